@@ -1,0 +1,36 @@
+cmake_minimum_required(VERSION 3.22)
+project(eagl VERSION 1.0.0 LANGUAGES C CXX
+  DESCRIPTION "Sparse precision matrix estimation and experiment runner")
+
+option(EAGL_BUILD_PROGRAM "Build the eagl program, not only the library" ${PROJECT_IS_TOP_LEVEL})
+option(EAGL_BUILD_TESTS "Build the tests and benchmarks" OFF)
+option(EAGL_WITH_MPI "Run under mpirun and srun" ON)
+option(EAGL_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+
+include(cmake/folders.cmake)
+
+add_subdirectory(core)
+if(EAGL_BUILD_PROGRAM)
+  find_package(fmt REQUIRED)
+  find_package(spdlog REQUIRED)
+  foreach(folder jobs store runner analysis slurm cli)
+    add_subdirectory(${folder})
+  endforeach()
+endif()
+
+if(EAGL_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

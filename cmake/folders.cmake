@@ -1,0 +1,34 @@
+# How a source folder becomes a target.
+
+function(eagl_warnings target)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wno-sign-compare
+    -Wno-missing-field-initializers $<$<BOOL:${EAGL_WARNINGS_AS_ERRORS}>:-Werror>)
+endfunction()
+
+# eagl_folder(NAME): the library eagl_NAME, from every .cpp file below the current folder.
+# Its include path holds only a link to that folder, so that including a header of a folder it does
+# not link to fails to compile.
+function(eagl_folder name)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+  add_library(eagl_${name} STATIC ${sources})
+
+  set(visible ${PROJECT_BINARY_DIR}/visible/${name})
+  file(MAKE_DIRECTORY ${visible})
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${visible}/${name} SYMBOLIC)
+  target_include_directories(eagl_${name} PUBLIC $<BUILD_INTERFACE:${visible}>)
+  eagl_warnings(eagl_${name})
+endfunction()
+
+# eagl_embed(NAME FILE...): compiles files into eagl_NAME, as the map from file name to content
+#   const std::map<std::string_view, std::string_view>& eagl::NAME::embedded_files();
+function(eagl_embed name)
+  set(output ${CMAKE_CURRENT_BINARY_DIR}/embedded_files.cpp)
+  set(script ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/embed.cmake)
+  add_custom_command(OUTPUT ${output}
+    COMMAND ${CMAKE_COMMAND} -DNAME=${name} -DOUTPUT=${output} "-DFILES=${ARGN}" -P ${script}
+    DEPENDS ${ARGN} ${script}
+    WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
+    VERBATIM)
+  target_sources(eagl_${name} PRIVATE ${output})
+endfunction()

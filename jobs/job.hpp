@@ -1,0 +1,93 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "jobs/records.hpp"
+
+namespace eagl::jobs {
+
+// One model at one size. In an application the model is the data set.
+struct Setting {
+  std::string model;
+  std::int64_t n = 0;
+  std::int64_t p = 0;
+  std::int64_t replications = 0;
+};
+
+// Rough needs of one batch on one core, for ordering work and for a dry run.
+struct Cost {
+  double seconds = 0;
+  double memory_bytes = 0;
+  double stored_bytes = 0;
+  double tasks = 0;
+};
+
+// The work is every setting × its replications × every family.
+struct Plan {
+  std::vector<Setting> settings;
+  std::vector<std::vector<std::string>> families;  // names of methods that share their solves
+  std::vector<std::string> methods;                // all of them, in the study's order
+};
+
+// All folds and all γ of one family's path on one replication: the unit that a worker is given.
+struct Batch {
+  std::size_t setting = 0;           // index into Plan::settings
+  std::int64_t replication = 1;      // from 1
+  std::vector<std::string> methods;  // any of one family's
+};
+
+// What one method gave on one replication: the unit that is stored, skipped on resuming, or failed.
+struct Outcome {
+  std::string method;
+  std::string failure;  // why it threw or did not converge; empty if all went well
+  Tables tables;        // without the columns model, n, p, method and replication
+};
+
+// A validated study, ready to run. Every rank builds the same one.
+class Job {
+ public:
+  virtual ~Job() = default;
+
+  virtual const Plan& plan() const = 0;
+
+  virtual Cost cost(std::size_t setting, std::size_t family) const = 0;
+
+  // Everything that decides results, by dotted name, such as "method.eagl.alpha" -> "0.5". A data
+  // file appears as a hash of its values. Two studies that differ on a shared name are different.
+  virtual std::map<std::string, std::string> definitions() const = 0;
+
+  // For the root of results.h5: "kind", and "study", the TOML with overrides and defaults applied.
+  virtual std::map<std::string, std::string> attributes() const = 0;
+
+  // Tables that no replication owns: the variables' names, notes, published figures.
+  virtual Tables study_tables() const = 0;
+
+  // Tables that one setting owns, without the columns model, n and p: the true matrix.
+  virtual Tables setting_tables(std::size_t setting) const = 0;
+
+  // One outcome per method. Safe to call from several threads, and uses TBB itself.
+  // Once `stop` is true it soon returns no outcomes.
+  virtual std::vector<Outcome> run(const Batch& batch, const std::atomic<bool>& stop) const = 0;
+};
+
+// A study as the command line names it.
+struct StudyRequest {
+  std::string study;                 // a file, or the name of a bundled study
+  std::vector<std::string> sets;     // KEY=VALUE
+  std::vector<std::string> models;   // empty means all
+  std::vector<std::string> methods;  // likewise
+};
+
+// Throws std::invalid_argument with a message for the user. Logs only on `speak`.
+std::unique_ptr<Job> load_job(const StudyRequest& request, bool speak);
+
+// Writes directory/study.toml, with overrides and filters applied, beside copies of the files that
+// it names, so that later edits cannot change it. Returns its path.
+std::string freeze_study(const StudyRequest& request, const std::string& directory);
+
+}  // namespace eagl::jobs

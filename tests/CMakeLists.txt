@@ -1,0 +1,32 @@
+find_package(doctest REQUIRED)
+find_package(rapidcheck REQUIRED)
+find_package(TBB REQUIRED)
+find_package(hwy REQUIRED)
+
+add_library(eagl_test_main STATIC main.cpp)
+target_link_libraries(eagl_test_main PUBLIC doctest::doctest rapidcheck TBB::tbb hwy::hwy)
+
+# One program per source folder, from the folder of the same name here.
+foreach(folder core jobs store runner analysis slurm)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  if(sources AND TARGET eagl_${folder})
+    add_executable(test_${folder} ${sources})
+    target_link_libraries(test_${folder} PRIVATE eagl_${folder} eagl_test_main)
+    target_compile_definitions(test_${folder} PRIVATE EAGL_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
+    target_compile_options(test_${folder} PRIVATE -O1)
+    eagl_warnings(test_${folder})
+    add_test(NAME ${folder} COMMAND test_${folder})
+  endif()
+endforeach()
+
+# Each tests/bench/NAME.cpp is the program bench_NAME.
+file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cpp)
+foreach(source IN LISTS benchmarks)
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(bench_${name} ${source})
+  foreach(folder core jobs store runner)
+    target_link_libraries(bench_${name} PRIVATE $<TARGET_NAME_IF_EXISTS:eagl_${folder}>)
+  endforeach()
+  target_link_libraries(bench_${name} PRIVATE TBB::tbb hwy::hwy)
+  eagl_warnings(bench_${name})
+endforeach()

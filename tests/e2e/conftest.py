@@ -1,0 +1,26 @@
+"""Fixtures for tests that run the real program. EAGL_BUILD_DIR names the build to test."""
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("EAGL_BUILD_DIR", ROOT / "build")).resolve()
+EAGL = BUILD / "bin" / "eagl"
+
+
+def run_eagl(*arguments, status=0, launcher=(), timeout=600, **options):
+    """Runs the program, checks its exit status, and returns the finished process."""
+    command = [*launcher, str(EAGL), *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=timeout, **options)
+    assert done.returncode == status, f"{command}\n{done.stdout}\n{done.stderr}"
+    return done
+
+
+@pytest.fixture
+def data_dir():
+    """The folder with singh2002.csv.gz and sp500.csv."""
+    if not os.environ.get("EAGL_DATA_DIR"):
+        pytest.skip("EAGL_DATA_DIR is not set")
+    return Path(os.environ["EAGL_DATA_DIR"])
