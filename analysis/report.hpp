@@ -1,0 +1,16 @@
+#pragma once
+
+#include <filesystem>
+
+namespace eagl::analysis {
+
+struct ReportOptions {
+  std::filesystem::path groups;  // a table of variables and their groups, which colour the nodes
+  std::filesystem::path out;     // empty means report.html in the results' directory
+};
+
+// Turns directory/results.h5 into one self-contained page, and returns the page's path.
+std::filesystem::path write_report(const std::filesystem::path& directory,
+                                   const ReportOptions& options = {});
+
+}  // namespace eagl::analysis
