@@ -1,0 +1,10 @@
+#pragma once
+
+#include "core/matrix.hpp"
+
+namespace eagl {
+
+// Ω1 / 1'Ω1. Not finite if 1'Ω1 = 0, which a positive definite Ω rules out.
+Vector minimum_variance_weights(const SparseSymmetric& precision);
+
+}  // namespace eagl
