@@ -1,0 +1,91 @@
+#include "jobs/cost.hpp"
+
+#include <fmt/core.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+#include "jobs/definitions.hpp"
+
+namespace eagl::jobs {
+namespace {
+
+// Averages over the paper's models at n = 100 and p = 200, on one core.
+constexpr double kReferenceSize = 200;
+constexpr double kSecondsPerSolve = 0.004;
+constexpr double kSecondsPerMetrics = 0.004;
+constexpr double kSecondsPerMultiplication = 1e-10;
+constexpr double kGrowthWithSize = 2.3;
+constexpr double kPointsPerPath = 20;
+constexpr double kSolvesPerReweighting = 6;
+constexpr double kEntriesPerVariable = 10;
+
+constexpr double kBytesPerEntry = 16;
+constexpr double kBytesPerRow = 100;
+
+double points_of(const Method& method) {
+  if (method.gamma || !takes_option(method.type, "gamma")) {
+    return 1;
+  }
+  return method.grid.empty() ? kPointsPerPath : static_cast<double>(method.grid.size());
+}
+
+double solves_per_point(const Method& method) {
+  if (!takes_option(method.type, "steps")) {
+    return 1;
+  }
+  return method.steps > 0 ? std::min<double>(method.steps, kSolvesPerReweighting)
+                          : kSolvesPerReweighting;
+}
+
+}  // namespace
+
+Cost family_cost(std::span<const Method> family, const SelectionOptions& selection, int folds,
+                 std::int64_t n, std::int64_t p, double stored_share) {
+  const auto size = static_cast<double>(p);
+  const double growth = std::pow(size / kReferenceSize, kGrowthWithSize);
+
+  Cost cost;
+  double shared_seconds = 0;
+  for (const Method& method : family) {
+    const int used_folds = needs_folds(method, selection.selectors) ? folds : 0;
+    const double tasks = points_of(method) * (used_folds + 1);
+    const auto selections = static_cast<double>(selectors_of(method, selection.selectors).size());
+    const double estimates = selections + (selection.keep_path ? points_of(method) : 0);
+    const double entries = size * (method.sparsify ? kEntriesPerVariable : (size + 1) / 2);
+    const double products = static_cast<double>(n) * size * size * (used_folds + 1);
+
+    shared_seconds =
+        std::max(shared_seconds, tasks * solves_per_point(method) * kSecondsPerSolve * growth +
+                                     products * kSecondsPerMultiplication);
+    cost.seconds += selections * kSecondsPerMetrics * growth;
+    cost.tasks += tasks;
+    cost.memory_bytes = std::max(cost.memory_bytes, memory_needed(method, n, p, used_folds));
+    cost.stored_bytes += (tasks + selections * points_of(method)) * kBytesPerRow +
+                         stored_share * estimates * entries * kBytesPerEntry;
+  }
+  cost.seconds += shared_seconds;
+  return cost;
+}
+
+void require_memory(double bytes, const std::string& what) {
+  double available =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+    rlimit limit{};
+    if (getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
+      available = std::min(available, static_cast<double>(limit.rlim_cur));
+    }
+  }
+  if (bytes > available) {
+    throw std::invalid_argument(
+        fmt::format("{} needs {:.1f} GB of memory, and {:.1f} GB are available here; use fewer "
+                    "variables or rows, or a machine with more memory",
+                    what, bytes / 1e9, available / 1e9));
+  }
+}
+
+}  // namespace eagl::jobs

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "core/estimate.hpp"
+#include "jobs/job.hpp"
+
+namespace eagl::jobs {
+
+// What estimate() needs for methods that share their solves, on n rows of p variables.
+// `stored_share` is the share of replications whose estimates are stored.
+Cost family_cost(std::span<const Method> family, const SelectionOptions& selection, int folds,
+                 std::int64_t n, std::int64_t p, double stored_share);
+
+// Throws std::invalid_argument, with the size needed, if `bytes` exceed the memory of this machine
+// or this process's limit. `what` is the subject of the message.
+void require_memory(double bytes, const std::string& what);
+
+}  // namespace eagl::jobs
