@@ -4,12 +4,20 @@
 #include <filesystem>
 #include <map>
 #include <memory>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
 #include "store/table.hpp"
 
 namespace eagl::store {
+
+// Of results.h5 and of shards.
+inline constexpr std::int64_t kFormatVersion = 1;
+
+struct NewerFormat : std::invalid_argument {
+  using std::invalid_argument::invalid_argument;
+};
 
 // Reads results.h5 or a shard. A missing, foreign, damaged or newer file throws
 // std::invalid_argument with a message for the user. Use all of the store from one thread.
@@ -23,6 +31,7 @@ class Reader {
   // The root's attributes, numbers written as text.
   std::map<std::string, std::string> attributes() const;
 
+  // An absent table has no rows and no columns.
   bool has(const std::string& table) const;
   std::int64_t rows(const std::string& table) const;
   std::vector<std::string> columns(const std::string& table) const;

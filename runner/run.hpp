@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+
+#include "jobs/job.hpp"
+
+namespace eagl::runner {
+
+// Part `index` of `count`, from 1.
+struct Shard {
+  std::int64_t index = 1;
+  std::int64_t count = 1;
+};
+
+struct Options {
+  std::filesystem::path directory;
+  std::optional<std::int64_t> threads;  // per rank; by default, this rank's share of the node
+  std::optional<Shard> shard;           // run only this part, and do not merge
+  double checkpoint_seconds = 10;       // finished work is on disk after this long at the latest
+  bool overwrite = false;               // discard what the directory has stored
+};
+
+struct Summary {
+  // Only the leader writes files and prints. On the other ranks nothing below is set, and they
+  // should exit with 0: a launcher kills the leader as soon as any rank exits with more.
+  bool leader = false;
+
+  std::shared_ptr<const jobs::Job> job;
+  bool interrupted = false;       // by a signal; running again resumes
+  std::int64_t failed = 0;        // outcomes of this study that threw or did not converge
+  std::filesystem::path results;  // results.h5; empty if interrupted or a shard
+};
+
+// Every rank calls it, and `speak` is true on one of them.
+using JobFactory = std::function<std::unique_ptr<jobs::Job>(bool speak)>;
+
+// Computes what the directory lacks and merges it, alone or under an MPI launcher. Errors, the
+// factory's included, are thrown on the leader only; bad input is std::invalid_argument.
+Summary run(const JobFactory& make_job, const Options& options);
+
+}  // namespace eagl::runner

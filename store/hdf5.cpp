@@ -1,0 +1,71 @@
+#include "store/hdf5.hpp"
+
+#include <cstdlib>
+#include <string>
+
+namespace eagl::store::hdf5 {
+
+void throw_last_error() {
+  std::string reason;
+  const auto innermost = [](unsigned depth, const H5E_error2_t* error, void* text) -> herr_t {
+    if (depth == 0 && error->desc != nullptr) {
+      *static_cast<std::string*>(text) = error->desc;
+    }
+    return 0;
+  };
+  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, innermost, &reason);
+
+  // A failed system call is described at length, with the system's own words in quotes.
+  const std::string marker = "error message = '";
+  if (const auto found = reason.find(marker); found != std::string::npos) {
+    reason.erase(0, found + marker.size());
+    reason = reason.substr(0, reason.find('\''));
+  }
+  throw Error(reason.empty() ? "HDF5 gave no reason" : reason);
+}
+
+Handle file_access() {
+  [[maybe_unused]] static const bool set_up = [] {
+    // The library's exit handler crashes on a file whose closing failed, as on a full disk.
+    H5dont_atexit();
+#if !H5_VERSION_GE(1, 12, 1) && !(H5_VERS_MINOR == 10 && H5_VERS_RELEASE >= 7)
+    setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);
+#endif
+    return true;
+  }();
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+
+  Handle access(H5Pcreate(H5P_FILE_ACCESS));
+  // Files are never changed in place, and locking fails on many network file systems.
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MINOR == 10 && H5_VERS_RELEASE >= 7)
+  check(H5Pset_file_locking(access, false, true));
+#endif
+  // The format of HDF5 1.8 is the oldest with checksums on its metadata.
+  check(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
+  return access;
+}
+
+Handle string_type(std::size_t width) {
+  Handle type(H5Tcopy(H5T_C_S1));
+  check(H5Tset_size(type, width));
+  check(H5Tset_cset(type, H5T_CSET_UTF8));
+  if (width != H5T_VARIABLE) {
+    check(H5Tset_strpad(type, H5T_STR_NULLPAD));
+  }
+  return type;
+}
+
+Handle vector_space(std::int64_t length) {
+  const hsize_t size = length;
+  return Handle(H5Screate_simple(1, &size, nullptr));
+}
+
+Handle slice(hid_t dataset, std::int64_t start, std::int64_t count) {
+  Handle space(H5Dget_space(dataset));
+  const hsize_t offset = start;
+  const hsize_t size = count;
+  check(H5Sselect_hyperslab(space, H5S_SELECT_SET, &offset, nullptr, &size, nullptr));
+  return space;
+}
+
+}  // namespace eagl::store::hdf5
