@@ -21,6 +21,9 @@ void cross_product(const Matrix& x, double factor, Matrix& out);
 
 Matrix product(const Matrix& a, const Matrix& b);
 
+// R such that R'R is the matrix with its negative eigenvalues set to zero.
+Matrix positive_root(const Eigensystem& system);
+
 // A positive semidefinite matrix near `symmetric` with the same diagonal, which must not be
 // negative. Distance is measured between correlations, so units do not matter. A matrix that is
 // already positive semidefinite, up to rounding, comes back as it is.

@@ -35,7 +35,9 @@ struct Fold {
   Vector deviations;  // what each variable was divided by
 };
 
-Fold make_fold(const Sample& sample, int fold);
+// A variable that is constant in the training rows counts there as independent of the others, with
+// the whole sample's variance; S is then given.
+Fold make_fold(const Sample& sample, int number);
 
 // Writes S into `covariance`, reusing its storage. Exactly symmetric, whatever the thread count.
 void compute_covariance(const Fold& fold, Matrix& covariance);

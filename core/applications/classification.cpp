@@ -1,0 +1,98 @@
+#include "core/applications/classification.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+#include <stdexcept>
+
+#include "core/sparse_algebra.hpp"
+
+namespace eagl {
+namespace {
+
+using Groups = std::array<std::vector<int>, 2>;
+
+Groups rows_by_class(std::span<const int> classes) {
+  Groups groups;
+  for (int row = 0; row < std::ssize(classes); ++row) {
+    groups.at(classes[row]).push_back(row);
+  }
+  if (groups[0].empty() || groups[1].empty()) {
+    throw std::invalid_argument("the training rows hold only one class, and need both");
+  }
+  return groups;
+}
+
+// Summed as differences from one value, so that equal values give exactly that value.
+double group_mean(const double* values, const std::vector<int>& group) {
+  const double origin = values[group.front()];
+  double sum = 0;
+  for (const int row : group) {
+    sum += values[row] - origin;
+  }
+  return origin + sum / group.size();
+}
+
+// Σ ((x - class mean) / (mean₁ - mean₀))² is a constant over t², whatever the units. Returns its
+// reciprocal, or -1 for a column that never varies.
+double separation(const double* values, const Groups& groups) {
+  const std::array means = {group_mean(values, groups[0]), group_mean(values, groups[1])};
+  const double difference = means[1] - means[0];
+  if (difference == 0) {
+    const double* end = values + groups[0].size() + groups[1].size();
+    return std::all_of(values, end, [&](double value) { return value == *values; }) ? -1 : 0;
+  }
+
+  double squares = 0;
+  for (const int k : {0, 1}) {
+    for (const int row : groups[k]) {
+      const double residual = (values[row] - means[k]) / difference;
+      squares += residual * residual;
+    }
+  }
+  return std::isnan(squares) ? -1 : 1 / squares;
+}
+
+}  // namespace
+
+std::vector<int> screen_by_t_test(const Matrix& rows, std::span<const int> classes, int count) {
+  const Groups groups = rows_by_class(classes);
+  std::vector<double> scores(rows.cols());
+  for (Index column = 0; column < rows.cols(); ++column) {
+    scores[column] = separation(rows.col(column).data(), groups);
+  }
+
+  std::vector<int> order(rows.cols());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return scores[a] > scores[b]; });
+  order.resize(std::clamp<Index>(count, 0, rows.cols()));
+  return order;
+}
+
+Discriminant linear_discriminant(const Matrix& rows, std::span<const int> classes,
+                                 const SparseSymmetric& precision) {
+  const Groups groups = rows_by_class(classes);
+  Vector negative(rows.cols());
+  Vector positive(rows.cols());
+  for (Index column = 0; column < rows.cols(); ++column) {
+    negative(column) = group_mean(rows.col(column).data(), groups[0]);
+    positive(column) = group_mean(rows.col(column).data(), groups[1]);
+  }
+  return {product(precision, positive - negative), (positive + negative) / 2};
+}
+
+Confusion classify(const Discriminant& rule, const Matrix& rows, std::span<const int> classes) {
+  Confusion counts;
+  for (Index row = 0; row < rows.rows(); ++row) {
+    const bool positive = rule.direction.dot(rows.row(row).transpose() - rule.midpoint) > 0;
+    if (classes[row] == 1) {
+      ++(positive ? counts.true_positives : counts.false_negatives);
+    } else {
+      ++(positive ? counts.false_positives : counts.true_negatives);
+    }
+  }
+  return counts;
+}
+
+}  // namespace eagl

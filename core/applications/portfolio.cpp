@@ -1,0 +1,12 @@
+#include "core/applications/portfolio.hpp"
+
+#include "core/sparse_algebra.hpp"
+
+namespace eagl {
+
+Vector minimum_variance_weights(const SparseSymmetric& precision) {
+  const Vector sums = product(precision, Vector::Ones(precision.size));
+  return sums / sums.sum();
+}
+
+}  // namespace eagl
