@@ -18,7 +18,8 @@ struct ReadOptions {
   std::vector<std::string> ignore;  // columns to leave out
   std::vector<std::string> text;    // columns to return as text, such as class labels
   bool allow_infinite = false;
-  bool flags = false;  // messages give advice as `fit`'s flags, and otherwise as a study's keys
+  bool square = false;  // a matrix, in which a row or column that counts up is data
+  bool flags = false;   // messages may point to `fit`'s flags
 };
 
 // The numeric columns of a file.
