@@ -13,4 +13,4 @@ target_link_libraries(eagl_jobs
   PRIVATE tomlplusplus::tomlplusplus ZLIB::ZLIB Iconv::Iconv PkgConfig::xxhash TBB::tbb)
 
 file(GLOB studies CONFIGURE_DEPENDS studies/*.toml studies/*.csv)
-eagl_embed(jobs ${studies})
+eagl_embed(jobs ${studies} study/template.toml)

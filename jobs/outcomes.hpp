@@ -43,9 +43,9 @@ void append_matrix(Tables& tables, const std::string& group, const SparseSymmetr
 // `failure`. Every task is logged at debug level.
 Outcome to_outcome(const std::string& method, const MethodResult& result, bool store_estimates);
 
-// Calls `compute` for all of `methods` at once. If that throws, it is called for each alone, so that
-// only a method that throws by itself fails, as an outcome without tables. Returns no outcomes when
-// interrupted.
+// Calls `compute` for all of `methods` at once. If that throws, it is called for each alone, so
+// that only a method that throws by itself fails, as an outcome without tables. Returns no outcomes
+// when interrupted.
 using Compute = std::function<std::vector<Outcome>(const std::vector<std::string>& methods)>;
 std::vector<Outcome> outcomes_of(const std::vector<std::string>& methods, const Compute& compute);
 

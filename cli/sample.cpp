@@ -1,0 +1,74 @@
+#include <filesystem>
+#include <iostream>
+#include <memory>
+#include <stdexcept>
+
+#include "cli/command.hpp"
+#include "jobs/data/writer.hpp"
+#include "jobs/kinds/simulation.hpp"
+
+namespace eagl::cli {
+namespace {
+
+struct SampleFlags {
+  jobs::StudyRequest request;
+  std::string model;
+  std::optional<std::int64_t> replication;
+  std::string out;
+  std::string truth;
+};
+
+bool same_file(const std::string& a, const std::string& b) {
+  std::error_code unknown;
+  const auto full = [&](const std::string& path) {
+    return std::filesystem::weakly_canonical(std::filesystem::absolute(path), unknown);
+  };
+  return !a.empty() && !b.empty() && full(a) == full(b) && !unknown;
+}
+
+int sample(SampleFlags& flags) {
+  const std::string& study = flags.request.study;
+  const bool study_is_file = std::filesystem::is_regular_file(study);
+  if (same_file(flags.out, flags.truth) ||
+      (study_is_file && (same_file(flags.out, study) || same_file(flags.truth, study)))) {
+    throw std::invalid_argument("the study, --out and --truth must be three different files");
+  }
+  if (!flags.model.empty()) {
+    flags.request.models = {flags.model};
+  }
+  const jobs::SimulatedSample drawn =
+      jobs::simulated_sample(flags.request, flags.replication.value_or(1));
+
+  const auto write_rows = [&](std::ostream& out) {
+    jobs::write_rows_csv(out, drawn.values, drawn.truth.size, drawn.names);
+  };
+  if (!flags.truth.empty()) {
+    jobs::write_file(flags.truth, [&](std::ostream& out) {
+      jobs::write_matrix_csv(out, drawn.truth, drawn.names);
+    });
+  }
+  if (!flags.out.empty()) {
+    jobs::write_file(flags.out, write_rows);
+  } else if (flags.truth.empty()) {
+    write_rows(std::cout);
+  }
+  return kComplete;
+}
+
+}  // namespace
+
+Action define_sample(Command& command) {
+  auto flags = std::make_shared<SampleFlags>();
+  command.option("STUDY", flags->request.study, "A study file, or a bundled study by name",
+                 {.required = true});
+  command.option("--model", flags->model, "The model's name, if the study has several", {});
+  command.option("--replication", flags->replication, "Which sample, from 1 (default 1)");
+  command.option("--out", flags->out,
+                 "CSV file for the rows; without --out and --truth they are printed", {});
+  command.option("--truth", flags->truth, "CSV file for the true precision matrix", {});
+  command.option("--set", flags->request.sets, "Override a key of the study: KEY=VALUE", {});
+  command.example("eagl sample paper --model 1 --replication 3 --out x.csv --truth omega.csv");
+  return [flags] { return sample(*flags); };
+}
+
+}  // namespace eagl::cli

@@ -1,0 +1,80 @@
+#include <spdlog/spdlog.h>
+
+#include <filesystem>
+
+#include "jobs/data/writer.hpp"
+#include "jobs/kinds/study_job.hpp"
+#include "jobs/study/reference.hpp"
+
+namespace eagl::jobs {
+namespace {
+
+namespace fs = std::filesystem;
+
+// Copies the file that `path` names to directory/PREFIX-NAME, and points `path` at the copy.
+void copy_beside(Value& path, const std::string& prefix, const fs::path& directory) {
+  const fs::path source = path.text;
+  path.text = fmt::format("{}-{}", prefix, source.filename().string());
+  fs::remove(directory / path.text);
+  fs::copy_file(source, directory / path.text);
+}
+
+std::unique_ptr<StudyJob> load_study_job(const StudyRequest& request) {
+  Study study = read_study(request);
+  if (study.kind == "simulation") {
+    return simulation_job(std::move(study), request.models);
+  }
+  if (study.kind == "classification") {
+    return classification_job(std::move(study), request.models);
+  }
+  return portfolio_job(std::move(study), request.models);
+}
+
+}  // namespace
+
+std::unique_ptr<Job> load_job(const StudyRequest& request, bool speak) {
+  std::unique_ptr<StudyJob> job = load_study_job(request);
+  if (speak) {
+    for (const std::string& note : job->notes()) {
+      spdlog::warn("{}", note);
+    }
+  }
+  return job;
+}
+
+std::string freeze_study(const StudyRequest& request, const std::string& directory) {
+  Value study = load_study_job(request)->resolved();
+  const fs::path file = fs::path(directory) / "study.toml";
+  std::error_code absent;
+  if (fs::equivalent(file, request.study, absent)) {
+    throw std::invalid_argument(fmt::format(
+        "the copy of the study would replace {} itself; choose another directory", request.study));
+  }
+
+  try {
+    fs::create_directories(directory);
+    if (Value* data = study.find("data")) {
+      copy_beside(*data, "data", directory);
+    }
+    Value* reference = study.find("reference");
+    if (reference != nullptr && !reference->text.empty() &&
+        !is_bundled_reference(reference->text)) {
+      copy_beside(*reference, "reference", directory);
+    }
+    if (Value* models = study.find("model")) {
+      for (std::size_t i = 0; i < models->items.size(); ++i) {
+        if (Value* truth = models->items[i].find("file")) {
+          copy_beside(*truth, fmt::format("model-{}", i + 1), directory);
+        }
+      }
+    }
+  } catch (const fs::filesystem_error& error) {
+    throw std::invalid_argument(
+        fmt::format("cannot copy the study into {}: {}", directory, error.code().message()));
+  }
+
+  write_file(file, [&](std::ostream& out) { out << document_to_toml(study); });
+  return file;
+}
+
+}  // namespace eagl::jobs

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "core/sparse_symmetric.hpp"
+#include "jobs/job.hpp"
+
+namespace eagl::jobs {
+
+// One replication of a simulation, exactly as its methods see it.
+struct SimulatedSample {
+  std::vector<double> values;      // n × p, a column after a column
+  std::vector<std::string> names;  // empty unless the model's file has them
+  SparseSymmetric truth;
+};
+
+// Throws std::invalid_argument unless the request leaves one model at one n and p.
+SimulatedSample simulated_sample(const StudyRequest& request, std::int64_t replication);
+
+}  // namespace eagl::jobs

@@ -1,0 +1,78 @@
+#include "jobs/study/reference.hpp"
+
+#include <fmt/format.h>
+
+#include <limits>
+#include <sstream>
+
+#include "jobs/data/reader.hpp"
+#include "jobs/outcomes.hpp"
+#include "jobs/study/source.hpp"
+
+namespace eagl::jobs {
+namespace {
+
+// The bundled tables have no quotes and no empty cells.
+TextTable split_bundled(const std::string& name, std::string_view content) {
+  TextTable table{.source = name};
+  std::istringstream lines{std::string(content)};
+  for (std::string line; std::getline(lines, line);) {
+    std::vector<std::string>& row = table.header.empty() ? table.header : table.rows.emplace_back();
+    std::istringstream cells(line);
+    for (std::string cell; std::getline(cells, cell, ',');) {
+      row.push_back(cell);
+    }
+    table.lines.resize(table.rows.size(), std::ssize(table.rows) + 1);
+  }
+  return table;
+}
+
+TextTable read_source(const std::string& source) {
+  if (const auto content = bundled_file(source + ".csv")) {
+    return split_bundled(source, *content);
+  }
+  try {
+    return read_text_table(source);
+  } catch (const MissingFile& error) {
+    throw std::invalid_argument(fmt::format("{}; name a file, or one of {}", error.what(),
+                                            fmt::join(bundled_names(".csv"), ", ")));
+  }
+}
+
+}  // namespace
+
+Table read_reference(const std::string& source) {
+  const TextTable text = read_source(source);
+  const auto place = [&](const std::string& name) {
+    const int found = text.find(name);
+    if (found < 0) {
+      throw std::invalid_argument(
+          fmt::format("{} has no column \"{}\"; published figures need the columns model, "
+                      "selector, method, metric and mean, and may have sd",
+                      text.source, name));
+    }
+    return found;
+  };
+
+  Table table;
+  for (const char* name : {"model", "selector", "method", "metric"}) {
+    const int at = place(name);
+    for (const std::vector<std::string>& row : text.rows) {
+      append(table, name, row[at]);
+    }
+  }
+
+  const int mean = place("mean");
+  const int sd = text.find("sd");
+  for (std::size_t row = 0; row < text.rows.size(); ++row) {
+    append(table, "mean", text.number(row, mean));
+    append(table, "sd", sd < 0 ? std::numeric_limits<double>::quiet_NaN() : text.number(row, sd));
+  }
+  return table;
+}
+
+bool is_bundled_reference(const std::string& source) {
+  return bundled_file(source + ".csv").has_value();
+}
+
+}  // namespace eagl::jobs

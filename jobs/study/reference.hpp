@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+
+#include "jobs/records.hpp"
+
+namespace eagl::jobs {
+
+// Published figures: the columns model, selector, method, metric, mean and sd, which is NaN where
+// the file has none. `source` is the name of a bundled table, or else a file.
+Table read_reference(const std::string& source);
+
+bool is_bundled_reference(const std::string& source);
+
+}  // namespace eagl::jobs

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/estimate.hpp"
+#include "jobs/job.hpp"
+#include "jobs/study/methods.hpp"
+#include "jobs/study/section.hpp"
+
+namespace eagl::jobs {
+
+// What every kind of study has. A kind reads its own keys from `section`.
+struct Study {
+  std::string kind;
+  Section section;
+  std::uint64_t seed = 0;
+  Scale scale = Scale::none;
+  int folds = 0;
+  SelectionOptions selection;
+  std::int64_t stored_replications = 0;  // the estimates of later ones are not stored
+  std::vector<StudyMethod> methods;      // those that --methods selects
+  Table reference;
+};
+
+// Reads the study and applies its overrides.
+Study read_study(const StudyRequest& request);
+
+// Whether --models or --methods selects each of `names`. An empty filter selects all, and NAME also
+// selects NAME[alpha=0.3]. A filter that selects nothing is an error.
+std::vector<bool> selected(const std::vector<std::string>& names,
+                           const std::vector<std::string>& filter, const std::string& what);
+
+}  // namespace eagl::jobs
