@@ -11,3 +11,10 @@ target_include_directories(eagl_core SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR} ${B
 target_link_libraries(eagl_core
   PUBLIC Eigen3::Eigen
   PRIVATE TBB::tbb hwy::hwy LAPACK::LAPACK ${CMAKE_DL_LIBS})
+
+# The kernels keep arrays of vectors, which needs vectors of a known size. SSSE3 gains nothing.
+target_compile_definitions(eagl_core PRIVATE
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+file(GLOB hot_sources CONFIGURE_DEPENDS solver/*.cpp)
+set_source_files_properties(${hot_sources} PROPERTIES COMPILE_OPTIONS
+  "$<$<CONFIG:Release>:-O3>;-fno-math-errno")

@@ -5,6 +5,14 @@
 
 namespace eagl {
 
+SparseSymmetric sparse_identity(int size) {
+  SparseSymmetric identity{size, {}};
+  for (int i = 0; i < size; ++i) {
+    identity.entries.push_back({i, i, 1});
+  }
+  return identity;
+}
+
 std::int64_t edge_count(const SparseSymmetric& matrix) {
   return std::count_if(matrix.entries.begin(), matrix.entries.end(),
                        [](const Entry& entry) { return entry.row != entry.column; });

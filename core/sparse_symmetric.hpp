@@ -21,6 +21,8 @@ struct SparseSymmetric {
   bool operator==(const SparseSymmetric&) const = default;
 };
 
+SparseSymmetric sparse_identity(int size);
+
 // The number of non-zeros above the diagonal.
 std::int64_t edge_count(const SparseSymmetric& matrix);
 

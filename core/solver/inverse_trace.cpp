@@ -1,23 +1,25 @@
 #include "core/solver/inverse_trace.hpp"
 
-#include <Eigen/Cholesky>
-
-#include "core/matrix.hpp"
+#include "core/solver/sparse_inverse.hpp"
 
 namespace eagl {
 
 std::optional<InverseTrace> inverse_trace(const SparseSymmetric& a, const SparseSymmetric& b) {
-  const Eigen::LLT<Matrix> factor(to_dense(a));
-  if (factor.info() != Eigen::Success) {
+  SparseInverse inverse;
+  const auto log_det = inverse.invert(a.size, a.entries);
+  if (!log_det) {
     return std::nullopt;
   }
-  return InverseTrace{2 * factor.matrixLLT().diagonal().array().log().sum(),
-                      factor.solve(to_dense(b)).trace()};
+
+  double trace = 0;
+  for (const auto& [row, column, value] : b.entries) {
+    trace += (row == column ? 1 : 2) * value * inverse(row, column);
+  }
+  return InverseTrace{*log_det, trace};
 }
 
 std::optional<double> log_det(const SparseSymmetric& a) {
-  const auto result = inverse_trace(a, a);
-  return result ? std::optional(result->log_det) : std::nullopt;
+  return SparseInverse().invert(a.size, a.entries);
 }
 
 }  // namespace eagl

@@ -1,0 +1,63 @@
+#include "core/estimators/fold_moments.hpp"
+
+#include "core/dense.hpp"
+#include "core/solver/solver.hpp"
+
+namespace eagl {
+
+Workspace::Workspace() : solver(std::make_unique<Solver>()) {}
+
+Workspace::~Workspace() = default;
+
+FoldMoments::FoldMoments(const Sample& sample, int fold, Workspace& workspace)
+    : fold_(make_fold(sample, fold)), workspace_(workspace), size_(static_cast<int>(sample.p())) {}
+
+const Matrix& FoldMoments::covariance() {
+  if (fold_.given.size() > 0) {
+    return fold_.given;
+  }
+  if (size_ <= kLargestKeptCovariance) {
+    if (covariance_.size() == 0) {
+      compute_covariance(fold_, covariance_);
+    }
+    return covariance_;
+  }
+  if (workspace_.holder != this) {
+    compute_covariance(fold_, workspace_.covariance);
+    workspace_.holder = this;
+  }
+  return workspace_.covariance;
+}
+
+Vector FoldMoments::variances() const {
+  if (fold_.given.size() > 0) {
+    return fold_.given.diagonal();
+  }
+  return fold_.training.colwise().squaredNorm() / static_cast<double>(fold_.training.rows());
+}
+
+double FoldMoments::trace(const SparseSymmetric& precision) {
+  const auto sum = [&](const auto& covariance_at) {
+    double total = 0;
+    for (const auto& [row, column, value] : precision.entries) {
+      total += (row == column ? 1 : 2) * value * covariance_at(row, column);
+    }
+    return total;
+  };
+
+  if (whole()) {
+    return sum(covariance());
+  }
+
+  // With few rows held out, a dense S_test costs more than the entries that are ever read.
+  const Matrix& rows = fold_.held_out;
+  if (size_ > 16 * rows.rows()) {
+    return sum([&](int i, int j) { return rows.col(i).dot(rows.col(j)); });
+  }
+  if (test_covariance_.size() == 0) {
+    cross_product(rows, 1, test_covariance_);
+  }
+  return sum(test_covariance_);
+}
+
+}  // namespace eagl

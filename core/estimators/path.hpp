@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "core/method.hpp"
+#include "core/sparse_symmetric.hpp"
+#include "core/status.hpp"
+
+namespace eagl {
+
+class FoldMoments;
+
+// What selection needs to know of an estimate.
+struct Fit {
+  Status status = Status::converged;
+  double kkt = 0;
+  double trace = 0;    // FoldMoments::trace()
+  double log_det = 0;  // NaN if the estimate is missing or indefinite
+  std::int64_t edges = 0;
+  int iterations = 0;
+  double seconds = 0;
+};
+
+// One method's estimates on one fold, at falling values of γ.
+class Path {
+ public:
+  virtual ~Path() = default;
+
+  virtual Fit advance(double gamma) = 0;
+
+  // The latest estimate. Only the whole sample's path must have it.
+  virtual const SparseSymmetric& precision() const = 0;
+
+  // Whether an estimate depends, in its last digits, on those before it.
+  virtual bool warm_starts() const { return true; }
+
+  // A path can offer variants of each estimate, for cross-validation to choose from.
+  // Variant 0 is what advance() gives.
+  virtual int variants() const { return 1; }
+  virtual Fit vary(int /*variant*/) { return {}; }
+};
+
+std::unique_ptr<Path> make_sparse_path(const Method& method, FoldMoments& moments);
+std::unique_ptr<Path> make_reweighted_path(const Method& method, FoldMoments& moments);
+std::unique_ptr<Path> make_plus_path(const Method& method, FoldMoments& moments);
+std::unique_ptr<Path> make_ridge_path(const Method& method, FoldMoments& moments);
+std::unique_ptr<Path> make_ledoit_wolf_path(const Method& method, FoldMoments& moments);
+std::unique_ptr<Path> make_identity_path(const Method& method, FoldMoments& moments);
+
+}  // namespace eagl

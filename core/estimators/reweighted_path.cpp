@@ -1,0 +1,146 @@
+// SCAD, MCP and the adaptive lasso, by local linear approximation (Zou and Li 2008): each step
+// solves a lasso whose weights are the penalty's slopes at the previous estimate.
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/estimators/chain.hpp"
+
+namespace eagl {
+namespace {
+
+constexpr int kMostSteps = 2000;
+
+// With singular S a bounded penalty leaves the objective unbounded below. The steps have set off in
+// that direction once a variable's residual variance is under this share of its variance, and far
+// under that of the starting estimate.
+constexpr double kDivergence = 1e4;
+
+class ReweightedPath : public Path {
+ public:
+  ReweightedPath(const Method& method, FoldMoments& moments)
+      : chain_(method, moments),
+        weight_(estimator_of(method).weight),
+        steps_(takes_option(method, "steps") ? method.steps : 1),
+        deviations_(moments.variances().cwiseSqrt()),
+        identity_(sparse_identity(moments.size())) {}
+
+  Fit advance(double gamma) override {
+    gamma_ = gamma;
+    chain_.pose(gamma);
+    const bool from_identity = chain_.method().initial == "identity";
+    if (from_identity && gamma > 0) {
+      set_weights(identity_);
+    }
+    chain_.solve();
+    latest_ = &chain_.solution();
+
+    int sweeps = latest_->sweeps;
+    Status status = latest_->status;
+    if (gamma > 0 && status == Status::converged && !(from_identity && steps_ == 1)) {
+      status = reweight(from_identity ? 1 : 0, sweeps);
+    }
+
+    Fit fit = chain_.describe(*latest_);
+    fit.status = status;
+    fit.iterations = sweeps;
+    return fit;
+  }
+
+  const SparseSymmetric& precision() const override { return latest_->precision; }
+
+ private:
+  double weight(double value) const { return weight_(chain_.method(), gamma_, std::abs(value)); }
+
+  void set_weights(const SparseSymmetric& estimate) {
+    Problem& problem = chain_.problem();
+    exceptions_.clear();
+    for (const auto& [row, column, value] : estimate.entries) {
+      if (row != column) {
+        exceptions_.push_back({row, column, weight(value)});
+      } else if (chain_.method().penalize_diagonal) {
+        problem.diagonal[row].lasso = weight(value);
+      }
+    }
+    problem.lasso.level = weight(0);
+    problem.lasso.set_exceptions(problem.size, exceptions_);
+  }
+
+  // How far the slopes at `estimate` are from the weights that it was solved with, on the scale of
+  // the certificate (W_ii ≥ S_ii). A zero entry needs no look: no slope exceeds that at zero.
+  double weight_change(const SparseSymmetric& estimate) {
+    const Problem& problem = chain_.problem();
+    const double* used = nullptr;
+    int loaded = -1;
+    double largest = 0;
+    for (const auto& [row, column, value] : estimate.entries) {
+      if (std::exchange(loaded, column) != column) {
+        used = problem.lasso_column(column);
+      }
+      double change = 0;
+      if (row != column) {
+        const double* weights = problem.lasso.weights;
+        const double share = weights ? weights[std::size_t{1} * column * problem.size + row] : 1;
+        change = share * weight(value) - used[row];
+      } else if (chain_.method().penalize_diagonal) {
+        change = weight(value) - problem.diagonal[row].lasso;
+      }
+      largest = std::max(largest, std::abs(change) / (deviations_[row] * deviations_[column]));
+    }
+    return largest;
+  }
+
+  Status reweight(int step, int& sweeps) {
+    const double tol = chain_.method().tol;
+    SolveOptions options = chain_.options();
+    options.divergence = kDivergence;
+    for (const auto& [row, column, value] : latest_->precision.entries) {
+      if (row == column) {
+        const double inflation = value * deviations_[row] * deviations_[row];
+        options.divergence = std::max(options.divergence, 100 * inflation);
+      }
+    }
+
+    for (; steps_ == 0 || step < steps_; ++step) {
+      if (steps_ == 0) {
+        // The certificate and the change in weights together bound the distance from a stationary
+        // point. While the weights still move, a rough solve will do.
+        const double change = weight_change(latest_->precision);
+        if (change + latest_->certificate.kkt <= tol) {
+          break;
+        }
+        if (step == kMostSteps) {
+          return Status::not_converged;
+        }
+        options.tol = std::max(tol / 2, std::min(change / 2, 1e-2));
+      }
+
+      set_weights(latest_->precision);
+      chain_.branch(*latest_, options, solution_);
+      latest_ = &solution_;
+      sweeps += solution_.sweeps;
+      if (solution_.status != Status::converged) {
+        return solution_.status;
+      }
+    }
+    return Status::converged;
+  }
+
+  Chain chain_;
+  double (*weight_)(const Method&, double, double);
+  int steps_;
+  Vector deviations_;
+  SparseSymmetric identity_;
+  double gamma_ = 0;
+  std::vector<Entry> exceptions_;
+  Solution solution_;
+  const Solution* latest_ = &solution_;
+};
+
+}  // namespace
+
+std::unique_ptr<Path> make_reweighted_path(const Method& method, FoldMoments& moments) {
+  return std::make_unique<ReweightedPath>(method, moments);
+}
+
+}  // namespace eagl

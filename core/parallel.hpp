@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstddef>
+
+namespace eagl {
+
+void run_in_parallel(std::size_t count, void (*call)(const void*, std::size_t), const void* body);
+
+// Calls body(0), ..., body(count - 1), over TBB if `parallel`. While it waits, the calling thread
+// takes on no unrelated work, so its timings and its thread-local storage stay its own.
+template <class Body>
+void for_each_index(std::size_t count, bool parallel, const Body& body) {
+  if (parallel && count > 1) {
+    run_in_parallel(
+        count, [](const void* erased, std::size_t i) { (*static_cast<const Body*>(erased))(i); },
+        &body);
+  } else {
+    for (std::size_t i = 0; i < count; ++i) {
+      body(i);
+    }
+  }
+}
+
+}  // namespace eagl

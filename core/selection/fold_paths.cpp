@@ -1,0 +1,142 @@
+#include "core/selection/fold_paths.hpp"
+
+#include <chrono>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "core/estimators/registry.hpp"
+#include "core/parallel.hpp"
+#include "core/selection/grid.hpp"
+
+namespace eagl {
+namespace {
+
+template <class Work>
+double seconds_of(const Work& work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+// Makes `fit` answer for another solve that it needed.
+void absorb(Fit& fit, const Fit& other) {
+  fit.status = std::max(fit.status, other.status);
+  fit.iterations += other.iterations;
+}
+
+HeldOut average(const std::vector<std::vector<Fit>>& fits, std::size_t variant) {
+  HeldOut mean;
+  for (const std::vector<Fit>& fold : fits) {
+    mean.trace += fold[variant].trace / static_cast<double>(fits.size());
+    mean.log_det += fold[variant].log_det / static_cast<double>(fits.size());
+    mean.has_edges = mean.has_edges || fold[variant].edges > 0;
+  }
+  return mean;
+}
+
+}  // namespace
+
+double HeldOut::loss(double multiplier, double p) const {
+  const double value = multiplier * trace - log_det - p * std::log(multiplier);
+  return std::isnan(value) ? std::numeric_limits<double>::infinity() : value;
+}
+
+FoldPaths::FoldPaths(const Sample& sample, const Method& method, const SelectionOptions& options)
+    : sample_(sample), method_(solved_as(method)), keep_path_(options.keep_path) {
+  for (int fold = 0; fold <= sample.fold_count(); ++fold) {
+    if (fold == 0 || sample.p() <= kLargestSideBySide) {
+      workspaces_.emplace_back().stop = options.stop;
+    }
+    lanes_.emplace_back().workspace = &workspaces_.back();
+  }
+
+  lanes_[0].unbilled_seconds = seconds_of([&] {
+    set_up(0);
+    levels_ = lay_out_grid(method, *lanes_[0].moments, options);
+  });
+  points_.resize(levels_.size());
+
+  const int patience = StoppingRule::default_patience(Selector::cv);
+  variant_rules_.assign(lanes_[0].path->variants(), StoppingRule(patience));
+  live_variants_.resize(variant_rules_.size());
+  std::iota(live_variants_.begin(), live_variants_.end(), 0);
+}
+
+void FoldPaths::set_up(int fold) {
+  Lane& lane = lanes_[fold];
+  if (!lane.path) {
+    FoldMoments& moments = lane.moments.emplace(sample_, fold, *lane.workspace);
+    lane.path = estimator_of(method_).make_path(method_, moments);
+  }
+}
+
+// Returns an index into the live variants. Those whose own loss has turned are then dropped, but
+// for variant 0, which is solved in any case.
+int FoldPaths::choose_variant(int k, const std::vector<std::vector<Fit>>& fits) {
+  const auto p = static_cast<double>(sample_.p());
+  StoppingRule choice(1);
+  for (std::size_t v = 0; v < live_variants_.size(); ++v) {
+    const HeldOut mean = average(fits, v);
+    const double loss = mean.loss(mean.best_multiplier(p), p);
+    choice.observe(static_cast<int>(v), loss, true);
+    variant_rules_[live_variants_[v]].observe(k, loss, mean.has_edges);
+  }
+
+  points_[k].variant = live_variants_[choice.best()];
+  std::erase_if(live_variants_, [&](int v) { return v > 0 && variant_rules_[v].turned(); });
+  return choice.best();
+}
+
+void FoldPaths::solve_folds(int k) {
+  std::vector<std::vector<Fit>> fits(lanes_.size() - 1);
+  for_each_index(fits.size(), workspaces_.size() > 1, [&](std::size_t i) {
+    const double seconds = seconds_of([&] {
+      set_up(static_cast<int>(i) + 1);
+      Path& path = *lanes_[i + 1].path;
+      for (const int variant : live_variants_) {
+        const bool failed = variant > 0 && fits[i][0].status != Status::converged;
+        fits[i].push_back(failed         ? fits[i][0]
+                          : variant == 0 ? path.advance(levels_[k])
+                                         : path.vary(variant));
+      }
+    });
+    for (Fit& fit : fits[i]) {
+      fit.seconds = seconds;
+    }
+  });
+
+  const std::size_t chosen = choose_variant(k, fits);
+  points_[k].held_out = average(fits, chosen);
+  for (const std::vector<Fit>& fold : fits) {
+    Fit& fit = points_[k].folds.emplace_back(fold[chosen]);
+    for (std::size_t v = 0; v < fold.size(); ++v) {
+      absorb(fit, v == chosen ? Fit() : fold[v]);
+    }
+  }
+}
+
+void FoldPaths::solve_whole(int k) {
+  Lane& lane = lanes_[0];
+  for (int next = warm_starts() ? latest_whole_ + 1 : k; !points_[k].precision; ++next) {
+    if (!keep_path_ && latest_whole_ >= 0) {
+      points_[latest_whole_].precision.reset();
+    }
+    latest_whole_ = next;
+
+    Point& point = points_[next];
+    Fit fit;
+    const double seconds = seconds_of([&] {
+      fit = lane.path->advance(levels_[next]);
+      if (point.variant > 0 && fit.status == Status::converged) {
+        const Fit first = std::exchange(fit, lane.path->vary(point.variant));
+        absorb(fit, first);
+      }
+      point.precision = std::make_shared<SparseSymmetric>(lane.path->precision());
+    });
+    fit.seconds = seconds + std::exchange(lane.unbilled_seconds, 0);
+    point.whole = fit;
+  }
+}
+
+}  // namespace eagl

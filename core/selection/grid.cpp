@@ -1,0 +1,65 @@
+#include "core/selection/grid.hpp"
+
+#include <cmath>
+
+#include "core/estimators/registry.hpp"
+
+namespace eagl {
+namespace {
+
+// The smallest λ at which no penalised edge is selected.
+double emptying_lasso(const Method& method, const Matrix& covariance) {
+  const Index p = covariance.cols();
+  double largest = 0;
+  for (Index j = 1; j < p; ++j) {
+    const auto above = covariance.col(j).head(j).array().abs();
+    if (method.weights) {
+      const auto weights = Vector::Map(method.weights->data() + j * p, j).array();
+      largest = std::max(largest, (weights > 0).select(above / weights, 0).maxCoeff());
+    } else {
+      largest = std::max(largest, above.maxCoeff());
+    }
+  }
+  return largest > 0 ? largest : covariance.diagonal().mean();
+}
+
+std::vector<double> geometric(double first, double ratio, int points) {
+  std::vector<double> levels(first > 0 ? points : 1);
+  for (std::size_t k = 0; k < levels.size(); ++k) {
+    levels[k] = first / std::pow(ratio, k);
+  }
+  return levels;
+}
+
+}  // namespace
+
+std::vector<double> lay_out_grid(const Method& method, FoldMoments& whole,
+                                 const SelectionOptions& options) {
+  const Method solved = solved_as(method);
+  const auto terms = estimator_of(solved).terms;
+  if (terms == nullptr) {
+    return {0};
+  }
+
+  // At a fixed γ, choosing α is choosing λ = αγ.
+  if (method.auto_alpha && method.gamma) {
+    return geometric(*method.gamma, options.ratio, options.max_points);
+  }
+  if (std::vector<double> levels = given_levels(method); !levels.empty()) {
+    return levels;
+  }
+
+  const Terms unit = terms(solved, 1);
+  if (unit.lasso > 0) {
+    return geometric(emptying_lasso(method, whole.covariance()) / unit.lasso, options.ratio,
+                     options.max_points);
+  }
+
+  // No ridge empties the graph, but this one swamps the data. ρ has the units of λ², and so it
+  // takes steps of ratio².
+  const double variance = whole.variances().mean();
+  return geometric(1000 * variance * variance / unit.ridge, options.ratio * options.ratio,
+                   options.max_points);
+}
+
+}  // namespace eagl

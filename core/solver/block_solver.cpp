@@ -1,0 +1,135 @@
+#include "core/solver/block_solver.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdio>
+#include <limits>
+
+#include "core/solver/sweep.hpp"
+
+namespace eagl {
+double tune[16] = {10, 0.05, 1, 0.5, 1, 0, 0};
+namespace {
+
+enum class Ending { certified, out_of_precision, broke_down, diverged };
+
+// Sweeps on a block until its certificate holds.
+struct Ascent {
+  const Problem& problem;
+  std::span<const int> members;
+  const SolveOptions& options;
+  Certifier& certifier;
+  std::vector<Entry>& entries;
+  BlockSummary& summary;
+
+  template <class Real>
+  Ending run(Block<Real>& block, double first_step, bool accelerate) {
+    constexpr bool kSingle = sizeof(Real) == 4;
+    constexpr double kNoise = 2 * std::numeric_limits<Real>::epsilon();
+    constexpr int kMostSweeps = kSingle ? 300 : 3000;
+    constexpr int kPatience = kSingle ? 10 : 100;
+
+    // A tolerance near λ would pass almost any graph, so the sweeps aim well under λ too.
+    const double tol = block.level > 0 ? std::min(options.tol, block.level / 20) : options.tol;
+    double goal = tune[3] * tol / summary.pace.amplification;
+    double step = first_step;
+    double smallest = std::numeric_limits<double>::infinity();
+    double rate = 0.3;
+
+    for (int count = 0, idle = 0;; ++count) {
+      const SweepSettings settings{std::max(tune[1] * rate * step, kNoise),
+                                   accelerate && count >= tune[6] ? tune[2] : 1};
+      const double previous = step;
+      step = sweep(block, settings, options.stop);
+      ++summary.sweeps;
+      if (std::isnan(step)) {
+        return Ending::broke_down;
+      }
+      if (tune[5]) std::printf(" %.1e", step);
+      rate = count == 0 ? rate : std::clamp(step / previous, 0.1, 1.0);
+      step = std::min(step, 1.0);
+
+      double theta = 0;
+      for (int j = 0; j < block.size; ++j) {
+        theta = std::max(theta, block.columns[j].theta);
+      }
+      if (theta > options.divergence) {
+        return Ending::diverged;
+      }
+      idle = step < 0.99 * smallest ? 0 : idle + 1;
+      smallest = idle == 0 ? step : smallest;
+
+      const bool spent = idle > kPatience || count == kMostSweeps || step < 4 * kNoise ||
+                         (kSingle && theta > 1e3);
+      if (step > goal && !spent) {
+        continue;
+      }
+
+      block.extract(problem, members, entries);
+      summary.certificate = certifier.certify(problem, members, entries, options.stop);
+      const double kkt = summary.certificate.kkt;
+      if (tune[5]) std::printf(" [%.1e]", kkt);
+      if (kkt <= options.tol) {
+        summary.pace.amplification = std::clamp(kkt / std::max(step, 4 * kNoise), 0.1, 1e3);
+        return Ending::certified;
+      }
+      if (spent) {
+        return Ending::out_of_precision;
+      }
+      goal = step * std::clamp(0.7 * options.tol / kkt, 0.01, 0.7);
+    }
+  }
+};
+
+}  // namespace
+
+// Single precision is twice as fast and is enough for most problems. The others climb a ladder.
+BlockSummary BlockSolver::solve(const Problem& problem, std::span<const int> members,
+                                const Start& start, const Pace& pace, const SolveOptions& options,
+                                const Output& output) {
+  BlockSummary summary{.pace = pace};
+  Ascent ascent{problem, members, options, certifier_, output.entries, summary};
+
+  single_.load(problem, members, start, 0, output.covariance);
+  const double first_step = single_.level * (start.slots ? std::max(1 - start.shrink, 0.1) : 0.1);
+  Ending ending = ascent.run(single_, first_step, true);
+  for (int j = 0; j < single_.size; ++j) {
+    output.slots[members[j]].scale = single_.columns[j].scale;
+  }
+  if (tune[5]) std::printf(" (%d)\n", single_.size);
+
+  const auto in_double = [&](const Start& from, double floor, double step, bool accelerate) {
+    const std::size_t size = members.size();
+    double_.load(problem, members, from, floor,
+                 double_storage_.reserve(size * column_stride<double>(size)));
+    ending = ascent.run(double_, step, accelerate);
+    for (std::size_t j = 0; j < size; ++j) {
+      std::copy_n(double_.w + j * double_.stride, size, single_.w + j * single_.stride);
+    }
+  };
+  const auto open = [&] { return ending != Ending::certified && ending != Ending::diverged; };
+
+  if (ending == Ending::out_of_precision) {
+    in_double({output.slots, output.covariance, output.entries, 1}, 0, 1e-5, true);
+  }
+  if (open()) {
+    in_double({}, 0, first_step, false);
+  }
+
+  // With singular S and λ far under tol, Θ is too ill-conditioned for double precision. The solution
+  // at a λ just under tol is not, and it meets the certificate of the problem as it was posed.
+  if (open() && single_.level > 0 && single_.level < options.tol / 2) {
+    in_double({}, options.tol / 2, options.tol / 20, false);
+  }
+
+  if (ending != Ending::certified) {
+    summary.status = ending == Ending::diverged ? Status::diverged : Status::not_converged;
+    if (ending != Ending::out_of_precision) {
+      summary.certificate = {};
+      output.entries.clear();
+    }
+  }
+  return summary;
+}
+
+}  // namespace eagl

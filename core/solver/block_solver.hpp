@@ -1,0 +1,54 @@
+#pragma once
+
+#include <atomic>
+#include <span>
+#include <vector>
+
+#include "core/solver/block.hpp"
+#include "core/solver/certificate.hpp"
+#include "core/status.hpp"
+
+namespace eagl {
+
+struct SolveOptions {
+  double tol = 1e-4;
+
+  // The problem counts as unbounded once some Θ_jj is this many times that of the empty graph.
+  double divergence = 1e15;
+
+  const std::atomic<bool>* stop = nullptr;
+};
+
+// What one solve learns about the pace of convergence, for the next on its path.
+struct Pace {
+  double amplification = 1;  // the certificate, over the last step of the sweeps
+  double relaxation = 1;
+};
+
+struct BlockSummary {
+  Status status = Status::converged;
+  Certificate certificate;
+  int sweeps = 0;
+  Pace pace;
+};
+
+// Solves connected problems, in storage that it keeps from one to the next.
+class BlockSolver {
+ public:
+  struct Output {
+    float* covariance;            // W, with the stride of a Block<float>
+    Slot* slots;                  // by variable; the solver sets the scales
+    std::vector<Entry>& entries;  // Θ, numbered by place in the block
+  };
+
+  BlockSummary solve(const Problem& problem, std::span<const int> members, const Start& start,
+                     const Pace& pace, const SolveOptions& options, const Output& output);
+
+ private:
+  Block<float> single_;
+  Block<double> double_;
+  Buffer<double> double_storage_;
+  Certifier certifier_;
+};
+
+}  // namespace eagl

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdlib>
+#include <memory>
+
+namespace eagl {
+
+// Every vector that a kernel reads is padded to this many bytes, the widest SIMD register.
+constexpr int kPadding = 64;
+
+template <class Real>
+constexpr int padded(int count) {
+  constexpr int lanes = kPadding / sizeof(Real);
+  return (count + lanes - 1) / lanes * lanes;
+}
+
+// The distance between columns: an odd number of cache lines, so that a row spreads over all of a
+// cache's sets.
+template <class Real>
+constexpr int column_stride(int rows) {
+  return padded<Real>(rows) | static_cast<int>(kPadding / sizeof(Real));
+}
+
+void* allocate_aligned(std::size_t bytes);
+
+// Aligned, uninitialised storage that only grows.
+template <class Value>
+class Buffer {
+ public:
+  // Growing loses the content.
+  Value* reserve(std::size_t count) {
+    if (count > capacity_) {
+      // Pages cost nothing until they are touched, so headroom is free.
+      const std::size_t capacity = count + count / 4;
+      capacity_ = 0;
+      data_.reset();
+      data_.reset(static_cast<Value*>(allocate_aligned(capacity * sizeof(Value))));
+      capacity_ = capacity;
+    }
+    return data_.get();
+  }
+
+  Value* data() const { return data_.get(); }
+
+ private:
+  struct Free {
+    void operator()(Value* memory) const { std::free(memory); }
+  };
+
+  std::unique_ptr<Value, Free> data_;
+  std::size_t capacity_ = 0;
+};
+
+}  // namespace eagl

@@ -1,0 +1,283 @@
+#include "core/solver/column_update.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+// With V the rest of W, the best column is w = Vβ, where β solves the lasso
+//   minimise ½ β'(V + ρ θ_jj I)β - s'β + Σ L_aj |β_a|,
+// and W_jj = β'w + 1 / θ_jj. The lasso runs on the working set alone. The one product of full
+// length, Vβ, gives both the new column and the variables that should join the set.
+
+namespace eagl {
+extern double tune[16];
+namespace {
+
+// 1 / θ_jj is the Schur complement of W_jj, so any finite θ_jj keeps W positive definite. Bounding
+// its growth lets the sweeps start from a W that is not dual feasible.
+constexpr double kMostGrowth = 8;
+
+// A zero coefficient leaves the working set once its gradient is under this share of its penalty.
+constexpr float kKeptShare = 0.95F;
+
+template <class Real>
+struct Scratch {
+  Buffer<Real> gram;
+  Buffer<Real> vectors;
+  Buffer<Real> product;
+  Buffer<int> rows;
+  Buffer<std::size_t> offsets;
+};
+
+// Eight rows at a time, so that their indices stay in registers.
+template <class Real>
+void gather_gram(const Real* w, const std::size_t* columns, const int* rows, int size, int stride,
+                 Real* gram) {
+  int first = 0;
+  for (; first + 8 <= size; first += 8) {
+    std::ptrdiff_t at[8];
+    std::copy_n(rows + first, 8, at);
+    Real* out = gram + first;
+    for (int b = 0; b < size; ++b, out += stride) {
+      const Real* column = w + columns[b];
+#pragma GCC unroll 8
+      for (int a = 0; a < 8; ++a) {
+        out[a] = column[at[a]];
+      }
+    }
+  }
+
+  // The remaining rows are the mirror image of the last columns, and are in cache.
+  for (int a = first; a < size; ++a) {
+    const Real* column = w + columns[a];
+    for (int b = 0; b < size; ++b) {
+      gram[b * stride + a] = column[rows[b]];
+    }
+  }
+}
+
+template <class Real>
+class ColumnUpdate {
+ public:
+  using Member = typename Block<Real>::Member;
+
+  ColumnUpdate(Block<Real>& block, int j, const SweepSettings& settings,
+               const SweepKernels<Real>& kernels, Scratch<Real>& scratch)
+      : block_(block),
+        column_(block.columns[j]),
+        settings_(settings),
+        kernels_(kernels),
+        scratch_(scratch),
+        j_(j),
+        length_(padded<Real>(block.size)),
+        s_(block.s.data() + j * block.stride),
+        limit_(block.limit.data() + j * block.stride),
+        product_(scratch.product.reserve(length_)),
+        rows_(scratch.rows.reserve(length_)),
+        offsets_(scratch.offsets.reserve(length_)),
+        most_theta_(kMostGrowth * column_.theta) {}
+
+  double run(std::span<const int> busy) {
+    double unsolved = 0;
+    for (int round = 0;; ++round) {
+      const double residual = solve_working_set();
+      if (!(residual < std::numeric_limits<Real>::max())) {
+        return std::numeric_limits<double>::quiet_NaN();
+      }
+
+      // Small violations wait for the next sweep, as do those by columns that are being written.
+      const int count = kernels_.find_violations(product_, s_, limit_, length_, rows_);
+      int* waiting = std::partition(rows_, rows_ + count, [&](int row) {
+        return !std::binary_search(busy.begin(), busy.end(), row);
+      });
+      const bool again = largest_excess(rows_, waiting) > tune[0] * settings_.accuracy && round < 20;
+      if (!again) {
+        unsolved = std::max(residual, largest_excess(rows_, rows_ + count));
+        release_idle_members();
+      }
+      admit(rows_, again ? waiting : rows_ + count);
+      if (!again) {
+        break;
+      }
+    }
+
+    Real* w = block_.w + j_ * block_.stride;
+    const Real variance = static_cast<Real>(explained_ + 1 / column_.theta);
+    const double diagonal_step = std::abs(variance - w[j_]);
+    product_[j_] = w[j_] = variance;
+    const double step = kernels_.move_column(product_, settings_.relaxation, length_, w);
+    return std::max({step, diagonal_step, unsolved, inflation_});
+  }
+
+ private:
+  Real excess(int row) const { return std::abs(product_[row] - s_[row]) - limit_[row]; }
+
+  double largest_excess(const int* first, const int* last) const {
+    Real largest = 0;
+    std::for_each(first, last, [&](int row) { largest = std::max(largest, excess(row)); });
+    return largest;
+  }
+
+  // The set at most doubles: most of many violations go away once the worst are dealt with.
+  void admit(int* first, int* last) {
+    auto& members = column_.members;
+    const std::ptrdiff_t most = std::max<std::ptrdiff_t>(members.size(), 12);
+    if (last - first > most) {
+      std::nth_element(first, first + most, last, [&](int a, int b) {
+        return std::pair(excess(a), a) > std::pair(excess(b), b);
+      });
+      last = first + most;
+    }
+    std::sort(first, last);
+
+    std::size_t old = members.size();
+    members.resize(old + (last - first));
+    for (std::size_t out = members.size(); last != first;) {
+      if (old > 0 && members[old - 1].row > last[-1]) {
+        members[--out] = members[--old];
+      } else {
+        const int row = *--last;
+        members[--out] = {row, 0, s_[row], limit_[row]};
+        limit_[row] = std::numeric_limits<Real>::infinity();
+      }
+    }
+  }
+
+  void release_idle_members() {
+    if (active_ == column_.members.size()) {
+      return;
+    }
+    std::erase_if(column_.members, [&](const Member& member) {
+      const bool idle = member.beta == 0 &&
+                        std::abs(product_[member.row] - member.s) < kKeptShare * member.lambda;
+      if (idle) {
+        limit_[member.row] = member.lambda;
+      }
+      return idle;
+    });
+  }
+
+  void update_theta() {
+    const double unexplained = column_.variance - explained_;
+    const double best = column_.penalty.minimiser(unexplained);
+    column_.theta = std::min(best, most_theta_);
+    inflation_ = best > most_theta_ ? 1 : 0;
+  }
+
+  // With a ridge term the lasso depends on θ_jj and θ_jj on the lasso. A larger θ_jj shrinks β and
+  // so lowers the next θ_jj: damping by a bound on that gain keeps the iteration from oscillating.
+  Real solve_with_ridge(const SmallLasso<Real>& lasso, Real* gram, Real accuracy) {
+    const double own = column_.scale * column_.scale;
+    const auto ridge = [&](int a) {
+      const double scale = block_.columns[rows_[a]].scale;
+      return block_.ridge / own / (scale * scale);
+    };
+
+    double theta = column_.theta;
+    for (int round = 0;; ++round) {
+      for (int a = 0; a < lasso.size; ++a) {
+        gram[a * lasso.stride + a] =
+            static_cast<Real>(block_.w[offsets_[a] + rows_[a]] + ridge(a) * theta);
+      }
+      const Real residual = kernels_.solve_lasso(lasso, accuracy);
+
+      // β'Vβ = β'(s - slope) - ρθ β'β
+      double explained = 0;
+      double pull = 0;
+      double largest = 0;
+      for (int a = 0; a < lasso.size; ++a) {
+        const double weighted = ridge(a) * lasso.beta[a];
+        explained += lasso.beta[a] * (lasso.s[a] - lasso.work[a] - theta * weighted);
+        pull += weighted * lasso.beta[a] / (1 + ridge(a) * theta);
+        largest = std::max(largest, std::abs(weighted));
+      }
+      const double next =
+          std::min(column_.penalty.minimiser(column_.variance - explained), most_theta_);
+      const double mismatch = std::abs(next - theta) * largest;
+      if (!(mismatch > tune[4] * accuracy) || round == 20) {
+        return std::max<Real>(residual, mismatch);
+      }
+      theta += (next - theta) / (1 + 2 * pull * next * next / (1 + column_.penalty.ridge * next * next));
+    }
+  }
+
+  // Updates β, θ_jj and the product Vβ. Returns the lasso's residual.
+  double solve_working_set() {
+    auto& members = column_.members;
+    const int size = static_cast<int>(members.size());
+    const int stride = padded<Real>(std::max(size, 1));
+    constexpr int kLine = padded<Real>(1);
+    Real* gram = scratch_.gram.reserve(static_cast<std::size_t>(size) * stride);
+    Real* s = scratch_.vectors.reserve(std::size_t{8} * stride);
+    Real* lambda = s + stride;
+    Real* beta = lambda + stride;
+
+    for (Real* vector : {s, lambda, beta}) {
+      std::fill_n(vector + stride - kLine, kLine, 0);
+    }
+    for (int a = 0; a < size; ++a) {
+      rows_[a] = members[a].row;
+      offsets_[a] = members[a].row * block_.stride;
+      s[a] = members[a].s;
+      lambda[a] = members[a].lambda;
+      beta[a] = members[a].beta;
+      std::fill_n(gram + (a + 1) * static_cast<std::size_t>(stride) - kLine, kLine, 0);
+    }
+    gather_gram(block_.w, offsets_, rows_, size, stride, gram);
+
+    const SmallLasso<Real> lasso{size, stride, gram, s, lambda, beta, beta + stride};
+    const Real accuracy = settings_.accuracy;
+    const Real residual = block_.ridge > 0 ? solve_with_ridge(lasso, gram, accuracy)
+                                           : kernels_.solve_lasso(lasso, accuracy);
+
+    active_ = 0;
+    for (int a = 0; a < size; ++a) {
+      members[a].beta = beta[a];
+      offsets_[active_] = offsets_[a];
+      beta[active_] = beta[a];
+      active_ += beta[a] != 0 ? 1 : 0;
+    }
+    kernels_.combine(block_.w, offsets_, beta, active_, length_, product_);
+
+    double explained = 0;
+    for (const Member& member : members) {
+      explained += static_cast<double>(member.beta) * product_[member.row];
+    }
+    explained_ = explained;
+    update_theta();
+    return residual;
+  }
+
+  Block<Real>& block_;
+  typename Block<Real>::Column& column_;
+  const SweepSettings& settings_;
+  const SweepKernels<Real>& kernels_;
+  Scratch<Real>& scratch_;
+  const int j_;
+  const int length_;
+  const Real* s_;
+  Real* limit_;
+  Real* product_;
+  int* rows_;
+  std::size_t* offsets_;
+  const double most_theta_;
+  int active_ = 0;        // non-zero coefficients
+  double explained_ = 0;  // β'Vβ
+  double inflation_ = 0;  // 1 while the bound on θ_jj holds W_jj above its optimum
+};
+
+}  // namespace
+
+template <class Real>
+double update_column(Block<Real>& block, int j, std::span<const int> busy,
+                     const SweepSettings& settings, const SweepKernels<Real>& kernels) {
+  thread_local Scratch<Real> scratch;
+  return ColumnUpdate<Real>(block, j, settings, kernels, scratch).run(busy);
+}
+
+template double update_column(Block<float>&, int, std::span<const int>, const SweepSettings&,
+                              const SweepKernels<float>&);
+template double update_column(Block<double>&, int, std::span<const int>, const SweepSettings&,
+                              const SweepKernels<double>&);
+
+}  // namespace eagl

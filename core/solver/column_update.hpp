@@ -1,0 +1,22 @@
+#pragma once
+
+#include <span>
+
+#include "core/solver/block.hpp"
+#include "core/solver/simd.hpp"
+
+namespace eagl {
+
+struct SweepSettings {
+  double accuracy = 0;    // of each column's lasso
+  double relaxation = 1;  // over 1, a column moves past its optimum
+};
+
+// Maximises the dual over column j of W, and leaves row j to the caller. `busy` lists, in order,
+// the columns that are being updated at the same time; none of them is in j's working set.
+// Returns the size of the step, or NaN if W is found not to be positive definite.
+template <class Real>
+double update_column(Block<Real>& block, int j, std::span<const int> busy,
+                     const SweepSettings& settings, const SweepKernels<Real>& kernels);
+
+}  // namespace eagl

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/solver/problem.hpp"
+
+namespace eagl {
+
+// The connected components of the graph |S_ij| > L_ij. The solution is zero between them (Witten,
+// Friedman and Simon 2011; Mazumder and Hastie 2012), so each is a problem of its own.
+class Components {
+ public:
+  void find(const Problem& problem);
+
+  int count() const { return static_cast<int>(starts_.size()) - 1; }
+
+  // In increasing order.
+  std::span<const int> members(int component) const {
+    return {members_.data() + starts_[component], members_.data() + starts_[component + 1]};
+  }
+
+  int place_of(int variable) const { return places_[variable]; }  // among its component's members
+
+ private:
+  std::vector<int> places_;
+  std::vector<int> members_;
+  std::vector<int> starts_;
+  std::vector<int> unreached_;
+};
+
+}  // namespace eagl

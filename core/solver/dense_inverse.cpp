@@ -1,0 +1,142 @@
+#include "core/solver/dense_inverse.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+#include "core/parallel.hpp"
+#include "core/solver/simd.hpp"
+#include "core/status.hpp"
+
+// The sweep operator (Goodnight 1979), a block K of pivots at a time. With A_KK = U'U, let Y be
+// A_·K U⁻¹, but with -U⁻¹ in the rows of K. Clearing the rows and columns of K and subtracting Y Y'
+// sweeps on K, and sweeping on every block leaves -A⁻¹. That takes as many operations as a Cholesky
+// inverse, and nearly all of them are in one update whose tiles are independent.
+
+namespace eagl {
+namespace {
+
+constexpr int kStrip = 96;  // rows or columns in one task
+
+// Cholesky factor of a block of pivots, as PanelKernels::divide takes it. Returns its log det.
+std::optional<double> factor_pivots(const double* block, std::size_t stride, std::ptrdiff_t depth,
+                                    double* triangle) {
+  // By rows, so that the inner loop has no chain of dependent sums; the lower half is scratch.
+  for (std::ptrdiff_t c = 0; c < depth; ++c) {
+    for (std::ptrdiff_t r = 0; r <= c; ++r) {
+      triangle[r * depth + c] = block[c * stride + r];
+    }
+  }
+
+  double log_det = 0;
+  for (std::ptrdiff_t r = 0; r < depth; ++r) {
+    double* row = triangle + r * depth;
+    if (!(row[r] > 0) || std::isinf(row[r])) {
+      return std::nullopt;
+    }
+    log_det += std::log(row[r]);
+    row[r] = 1 / std::sqrt(row[r]);
+
+    for (std::ptrdiff_t c = r + 1; c < depth; ++c) {
+      row[c] *= row[r];
+    }
+    for (std::ptrdiff_t below = r + 1; below < depth; ++below) {
+      const double factor = row[below];
+      triangle[below * depth + r] = factor;
+      for (std::ptrdiff_t c = below; c < depth; ++c) {
+        triangle[below * depth + c] -= factor * row[c];
+      }
+    }
+  }
+  return log_det;
+}
+
+// Moves one group of rows of the pivots' columns into the panel, and leaves zeros behind.
+void take_group(double* matrix, std::size_t stride, int pivot, std::ptrdiff_t depth, int row,
+                double* group) {
+  constexpr std::size_t kBytes = kGroup * sizeof(double);
+  if (row >= pivot + depth) {
+    for (int i = 0; i < kGroup; ++i) {
+      double* source = matrix + (row + i) * stride + pivot;
+      for (std::ptrdiff_t t = 0; t < depth; ++t) {
+        group[t * kGroup + i] = source[t];
+      }
+      std::fill_n(source, depth, 0.0);
+    }
+    return;
+  }
+
+  for (std::ptrdiff_t t = 0; t < depth; ++t) {
+    double* source = matrix + (pivot + t) * stride + row;
+    if (row < pivot) {
+      std::memcpy(group + t * kGroup, source, kBytes);
+    } else {
+      for (int i = 0; i < kGroup; ++i) {
+        group[t * kGroup + i] = row + i == pivot + t ? -1 : 0;
+      }
+    }
+    std::memset(source, 0, kBytes);
+  }
+}
+
+}  // namespace
+
+void mirror(double* matrix, std::size_t stride, int first_row, int last_row, int first_column,
+            int last_column) {
+  for (int row = first_row; row < last_row; ++row) {
+    double* target = matrix + row * stride;
+    for (int column = std::max(first_column, row + 1); column < last_column; ++column) {
+      target[column] = matrix[column * stride + row];
+    }
+  }
+}
+
+std::optional<double> invert_dense(double* matrix, int size, std::size_t stride,
+                                   Buffer<double>& scratch, const std::atomic<bool>* stop) {
+  const PanelKernels kernels = panel_kernels();
+  const bool parallel = size >= kParallelSize;
+  const int block = size < 320 ? 16 : size < 1024 ? 32 : 64;
+  const int strips = (size + kStrip - 1) / kStrip;
+  double* panel = scratch.reserve(static_cast<std::size_t>(size + block) * block);
+  double* triangle = panel + static_cast<std::size_t>(size) * block;
+
+  // The last strips of a triangle are the longest, so they start first.
+  const auto for_each_strip = [&](const auto& body) {
+    for_each_index(strips, parallel, [&](int i) {
+      const int first = (i % 2 == 0 ? strips - 1 - i / 2 : i / 2) * kStrip;
+      body(first, std::min(first + kStrip, size));
+    });
+  };
+
+  double log_det = 0;
+  for (int pivot = 0; pivot < size; pivot += block) {
+    throw_if_stopped(stop);
+    const std::ptrdiff_t depth = std::min(block, size - pivot);
+    const auto part = factor_pivots(matrix + pivot * stride + pivot, stride, depth, triangle);
+    if (!part) {
+      return std::nullopt;
+    }
+    log_det += *part;
+
+    for_each_strip([&](int first, int last) {
+      for (int row = first; row < last; row += kGroup) {
+        take_group(matrix, stride, pivot, depth, row, panel + row * depth);
+      }
+      kernels.divide(triangle, depth, (last - first) / kGroup, panel + first * depth);
+    });
+    for_each_strip([&](int first, int last) {
+      kernels.subtract_square(panel, depth, first, last, stride, matrix);
+    });
+  }
+
+  for_each_strip([&](int first, int last) {
+    for (int column = first; column < last; ++column) {
+      double* values = matrix + column * stride;
+      std::transform(values, values + column + 1, values, std::negate());
+    }
+    mirror(matrix, stride, 0, last, first, last);
+  });
+  return log_det;
+}
+
+}  // namespace eagl

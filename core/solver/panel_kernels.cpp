@@ -1,0 +1,145 @@
+// Highway compiles this file once for each instruction set, and picks one at run time.
+#include <algorithm>
+
+#include "core/solver/simd.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/solver/panel_kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace eagl::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using Tag = hn::CappedTag<double, kGroup>;
+constexpr int kLanes = hn::MaxLanes(Tag());
+
+// A tile of 3 vectors by kColumns leaves registers for its operands: 24 of 32, or 12 of 16.
+constexpr int kColumns = kLanes == 8 ? 8 : 4;
+
+HWY_INLINE std::size_t panel_row(int row, int depth) {
+  return static_cast<std::size_t>(row / kGroup) * depth * kGroup + row % kGroup;
+}
+
+template <int Height>
+HWY_INLINE void divide_rows(const double* triangle, int depth, int row, double* panel) {
+  const Tag d;
+  double* rows[Height];
+#pragma GCC unroll 8
+  for (int v = 0; v < Height; ++v) {
+    rows[v] = panel + panel_row(row + v * kLanes, depth);
+  }
+
+  for (std::ptrdiff_t c = 0; c < depth; ++c) {
+    const double* column = triangle + c * depth;
+    hn::Vec<Tag> sums[Height];
+#pragma GCC unroll 8
+    for (int v = 0; v < Height; ++v) {
+      sums[v] = hn::Load(d, rows[v] + c * kGroup);
+    }
+    for (std::ptrdiff_t t = 0; t < c; ++t) {
+#pragma GCC unroll 8
+      for (int v = 0; v < Height; ++v) {
+        sums[v] = hn::NegMulAdd(hn::Set(d, column[t]), hn::Load(d, rows[v] + t * kGroup), sums[v]);
+      }
+    }
+#pragma GCC unroll 8
+    for (int v = 0; v < Height; ++v) {
+      hn::Store(hn::Mul(sums[v], hn::Set(d, column[c])), d, rows[v] + c * kGroup);
+    }
+  }
+}
+
+void divide(const double* triangle, int depth, int groups, double* panel) {
+  int row = 0;
+  for (; row + 4 * kLanes <= groups * kGroup; row += 4 * kLanes) {
+    divide_rows<4>(triangle, depth, row, panel);
+  }
+  for (; row < groups * kGroup; row += kLanes) {
+    divide_rows<1>(triangle, depth, row, panel);
+  }
+}
+
+template <int Height>
+HWY_INLINE void subtract_tile(const double* panel, int depth, int row, int column,
+                              std::size_t stride, double* matrix) {
+  const Tag d;
+  double* tile = matrix + column * stride + row;
+  const double* right = panel + panel_row(column, depth);
+  const double* left[Height];
+  hn::Vec<Tag> sums[kColumns][Height];
+#pragma GCC unroll 3
+  for (std::ptrdiff_t v = 0; v < Height; ++v) {
+    left[v] = panel + panel_row(row + v * kLanes, depth);
+#pragma GCC unroll 8
+    for (int c = 0; c < kColumns; ++c) {
+      sums[c][v] = hn::Zero(d);
+      __builtin_prefetch(tile + c * stride + v * kLanes);
+    }
+  }
+
+  for (int t = 0; t < depth * kGroup; t += kGroup) {
+    hn::Vec<Tag> rows[Height];
+#pragma GCC unroll 3
+    for (int v = 0; v < Height; ++v) {
+      rows[v] = hn::Load(d, left[v] + t);
+    }
+#pragma GCC unroll 8
+    for (int c = 0; c < kColumns; ++c) {
+      const auto factor = hn::Set(d, right[t + c]);
+#pragma GCC unroll 3
+      for (int v = 0; v < Height; ++v) {
+        sums[c][v] = hn::MulAdd(factor, rows[v], sums[c][v]);
+      }
+    }
+  }
+
+#pragma GCC unroll 8
+  for (int c = 0; c < kColumns; ++c) {
+#pragma GCC unroll 3
+    for (std::ptrdiff_t v = 0; v < Height; ++v) {
+      double* place = tile + c * stride + v * kLanes;
+      hn::Store(hn::Sub(hn::Load(d, place), sums[c][v]), d, place);
+    }
+  }
+}
+
+void subtract_square(const double* panel, int depth, int first, int last, std::size_t stride,
+                     double* matrix) {
+  for (int row = 0; row < last; row += 3 * kLanes) {
+    for (int column = std::max(first, row / kGroup * kGroup); column < last; column += kColumns) {
+      const int vectors = (column / kGroup * kGroup + kGroup - row) / kLanes;
+      if (vectors >= 3) {
+        subtract_tile<3>(panel, depth, row, column, stride, matrix);
+      } else if (vectors == 2) {
+        subtract_tile<2>(panel, depth, row, column, stride, matrix);
+      } else {
+        subtract_tile<1>(panel, depth, row, column, stride, matrix);
+      }
+    }
+  }
+}
+
+}  // namespace
+
+PanelKernels all_panel_kernels() {
+  return {divide, subtract_square};
+}
+
+}  // namespace eagl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace eagl {
+
+HWY_EXPORT(all_panel_kernels);
+
+PanelKernels panel_kernels() {
+  return HWY_DYNAMIC_DISPATCH(all_panel_kernels)();
+}
+
+}  // namespace eagl
+#endif

@@ -1,0 +1,87 @@
+#include "core/solver/problem.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+namespace eagl {
+namespace {
+
+// The positive root of 1 / θ - ridge θ = slope.
+double positive_root(double slope, double ridge) {
+  if (ridge == 0) {
+    return slope > 0 ? 1 / slope : std::numeric_limits<double>::infinity();
+  }
+  const double root = std::sqrt(slope * slope + 4 * ridge);
+  return slope > 0 ? 2 / (slope + root) : (root - slope) / (2 * ridge);
+}
+
+// 0 and ∞ keep their meaning whatever they multiply.
+double weighted(double weight, double level) {
+  return weight == 0 || std::isinf(weight) ? weight : weight * level;
+}
+
+}  // namespace
+
+double EntryPenalty::minimiser(double variance) const {
+  const double slope = variance - ridge * target;
+  const double above = positive_root(slope + lasso, ridge);
+  return above > target ? above : std::min(positive_root(slope - lasso, ridge), target);
+}
+
+void EdgeWeights::set_exceptions(int p, std::span<const Entry> exceptions) {
+  starts_.assign(p + 2, 0);
+  for (const Entry& entry : exceptions) {
+    ++starts_[entry.row + 2];
+    ++starts_[entry.column + 2];
+  }
+  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+
+  rows_.resize(2 * exceptions.size());
+  values_.resize(rows_.size());
+  for (const auto& [row, column, value] : exceptions) {
+    for (const auto& [i, j] : {std::pair(row, column), std::pair(column, row)}) {
+      const std::size_t at = starts_[j + 1]++;
+      rows_[at] = i;
+      values_[at] = value;
+    }
+  }
+}
+
+const double* EdgeWeights::column(int p, int j) const {
+  // Between calls the column holds `level` throughout, but for the rows listed as changed.
+  thread_local struct {
+    std::vector<double> values;
+    std::vector<int> changed;
+    std::vector<double> weighted;
+    double level = 0;
+  } cache;
+
+  if (cache.values.size() != p || cache.level != level) {
+    cache.values.assign(p, level);
+    cache.level = level;
+  } else {
+    for (const int row : cache.changed) {
+      cache.values[row] = level;
+    }
+  }
+  cache.changed.clear();
+
+  if (!rows_.empty()) {
+    cache.changed.assign(rows_.begin() + starts_[j], rows_.begin() + starts_[j + 1]);
+    for (std::size_t at = starts_[j]; at < starts_[j + 1]; ++at) {
+      cache.values[rows_[at]] = values_[at];
+    }
+  }
+  if (weights == nullptr) {
+    return cache.values.data();
+  }
+
+  const double* column = weights + static_cast<std::size_t>(p) * j;
+  cache.weighted.resize(p);
+  std::transform(column, column + p, cache.values.begin(), cache.weighted.begin(), weighted);
+  return cache.weighted.data();
+}
+
+}  // namespace eagl

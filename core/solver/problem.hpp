@@ -1,0 +1,65 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "core/sparse_symmetric.hpp"
+
+namespace eagl {
+
+// The terms of the objective that hold only one entry θ of Θ.
+struct EntryPenalty {
+  double lasso = 0;
+  double ridge = 0;
+  double target = 0;
+
+  // The θ that minimises -log θ + variance θ + lasso |θ - target| + ridge / 2 (θ - target)², as on
+  // the diagonal. It is ∞ if there is none.
+  double minimiser(double variance) const;
+
+  // The distance from 0 to the subgradient at θ, given S - W for the entry.
+  double violation(double theta, double residual) const {
+    const double offset = theta - target;
+    const double gradient = residual + ridge * offset;
+    return offset != 0 ? std::abs(gradient + std::copysign(lasso, offset))
+                       : std::max(std::abs(gradient) - lasso, 0.0);
+  }
+};
+
+// The off-diagonal ℓ₁ weights, L_ij = weight_ij × (level, or the entry's exception to it).
+class EdgeWeights {
+ public:
+  double level = 0;
+  const double* weights = nullptr;  // p × p, or null for ones
+
+  // `exceptions` lie above the diagonal.
+  void set_exceptions(int p, std::span<const Entry> exceptions);
+
+  // The p weights of a column, valid until this thread asks for another. The one on the diagonal is
+  // meaningless.
+  const double* column(int p, int j) const;
+
+ private:
+  std::vector<std::size_t> starts_;
+  std::vector<int> rows_;
+  std::vector<double> values_;
+};
+
+// Minimise  -log det Θ + tr(SΘ) + Σ L_ij |Θ_ij - T_ij| + Σ ρ_ij / 2 (Θ_ij - T_ij)²,  T diagonal.
+struct Problem {
+  int size = 0;
+  const double* covariance = nullptr;  // S, p × p and positive semidefinite
+  EdgeWeights lasso;
+  double ridge = 0;  // ρ off the diagonal
+  std::vector<EntryPenalty> diagonal;
+
+  const double* covariance_column(int j) const {
+    return covariance + static_cast<std::size_t>(size) * j;
+  }
+  const double* lasso_column(int j) const { return lasso.column(size, j); }
+};
+
+}  // namespace eagl

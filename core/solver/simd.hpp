@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstddef>
+
+namespace eagl {
+
+// The instruction set that the kernels use on this CPU.
+const char* simd_target();
+
+// Minimise ½ β'Gβ - s'β + Σ λ_a |β_a|. Every array is aligned, and zero from `size` to `stride`.
+template <class Real>
+struct SmallLasso {
+  int size;
+  int stride;
+  const Real* gram;  // size columns
+  const Real* s;
+  const Real* lambda;
+  Real* beta;  // the start, and then the solution
+  Real* work;  // 5 × stride
+};
+
+// The kernels of a sweep. Lengths are padded, and pointers aligned, as buffer.hpp has it.
+template <class Real>
+struct SweepKernels {
+  // Goes on until the residual's norm is under `accuracy`. Returns that norm, or NaN if G is not
+  // positive definite.
+  Real (*solve_lasso)(const SmallLasso<Real>& lasso, Real accuracy);
+
+  // out = Σ_t factors[t] × matrix[offsets[t] ...], over `length` rows.
+  void (*combine)(const Real* matrix, const std::size_t* offsets, const Real* factors, int count,
+                  int length, Real* out);
+
+  // Lists the rows with |w - s| > limit in order, and returns how many there are.
+  int (*find_violations)(const Real* w, const Real* s, const Real* limit, int length, int* rows);
+
+  // column += relaxation × (target - column). Returns the largest |target - column|.
+  Real (*move_column)(const Real* target, Real relaxation, int length, Real* column);
+};
+
+template <class Real>
+SweepKernels<Real> sweep_kernels();
+
+// A panel holds rows in groups of kGroup: entry (i, t) of a panel with `depth` columns is at
+// (i / kGroup × depth + t) × kGroup + i % kGroup.
+constexpr int kGroup = 8;
+
+struct PanelKernels {
+  // Replaces `groups` groups of a panel Y by Y U⁻¹, for U upper triangular, depth × depth and by
+  // columns, whose diagonal holds the reciprocals.
+  void (*divide)(const double* triangle, int depth, int groups, double* panel);
+
+  // A -= Y Y' in columns first to last - 1, from row 0 to the end of each column's diagonal group.
+  void (*subtract_square)(const double* panel, int depth, int first, int last, std::size_t stride,
+                          double* matrix);
+};
+
+PanelKernels panel_kernels();
+
+}  // namespace eagl

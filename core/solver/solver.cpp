@@ -1,0 +1,121 @@
+#include "core/solver/solver.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/parallel.hpp"
+#include "core/solver/dense_inverse.hpp"
+
+namespace eagl {
+
+void Solver::lay_out(const Problem& problem, const Solution& from) {
+  components_.find(problem);
+  parts_.resize(std::max<std::size_t>(parts_.size(), components_.count()));
+  slots_.resize(problem.size);
+
+  std::size_t offset = 0;
+  for (int c = 0; c < components_.count(); ++c) {
+    const auto members = components_.members(c);
+    for (const int variable : members) {
+      slots_[variable] = {c, components_.place_of(variable), offset, 1};
+      offset += column_stride<float>(members.size());
+    }
+    parts_[c].start.clear();
+  }
+  covariance_.reserve(offset);
+
+  for (const auto& [row, column, value] : from.precision.entries) {
+    if (slots_[row].block == slots_[column].block) {
+      parts_[slots_[row].block].start.push_back({slots_[row].place, slots_[column].place, value});
+    }
+  }
+}
+
+void Solver::solve_alone(const Problem& problem, int variable, Part& part) {
+  const double variance = problem.covariance_column(variable)[variable];
+  const EntryPenalty& penalty = problem.diagonal[variable];
+  const double theta = penalty.minimiser(variance);
+
+  part.entries.assign(1, {0, 0, theta});
+  part.summary = {};
+  if (std::isinf(theta)) {
+    part.summary.status = Status::diverged;
+    return;
+  }
+  part.summary.certificate = {penalty.violation(theta, variance - 1 / theta) * theta,
+                              std::log(theta)};
+  slots_[variable].scale = 1 / std::sqrt(theta);
+  covariance_.data()[slots_[variable].offset] = 1;
+}
+
+void Solver::collect(const Problem& problem, Solution& to) {
+  to.status = Status::converged;
+  to.certificate = {0, 0};
+  to.sweeps = 0;
+  std::size_t largest = 1;
+  for (int c = 0; c < components_.count(); ++c) {
+    const BlockSummary& summary = parts_[c].summary;
+    to.status = std::max(to.status, summary.status);
+    to.certificate.kkt = std::max(to.certificate.kkt, summary.certificate.kkt);
+    to.certificate.log_det += summary.certificate.log_det;
+    to.sweeps = std::max(to.sweeps, summary.sweeps);
+    if (components_.members(c).size() > largest) {
+      largest = components_.members(c).size();
+      to.pace = summary.pace;
+    }
+    parts_[c].merged = 0;
+  }
+
+  to.precision.size = problem.size;
+  to.precision.entries.clear();
+  for (int j = 0; j < problem.size && std::isfinite(to.certificate.kkt); ++j) {
+    const auto members = components_.members(slots_[j].block);
+    Part& part = parts_[slots_[j].block];
+    for (; part.merged < part.entries.size() && part.entries[part.merged].column == slots_[j].place;
+         ++part.merged) {
+      const Entry& entry = part.entries[part.merged];
+      to.precision.entries.push_back({members[entry.row], j, entry.value});
+    }
+  }
+  std::swap(to.covariance, covariance_);
+  std::swap(to.slots, slots_);
+}
+
+void Solver::solve(const Problem& problem, const Solution& from, double shrink,
+                   const SolveOptions& options, Solution& to) {
+  throw_if_stopped(options.stop);
+  lay_out(problem, from);
+
+  const bool warm = from.status == Status::converged;
+  const Pace pace = warm ? from.pace : Pace();
+  const auto solve_component = [&](int c, BlockSolver& solver) {
+    const auto members = components_.members(c);
+    Part& part = parts_[c];
+    const Start start =
+        warm ? Start{from.slots.data(), from.covariance.data(), part.start, shrink} : Start();
+    part.summary =
+        solver.solve(problem, members, start, pace, options,
+                     {covariance_.data() + slots_[members[0]].offset, slots_.data(), part.entries});
+  };
+
+  // Threads share the small components among them, and work together on each large one.
+  for_each_index(components_.count(), problem.size >= kParallelSize, [&](int c) {
+    const auto members = components_.members(c);
+    if (members.size() == 1) {
+      solve_alone(problem, members[0], parts_[c]);
+    } else if (members.size() < kParallelSize) {
+      thread_local BlockSolver small;
+      solve_component(c, small);
+    }
+  });
+  for (int c = 0; c < components_.count(); ++c) {
+    if (components_.members(c).size() >= kParallelSize) {
+      solve_component(c, large_);
+    }
+  }
+
+  to.pace = pace;
+  collect(problem, to);
+}
+
+}  // namespace eagl

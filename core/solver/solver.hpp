@@ -1,0 +1,52 @@
+#pragma once
+
+#include <vector>
+
+#include "core/solver/block_solver.hpp"
+#include "core/solver/components.hpp"
+#include "core/solver/problem.hpp"
+#include "core/sparse_symmetric.hpp"
+#include "core/status.hpp"
+
+namespace eagl {
+
+// A solution, and what the next solve on its path starts from. A new one starts cold.
+struct Solution {
+  SparseSymmetric precision;  // without entries if no positive definite one was found
+  Status status = Status::not_converged;
+  Certificate certificate;
+  int sweeps = 0;  // over the component that took most
+
+  Buffer<float> covariance;  // W, a dense block for each component
+  std::vector<Slot> slots;
+  Pace pace;
+};
+
+// The path solver. Its storage only grows, so a path allocates nothing once the sizes settle.
+// Results depend on the arguments alone: not on earlier calls, and not on the number of threads.
+class Solver {
+ public:
+  // `shrink` is the problem's penalty over that of `from`, at most 1. `to` may be `from`.
+  void solve(const Problem& problem, const Solution& from, double shrink,
+             const SolveOptions& options, Solution& to);
+
+ private:
+  struct Part {
+    std::vector<Entry> start;
+    std::vector<Entry> entries;
+    std::size_t merged = 0;
+    BlockSummary summary;
+  };
+
+  void lay_out(const Problem& problem, const Solution& from);
+  void solve_alone(const Problem& problem, int variable, Part& part);
+  void collect(const Problem& problem, Solution& to);
+
+  Components components_;
+  std::vector<Part> parts_;  // at least one for each component
+  Buffer<float> covariance_;
+  std::vector<Slot> slots_;
+  BlockSolver large_;
+};
+
+}  // namespace eagl

@@ -1,0 +1,132 @@
+#include "core/solver/sparse_inverse.hpp"
+
+#include <cmath>
+
+#include "core/parallel.hpp"
+#include "core/solver/dense_inverse.hpp"
+#include "core/solver/simd.hpp"
+#include "core/status.hpp"
+
+// Sparse elimination leaves a dense Schur complement, whose inverse is the leading block of Z = A⁻¹.
+// The other columns follow in turn (Takahashi's recurrence): with f the factors of position j,
+//   Z_ij = Σ_a f_a Z_ia  for i < j,   Z_jj = 1 / pivot + Σ_a f_a Z_aj.
+
+namespace eagl {
+
+void SparseInverse::scatter(int size, std::span<const Entry> entries) {
+  const int core = order_.core_size();
+  for_each_index(core, core >= kParallelSize,
+                 [&](int j) { std::fill_n(column(j), padded<double>(j + 1), 0.0); });
+  for (int j = core; j < size_; ++j) {
+    column(j)[j] = 0;
+    for (const int i : order_.neighbours(j)) {
+      column(j)[i] = 0;
+    }
+  }
+
+  for (const Entry& entry : entries) {
+    (*this)(entry.row, entry.column) = entry.value;
+  }
+  for (int padding = size; padding < size_; ++padding) {
+    (*this)(padding, padding) = 1;
+  }
+}
+
+std::optional<double> SparseInverse::eliminate() {
+  factors_.resize(order_.start(order_.core_size() - 1));
+  offsets_.resize(factors_.size());
+  pivots_.resize(size_);
+
+  double log_det = 0;
+  for (int j = size_ - 1; j >= order_.core_size(); --j) {
+    const double* values = column(j);
+    pivots_[j] = values[j];
+    if (!(values[j] > 0) || std::isinf(values[j])) {
+      return std::nullopt;
+    }
+    log_det += std::log(values[j]);
+
+    const std::span<const int> neighbours = order_.neighbours(j);
+    double* factors = factors_.data() + order_.start(j);
+    const double reciprocal = -1 / values[j];
+    for (std::size_t b = 0; b < neighbours.size(); ++b) {
+      const double value = values[neighbours[b]];
+      factors[b] = value * reciprocal;
+      offsets_[order_.start(j) + b] = neighbours[b] * stride_;
+
+      double* target = column(neighbours[b]);
+      for (std::size_t a = 0; a <= b; ++a) {
+        target[neighbours[a]] += factors[a] * value;
+      }
+    }
+  }
+  return log_det;
+}
+
+void SparseInverse::substitute_back(const std::atomic<bool>* stop) {
+  const auto combine = sweep_kernels<double>().combine;
+  const auto extend = [&](int j, int first_row, int last_row) {
+    const std::size_t start = order_.start(j);
+    combine(matrix_.data() + first_row, offsets_.data() + start, factors_.data() + start,
+            order_.neighbours(j).size(), last_row - first_row, column(j) + first_row);
+  };
+
+  // Given both triangles of the leading block, the recurrence treats each of its rows alone. A
+  // strip of rows stays in cache while it is extended through all the remaining columns.
+  constexpr int kStrip = 64;
+  const bool parallel = size_ >= kParallelSize;
+  const auto extend_rows = [&](int first, int last) {
+    for_each_index((last - first + kStrip - 1) / kStrip, parallel, [&](int strip) {
+      throw_if_stopped(stop);
+      const int row = first + strip * kStrip;
+      for (int j = last; j < size_; ++j) {
+        extend(j, row, std::min(row + kStrip, last));
+      }
+    });
+  };
+
+  const int band = parallel ? 2 * kStrip : kStrip;
+  extend_rows(0, order_.core_size());
+  for (int first = order_.core_size(); first < size_; first += band) {
+    const int last = std::min(first + band, size_);
+    for_each_index((first + kStrip - 1) / kStrip, parallel, [&](int strip) {
+      const int row = strip * kStrip;
+      mirror(matrix_.data(), stride_, row, std::min(row + kStrip, first), first, last);
+    });
+
+    for (int j = first; j < last; ++j) {
+      extend(j, first, padded<double>(j));
+      double* values = column(j);
+      const double* factors = factors_.data() + order_.start(j);
+      double diagonal = 1 / pivots_[j];
+      for (const int i : order_.neighbours(j)) {
+        diagonal += *factors++ * values[i];
+      }
+      values[j] = diagonal;
+      mirror(matrix_.data(), stride_, first, j, j, j + 1);
+    }
+    extend_rows(first, last);
+  }
+}
+
+std::optional<double> SparseInverse::invert(int size, std::span<const Entry> entries,
+                                            const std::atomic<bool>* stop) {
+  size_ = padded<double>(size);
+  stride_ = column_stride<double>(size_);
+  matrix_.reserve(size_ * stride_);
+  order_.analyse(size_, entries);
+  scatter(size, entries);
+
+  const auto outer = eliminate();
+  if (!outer) {
+    return std::nullopt;
+  }
+  const auto core = invert_dense(matrix_.data(), order_.core_size(), stride_, scratch_, stop);
+  if (!core) {
+    return std::nullopt;
+  }
+  substitute_back(stop);
+  return *outer + *core;
+}
+
+}  // namespace eagl
