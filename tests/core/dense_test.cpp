@@ -1,0 +1,150 @@
+#include "core/dense.hpp"
+
+#include <doctest/doctest.h>
+#include <tbb/global_control.h>
+
+#include <atomic>
+#include <numeric>
+#include <set>
+#include <thread>
+
+#include "core/sparse_algebra.hpp"
+#include "draws.hpp"
+
+namespace eagl::testing {
+namespace {
+
+TEST_CASE("cross products are right, symmetric and the same for any number of threads") {
+  for (const int p : {1, 7, 384, 385, 900}) {
+    const Matrix x = normal_matrix(9, p, p);
+    Matrix parallel;
+    cross_product(x, 0.5, parallel);
+    CHECK(largest_difference(parallel, 0.5 * x.transpose().lazyProduct(x)) < 1e-13);
+    CHECK(largest_difference(2 * parallel, product(x.transpose(), x)) < 1e-13);
+    CHECK(largest_difference(parallel, parallel.transpose()) == 0);
+
+    const tbb::global_control one_thread(tbb::global_control::max_allowed_parallelism, 1);
+    Matrix serial = Matrix::Constant(p, p, NAN);
+    cross_product(x, 0.5, serial);
+    CHECK(largest_difference(serial, parallel) == 0);
+  }
+}
+
+TEST_CASE("threads that call BLAS at once get the bits of a lone call") {
+  std::atomic<int> wrong = 0;
+  std::vector<std::jthread> threads;
+  for (int seed = 0; seed < 4; ++seed) {
+    const Matrix x = normal_matrix(12, 30, seed);
+    Matrix expected;
+    cross_product(x, 1, expected);
+    threads.emplace_back([&wrong, x, expected, vectors = eigensystem(expected).vectors] {
+      Matrix out;
+      for (int i = 0; i < 50000; ++i) {
+        cross_product(x, 1, out);
+        wrong += out != expected || (i % 100 == 0 && eigensystem(expected).vectors != vectors);
+      }
+    });
+  }
+  threads.clear();
+  CHECK(wrong == 0);
+}
+
+TEST_CASE("a tridiagonal Toeplitz matrix has its known eigenvalues") {
+  for (const int p : {1, 2, 3, 50, 400}) {
+    const SparseSymmetric band = paper_truth(1, p);
+    const Matrix dense = to_dense(band);
+    const Vector expected = 1 - 0.9 * (Eigen::ArrayXd::LinSpaced(p, 1, p) * M_PI / (p + 1)).cos();
+    CHECK(largest_difference(eigenvalues(dense), expected) < 1e-13);
+    CHECK(largest_difference(map_eigenvalues(dense, [](double d) { return d; }), dense) < 1e-13);
+    CHECK(std::abs(smallest_eigenvalue(band) - expected(0)) < 2e-10);
+    CHECK(std::abs(spectral_norm(band) - expected(p - 1)) < 2e-10);
+  }
+  CHECK_THROWS_AS(eigenvalues(Matrix::Constant(2, 2, NAN)), std::runtime_error);
+}
+
+TEST_CASE("Lanczos iteration agrees with LAPACK at any size, density and unit") {
+  for (int seed = 0; seed < 200; ++seed) {
+    const Matrix noise = normal_matrix(1 + seed % 90, 1 + seed % 90, seed);
+    const double unit = std::pow(1e100, seed % 3 - 1);
+    const SparseSymmetric matrix =
+        to_sparse((noise.array().abs() > seed % 4).select(noise, 0) * unit);
+    const Vector values = eigenvalues(to_dense(matrix));
+    const double norm = values.cwiseAbs().maxCoeff();
+    CHECK(std::abs(spectral_norm(matrix) - norm) <= 1e-10 * norm);
+    CHECK(std::abs(smallest_eigenvalue(matrix) - values(0)) <= 1e-10 * norm);
+  }
+}
+
+TEST_CASE("the nearest semidefinite matrix is that of Higham's example, in any units") {
+  const Matrix impossible{{1, 1, 0}, {1, 1, 1}, {0, 1, 1}};
+  const Matrix nearest{{1, 0.7607, 0.1573}, {0.7607, 1, 0.7607}, {0.1573, 0.7607, 1}};
+  const Vector units{{1e-100, 3, 1e100}};
+  const Matrix input = units.asDiagonal() * impossible * units.asDiagonal();
+  const Matrix output = nearest_psd(input);
+  CHECK(output.diagonal() == input.diagonal());
+  CHECK(output == output.transpose());
+
+  const Matrix correlations =
+      units.cwiseInverse().asDiagonal() * output * units.cwiseInverse().asDiagonal();
+  CHECK(largest_difference(correlations, nearest) < 1e-4);
+  CHECK(eigenvalues(correlations)(0) > -1e-14);
+  CHECK(nearest_psd(nearest * 2 + Matrix::Identity(3, 3)) == nearest * 2 + Matrix::Identity(3, 3));
+  CHECK(nearest_psd(Matrix{{0, 1}, {1, 4}}) == Matrix{{0, 0}, {0, 4}});
+}
+
+TEST_CASE("every part of a stream's key changes its draws, and nothing else does") {
+  std::vector<RandomStream> streams = {
+      {1, "a", {2, 3}, "b"}, {2, "a", {2, 3}, "b"},    {1, "c", {2, 3}, "b"}, {1, "a", {3, 2}, "b"},
+      {1, "a", {2, 3}, "c"}, {1, "a", {2, 3, 0}, "b"}, {1, "ab", {}, ""},     {1, "a", {}, "b"}};
+  std::set<std::uint64_t> words;
+  for (RandomStream& random : streams) {
+    for (int i = 0; i < 10; ++i) {
+      words.insert(random.bits());
+    }
+  }
+  CHECK(words.size() == 80);
+  CHECK(words.contains(RandomStream(1, "a", {2, 3}, "b").bits()));
+}
+
+// Pearson's statistic, as standard deviations from its mean.
+double misfit(const std::vector<double>& counts, const std::vector<double>& probabilities) {
+  const double total = std::accumulate(counts.begin(), counts.end(), 0.0);
+  double statistic = 0;
+  for (std::size_t k = 0; k < counts.size(); ++k) {
+    statistic += std::pow(counts[k] - total * probabilities[k], 2) / (total * probabilities[k]);
+  }
+  return (statistic - (counts.size() - 1)) / std::sqrt(2.0 * (counts.size() - 1));
+}
+
+TEST_CASE("normal draws follow the normal law, tails included") {
+  RandomStream random = stream(1);
+  std::vector<double> counts(180);
+  for (int i = 0; i < 10000000; ++i) {
+    ++counts[std::clamp(static_cast<int>(std::floor(20 * random.normal())) + 90, 0, 179)];
+  }
+  std::vector<double> probabilities(180);
+  for (int k = 0; k < 180; ++k) {
+    probabilities[k] = k == 179 ? 1 : std::erfc((89 - k) / 20.0 / M_SQRT2) / 2;
+  }
+  std::adjacent_difference(probabilities.begin(), probabilities.end(), probabilities.begin());
+  CHECK(misfit(counts, probabilities) < 4);
+}
+
+TEST_CASE("uniform draws and permutations are equally likely") {
+  RandomStream random = stream(2);
+  std::vector<double> bins(24);
+  std::map<std::vector<int>, double> orders;
+  for (int i = 0; i < 50000; ++i) {
+    ++bins.at(static_cast<int>(24 * random.uniform()));
+    ++orders[random.permutation(4)];
+  }
+  const std::vector<double> equal(24, 1.0 / 24);
+  CHECK(misfit(bins, equal) < 4);
+  REQUIRE(orders.size() == 24);
+  std::transform(orders.begin(), orders.end(), bins.begin(),
+                 [](auto& item) { return item.second; });
+  CHECK(misfit(bins, equal) < 4);
+}
+
+}  // namespace
+}  // namespace eagl::testing
