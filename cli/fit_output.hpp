@@ -1,0 +1,20 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+// The files that `fit` derives from results.h5, and its summary.
+namespace eagl::cli {
+
+// Throws if one of those files would replace an input or, unless `overwrite`, a file that no
+// earlier fit can have written.
+void protect_users_files(const std::filesystem::path& directory,
+                         const std::vector<std::string>& inputs, bool overwrite);
+
+void remove_fit_files(const std::filesystem::path& directory);
+
+// Writes the files beside `results`, and prints the summary.
+void publish_fit(const std::filesystem::path& results);
+
+}  // namespace eagl::cli
