@@ -1,14 +1,13 @@
 #include "jobs/cost.hpp"
 
 #include <fmt/core.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
 
 #include "jobs/definitions.hpp"
+#include "jobs/memory.hpp"
 
 namespace eagl::jobs {
 namespace {
@@ -72,19 +71,12 @@ Cost family_cost(std::span<const Method> family, const SelectionOptions& selecti
 }
 
 void require_memory(double bytes, const std::string& what) {
-  double available =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
-    rlimit limit{};
-    if (getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
-      available = std::min(available, static_cast<double>(limit.rlim_cur));
-    }
-  }
+  const double available = available_memory();
   if (bytes > available) {
     throw std::invalid_argument(
-        fmt::format("{} needs {:.1f} GB of memory, and {:.1f} GB are available here; use fewer "
+        fmt::format("{} needs {} of memory, and {} are available here; use fewer "
                     "variables or rows, or a machine with more memory",
-                    what, bytes / 1e9, available / 1e9));
+                    what, format_bytes(bytes), format_bytes(available)));
   }
 }
 

@@ -2,9 +2,10 @@ find_package(doctest REQUIRED)
 find_package(rapidcheck REQUIRED)
 find_package(TBB REQUIRED)
 find_package(hwy REQUIRED)
+find_package(ZLIB REQUIRED)
 
 add_library(eagl_test_main STATIC main.cpp)
-target_link_libraries(eagl_test_main PUBLIC doctest::doctest rapidcheck TBB::tbb hwy::hwy)
+target_link_libraries(eagl_test_main PUBLIC doctest::doctest rapidcheck TBB::tbb hwy::hwy ZLIB::ZLIB)
 
 # One program per source folder, from the folder of the same name here.
 foreach(folder core jobs store runner analysis slurm)

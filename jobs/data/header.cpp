@@ -190,7 +190,7 @@ Start locate(Rows& rows, const Body& body, Notation notation, const ReadOptions&
 }
 
 std::vector<std::string> names_in(const Row& header, const Head& data, const Body& body) {
-  std::size_t width = body.width;
+  std::size_t width = !data.empty() && data[0].size() == header.size() ? header.size() : body.width;
   const auto unused = [&](const Row& row) { return row[width - 1].empty(); };
   while (width > header.filled_size() && std::ranges::all_of(data, unused)) {
     --width;

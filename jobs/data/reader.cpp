@@ -1,7 +1,6 @@
 #include "jobs/data/reader.hpp"
 
 #include <fmt/format.h>
-#include <xxhash.h>
 
 #include <algorithm>
 #include <cmath>
@@ -304,19 +303,6 @@ class DataReader {
 
 Data read_data(const std::string& path, const ReadOptions& options) {
   return DataReader(path, options).read();
-}
-
-std::string hash_values(const Data& data) {
-  XXH128_hash_t hash = {static_cast<std::uint64_t>(data.rows), 0};
-  std::vector<double> column(data.rows);
-  for (std::int64_t j = 0; j < data.columns(); ++j) {
-    for (std::int64_t i = 0; i < data.rows; ++i) {
-      column[i] = data.at(i, j) + 0.0;  // −0 and 0 are one value
-    }
-    hash = XXH3_128bits_withSeed(column.data(), column.size() * sizeof(double),
-                                 hash.low64 ^ hash.high64);
-  }
-  return fmt::format("{:016x}{:016x}", hash.high64, hash.low64);
 }
 
 }  // namespace eagl::jobs

@@ -45,9 +45,6 @@ Data read_data(const std::string& path, const ReadOptions& options = {});
 // Triangles that differ by rounding are averaged, and an empty triangle is filled from the other.
 Data read_symmetric(const std::string& path, const ReadOptions& options = {});
 
-// 32 hexadecimal digits that depend on the shape and the values, not on how the file was saved.
-std::string hash_values(const Data& data);
-
 // A small table as text, trimmed and in UTF-8. Every row has a cell for each name of the header.
 struct TextTable {
   std::string source;

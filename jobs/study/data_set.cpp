@@ -93,8 +93,7 @@ DataSet read_data_set(Section& study, const std::string& label,
   }
 
   definitions["name"] = set.name;
-  definitions["data"] =
-      fmt::format("{} x {} values with hash {}", data.rows, data.columns(), hash_values(data));
+  definitions["data"] = fmt::format("{} x {}: {}", data.rows, data.columns(), hash_of(data.values));
   definitions["data.variables"] = hash_of(set.variables);
   return set;
 }

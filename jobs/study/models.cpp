@@ -77,7 +77,7 @@ std::string read_matrix(StudyModel& model) {
   if (data.named) {
     model.variables = data.names;
   }
-  return "values with hash " + hash_values(data);
+  return hash_of(data.values);
 }
 
 StudyModel read_model(const Section& section) {
