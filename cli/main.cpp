@@ -21,6 +21,8 @@ std::vector<Entry> commands() {
   // clang-format off
   return {
       // {"name", "What it does", define_name},
+      {"sample", "Write the rows and the true matrix of one replication", define_sample},
+      {"init", "Write a commented study to edit", define_init},
   };
   // clang-format on
 }

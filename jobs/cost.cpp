@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <stdexcept>
 
@@ -26,7 +27,7 @@ constexpr double kBytesPerEntry = 16;
 constexpr double kBytesPerRow = 100;
 
 double points_of(const Method& method) {
-  if (method.gamma || !takes_option(method.type, "gamma")) {
+  if (selectors_of(method, std::array{Selector::cv}).front() != Selector::cv) {
     return 1;
   }
   return method.grid.empty() ? kPointsPerPath : static_cast<double>(method.grid.size());

@@ -13,8 +13,8 @@ namespace eagl::jobs {
 Cost family_cost(std::span<const Method> family, const SelectionOptions& selection, int folds,
                  std::int64_t n, std::int64_t p, double stored_share);
 
-// Throws std::invalid_argument, with the size needed, if `bytes` exceed the memory of this machine
-// or this process's limit. `what` is the subject of the message.
+// Throws std::invalid_argument, with the size needed, if `bytes` exceed available_memory().
+// `what` is the subject of the message.
 void require_memory(double bytes, const std::string& what);
 
 }  // namespace eagl::jobs

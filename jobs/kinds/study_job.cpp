@@ -42,9 +42,14 @@ void StudyJob::make_plan(std::vector<Setting> settings, std::int64_t most_fitted
         study_.section.table().origin, outcomes, kMostOutcomes));
   }
 
-  for (const Setting& setting : plan_.settings) {
-    check(setting);
-  }
+  std::vector<double> bytes;
+  std::ranges::transform(plan_.settings, std::back_inserter(bytes),
+                         [&](const Setting& setting) { return check(setting); });
+  const auto most = std::ranges::max_element(bytes);
+  const Setting& largest = plan_.settings[most - bytes.begin()];
+  require_memory(*most, fmt::format("model {} at n = {} and p = {}", largest.model, largest.n,
+                                    fitted(largest)));
+
   group_methods();
   define_methods();
   definitions_["kind"] = study_.kind;
@@ -52,7 +57,7 @@ void StudyJob::make_plan(std::vector<Setting> settings, std::int64_t most_fitted
   definitions_["scale"] = to_string(study_.scale);
 }
 
-void StudyJob::check(const Setting& setting) const {
+double StudyJob::check(const Setting& setting) const {
   const std::int64_t n = setting.n;
   const std::int64_t p = fitted(setting);
   if (p > kMostVariables) {
@@ -78,7 +83,7 @@ void StudyJob::check(const Setting& setting) const {
     reject(*resolved_.find("folds"),
            fmt::format("leaves fewer than 2 of the {} rows to fit; use more rows", n));
   }
-  require_memory(bytes, fmt::format("model {} at n = {} and p = {}", setting.model, n, p));
+  return bytes;
 }
 
 void StudyJob::group_methods() {

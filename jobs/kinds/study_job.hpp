@@ -61,7 +61,7 @@ class StudyJob : public Job {
   std::int64_t fitted(const Setting& setting) const { return std::min(setting.p, most_fitted_); }
   std::vector<Method> methods_at(const Setting& setting,
                                  const std::vector<std::string>& names) const;
-  void check(const Setting& setting) const;
+  double check(const Setting& setting) const;  // returns the bytes that a batch needs
   void group_methods();
   void define_methods();
   std::vector<Outcome> compute(const Batch& batch, const std::vector<std::string>& names,

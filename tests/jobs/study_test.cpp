@@ -108,7 +108,7 @@ TEST_CASE("a mistake in --set names the flag") {
   for (const auto& [set, parts] : cases) {
     check_mentions(folder.refusal(kSmallStudy, {set}), parts);
   }
-  check_mentions(folder.refusal(kSmallStudy, {"n=1e8", "p=40000"}), {"GB", "memory"});
+  check_mentions(folder.refusal(kSmallStudy, {"n=1e8", "p=40000"}), {"TB of memory"});
 }
 
 TEST_CASE("a byte-order mark and CRLF change nothing") {
@@ -139,7 +139,7 @@ TEST_CASE("lists sweep settings and methods, and a method's name selects its who
 }
 
 TEST_CASE("glasso and eagl share their solves") {
-  CHECK(StudyFolder().load(kSmallStudy)->plan().families == std::vector{Names{"glasso", "eagl"}});
+  CHECK(StudyFolder().load(kSmallStudy)->plan().families == std::vector<Names>{{"glasso", "eagl"}});
 }
 
 TEST_CASE("whatever changes results changes a definition, and selecting work changes none") {
@@ -166,7 +166,8 @@ TEST_CASE("a true matrix is found beside the study, and defined by its values") 
   folder.write("omega.csv", "2,0.5\n0.5,1\n");
   const auto job = folder.load(kFileStudy);
   CHECK(job->plan().settings.at(0).p == 2);
-  CHECK(job->setting_tables(0).at("truth/entries").back().second == Column(std::vector{2, 0.5, 1.0}));
+  CHECK(job->setting_tables(0).at("truth/entries").back().second ==
+        Column(std::vector{2.0, 0.5, 1.0}));
   check_mentions(folder.refusal(kFileStudy, {"p=3"}), {"has 2 variables"});
 
   folder.write("omega.csv", "2.0\t0.50\r\n0.5\t1\r\n");
