@@ -8,7 +8,7 @@
 #include "core/solver/sweep.hpp"
 
 namespace eagl {
-double tune[16] = {10, 0.05, 1, 0.5, 1, 0, 0};
+double tune[16] = {100, 0.02, 1, 0.5, 1, 0, 0, 1};
 namespace {
 
 enum class Ending { certified, out_of_precision, broke_down, diverged };
@@ -35,10 +35,11 @@ struct Ascent {
     double step = first_step;
     double smallest = std::numeric_limits<double>::infinity();
     double rate = 0.3;
+    double relaxation = 1;
 
     for (int count = 0, idle = 0;; ++count) {
       const SweepSettings settings{std::max(tune[1] * rate * step, kNoise),
-                                   accelerate && count >= tune[6] ? tune[2] : 1};
+                                   relaxation};
       const double previous = step;
       step = sweep(block, settings, options.stop);
       ++summary.sweeps;
@@ -46,7 +47,13 @@ struct Ascent {
         return Ending::broke_down;
       }
       if (tune[5]) std::printf(" %.1e", step);
+      const double slower = std::min(rate, step / previous);
       rate = count == 0 ? rate : std::clamp(step / previous, 0.1, 1.0);
+
+      // Once the rate of convergence has settled, Young's formula gives the best over-relaxation.
+      if (accelerate && count >= 3 && relaxation == 1 && slower > 0.4 * tune[2] && rate < 1) {
+        relaxation = std::min(2 / (1 + std::sqrt(1 - slower)), 1.6);
+      }
       step = std::min(step, 1.0);
 
       double theta = 0;
@@ -83,6 +90,12 @@ struct Ascent {
 
 }  // namespace
 
+void BlockSolver::reserve(int size) {
+  single_.s.reserve(square_size<float>(size));
+  single_.limit.reserve(square_size<float>(size));
+  certifier_.reserve(size);
+}
+
 // Single precision is twice as fast and is enough for most problems. The others climb a ladder.
 BlockSummary BlockSolver::solve(const Problem& problem, std::span<const int> members,
                                 const Start& start, const Pace& pace, const SolveOptions& options,
@@ -101,7 +114,7 @@ BlockSummary BlockSolver::solve(const Problem& problem, std::span<const int> mem
   const auto in_double = [&](const Start& from, double floor, double step, bool accelerate) {
     const std::size_t size = members.size();
     double_.load(problem, members, from, floor,
-                 double_storage_.reserve(size * column_stride<double>(size)));
+                 double_storage_.reserve(square_size<double>(single_.size)));
     ending = ascent.run(double_, step, accelerate);
     for (std::size_t j = 0; j < size; ++j) {
       std::copy_n(double_.w + j * double_.stride, size, single_.w + j * single_.stride);

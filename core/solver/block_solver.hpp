@@ -22,7 +22,6 @@ struct SolveOptions {
 // What one solve learns about the pace of convergence, for the next on its path.
 struct Pace {
   double amplification = 1;  // the certificate, over the last step of the sweeps
-  double relaxation = 1;
 };
 
 struct BlockSummary {
@@ -40,6 +39,9 @@ class BlockSolver {
     Slot* slots;                  // by variable; the solver sets the scales
     std::vector<Entry>& entries;  // Θ, numbered by place in the block
   };
+
+  // Makes room for blocks up to this size, so that one that grows along a path is never moved.
+  void reserve(int size);
 
   BlockSummary solve(const Problem& problem, std::span<const int> members, const Start& start,
                      const Pace& pace, const SolveOptions& options, const Output& output);

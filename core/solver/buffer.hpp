@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdlib>
 #include <memory>
@@ -22,17 +23,23 @@ constexpr int column_stride(int rows) {
   return padded<Real>(rows) | static_cast<int>(kPadding / sizeof(Real));
 }
 
+// Room for a square matrix.
+template <class Real>
+constexpr std::size_t square_size(int rows) {
+  return static_cast<std::size_t>(padded<Real>(rows)) * column_stride<Real>(rows);
+}
+
 void* allocate_aligned(std::size_t bytes);
 
 // Aligned, uninitialised storage that only grows.
 template <class Value>
 class Buffer {
  public:
-  // Growing loses the content.
+  // Growing loses the content. Pages cost nothing until they are touched, so it is best to ask for
+  // the most that will ever be needed.
   Value* reserve(std::size_t count) {
     if (count > capacity_) {
-      // Pages cost nothing until they are touched, so headroom is free.
-      const std::size_t capacity = count + count / 4;
+      const std::size_t capacity = std::max(count, 2 * capacity_);
       capacity_ = 0;
       data_.reset();
       data_.reset(static_cast<Value*>(allocate_aligned(capacity * sizeof(Value))));

@@ -24,6 +24,8 @@ class Certifier {
   Certificate certify(const Problem& problem, std::span<const int> members,
                       std::span<const Entry> entries, const std::atomic<bool>* stop = nullptr);
 
+  void reserve(int size) { inverse_.reserve(size); }
+
  private:
   double check_support(const Problem& problem, std::span<const int> members,
                        std::span<const Entry> entries);

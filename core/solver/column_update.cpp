@@ -29,33 +29,6 @@ struct Scratch {
   Buffer<std::size_t> offsets;
 };
 
-// Eight rows at a time, so that their indices stay in registers.
-template <class Real>
-void gather_gram(const Real* w, const std::size_t* columns, const int* rows, int size, int stride,
-                 Real* gram) {
-  int first = 0;
-  for (; first + 8 <= size; first += 8) {
-    std::ptrdiff_t at[8];
-    std::copy_n(rows + first, 8, at);
-    Real* out = gram + first;
-    for (int b = 0; b < size; ++b, out += stride) {
-      const Real* column = w + columns[b];
-#pragma GCC unroll 8
-      for (int a = 0; a < 8; ++a) {
-        out[a] = column[at[a]];
-      }
-    }
-  }
-
-  // The remaining rows are the mirror image of the last columns, and are in cache.
-  for (int a = first; a < size; ++a) {
-    const Real* column = w + columns[a];
-    for (int b = 0; b < size; ++b) {
-      gram[b * stride + a] = column[rows[b]];
-    }
-  }
-}
-
 template <class Real>
 class ColumnUpdate {
  public:
@@ -78,6 +51,15 @@ class ColumnUpdate {
         most_theta_(kMostGrowth * column_.theta) {}
 
   double run(std::span<const int> busy) {
+    // These three columns are needed last, and in a large block they come from far away.
+    if (!busy.empty() && tune[7]) {
+      for (int i = 0; i < std::min(length_, 1024); i += padded<Real>(1)) {
+        __builtin_prefetch(s_ + i, 0, 2);
+        __builtin_prefetch(limit_ + i, 0, 2);
+        __builtin_prefetch(block_.w + j_ * block_.stride + i, 1, 2);
+      }
+    }
+
     double unsolved = 0;
     for (int round = 0;; ++round) {
       const double residual = solve_working_set();
@@ -207,7 +189,7 @@ class ColumnUpdate {
     const int size = static_cast<int>(members.size());
     const int stride = padded<Real>(std::max(size, 1));
     constexpr int kLine = padded<Real>(1);
-    Real* gram = scratch_.gram.reserve(static_cast<std::size_t>(size) * stride);
+    Real* gram = scratch_.gram.reserve(static_cast<std::size_t>(stride) * stride);
     Real* s = scratch_.vectors.reserve(std::size_t{8} * stride);
     Real* lambda = s + stride;
     Real* beta = lambda + stride;
@@ -221,9 +203,8 @@ class ColumnUpdate {
       s[a] = members[a].s;
       lambda[a] = members[a].lambda;
       beta[a] = members[a].beta;
-      std::fill_n(gram + (a + 1) * static_cast<std::size_t>(stride) - kLine, kLine, 0);
     }
-    gather_gram(block_.w, offsets_, rows_, size, stride, gram);
+    gather_gram(block_.w, offsets_, rows_, size, gram);
 
     const SmallLasso<Real> lasso{size, stride, gram, s, lambda, beta, beta + stride};
     const Real accuracy = settings_.accuracy;
@@ -235,7 +216,7 @@ class ColumnUpdate {
       members[a].beta = beta[a];
       offsets_[active_] = offsets_[a];
       beta[active_] = beta[a];
-      active_ += beta[a] != 0 ? 1 : 0;
+      active_ += std::abs(beta[a]) > 0 ? 1 : 0;
     }
     kernels_.combine(block_.w, offsets_, beta, active_, length_, product_);
 

@@ -1,36 +1,39 @@
 #include "core/solver/components.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <numeric>
+
+#include "core/solver/simd.hpp"
 
 namespace eagl {
 
+// Moves the unreached variables that are joined to j to the end of the members.
+void Components::reach_from(const Problem& problem, int j, int length) {
+  const int count =
+      find_above(problem.covariance_column(j), problem.lasso_column(j), length, joined_.data());
+  for (const int i : std::span(joined_).first(count)) {
+    if (places_[i] == kUnreached) {
+      places_[i] = 0;
+      members_.push_back(i);
+    }
+  }
+}
+
 void Components::find(const Problem& problem) {
   const int p = problem.size;
-  places_.resize(p);
+  places_.assign(p, kUnreached);
+  joined_.resize(p);
   members_.clear();
   starts_.assign(1, 0);
-  unreached_.resize(p);
-  std::iota(unreached_.begin(), unreached_.end(), 0);
 
-  // A breadth-first search that looks only at the variables not yet reached, and so reads little of
-  // S when the graph is well connected.
-  while (!unreached_.empty()) {
-    members_.push_back(unreached_.back());
-    unreached_.pop_back();
-
-    for (std::size_t next = starts_.back(); next < members_.size() && !unreached_.empty(); ++next) {
-      const int j = members_[next];
-      const double* covariance = problem.covariance_column(j);
-      const double* lasso = problem.lasso_column(j);
-      std::erase_if(unreached_, [&](int i) {
-        const bool joined = std::abs(covariance[i]) > lasso[i];
-        if (joined) {
-          members_.push_back(i);
-        }
-        return joined;
-      });
+  // Breadth-first searches, each from the last variable that is still unreached.
+  for (int seed = p - 1; seed >= 0; --seed) {
+    if (places_[seed] != kUnreached) {
+      continue;
+    }
+    places_[seed] = 0;
+    members_.push_back(seed);
+    for (std::size_t next = starts_.back(); next < members_.size() && members_.size() < p; ++next) {
+      reach_from(problem, members_[next], seed);
     }
 
     std::sort(members_.begin() + starts_.back(), members_.end());

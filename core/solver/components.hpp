@@ -23,10 +23,14 @@ class Components {
   int place_of(int variable) const { return places_[variable]; }  // among its component's members
 
  private:
+  static constexpr int kUnreached = -1;
+
+  void reach_from(const Problem& problem, int j, int length);
+
   std::vector<int> places_;
   std::vector<int> members_;
   std::vector<int> starts_;
-  std::vector<int> unreached_;
+  std::vector<int> joined_;
 };
 
 }  // namespace eagl

@@ -40,6 +40,16 @@ struct SweepKernels {
 template <class Real>
 SweepKernels<Real> sweep_kernels();
 
+// gram(a, b) = matrix[offsets[b] + rows[a]] for a symmetric matrix and increasing rows, in padded
+// columns. `rows` is padded too, and `gram` has room for a padded number of columns.
+void gather_gram(const float* matrix, const std::size_t* offsets, const int* rows, int size,
+                 float* gram);
+void gather_gram(const double* matrix, const std::size_t* offsets, const int* rows, int size,
+                 double* gram);
+
+// Lists the rows with |values| > limits in order, and returns how many there are. Needs no padding.
+int find_above(const double* values, const double* limits, int length, int* rows);
+
 // A panel holds rows in groups of kGroup: entry (i, t) of a panel with `depth` columns is at
 // (i / kGroup × depth + t) × kGroup + i % kGroup.
 constexpr int kGroup = 8;

@@ -22,7 +22,7 @@ void Solver::lay_out(const Problem& problem, const Solution& from) {
     }
     parts_[c].start.clear();
   }
-  covariance_.reserve(offset);
+  covariance_.reserve(square_size<float>(problem.size));
 
   for (const auto& [row, column, value] : from.precision.entries) {
     if (slots_[row].block == slots_[column].block) {
@@ -105,11 +105,13 @@ void Solver::solve(const Problem& problem, const Solution& from, double shrink,
       solve_alone(problem, members[0], parts_[c]);
     } else if (members.size() < kParallelSize) {
       thread_local BlockSolver small;
+      small.reserve(std::min(problem.size, kParallelSize));
       solve_component(c, small);
     }
   });
   for (int c = 0; c < components_.count(); ++c) {
     if (components_.members(c).size() >= kParallelSize) {
+      large_.reserve(problem.size);
       solve_component(c, large_);
     }
   }

@@ -113,7 +113,7 @@ std::optional<double> SparseInverse::invert(int size, std::span<const Entry> ent
                                             const std::atomic<bool>* stop) {
   size_ = padded<double>(size);
   stride_ = column_stride<double>(size_);
-  matrix_.reserve(size_ * stride_);
+  reserve(size);
   order_.analyse(size_, entries);
   scatter(size, entries);
 

@@ -18,6 +18,8 @@ class SparseInverse {
   std::optional<double> invert(int size, std::span<const Entry> entries,
                                const std::atomic<bool>* stop = nullptr);
 
+  void reserve(int size) { matrix_.reserve(square_size<double>(size)); }
+
   double& operator()(int row, int column) {
     const int i = order_.position(row);
     const int j = order_.position(column);

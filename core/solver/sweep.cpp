@@ -89,6 +89,9 @@ void publish(Block<Real>& block, std::span<const int> group, int first, int last
     Real* column = w + j * stride;
     const Real* row = w + j;
     if (j != own) {
+      for (int i = group.front(); i < group.back() + padded<Real>(1); i += padded<Real>(1)) {
+        __builtin_prefetch(column + 8 * stride + i, 1);
+      }
 #pragma GCC unroll 4
       for (const int i : group) {
         column[i] = row[i * stride];
