@@ -51,6 +51,9 @@ int sample(SampleFlags& flags) {
     jobs::write_file(flags.out, write_rows);
   } else if (flags.truth.empty()) {
     write_rows(std::cout);
+    if (!std::cout.flush()) {
+      throw std::runtime_error("cannot write to standard output");
+    }
   }
   return kComplete;
 }

@@ -130,8 +130,7 @@ class SimulationJob final : public StudyJob {
         if (model.matrix) {
           reject(*model.section.table().find("file"), error.what());
         }
-        model.section.blame(fmt::format("model {} at p = {}", model.name, shapes_[shape].p),
-                            error.what());
+        model.section.blame("model " + model.name, error.what());
       }
     }
   }

@@ -99,6 +99,9 @@ void read_gamma(Section& section, StudyMethod& method) {
   }
   if (const auto grid = section.get("grid")) {
     method.options.grid = as_numbers(*grid, kMostGridPoints);
+    if (std::ranges::min(method.options.grid) < 0) {
+      reject(*grid, "no gamma may be negative");
+    }
   }
 }
 

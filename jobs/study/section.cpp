@@ -99,7 +99,8 @@ std::string as_path(const Value& value) {
 std::vector<Value> as_list(const Value& value, std::int64_t most) {
   if (value.type == Value::Type::text && value.text.starts_with('[') &&
       value.origin.starts_with("--set")) {
-    reject(value, R"(is not a valid list; keep the shell from removing quotes: 'KEY=["a", "b"]')");
+    reject(value,
+           R"(is not a TOML list; write 'KEY=[0.5, 1]' or 'KEY=["a", "b"]', quotes included)");
   }
   if (value.type != Value::Type::list) {
     return {value};
@@ -184,7 +185,8 @@ void Section::blame(const std::string& subject, const std::string& message) cons
   std::size_t first = std::string::npos;
   for (const Value& item : table_.items) {
     const std::size_t at = find_word(message, item.key);
-    if (at < first) {
+    const bool overridden = item.origin.starts_with("--set");
+    if (at < first || (first == std::string::npos && overridden)) {
       first = at;
       culprit = &item;
     }

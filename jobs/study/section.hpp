@@ -56,7 +56,8 @@ class Section {
   // require() for a file. The resolved study gets the path from the working directory.
   Value require_path(std::string_view key, std::string_view example);
 
-  // Throws a message of core's at the key that it mentions first, or else at the table.
+  // Throws a message of core's at the key that it mentions first, or else at an override of
+  // one, or else at the table.
   [[noreturn]] void blame(const std::string& subject, const std::string& message) const;
 
   const Value& table() const { return table_; }

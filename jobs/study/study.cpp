@@ -95,7 +95,10 @@ Study read_study(const StudyRequest& request) {
     apply_override(document, assignment);
   }
 
-  Study study{.section = Section(std::move(document), "the study")};
+  const Value* given_kind = document.find("kind");
+  const std::string title =
+      given_kind == nullptr ? "the study" : fmt::format("the {} study", as_text(*given_kind));
+  Study study{.section = Section(std::move(document), title)};
   Section& section = study.section;
   const Value kind = section.get("kind", text_value("simulation"));
   const std::vector<std::string> keys = keys_of(kind);
