@@ -99,7 +99,7 @@ Fold fold_of_covariance(const Sample& sample) {
     }
   }
   if (sample.scale != Scale::none) {
-    fold.given.diagonal().setOnes();
+    fold.given.diagonal() = sample.covariance.diagonal().cwiseSign();
   }
   return fold;
 }
@@ -145,7 +145,7 @@ Vector centre_and_scale(const Sample& sample, int number, Fold& fold) {
       factor = 1 / moments.deviation;
       fold.deviations(j) = moments.deviation * unit;
     }
-    if (constant) {
+    if (constant && moments.deviation > 0) {
       stand_ins(j) = sample.scale == Scale::none ? std::pow(moments.deviation * unit, 2) : 1;
     }
 

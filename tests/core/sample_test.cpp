@@ -82,6 +82,15 @@ TEST_CASE("a variable that is constant in the training rows is independent there
   }
 }
 
+TEST_CASE("a variable that never varies stays in the rows, as zeros") {
+  Matrix rows = normal_matrix(20, 3, 1);
+  rows.col(0).setConstant(0.1);
+  const Fold fold = make_fold(sample_of(rows, Scale::standardize), 0);
+  REQUIRE(fold.training.rows() == 20);
+  CHECK(fold.training.col(0).isZero(0));
+  CHECK(fold.deviations(0) == 1);
+}
+
 TEST_CASE("a covariance matrix as input gives the fold of its rows") {
   const Matrix rows = normal_matrix(20, 4, 1);
   Sample given;
@@ -111,7 +120,8 @@ TEST_CASE("pairwise correlations are positive semidefinite, however much is miss
     for (int number = 0; number <= 4; ++number) {
       const Fold fold = make_fold(sample_of(rows, Scale::standardize), number);
       const Matrix covariance = covariance_of(fold);
-      CHECK(largest_difference(covariance.diagonal(), Vector::Ones(12)) < 1e-14);
+      const Vector varies = ((!rows.array().isNaN()).colwise().count() > 1).cast<double>();
+      CHECK(largest_difference(covariance.diagonal(), varies) < 1e-14);
       CHECK(covariance == covariance.transpose());
       CHECK(eigenvalues(covariance)(0) > -1e-13);
       CHECK(fold.held_out.allFinite());
