@@ -1,6 +1,6 @@
-#include <CLI/CLI.hpp>
 #include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
+#include <CLI/CLI.hpp>
 
 #include <charconv>
 #include <csignal>
@@ -20,9 +20,11 @@ struct Entry {
 std::vector<Entry> commands() {
   // clang-format off
   return {
-      // {"name", "What it does", define_name},
       {"sample", "Write the rows and the true matrix of one replication", define_sample},
       {"init", "Write a commented study to edit", define_init},
+      {"run", "Run a study, or resume it", define_run},
+      {"status", "Show what is done, pending and failed", define_status},
+      {"merge", "Build results.h5 from the work that is finished", define_merge},
   };
   // clang-format on
 }

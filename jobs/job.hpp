@@ -32,6 +32,10 @@ struct Plan {
   std::vector<Setting> settings;
   std::vector<std::vector<std::string>> families;  // names of methods that share their solves
   std::vector<std::string> methods;                // all of them, in the study's order
+
+  // Every name in the study, before --models and --methods. They order the rows of results.h5.
+  std::vector<std::string> model_order;
+  std::vector<std::string> method_order;
 };
 
 // All folds and all γ of one family's path on one replication: the unit that a worker is given.

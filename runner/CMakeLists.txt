@@ -1,1 +1,30 @@
+find_package(TBB REQUIRED)
+find_package(Threads REQUIRED)
 
+eagl_folder(runner)
+target_link_libraries(eagl_runner PUBLIC eagl_jobs eagl_store PRIVATE TBB::tbb Threads::Threads)
+
+if(EAGL_WITH_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI COMPONENTS CXX)
+  if(NOT MPI_FOUND)
+    message(FATAL_ERROR "MPI was not found. Load or install it, or pass -DEAGL_WITH_MPI=OFF")
+  endif()
+  target_link_libraries(eagl_runner PRIVATE MPI::MPI_CXX)
+  set_source_files_properties(mpi.cpp PROPERTIES COMPILE_DEFINITIONS EAGL_WITH_MPI)
+endif()
+
+# Checked at every build, and rewritten only when the commit has changed.
+set(stamp ${CMAKE_CURRENT_BINARY_DIR}/stamp.cpp)
+find_package(Eigen3 REQUIRED NO_MODULE)
+find_package(hwy REQUIRED)
+set(compiler "${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
+add_custom_target(eagl_stamp
+  COMMAND ${CMAKE_COMMAND} -DOUTPUT=${stamp} -DVERSION=${PROJECT_VERSION}
+    "-DLIBRARIES=${compiler}, Eigen ${Eigen3_VERSION}, Highway ${hwy_VERSION}"
+    -P ${CMAKE_CURRENT_SOURCE_DIR}/stamp.cmake
+  BYPRODUCTS ${stamp}
+  WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+  VERBATIM)
+target_sources(eagl_runner PRIVATE ${stamp})
+add_dependencies(eagl_runner eagl_stamp)

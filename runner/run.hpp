@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <string>
 
 #include "jobs/job.hpp"
 
@@ -22,6 +23,7 @@ struct Options {
   std::optional<Shard> shard;           // run only this part, and do not merge
   double checkpoint_seconds = 10;       // finished work is on disk after this long at the latest
   bool overwrite = false;               // discard what the directory has stored
+  std::string command;  // how the shell names the study to `eagl run`; empty for a fit
 };
 
 struct Summary {
@@ -41,5 +43,8 @@ using JobFactory = std::function<std::unique_ptr<jobs::Job>(bool speak)>;
 // Computes what the directory lacks and merges it, alone or under an MPI launcher. Errors, the
 // factory's included, are thrown on the leader only; bad input is std::invalid_argument.
 Summary run(const JobFactory& make_job, const Options& options);
+
+// Throws std::invalid_argument for a value out of range.
+void validate(const Options& options);
 
 }  // namespace eagl::runner

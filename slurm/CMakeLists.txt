@@ -1,1 +1,1 @@
-
+eagl_folder(slurm)

@@ -4,6 +4,14 @@
 #include <string>
 
 namespace eagl::store::hdf5 {
+namespace {
+
+Handle create_attribute(hid_t object, const std::string& name, hid_t type) {
+  const Handle scalar(H5Screate(H5S_SCALAR));
+  return Handle(H5Acreate2(object, name.c_str(), type, scalar, H5P_DEFAULT, H5P_DEFAULT));
+}
+
+}  // namespace
 
 void throw_last_error() {
   std::string reason;
@@ -45,6 +53,21 @@ Handle file_access() {
   return access;
 }
 
+Handle create_file(const std::string& path) {
+  return Handle(H5Fcreate(path.c_str(), H5F_ACC_EXCL, H5P_DEFAULT, file_access()));
+}
+
+void write_attribute(hid_t object, const std::string& name, std::int64_t value) {
+  const hid_t type = std::in_range<std::int32_t>(value) ? H5T_STD_I32LE : H5T_STD_I64LE;
+  check(H5Awrite(create_attribute(object, name, type), H5T_NATIVE_INT64, &value));
+}
+
+void write_attribute(hid_t object, const std::string& name, const std::string& value) {
+  const Handle type = string_type(H5T_VARIABLE);
+  const char* text = value.c_str();
+  check(H5Awrite(create_attribute(object, name, type), type, static_cast<const void*>(&text)));
+}
+
 Handle string_type(std::size_t width) {
   Handle type(H5Tcopy(H5T_C_S1));
   check(H5Tset_size(type, width));
@@ -58,6 +81,14 @@ Handle string_type(std::size_t width) {
 Handle vector_space(std::int64_t length) {
   const hsize_t size = length;
   return Handle(H5Screate_simple(1, &size, nullptr));
+}
+
+std::int64_t extent(hid_t dataset) {
+  const Handle space(H5Dget_space(dataset));
+  if (check(H5Sget_simple_extent_ndims(space)) != 1) {
+    throw Error("a column is not one-dimensional");
+  }
+  return check(H5Sget_simple_extent_npoints(space));
 }
 
 Handle slice(hid_t dataset, std::int64_t start, std::int64_t count) {

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <stdexcept>
+#include <string>
 #include <utility>
 
 // The thin layer over HDF5's C API. Only files of this folder include it.
@@ -52,10 +53,18 @@ class Handle {
 // File access properties. Call it before anything else of HDF5's: it also sets the library up.
 Handle file_access();
 
+Handle create_file(const std::string& path);
+
+void write_attribute(hid_t object, const std::string& name, std::int64_t value);
+void write_attribute(hid_t object, const std::string& name, const std::string& value);
+
 // UTF-8, padded with zeros to `width` bytes, or of variable length for H5T_VARIABLE.
 Handle string_type(std::size_t width);
 
 Handle vector_space(std::int64_t length);
+
+// The length of a one-dimensional dataset.
+std::int64_t extent(hid_t dataset);
 
 // The dataset's space, with `count` elements from `start` selected.
 Handle slice(hid_t dataset, std::int64_t start, std::int64_t count);

@@ -11,6 +11,7 @@ namespace eagl::store {
 namespace {
 
 using hdf5::check;
+using hdf5::extent;
 using hdf5::Handle;
 
 // Reads `count` values of the stored type, by read(memory type, buffer).
@@ -52,14 +53,6 @@ Column read_values(hid_t stored, std::int64_t count, const Read& read) {
   return values;
 }
 
-std::int64_t length(hid_t dataset) {
-  const Handle space(H5Dget_space(dataset));
-  if (check(H5Sget_simple_extent_ndims(space)) != 1) {
-    throw hdf5::Error("a column is not one-dimensional");
-  }
-  return check(H5Sget_simple_extent_npoints(space));
-}
-
 std::map<std::string, std::string> read_attributes(hid_t file) {
   std::vector<std::string> names;
   const auto collect = [](hid_t, const char* name, const H5A_info_t*, void* list) -> herr_t {
@@ -83,6 +76,23 @@ std::map<std::string, std::string> read_attributes(hid_t file) {
 }
 
 }  // namespace
+
+void require_known_format(const std::string& file, const std::string& version) {
+  if (version != std::to_string(kFormatVersion)) {
+    throw std::invalid_argument(
+        fmt::format("{} has format version {}, but this eagl reads up to {}. Use a newer eagl",
+                    file, version, kFormatVersion));
+  }
+}
+
+std::string hdf5_version() {
+  hdf5::file_access();
+  unsigned major = 0;
+  unsigned minor = 0;
+  unsigned release = 0;
+  check(H5get_libversion(&major, &minor, &release));
+  return fmt::format("{}.{}.{}", major, minor, release);
+}
 
 struct Reader::State {
   std::string name;
@@ -128,12 +138,7 @@ Reader::Reader(const std::filesystem::path& file) : state_(std::make_unique<Stat
     }
   });
 
-  const std::string& version = state_->attributes.at("format_version");
-  if (version != std::to_string(kFormatVersion)) {
-    throw NewerFormat(
-        fmt::format("{} has format version {}, but this eagl reads up to {}. Use a newer eagl",
-                    state_->name, version, kFormatVersion));
-  }
+  require_known_format(state_->name, state_->attributes.at("format_version"));
 }
 
 Reader::Reader(Reader&&) noexcept = default;
@@ -161,7 +166,7 @@ bool Reader::has(const std::string& table) const {
 std::int64_t Reader::rows(const std::string& table) const {
   const std::vector<std::string> names = columns(table);
   return state_->guarded(
-      table, [&] { return names.empty() ? 0 : length(state_->dataset(table, names.front())); });
+      table, [&] { return names.empty() ? 0 : extent(state_->dataset(table, names.front())); });
 }
 
 std::vector<std::string> Reader::columns(const std::string& table) const {
@@ -188,7 +193,7 @@ Column Reader::column(const std::string& table, const std::string& name, std::in
                       std::int64_t count) const {
   return state_->guarded(table + "/" + name, [&] {
     const hid_t dataset = state_->dataset(table, name);
-    const std::int64_t total = length(dataset);
+    const std::int64_t total = extent(dataset);
     if (start < 0 || start > total || count > total - start) {
       throw hdf5::Error(fmt::format("it has {} rows, not {} after {}", total, count, start));
     }

@@ -4,7 +4,6 @@
 #include <filesystem>
 #include <map>
 #include <memory>
-#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -15,11 +14,12 @@ namespace eagl::store {
 // Of results.h5 and of shards.
 inline constexpr std::int64_t kFormatVersion = 1;
 
-struct NewerFormat : std::invalid_argument {
-  using std::invalid_argument::invalid_argument;
-};
+// Throws std::invalid_argument for a version that this program cannot read.
+void require_known_format(const std::string& file, const std::string& version);
 
-// Reads results.h5 or a shard. A missing, foreign, damaged or newer file throws
+std::string hdf5_version();
+
+// Reads results.h5. A missing, foreign, damaged or newer file throws
 // std::invalid_argument with a message for the user. Use all of the store from one thread.
 class Reader {
  public:

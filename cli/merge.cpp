@@ -1,0 +1,25 @@
+#include <fmt/core.h>
+
+#include <memory>
+
+#include "cli/command.hpp"
+#include "runner/status.hpp"
+
+namespace eagl::cli {
+
+Action define_merge(Command& command) {
+  const auto directory = std::make_shared<std::string>();
+  command.option("DIR", *directory, "The directory of a run", {.required = true});
+  command.example("eagl merge results");
+
+  return [directory] {
+    const runner::Status::Counts counts = runner::merge_directory(*directory);
+    fmt::print("{} is {}: {} of {} outcomes, {} failed\n",
+               store::Directory{*directory}.results().string(),
+               counts.done < counts.planned ? "partial" : "complete", counts.done, counts.planned,
+               counts.failed);
+    return counts.failed > 0 ? kWorkFailed : kComplete;
+  };
+}
+
+}  // namespace eagl::cli

@@ -1,0 +1,94 @@
+#include "runner/run.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include "cli/study_flags.hpp"
+#include "runner/forecast.hpp"
+#include "runner/mpi.hpp"
+#include "runner/single_task.hpp"
+#include "slurm/shell.hpp"
+#include "store/table.hpp"
+
+namespace eagl::cli {
+namespace {
+
+struct Flags : StudyFlags {
+  bool dry_run = false;
+  std::string task;
+};
+
+int rerun_task(const jobs::Job& job, const Flags& flags) {
+  spdlog::set_level(spdlog::level::debug);
+  jobs::Outcome outcome = runner::run_single_task(job, flags.task, flags.threads);
+
+  const jobs::Table& results = outcome.tables["results"];
+  for (std::int64_t row = 0; row < store::row_count(results); ++row) {
+    fmt::print("{}", row > 0 ? "\n" : "");
+    for (const auto& column : results) {
+      std::visit([&](const auto& values) { fmt::print("{:<15} {}\n", column.first, values[row]); },
+                 column.second);
+    }
+  }
+  if (!outcome.failure.empty()) {
+    spdlog::error("{} failed: {}", flags.task, outcome.failure);
+    return kWorkFailed;
+  }
+  return kComplete;
+}
+
+// What needs neither a directory nor a second rank.
+int run_without_storing(const Flags& flags, const runner::Options& options) {
+  if (flags.dry_run && !flags.task.empty()) {
+    throw std::invalid_argument("--dry-run and --task exclude each other; give one of them");
+  }
+  if (runner::launch().rank > 0) {
+    return kComplete;
+  }
+  const auto job = jobs::load_job(flags.request, true);
+  if (!flags.dry_run) {
+    return rerun_task(*job, flags);
+  }
+  fmt::print("{}", runner::forecast(*job, options));
+  return kComplete;
+}
+
+int run(const Flags& flags) {
+  const runner::Options options = flags.options();
+  if (flags.dry_run || !flags.task.empty()) {
+    return run_without_storing(flags, options);
+  }
+
+  const runner::Summary summary =
+      runner::run([&](bool speak) { return jobs::load_job(flags.request, speak); }, options);
+  if (!summary.leader) {
+    return kComplete;
+  }
+  if (summary.interrupted) {
+    return kInterrupted;
+  }
+
+  const std::string directory = slurm::shell_word(flags.out);
+  if (options.shard) {
+    fmt::print("Shard {} is finished. When all are: eagl merge {}\n", flags.shard, directory);
+  } else {
+    fmt::print("The results are in {}. Next: eagl table {}, or eagl report {}\n",
+               summary.results.string(), directory, directory);
+  }
+  return summary.failed > 0 ? kWorkFailed : kComplete;
+}
+
+}  // namespace
+
+Action define_run(Command& command) {
+  const auto flags = std::make_shared<Flags>();
+  flags->declare(command);
+  command.flag("--dry-run", flags->dry_run, "Estimate the tasks, time, memory and disk, and stop");
+  command.option("--task", flags->task,
+                 "MODEL/N/P/REPLICATION/METHOD: compute only this, log every solve, store nothing",
+                 {});
+  command.example("eagl run quick --out results");
+  command.example("mpirun -np 8 --bind-to none eagl run paper --models 1,2 --out results");
+  return [flags] { return run(*flags); };
+}
+
+}  // namespace eagl::cli

@@ -1,0 +1,180 @@
+#include "runner/status.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <memory>
+
+#include "cli/command.hpp"
+#include "runner/progress.hpp"
+#include "slurm/shell.hpp"
+
+namespace eagl::cli {
+namespace {
+
+using runner::Status;
+
+constexpr std::size_t kFailuresShown = 20;
+
+const char* state_of(const Status& status) {
+  if (!status.runs.empty()) {
+    return "running";
+  }
+  return status.total.done < status.total.planned ? "partial" : "complete";
+}
+
+std::string rerun_command(const Status::Failure& failure) {
+  return failure.command.empty() ? ""
+                                 : fmt::format("eagl run {} --task {}", failure.command,
+                                               slurm::shell_word(failure.task));
+}
+
+void print_counts(const Status& status) {
+  std::size_t width = std::string_view("model").size();
+  for (const auto& [setting, counts] : status.settings) {
+    width = std::max(width, setting.model.size());
+  }
+  const auto row = [&](const auto& model, const auto&... cells) {
+    fmt::print("{:<{}}", model, width);
+    (fmt::print(" {:>8}", cells), ...);
+    fmt::print("\n");
+  };
+
+  row("model", "n", "p", "done", "pending", "failed");
+  for (const auto& [setting, counts] : status.settings) {
+    row(setting.model, setting.n, setting.p, counts.done, counts.planned - counts.done,
+        counts.failed);
+  }
+}
+
+void print_failures(const Status& status) {
+  if (status.failures.empty()) {
+    return;
+  }
+  fmt::print("\nFailed:\n");
+  for (std::size_t index = 0; index < std::min(status.failures.size(), kFailuresShown); ++index) {
+    fmt::print("  {}: {}\n", status.failures[index].task, status.failures[index].reason);
+  }
+  if (status.failures.size() > kFailuresShown) {
+    fmt::print("  and {} more, which --json lists\n", status.failures.size() - kFailuresShown);
+  }
+  if (const std::string command = rerun_command(status.failures.front()); !command.empty()) {
+    fmt::print("To see every solve of one: {}\n", command);
+  }
+}
+
+void print_text(const Status& status, const std::string& directory) {
+  const Status::Counts& total = status.total;
+  fmt::print("{}: {} of {} outcomes done, {} pending, {} failed\n\n", state_of(status), total.done,
+             total.planned, total.planned - total.done, total.failed);
+  print_counts(status);
+  print_failures(status);
+  fmt::print("\n");
+
+  for (const store::Damage& damage : status.damaged) {
+    fmt::print("Damaged: {} ({})\n", damage.file.string(), damage.reason);
+  }
+  for (const store::Claimant& run : status.runs) {
+    fmt::print("At work: process {} on {}{}\n", run.process, run.host,
+               run.shards > 1 ? fmt::format(", shard {}/{}", run.shard, run.shards) : "");
+  }
+  if (status.seconds_left >= 0) {
+    fmt::print("Time left: about {}\n", runner::duration_text(status.seconds_left));
+  } else if (total.done < total.planned) {
+    fmt::print("Time left: about {} on one core\n",
+               runner::duration_text(status.core_seconds_left));
+  }
+
+  if (status.merged == total.done) {
+    fmt::print("results.h5 holds all that is done\n");
+  } else {
+    fmt::print("results.h5 holds {} outcomes. To update it: eagl merge {}\n",
+               std::max<std::int64_t>(status.merged, 0), slurm::shell_word(directory));
+  }
+}
+
+std::string json_text(std::string_view text) {
+  std::string json = "\"";
+  for (const char letter : text) {
+    if (static_cast<unsigned char>(letter) < ' ') {
+      json += fmt::format("\\u{:04x}", static_cast<int>(letter));
+    } else {
+      json += letter == '"' || letter == '\\' ? std::string{'\\', letter} : std::string{letter};
+    }
+  }
+  return json + '"';
+}
+
+std::string json_counts(const Status::Counts& counts) {
+  return fmt::format(R"("planned": {}, "done": {}, "pending": {}, "failed": {})", counts.planned,
+                     counts.done, counts.planned - counts.done, counts.failed);
+}
+
+// `members` gives the inside of one item's object.
+template <typename Item, typename Members>
+std::string json_list(const std::vector<Item>& items, const Members& members) {
+  std::string json = "[";
+  for (const Item& item : items) {
+    json += fmt::format("{}\n    {{{}}}", json.size() > 1 ? "," : "", members(item));
+  }
+  return json + (items.empty() ? "]" : "\n  ]");
+}
+
+void print_json(const Status& status) {
+  const auto setting = [](const auto& item) {
+    return fmt::format(R"("model": {}, "n": {}, "p": {}, {})", json_text(item.first.model),
+                       item.first.n, item.first.p, json_counts(item.second));
+  };
+  const auto failure = [](const Status::Failure& item) {
+    return fmt::format(R"("task": {}, "reason": {}, "rerun": {})", json_text(item.task),
+                       json_text(item.reason), json_text(rerun_command(item)));
+  };
+  const auto run = [](const store::Claimant& item) {
+    return fmt::format(R"("host": {}, "process": {}, "shard": "{}/{}")", json_text(item.host),
+                       item.process, item.shard, item.shards);
+  };
+  const auto damage = [](const store::Damage& item) {
+    return fmt::format(R"("file": {}, "reason": {})", json_text(item.file.string()),
+                       json_text(item.reason));
+  };
+  const auto known = [](auto value) { return value < 0 ? "null" : fmt::format("{}", value); };
+
+  const std::vector<std::string> members = {
+      fmt::format(R"("state": "{}")", state_of(status)),
+      fmt::format(R"("complete": {})",
+                  status.total.planned > 0 && status.total.done == status.total.planned),
+      json_counts(status.total),
+      R"("merged": )" + known(status.merged),
+      R"("seconds_left": )" + known(status.seconds_left),
+      fmt::format(R"("core_seconds_left": {:.1f})", status.core_seconds_left),
+      R"("settings": )" + json_list(status.settings, setting),
+      R"("failures": )" + json_list(status.failures, failure),
+      R"("runs": )" + json_list(status.runs, run),
+      R"("damaged": )" + json_list(status.damaged, damage)};
+  fmt::print("{{\n  {}\n}}\n", fmt::join(members, ",\n  "));
+}
+
+}  // namespace
+
+Action define_status(Command& command) {
+  struct Flags {
+    std::string directory;
+    bool json = false;
+  };
+  const auto flags = std::make_shared<Flags>();
+  command.option("DIR", flags->directory, "The directory of a run", {.required = true});
+  command.flag("--json", flags->json, "Print JSON, with every failure");
+  command.example("eagl status results");
+
+  return [flags] {
+    const Status status = runner::read_status(flags->directory);
+    if (flags->json) {
+      print_json(status);
+    } else {
+      print_text(status, flags->directory);
+    }
+    return kComplete;
+  };
+}
+
+}  // namespace eagl::cli

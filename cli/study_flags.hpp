@@ -1,0 +1,26 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "cli/command.hpp"
+#include "jobs/job.hpp"
+#include "runner/run.hpp"
+
+namespace eagl::cli {
+
+// The flags that `run` and `submit` share.
+struct StudyFlags {
+  jobs::StudyRequest request;
+  std::string out;
+  std::string shard;
+  std::optional<std::int64_t> threads;
+  std::optional<double> checkpoint;
+
+  void declare(Command& command);
+
+  // Throws std::invalid_argument for a bad value.
+  runner::Options options() const;
+};
+
+}  // namespace eagl::cli

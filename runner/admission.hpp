@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+
+#include "jobs/job.hpp"
+#include "runner/run.hpp"
+#include "store/catalog.hpp"
+
+// Whether a study may join what a directory already holds.
+namespace eagl::runner {
+
+store::Manifest manifest_of(const jobs::Job& job);
+
+// Throws std::invalid_argument, naming what changed, if the job would alter stored results.
+// Changes nothing.
+void check_directory(const jobs::Job& job, const Options& options);
+
+// Checks likewise, sets damaged files aside and records the job. `token` is the caller's claim.
+store::Catalog admit(const jobs::Job& job, const Options& options, const std::string& token);
+
+}  // namespace eagl::runner

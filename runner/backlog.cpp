@@ -1,0 +1,93 @@
+#include "runner/backlog.hpp"
+
+#include <fmt/core.h>
+
+namespace eagl::runner {
+
+Backlog::Backlog(const jobs::Job& job, const store::Catalog& catalog, const Shard& shard,
+                 std::string token)
+    : job_(job), catalog_(catalog), shard_(shard), token_(std::move(token)) {
+  std::int64_t units = 0;
+  for (const jobs::Setting& setting : job.plan().settings) {
+    units_before_.push_back(units);
+    units += setting.replications;
+    settings_.push_back(catalog.index_of(store::Setting{setting.model, setting.n, setting.p}));
+  }
+  for (const auto& family : job.plan().families) {
+    methods_.emplace_back();
+    for (const std::string& method : family) {
+      methods_.back().push_back(catalog.index_of(method));
+    }
+  }
+}
+
+std::vector<Group> Backlog::groups() const {
+  std::vector<Group> groups;
+  for (std::size_t setting = 0; setting < settings_.size(); ++setting) {
+    for (std::size_t family = 0; family < methods_.size(); ++family) {
+      const jobs::Cost cost = job_.cost(setting, family);
+      groups.push_back(
+          {job_.plan().settings[setting].replications, cost.seconds, cost.memory_bytes});
+    }
+  }
+  return groups;
+}
+
+std::vector<std::int64_t> Backlog::missing(const Ticket& ticket) const {
+  std::vector<std::int64_t> methods;
+  if (in_shard(ticket.group / methods_.size(), ticket.replication)) {
+    for (std::size_t method = 0; method < methods_[ticket.group % methods_.size()].size();
+         ++method) {
+      if (find(ticket.group, ticket.replication, method) == nullptr) {
+        methods.push_back(method);
+      }
+    }
+  }
+  return methods;
+}
+
+Backlog::Tally Backlog::tally() const {
+  Tally tally;
+  for (std::size_t group = 0; group < settings_.size() * methods_.size(); ++group) {
+    const std::size_t setting = group / methods_.size();
+    const std::size_t methods = methods_[group % methods_.size()].size();
+    const std::int64_t replications = job_.plan().settings[setting].replications;
+    for (std::int64_t replication = 1; replication <= replications; ++replication) {
+      for (std::size_t method = 0; method < methods && in_shard(setting, replication); ++method) {
+        const store::Entry* entry = find(group, replication, method);
+        ++tally.planned;
+        if (entry == nullptr) {
+          ++tally.missing;
+        } else if (!entry->failure.empty()) {
+          tally.failed.push_back(entry);
+        }
+      }
+    }
+  }
+  return tally;
+}
+
+bool Backlog::in_shard(std::size_t setting, std::int64_t replication) const {
+  return (units_before_[setting] + replication - 1) % shard_.count == shard_.index - 1;
+}
+
+const store::Entry* Backlog::find(std::size_t group, std::int64_t replication,
+                                  std::size_t method) const {
+  const auto& stored_setting = settings_[group / methods_.size()];
+  const auto& stored_method = methods_[group % methods_.size()][method];
+  if (!stored_setting || !stored_method) {
+    return nullptr;
+  }
+  const store::Entry* entry = catalog_.find({*stored_setting, replication, *stored_method});
+  const bool retry =
+      entry != nullptr && entry->threw && catalog_.shards[entry->shard].origin.run != token_;
+  return retry ? nullptr : entry;
+}
+
+std::string task_name(const store::Catalog& catalog, const store::Key& key) {
+  const store::Setting& setting = catalog.settings[key.setting];
+  return fmt::format("{}/{}/{}/{}/{}", setting.model, setting.n, setting.p, key.replication,
+                     catalog.methods[key.method]);
+}
+
+}  // namespace eagl::runner

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "jobs/job.hpp"
+#include "runner/run.hpp"
+#include "runner/scheduler.hpp"
+#include "store/catalog.hpp"
+
+namespace eagl::runner {
+
+// A plan, or one shard of it, held against what a directory has stored. It refers to its arguments.
+// Group number g is family g mod F of setting g / F, for F families.
+class Backlog {
+ public:
+  // Outcomes that threw are to do again, unless the run with this token stored them.
+  Backlog(const jobs::Job& job, const store::Catalog& catalog, const Shard& shard,
+          std::string token);
+
+  std::vector<Group> groups() const;
+
+  // The methods that the batch has yet to compute, as indices into its family.
+  std::vector<std::int64_t> missing(const Ticket& ticket) const;
+
+  struct Tally {
+    std::int64_t planned = 0;
+    std::int64_t missing = 0;
+    std::vector<const store::Entry*> failed;
+  };
+  Tally tally() const;
+
+ private:
+  bool in_shard(std::size_t setting, std::int64_t replication) const;
+  const store::Entry* find(std::size_t group, std::int64_t replication, std::size_t method) const;
+
+  const jobs::Job& job_;
+  const store::Catalog& catalog_;
+  Shard shard_;
+  std::string token_;
+  std::vector<std::int64_t> units_before_;                          // by setting
+  std::vector<std::optional<std::uint32_t>> settings_;              // in the catalog
+  std::vector<std::vector<std::optional<std::uint32_t>>> methods_;  // likewise, by family
+};
+
+// MODEL/N/P/REPLICATION/METHOD, as `run --task` takes it.
+std::string task_name(const store::Catalog& catalog, const store::Key& key);
+
+}  // namespace eagl::runner

@@ -1,0 +1,50 @@
+#include "runner/merging.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include "runner/signals.hpp"
+#include "store/merge.hpp"
+
+namespace eagl::runner {
+
+void set_aside(const store::Directory& directory, const std::vector<store::Damage>& damaged) {
+  for (const store::Damage& damage : damaged) {
+    std::error_code error;
+    std::filesystem::create_directories(directory.damaged(), error);
+    std::filesystem::rename(damage.file, directory.damaged() / damage.file.filename(), error);
+    if (error && std::filesystem::exists(damage.file)) {
+      throw std::runtime_error(fmt::format("cannot move the damaged {} to {}: {}",
+                                           damage.file.string(), directory.damaged().string(),
+                                           error.message()));
+    }
+    spdlog::warn("{} is damaged ({}). It is set aside in {}, and its work is to be done again",
+                 damage.file.string(), damage.reason, directory.damaged().string());
+  }
+}
+
+store::Catalog read_sound_catalog(const store::Directory& directory) {
+  store::Catalog catalog = store::read_catalog(directory);
+  set_aside(directory, catalog.damaged);
+  return catalog;
+}
+
+bool merge_catalog(const store::Directory& directory, const std::string& token,
+                   const store::Catalog& catalog) {
+  const store::Merged merged = store::merge(directory, token, catalog, stop_flag());
+  set_aside(directory, merged.damaged);
+
+  if (merged.result == store::Merged::kKept) {
+    throw std::runtime_error(fmt::format(
+        "{} holds more outcomes than the shards do, so it is kept as it is. Run the whole study "
+        "again to restore the shards, or move that file away",
+        directory.results().string()));
+  }
+  if (merged.result == store::Merged::kWritten &&
+      std::ssize(catalog.entries) < catalog.planned_count()) {
+    spdlog::warn("the results are partial: {} of the {} outcomes that runs here have asked for",
+                 catalog.entries.size(), catalog.planned_count());
+  }
+  return merged.damaged.empty();
+}
+
+}  // namespace eagl::runner

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "store/catalog.hpp"
+
+// Reading and merging a store that may be damaged, with word of it to the user.
+namespace eagl::runner {
+
+// Moves the files to where no run reads them, so that their work counts as not done.
+void set_aside(const store::Directory& directory, const std::vector<store::Damage>& damaged);
+
+// Reads the catalog, and sets aside the files whose headers are damaged.
+store::Catalog read_sound_catalog(const store::Directory& directory);
+
+// Writes results.h5, unless the stop flag is raised. Returns false, having written nothing, if it
+// found more to set aside. `token` is the caller's claim.
+bool merge_catalog(const store::Directory& directory, const std::string& token,
+                   const store::Catalog& catalog);
+
+}  // namespace eagl::runner

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "runner/transport.hpp"
+
+namespace eagl::runner {
+
+// This process's place among those that an MPI launcher started, read from the environment.
+struct Launch {
+  std::int64_t rank = 0;
+  std::int64_t size = 1;
+};
+Launch launch();
+
+// Joins the other ranks, at most once in a process. A process that is alone never starts MPI.
+std::unique_ptr<Transport> connect();
+
+std::string mpi_version();
+
+}  // namespace eagl::runner

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <string>
+
+namespace eagl::runner {
+
+// On stderr: a bar on a terminal, and otherwise a line at lengthening intervals.
+class Progress {
+ public:
+  Progress(std::int64_t planned, std::int64_t done);
+  ~Progress();
+
+  void add(std::int64_t outcomes, std::int64_t failed);
+
+  // `fraction` is the part of this run's estimated cost that is done.
+  void show(double fraction);
+
+  double seconds_left() const { return seconds_left_; }  // negative if unknown
+
+ private:
+  double elapsed() const;
+
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  std::int64_t planned_;
+  std::int64_t done_;
+  std::int64_t failed_ = 0;
+  bool terminal_;
+  bool drawn_ = false;
+  double next_shown_;
+  double seconds_left_ = -1;
+};
+
+// Such as "42 s", "7 min" and "3.5 h".
+std::string duration_text(double seconds);
+
+// Such as "12 MB".
+std::string bytes_text(double bytes);
+
+}  // namespace eagl::runner

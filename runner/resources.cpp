@@ -1,0 +1,143 @@
+#include "runner/resources.hpp"
+
+#include <fmt/core.h>
+#include <sched.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <cstring>
+#include <fstream>
+#include <map>
+
+#include "store/directory.hpp"
+
+namespace eagl::runner {
+namespace {
+
+constexpr double kMemoryForBatches = 0.8;
+
+std::optional<std::int64_t> positive(std::optional<std::int64_t> value) {
+  return value > 0 ? value : std::nullopt;
+}
+
+// Empty if the file is missing or says "max".
+std::optional<std::int64_t> number_in(const char* file, int words_before = 0) {
+  std::ifstream stream(file);
+  for (std::string word; words_before > 0; --words_before) {
+    stream >> word;
+  }
+  std::int64_t value = 0;
+  stream >> value;
+  return positive(value);
+}
+
+std::vector<std::int64_t> affinity() {
+  std::vector<cpu_set_t> mask(16);  // room for 16,384 CPUs
+  const std::size_t bytes = mask.size() * sizeof(cpu_set_t);
+  if (sched_getaffinity(0, bytes, mask.data()) != 0) {
+    return {0};
+  }
+  std::vector<std::int64_t> cpus;
+  for (std::size_t cpu = 0; cpu < 8 * bytes; ++cpu) {
+    if (CPU_ISSET_S(cpu, bytes, mask.data())) {
+      cpus.push_back(cpu);
+    }
+  }
+  return cpus;
+}
+
+std::int64_t cpu_limit() {
+  if (const auto allocated = positive(environment_number("SLURM_CPUS_ON_NODE"))) {
+    return *allocated;
+  }
+  const auto quota = number_in("/sys/fs/cgroup/cpu.max");
+  const auto period = number_in("/sys/fs/cgroup/cpu.max", 1);
+  return quota && period ? (*quota + *period - 1) / *period : 0;
+}
+
+std::int64_t memory_limit() {
+  std::int64_t bytes = std::int64_t{sysconf(_SC_PHYS_PAGES)} * sysconf(_SC_PAGE_SIZE);
+  const auto limit = [&](std::optional<std::int64_t> value, std::int64_t unit) {
+    if (value && *value > 0 && *value < bytes / unit) {
+      bytes = *value * unit;
+    }
+  };
+  limit(number_in("/sys/fs/cgroup/memory.max"), 1);
+  limit(number_in("/sys/fs/cgroup/memory/memory.limit_in_bytes"), 1);
+  limit(environment_number("SLURM_MEM_PER_NODE"), 1 << 20);
+  if (const auto cpus = positive(environment_number("SLURM_CPUS_ON_NODE"))) {
+    limit(environment_number("SLURM_MEM_PER_CPU"), *cpus << 20);
+  }
+  return bytes;
+}
+
+struct Host {
+  std::int64_t ranks = 0;
+  std::map<std::int64_t, std::int64_t> users;  // by CPU
+};
+
+std::int64_t default_threads(const Placement& rank, const Host& host, const Allocation& allocation,
+                             std::int64_t ranks) {
+  if (allocation.cpus_per_task) {
+    // A launcher may have started more ranks than the job has tasks.
+    const std::int64_t tasks = std::min(allocation.tasks.value_or(ranks), ranks);
+    return *allocation.cpus_per_task * tasks / ranks;
+  }
+  double share = 0;
+  for (const std::int64_t cpu : rank.cpus) {
+    share += 1.0 / host.users.at(cpu);
+  }
+  const auto threads = static_cast<std::int64_t>(std::floor(share + 1e-6));
+  return rank.cpu_limit > 0 ? std::min(threads, rank.cpu_limit / host.ranks) : threads;
+}
+
+}  // namespace
+
+std::optional<std::int64_t> environment_number(const char* name) {
+  const char* text = std::getenv(name);
+  std::int64_t value = 0;
+  if (text == nullptr || std::from_chars(text, text + std::strlen(text), value).ec != std::errc()) {
+    return std::nullopt;
+  }
+  return value;
+}
+
+Placement own_placement() {
+  return {store::host_name(), affinity(), cpu_limit(), memory_limit()};
+}
+
+Allocation slurm_allocation() {
+  return {positive(environment_number("SLURM_CPUS_PER_TASK")),
+          positive(environment_number("SLURM_NTASKS"))};
+}
+
+Shares share_out(const std::vector<Placement>& ranks, std::optional<std::int64_t> threads,
+                 const Allocation& allocation) {
+  std::map<std::string, Host> hosts;
+  for (const Placement& rank : ranks) {
+    Host& host = hosts[rank.host];
+    ++host.ranks;
+    for (const std::int64_t cpu : rank.cpus) {
+      ++host.users[cpu];
+    }
+  }
+
+  Shares shares;
+  for (const Placement& rank : ranks) {
+    const Host& host = hosts.at(rank.host);
+    const std::int64_t count = std::max<std::int64_t>(
+        1, threads.value_or(default_threads(rank, host, allocation, std::ssize(ranks))));
+    if (count > std::ssize(rank.cpus) && shares.warning.empty()) {
+      shares.warning = fmt::format(
+          "rank {} on {} has {} threads but is bound to {} of the cores. Lower --threads, or bind "
+          "it to more: mpirun --bind-to none, or srun --cpus-per-task={}",
+          shares.capacities.size(), rank.host, count, rank.cpus.size(), count);
+    }
+    shares.capacities.push_back({count, kMemoryForBatches * rank.memory_bytes / host.ranks});
+  }
+  return shares;
+}
+
+}  // namespace eagl::runner

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "runner/scheduler.hpp"
+
+namespace eagl::runner {
+
+// What one rank finds on its host.
+struct Placement {
+  std::string host;
+  std::vector<std::int64_t> cpus;  // its affinity mask
+  std::int64_t cpu_limit = 0;      // for all ranks on the host, by Slurm or a container; 0 if none
+  std::int64_t memory_bytes = 0;   // likewise for all of them
+};
+Placement own_placement();
+
+struct Allocation {
+  std::optional<std::int64_t> cpus_per_task;
+  std::optional<std::int64_t> tasks;
+};
+Allocation slurm_allocation();
+
+struct Shares {
+  std::vector<Capacity> capacities;  // by rank
+  std::string warning;
+};
+
+// A rank gets `threads`, else Slurm's CPUs per task, else its share of the CPUs that it may use.
+Shares share_out(const std::vector<Placement>& ranks, std::optional<std::int64_t> threads,
+                 const Allocation& allocation);
+
+std::optional<std::int64_t> environment_number(const char* name);
+
+}  // namespace eagl::runner

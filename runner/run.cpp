@@ -1,0 +1,162 @@
+#include "runner/run.hpp"
+
+#include <fmt/core.h>
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+
+#include "runner/admission.hpp"
+#include "runner/master.hpp"
+#include "runner/merging.hpp"
+#include "runner/mpi.hpp"
+#include "runner/signals.hpp"
+
+namespace eagl::runner {
+namespace {
+
+constexpr std::int64_t kMostThreads = 4096;
+constexpr std::int64_t kMostShards = 1'000'000;
+constexpr double kLongestCheckpoint = 86'400;
+constexpr std::size_t kFailuresShown = 5;
+
+// Each round but the last ends with work that turns out to be damaged or missing.
+constexpr int kMostRounds = 4;
+
+void report_failures(const store::Catalog& catalog, const Backlog::Tally& tally,
+                     const Options& options) {
+  for (std::size_t index = 0; index < std::min(tally.failed.size(), kFailuresShown); ++index) {
+    const store::Entry& entry = *tally.failed[index];
+    spdlog::warn("{} failed: {}", task_name(catalog, entry.key), entry.failure);
+  }
+  if (!tally.failed.empty() && !options.command.empty()) {
+    spdlog::warn("{} of {} outcomes failed. `eagl status` lists them, and how to rerun one",
+                 tally.failed.size(), tally.planned);
+  }
+}
+
+void complete(Master& master, store::Claim& claim, const Options& options, Summary& summary) {
+  const jobs::Job& job = *summary.job;
+  const store::Directory directory{options.directory};
+  const Shard shard = options.shard.value_or(Shard());
+  Options resumed = options;
+  resumed.overwrite = false;
+
+  for (int round = 0; round < kMostRounds; ++round) {
+    store::Catalog catalog = admit(job, round == 0 ? options : resumed, claim.token());
+    const Backlog backlog(job, catalog, shard, claim.token());
+    Backlog::Tally tally = backlog.tally();
+    if (round == 0) {
+      const std::int64_t stored = tally.planned - tally.missing;
+      spdlog::info("{} outcome{} to compute on {}{}", tally.missing, tally.missing == 1 ? "" : "s",
+                   master.team(), stored > 0 ? fmt::format("; {} already stored", stored) : "");
+    }
+    if (tally.missing > 0 && !master.interrupted()) {
+      master.compute(backlog, claim);
+      if (master.interrupted()) {
+        return;
+      }
+      catalog = read_sound_catalog(directory);
+      tally = Backlog(job, catalog, shard, claim.token()).tally();
+    }
+
+    if (master.interrupted()) {
+      return;
+    }
+    if (tally.missing == 0 && (options.shard || merge_catalog(directory, claim.token(), catalog))) {
+      report_failures(catalog, tally, options);
+      summary.failed = std::ssize(tally.failed);
+      summary.interrupted = stop_flag();
+      summary.results = options.shard || summary.interrupted ? "" : directory.results();
+      return;
+    }
+  }
+  throw std::runtime_error(fmt::format(
+      "shards written to {} keep being lost or damaged. Check that file system, or use another",
+      directory.shards().string()));
+}
+
+// Every path out of it dismisses the workers, who would otherwise wait for ever.
+Summary lead(Master& master, std::shared_ptr<const jobs::Job> job, const Options& options,
+             const std::exception_ptr& failure) {
+  Summary summary{.leader = true, .job = std::move(job), .interrupted = true};
+  std::optional<store::Claim> claim;
+  try {
+    if (failure) {
+      std::rethrow_exception(failure);
+    }
+    master.require_agreement();
+    const Shard shard = options.shard.value_or(Shard());
+    claim.emplace(store::Directory{options.directory}, shard.index, shard.count,
+                  manifest_of(*summary.job).id());
+    handle_signals(OnSignal::stop);
+    master.start(options, claim->token());
+    complete(master, *claim, options, summary);
+  } catch (...) {
+    master.dismiss();
+    throw;
+  }
+
+  if (const std::string error = master.dismiss(); !error.empty()) {
+    throw std::runtime_error(error);
+  }
+  if (summary.interrupted) {
+    spdlog::warn("interrupted. Finished work is saved; the same command resumes");
+  } else {
+    handle_signals(OnSignal::exit);
+  }
+  return summary;
+}
+
+}  // namespace
+
+void validate(const Options& options) {
+  if (options.threads && (*options.threads < 1 || *options.threads > kMostThreads)) {
+    throw std::invalid_argument(
+        fmt::format("--threads is {}, but must be from 1 to {}", *options.threads, kMostThreads));
+  }
+  const Shard shard = options.shard.value_or(Shard());
+  if (shard.index < 1 || shard.index > shard.count || shard.count > kMostShards) {
+    throw std::invalid_argument(
+        fmt::format("--shard is {}/{}, but must be I/K with 1 <= I <= K <= {}, such as 1/4",
+                    shard.index, shard.count, kMostShards));
+  }
+  if (!(options.checkpoint_seconds >= 0 && options.checkpoint_seconds <= kLongestCheckpoint)) {
+    throw std::invalid_argument(fmt::format("--checkpoint is {}, but must be from 0 to {} seconds",
+                                            options.checkpoint_seconds, kLongestCheckpoint));
+  }
+}
+
+Summary run(const JobFactory& make_job, const Options& options) {
+  // A rank that left on its own would take the others down before they could save.
+  stop_flag() = false;
+  handle_signals(launch().size > 1 ? OnSignal::stop : OnSignal::exit);
+  const std::unique_ptr<Transport> transport = connect();
+  const bool leader = transport->rank() == 0;
+  if (transport->size() == 1 && !options.shard && environment_number("SLURM_STEP_NUM_TASKS") > 1) {
+    spdlog::warn("srun started its tasks without MPI, so each runs alone. Try srun --mpi=pmix");
+  }
+
+  std::shared_ptr<const jobs::Job> job;
+  std::exception_ptr failure;
+  std::string reason;
+  try {
+    if (options.directory.empty()) {
+      throw std::invalid_argument("--out is missing or empty, but must name a directory");
+    }
+    validate(options);
+    job = make_job(leader);
+  } catch (const std::exception& error) {
+    failure = std::current_exception();
+    reason = error.what();
+  }
+
+  Worker worker(*transport, options, job, reason);
+  if (!leader) {
+    worker.run_until([&] { return worker.has_quit(); }, {});
+    return {};
+  }
+  Master master(*transport, worker);
+  return lead(master, std::move(job), options, failure);
+}
+
+}  // namespace eagl::runner

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "store/catalog.hpp"
+#include "store/claim.hpp"
+
+namespace eagl::runner {
+
+// How far a directory has come, by what is on disk. Counts are of outcomes.
+struct Status {
+  struct Counts {
+    std::int64_t planned = 0;
+    std::int64_t done = 0;  // includes the failed
+    std::int64_t failed = 0;
+  };
+  struct Failure {
+    std::string task;
+    std::string reason;
+    std::string command;  // names its study to `eagl run`
+  };
+
+  Counts total;
+  std::vector<std::pair<store::Setting, Counts>> settings;
+  std::vector<Failure> failures;
+  std::vector<store::Claimant> runs;
+  std::vector<store::Damage> damaged;
+  std::int64_t merged = -1;      // outcomes in results.h5; -1 without one
+  double core_seconds_left = 0;  // by the times of what is done, else by the plan's estimates
+  double seconds_left = -1;      // by the runs at work; negative if unknown
+};
+
+// Changes nothing, so it is safe during a run. Throws std::invalid_argument if no run has used the
+// directory.
+Status read_status(const std::filesystem::path& directory);
+
+// Builds results.h5 from what is on disk, during a run too, and sets damaged files aside.
+Status::Counts merge_directory(const std::filesystem::path& directory);
+
+}  // namespace eagl::runner

@@ -1,0 +1,172 @@
+#include "runner/worker.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <thread>
+
+#include "runner/admission.hpp"
+#include "runner/build.hpp"
+#include "runner/resources.hpp"
+#include "runner/signals.hpp"
+#include "store/claim.hpp"
+
+namespace eagl::runner {
+namespace {
+
+constexpr int kMaster = 0;
+
+// Why this rank cannot use the master's directory; empty if it can.
+std::string probe(const store::Directory& directory, const std::string& token) {
+  // A network file system can take a moment to show what another host made.
+  for (int attempt = 0; attempt < 25 && !stop_flag(); ++attempt) {
+    if (store::claim_is_visible(directory, token)) {
+      return access(directory.shards().c_str(), W_OK) == 0
+                 ? ""
+                 : fmt::format("cannot write to {}", directory.shards().string());
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(200));
+  }
+  return stop_flag() ? ""
+                     : fmt::format(
+                           "the directory {} is not the one that rank 0 sees. All ranks write to "
+                           "it, so it must be on a shared file system, not a node's own /tmp",
+                           directory.root.string());
+}
+
+}  // namespace
+
+Worker::Worker(Transport& transport, Options options, std::shared_ptr<const jobs::Job> job,
+               const std::string& error)
+    : transport_(transport),
+      options_(std::move(options)),
+      job_(std::move(job)),
+      manifest_id_(job_ ? manifest_of(*job_).id() : "") {
+  const Placement placement = own_placement();
+  Message hello{Message::kHello,
+                {placement.memory_bytes, placement.cpu_limit},
+                {error, manifest_id_, placement.host}};
+  hello.numbers.insert(hello.numbers.end(), placement.cpus.begin(), placement.cpus.end());
+  transport_.send(kMaster, std::move(hello));
+}
+
+void Worker::run_until(const std::function<bool()>& done,
+                       const std::function<void(const Message&)>& for_master) {
+  auto pause = kShortestPause;
+  while (!done()) {
+    bool busy = collect();
+    if (const auto message = transport_.receive()) {
+      busy = true;
+      if (!handle(*message)) {
+        for_master(*message);
+      }
+    }
+
+    if (busy) {
+      pause = transport_.size() == 1 ? kLongestPause : kShortestPause;
+      continue;
+    }
+    if (pool_) {
+      pool_->wait(pause);
+    } else {
+      std::this_thread::sleep_for(pause);
+    }
+    pause = std::min(2 * pause, kLongestPause);
+  }
+}
+
+bool Worker::handle(const Message& message) {
+  switch (message.kind) {
+    case Message::kStart:
+      start(message);
+      return true;
+    case Message::kWork:
+      enqueue(message);
+      return true;
+    case Message::kSave:
+    case Message::kQuit:
+      collect();
+      quit_ = message.kind == Message::kQuit;
+      if (quit_ && pool_ && !pool_->idle()) {
+        stop_flag() = true;
+      }
+      if (saver_) {
+        saver_->save();
+      }
+      answer(saver_ ? saver_->error() : "");
+      return true;
+    default:
+      return false;
+  }
+}
+
+void Worker::start(const Message& message) {
+  const store::Directory directory{options_.directory};
+  const std::string& token = message.texts.at(0);
+  try {
+    store::Origin origin = {.run = token,
+                            .manifest = manifest_id_,
+                            .command = options_.command,
+                            .version = kStamp.version,
+                            .commit = kStamp.commit,
+                            .libraries = libraries(),
+                            .host = store::host_name(),
+                            .started = store::timestamp()};
+    saver_ =
+        std::make_unique<Saver>(store::ShardWriter(directory, std::move(origin), transport_.rank()),
+                                std::chrono::duration<double>(options_.checkpoint_seconds));
+    const Capacity capacity = {message.numbers.at(0), static_cast<double>(message.numbers.at(1))};
+    pool_ = std::make_unique<Pool>(job_, capacity, stop_flag());
+    answer(probe(directory, token));
+  } catch (const std::exception& error) {
+    answer(error.what());
+  }
+}
+
+void Worker::enqueue(const Message& message) {
+  const auto& families = job_->plan().families;
+  for (auto next = message.numbers.begin(); next != message.numbers.end();) {
+    const std::size_t group = *next++;
+    const std::size_t family = group % families.size();
+    jobs::Batch batch{.setting = group / families.size(), .replication = *next++};
+    for (std::int64_t left = *next++; left > 0; --left) {
+      batch.methods.push_back(families[family][*next++]);
+    }
+    const double memory_bytes = job_->cost(batch.setting, family).memory_bytes;
+    pool_->add(group, std::move(batch), memory_bytes);
+  }
+}
+
+// Hands finished batches to the saver and reports them. Returns whether there were any.
+bool Worker::collect() {
+  if (!pool_ || quit_) {
+    return false;
+  }
+
+  Message report{Message::kFinished};
+  for (Finished& batch : pool_->take()) {
+    const auto failed = std::count_if(batch.outcomes.begin(), batch.outcomes.end(),
+                                      [](const auto& one) { return !one.listing.failure.empty(); });
+    report.numbers.insert(report.numbers.end(), {static_cast<std::int64_t>(batch.group),
+                                                 std::ssize(batch.outcomes), failed});
+    saver_->add(std::move(batch.outcomes));
+  }
+  const bool any = !report.numbers.empty();
+  if (any) {
+    transport_.send(kMaster, std::move(report));
+  }
+
+  if (!complained_ && (stop_flag() || !saver_->error().empty())) {
+    complained_ = true;
+    transport_.send(kMaster, {Message::kTrouble, {}, {saver_->error()}});
+    saver_->save();  // without waiting to be told: SIGKILL may follow SIGTERM within 0.1 s
+  }
+  return any;
+}
+
+void Worker::answer(const std::string& error) {
+  transport_.send(kMaster, {Message::kAnswer, {}, {error}});
+}
+
+}  // namespace eagl::runner

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "runner/pool.hpp"
+#include "runner/run.hpp"
+#include "runner/saver.hpp"
+#include "runner/transport.hpp"
+
+namespace eagl::runner {
+
+// The part of every rank that computes the batches it is sent and saves their outcomes.
+class Worker {
+ public:
+  // Greets the master. A rank whose job could not be made passes no job, and the reason.
+  Worker(Transport& transport, Options options, std::shared_ptr<const jobs::Job> job,
+         const std::string& error);
+
+  // Works until `done`, and passes on the messages that are for the master.
+  void run_until(const std::function<bool()>& done,
+                 const std::function<void(const Message&)>& for_master);
+
+  bool has_quit() const { return quit_; }
+
+ private:
+  bool handle(const Message& message);
+  void start(const Message& message);
+  void enqueue(const Message& message);
+  bool collect();
+  void answer(const std::string& error);
+
+  Transport& transport_;
+  Options options_;
+  std::shared_ptr<const jobs::Job> job_;
+  std::string manifest_id_;
+  std::unique_ptr<Saver> saver_;
+  std::unique_ptr<Pool> pool_;
+  bool complained_ = false;
+  bool quit_ = false;
+};
+
+}  // namespace eagl::runner

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "store/shard.hpp"
+
+namespace eagl::store {
+
+struct Key {
+  std::uint32_t setting = 0;  // index into Catalog::settings
+  std::int64_t replication = 1;
+  std::uint32_t method = 0;  // index into Catalog::methods
+
+  auto operator<=>(const Key&) const = default;
+};
+
+struct Entry {
+  Key key;
+  std::uint32_t shard = 0;  // index into Catalog::shards
+  bool threw = false;
+  std::int64_t offset = 0;
+  std::int64_t size = 0;
+  double seconds = 0;
+  std::string failure;
+};
+
+struct ShardFile {
+  Path file;
+  Origin origin;
+};
+
+struct Damage {
+  Path file;
+  std::string reason;
+};
+
+// What all runs together asked of one method in one setting.
+struct Planned {
+  std::int64_t replications = 0;
+  double seconds = 0;  // estimated for one of them
+};
+
+// What a directory was asked for and what it holds, read from the headers of its files.
+struct Catalog {
+  std::vector<StoredManifest> manifests;  // oldest first
+
+  // The union of the manifests, in the order of results.h5.
+  std::vector<Setting> settings;
+  Strings methods;
+  std::vector<std::vector<Planned>> planned;  // by setting and method
+
+  std::vector<ShardFile> shards;
+  Schema schema;
+  std::vector<Entry> entries;  // sorted, one per key
+
+  std::vector<Damage> damaged;
+  std::vector<Path> strays;  // shards whose manifest is missing; their outcomes are left out
+
+  std::int64_t planned_count() const;
+  std::int64_t failed_count() const;
+
+  std::optional<std::uint32_t> index_of(const Setting& setting) const;
+  std::optional<std::uint32_t> index_of(const std::string& method) const;
+  const Entry* find(const Key& key) const;
+};
+
+// Safe while other processes write to the directory.
+Catalog read_catalog(const Directory& directory);
+
+}  // namespace eagl::store

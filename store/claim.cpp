@@ -1,0 +1,237 @@
+#include "store/claim.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <chrono>
+#include <ctime>
+#include <numeric>
+#include <optional>
+#include <random>
+#include <sstream>
+#include <utility>
+
+namespace eagl::store {
+namespace {
+
+using namespace std::chrono_literals;
+using Clock = std::chrono::steady_clock;
+
+constexpr auto kBeat = 2s;
+constexpr auto kGrace = 1500ms;  // for the ranks of a killed launcher to end
+constexpr std::size_t kClaimBytes = 512;
+
+Path claim_file(const Directory& directory, const std::string& token) {
+  return directory.running() / (token + ".claim");
+}
+
+// Of fixed length, so that rewriting it needs no new space on a full disk.
+bool write_claim(int file, const Claimant& own, bool locked) {
+  std::string text = fmt::format("{} {} {} {:d} {:.0f} {} {}", own.process, own.shard, own.shards,
+                                 locked, own.seconds_left, own.host, own.manifest);
+  text.resize(kClaimBytes - 1, ' ');
+  text += '\n';
+  return pwrite(file, text.data(), text.size(), 0) == std::ssize(text);
+}
+
+bool lock(int file) {
+  return flock(file, LOCK_EX | LOCK_NB) == 0;
+}
+
+struct Sighting {
+  Claimant claimant;
+  std::time_t written = 0;
+  enum { kLive, kStale, kRecent } state = kStale;
+};
+
+Sighting inspect(const Path& path, std::time_t now) {
+  Sighting seen{.claimant = {.token = path.stem().string()}};
+  const int file = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (file < 0) {
+    return seen;
+  }
+  std::array<char, kClaimBytes + 1> text{};
+  struct stat status {};
+  const bool readable = read(file, text.data(), kClaimBytes) > 0 && fstat(file, &status) == 0;
+  const int refusal = flock(file, LOCK_SH | LOCK_NB) == 0 ? 0 : errno;
+  close(file);
+
+  Claimant& other = seen.claimant;
+  bool was_locked = false;
+  std::istringstream(text.data()) >> other.process >> other.shard >> other.shards >> was_locked >>
+      other.seconds_left >> other.host >> other.manifest;
+  seen.written = status.st_mtime;
+
+  const bool lock_tells = was_locked && refusal == 0 && other.host == host_name();
+  if (readable && was_locked && refusal == EWOULDBLOCK) {
+    seen.state = Sighting::kLive;
+  } else if (readable && !lock_tells && now - seen.written <= Claim::kStaleSeconds) {
+    seen.state = Sighting::kRecent;
+  }
+  return seen;
+}
+
+// Shard I of K takes the units that are I - 1 modulo K.
+bool overlap(const Claimant& one, const Claimant& other) {
+  return one.shards > 0 && other.shards > 0 &&
+         (one.shard - other.shard) % std::gcd(one.shards, other.shards) == 0;
+}
+
+// The live or recent claim that overlaps `own`, if any. Removes stale claims and their drafts.
+std::optional<Sighting> find_rival(const Directory& directory, const Claimant& own,
+                                   std::time_t now) {
+  std::optional<Sighting> rival;
+  std::error_code ignored;
+  const std::vector<Path> drafts = files_in(directory.running(), ".tmp");
+  for (const Path& path : files_in(directory.running(), ".claim")) {
+    if (path.stem() == own.token) {
+      continue;
+    }
+    const Sighting seen = inspect(path, now);
+    if (seen.state == Sighting::kStale) {
+      for (const Path& draft : drafts) {
+        if (draft.stem().stem() == path.stem()) {
+          std::filesystem::remove(draft, ignored);
+        }
+      }
+      std::filesystem::remove(path, ignored);
+    } else if (overlap(own, seen.claimant)) {
+      rival = seen;
+    }
+  }
+  return rival;
+}
+
+[[noreturn]] void refuse_directory(const Directory& directory, const std::error_code& error) {
+  const std::string message =
+      fmt::format("cannot write to the directory {}: {}. Name one that you can write to",
+                  directory.root.string(), error.message());
+  if (error.value() == ENOSPC || error.value() == EDQUOT) {
+    throw std::runtime_error(message + ", or free some space");
+  }
+  throw std::invalid_argument(message);
+}
+
+}  // namespace
+
+Claim::Claim(Directory directory, std::int64_t shard, std::int64_t shards, std::string manifest)
+    : directory_(std::move(directory)),
+      own_{.host = host_name(),
+           .manifest = std::move(manifest),
+           .process = getpid(),
+           .shard = shard,
+           .shards = shards} {
+  for (const Path& folder : {directory_.running(), directory_.manifests(), directory_.shards()}) {
+    std::error_code error;
+    std::filesystem::create_directories(folder, error);
+    if (error) {
+      refuse_directory(directory_, error);
+    }
+  }
+  acquire();
+  heart_ = std::thread([this] { beat(); });
+}
+
+Claim::~Claim() {
+  {
+    const std::lock_guard guard(mutex_);
+    ending_ = true;
+  }
+  ended_.notify_one();
+  heart_.join();
+  withdraw();
+}
+
+void Claim::report(double seconds_left) {
+  const std::lock_guard guard(mutex_);
+  own_.seconds_left = seconds_left;
+}
+
+// Written and locked under another name, so that nobody sees it half made.
+void Claim::create() {
+  own_.token = random_token();
+  const Draft draft(directory_, own_.token, {});
+  file_ = open(draft.path().c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  if (file_ < 0 || !write_claim(file_, own_, lock(file_)) || fdatasync(file_) != 0 ||
+      rename(draft.path().c_str(), claim_file(directory_, own_.token).c_str()) != 0) {
+    const std::error_code error(errno, std::generic_category());
+    withdraw();
+    refuse_directory(directory_, error);
+  }
+}
+
+void Claim::withdraw() {
+  unlink(claim_file(directory_, own_.token).c_str());
+  if (file_ >= 0) {
+    close(std::exchange(file_, -1));
+  }
+}
+
+// Each claims first and looks afterwards, so of two that race at least one sees the other. It then
+// withdraws for a random time, which lets the other win.
+void Claim::acquire() {
+  const auto start = Clock::now();
+  std::optional<Sighting> first;
+  while (true) {
+    create();
+    struct stat status {};
+    fstat(file_, &status);  // for the time by the file server's clock
+    const std::optional<Sighting> rival = find_rival(directory_, own_, status.st_mtime);
+    if (!rival) {
+      return;
+    }
+    withdraw();
+
+    if (!first || first->claimant.token != rival->claimant.token) {
+      first = rival;
+    }
+    const bool live = rival->state == Sighting::kLive || rival->written != first->written;
+    const auto patience = live ? kGrace : std::chrono::seconds(kStaleSeconds) + 2 * kBeat;
+    if (Clock::now() - start > patience) {
+      const Claimant& other = rival->claimant;
+      throw std::invalid_argument(fmt::format(
+          "another run is already at work in {}: process {} on {}{}. Wait for it, stop it, or use "
+          "another directory",
+          directory_.root.string(), other.process, other.host,
+          other.shards > 1 ? fmt::format(", with shard {}/{}", other.shard, other.shards) : ""));
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(20 + std::random_device()() % 200));
+  }
+}
+
+void Claim::beat() {
+  const bool locked = lock(file_);
+  std::unique_lock guard(mutex_);
+  while (!ended_.wait_for(guard, kBeat, [this] { return ending_; })) {
+    const Claimant own = own_;
+    guard.unlock();
+    if (write_claim(file_, own, locked)) {
+      fdatasync(file_);  // or other hosts might not see it
+    }
+    guard.lock();
+  }
+}
+
+std::vector<Claimant> live_runs(const Directory& directory) {
+  std::vector<Claimant> runs;
+  for (const Path& path : files_in(directory.running(), ".claim")) {
+    const Sighting seen = inspect(path, std::time(nullptr));
+    if (seen.state != Sighting::kStale && seen.claimant.shards > 0) {
+      runs.push_back(seen.claimant);
+    }
+  }
+  return runs;
+}
+
+bool claim_is_visible(const Directory& directory, const std::string& token) {
+  const std::vector<Path> claims = files_in(directory.running(), ".claim");
+  return std::find(claims.begin(), claims.end(), claim_file(directory, token)) != claims.end();
+}
+
+}  // namespace eagl::store

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "store/archive.hpp"
+#include "store/schema.hpp"
+
+namespace eagl::store {
+
+struct Setting {
+  std::string model;
+  std::int64_t n = 0;
+  std::int64_t p = 0;
+
+  bool operator==(const Setting&) const = default;
+};
+
+// The columns model, n and p.
+Table to_table(const std::vector<Setting>& settings);
+std::vector<Setting> to_settings(const Table& table);
+
+// What one run was asked for: every method on every replication of every setting.
+struct Manifest {
+  Properties attributes;   // for the root of results.h5
+  Properties definitions;  // all that decides results
+  std::vector<Setting> settings;
+  Integers replications;  // by setting
+  Strings methods;
+  Doubles seconds;  // estimated for one outcome, by setting and then by method
+
+  // All names of the study in its order, those that this run leaves out included.
+  Strings model_order;
+  Strings method_order;
+
+  // Equal for equal requests.
+  std::string id() const;
+};
+
+struct StoredManifest : Manifest {
+  Path file;
+  std::string stored_id;
+  Schema study_schema;
+  Schema setting_schema;
+  Integers offsets;  // of the study's record, of each setting's, and of the end
+
+  Tables study_tables() const;
+  Tables setting_tables(std::size_t setting) const;
+};
+
+// Adds a manifest that sorts after all others in the directory, and returns its file.
+Path write_manifest(const Directory& directory, const std::string& owner, const Manifest& manifest,
+                    const Tables& study_tables,
+                    const std::function<Tables(std::size_t)>& setting_tables);
+
+// Throws what Archive does.
+StoredManifest read_manifest(const Path& file);
+
+}  // namespace eagl::store

@@ -1,0 +1,274 @@
+#include "store/merge.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <list>
+#include <set>
+
+#include "store/reader.hpp"
+#include "store/writer.hpp"
+
+namespace eagl::store {
+namespace {
+
+constexpr std::size_t kMostOpenFiles = 128;
+constexpr std::string_view kIndex = "/index";
+constexpr std::string_view kEntries = "/entries";
+
+// Reads outcomes in any order, and follows those that a running writer moves to another shard.
+class Records {
+ public:
+  Records(const Directory& directory, const Catalog& catalog)
+      : directory_(directory), catalog_(catalog) {}
+
+  Tables read(const Entry& entry) {
+    for (int attempt = 1;; ++attempt) {
+      try {
+        return later_ ? read_from(*later_, moved(entry)) : read_from(catalog_, entry);
+      } catch (const Vanished&) {
+        if (attempt == 3) {
+          throw;
+        }
+        later_ = read_catalog(directory_);
+      }
+    }
+  }
+
+  const Path& last_file() const { return last_file_; }
+
+ private:
+  const Entry& moved(const Entry& entry) const {
+    const auto setting = later_->index_of(catalog_.settings[entry.key.setting]);
+    const auto method = later_->index_of(catalog_.methods[entry.key.method]);
+    const Entry* found =
+        setting && method ? later_->find({*setting, entry.key.replication, *method}) : nullptr;
+    if (found == nullptr) {
+      throw Vanished(last_file_.string() + " was removed during the merge. Try again");
+    }
+    return *found;
+  }
+
+  Tables read_from(const Catalog& catalog, const Entry& entry) {
+    last_file_ = catalog.shards[entry.shard].file;
+    const auto found = std::find_if(open_.begin(), open_.end(), [&](const auto& file) {
+      return file.first == last_file_.native();
+    });
+    if (found == open_.end()) {
+      open_.emplace_front(last_file_, last_file_);
+      if (open_.size() > kMostOpenFiles) {
+        open_.pop_back();
+      }
+    } else {
+      open_.splice(open_.begin(), open_, found);
+    }
+    return open_.front().second.record(entry.offset, entry.size);
+  }
+
+  const Directory& directory_;
+  const Catalog& catalog_;
+  std::optional<Catalog> later_;
+  std::list<std::pair<std::string, Archive>> open_;  // the most recently used first
+  Path last_file_;
+};
+
+Table key_columns(const Catalog& catalog, const Key& key) {
+  Table columns = to_table(std::vector{catalog.settings[key.setting]});
+  columns.emplace_back("method", Strings{catalog.methods[key.method]});
+  columns.emplace_back("replication", Integers{key.replication});
+  return columns;
+}
+
+// Adds the tables of `parts` as results.h5 has them: with their keys, and indexes filled in.
+void add_keyed(Schema& schema, const Schema& parts, const Table& keys, bool with_result,
+               std::int64_t most_rows) {
+  Schema key_schema;
+  for (const auto& column : keys) {
+    key_schema.include("", Table{column});
+  }
+
+  for (const auto& [path, fields] : parts.tables()) {
+    if (!path.ends_with(kEntries)) {
+      for (const Schema::Field& key : key_schema.tables().at("")) {
+        schema.include(path, key);
+      }
+    }
+    for (const Schema::Field& field : fields) {
+      if (path.ends_with(kIndex) && field.name == "count") {
+        if (with_result) {
+          schema.include(path, {"result", Schema::kInteger, integer_width(most_rows)});
+        }
+        schema.include(path, {"start", Schema::kInteger, integer_width(most_rows)});
+      }
+      schema.include(path, field);
+    }
+  }
+}
+
+Schema merged_schema(const Catalog& catalog) {
+  Schema outcomes = catalog.schema;
+  std::int64_t bytes = 0;
+  std::int64_t replications = 0;
+  for (const Entry& entry : catalog.entries) {
+    bytes += entry.size;
+    replications = std::max(replications, entry.key.replication);
+    if (!entry.failure.empty()) {
+      outcomes.include("failures", {"reason", Schema::kString, std::ssize(entry.failure)});
+    }
+  }
+  Schema schema;
+  Schema settings;
+  for (const StoredManifest& manifest : catalog.manifests) {
+    schema.include(manifest.study_schema);
+    settings.include(manifest.setting_schema);
+    bytes += manifest.offsets.back();
+  }
+
+  // A row of entries takes a double and an integer in its record, which bounds `start`.
+  const std::int64_t most_rows = bytes / (sizeof(double) + sizeof(std::int16_t));
+  Table keys = to_table(catalog.settings);
+  add_keyed(schema, settings, keys, false, most_rows);
+  keys.emplace_back("method", catalog.methods);
+  keys.emplace_back("replication", Integers{replications});
+  add_keyed(schema, outcomes, keys, true, most_rows);
+  return schema;
+}
+
+// For each row of an index, the row of /results with its selector, or 0.
+Integers result_rows(const Table& index, const Tables& tables, std::int64_t rows_before) {
+  Integers rows(row_count(index));
+  const auto results = tables.find("results");
+  if (results == tables.end()) {
+    return rows;
+  }
+  const auto& selected = values_of<Strings>(results->second, "selector");
+  const auto& selectors = values_of<Strings>(index, "selector");
+  for (std::size_t row = 0; row < rows.size(); ++row) {
+    const auto found = std::find(selected.begin(), selected.end(), selectors[row]);
+    rows[row] = found == selected.end() ? 0 : rows_before + (found - selected.begin()) + 1;
+  }
+  return rows;
+}
+
+void append_tables(Writer& writer, const Table& key, Tables tables) {
+  for (auto& [path, table] : tables) {
+    if (path.ends_with(kIndex) && row_count(table) > 0) {
+      std::int64_t next = writer.rows(path.substr(0, path.rfind('/')).append(kEntries));
+      Integers starts;
+      for (const std::int64_t count : values_of<Integers>(table, "count")) {
+        starts.push_back(std::exchange(next, next + count));
+      }
+      table.emplace_back("start", std::move(starts));
+      table.emplace_back("result", result_rows(table, tables, writer.rows("results")));
+    }
+  }
+  for (const auto& [path, table] : tables) {
+    writer.append(path, key, table);
+  }
+}
+
+std::string distinct_lines(const Catalog& catalog, std::string Origin::*field) {
+  std::set<std::string> lines;
+  for (const ShardFile& shard : catalog.shards) {
+    lines.insert(shard.origin.*field);
+  }
+  return fmt::format("{}", fmt::join(lines, "\n"));
+}
+
+void write_attributes(Writer& writer, const Catalog& catalog) {
+  writer.attribute("format_version", kFormatVersion);
+  for (const auto& [name, value] : catalog.manifests.back().attributes) {
+    writer.attribute(name, value);
+  }
+  writer.attribute("planned", catalog.planned_count());
+  writer.attribute("done", std::ssize(catalog.entries));
+  writer.attribute("failed", catalog.failed_count());
+  writer.attribute("complete", std::ssize(catalog.entries) == catalog.planned_count() ? 1 : 0);
+
+  writer.attribute("version", distinct_lines(catalog, &Origin::version));
+  writer.attribute("commit", distinct_lines(catalog, &Origin::commit));
+  writer.attribute("libraries", distinct_lines(catalog, &Origin::libraries));
+  writer.attribute("hosts", distinct_lines(catalog, &Origin::host));
+  const std::string starts = distinct_lines(catalog, &Origin::started);
+  const std::string ends = distinct_lines(catalog, &Origin::finished);
+  writer.attribute("started", starts.substr(0, starts.find('\n')));
+  writer.attribute("finished", ends.substr(ends.rfind('\n') + 1));
+}
+
+// Each table comes from the newest manifest that has it. `reading` names the file being read.
+void write_manifest_tables(Writer& writer, const Catalog& catalog, Path& reading) {
+  reading = catalog.manifests.back().file;
+  append_tables(writer, {}, catalog.manifests.back().study_tables());
+
+  for (const Setting& setting : catalog.settings) {
+    for (auto newer = catalog.manifests.rbegin(); newer != catalog.manifests.rend(); ++newer) {
+      const auto found = std::find(newer->settings.begin(), newer->settings.end(), setting);
+      if (found != newer->settings.end()) {
+        reading = newer->file;
+        append_tables(writer, to_table(std::vector{setting}),
+                      newer->setting_tables(found - newer->settings.begin()));
+        break;
+      }
+    }
+  }
+}
+
+}  // namespace
+
+Merged merge(const Directory& directory, const std::string& owner, const Catalog& catalog,
+             const std::atomic<bool>& stop) {
+  Draft draft(directory, owner, directory.results());
+  Writer writer(draft, merged_schema(catalog));
+  write_attributes(writer, catalog);
+
+  Path manifest;
+  try {
+    write_manifest_tables(writer, catalog, manifest);
+  } catch (const Damaged& damage) {
+    return {Merged::kDamaged, {{manifest, damage.what()}}};
+  }
+
+  Records records(directory, catalog);
+  std::vector<Damage> damaged;
+  std::set<std::uint32_t> damaged_shards;
+  for (const Entry& entry : catalog.entries) {
+    if (stop) {
+      return {Merged::kStopped};
+    }
+    if (damaged_shards.contains(entry.shard)) {
+      continue;
+    }
+    try {
+      Tables tables = entry.threw ? Tables() : records.read(entry);
+      if (!entry.failure.empty()) {
+        tables["failures"] = {{"reason", Strings{entry.failure}}};
+      }
+      if (damaged.empty()) {  // after that, it reads on only to find all the damage
+        append_tables(writer, key_columns(catalog, entry.key), std::move(tables));
+      }
+    } catch (const Damaged& damage) {
+      damaged.push_back({records.last_file(), damage.what()});
+      damaged_shards.insert(entry.shard);
+    }
+  }
+  if (!damaged.empty()) {
+    return {Merged::kDamaged, damaged};
+  }
+  writer.close();
+
+  if (merged_count(directory) > std::ssize(catalog.entries)) {
+    return {Merged::kKept};
+  }
+  draft.publish();
+  return {Merged::kWritten};
+}
+
+std::int64_t merged_count(const Directory& directory) {
+  try {
+    return std::stoll(Reader(directory.results()).attributes()["done"]);
+  } catch (const std::logic_error&) {
+    return -1;
+  }
+}
+
+}  // namespace eagl::store

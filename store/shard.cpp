@@ -1,0 +1,126 @@
+#include "store/shard.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <span>
+
+namespace eagl::store {
+namespace {
+
+constexpr std::array<std::pair<const char*, std::string Origin::*>, 9> kOriginFields = {{
+    {"run", &Origin::run},
+    {"manifest", &Origin::manifest},
+    {"command", &Origin::command},
+    {"version", &Origin::version},
+    {"commit", &Origin::commit},
+    {"libraries", &Origin::libraries},
+    {"host", &Origin::host},
+    {"started", &Origin::started},
+    {"finished", &Origin::finished},
+}};
+
+template <typename Values, typename Member>
+Values gather(std::span<const Listing> listings, Member Listing::*member) {
+  Values values;
+  values.reserve(listings.size());
+  for (const Listing& listing : listings) {
+    values.push_back(listing.*member);
+  }
+  return values;
+}
+
+Tables header_of(const Origin& origin, const Schema& schema, std::span<const Listing> listings) {
+  Properties properties;
+  for (const auto& [name, member] : kOriginFields) {
+    properties[name] = origin.*member;
+  }
+
+  Table outcomes = to_table(gather<std::vector<Setting>>(listings, &Listing::setting));
+  outcomes.emplace_back("replication", gather<Integers>(listings, &Listing::replication));
+  outcomes.emplace_back("method", gather<Strings>(listings, &Listing::method));
+  outcomes.emplace_back("failure", gather<Strings>(listings, &Listing::failure));
+  outcomes.emplace_back("threw", gather<Integers>(listings, &Listing::threw));
+  outcomes.emplace_back("seconds", gather<Doubles>(listings, &Listing::seconds));
+  outcomes.emplace_back("size", gather<Integers>(listings, &Listing::size));
+  return {{"origin", to_table(properties)}, {"schema", schema.to_table()}, {"outcomes", outcomes}};
+}
+
+}  // namespace
+
+Packed pack(Listing listing, const Tables& tables) {
+  Packed packed{.listing = std::move(listing), .record = encode(tables)};
+  packed.listing.threw = !packed.listing.failure.empty() && tables.empty();
+  packed.listing.size = std::ssize(packed.record);
+  for (const auto& [path, table] : tables) {
+    packed.schema.include(path, table);
+  }
+  return packed;
+}
+
+ShardHeader read_shard_header(const Path& file) {
+  const Tables tables = Archive(file).header();
+  if (!tables.contains("outcomes")) {
+    throw Damaged("it is not a shard");
+  }
+
+  ShardHeader header{.schema = Schema::from_table(tables.at("schema"))};
+  Properties properties = to_properties(tables.at("origin"));
+  for (const auto& [name, member] : kOriginFields) {
+    header.origin.*member = properties[name];
+  }
+
+  const Table& outcomes = tables.at("outcomes");
+  for (Setting& setting : to_settings(outcomes)) {
+    const std::size_t row = header.listings.size();
+    header.listings.push_back({.setting = std::move(setting),
+                               .replication = values_of<Integers>(outcomes, "replication")[row],
+                               .method = values_of<Strings>(outcomes, "method")[row],
+                               .failure = values_of<Strings>(outcomes, "failure")[row],
+                               .threw = values_of<Integers>(outcomes, "threw")[row] != 0,
+                               .seconds = values_of<Doubles>(outcomes, "seconds")[row],
+                               .size = values_of<Integers>(outcomes, "size")[row]});
+  }
+  return header;
+}
+
+ShardWriter::ShardWriter(Directory directory, Origin origin, int rank)
+    : directory_(std::move(directory)), origin_(std::move(origin)), rank_(rank) {}
+
+void ShardWriter::write(std::vector<Packed> outcomes) {
+  if (outcomes.empty()) {
+    return;
+  }
+  const bool gathering = recent_files_.size() >= kGatherFiles;
+  const std::size_t first = gathering ? 0 : recent_listings_.size();
+  for (Packed& outcome : outcomes) {
+    recent_bytes_ += outcome.listing.size;
+    recent_schema_.include(outcome.schema);
+    recent_listings_.push_back(std::move(outcome.listing));
+    recent_records_.push_back(std::move(outcome.record));
+  }
+
+  origin_.finished = timestamp();
+  const Path file =
+      directory_.shards() / fmt::format("{}-{}-{}.h5", origin_.run, rank_, ++written_);
+  Draft draft(directory_, origin_.run, file);
+  write_archive(draft,
+                header_of(origin_, recent_schema_, std::span(recent_listings_).subspan(first)),
+                std::span(recent_records_).subspan(first));
+
+  if (gathering) {
+    for (const Path& gathered : std::exchange(recent_files_, {})) {
+      std::error_code ignored;  // one that stays holds only duplicates
+      std::filesystem::remove(gathered, ignored);
+    }
+  }
+  recent_files_.push_back(file);
+  if (recent_bytes_ >= kFullBytes) {
+    recent_files_.clear();
+    recent_listings_.clear();
+    recent_records_.clear();
+    recent_bytes_ = 0;
+  }
+}
+
+}  // namespace eagl::store

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "store/manifest.hpp"
+
+namespace eagl::store {
+
+// One outcome as a shard lists it.
+struct Listing {
+  Setting setting;
+  std::int64_t replication = 1;
+  std::string method;
+  std::string failure;  // empty if all went well
+  bool threw = false;   // it failed and gave no tables, so a later run tries again
+  double seconds = 0;
+  std::int64_t size = 0;  // of its record; records follow each other in the order of the list
+};
+
+// An outcome ready to be written. Making one needs no HDF5, so any thread may.
+struct Packed {
+  Listing listing;
+  Schema schema;
+  std::string record;
+};
+Packed pack(Listing listing, const Tables& tables);
+
+// Who wrote a shard.
+struct Origin {
+  std::string run;       // the token of its claim
+  std::string manifest;  // the id of the manifest that it worked on
+  std::string command;   // names the study to `eagl run`; empty if no command does
+  std::string version;
+  std::string commit;
+  std::string libraries;
+  std::string host;
+  std::string started;
+  std::string finished;
+};
+
+struct ShardHeader {
+  Origin origin;
+  Schema schema;
+  std::vector<Listing> listings;
+};
+
+// Throws what Archive does.
+ShardHeader read_shard_header(const Path& file);
+
+// Writes one rank's shards. So that frequent checkpoints do not leave thousands of small files, it
+// gathers its recent ones: it writes their outcomes again as one shard, and only then removes them.
+class ShardWriter {
+ public:
+  static constexpr std::size_t kGatherFiles = 8;
+  static constexpr std::int64_t kFullBytes = std::int64_t{32} << 20;  // too much to write again
+
+  ShardWriter(Directory directory, Origin origin, int rank);
+
+  // Once it returns, the outcomes are on disk.
+  void write(std::vector<Packed> outcomes);
+
+ private:
+  Directory directory_;
+  Origin origin_;
+  int rank_;
+  std::int64_t written_ = 0;
+
+  std::vector<Path> recent_files_;
+  std::vector<Listing> recent_listings_;
+  Strings recent_records_;
+  Schema recent_schema_;
+  std::int64_t recent_bytes_ = 0;
+};
+
+}  // namespace eagl::store
