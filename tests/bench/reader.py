@@ -1,0 +1,77 @@
+"""Time and peak memory of reading CSV files of 10 MB and 100 MB, beside pandas in the same run.
+
+    python3 tests/bench/reader.py [--build build] [--megabytes 10 100]
+
+The reader is timed through bench_read_file, which the tests' build makes. Exits with 1 if the
+largest file takes over 3 times its size in memory, or if its time per byte is over 1.5 times
+the smallest file's.
+"""
+import argparse
+import io
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+# Columns, number format and flags.
+SHAPES = {
+    "tall, 3 decimals": (20, "%.3f", []),
+    "wide, 3 decimals": (20000, "%.3f", []),
+    "genes in rows, 3 decimals": (500, "%.3f", ["--transpose"]),
+    "full precision": (200, "%.17g", []),
+}
+
+PANDAS = """
+import pandas, re, sys, time
+start = time.process_time()
+pandas.read_csv(sys.argv[1], float_precision="round_trip")
+print(time.process_time() - start, re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+"""
+
+
+def write_table(file: Path, columns: int, number_format: str, megabytes: float) -> None:
+    block = io.BytesIO()
+    rows = np.random.default_rng(1).normal(size=(max(2, 40000 // columns), columns))
+    np.savetxt(block, rows, fmt=number_format, delimiter=",")
+    with file.open("wb") as out:
+        out.write(",".join(f"x{j}" for j in range(columns)).encode() + b"\n")
+        while out.tell() < megabytes * 1e6:
+            out.write(block.getvalue())
+
+
+def measure(command: list[str], repeats: int) -> tuple[float, float]:
+    """The least processor seconds, and the peak resident bytes of the whole process."""
+    runs = [subprocess.check_output(command, text=True).split() for _ in range(repeats)]
+    return min(float(run[0]) for run in runs), 1024 * max(float(run[1]) for run in runs)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--build", type=Path, default=Path("build"))
+    parser.add_argument("--megabytes", type=float, nargs="+", default=[10, 100])
+    arguments = parser.parse_args()
+    reader = str(arguments.build / "bin" / "bench_read_file")
+
+    met = True
+    print("| file | MB | seconds | memory / size | pandas seconds | pandas memory / size |")
+    print("|---|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder) / "table.csv"
+        for name, (columns, number_format, flags) in SHAPES.items():
+            rates = []
+            for megabytes in sorted(arguments.megabytes):
+                write_table(file, columns, number_format, megabytes)
+                size = file.stat().st_size
+                seconds, memory = measure([reader, str(file), *flags], 3)
+                peer_seconds, peer_memory = measure([sys.executable, "-c", PANDAS, str(file)], 1)
+                rates.append(seconds / size)
+                print(f"| {name} | {size / 1e6:.0f} | {seconds:.2f} | {memory / size:.2f} "
+                      f"| {peer_seconds:.2f} | {peer_memory / size:.2f} |", flush=True)
+            met = met and memory <= 3 * size and rates[-1] <= 1.5 * rates[0]
+    return 0 if met else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

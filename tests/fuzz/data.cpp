@@ -1,0 +1,79 @@
+// Any bytes are either a well-formed table or bad input. The first two choose the options.
+#include <cmath>
+#include <cstdint>
+#include <cstdlib>
+#include <set>
+
+#include "jobs/data/reader.hpp"
+#include "tests/jobs/saved_file.hpp"
+
+namespace {
+
+using namespace eagl::jobs;
+
+void require(bool condition) {
+  if (!condition) {
+    std::abort();
+  }
+}
+
+void check(const Data& data) {
+  require(std::ssize(data.values) == data.rows * data.columns());
+  require(data.rows > 0 && data.columns() > 0);
+  require(std::set(data.names.begin(), data.names.end()).size() == data.names.size());
+  require(data.row_labels.empty() || std::ssize(data.row_labels) == data.rows);
+  for (const auto& [name, cells] : data.text) {
+    require(std::ssize(cells) == data.rows);
+  }
+  for (const double value : data.values) {
+    require(!std::isinf(value));
+  }
+}
+
+ReadOptions options_from(unsigned bits) {
+  const auto take = [&](unsigned count) {
+    const unsigned choice = bits % count;
+    bits /= count;
+    return choice;
+  };
+  const auto answer = [&] {
+    const unsigned choice = take(3);
+    return choice == 0 ? std::nullopt : std::optional(choice == 1);
+  };
+
+  ReadOptions options;
+  options.transpose = take(2) == 1;
+  options.format.header = answer();
+  options.format.row_names = answer();
+  options.format.separator = "\0,; "[take(4)];
+  options.format.decimal = "\0.,"[take(3)];
+  options.format.skip = take(2) == 1 ? std::optional<std::int64_t>(1) : std::nullopt;
+  options.ignore.assign(take(2), "a");
+  options.text.assign(take(2), "b");
+  options.limits.line_bytes = 1 << 16;
+  return options;
+}
+
+}  // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
+  if (size < 2) {
+    return 0;
+  }
+  const SavedFile file(std::string_view(reinterpret_cast<const char*>(bytes), size).substr(2));
+  const unsigned bits = bytes[0] + 256U * bytes[1];
+  const ReadOptions options = options_from(bits / 3);
+  try {
+    if (bits % 3 == 2) {
+      const TextTable table = read_text_table(file.path(), options.format);
+      for (const auto& row : table.rows) {
+        require(row.size() == table.header.size());
+      }
+    } else {
+      check((bits % 3 == 0 ? read_data : read_symmetric)(file.path(), options));
+    }
+  } catch (const std::invalid_argument&) {
+    return 0;
+  }
+  return 0;
+}
