@@ -80,7 +80,6 @@ Method method_of(const Flags& flags) {
     method.initial = flags.initial;
   }
   given(flags.gamma.has_value(), "gamma", "--gamma");
-  given(!flags.select.empty(), "gamma", "--select");
   given(!flags.grid.empty(), "grid", "--grid");
   given(!flags.target.empty(), "target", "--target");
   given(!flags.weights.empty(), "weights", "--weights");
@@ -171,10 +170,12 @@ jobs::FitRequest request_of(const Flags& flags) {
   request.seed = flags.seed.value_or(request.seed);
 
   const std::span<const Selector> requested(&request.selector, 1);
+  const Selector used = selectors_of(request.method, requested).front();
+  refuse_if(!flags.select.empty() && used == Selector::none,
+            fmt::format("method {} has no gamma to select; leave out --select", flags.method));
   refuse_if(flags.folds && !needs_folds(request.method, requested),
-            "--folds goes with --select cv or --alpha auto; nothing else uses folds");
-  refuse_if(flags.ebic_xi && selectors_of(request.method, requested).front() != Selector::ebic,
-            "--ebic-xi goes with --select ebic");
+            "--folds goes with --select cv or --alpha auto; this fit uses no folds");
+  refuse_if(flags.ebic_xi && used != Selector::ebic, "--ebic-xi goes with --select ebic");
   return request;
 }
 

@@ -128,8 +128,12 @@ void publish_fit(const fs::path& results) {
   // Whatever happens next, no file of a replaced fit may pass for this one's.
   remove_fit_files(directory);
   if (!reader.has("estimates/entries") || reader.rows("estimates/entries") == 0) {
-    throw std::runtime_error("there is no estimate: " +
-                             column<std::string>(reader, "failures", "reason").at(0));
+    const std::string message =
+        "there is no estimate: " + column<std::string>(reader, "failures", "reason").at(0);
+    if (reader.has("results") && reader.rows("results") > 0) {
+      throw std::runtime_error(message);
+    }
+    throw std::invalid_argument(message);  // the estimator itself refused the problem
   }
 
   const auto names = column<std::string>(reader, "variables", "name");

@@ -46,10 +46,8 @@ class FitJob final : public Job {
     selection_.ebic_xi = request.ebic_xi.value_or(selection_.ebic_xi);
     folds_ = needs_folds(method_, selection_.selectors) ? static_cast<int>(request.folds) : 0;
     if (folds_ > 0 && request.input == Input::covariance) {
-      throw std::invalid_argument(fmt::format(
-          "{} needs folds, and a covariance matrix has no rows to split; {}, or fit the data",
-          method_.auto_alpha ? "--alpha auto" : "--select cv",
-          method_.auto_alpha ? "give --alpha a number" : "try --select ebic or --gamma"));
+      throw std::invalid_argument(
+          "this fit needs folds, and a covariance matrix has no rows to split; " + without_folds());
     }
 
     input_ = read_fit_input(request, folds_);
@@ -142,6 +140,15 @@ class FitJob final : public Job {
     return request_.input == Input::covariance ? "covariance" : "data";
   }
 
+  std::string without_folds() const {
+    if (!needs_folds(method_, std::vector{Selector::ebic})) {
+      return "try --select ebic or --gamma in place of --select cv";
+    }
+    return method_.auto_alpha
+               ? "try a number in place of --alpha auto"
+               : "try another method, since " + method_.type + " always cross-validates";
+  }
+
   // Adds what depends on the variables.
   void complete_method() {
     if (!request_.weights.empty()) {
@@ -160,9 +167,8 @@ class FitJob final : public Job {
   void refuse_unsolvable() const {
     const Sample& sample = input_.sample;
     if (sample.n() < folds_) {
-      throw std::invalid_argument(fmt::format(
-          "{} has {} usable rows, too few for {} folds; try {}", input_.source, sample.n(), folds_,
-          method_.auto_alpha ? "a number for --alpha" : "--select ebic or --gamma"));
+      throw std::invalid_argument(fmt::format("{} has {} usable rows, too few for {} folds; {}",
+                                              input_.source, sample.n(), folds_, without_folds()));
     }
     if (method_.type == "ledoit-wolf" && (sample.rows.size() == 0 || sample.rows.hasNaN())) {
       throw std::invalid_argument(
