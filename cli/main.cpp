@@ -23,6 +23,7 @@ std::vector<Entry> commands() {
       {"sample", "Write the rows and the true matrix of one replication", define_sample},
       {"init", "Write a commented study to edit", define_init},
       {"run", "Run a study, or resume it", define_run},
+      {"fit", "Estimate a network from one table", define_fit},
       {"status", "Show what is done, pending and failed", define_status},
       {"merge", "Build results.h5 from the work that is finished", define_merge},
   };
