@@ -1,17 +1,21 @@
 #include "analysis/report.hpp"
 
-#include <fstream>
-
-#include "store/reader.hpp"
+#include "analysis/page/page.hpp"
+#include "jobs/data/writer.hpp"
 
 namespace eagl::analysis {
 
 std::filesystem::path write_report(const std::filesystem::path& directory,
                                    const ReportOptions& options) {
-  const store::Reader reader(directory / "results.h5");
-  const auto path = options.out.empty() ? directory / "report.html" : options.out;
-  std::ofstream(path) << "<!doctype html><title>eagl</title><p>" << reader.rows("results")
-                      << " estimates</p>\n";
+  const bool is_file = std::filesystem::is_regular_file(directory);
+  const Results results(is_file ? directory : directory / "results.h5");
+  const std::string html = to_html(page_of(results, options.groups), results);
+
+  std::filesystem::path path = options.out;
+  if (path.empty()) {
+    path = (is_file ? directory.parent_path() : directory) / "report.html";
+  }
+  jobs::write_file(path, [&](std::ostream& out) { out << html; });
   return path;
 }
 

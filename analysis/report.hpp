@@ -10,6 +10,7 @@ struct ReportOptions {
 };
 
 // Turns directory/results.h5 into one self-contained page, and returns the page's path.
+// `directory` may also be the results file itself.
 std::filesystem::path write_report(const std::filesystem::path& directory,
                                    const ReportOptions& options = {});
 

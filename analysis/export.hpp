@@ -1,0 +1,47 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <ostream>
+#include <string>
+#include <vector>
+
+#include "analysis/blocks.hpp"
+
+namespace eagl::analysis {
+
+// Which rows, or which one matrix. What is unset does not restrict.
+struct Choice {
+  Filter filter;
+  std::optional<std::int64_t> replication;
+  std::optional<std::int64_t> n;
+  std::optional<std::int64_t> p;
+  std::optional<double> gamma;  // to four significant digits
+};
+
+// A stored table as CSV: "results", "tasks", "curves", "failures", "estimates/index" or "weights".
+void export_rows(std::ostream& out, const Results& results, const std::string& table,
+                 const Choice& choice);
+
+struct NamedMatrix {
+  SparseSymmetric precision;
+  std::vector<std::string> names;
+  std::vector<std::string> warnings;
+};
+
+// From `group`, "estimates" or "truth". Throws std::invalid_argument unless the choice leaves one;
+// a selected estimate goes before the points of its path. Variables that were screened out are
+// dropped.
+NamedMatrix choose_matrix(const Results& results, const std::string& group, const Choice& choice);
+
+// An undirected graph. Nodes have `name` and `precision`; edges `precision` and
+// `partial_correlation`.
+void write_graphml(std::ostream& out, const NamedMatrix& matrix);
+
+// The report's figures, a line of name and title for each.
+void list_figures(std::ostream& out, const Results& results);
+
+std::string figure_svg(const Results& results, const std::string& name,
+                       const std::filesystem::path& groups);
+
+}  // namespace eagl::analysis

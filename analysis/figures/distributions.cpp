@@ -1,0 +1,93 @@
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "analysis/figures/figures.hpp"
+#include "analysis/figures/plot.hpp"
+#include "analysis/statistics.hpp"
+#include "analysis/wording.hpp"
+
+namespace eagl::analysis {
+namespace {
+
+constexpr double kRowHeight = 20;
+
+// Tukey's box plot. Outliers that fall on one another are drawn once, which bounds the size.
+void draw_box(Plot& plot, const std::vector<double>& sorted, double row, const Pen& pen) {
+  const double lower = quantile(sorted, 0.25);
+  const double upper = quantile(sorted, 0.75);
+  const double reach = 1.5 * (upper - lower);
+  const double low = *std::ranges::lower_bound(sorted, lower - reach);
+  const double high = *(std::ranges::upper_bound(sorted, upper + reach) - 1);
+  const auto x = [&](double value) { return plot.pixel({value, row}).x; };
+  const double y = plot.pixel({lower, row}).y;
+  const double median = x(quantile(sorted, 0.5));
+
+  Panel& panel = plot.panel();
+  panel.line({x(low), y}, {x(high), y}, {pen.colour, 1.2});
+  panel.box({x(lower), y - 5}, {x(upper) - x(lower), 10}, "#fff", pen.colour);
+  panel.line({median, y - 6}, {median, y + 6}, {pen.colour, 2.2});
+
+  double last = -1;
+  for (const double value : sorted) {
+    if ((value < low || value > high) && x(value) > last + 2) {
+      last = x(value);
+      panel.marker({last, y}, 1.6, {pen.colour});
+    }
+  }
+}
+
+Panel distribution_panel(const Results& results, const Block& block, const Measure& measure,
+                         Pens& pens) {
+  Axis x{measure.label + (measure.better == Better::higher ? ", higher" : ", lower") +
+         " is better"};
+  Axis y;
+  std::vector<std::vector<double>> samples;
+  for (const Series* series : block.series) {
+    std::vector<double>& values = samples.emplace_back(values_of(results, *series, measure));
+    std::erase_if(values, [](double value) { return !std::isfinite(value); });
+    std::ranges::sort(values);
+    x.include(quantile(values, 0));
+    x.include(quantile(values, 1));
+
+    const bool short_of_some = std::ssize(values) < results.replications(block.setting);
+    y.ticks.push_back({-static_cast<double>(y.ticks.size()),
+                       shortened(series->method, 22) +
+                           (short_of_some ? fmt::format(" [{}]", values.size()) : "")});
+  }
+  y.include(0.3);
+  y.include(y.ticks.back().value - 0.3);
+
+  Plot plot(measure.label, x, y, {kPanelWidth, 66 + kRowHeight * samples.size()});
+  for (std::size_t k = 0; k < samples.size(); ++k) {
+    if (!samples[k].empty()) {
+      draw_box(plot, samples[k], y.ticks[k].value, pens.use(block.series[k]->method));
+    }
+  }
+  return plot.panel();
+}
+
+}  // namespace
+
+Figures distribution_figures(const Results& results, const std::vector<Block>& blocks) {
+  Figures figures;
+  Pens pens(methods_in(blocks), Swatch::marker);
+  for (const Block& block : blocks) {
+    if (results.replications(block.setting) < 2) {
+      continue;
+    }
+    const std::string label = label_of(results, block);
+    Figure& figure = figures.emplace_back(Figure{
+        figure_name("distributions " + label), label,
+        fmt::format("Each metric over {}. A box spans the quartiles and marks the median; whiskers "
+                    "reach the last value within 1.5 boxes. [k] counts the values where some are "
+                    "missing.",
+                    counted(results.replications(block.setting), replication_noun(results)))});
+    for (const Measure& measure : measures_of(results)) {
+      figure.panels.push_back(distribution_panel(results, block, measure, pens));
+    }
+  }
+  return figures;
+}
+
+}  // namespace eagl::analysis

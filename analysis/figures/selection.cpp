@@ -1,0 +1,136 @@
+#include <fmt/core.h>
+
+#include <cmath>
+#include <set>
+#include <tuple>
+
+#include "analysis/figures/figures.hpp"
+#include "analysis/figures/plot.hpp"
+#include "analysis/wording.hpp"
+
+namespace eagl::analysis {
+namespace {
+
+using CurveKey = std::tuple<Setting, std::string, std::string, std::int64_t>;
+using Curves = std::map<CurveKey, std::vector<Point>>;
+
+constexpr std::int64_t kChunkRows = 1 << 18;
+
+std::int64_t first_replication(const Results& results, const Series& series) {
+  return series.rows.empty() ? 0 : results.rows().integers("replication")[series.rows.front()];
+}
+
+// /curves is far longer than /results, so only the runs of rows that are drawn are read whole.
+Curves read_curves(const Results& results) {
+  std::set<std::int64_t> wanted;
+  for (const Series& series : results.series()) {
+    wanted.insert(first_replication(results, series));
+  }
+  const auto is_wanted = [&](std::int64_t replication) { return wanted.contains(replication); };
+
+  Curves curves;
+  const std::int64_t rows = results.reader().rows("curves");
+  for (std::int64_t start = 0; start < rows; start += kChunkRows) {
+    const Frame chunk(
+        "/curves", {{"replication", results.reader().column("curves", "replication", start,
+                                                            std::min(kChunkRows, rows - start))}});
+    const auto& all = chunk.integers("replication");
+    for (auto first = std::ranges::find_if(all, is_wanted); first != all.end();) {
+      const auto last = std::find_if_not(first, all.end(), is_wanted);
+      const Frame run = results.read("curves", start + (first - all.begin()), last - first);
+      for (std::size_t k = 0; k < run.size(); ++k) {
+        curves[{setting_of(run, k), run.text("selector")[k], run.text("method")[k], first[k]}]
+            .push_back({run.number("gamma", k), run.number("criterion", k)});
+      }
+      first = std::find_if(last, all.end(), is_wanted);
+    }
+  }
+  return curves;
+}
+
+struct Curve {
+  std::string method;
+  std::vector<Point> points;
+  Point selected;
+};
+
+std::vector<Curve> curves_of(const Results& results, const Block& block, const Curves& stored) {
+  std::vector<Curve> curves;
+  for (const Series* series : block.series) {
+    const auto found = stored.find(
+        {block.setting, block.selector, series->method, first_replication(results, *series)});
+    if (found == stored.end()) {
+      continue;
+    }
+    Curve& curve = curves.emplace_back(Curve{series->method, found->second});
+    const double gamma = results.rows().number("gamma", series->rows.front());
+    curve.selected = *std::ranges::min_element(curve.points, {}, [&](const Point& point) {
+      return std::pair(std::abs(point.x - gamma), point.y);
+    });
+  }
+  return curves;
+}
+
+Panel selection_panel(const Results& results, const Block& block, const std::vector<Curve>& curves,
+                      Pens& pens) {
+  Axis x{"γ (log scale)", true};
+  Axis y{block.selector == "cv" ? "Held-out loss" : selector_label(block.selector)};
+  for (const Curve& curve : curves) {
+    for (const Point& point : curve.points) {
+      x.include(point.x);
+      y.include(point.y);
+    }
+  }
+
+  // A criterion that soars at one end would flatten every minimum, so the axis stops short of it.
+  double ceiling = y.low;
+  for (const Curve& curve : curves) {
+    const double sparse_end = std::ranges::max(curve.points, {}, &Point::x).y;
+    ceiling = std::isfinite(sparse_end) ? std::max(ceiling, sparse_end) : ceiling;
+  }
+  if (ceiling > y.low) {
+    y.high = std::min(y.high, ceiling + 0.5 * (ceiling - y.low));
+  }
+
+  const bool fit = results.kind() == Kind::fit;
+  Plot plot(fit ? fmt::format("Selected γ = {:.4g}", curves.front().selected.x)
+                : label_of(results, block),
+            x, y, fit ? Point{420, 290} : Point{kPanelWidth, 270});
+  for (const Curve& curve : curves) {
+    plot.line(curve.points, pens.use(curve.method));
+  }
+  for (const Curve& curve : curves) {
+    plot.marker(curve.selected, pens.use(curve.method),
+                fmt::format("{}: γ = {:.4g}", curve.method, curve.selected.x));
+  }
+  return plot.panel();
+}
+
+}  // namespace
+
+Figures selection_figures(const Results& results, const std::vector<Block>& blocks) {
+  const Curves stored = read_curves(results);
+  const std::string sample =
+      results.kind() == Kind::fit ? "" : ", in the first " + replication_noun(results);
+
+  Figures figures;
+  for (const std::string& selector : selectors_in(blocks)) {
+    Figure figure{figure_name("selection " + selector),
+                  "Selecting γ by " + selector_label(selector),
+                  "The criterion at each γ that was tried" + sample +
+                      ". A dot marks the selected γ; a larger γ gives a sparser estimate."};
+    Pens pens(methods_in(blocks), Swatch::both);
+    for (const Block& block : with_selector(blocks, selector)) {
+      if (const std::vector<Curve> curves = curves_of(results, block, stored); !curves.empty()) {
+        figure.panels.push_back(selection_panel(results, block, curves, pens));
+      }
+    }
+    figure.legend = pens.legend();
+    if (!figure.panels.empty()) {
+      figures.push_back(std::move(figure));
+    }
+  }
+  return figures;
+}
+
+}  // namespace eagl::analysis

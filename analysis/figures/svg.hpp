@@ -1,0 +1,82 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace eagl::analysis {
+
+// In pixels, with y downwards, or in the units of the data.
+struct Point {
+  double x = 0;
+  double y = 0;
+};
+
+inline constexpr std::string_view kInk = "#1d2733";
+inline constexpr std::string_view kFaintInk = "#5c6874";
+inline constexpr std::string_view kRule = "#e3e7eb";
+
+enum class Shape { circle, square, triangle, diamond };
+
+struct Pen {
+  std::string_view colour = kInk;
+  double width = 1.6;
+  std::string_view dash;
+  Shape shape = Shape::circle;
+};
+
+// Okabe and Ito's colour-blind-safe colours. When they run out, dash and shape change.
+inline constexpr std::size_t kColours = 7;
+inline constexpr std::size_t kDistinctPens = 4 * kColours;
+Pen pen(std::size_t index);
+
+struct Lettering {
+  std::string_view anchor = "start";  // or "middle", "end"
+  double size = 12;
+  std::string_view colour = kInk;
+  std::string_view attributes;  // any others, as markup
+};
+
+// An upper estimate, since the reader's font is unknown.
+double text_width(std::string_view text, double size);
+
+// One drawing. Panels are about as wide as a phone, and a figure sets them side by side.
+struct Panel {
+  double width = 0;
+  double height = 0;
+  std::string description;  // for screen readers
+  std::string css_class;
+  std::string body;
+
+  void line(std::span<const Point> points, const Pen& pen);
+  void line(Point from, Point to, const Pen& pen);
+  void box(Point corner, Point size, std::string_view fill, std::string_view stroke = "none");
+  void marker(Point centre, double radius, const Pen& pen, std::string_view tooltip = {});
+  void text(Point at, std::string_view text, const Lettering& lettering = {});
+
+  // Bold, at the top left.
+  void title(std::string_view text);
+};
+
+// An entry of a legend.
+enum class Swatch { line, marker, both };
+Panel key(std::string_view label, const Pen& pen, Swatch swatch);
+
+struct Figure {
+  std::string name;  // what `export --figure` takes
+  std::string title;
+  std::string caption;
+  std::vector<Panel> legend;
+  std::vector<Panel> panels;
+};
+
+// Lower-case letters, digits and hyphens.
+std::string figure_name(std::string_view words);
+
+std::string to_html(const Figure& figure);
+
+// A file of its own, with the caption and any warnings beneath the panels.
+std::string to_svg(const Figure& figure, const std::vector<std::string>& warnings);
+
+}  // namespace eagl::analysis

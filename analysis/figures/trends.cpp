@@ -1,0 +1,164 @@
+#include "analysis/figures/trends.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "analysis/figures/figures.hpp"
+#include "analysis/figures/plot.hpp"
+#include "analysis/wording.hpp"
+
+namespace eagl::analysis {
+namespace {
+
+constexpr Pen kRatePen{kFaintInk, 1.2, "4 4"};
+
+void add_point(std::vector<Trend>& trends, const std::string& method, double x,
+               const Statistic& statistic) {
+  if (std::isfinite(statistic.mean)) {
+    auto found = std::ranges::find(trends, method, &Trend::method);
+    Trend& trend = found == trends.end() ? trends.emplace_back(Trend{method}) : *found;
+    trend.points[x] = statistic;
+  }
+}
+
+void drop_single_points(std::vector<Trend>& trends) {
+  std::erase_if(trends, [](const Trend& trend) { return trend.points.size() < 2; });
+}
+
+Plot trend_plot(const std::string& title, Axis x, Axis y, const std::vector<Trend>& trends,
+                Pens& pens) {
+  for (const Trend& trend : trends) {
+    for (const auto& [at, statistic] : trend.points) {
+      x.include(at);
+      y.include(statistic.mean);
+    }
+  }
+
+  Plot plot(title, x, y);
+  for (const Trend& trend : trends) {
+    const Pen pen = pens.use(trend.method);
+    std::vector<Point> line;
+    for (const auto& [at, statistic] : trend.points) {
+      const double margin = statistic.margin();
+      line.push_back({at, statistic.mean});
+      plot.line({{at, statistic.mean - margin}, {at, statistic.mean + margin}}, {pen.colour, 1});
+      plot.marker(line.back(), pen,
+                  fmt::format("{} at {:g}: {:.4g}", trend.method, at, statistic.mean), 2.6);
+    }
+    plot.line(line, pen);
+  }
+  return plot;
+}
+
+Figure sweep_figure(const Results& results, const Block& block, const std::string& option) {
+  const std::string label = label_of(results, block);
+  const std::string symbol = option == "gamma" ? "γ" : option == "alpha" ? "α" : option;
+  Figure figure{figure_name("sweep " + option + " " + label),
+                label + ": each metric against " + symbol, "Means, with 95% intervals."};
+
+  Pens pens({}, Swatch::both);
+  for (const Measure& measure : measures_of(results)) {
+    std::vector<Trend> trends;
+    for (const Series* series : block.series) {
+      if (const auto parts = swept(series->method); parts && parts->option == option) {
+        add_point(trends, parts->method, parts->value, summarize(results, *series, measure));
+      }
+    }
+    drop_single_points(trends);
+    if (!trends.empty()) {
+      figure.panels.push_back(
+          trend_plot(measure.label, {symbol}, {measure.label}, trends, pens).panel());
+    }
+  }
+  figure.legend = pens.legend();
+  return figure;
+}
+
+}  // namespace
+
+std::vector<Convergence> convergence_of(const Results& results, const std::vector<Block>& blocks) {
+  if (results.kind() != Kind::simulation || blocks.empty()) {
+    return {};
+  }
+
+  const Measure error = measures_of(results, {"frobenius"}).front();
+  std::vector<std::string> labels;
+  std::vector<Convergence> all;
+  for (const Block& block : blocks) {
+    const std::string selector = selector_label(block.selector);
+    const std::string label = fmt::format("Model {}, p = {}{}", block.setting.model,
+                                          block.setting.p, selector.empty() ? "" : ", " + selector);
+    const std::size_t place = place_in(labels, label);
+    all.resize(labels.size(), {label});
+    for (const Series* series : block.series) {
+      add_point(all[place].trends, series->method, block.setting.n,
+                summarize(results, *series, error));
+    }
+  }
+
+  for (Convergence& convergence : all) {
+    drop_single_points(convergence.trends);
+  }
+  std::erase_if(all, [](const Convergence& convergence) { return convergence.trends.empty(); });
+  return all;
+}
+
+Rate rate_of(const Trend& trend) {
+  auto point = std::next(trend.points.begin(), (trend.points.size() - 1) / 2);
+  const double from_n = point->first;
+  std::vector<double> x;
+  std::vector<double> y;
+  for (; point != trend.points.end(); ++point) {
+    x.push_back(std::log(point->first));
+    y.push_back(std::log(point->second.mean));
+  }
+  return {slope(x, y), from_n};
+}
+
+Figures convergence_figures(const Results& results, const std::vector<Block>& blocks) {
+  Figure figure{"error-against-n", "Error against n",
+                "Mean Frobenius error with 95% intervals. In theory it falls as 1/√n at a fixed p, "
+                "which is the dashed line's slope."};
+  Pens pens(methods_in(blocks), Swatch::both);
+  for (const Convergence& convergence : convergence_of(results, blocks)) {
+    Axis x{"n (log scale)", true};
+    Axis y{"Frobenius error (log scale)", true};
+    const auto& points = convergence.trends.front().points;
+    const double first_n = points.begin()->first;
+    const double last_n = points.rbegin()->first;
+
+    double least = points.rbegin()->second.mean;
+    for (const Trend& trend : convergence.trends) {
+      least = std::min(least, trend.points.rbegin()->second.mean);
+    }
+    const Point end{last_n, 0.8 * least};
+    y.include(end.y);
+
+    Plot plot = trend_plot(convergence.label, x, y, convergence.trends, pens);
+    plot.line({{first_n, end.y * std::sqrt(last_n / first_n)}, end}, kRatePen);
+    figure.panels.push_back(plot.panel());
+  }
+  figure.legend = pens.legend();
+  figure.legend.push_back(key("rate 1/√n", kRatePen, Swatch::line));
+  return figure.panels.empty() ? Figures{} : Figures{figure};
+}
+
+Figures sweep_figures(const Results& results, const std::vector<Block>& blocks) {
+  Figures figures;
+  for (const Block& block : blocks) {
+    std::vector<std::string> options;
+    for (const Series* series : block.series) {
+      if (const auto parts = swept(series->method)) {
+        place_in(options, parts->option);
+      }
+    }
+    for (const std::string& option : options) {
+      figures.push_back(sweep_figure(results, block, option));
+    }
+  }
+  std::erase_if(figures, [](const Figure& figure) { return figure.panels.empty(); });
+  return figures;
+}
+
+}  // namespace eagl::analysis

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <vector>
+
+#include "analysis/figures/svg.hpp"
+#include "core/sparse_symmetric.hpp"
+
+namespace eagl::analysis {
+
+// Places for the nodes, centred in the unit square, with joined nodes near each other and the nodes
+// of a community nearer still. `edges` come strongest first. The same graph gives the same places.
+// The work grows with the square of the largest connected component.
+std::vector<Point> lay_out(const std::vector<int>& community, const std::vector<Entry>& edges);
+
+}  // namespace eagl::analysis

@@ -1,0 +1,172 @@
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "analysis/network/drawing.hpp"
+#include "analysis/page/page.hpp"
+#include "analysis/wording.hpp"
+
+namespace eagl::analysis {
+namespace {
+
+constexpr std::size_t kListedEdges = 20;
+constexpr std::size_t kListedBlocks = 21;
+constexpr std::size_t kListedMembers = 14;
+
+std::string describe_choice(const Frame& rows) {
+  const std::string& selector = rows.text("selector").front();
+  std::string text = "Estimated by " + rows.text("method").front();
+  if (const double gamma = rows.number("gamma", 0); !std::isnan(gamma)) {
+    text += fmt::format(" at γ = {:.4g}, {}", gamma,
+                        selector == "fixed" ? "as given" : "chosen by " + selector_label(selector));
+  }
+  if (const double kkt = rows.number("kkt", 0); !std::isnan(kkt)) {
+    text += fmt::format(". The optimality conditions hold to within {:.1e}", kkt);
+  }
+  return text + ".";
+}
+
+void state_network(Page& page, const Frame& rows, const Network& network,
+                   const std::vector<std::string>& names) {
+  const auto joined_up = network.size - std::ranges::count(network.degree, 0);
+  page.headline = network.edges.empty()
+                      ? fmt::format("No edge joins the {}", counted(network.size, "variable"))
+                      : fmt::format("{} among {}{}", counted(network.edge_count, "edge"),
+                                    joined_up < network.size ? with_commas(joined_up) + " of " : "",
+                                    counted(network.size, "variable"));
+
+  page.findings.push_back(describe_choice(rows));
+  if (const std::string& end = rows.text("grid_end").front(); end != "interior") {
+    page.findings.emplace_back(
+        end == "sparse" ? "That γ is the largest tried: the criterion favours the sparsest graph."
+                        : "That γ is the smallest tried: a denser graph might score better.");
+  }
+  if (network.edges.empty()) {
+    return;
+  }
+
+  const Entry& top = network.edges.front();
+  const auto hub = std::ranges::max_element(network.degree);
+  page.findings.push_back(fmt::format(
+      "The strongest edge joins {} and {}, with a partial correlation of {:.3f}. {} has the most "
+      "edges, {}.",
+      names[top.row], names[top.column], top.value, names[hub - network.degree.begin()], *hub));
+  page.findings.push_back(fmt::format(
+      "The edges join {:.2g}% of all pairs, and {:.0f}% of them are positive. They form {}.",
+      200.0 * network.edge_count / network.size / (network.size - 1),
+      100 - 100.0 * network.negative_count / network.edge_count,
+      counted(std::ssize(network.communities), "block")));
+}
+
+Sheet edges_sheet(const Network& network, const std::vector<std::string>& names) {
+  const std::size_t count = std::min(kListedEdges, network.edges.size());
+  Sheet sheet{.title = fmt::format("{} of {}", count, counted(network.edge_count, "edge")),
+              .header = {{"from"}, {"to"}, {"partial correlation"}},
+              .legend = "The correlation of two variables once all the others are held fixed.",
+              .left_columns = 2};
+  for (std::size_t k = 0; k < count; ++k) {
+    const Entry& edge = network.edges[k];
+    sheet.rows.push_back({{names[edge.row]}, {names[edge.column]}, {rounded(edge.value, 3)}});
+  }
+  return sheet;
+}
+
+std::string main_group(const std::vector<int>& members, const Groups& groups) {
+  std::vector<int> sizes(groups.names.size());
+  for (const int member : members) {
+    if (groups.group[member] >= 0) {
+      ++sizes[groups.group[member]];
+    }
+  }
+  const auto most = std::ranges::max_element(sizes);
+  return *most == 0 ? "" : fmt::format("{} ({})", groups.names[most - sizes.begin()], *most);
+}
+
+// `groups` is null unless the user gave some.
+Sheet blocks_sheet(const Network& network, const std::vector<std::string>& names,
+                   const Groups* groups) {
+  std::vector<double> strength(network.size);
+  for (const auto& [a, b, value] : network.edges) {
+    const double within = network.community[a] == network.community[b] ? std::abs(value) : 0;
+    strength[a] += within;
+    strength[b] += within;
+  }
+
+  const std::size_t count = std::min(kListedBlocks, network.communities.size());
+  Sheet sheet{count < network.communities.size()
+                  ? fmt::format("The {} largest of {} blocks", count, network.communities.size())
+                  : counted(count, "block"),
+              {{"block"}, {"size"}, {"members, the most strongly tied first"}}};
+  sheet.legend =
+      "A block is more strongly joined within than to the rest (Louvain modularity). Blocks "
+      "describe this estimate; they are not a test.";
+  for (std::size_t k = 0; k < count; ++k) {
+    std::vector<int> members = network.communities[k];
+    std::ranges::stable_sort(members, std::greater(), [&](int member) { return strength[member]; });
+    std::vector<std::string> labels(members.size());
+    std::ranges::transform(members, labels.begin(), [&](int member) { return names[member]; });
+    sheet.rows.push_back({{std::to_string(k + 1)},
+                          {std::to_string(members.size())},
+                          {some_of(labels, kListedMembers)}});
+    if (groups != nullptr) {
+      sheet.rows.back().push_back({main_group(members, *groups)});
+    }
+  }
+  if (groups != nullptr) {
+    sheet.header.push_back({"main group"});
+  }
+  sheet.left_columns = sheet.header.size();
+  return sheet;
+}
+
+std::string controls_of(const Network& network) {
+  const bool has_rule = !std::isnan(network.deviation);
+  return fill("network.html",
+              {{"rule", fmt::format("{:.6g}", has_rule ? 2 * network.deviation : 0)},
+               {"disabled", has_rule ? "" : "disabled"}});
+}
+
+void add_network(Page& page, const Results& results, const Frame& index, std::size_t row,
+                 const std::filesystem::path& groups_file) {
+  const Network network = network_of(results.matrix("estimates", index, row));
+  const std::vector<std::string> names = results.variables(network.size);
+  const bool given = !groups_file.empty();
+  const Groups groups = given ? read_groups(groups_file, names) : groups_of(network);
+
+  state_network(page, results.rows(), network, names);
+  if (const auto missing = std::ranges::count(groups.group, -1); given && missing > 0) {
+    page.findings.push_back(fmt::format("{} gives no group to {}.", groups_file.filename().string(),
+                                        counted(missing, "variable")));
+  }
+  if (network.edges.empty()) {
+    return;
+  }
+  page.sections = {{"Network", controls_of(network), {network_figure(network, names, groups)}},
+                   {.title = "Blocks",
+                    .figures = {heat_map_figure(network, names)},
+                    .sheets = {blocks_sheet(network, names, given ? &groups : nullptr)}},
+                   {.title = "Strongest edges", .sheets = {edges_sheet(network, names)}}};
+}
+
+}  // namespace
+
+Page fit_page(const Results& results, const std::filesystem::path& groups) {
+  Page page{"Network", "The fit gave no estimate"};
+  if (results.rows().size() > 0) {
+    const Setting setting = setting_of(results.rows(), 0);
+    page.subject = fmt::format("Network of {} · {} · {}", setting.model, counted(setting.n, "row"),
+                               counted(setting.p, "variable"));
+  }
+
+  const Frame index = results.read("estimates/index");
+  const auto& result = index.integers("result");
+  if (const auto found = std::ranges::find(result, 1);
+      found != result.end() && results.rows().size() > 0) {
+    add_network(page, results, index, found - result.begin(), groups);
+  }
+  page.sections.push_back(
+      {.title = "Selection", .figures = selection_figures(results, blocks_of(results))});
+  return page;
+}
+
+}  // namespace eagl::analysis

@@ -1,0 +1,158 @@
+#include "analysis/page/page.hpp"
+
+#include <fmt/core.h>
+
+#include <set>
+#include <sstream>
+
+#include "analysis/wording.hpp"
+
+namespace eagl::analysis {
+
+const std::map<std::string_view, std::string_view>& embedded_files();
+
+namespace {
+
+constexpr std::int64_t kMostFailures = 30;
+
+std::string folded(const std::string& title, const std::string& html) {
+  return fmt::format("<details><summary>{}</summary>{}</details>\n", escape_xml(title), html);
+}
+
+std::string content_of(const Section& section) {
+  std::string html = section.controls;
+  for (const Figure& figure : section.figures) {
+    html += to_html(figure);
+  }
+  for (const Sheet& sheet : section.sheets) {
+    html += to_html(sheet);
+  }
+  for (const Figure& figure : section.folded_figures) {
+    html += folded(figure.title, to_html(figure));
+  }
+  for (const Sheet& sheet : section.folded_sheets) {
+    html += folded(sheet.title, to_html(sheet));
+  }
+  if (!html.empty() && !section.note.empty()) {
+    html += "<p class=\"note\">" + escape_xml(section.note) + "</p>";
+  }
+  return html;
+}
+
+std::string failures_html(const Results& results) {
+  const std::int64_t count = results.reader().rows("failures");
+  const Frame failures = results.read("failures", 0, std::min(count, kMostFailures));
+  Sheet sheet{.header = {{"setting"}, {"method"}, {"replication"}, {"reason"}}, .left_columns = 4};
+  sheet.title =
+      count > kMostFailures ? fmt::format("The first {} failures", kMostFailures) : "Failures";
+  for (std::size_t k = 0; k < failures.size(); ++k) {
+    sheet.rows.push_back({{results.label(setting_of(failures, k))},
+                          {failures.text("method")[k]},
+                          {std::to_string(failures.integers("replication")[k])},
+                          {failures.text("reason")[k]}});
+  }
+  return sheet.rows.empty() ? "" : folded("What failed, and why", to_html(sheet));
+}
+
+std::string state_html(const Results& results) {
+  if (const std::vector<std::string> warnings = results.warnings(); !warnings.empty()) {
+    return fmt::format(R"(<div class="state warning"><p><b>Warning.</b> {}</p>{}</div>)",
+                       escape_xml(joined(warnings, " ")), failures_html(results));
+  }
+  return fmt::format(
+      R"(<div class="state"><p>{}</p></div>)",
+      results.kind() == Kind::fit
+          ? "The fit converged."
+          : fmt::format("Complete: nothing failed, and every estimate converged ({}).",
+                        with_commas(results.rows().size())));
+}
+
+// escape_xml() turns a line break into a space, so lines are escaped one by one.
+std::string escape_lines(const std::string& text) {
+  std::vector<std::string> lines;
+  std::istringstream stream(text);
+  for (std::string line; std::getline(stream, line);) {
+    lines.push_back(escape_xml(line));
+  }
+  return joined(lines, "\n");
+}
+
+std::string provenance_html(const Results& results) {
+  std::string html;
+  for (const char* name : {"version", "commit", "libraries", "hosts", "started", "finished"}) {
+    if (const std::string value = results.attribute(name); !value.empty()) {
+      html += fmt::format("<dt>{}</dt><dd>{}</dd>\n", capitalized(name), escape_lines(value));
+    }
+  }
+  const Frame notes = results.read("notes");
+  if (notes.size() > 0) {
+    html += "<dt>Data</dt><dd>" + escape_lines(joined(notes.text("text"), "\n")) + "</dd>\n";
+  }
+  return html;
+}
+
+}  // namespace
+
+std::string fill(std::string_view file, const std::map<std::string_view, std::string>& values) {
+  std::string_view rest = embedded_files().at(file);
+  std::string text;
+  for (std::size_t open = rest.find("{{"); open != std::string_view::npos; open = rest.find("{{")) {
+    const std::size_t close = rest.find("}}", open);
+    text.append(rest.substr(0, open)).append(values.at(rest.substr(open + 2, close - open - 2)));
+    rest.remove_prefix(close + 2);
+  }
+  return text.append(rest);
+}
+
+Page page_of(const Results& results, const std::filesystem::path& groups) {
+  if (results.kind() != Kind::fit && !groups.empty()) {
+    throw std::invalid_argument("--groups colours the network of a fit, but these results are a " +
+                                results.attribute("kind") + " study's; leave it out");
+  }
+  Page page = results.kind() == Kind::fit ? fit_page(results, groups) : study_page(results);
+
+  std::set<std::string> names;
+  for (Section& section : page.sections) {
+    for (Figures* figures : {&section.figures, &section.folded_figures}) {
+      for (Figure& figure : *figures) {
+        const std::string stem = figure.name;
+        for (int copy = 2; !names.insert(figure.name).second; ++copy) {
+          figure.name = fmt::format("{}-{}", stem, copy);
+        }
+      }
+    }
+  }
+  return page;
+}
+
+std::string to_html(const Page& page, const Results& results) {
+  std::string findings;
+  for (const std::string& finding : page.findings) {
+    findings += "<li>" + escape_xml(finding) + "</li>\n";
+  }
+
+  std::string links;
+  std::string sections;
+  for (const Section& section : page.sections) {
+    if (const std::string content = content_of(section); !content.empty()) {
+      const std::string id = figure_name("section " + section.title);
+      links += fmt::format("<a href=\"#{}\">{}</a>\n", id, section.title);
+      sections +=
+          fmt::format("<section id=\"{}\"><h2>{}</h2>\n{}</section>\n", id, section.title, content);
+    }
+  }
+
+  return fill("report.html", {{"subject", escape_xml(page.subject)},
+                              {"style", fill("report.css")},
+                              {"headline", escape_xml(page.headline)},
+                              {"state", state_html(results)},
+                              {"findings", findings},
+                              {"evidence", content_of({.sheets = page.evidence})},
+                              {"links", links},
+                              {"sections", sections},
+                              {"study", escape_lines(results.attribute("study"))},
+                              {"provenance", provenance_html(results)},
+                              {"script", results.kind() == Kind::fit ? fill("network.js") : ""}});
+}
+
+}  // namespace eagl::analysis

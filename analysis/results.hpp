@@ -1,0 +1,86 @@
+#pragma once
+
+#include <compare>
+#include <filesystem>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "analysis/frame.hpp"
+#include "core/sparse_symmetric.hpp"
+#include "store/reader.hpp"
+
+namespace eagl::analysis {
+
+enum class Kind { simulation, classification, portfolio, fit };
+
+struct Setting {
+  std::string model;
+  std::int64_t n = 0;
+  std::int64_t p = 0;
+
+  auto operator<=>(const Setting&) const = default;
+};
+
+Setting setting_of(const Frame& frame, std::size_t row);
+
+// The replications of one method under one selector in one setting.
+struct Series {
+  Setting setting;
+  std::string selector;
+  std::string method;
+  std::vector<std::size_t> rows;  // of /results, by replication; only those that converged
+};
+
+// An open results.h5. Only /results is held in memory.
+class Results {
+ public:
+  explicit Results(const std::filesystem::path& file);
+
+  Kind kind() const { return kind_; }
+  const Frame& rows() const { return rows_; }
+  const std::vector<Series>& series() const { return series_; }
+  const store::Reader& reader() const { return reader_; }
+
+  // Empty if there is none.
+  std::string attribute(const std::string& name) const;
+
+  // `count` rows from `start`; a negative count reads to the end. An absent table has no rows.
+  Frame read(const std::string& table, std::int64_t start = 0, std::int64_t count = -1) const;
+
+  // The entries that a row of `group`/index owns.
+  Frame entries(const std::string& group, const Frame& index, std::size_t row) const;
+  SparseSymmetric matrix(const std::string& group, const Frame& index, std::size_t row) const;
+
+  // False if a row of /estimates/index is an estimate that did not converge.
+  bool converged(const Frame& index, std::size_t row) const;
+
+  // V1, V2, ... unless a data file named them.
+  std::vector<std::string> variables(std::int64_t p) const;
+
+  // How many replications of a setting gave a result or failed.
+  std::int64_t replications(const Setting& setting) const { return replications_.at(setting); }
+
+  // Such as "model 1", with n and p where the study has several.
+  std::string label(const Setting& setting) const;
+
+  // Such as "120 of 490 done". Empty if the results are complete.
+  std::string partial() const;
+
+  // What a reader must know before trusting a mean: partial, failed and unconverged work.
+  std::vector<std::string> warnings() const;
+
+ private:
+  void group_rows();
+
+  std::string file_;
+  store::Reader reader_;
+  std::map<std::string, std::string> attributes_;
+  Kind kind_ = Kind::simulation;
+  Frame rows_;
+  std::vector<Series> series_;
+  std::map<Setting, std::int64_t> replications_;
+  std::int64_t unconverged_ = 0;
+};
+
+}  // namespace eagl::analysis

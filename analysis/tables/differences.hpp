@@ -1,0 +1,24 @@
+#pragma once
+
+#include "analysis/tables/means.hpp"
+
+// Each method minus a baseline method, paired by replication. Blocks without the baseline are
+// passed over.
+namespace eagl::analysis {
+
+// For each block, the differences with their 95% intervals.
+std::vector<Sheet> difference_sheets(const Results& results, const std::vector<Block>& blocks,
+                                     const std::vector<Measure>& measures,
+                                     const std::string& baseline);
+
+// The paper's overview: wins, losses and ties, as measures by settings for each method and
+// selector. With a single setting, measures by methods for each selector.
+std::vector<Sheet> overview_sheets(const Results& results, const std::vector<Block>& blocks,
+                                   const std::vector<Measure>& measures,
+                                   const std::string& baseline);
+
+// model, n, p, selector, method, against, metric, difference, mcse, lower, upper, count, outcome.
+store::Table differences_table(const Results& results, const std::vector<Block>& blocks,
+                               const std::vector<Measure>& measures, const std::string& baseline);
+
+}  // namespace eagl::analysis

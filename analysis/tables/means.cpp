@@ -1,0 +1,203 @@
+#include "analysis/tables/means.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <set>
+
+#include "analysis/wording.hpp"
+#include "jobs/outcomes.hpp"
+
+namespace eagl::analysis {
+namespace {
+
+// A row's numbers share the decimals of its middle one, so that they line up.
+int row_decimals(const std::vector<Statistic>& statistics) {
+  std::vector<double> sizes;
+  for (const Statistic& statistic : statistics) {
+    if (std::isfinite(statistic.mean)) {
+      sizes.push_back(std::abs(statistic.mean));
+    }
+  }
+  std::ranges::sort(sizes);
+  return decimals_for(quantile(sizes, 0.5));
+}
+
+std::vector<Cell> means_row(const Results& results, const Block& block, const Measure& measure,
+                            bool mcse) {
+  std::vector<Statistic> statistics;
+  statistics.reserve(block.series.size());
+  for (const Series* series : block.series) {
+    statistics.push_back(summarize(results, *series, measure));
+  }
+  const std::vector<std::size_t> order = ranking(statistics, measure.better);
+  const bool single = results.replications(block.setting) == 1;
+  const int decimals = single && measure.name == "edges" ? 0 : row_decimals(statistics);
+
+  std::vector<Cell> row = {label_cell(measure)};
+  for (const Statistic& statistic : statistics) {
+    Cell cell{rounded(statistic.mean, decimals)};
+    if (statistic.count > 1) {
+      cell.detail = "(" + rounded(mcse ? statistic.mcse : statistic.sd, decimals + mcse) + ")";
+    }
+    (cell.detail.empty() ? cell.text : cell.detail) += shortfall(results, block.setting, statistic);
+    if (order.size() > 1 && statistic.mean == statistics[order.front()].mean) {
+      cell.best = true;
+    }
+    row.push_back(std::move(cell));
+  }
+  return row;
+}
+
+// Unconverged fits took time too, so they count here.
+Cell time_cell(const Results& results, const std::set<Setting>& settings,
+               const std::vector<std::size_t>& rows, const std::string& column) {
+  std::vector<double> seconds;
+  for (const std::size_t row : rows) {
+    if (settings.contains(setting_of(results.rows(), row))) {
+      seconds.push_back(results.rows().number(column, row));
+    }
+  }
+  const double mean = summarize(seconds, Functional::mean).mean;
+  return {seconds.empty() ? "" : rounded(mean, std::min(decimals_for(mean), 4))};
+}
+
+}  // namespace
+
+std::vector<std::size_t> ranking(const std::vector<Statistic>& statistics, Better better) {
+  std::vector<std::size_t> order;
+  for (std::size_t k = 0; k < statistics.size() && better != Better::neither; ++k) {
+    if (!std::isnan(statistics[k].mean)) {
+      order.push_back(k);
+    }
+  }
+  const double sign = better == Better::higher ? -1 : 1;
+  std::ranges::stable_sort(order, {}, [&](std::size_t k) { return sign * statistics[k].mean; });
+  return order;
+}
+
+Cell label_cell(const Measure& measure) {
+  return {.text = measure.label, .latex = measure.latex};
+}
+
+std::string title_of(const Results& results, const Block& block) {
+  const Setting& setting = block.setting;
+  const std::string selector = selector_label(block.selector);
+  const std::string replications =
+      counted(results.replications(setting), replication_noun(results));
+  return fmt::format("{}{}{} (n = {}, p = {}{})",
+                     results.kind() == Kind::simulation ? "Model " : "", setting.model,
+                     selector.empty() ? "" : ", " + selector, setting.n, setting.p,
+                     results.kind() == Kind::fit ? "" : ", " + replications);
+}
+
+std::string shortfall(const Results& results, const Setting& setting, const Statistic& statistic) {
+  return statistic.count < results.replications(setting) ? fmt::format(" [{}]", statistic.count)
+                                                         : "";
+}
+
+std::string shortfall_legend(const Results& results, const Sheet& sheet) {
+  for (const auto& row : sheet.rows) {
+    for (std::size_t k = sheet.left_columns; k < row.size(); ++k) {
+      if (row[k].text.ends_with(']') || row[k].detail.ends_with(']')) {
+        return fmt::format(" [k]: rests on k {}s; the rest are NaN, unconverged or missing.",
+                           replication_noun(results));
+      }
+    }
+  }
+  return "";
+}
+
+void append_key(store::Table& table, const Series& series) {
+  jobs::append(table, "model", series.setting.model);
+  jobs::append(table, "n", series.setting.n);
+  jobs::append(table, "p", series.setting.p);
+  jobs::append(table, "selector", series.selector);
+  jobs::append(table, "method", series.method);
+}
+
+Sheet means_sheet(const Results& results, const Block& block, const std::vector<Measure>& measures,
+                  bool mcse) {
+  const bool portfolio = results.kind() == Kind::portfolio;
+  Sheet sheet{title_of(results, block), {{}}};
+  for (const Series* series : block.series) {
+    sheet.header.push_back({series->method});
+  }
+  for (const Measure& measure : measures) {
+    sheet.rows.push_back(means_row(results, block, measure, mcse || portfolio));
+  }
+
+  if (results.kind() != Kind::fit) {
+    const char* cells = portfolio ? "Estimate (standard error)"
+                        : mcse    ? "Mean (Monte Carlo standard error)"
+                                  : "Mean (standard deviation)";
+    sheet.legend =
+        fmt::format("{}{}.{}", cells, block.series.size() > 1 ? ", with the best marked" : "",
+                    shortfall_legend(results, sheet));
+  }
+  return upright(std::move(sheet));
+}
+
+Sheet time_sheet(const Results& results, const std::vector<Block>& blocks) {
+  std::map<std::pair<std::string, std::string>, std::vector<std::size_t>> rows_of;
+  for (std::size_t row = 0; row < results.rows().size(); ++row) {
+    rows_of[{results.rows().text("method")[row], results.rows().text("selector")[row]}].push_back(
+        row);
+  }
+
+  Sheet sheet{"Mean seconds per " + replication_noun(results), {{}}};
+  sheet.legend =
+      "Alone: every solve that the method needs. Shared: each solve split among all the methods "
+      "and selectors that used it.";
+  const std::vector<std::string> methods = methods_in(blocks);
+  for (const std::string& method : methods) {
+    sheet.header.push_back({method});
+  }
+
+  for (const std::string& selector : selectors_in(blocks)) {
+    const std::string prefix = selector == "none" ? "" : selector_label(selector) + ", ";
+    std::vector<Cell> alone = {{prefix + "alone"}};
+    std::vector<Cell> shared = {{prefix + "shared"}};
+    for (const std::string& method : methods) {
+      std::set<Setting> settings;
+      std::string own_selector;
+      for (const Block& block : blocks) {
+        if (const Series* series = block.find(method); series && block.selector == selector) {
+          settings.insert(block.setting);
+          own_selector = series->selector;
+        }
+      }
+      const auto& rows = rows_of[{method, own_selector}];
+      alone.push_back(time_cell(results, settings, rows, "seconds"));
+      shared.push_back(time_cell(results, settings, rows, "shared_seconds"));
+    }
+    sheet.rows.push_back(std::move(alone));
+    sheet.rows.push_back(std::move(shared));
+  }
+  return upright(std::move(sheet));
+}
+
+store::Table means_table(const Results& results, const std::vector<Block>& blocks,
+                         const std::vector<Measure>& measures) {
+  store::Table table;
+  std::set<const Series*> written;
+  for (const Block& block : blocks) {
+    for (const Series* series : block.series) {
+      if (!written.insert(series).second) {
+        continue;
+      }
+      for (const Measure& measure : measures) {
+        const Statistic statistic = summarize(results, *series, measure);
+        append_key(table, *series);
+        jobs::append(table, "metric", measure.name);
+        jobs::append(table, "mean", statistic.mean);
+        jobs::append(table, "sd", statistic.sd);
+        jobs::append(table, "mcse", statistic.mcse);
+        jobs::append(table, "count", statistic.count);
+      }
+    }
+  }
+  return table;
+}
+
+}  // namespace eagl::analysis

@@ -1,0 +1,191 @@
+#include "analysis/tables/published.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <set>
+#include <stdexcept>
+#include <tuple>
+
+#include "analysis/wording.hpp"
+#include "jobs/data/reader.hpp"
+#include "jobs/outcomes.hpp"
+
+namespace eagl::analysis {
+namespace {
+
+// Below this, a published figure's rounding would swamp a relative distance.
+constexpr double kSmallestScale = 0.3;
+
+std::string percent(double share) {
+  return rounded(100 * share, 1) + (std::isnan(share) ? "" : "%");
+}
+
+const ComparedColumn* find_column(const std::vector<ComparedColumn>& columns,
+                                  const Series* series) {
+  const auto found = std::ranges::find(columns, series, &ComparedColumn::series);
+  return found == columns.end() ? nullptr : &*found;
+}
+
+ComparedColumn compare_column(const Results& results, const Series& series,
+                              const std::vector<Published>& published) {
+  const std::vector<std::string> known = measure_names(results);
+  ComparedColumn column{&series};
+  for (const Published& figure : published) {
+    if (figure.model != series.setting.model || figure.selector != series.selector ||
+        figure.method != series.method || std::ranges::count(known, figure.metric) == 0) {
+      continue;
+    }
+    const Measure measure = measures_of(results, {figure.metric}).front();
+    const Statistic ours = summarize(results, series, measure);
+    const double scale = std::max(figure.mean, kSmallestScale);
+    const ComparedCell& cell = column.cells.emplace_back(
+        ComparedCell{measure, ours, figure, (ours.mean - figure.mean) / scale, ours.mcse / scale});
+    column.distance += cell.distance * cell.distance;
+    column.error += cell.error * cell.error;
+  }
+  column.distance = std::sqrt(column.distance / std::ssize(column.cells));
+  column.error = std::sqrt(column.error / std::ssize(column.cells));
+  return column;
+}
+
+}  // namespace
+
+std::vector<Published> read_published(const std::string& path) {
+  const jobs::TextTable table = jobs::read_text_table(path);
+  std::vector<int> places;
+  for (const char* name : {"model", "selector", "method", "metric", "mean"}) {
+    places.push_back(table.find(name));
+    if (places.back() < 0) {
+      throw std::invalid_argument(
+          fmt::format("{} has no column '{}'; its header must name model, selector, method, metric "
+                      "and mean, but is: {}",
+                      table.source, name, some_of(table.header, 8)));
+    }
+  }
+
+  const int sd = table.find("sd");
+  std::vector<Published> figures;
+  std::map<std::vector<std::string>, std::int64_t> lines;
+  for (std::size_t k = 0; k < table.rows.size(); ++k) {
+    const auto& row = table.rows[k];
+    const std::vector key = {row[places[0]], row[places[1]], row[places[2]], row[places[3]]};
+    if (const auto [first, added] = lines.try_emplace(key, table.lines[k]); !added) {
+      throw std::invalid_argument(fmt::format("{}: lines {} and {} both give {}; keep one of them",
+                                              table.source, first->second, table.lines[k],
+                                              joined(key)));
+    }
+    if (const double mean = table.number(k, places[4]); !std::isnan(mean)) {
+      figures.push_back(
+          {key[0], key[1], key[2], key[3], mean, sd < 0 ? kNaN : table.number(k, sd)});
+    }
+  }
+  return figures;
+}
+
+std::vector<Published> stored_published(const Results& results) {
+  const Frame table = results.read("reference");
+  std::vector<Published> figures;
+  for (std::size_t k = 0; k < table.size(); ++k) {
+    figures.push_back({table.text("model")[k], table.text("selector")[k], table.text("method")[k],
+                       table.text("metric")[k], table.number("mean", k), table.number("sd", k)});
+  }
+  return figures;
+}
+
+std::vector<ComparedColumn> compare(const Results& results, const std::vector<Block>& blocks,
+                                    const std::vector<Published>& published) {
+  std::vector<ComparedColumn> columns;
+  std::set<const Series*> seen;
+  for (const Block& block : blocks) {
+    for (const Series* series : block.series) {
+      if (seen.insert(series).second) {
+        columns.push_back(compare_column(results, *series, published));
+      }
+    }
+  }
+  std::erase_if(columns, [](const ComparedColumn& column) { return column.cells.empty(); });
+  return columns;
+}
+
+Sheet cells_sheet(const Results& results, const Block& block,
+                  const std::vector<ComparedColumn>& columns) {
+  Sheet sheet{
+      .title = title_of(results, block),
+      .header = {{"method"}, {"metric"}, {"ours"}, {"published"}, {"distance"}, {"MC error"}},
+      .left_columns = 2};
+  for (const Series* series : block.series) {
+    const ComparedColumn* column = find_column(columns, series);
+    if (column == nullptr) {
+      continue;
+    }
+    for (const ComparedCell& cell : column->cells) {
+      const int decimals = decimals_for(cell.published.mean);
+      sheet.rows.push_back(
+          {{series->method},
+           label_cell(cell.measure),
+           {rounded(cell.ours.mean, decimals) + shortfall(results, block.setting, cell.ours)},
+           {fmt::format("{}", cell.published.mean)},
+           {(cell.distance > 0 ? "+" : "") + percent(cell.distance)},
+           {percent(cell.error)}});
+    }
+  }
+  sheet.legend =
+      "Distance: (ours - published) / max(published, 0.3). MC error: our standard error on that "
+      "scale." +
+      shortfall_legend(results, sheet);
+  return sheet;
+}
+
+Sheet distances_sheet(const Results& results, const std::vector<Block>& blocks,
+                      const std::vector<ComparedColumn>& columns) {
+  std::vector<std::string> methods;
+  for (const ComparedColumn& column : columns) {
+    place_in(methods, column.series->method);
+  }
+  Sheet sheet{"Distance of each column from the published one", {{}}};
+  for (const std::string& method : methods) {
+    sheet.header.push_back({method});
+  }
+
+  for (const Block& block : blocks) {
+    std::vector<Cell> row(methods.size() + 1);
+    for (std::size_t k = 0; k < methods.size(); ++k) {
+      if (const ComparedColumn* column = find_column(columns, block.find(methods[k]))) {
+        const ComparedCell& fewest = *std::ranges::min_element(
+            column->cells, {}, [](const ComparedCell& cell) { return cell.ours.count; });
+        row.front() = {label_of(results, block)};
+        row[k + 1] = {
+            percent(column->distance),
+            "(" + percent(column->error) + ")" + shortfall(results, block.setting, fewest.ours)};
+      }
+    }
+    if (!row.front().text.empty()) {
+      sheet.rows.push_back(std::move(row));
+    }
+  }
+  sheet.legend = "Root mean square of the metrics' distances (and of our Monte Carlo errors)." +
+                 shortfall_legend(results, sheet);
+  return upright(std::move(sheet));
+}
+
+store::Table comparison_table(const std::vector<ComparedColumn>& columns) {
+  store::Table table;
+  for (const ComparedColumn& column : columns) {
+    for (const ComparedCell& cell : column.cells) {
+      append_key(table, *column.series);
+      jobs::append(table, "metric", cell.measure.name);
+      jobs::append(table, "mean", cell.ours.mean);
+      jobs::append(table, "mcse", cell.ours.mcse);
+      jobs::append(table, "count", cell.ours.count);
+      jobs::append(table, "published", cell.published.mean);
+      jobs::append(table, "published_sd", cell.published.sd);
+      jobs::append(table, "distance", cell.distance);
+      jobs::append(table, "distance_mcse", cell.error);
+      jobs::append(table, "column_distance", column.distance);
+    }
+  }
+  return table;
+}
+
+}  // namespace eagl::analysis

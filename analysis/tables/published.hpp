@@ -1,0 +1,53 @@
+#pragma once
+
+#include "analysis/tables/means.hpp"
+
+// Our means beside published ones.
+namespace eagl::analysis {
+
+struct Published {
+  std::string model;
+  std::string selector;
+  std::string method;
+  std::string metric;
+  double mean = 0;
+  double sd = kNaN;
+};
+
+// From a file with the columns model, selector, method, metric, mean and, if it likes, sd.
+std::vector<Published> read_published(const std::string& path);
+
+// Those that the study named, if any.
+std::vector<Published> stored_published(const Results& results);
+
+struct ComparedCell {
+  Measure measure;
+  Statistic ours;
+  Published published;
+  double distance = 0;  // (ours − published) / max(published, 0.3)
+  double error = 0;     // our Monte Carlo standard error, on that scale
+};
+
+// One method under one selector in one setting. Distance and error are root mean squares over the
+// cells, and so NaN if any cell's is.
+struct ComparedColumn {
+  const Series* series = nullptr;
+  std::vector<ComparedCell> cells;
+  double distance = 0;
+  double error = 0;
+};
+
+// The columns that both sides have.
+std::vector<ComparedColumn> compare(const Results& results, const std::vector<Block>& blocks,
+                                    const std::vector<Published>& published);
+
+Sheet cells_sheet(const Results& results, const Block& block,
+                  const std::vector<ComparedColumn>& columns);
+
+// Blocks by methods.
+Sheet distances_sheet(const Results& results, const std::vector<Block>& blocks,
+                      const std::vector<ComparedColumn>& columns);
+
+store::Table comparison_table(const std::vector<ComparedColumn>& columns);
+
+}  // namespace eagl::analysis

@@ -1,0 +1,194 @@
+#include "analysis/tables/sheet.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+
+#include "analysis/wording.hpp"
+#include "jobs/data/writer.hpp"
+
+namespace eagl::analysis {
+namespace {
+
+using Row = std::vector<Cell>;
+
+constexpr std::size_t kMostColumns = 11;
+
+std::string whole(const Cell& cell) {
+  return cell.text + (cell.detail.empty() ? "" : " " + cell.detail);
+}
+
+template <typename Show>
+std::vector<std::string> shown(const Row& row, Show show) {
+  std::vector<std::string> cells;
+  std::transform(row.begin(), row.end(), std::back_inserter(cells), show);
+  return cells;
+}
+
+void write_text(std::ostream& out, const Sheet& sheet) {
+  const auto show = [](const Cell& cell) {
+    return (cell.best ? "*" : "") + escape_terminal(whole(cell));
+  };
+  std::vector<std::vector<std::string>> lines = {shown(sheet.header, show)};
+  for (const Row& row : sheet.rows) {
+    lines.push_back(shown(row, show));
+  }
+
+  std::vector<std::size_t> widths(sheet.header.size());
+  for (const auto& line : lines) {
+    for (std::size_t k = 0; k < line.size(); ++k) {
+      widths[k] = std::max(widths[k], length_of(line[k]));
+    }
+  }
+
+  out << escape_terminal(sheet.title) << '\n';
+  for (auto& line : lines) {
+    for (std::size_t k = 0; k < line.size(); ++k) {
+      line[k].insert(k < sheet.left_columns ? line[k].size() : 0, widths[k] - length_of(line[k]),
+                     ' ');
+    }
+    const std::string text = joined(line, "  ");
+    out << text.substr(0, text.find_last_not_of(' ') + 1) << '\n';
+  }
+}
+
+void write_markdown(std::ostream& out, const Sheet& sheet) {
+  const auto write_row = [&](const Row& row) {
+    const auto show = [](const Cell& cell) {
+      const std::string text = escape_markdown(whole(cell));
+      return cell.best ? "**" + text + "**" : text;
+    };
+    out << "| " << joined(shown(row, show), " | ") << " |\n";
+  };
+
+  out << "### " << escape_markdown(sheet.title) << "\n\n";
+  write_row(sheet.header);
+  for (std::size_t k = 0; k < sheet.header.size(); ++k) {
+    out << (k < sheet.left_columns ? "|:--" : "|--:");
+  }
+  out << "|\n";
+  std::ranges::for_each(sheet.rows, write_row);
+}
+
+// In a number, a hyphen that starts a word is a minus sign.
+std::string with_minus_signs(const std::string& latex) {
+  std::string out;
+  for (std::size_t k = 0; k < latex.size(); ++k) {
+    const bool minus = latex[k] == '-' && (k == 0 || latex[k - 1] == ' ' || latex[k - 1] == '(') &&
+                       std::isdigit(static_cast<unsigned char>(latex[k + 1])) != 0;
+    out += minus ? "$-$" : std::string(1, latex[k]);
+  }
+  return out;
+}
+
+void write_latex(std::ostream& out, const Sheet& sheet, const std::vector<std::string>& warnings) {
+  const auto write_row = [&](const Row& row) {
+    const auto show = [](const Cell& cell) {
+      const std::string text =
+          cell.latex.empty() ? with_minus_signs(escape_latex(whole(cell))) : cell.latex;
+      return cell.best ? "\\textbf{" + text + "}" : text;
+    };
+    out << "    " << joined(shown(row, show), " & ") << " \\\\\n";
+  };
+
+  std::vector<std::string> caption = {sheet.title + ".", sheet.legend};
+  caption.insert(caption.end(), warnings.begin(), warnings.end());
+  out << "\\begin{table}[htbp]\n  \\centering\\small\n"
+      << "  \\caption{" << escape_latex(joined(caption, " ")) << "}\\medskip\n"
+      << "  \\providecommand{\\resizebox}[3]{#3}\n"
+      << "  \\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{%\n"
+      << "  \\begin{tabular}{" << std::string(sheet.left_columns, 'l')
+      << std::string(sheet.header.size() - sheet.left_columns, 'r') << "}\n    \\toprule\n";
+  write_row(sheet.header);
+  out << "    \\midrule\n";
+  std::ranges::for_each(sheet.rows, write_row);
+  out << "    \\bottomrule\n  \\end{tabular}}\n\\end{table}\n";
+}
+
+std::string html_row(const Row& row, std::size_t left_columns, bool is_header) {
+  std::string html = "<tr>";
+  for (std::size_t k = 0; k < row.size(); ++k) {
+    const Cell& cell = row[k];
+    const std::string classes = std::string(k < left_columns ? "left " : "") +
+                                (cell.text.size() > 40 ? "prose " : "") + (cell.best ? "best" : "");
+    html += fmt::format("<{0}{1}>{2}{3}</{0}>", is_header || k == 0 ? "th" : "td",
+                        classes.empty() ? "" : " class=\"" + classes + "\"", escape_xml(cell.text),
+                        cell.detail.empty() ? "" : " <span>" + escape_xml(cell.detail) + "</span>");
+  }
+  return html + "</tr>\n";
+}
+
+}  // namespace
+
+Sheet upright(Sheet sheet) {
+  if (sheet.header.size() <= std::max(kMostColumns, sheet.rows.size() + 1)) {
+    return sheet;
+  }
+
+  std::vector<Row> turned(sheet.header.size());
+  for (std::size_t k = 0; k < turned.size(); ++k) {
+    turned[k].push_back(sheet.header[k]);
+    for (const Row& row : sheet.rows) {
+      turned[k].push_back(row[k]);
+    }
+  }
+  sheet.header = turned.front();
+  sheet.rows.assign(turned.begin() + 1, turned.end());
+  return sheet;
+}
+
+void write_sheets(std::ostream& out, const std::vector<Sheet>& sheets,
+                  const std::vector<std::string>& warnings, const std::string& format) {
+  if (format == "latex") {
+    out << "% Needs \\usepackage{booktabs}. With graphicx too, wide tables shrink to fit.\n";
+    for (const std::string& warning : warnings) {
+      out << "% " << escape_terminal(warning) << '\n';
+    }
+    for (const Sheet& sheet : sheets) {
+      write_latex(out << '\n', sheet, warnings);
+    }
+    return;
+  }
+
+  const bool markdown = format == "markdown";
+  const auto escape = markdown ? escape_markdown : escape_terminal;
+  if (!warnings.empty()) {
+    out << (markdown ? "**Warning.** " : "Warning: ") << escape(joined(warnings, " ")) << "\n\n";
+  }
+  for (std::size_t k = 0; k < sheets.size(); ++k) {
+    (markdown ? write_markdown : write_text)(out, sheets[k]);
+
+    const bool last = k + 1 == sheets.size();
+    if (!sheets[k].legend.empty() && (last || sheets[k + 1].legend != sheets[k].legend)) {
+      out << '\n' << escape(sheets[k].legend) << '\n';
+    }
+    out << (last ? "" : "\n");
+  }
+}
+
+std::string to_html(const Sheet& sheet) {
+  std::string html = fmt::format(
+      "<div class=\"sheet\"><p class=\"title\">{0}</p><div class=\"scroll\" tabindex=\"0\">"
+      "<table aria-label=\"{0}\"><thead>{1}</thead><tbody>\n",
+      escape_xml(sheet.title), html_row(sheet.header, sheet.left_columns, true));
+  for (const Row& row : sheet.rows) {
+    html += html_row(row, sheet.left_columns, false);
+  }
+  html += "</tbody></table></div>";
+  if (!sheet.legend.empty()) {
+    html += "<p class=\"note\">" + escape_xml(sheet.legend) + "</p>";
+  }
+  return html + "</div>\n";
+}
+
+void write_labelled_csv(std::ostream& out, store::Table table, const Results& results) {
+  if (!results.partial().empty() && !table.empty()) {
+    const std::size_t rows =
+        std::visit([](const auto& values) { return values.size(); }, table.front().second);
+    table.emplace_back("partial", std::vector<std::string>(rows, results.partial()));
+  }
+  jobs::write_csv(out, table);
+}
+
+}  // namespace eagl::analysis

@@ -1,0 +1,31 @@
+#include <iostream>
+#include <memory>
+
+#include "analysis/table.hpp"
+#include "cli/results_input.hpp"
+
+namespace eagl::cli {
+
+Action define_compare(Command& command) {
+  struct Flags {
+    std::string directory;
+    std::string reference;
+    analysis::TableOptions options;
+  };
+  auto flags = std::make_shared<Flags>();
+  add_directory(command, flags->directory);
+  command.option("REFERENCE", flags->reference,
+                 "A table with the columns model, selector, method, metric and mean",
+                 {.required = true});
+  add_table_options(command, flags->options);
+  command.example("eagl compare out jobs/studies/published_simulation.csv");
+
+  return [flags] {
+    const analysis::Results results(results_file(flags->directory));
+    flags->options.filter = mended(flags->options.filter);
+    analysis::write_comparison(std::cout, results, flags->reference, flags->options);
+    return finish_output(results, flags->options.format == "csv");
+  };
+}
+
+}  // namespace eagl::cli
