@@ -21,6 +21,10 @@ std::vector<Entry> commands() {
   // clang-format off
   return {
       {"sample", "Write the rows and the true matrix of one replication", define_sample},
+      {"table", "Print the means of a study as text, CSV, Markdown or LaTeX", define_table},
+      {"compare", "Set the means beside published ones", define_compare},
+      {"report", "Write a page of findings, tables and figures", define_report},
+      {"export", "Write stored rows, one matrix or one figure", define_export},
       {"init", "Write a commented study to edit", define_init},
       {"run", "Run a study, or resume it", define_run},
       {"fit", "Estimate a network from one table", define_fit},
