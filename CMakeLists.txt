@@ -30,6 +30,10 @@ if(EAGL_BUILD_PROGRAM)
   endforeach()
 endif()
 
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/install.cmake)
+endif()
+
 if(EAGL_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)

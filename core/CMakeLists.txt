@@ -6,10 +6,14 @@ find_package(Boost REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 eagl_folder(core)
+add_library(eagl::eagl ALIAS eagl_core)
+set_target_properties(eagl_core PROPERTIES EXPORT_NAME eagl POSITION_INDEPENDENT_CODE ON)
+target_include_directories(eagl_core PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_compile_options(eagl_core PRIVATE -fno-semantic-interposition)
 target_compile_features(eagl_core PUBLIC cxx_std_20)
 target_include_directories(eagl_core SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR} ${Boost_INCLUDE_DIRS})
 target_link_libraries(eagl_core
-  PUBLIC Eigen3::Eigen
+  PUBLIC $<BUILD_INTERFACE:Eigen3::Eigen>
   PRIVATE TBB::tbb hwy::hwy LAPACK::LAPACK ${CMAKE_DL_LIBS})
 
 # The kernels keep arrays of vectors, which needs vectors of a known size. SSSE3 gains nothing.

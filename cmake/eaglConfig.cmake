@@ -1,0 +1,5 @@
+include(CMakeFindDependencyMacro)
+find_dependency(TBB)
+find_dependency(hwy)
+find_dependency(LAPACK)
+include(${CMAKE_CURRENT_LIST_DIR}/eaglTargets.cmake)

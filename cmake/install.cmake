@@ -1,0 +1,36 @@
+# What `cmake --install` copies, and the Debian package that `cpack` makes of it.
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/eagl)
+write_basic_package_version_file(eaglConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(TARGETS eagl_core EXPORT eaglTargets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(EXPORT eaglTargets NAMESPACE eagl:: DESTINATION ${package_dir})
+install(FILES cmake/eaglConfig.cmake ${PROJECT_BINARY_DIR}/eaglConfigVersion.cmake
+  DESTINATION ${package_dir})
+install(DIRECTORY include/ TYPE INCLUDE)
+install(FILES README.md LICENSE CITATION.cff TYPE DOC)
+install(DIRECTORY docs TYPE DOC)
+
+if(NOT EAGL_BUILD_PROGRAM)
+  return()
+endif()
+
+# A cluster's modules keep their libraries outside the loader's path.
+set_target_properties(eagl PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+install(TARGETS eagl)
+install(PROGRAMS scripts/export-data DESTINATION ${CMAKE_INSTALL_DATADIR}/eagl/scripts)
+install(DIRECTORY analysis jobs/studies slurm DESTINATION ${CMAKE_INSTALL_DATADIR}/eagl
+  FILES_MATCHING REGEX "\\.(py|R|toml|csv|md|sbatch)$" REGEX "__pycache__" EXCLUDE)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "The eagl contributors")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libtbb-dev, libhwy-dev, libopenblas-dev, slurm-client")
+if(EAGL_WITH_MPI)
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin)
+endif()
+include(CPack)
