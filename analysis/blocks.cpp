@@ -13,8 +13,13 @@ bool lists(const std::vector<std::string>& names, const std::string& name) {
   return std::ranges::find(names, name) != names.end();
 }
 
-std::string unswept(const std::string& method) {
-  return swept(method) ? method.substr(0, method.rfind('[')) : method;
+// eagl[alpha=0.3][gamma=0.5] answers to eagl, to eagl[alpha=0.3] and to its whole name.
+std::vector<std::string> names_of(const std::string& method) {
+  std::vector<std::string> names = {method};
+  while (const auto parts = swept(names.back())) {
+    names.push_back(parts->method);
+  }
+  return names;
 }
 
 bool selects(const std::string& selector) {
@@ -34,8 +39,9 @@ void require_known(const char* what, const std::vector<std::string>& names,
 
 bool Filter::keeps(const std::string& model, const std::string& method,
                    const std::string& selector) const {
+  const auto listed = [&](const std::string& name) { return lists(methods, name); };
   return (models.empty() || lists(models, model)) &&
-         (methods.empty() || lists(methods, method) || lists(methods, unswept(method))) &&
+         (methods.empty() || std::ranges::any_of(names_of(method), listed)) &&
          (selectors.empty() || lists(selectors, selector));
 }
 
@@ -43,8 +49,9 @@ void validate(const Filter& filter, const Results& results) {
   Filter known;
   for (const Series& series : results.series()) {
     place_in(known.models, series.setting.model);
-    place_in(known.methods, unswept(series.method));
-    place_in(known.methods, series.method);
+    for (const std::string& name : names_of(series.method)) {
+      place_in(known.methods, name);
+    }
     place_in(known.selectors, series.selector);
   }
   require_known("model", filter.models, known.models);
@@ -149,9 +156,7 @@ std::optional<Swept> swept(const std::string& name) {
   if (parsed.ec != std::errc() || parsed.ptr != end) {
     return std::nullopt;
   }
-  const std::size_t before = name.find_last_of("[,", equals);
-  return Swept{name.substr(0, before) + (before == open ? "" : "]"),
-               name.substr(before + 1, equals - before - 1), value};
+  return Swept{name.substr(0, open), name.substr(open + 1, equals - open - 1), value};
 }
 
 }  // namespace eagl::analysis

@@ -22,7 +22,6 @@ Action define_compare(Command& command) {
 
   return [flags] {
     const analysis::Results results(results_file(flags->directory));
-    flags->options.filter = mended(flags->options.filter);
     analysis::write_comparison(std::cout, results, flags->reference, flags->options);
     return finish_output(results, flags->options.format == "csv");
   };

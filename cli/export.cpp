@@ -27,7 +27,6 @@ void settle(Flags& flags) {
   for (const std::string format : {"mtx", "graphml", "svg"}) {
     flags.format = flags.format.empty() && extension == "." + format ? format : flags.format;
   }
-  flags.choice.filter = mended(flags.choice.filter);
 
   if (!flags.figure.empty()) {
     if (!flags.what.empty() || (!flags.format.empty() && flags.format != "svg")) {

@@ -4,6 +4,8 @@
 
 #include <iostream>
 
+#include "runner/status.hpp"
+
 namespace eagl::cli {
 
 void add_directory(Command& command, std::string& directory) {
@@ -31,25 +33,36 @@ void add_groups(Command& command, std::string& groups) {
   command.option("--groups", groups, "A table of variable and group, to colour a fit's nodes", {});
 }
 
-analysis::Filter mended(analysis::Filter filter) {
-  std::vector<std::string> names;
-  for (const std::string& piece : filter.methods) {
-    if (!names.empty() &&
-        std::ranges::count(names.back(), '[') > std::ranges::count(names.back(), ']')) {
-      names.back() += "," + piece;
-    } else {
-      names.push_back(piece);
-    }
-  }
-  filter.methods = std::move(names);
-  return filter;
-}
-
 std::filesystem::path results_file(const std::string& directory) {
   if (std::filesystem::is_regular_file(directory)) {
     return directory;
   }
-  return std::filesystem::path(directory) / "results.h5";
+
+  const store::Directory stored{directory};
+  if (store::files_in(stored.shards(), ".h5").empty()) {
+    return stored.results();
+  }
+  if (!std::filesystem::exists(stored.results())) {
+    spdlog::info("merging the shards of {}", directory);
+    runner::merge_directory(directory);
+    return stored.results();
+  }
+
+  // A file that cannot be read is reported here, and never replaced unasked.
+  auto merged = store::Reader(stored.results()).attributes();
+  try {
+    const runner::Status status = runner::read_status(directory);
+    if (status.total.done > status.merged ||
+        (status.total.done == status.merged &&
+         std::to_string(status.total.planned) != merged["planned"])) {
+      spdlog::info("{} is out of date; merging the shards", stored.results().string());
+      runner::merge_directory(directory);
+    }
+  } catch (const std::exception& error) {
+    spdlog::warn("{} may be out of date, and is used as it is: {}", stored.results().string(),
+                 error.what());
+  }
+  return stored.results();
 }
 
 void require_distinct(const std::string& out, const std::filesystem::path& results) {

@@ -19,9 +19,6 @@ void add_table_options(Command& command, analysis::TableOptions& options);
 
 void add_groups(Command& command, std::string& groups);
 
-// Mends the names with a comma inside brackets, which the flags' parser has split.
-analysis::Filter mended(analysis::Filter filter);
-
 // The results.h5 of a directory, merged first if the shards hold more. A file stands for itself.
 std::filesystem::path results_file(const std::string& directory);
 

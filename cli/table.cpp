@@ -21,7 +21,6 @@ Action define_table(Command& command) {
 
   return [directory, options] {
     const analysis::Results results(results_file(*directory));
-    options->filter = mended(options->filter);
     analysis::write_table(std::cout, results, *options);
     return finish_output(results, options->format == "csv");
   };
