@@ -93,12 +93,11 @@ class ReweightedPath : public Path {
   Status reweight(int step, int& sweeps) {
     const double tol = chain_.method().tol;
     SolveOptions options = chain_.options();
-    options.divergence = kDivergence;
-    for (const auto& [row, column, value] : latest_->precision.entries) {
-      if (row == column) {
-        const double inflation = value * deviations_[row] * deviations_[row];
-        options.divergence = std::max(options.divergence, 100 * inflation);
-      }
+    if (takes_option(chain_.method(), "a")) {
+      const std::vector<double> thetas = diagonal(latest_->precision);
+      const Vector inflation =
+          Vector::Map(thetas.data(), deviations_.size()).cwiseProduct(deviations_.cwiseAbs2());
+      options.divergence = std::max(kDivergence, 100 * inflation.maxCoeff());
     }
 
     for (; steps_ == 0 || step < steps_; ++step) {

@@ -12,8 +12,10 @@ namespace eagl {
 
 template <class Real>
 void Block<Real>::load_problem(const Problem& problem, std::span<const int> members, double floor) {
-  double mean_square = 0;
+  double mean_theta = 0;
+  double least_theta = std::numeric_limits<double>::infinity();
   inverse_scales_.resize(size);
+  inverse_squares.resize(size);
   for (int j = 0; j < size; ++j) {
     const double variance = problem.covariance_column(members[j])[members[j]];
     const EntryPenalty& penalty = problem.diagonal[members[j]];
@@ -26,11 +28,15 @@ void Block<Real>::load_problem(const Problem& problem, std::span<const int> memb
     column.penalty = {std::max(penalty.lasso * theta, floor), penalty.ridge * theta * theta,
                       penalty.target / theta};
     column.theta = 1;
+    column.most_theta = kMostGrowth;
+    inverse_squares[j] = theta;
     inverse_scales_[j] = std::sqrt(theta);
-    mean_square += theta / size;
+    mean_theta += theta / size;
+    least_theta = std::min(least_theta, theta);
   }
   ridge = problem.ridge;
-  level = std::clamp(problem.lasso.level * mean_square, floor, 1.0);
+  level = std::clamp(problem.lasso.level * mean_theta, floor, 1.0);
+  least_level = std::clamp(problem.lasso.level * least_theta, floor, 1.0);
 
   for_each_index(size, size >= kParallelSize, [&](int j) {
     const double* covariance = problem.covariance_column(members[j]);
@@ -78,14 +84,14 @@ void Block<Real>::start_cold() {
 
   // Where an edge is free that point is S, which may be singular. The sweeps then work their way
   // into the feasible set.
-  const Real least = level > 0 ? level / 2 : 0.1;
+  const Real least = level > 0 ? least_level / 2 : 0.1;
   const Real shrink = std::max(*std::min_element(rescales_.begin(), rescales_.end()), least);
   for_each_index(size, parallel, [&](int j) {
     for (std::size_t at = j * stride; at < (j + 1) * stride; ++at) {
       w[at] = (1 - shrink) * s.data()[at];
     }
     w[j * stride + j] = std::max<Real>(w[j * stride + j] + shrink, 1);
-    columns[j].theta = 1 / shrink;
+    columns[j].most_theta = kMostGrowth / shrink;
   });
 }
 
@@ -130,6 +136,7 @@ void Block<Real>::load_working_sets(std::span<const Entry> precision) {
   for (const auto& [row, j, value] : precision) {
     if (row == j) {
       columns[j].theta = value * columns[j].scale * columns[j].scale;
+      columns[j].most_theta = kMostGrowth * columns[j].theta;
     }
   }
 

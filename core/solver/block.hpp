@@ -26,6 +26,10 @@ struct Start {
   double shrink = 1;
 };
 
+// 1 / Θ_jj is the Schur complement of W_jj, so any finite Θ_jj keeps W positive definite. Bounding
+// its growth in one update lets the sweeps start from a W that is not dual feasible.
+constexpr double kMostGrowth = 8;
+
 // One connected problem and its dual iterate W, in units that put W's diagonal near 1.
 template <class Real>
 struct Block {
@@ -43,15 +47,18 @@ struct Block {
     double variance = 0;          // S_jj
     EntryPenalty penalty;
     double theta = 1;
+    double most_theta = 0;  // that the next update may give
   };
 
   int size = 0;
   std::size_t stride = 0;
   double ridge = 0;
-  double level = 0;  // a typical λ
+  double level = 0;        // a typical λ
+  double least_level = 0;  // λ between the variables of largest variance
   Real* w = nullptr;
   Buffer<Real> s;
   Buffer<Real> limit;  // λ, but ∞ on the diagonal and in the working sets: no violation is there
+  std::vector<double> inverse_squares;  // 1 / scale²
   std::vector<Column> columns;  // at least `size`
 
   // `storage` holds W. No ℓ₁ weight is taken to be under `floor`, in the block's units.

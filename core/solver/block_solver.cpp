@@ -8,7 +8,7 @@
 #include "core/solver/sweep.hpp"
 
 namespace eagl {
-double tune[16] = {100, 0.02, 1, 0.5, 1, 0, 0, 1};
+double tune[16] = {100, 0.02, 1, 0.5, 100, 0, 0, 1};
 namespace {
 
 enum class Ending { certified, out_of_precision, broke_down, diverged };
@@ -30,7 +30,7 @@ struct Ascent {
     constexpr int kPatience = kSingle ? 10 : 100;
 
     // A tolerance near λ would pass almost any graph, so the sweeps aim well under λ too.
-    const double tol = block.level > 0 ? std::min(options.tol, block.level / 20) : options.tol;
+    const double tol = block.level > 0 ? std::min(options.tol, block.least_level / 20) : options.tol;
     double goal = tune[3] * tol / summary.pace.amplification;
     double step = first_step;
     double smallest = std::numeric_limits<double>::infinity();
@@ -38,7 +38,7 @@ struct Ascent {
     double relaxation = 1;
 
     for (int count = 0, idle = 0;; ++count) {
-      const SweepSettings settings{std::max(tune[1] * rate * step, kNoise),
+      const SweepSettings settings{tune[1] * rate * step, accelerate ? 0.05 : 1e-3,
                                    relaxation};
       const double previous = step;
       step = sweep(block, settings, options.stop);
@@ -120,18 +120,19 @@ BlockSummary BlockSolver::solve(const Problem& problem, std::span<const int> mem
       std::copy_n(double_.w + j * double_.stride, size, single_.w + j * single_.stride);
     }
   };
-  const auto open = [&] { return ending != Ending::certified && ending != Ending::diverged; };
 
   if (ending == Ending::out_of_precision) {
     in_double({output.slots, output.covariance, output.entries, 1}, 0, 1e-5, true);
   }
-  if (open()) {
+  if (ending != Ending::certified) {
     in_double({}, 0, first_step, false);
   }
 
   // With singular S and λ far under tol, Θ is too ill-conditioned for double precision. The solution
   // at a λ just under tol is not, and it meets the certificate of the problem as it was posed.
-  if (open() && single_.level > 0 && single_.level < options.tol / 2) {
+  const bool faint = single_.least_level < options.tol / 2 || std::isinf(problem.lasso.level);
+  const bool penalised = problem.lasso.level > 0 || problem.ridge > 0;
+  if (ending != Ending::certified && penalised && faint) {
     in_double({}, options.tol / 2, options.tol / 20, false);
   }
 

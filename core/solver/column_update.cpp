@@ -13,10 +13,6 @@ namespace eagl {
 extern double tune[16];
 namespace {
 
-// 1 / θ_jj is the Schur complement of W_jj, so any finite θ_jj keeps W positive definite. Bounding
-// its growth lets the sweeps start from a W that is not dual feasible.
-constexpr double kMostGrowth = 8;
-
 // A zero coefficient leaves the working set once its gradient is under this share of its penalty.
 constexpr float kKeptShare = 0.95F;
 
@@ -48,7 +44,8 @@ class ColumnUpdate {
         product_(scratch.product.reserve(length_)),
         rows_(scratch.rows.reserve(length_)),
         offsets_(scratch.offsets.reserve(length_)),
-        most_theta_(kMostGrowth * column_.theta) {}
+        accuracy_(std::max(std::min(settings.accuracy, 0.01 / column_.theta),
+                           2.0 * std::numeric_limits<Real>::epsilon())) {}
 
   double run(std::span<const int> busy) {
     // These three columns are needed last, and in a large block they come from far away.
@@ -72,7 +69,8 @@ class ColumnUpdate {
       int* waiting = std::partition(rows_, rows_ + count, [&](int row) {
         return !std::binary_search(busy.begin(), busy.end(), row);
       });
-      const bool again = largest_excess(rows_, waiting) > tune[0] * settings_.accuracy && round < 20;
+      const double small = std::min(tune[0] * accuracy_, settings_.slack / column_.theta);
+      const bool again = largest_excess(rows_, waiting) > small && round < 30;
       if (!again) {
         unsolved = std::max(residual, largest_excess(rows_, rows_ + count));
         release_idle_members();
@@ -83,6 +81,7 @@ class ColumnUpdate {
       }
     }
 
+    column_.most_theta = kMostGrowth * column_.theta;
     Real* w = block_.w + j_ * block_.stride;
     const Real variance = static_cast<Real>(explained_ + 1 / column_.theta);
     const double diagonal_step = std::abs(variance - w[j_]);
@@ -139,47 +138,53 @@ class ColumnUpdate {
     });
   }
 
-  void update_theta() {
-    const double unexplained = column_.variance - explained_;
-    const double best = column_.penalty.minimiser(unexplained);
-    column_.theta = std::min(best, most_theta_);
-    inflation_ = best > most_theta_ ? 1 : 0;
+  void set_theta(double best) {
+    column_.theta = std::min(best, column_.most_theta);
+    inflation_ = best > column_.most_theta ? 1 : 0;
   }
 
-  // With a ridge term the lasso depends on θ_jj and θ_jj on the lasso. A larger θ_jj shrinks β and
-  // so lowers the next θ_jj: damping by a bound on that gain keeps the iteration from oscillating.
-  Real solve_with_ridge(const SmallLasso<Real>& lasso, Real* gram, Real accuracy) {
-    const double own = column_.scale * column_.scale;
-    const auto ridge = [&](int a) {
-      const double scale = block_.columns[rows_[a]].scale;
-      return block_.ridge / own / (scale * scale);
-    };
+  // With a ridge term the lasso depends on θ_jj, and θ_jj on β'Vβ, which falls as θ_jj grows.
+  // Newton's method finds where they agree, with bisection as its safeguard.
+  Real solve_with_ridge(const SmallLasso<Real>& lasso, Real* gram) {
+    const double own = block_.ridge * block_.inverse_squares[j_];
+    double low = 0;
+    double high = std::numeric_limits<double>::infinity();
 
-    double theta = column_.theta;
     for (int round = 0;; ++round) {
+      const double theta = column_.theta;
       for (int a = 0; a < lasso.size; ++a) {
+        const double ridge = own * block_.inverse_squares[rows_[a]];
         gram[a * lasso.stride + a] =
-            static_cast<Real>(block_.w[offsets_[a] + rows_[a]] + ridge(a) * theta);
+            static_cast<Real>(block_.w[offsets_[a] + rows_[a]] + ridge * theta);
       }
-      const Real residual = kernels_.solve_lasso(lasso, accuracy);
+      const Real residual = kernels_.solve_lasso(lasso, accuracy_);
 
-      // β'Vβ = β'(s - slope) - ρθ β'β
       double explained = 0;
-      double pull = 0;
-      double largest = 0;
+      double fall = 0;  // -d(β'Vβ) / dθ_jj, were V the identity
+      double sensitivity = 0;
       for (int a = 0; a < lasso.size; ++a) {
-        const double weighted = ridge(a) * lasso.beta[a];
-        explained += lasso.beta[a] * (lasso.s[a] - lasso.work[a] - theta * weighted);
-        pull += weighted * lasso.beta[a] / (1 + ridge(a) * theta);
-        largest = std::max(largest, std::abs(weighted));
+        const double pull = own * block_.inverse_squares[rows_[a]] * lasso.beta[a];
+        explained += lasso.beta[a] * (lasso.s[a] - lasso.work[a] - theta * pull);
+        const double damped = pull / gram[a * lasso.stride + a];
+        fall += 2 * damped * lasso.beta[a];
+        sensitivity = std::max(sensitivity, std::abs(damped));
       }
-      const double next =
-          std::min(column_.penalty.minimiser(column_.variance - explained), most_theta_);
-      const double mismatch = std::abs(next - theta) * largest;
-      if (!(mismatch > tune[4] * accuracy) || round == 20) {
+
+      EntryPenalty linearised = column_.penalty;
+      linearised.ridge += fall;
+      const double next = linearised.minimiser(column_.variance - explained +
+                                               fall * (linearised.target - theta));
+      const double mismatch = std::abs(next - theta) * std::max(sensitivity, fall);
+      const double allowed = std::min(tune[4] * accuracy_, 0.01 / theta);
+      if (!(mismatch > std::max<double>(allowed, accuracy_)) || round == 40 ||
+          (theta == column_.most_theta && next > theta)) {
+        set_theta(next);
         return std::max<Real>(residual, mismatch);
       }
-      theta += (next - theta) / (1 + 2 * pull * next * next / (1 + column_.penalty.ridge * next * next));
+
+      (next > theta ? low : high) = theta;
+      const bool trusted = low < next && next < high && (round < 4 || round % 2 == 0);
+      set_theta(trusted ? next : low == 0 ? next / 2 : std::isinf(high) ? next * 2 : std::sqrt(low * high));
     }
   }
 
@@ -190,7 +195,7 @@ class ColumnUpdate {
     const int stride = padded<Real>(std::max(size, 1));
     constexpr int kLine = padded<Real>(1);
     Real* gram = scratch_.gram.reserve(static_cast<std::size_t>(stride) * stride);
-    Real* s = scratch_.vectors.reserve(std::size_t{8} * stride);
+    Real* s = scratch_.vectors.reserve(std::size_t{9} * stride);
     Real* lambda = s + stride;
     Real* beta = lambda + stride;
 
@@ -207,9 +212,8 @@ class ColumnUpdate {
     gather_gram(block_.w, offsets_, rows_, size, gram);
 
     const SmallLasso<Real> lasso{size, stride, gram, s, lambda, beta, beta + stride};
-    const Real accuracy = settings_.accuracy;
-    const Real residual = block_.ridge > 0 ? solve_with_ridge(lasso, gram, accuracy)
-                                           : kernels_.solve_lasso(lasso, accuracy);
+        const Real residual =
+        block_.ridge > 0 ? solve_with_ridge(lasso, gram) : kernels_.solve_lasso(lasso, accuracy_);
 
     active_ = 0;
     for (int a = 0; a < size; ++a) {
@@ -225,7 +229,9 @@ class ColumnUpdate {
       explained += static_cast<double>(member.beta) * product_[member.row];
     }
     explained_ = explained;
-    update_theta();
+    if (block_.ridge == 0) {
+      set_theta(column_.penalty.minimiser(column_.variance - explained));
+    }
     return residual;
   }
 
@@ -241,7 +247,7 @@ class ColumnUpdate {
   Real* product_;
   int* rows_;
   std::size_t* offsets_;
-  const double most_theta_;
+  const Real accuracy_;  // an error in β'Vβ must stay well under the Schur complement, 1 / θ_jj
   int active_ = 0;        // non-zero coefficients
   double explained_ = 0;  // β'Vβ
   double inflation_ = 0;  // 1 while the bound on θ_jj holds W_jj above its optimum

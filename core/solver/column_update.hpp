@@ -9,6 +9,7 @@ namespace eagl {
 
 struct SweepSettings {
   double accuracy = 0;    // of each column's lasso
+  double slack = 0;       // violations under this share of 1 / θ_jj may wait for the next sweep
   double relaxation = 1;  // over 1, a column moves past its optimum
 };
 

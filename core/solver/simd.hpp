@@ -16,7 +16,7 @@ struct SmallLasso {
   const Real* s;
   const Real* lambda;
   Real* beta;  // the start, and then the solution
-  Real* work;  // 5 × stride
+  Real* work;  // 6 × stride; it is left starting with s - Gβ
 };
 
 // The kernels of a sweep. Lengths are padded, and pointers aligned, as buffer.hpp has it.

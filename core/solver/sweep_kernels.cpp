@@ -136,41 +136,42 @@ class OrthantSearch {
         sign_(slope_ + lasso.stride),
         residual_(sign_ + lasso.stride),
         direction_(residual_ + lasso.stride),
-        image_(direction_ + lasso.stride) {}
+        image_(direction_ + lasso.stride),
+        start_(image_ + lasso.stride) {}
 
   Real solve(Real accuracy) {
-    // Stepping past zero and projecting back settles many signs at once, but can cycle.
-    // Stopping at the first zero always descends.
-    constexpr int kBoldRounds = 10;
-    const Real goal = accuracy * accuracy;
-    int steps_left = 100 + 20 * lasso_.size;
-
+    goal_ = accuracy * accuracy;
+    steps_left_ = 200 + 100 * lasso_.size;
+    for (int i = 0; i < lasso_.stride; i += kLanes<Real>) {
+      hn::Store(at(lasso_.beta, i), d, start_ + i);
+    }
     refresh_slope();
-    for (int round = 0;; ++round) {
-      Real norm = choose_orthant();
-      if (norm <= goal || steps_left <= 0) {
+
+    // Stepping past zero and projecting back settles many signs at once, but can cycle.
+    for (int round = 0; round < 12; ++round) {
+      const Real norm = choose_orthant(true);
+      if (norm <= goal_) {
         return std::sqrt(norm);
       }
-
-      while (steps_left-- > 0) {
-        const Real curvature = multiply_direction();
-        if (!(curvature > 0)) {
-          return std::numeric_limits<Real>::quiet_NaN();
-        }
-
-        const Real free_step = norm / curvature;
-        const Real step = round < kBoldRounds ? free_step : std::min(free_step, room());
-        const auto [next_norm, crossed] = advance(step);
-        if (crossed || step < free_step) {
-          project();
-          break;
-        }
-        if (next_norm <= goal) {
-          break;
-        }
-        turn(next_norm / norm);
-        norm = next_norm;
+      if (descend(norm, true) == Stop::indefinite) {
+        break;
       }
+    }
+
+    // The active-set method always descends: stop at the first zero, and free no coordinate until
+    // the others are at their best.
+    std::copy_n(start_, lasso_.stride, lasso_.beta);
+    refresh_slope();
+    for (bool release = true;;) {
+      const Real norm = choose_orthant(release);
+      if (release && (norm <= goal_ || steps_left_ <= 0)) {
+        return std::sqrt(norm);
+      }
+      const Stop stop = norm <= goal_ ? Stop::solved : descend(norm, false);
+      if (stop == Stop::indefinite) {
+        return std::numeric_limits<Real>::quiet_NaN();
+      }
+      release = stop == Stop::solved;
     }
   }
 
@@ -180,6 +181,31 @@ class OrthantSearch {
 
   static HWY_INLINE Vector at(const Real* values, int i) { return hn::Load(d, values + i); }
   static HWY_INLINE Real total(Vector v) { return hn::GetLane(hn::SumOfLanes(d, v)); }
+
+  enum class Stop { solved, at_zero, indefinite };
+
+  HWY_INLINE Stop descend(Real norm, bool bold) {
+    while (steps_left_-- > 0) {
+      const Real curvature = multiply_direction();
+      if (!(curvature > 0)) {
+        return Stop::indefinite;
+      }
+
+      const Real free_step = norm / curvature;
+      const Real step = bold ? free_step : std::min(free_step, room());
+      const auto [next_norm, crossed] = advance(step);
+      if (crossed || step < free_step) {
+        project();
+        return Stop::at_zero;
+      }
+      if (next_norm <= goal_) {
+        break;
+      }
+      turn(next_norm / norm);
+      norm = next_norm;
+    }
+    return Stop::solved;
+  }
 
   void multiply(const Real* vector) {
     const Real* gram = lasso_.gram;
@@ -196,15 +222,17 @@ class OrthantSearch {
     }
   }
 
-  // Frees the coordinates that are non-zero or want to be. Returns the residual's squared norm.
-  HWY_INLINE Real choose_orthant() {
+  // Frees the non-zero coordinates, and with `release` those that want to be. Returns the
+  // residual's squared norm.
+  HWY_INLINE Real choose_orthant(bool release) {
+    const Vector bar = hn::Set(d, release ? 0 : std::numeric_limits<Real>::infinity());
     Vector norm = hn::Zero(d);
     for (int i = 0; i < lasso_.stride; i += kLanes<Real>) {
       const Vector beta = at(lasso_.beta, i);
       const Vector slope = at(slope_, i);
       const Vector lambda = at(lasso_.lambda, i);
       const auto zero = hn::Eq(beta, hn::Zero(d));
-      const auto held = hn::And(zero, hn::Le(hn::Abs(slope), lambda));
+      const auto held = hn::And(zero, hn::Le(hn::Abs(slope), hn::Add(lambda, bar)));
       const Vector sign = hn::CopySign(hn::Set(d, 1), hn::IfThenElse(zero, slope, beta));
       const Vector residual = hn::IfThenZeroElse(held, hn::NegMulAdd(sign, lambda, slope));
 
@@ -227,13 +255,14 @@ class OrthantSearch {
 
   // The step that takes the first coordinate just past zero.
   Real room() const {
+    constexpr Real kSmallest = std::numeric_limits<Real>::epsilon();
     Real step = std::numeric_limits<Real>::infinity();
     for (int i = 0; i < lasso_.size; ++i) {
       if (direction_[i] * sign_[i] < 0 && lasso_.lambda[i] > 0) {
         step = std::min(step, -lasso_.beta[i] / direction_[i]);
       }
     }
-    return step * (1 + 4 * std::numeric_limits<Real>::epsilon());
+    return std::max(step * (1 + 4 * std::numeric_limits<Real>::epsilon()), kSmallest);
   }
 
   // Returns the residual's squared norm, and whether a penalised coordinate changed its sign.
@@ -278,6 +307,9 @@ class OrthantSearch {
   Real* residual_;
   Real* direction_;
   Real* image_;  // G times the last vector multiplied
+  Real* start_;
+  Real goal_ = 0;
+  int steps_left_ = 0;
 };
 
 template <class Real>

@@ -118,7 +118,7 @@ TEST_CASE("the small lasso matches coordinate descent on every target") {
 
   on_each_target([&] {
     Padded<double> g(gram);
-    Matrix vectors = Matrix::Zero(size, 8);
+    Matrix vectors = Matrix::Zero(size, 9);
     vectors.leftCols(3) << s, lambda, Vector::Ones(size);
     Padded<double> v(vectors);
     sweep_kernels<double>().solve_lasso({size, static_cast<int>(g.stride), g.column(0), v.column(0),
