@@ -129,7 +129,7 @@ def test_changed_data_is_a_different_study(tmp_path):
     (PORTFOLIO, monthly_returns()[::-1], "seed=1", "oldest row first"),
     (PORTFOLIO, monthly_returns().assign(G=[np.nan, *np.linspace(-1, 1, 29) ** 3]), "seed=1",
      '"G" has no return in period 2001-01-01'),
-    (CLASSIFICATION, two_classes(columns=12), "label=clas", '"class"'),
+    (CLASSIFICATION, two_classes(columns=12), "label=clas", "mean 'class'"),
     (CLASSIFICATION, two_classes(columns=12), "label=g1", "exactly 2 classes"),
     (CLASSIFICATION, two_classes(columns=12), "positive=sik", 'mean "sick"'),
     (CLASSIFICATION, two_classes(columns=12), "train=99", "4 to 98"),
@@ -169,7 +169,7 @@ sp500 <- data.frame(Date = format(seq(as.Date("1991-02-01"), by = "month", lengt
 sets <- c(sda = "singh2002", probstats4econ = "sp500")
 for (package in names(sets)) {
   dir.create(file.path(package, "data"), recursive = TRUE)
-  write.dcf(list(Package = package, Version = "0"), file.path(package, "DESCRIPTION"))
+  write.dcf(list(Package = package, Version = "0.1"), file.path(package, "DESCRIPTION"))
   save(list = sets[[package]], file = file.path(package, "data", paste0(sets[[package]], ".rda")))
 }
 install.packages(names(sets), lib = "library", repos = NULL, INSTALL_opts = "--no-test-load")

@@ -55,7 +55,7 @@ def test_sample_writes_the_rows_and_the_truth_that_the_study_uses(tmp_path):
     assert rows.shape == (40, 12)
     assert np.array_equal(truth, stored_matrix(tmp_path / "run", "truth", model="4"))
 
-    _, expected = graphical_lasso(np.cov(rows.T, bias=True), 0.1, tol=1e-8, enet_tol=1e-12,
+    _, expected = graphical_lasso(np.cov(rows.T, bias=True), 0.1, tol=1e-8, enet_tol=1e-9,
                                   max_iter=2000)
     estimate = stored_matrix(tmp_path / "run", "estimates", model="4", replication=2)
     assert estimate == pytest.approx(expected, abs=1e-4)
