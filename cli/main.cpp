@@ -3,10 +3,15 @@
 #include <CLI/CLI.hpp>
 
 #include <charconv>
-#include <csignal>
-#include <iostream>
+#include <cstdio>
+#include <cstdlib>
 
 #include "cli/command.hpp"
+#include "core/solver/simd.hpp"
+#include "jobs/suggestion.hpp"
+#include "runner/build.hpp"
+#include "runner/mpi.hpp"
+#include "runner/signals.hpp"
 
 namespace eagl::cli {
 namespace {
@@ -20,16 +25,16 @@ struct Entry {
 std::vector<Entry> commands() {
   // clang-format off
   return {
-      {"sample", "Write the rows and the true matrix of one replication", define_sample},
-      {"table", "Print the means of a study as text, CSV, Markdown or LaTeX", define_table},
-      {"compare", "Set the means beside published ones", define_compare},
-      {"report", "Write a page of findings, tables and figures", define_report},
-      {"export", "Write stored rows, one matrix or one figure", define_export},
-      {"init", "Write a commented study to edit", define_init},
       {"run", "Run a study, or resume it", define_run},
       {"fit", "Estimate a network from one table", define_fit},
       {"status", "Show what is done, pending and failed", define_status},
       {"merge", "Build results.h5 from the work that is finished", define_merge},
+      {"table", "Print the means of a study as text, CSV, Markdown or LaTeX", define_table},
+      {"compare", "Set the means beside published ones", define_compare},
+      {"report", "Write a page of findings, tables and figures", define_report},
+      {"export", "Write stored rows, one matrix or one figure", define_export},
+      {"sample", "Write the rows and the true matrix of one replication", define_sample},
+      {"init", "Write a commented study to edit", define_init},
   };
   // clang-format on
 }
@@ -107,40 +112,98 @@ class Subcommand final : public Command {
   std::string examples_;
 };
 
+std::string version_text() {
+  return fmt::format("eagl {}\ncommit: {}\nlibraries: {}\nSIMD target: {}", runner::kStamp.version,
+                     runner::kStamp.commit, runner::libraries(), simd_target());
+}
+
+// CLI11 would complain of a missing argument first, which hides a misspelling.
+std::string usage_error(const CLI::App& app, const CLI::ParseError& error) {
+  const std::vector<CLI::App*> chosen = app.get_subcommands();
+  const CLI::App& command = chosen.empty() ? app : *chosen.front();
+  const std::string help =
+      fmt::format("See `eagl {}--help`", chosen.empty() ? "" : command.get_name() + " ");
+
+  for (const std::string& extra : command.remaining()) {
+    std::vector<std::string> known;
+    if (extra.starts_with('-')) {
+      for (const CLI::Option* option : command.get_options()) {
+        known.push_back(option->get_name());
+      }
+      const std::string name = extra.substr(0, extra.find('='));
+      const std::string nearest = jobs::nearest_name(name, known);
+      return fmt::format("unknown option {}{} {}", name,
+                         nearest.empty() ? "." : "; did you mean " + nearest + "?", help);
+    }
+    if (chosen.empty()) {
+      for (const Entry& entry : commands()) {
+        known.emplace_back(entry.name);
+      }
+      return jobs::unknown_name("command", extra, known);
+    }
+  }
+  return fmt::format("{}. {}", chosen.empty() ? "a command is required" : error.what(), help);
+}
+
 int dispatch(int argc, char** argv) {
   CLI::App app("Sparse precision matrix estimation and experiment runner", "eagl");
   app.require_subcommand(1);
+  app.set_version_flag("--version", version_text, "Print the version, commit and libraries");
+  app.footer("Example:\n  eagl run quick --out results\n  eagl fit data.csv --out network");
 
   std::map<const CLI::App*, Action> actions;
   for (const Entry& entry : commands()) {
     CLI::App* added = app.add_subcommand(entry.name, entry.summary);
+    added->footer("");
     Subcommand command(added);
     actions[added] = entry.define(command);
   }
 
+  // Under a launcher every rank finds the same bad input, and rank 0 alone reports it. The others
+  // exit with 0, or the launcher would kill it before it has.
+  bool silent = runner::launch().rank > 0;
   try {
-    app.parse(argc, argv);
-  } catch (const CLI::Success& request) {
-    return app.exit(request);
-  } catch (const CLI::ParseError& error) {
-    throw std::invalid_argument(error.what());
+    try {
+      app.parse(argc, argv);
+    } catch (const CLI::Success& request) {
+      return silent ? kComplete : app.exit(request);
+    } catch (const CLI::ParseError& error) {
+      throw std::invalid_argument(usage_error(app, error));
+    }
+    silent = silent && (app.got_subcommand("run") || app.got_subcommand("fit"));
+    return actions.at(app.get_subcommands().front())();
+  } catch (const std::invalid_argument& error) {
+    if (silent) {
+      return kComplete;
+    }
+    spdlog::error("{}", error.what());
+    return kBadInput;
   }
-  return actions.at(app.get_subcommands().front())();
 }
 
 }  // namespace
 }  // namespace eagl::cli
 
 int main(int argc, char** argv) {
+  using namespace eagl;
+  int status = cli::kWorkFailed;
   try {
     spdlog::set_default_logger(spdlog::stderr_color_mt("eagl"));
     spdlog::set_pattern("%^%l%$: %v");
-    return eagl::cli::dispatch(argc, argv);
-  } catch (const std::invalid_argument& error) {
-    std::cerr << "error: " << error.what() << '\n';
-    return eagl::cli::kBadInput;
+    status = cli::dispatch(argc, argv);
+  } catch (const std::bad_alloc&) {
+    std::fputs("error: out of memory\n", stderr);
   } catch (const std::exception& error) {
-    std::cerr << "error: " << error.what() << '\n';
-    return eagl::cli::kWorkFailed;
+    std::fprintf(stderr, "error: %s\n", error.what());
   }
+
+  if (std::fflush(stdout) != 0 && status == cli::kComplete) {
+    std::perror("error: cannot write the output");
+    status = cli::kWorkFailed;
+  }
+  if (runner::stop_flag()) {
+    std::_Exit(
+        status);  // a solve that has not stopped yet must not meet the destructors of statics
+  }
+  return status;
 }

@@ -12,7 +12,7 @@ struct Stamp {
 };
 extern const Stamp kStamp;
 
-// One line with the libraries' versions and the SIMD target in use.
+// One line with the libraries' versions.
 std::string libraries();
 
 }  // namespace eagl::runner

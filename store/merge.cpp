@@ -175,10 +175,26 @@ std::string distinct_lines(const Catalog& catalog, std::string Origin::*field) {
   return fmt::format("{}", fmt::join(lines, "\n"));
 }
 
+// Other runs may have chosen other models and methods, which the newest study does not define.
+std::string earlier_studies(const Catalog& catalog) {
+  Strings studies;
+  for (auto newer = catalog.manifests.rbegin(); newer != catalog.manifests.rend(); ++newer) {
+    const auto study = newer->attributes.find("study");
+    if (study != newer->attributes.end() && std::ranges::count(studies, study->second) == 0) {
+      studies.push_back(study->second);
+    }
+  }
+  return fmt::format(
+      "{}", fmt::join(studies.begin() + (studies.empty() ? 0 : 1), studies.end(), "\n---\n"));
+}
+
 void write_attributes(Writer& writer, const Catalog& catalog) {
   writer.attribute("format_version", kFormatVersion);
   for (const auto& [name, value] : catalog.manifests.back().attributes) {
     writer.attribute(name, value);
+  }
+  if (const std::string earlier = earlier_studies(catalog); !earlier.empty()) {
+    writer.attribute("earlier_studies", earlier);
   }
   writer.attribute("planned", catalog.planned_count());
   writer.attribute("done", std::ssize(catalog.entries));

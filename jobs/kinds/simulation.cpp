@@ -55,7 +55,8 @@ struct SimulationTrial final : Trial {
 class SimulationJob final : public StudyJob {
  public:
   SimulationJob(Study study, const std::vector<std::string>& filter)
-      : StudyJob(std::move(study)), models_(read_models(study_.section, filter, definitions_)) {
+      : StudyJob(std::move(study)),
+        models_(read_models(study_.section, filter, definitions_, study_.model_order)) {
     make_plan(lay_out_settings(), kMostVariables);
     truths_ = std::make_unique<TruthCache>(
         shapes_.size(), [this](std::size_t shape) { return generate(shapes_[shape]); },

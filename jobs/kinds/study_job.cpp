@@ -29,6 +29,8 @@ void renumber(Tables& tables, const std::vector<int>& variables) {
 
 void StudyJob::make_plan(std::vector<Setting> settings, std::int64_t most_fitted) {
   plan_.settings = std::move(settings);
+  plan_.model_order = study_.model_order;
+  plan_.method_order = study_.method_order;
   most_fitted_ = most_fitted;
   resolved_ = study_.section.resolved();
 

@@ -96,9 +96,8 @@ StudyModel read_model(const Section& section) {
 }  // namespace
 
 std::vector<StudyModel> read_models(Section& study, const std::vector<std::string>& filter,
-                                    Definitions& definitions) {
+                                    Definitions& definitions, std::vector<std::string>& names) {
   std::vector<StudyModel> all;
-  std::vector<std::string> names;
   for (const Section& section : sections_of(study, "model", kMostSettings)) {
     StudyModel& model = all.emplace_back(read_model(section));
     if (std::ranges::find(names, model.name) != names.end()) {

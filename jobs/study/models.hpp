@@ -20,7 +20,8 @@ struct StudyModel {
 };
 
 // The models that `filter` selects. They are added to the resolved study and to `definitions`.
+// `names` receives the names of all.
 std::vector<StudyModel> read_models(Section& study, const std::vector<std::string>& filter,
-                                    Definitions& definitions);
+                                    Definitions& definitions, std::vector<std::string>& names);
 
 }  // namespace eagl::jobs

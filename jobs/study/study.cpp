@@ -123,6 +123,7 @@ Study read_study(const StudyRequest& request) {
   std::vector<std::string> names;
   std::ranges::transform(methods, std::back_inserter(names), &StudyMethod::name);
   const std::vector<bool> wanted = selected(names, request.methods, "method");
+  study.method_order = names;
 
   std::vector<Value> tables;
   for (std::size_t i = 0; i < methods.size(); ++i) {

@@ -22,6 +22,8 @@ struct Study {
   SelectionOptions selection;
   std::int64_t stored_replications = 0;  // the estimates of later ones are not stored
   std::vector<StudyMethod> methods;      // those that --methods selects
+  std::vector<std::string> model_order;  // every name, selected or not
+  std::vector<std::string> method_order;
   Table reference;
 };
 
