@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <array>
+#include <cmath>
 #include <limits>
 #include <sstream>
 
@@ -54,17 +57,29 @@ Table read_reference(const std::string& source) {
     return found;
   };
 
-  Table table;
-  for (const char* name : {"model", "selector", "method", "metric"}) {
-    const int at = place(name);
-    for (const std::vector<std::string>& row : text.rows) {
-      append(table, name, row[at]);
-    }
-  }
-
+  constexpr std::array kKeys = {"model", "selector", "method", "metric"};
+  std::array<int, kKeys.size()> key_places{};
+  std::ranges::transform(kKeys, key_places.begin(), place);
   const int mean = place("mean");
   const int sd = text.find("sd");
+
+  Table table;
+  std::map<std::vector<std::string>, std::int64_t> lines;
   for (std::size_t row = 0; row < text.rows.size(); ++row) {
+    std::vector<std::string> key;
+    std::ranges::transform(key_places, std::back_inserter(key),
+                           [&](int at) { return text.rows[row][at]; });
+    if (const auto [first, added] = lines.try_emplace(key, text.lines[row]); !added) {
+      throw std::invalid_argument(fmt::format("{}: lines {} and {} both give {}; keep one",
+                                              text.source, first->second, text.lines[row],
+                                              fmt::join(key, ", ")));
+    }
+    if (std::isnan(text.number(row, mean))) {
+      continue;
+    }
+    for (std::size_t i = 0; i < kKeys.size(); ++i) {
+      append(table, kKeys[i], key[i]);
+    }
     append(table, "mean", text.number(row, mean));
     append(table, "sd", sd < 0 ? std::numeric_limits<double>::quiet_NaN() : text.number(row, sd));
   }

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from conftest import ROOT, run_eagl
 from results_file import read_table, stored_matrix
-from sklearn.covariance import graphical_lasso
+from sklearn.covariance import LedoitWolf
 
 
 def means(directory):
@@ -44,10 +44,8 @@ def test_a_study_too_large_for_the_memory_limit_is_refused_with_its_size(tmp_pat
 
 
 def test_sample_writes_the_rows_and_the_truth_that_the_study_uses(tmp_path):
-    study = ["paper", "--set", "p=12", "--set", "n=40", "--set", "replications=3",
-             "--set", "method.glasso.gamma=0.1", "--set", "method.glasso.tol=1e-8",
-             "--set", "method.glasso.penalize_diagonal=false"]
-    run_eagl("run", *study, "--models", "1,4", "--methods", "glasso", "--out", tmp_path / "run")
+    study = ["extensions", "--set", "p=12", "--set", "n=40", "--set", "replications=3"]
+    run_eagl("run", *study, "--models", "1,4", "--methods", "ledoit-wolf", "--out", tmp_path / "run")
     run_eagl("sample", *study, "--model", "4", "--replication", 2,
              "--out", tmp_path / "x.csv", "--truth", tmp_path / "omega.csv")
     rows = pd.read_csv(tmp_path / "x.csv").to_numpy()
@@ -55,10 +53,8 @@ def test_sample_writes_the_rows_and_the_truth_that_the_study_uses(tmp_path):
     assert rows.shape == (40, 12)
     assert np.array_equal(truth, stored_matrix(tmp_path / "run", "truth", model="4"))
 
-    _, expected = graphical_lasso(np.cov(rows.T, bias=True), 0.1, tol=1e-8, enet_tol=1e-9,
-                                  max_iter=2000)
     estimate = stored_matrix(tmp_path / "run", "estimates", model="4", replication=2)
-    assert estimate == pytest.approx(expected, abs=1e-4)
+    assert estimate == pytest.approx(LedoitWolf().fit(rows).precision_)
     row = read_table(tmp_path / "run", "results").query("model == '4' and replication == 2")
     assert row.frobenius.item() == pytest.approx(np.linalg.norm(estimate - truth))
 

@@ -198,6 +198,16 @@ TEST_CASE("a frozen study is the same study, whatever happens to the original") 
   CHECK(copy->study_tables().at("reference").at(4).second == Column(std::vector{0.25}));
 }
 
+TEST_CASE("published figures need their columns, and one row for each cell") {
+  const StudyFolder folder;
+  const std::string study = "reference = 'known.csv'\n" + kSmallStudy;
+  folder.write("known.csv", "model,method,metric,mean\n4,eagl,kll,1\n");
+  check_mentions(folder.refusal(study), {"study.toml:1", "no column \"selector\""});
+  folder.write("known.csv",
+               "model,selector,method,metric,mean\n4,cv,eagl,kll,1\n4,cv,eagl,kll,2\n");
+  check_mentions(folder.refusal(study), {"lines 2 and 3"});
+}
+
 TEST_CASE("each bundled simulation is valid, and its resolved text is the same study") {
   const StudyFolder folder;
   for (const std::string& name : bundled_names(".toml")) {
