@@ -6,8 +6,9 @@ import pandas as pd
 
 def read_table(directory, table):
     with h5py.File(directory / "results.h5") as file:
-        return pd.DataFrame({name: (data.asstr() if h5py.check_string_dtype(data.dtype) else data)[:]
-                             for name, data in file[table].items()})
+        return pd.DataFrame({
+            name: (data.asstr() if h5py.check_string_dtype(data.dtype) else data)[:]
+            for name, data in file[table].items()})
 
 
 def stored_matrix(directory, group, **key):

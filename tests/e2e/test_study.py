@@ -45,11 +45,12 @@ def test_a_study_too_large_for_the_memory_limit_is_refused_with_its_size(tmp_pat
 
 def test_sample_writes_the_rows_and_the_truth_that_the_study_uses(tmp_path):
     study = ["extensions", "--set", "p=12", "--set", "n=40", "--set", "replications=3"]
-    run_eagl("run", *study, "--models", "1,4", "--methods", "ledoit-wolf", "--out", tmp_path / "run")
+    run_eagl("run", *study, "--models", "1,4", "--methods", "ledoit-wolf",
+             "--out", tmp_path / "run")
     run_eagl("sample", *study, "--model", "4", "--replication", 2,
              "--out", tmp_path / "x.csv", "--truth", tmp_path / "omega.csv")
     rows = pd.read_csv(tmp_path / "x.csv").to_numpy()
-    truth = pd.read_csv(tmp_path / "omega.csv", index_col=0, float_precision="round_trip").to_numpy()
+    truth = pd.read_csv(tmp_path / "omega.csv", index_col=0, float_precision="round_trip").values
     assert rows.shape == (40, 12)
     assert np.array_equal(truth, stored_matrix(tmp_path / "run", "truth", model="4"))
 
@@ -113,7 +114,8 @@ def test_eigenvalues_stores_every_gamma_and_eagl_shrinks_less(tmp_path):
 
 def test_every_method_of_the_bundled_studies_runs(tmp_path):
     for study, count in (("paper", 7), ("extensions", 10)):
-        run_eagl("run", study, "--set", "p=20", "--set", "replications=1", "--out", tmp_path / study)
+        run_eagl("run", study, "--set", "p=20", "--set", "replications=1", "--out", study,
+                 cwd=tmp_path)
         results = read_table(tmp_path / study, "results")
         assert results.groupby(["model", "method"]).ngroups == 7 * count
         assert np.isfinite(results.frobenius).all()
