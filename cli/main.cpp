@@ -27,6 +27,7 @@ std::vector<Entry> commands() {
   return {
       {"run", "Run a study, or resume it", define_run},
       {"fit", "Estimate a network from one table", define_fit},
+      {"submit", "Run a study as a Slurm job", define_submit},
       {"status", "Show what is done, pending and failed", define_status},
       {"merge", "Build results.h5 from the work that is finished", define_merge},
       {"table", "Print the means of a study as text, CSV, Markdown or LaTeX", define_table},

@@ -2,6 +2,9 @@
 
 #include <spdlog/spdlog.h>
 
+#include <iostream>
+
+#include "analysis/table.hpp"
 #include "cli/study_flags.hpp"
 #include "runner/forecast.hpp"
 #include "runner/mpi.hpp"
@@ -52,6 +55,15 @@ int run_without_storing(const Flags& flags, const runner::Options& options) {
   return kComplete;
 }
 
+// The run has succeeded even if there is nothing to tabulate.
+void print_table(const runner::Summary& summary) {
+  try {
+    analysis::write_table(std::cout, analysis::Results(summary.results), {});
+  } catch (const std::invalid_argument& error) {
+    spdlog::warn("{}", error.what());
+  }
+}
+
 int run(const Flags& flags) {
   const runner::Options options = flags.options();
   if (flags.dry_run || !flags.task.empty()) {
@@ -71,8 +83,9 @@ int run(const Flags& flags) {
   if (options.shard) {
     fmt::print("Shard {} is finished. When all are: eagl merge {}\n", flags.shard, directory);
   } else {
-    fmt::print("The results are in {}. Next: eagl table {}, or eagl report {}\n",
-               summary.results.string(), directory, directory);
+    print_table(summary);
+    spdlog::info("the results are in {}. For figures: eagl report {}", summary.results.string(),
+                 directory);
   }
   return summary.failed > 0 ? kWorkFailed : kComplete;
 }

@@ -227,4 +227,9 @@ Catalog admit(const jobs::Job& job, const Options& options, const std::string& t
   return std::move(after.catalog);
 }
 
+void announce(const jobs::Job& job, const Options& options) {
+  const store::Claim claim({options.directory}, 0, 0, "");
+  admit(job, options, claim.token());
+}
+
 }  // namespace eagl::runner

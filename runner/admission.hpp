@@ -18,4 +18,7 @@ void check_directory(const jobs::Job& job, const Options& options);
 // Checks likewise, sets damaged files aside and records the job. `token` is the caller's claim.
 store::Catalog admit(const jobs::Job& job, const Options& options, const std::string& token);
 
+// Records a job that is yet to start, so that the directory has a status.
+void announce(const jobs::Job& job, const Options& options);
+
 }  // namespace eagl::runner

@@ -109,6 +109,12 @@ Summary lead(Master& master, std::shared_ptr<const jobs::Job> job, const Options
 
 }  // namespace
 
+void require_directory(const Options& options) {
+  if (options.directory.empty()) {
+    throw std::invalid_argument("--out is missing or empty, but must name a directory");
+  }
+}
+
 void validate(const Options& options) {
   if (options.threads && (*options.threads < 1 || *options.threads > kMostThreads)) {
     throw std::invalid_argument(
@@ -140,9 +146,7 @@ Summary run(const JobFactory& make_job, const Options& options) {
   std::exception_ptr failure;
   std::string reason;
   try {
-    if (options.directory.empty()) {
-      throw std::invalid_argument("--out is missing or empty, but must name a directory");
-    }
+    require_directory(options);
     validate(options);
     job = make_job(leader);
   } catch (const std::exception& error) {

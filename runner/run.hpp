@@ -44,7 +44,8 @@ using JobFactory = std::function<std::unique_ptr<jobs::Job>(bool speak)>;
 // factory's included, are thrown on the leader only; bad input is std::invalid_argument.
 Summary run(const JobFactory& make_job, const Options& options);
 
-// Throws std::invalid_argument for a value out of range.
+// These throw std::invalid_argument, for no directory and for a value out of range.
+void require_directory(const Options& options);
 void validate(const Options& options);
 
 }  // namespace eagl::runner

@@ -1,1 +1,3 @@
 eagl_folder(slurm)
+target_link_libraries(eagl_slurm PRIVATE fmt::fmt)
+eagl_embed(slurm job.sbatch.in merge.sbatch.in)

@@ -156,7 +156,7 @@ void Claim::report(double seconds_left) {
 // Written and locked under another name, so that nobody sees it half made.
 void Claim::create() {
   own_.token = random_token();
-  const Draft draft(directory_, own_.token, {});
+  const Draft draft(directory_, own_.token, "claim");
   file_ = open(draft.path().c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   if (file_ < 0 || !write_claim(file_, own_, lock(file_)) || fdatasync(file_) != 0 ||
       rename(draft.path().c_str(), claim_file(directory_, own_.token).c_str()) != 0) {

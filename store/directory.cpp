@@ -47,7 +47,8 @@ std::vector<Path> files_in(const Path& folder, const std::string& extension) {
 }
 
 Draft::Draft(const Directory& directory, const std::string& owner, Path target)
-    : path_(directory.running() / fmt::format("{}.{}.tmp", owner, random_token())),
+    : path_(directory.running() /
+            fmt::format("{}.{}-{}.tmp", owner, target.stem().string(), random_token())),
       target_(std::move(target)) {}
 
 Draft::~Draft() {

@@ -1,0 +1,149 @@
+#include <spdlog/spdlog.h>
+
+#include <filesystem>
+
+#include "cli/site_profile.hpp"
+#include "cli/study_flags.hpp"
+#include "jobs/data/writer.hpp"
+#include "runner/admission.hpp"
+#include "slurm/sbatch.hpp"
+#include "slurm/shell.hpp"
+
+namespace eagl::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct Flags : StudyFlags {
+  std::string profile;
+  slurm::Site site;
+  std::optional<std::int64_t> array;
+  bool dry_run = false;
+};
+
+slurm::Site site_of(const Flags& flags) {
+  slurm::Site site = flags.profile.empty() ? slurm::Site() : read_site_profile(flags.profile);
+  for (const auto text : {&slurm::Site::partition, &slurm::Site::account, &slurm::Site::time}) {
+    if (!(flags.site.*text).empty()) {
+      site.*text = flags.site.*text;
+    }
+  }
+  for (const auto count :
+       {&slurm::Site::nodes, &slurm::Site::ntasks, &slurm::Site::cpus_per_task}) {
+    if (flags.site.*count) {
+      site.*count = flags.site.*count;
+    }
+  }
+  slurm::validate(site, flags.array);
+  return site;
+}
+
+std::vector<std::string> run_options(const Flags& flags) {
+  std::vector<std::string> options;
+  if (flags.threads) {
+    options.insert(options.end(), {"--threads", std::to_string(*flags.threads)});
+  }
+  if (flags.checkpoint) {
+    options.insert(options.end(), {"--checkpoint", fmt::format("{}", *flags.checkpoint)});
+  }
+  if (!flags.shard.empty()) {
+    options.insert(options.end(), {"--shard", flags.shard});
+  }
+  return options;
+}
+
+// Each submission gets a folder of its own, since an earlier job may still be queued.
+fs::path new_study_folder(const fs::path& directory) {
+  std::error_code error;
+  fs::create_directories(directory / "submitted", error);
+  for (int number = 1; !error; ++number) {
+    fs::path folder = directory / "submitted" / std::to_string(number);
+    if (fs::create_directory(folder, error)) {
+      return folder;
+    }
+  }
+  throw std::invalid_argument(
+      fmt::format("cannot write to the directory {}: {}. Name one that you can write to",
+                  directory.string(), error.message()));
+}
+
+std::string write_scripts(const slurm::Submission& submission) {
+  const auto write = [&](const char* name, const std::string& script) {
+    jobs::write_file(fs::path(submission.directory) / name,
+                     [&](std::ostream& out) { out << script; });
+  };
+  std::string script = slurm::job_script(submission);
+  write("job.sbatch", script);
+  if (submission.array) {
+    write("merge.sbatch", slurm::merge_script(submission));
+  }
+  return script;
+}
+
+void queue(const slurm::Submission& submission, const fs::path& out) {
+  const std::string id = slurm::sbatch(submission.directory, {"job.sbatch"});
+  fmt::print("Submitted job {}\n", id);
+
+  std::string ids = id;
+  if (submission.array) {
+    // After any end, since a shard with one failed task exits with 1.
+    const std::string merge =
+        slurm::sbatch(submission.directory,
+                      {"--dependency=afterany:" + id, "--kill-on-invalid-dep=yes", "merge.sbatch"});
+    fmt::print("Submitted job {}, which merges its {} shards\n", merge, *submission.array);
+    ids += "," + merge;
+  }
+  const fs::path log = out / fmt::format("job-{}{}.log", id, submission.array ? "_1" : "");
+  fmt::print("Follow it with:\n  squeue --jobs {}\n  tail -F {}\n  eagl status {}\n", ids,
+             slurm::shell_word(log), slurm::shell_word(out));
+}
+
+int submit(const Flags& flags) {
+  const runner::Options options = flags.options();
+  runner::require_directory(options);
+  if (flags.array && options.shard) {
+    throw std::invalid_argument("--array and --shard exclude each other; --array runs every shard");
+  }
+  slurm::Submission submission{.site = site_of(flags),
+                               .array = flags.array,
+                               .program = fs::read_symlink("/proc/self/exe"),
+                               .directory = fs::absolute(flags.out),
+                               .options = run_options(flags)};
+  runner::check_directory(*jobs::load_job(flags.request, true), options);
+
+  submission.study = jobs::freeze_study(flags.request, new_study_folder(submission.directory));
+  const std::string script = write_scripts(submission);
+  if (submission.directory.starts_with("/tmp/")) {
+    spdlog::warn("{} must be visible from every node, and /tmp seldom is", submission.directory);
+  }
+  if (flags.dry_run) {
+    fmt::print("{}", script);
+    spdlog::info("nothing was submitted. The script is {}/job.sbatch", flags.out);
+    return kComplete;
+  }
+
+  queue(submission, flags.out);
+  runner::announce(*jobs::load_job({.study = submission.study}, false), options);
+  return kComplete;
+}
+
+}  // namespace
+
+Action define_submit(Command& command) {
+  const auto flags = std::make_shared<Flags>();
+  flags->declare(command);
+  command.option("--profile", flags->profile, "A TOML file with the site's settings", {});
+  command.option("--nodes", flags->site.nodes, "Nodes");
+  command.option("--ntasks", flags->site.ntasks, "Ranks in all (default: one on each node)");
+  command.option("--cpus-per-task", flags->site.cpus_per_task, "Cores, and so threads, for a rank");
+  command.option("--time", flags->site.time, "The time limit of one attempt, such as 04:00:00", {});
+  command.option("--partition", flags->site.partition, "The partition", {});
+  command.option("--account", flags->site.account, "The account to charge", {});
+  command.option("--array", flags->array, "Run this many shards as separate jobs, then merge them");
+  command.flag("--dry-run", flags->dry_run, "Write and print the script, but do not submit it");
+  command.example("eagl submit paper --out results --nodes 4 --cpus-per-task 32 --time 30");
+  command.example("eagl submit paper --out results --array 20 --profile site.toml");
+  return [flags] { return submit(*flags); };
+}
+
+}  // namespace eagl::cli

@@ -1,0 +1,210 @@
+#include "slurm/script.hpp"
+
+#include <fmt/format.h>
+#include <strings.h>
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+#include <charconv>
+#include <cmath>
+#include <map>
+#include <sstream>
+#include <stdexcept>
+
+#include "slurm/shell.hpp"
+
+namespace eagl::slurm {
+
+const std::map<std::string_view, std::string_view>& embedded_files();
+
+namespace {
+
+using Lines = std::vector<std::string>;
+
+constexpr std::int64_t kLargestCount = 1'000'000;
+constexpr double kShortestWarning = 10;
+constexpr double kLongestWarning = 60;
+
+// An array's merge is one small task, which these would enlarge.
+constexpr std::array kSizeOptions = {"--nodes", "--ntasks", "--cpus-per-task", "--exclusive", "-N",
+                                     "-n",      "-c"};
+
+[[noreturn]] void reject(const std::string& name, const std::string& value, const char* rule) {
+  throw std::invalid_argument(fmt::format("{} is '{}', but must be {}", name, value, rule));
+}
+
+void require_word(const std::string& name, const std::string& value) {
+  if (!value.empty() && shell_word(value) != value) {
+    reject(name, value, "one word without spaces or quotes");
+  }
+}
+
+void require_count(const std::string& name, std::optional<std::int64_t> count) {
+  if (count && (*count < 1 || *count > kLargestCount)) {
+    reject(name, std::to_string(*count), "from 1 to 1000000");
+  }
+}
+
+void add_directive(Lines& lines, const char* name, const std::string& value) {
+  if (!value.empty()) {
+    lines.push_back(fmt::format("#SBATCH --{}={}", name, value));
+  }
+}
+
+void add_directive(Lines& lines, const char* name, std::optional<std::int64_t> value) {
+  add_directive(lines, name, value ? std::to_string(*value) : "");
+}
+
+Lines site_directives(const Site& site) {
+  Lines lines;
+  add_directive(lines, "partition", site.partition);
+  add_directive(lines, "account", site.account);
+  add_directive(lines, "time", site.time);
+  add_directive(lines, "mem", site.memory);
+  return lines;
+}
+
+Lines site_settings(const Submission& submission) {
+  Lines lines;
+  if (!submission.site.modules.empty()) {
+    lines = {"command -v module >/dev/null || source /etc/profile",
+             fmt::format("module load {} || exit 2", shell_words(submission.site.modules)), ""};
+  }
+  lines.push_back("eagl=" + shell_word(submission.program));
+  lines.push_back("out=" + shell_word(submission.directory));
+  return lines;
+}
+
+// A job of one task needs no MPI.
+Lines launcher_words(const Site& site) {
+  const bool sized_by_hand = !site.directives.empty();
+  if (site.nodes.value_or(1) == 1 && site.ntasks.value_or(sized_by_hand ? 2 : 1) == 1) {
+    return {};
+  }
+  Lines words;
+  std::istringstream text(site.launcher);
+  for (std::string word; text >> word;) {
+    words.push_back(word);
+  }
+  if (words == Lines{"mpirun"}) {  // or it would bind each rank's threads to one core
+    words.insert(words.end(), {"--bind-to", "none"});
+  }
+  return words;
+}
+
+// The settings go in first: they come later in the text, and may hold anything.
+std::string fill(const char* name, const Lines& directives, const Lines& settings) {
+  std::string script(embedded_files().at(name));
+  const auto replace = [&](std::string_view marker, const Lines& lines) {
+    script.replace(script.find(marker), marker.size(), fmt::format("{}", fmt::join(lines, "\n")));
+  };
+  replace("@SETTINGS@", settings);
+  replace("@DIRECTIVES@", directives);
+  return script;
+}
+
+}  // namespace
+
+std::optional<double> limit_seconds(const std::string& time) {
+  if (strcasecmp(time.c_str(), "unlimited") == 0 || strcasecmp(time.c_str(), "infinite") == 0) {
+    return HUGE_VAL;
+  }
+
+  // The separators tell the units.
+  const std::map<std::string, std::vector<double>> forms = {{"", {60}},
+                                                            {":", {60, 1}},
+                                                            {"::", {3600, 60, 1}},
+                                                            {"-", {86400, 3600}},
+                                                            {"-:", {86400, 3600, 60}},
+                                                            {"-::", {86400, 3600, 60, 1}}};
+  std::string separators;
+  std::vector<unsigned> numbers;
+  const char* end = time.data() + time.size();
+  for (const char* next = time.data();; separators += *next++) {
+    const auto parsed = std::from_chars(next, end, numbers.emplace_back());
+    if (parsed.ec != std::errc()) {
+      return std::nullopt;
+    }
+    next = parsed.ptr;
+    if (next == end) {
+      break;
+    }
+  }
+  if (!forms.contains(separators)) {
+    return std::nullopt;
+  }
+
+  double seconds = 0;
+  for (std::size_t part = 0; part < numbers.size(); ++part) {
+    seconds += numbers[part] * forms.at(separators)[part];
+  }
+  return seconds > 0 ? seconds : HUGE_VAL;
+}
+
+void validate(const Site& site, std::optional<std::int64_t> array) {
+  require_word("the partition", site.partition);
+  require_word("the account", site.account);
+  require_word("the profile's memory", site.memory);
+  require_count("--nodes", site.nodes);
+  require_count("--ntasks", site.ntasks);
+  require_count("--cpus-per-task", site.cpus_per_task);
+  require_count("--array", array);
+
+  if (!site.time.empty() && !limit_seconds(site.time)) {
+    reject("the time limit", site.time, "MINUTES, HH:MM:SS or DAYS-HH:MM:SS, such as 04:00:00");
+  }
+  if (site.ntasks && site.ntasks < site.nodes) {
+    reject("--ntasks", std::to_string(*site.ntasks), "at least --nodes");
+  }
+  if (site.requeues < 0) {
+    reject("the profile's requeues", std::to_string(site.requeues), "0 or more");
+  }
+  if (site.launcher.find_first_not_of(" \t\n") == std::string::npos) {
+    reject("the profile's launcher", site.launcher, "a command, such as srun --mpi=pmix");
+  }
+  for (const std::string& directive : site.directives) {
+    if (!directive.starts_with('-') || directive.find_first_of("\r\n") != std::string::npos) {
+      reject("a directive", directive, "an option of sbatch on one line, such as --qos=normal");
+    }
+  }
+}
+
+std::string job_script(const Submission& submission) {
+  const Site& site = submission.site;
+  const double limit = limit_seconds(site.time).value_or(HUGE_VAL);
+  const double warning = std::clamp(limit / 10, kShortestWarning, kLongestWarning);
+
+  Lines directives = site_directives(site);
+  add_directive(directives, "nodes", site.nodes);
+  add_directive(directives, "ntasks", site.ntasks);
+  add_directive(directives, "cpus-per-task", site.cpus_per_task);
+  add_directive(directives, "array",
+                submission.array ? fmt::format("1-{}", *submission.array) : "");
+  add_directive(directives, "output", submission.array ? "job-%A_%a.log" : "job-%j.log");
+  add_directive(directives, "signal", fmt::format("B:USR1@{:.0f}", warning));
+  for (const std::string& directive : site.directives) {
+    directives.push_back("#SBATCH " + directive);
+  }
+
+  Lines settings = site_settings(submission);
+  settings.insert(settings.end(), {"study=" + shell_word(submission.study),
+                                   fmt::format("launcher=({})", shell_words(launcher_words(site))),
+                                   fmt::format("options=({})", shell_words(submission.options)),
+                                   fmt::format("shards={}", submission.array.value_or(1)),
+                                   fmt::format("requeues={}", site.requeues)});
+  return fill("job.sbatch.in", directives, settings);
+}
+
+std::string merge_script(const Submission& submission) {
+  Lines directives = site_directives(submission.site);
+  for (const std::string& directive : submission.site.directives) {
+    if (std::ranges::none_of(kSizeOptions,
+                             [&](auto size) { return directive.starts_with(size); })) {
+      directives.push_back("#SBATCH " + directive);
+    }
+  }
+  return fill("merge.sbatch.in", directives, site_settings(submission));
+}
+
+}  // namespace eagl::slurm
