@@ -196,8 +196,10 @@ int fit(const Flags& flags) {
   if (!summary.leader) {
     return kComplete;
   }
+  if (flags.overwrite) {
+    remove_fit_files(flags.out);  // so that none can pass for the new fit's
+  }
   if (summary.interrupted) {
-    remove_fit_files(flags.out);
     return kInterrupted;
   }
   publish_fit(summary.results);

@@ -8,6 +8,7 @@
 
 #include "analysis/report.hpp"
 #include "jobs/data/writer.hpp"
+#include "store/catalog.hpp"
 #include "store/reader.hpp"
 
 namespace eagl::cli {
@@ -96,9 +97,19 @@ void print_summary(const store::Reader& reader, const SparseSymmetric& precision
 
 void protect_users_files(const fs::path& directory, const std::vector<std::string>& inputs,
                          bool overwrite) {
+  const store::Catalog catalog = store::read_catalog({directory});
+  for (const store::StoredManifest& manifest : catalog.manifests) {
+    const auto kind = manifest.attributes.find("kind");
+    if (!catalog.shards.empty() && kind != manifest.attributes.end() && kind->second != "fit") {
+      throw std::invalid_argument(
+          fmt::format("{} holds a {} study, which no fit replaces; choose another --out",
+                      directory.string(), kind->second));
+    }
+  }
+
   std::error_code ignored;
   const bool has_store =
-      fs::exists(directory / "shards", ignored) || fs::exists(directory / "results.h5", ignored);
+      !catalog.manifests.empty() || fs::exists(directory / "results.h5", ignored);
   for (const char* name : kFiles) {
     const fs::path file = directory / name;
     for (const std::string& input : inputs) {
@@ -125,8 +136,6 @@ void publish_fit(const fs::path& results) {
   const fs::path directory = results.parent_path();
   const store::Reader reader(results);
 
-  // Whatever happens next, no file of a replaced fit may pass for this one's.
-  remove_fit_files(directory);
   if (!reader.has("estimates/entries") || reader.rows("estimates/entries") == 0) {
     const std::string message =
         "there is no estimate: " + column<std::string>(reader, "failures", "reason").at(0);
@@ -141,6 +150,7 @@ void publish_fit(const fs::path& results) {
   const bool dense = precision.size <= kLargestDenseFile;
   const fs::path matrix = directory / (dense ? "precision.csv" : "precision.mtx");
   const fs::path edges = directory / "edges.csv";
+  fs::remove(directory / (dense ? "precision.mtx" : "precision.csv"));
   jobs::write_file(matrix, [&](std::ostream& out) {
     (dense ? jobs::write_matrix_csv : jobs::write_matrix_market)(out, precision, names);
   });

@@ -7,8 +7,8 @@
 // The files that `fit` derives from results.h5, and its summary.
 namespace eagl::cli {
 
-// Throws if one of those files would replace an input or, unless `overwrite`, a file that no
-// earlier fit can have written.
+// Throws if the directory holds a study, or if one of those files would replace an input or, unless
+// `overwrite`, a file that no earlier fit can have written.
 void protect_users_files(const std::filesystem::path& directory,
                          const std::vector<std::string>& inputs, bool overwrite);
 

@@ -160,6 +160,15 @@ bool is_number(std::string_view cell) {
   return parse_number(cell, {'.', true}) || parse_number(cell, {',', true});
 }
 
+bool has_unit(std::string_view cell) {
+  const std::string_view number = cell.substr(0, cell.find_first_not_of("+-0123456789.,"));
+  const std::string_view rest = cell.substr(number.size());
+  const std::string_view unit = trim(rest);
+  return !unit.empty() && unit.size() <= 8 && !is_digit(unit[0]) && is_number(number) &&
+         (unit.size() < rest.size() || number.find_first_of(".,") != std::string_view::npos) &&
+         !is_date(cell);
+}
+
 bool is_missing_label(std::string_view cell) {
   return is_one_of(cell, {"", "na", "n/a", "nan", "#n/a", "<na>", "null", "\\n"});
 }

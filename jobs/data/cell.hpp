@@ -24,6 +24,9 @@ std::optional<double> parse_number(std::string_view cell, Notation notation);
 // Whether it is a number in any notation.
 bool is_number(std::string_view cell);
 
+// A number and then a unit, such as "12 kg" or "1.5mm", but not a code such as "12b".
+bool has_unit(std::string_view cell);
+
 // A missing number. Among labels, words such as "none" are values.
 bool is_missing(std::string_view cell);
 bool is_missing_label(std::string_view cell);

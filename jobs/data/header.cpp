@@ -126,7 +126,7 @@ bool numbers_are_names(const Rows& rows, const Head& head, std::size_t index, co
   if (labelled && (names_rows(row[0]) || (is_date(below) && !is_date(row[0])))) {
     return true;
   }
-  if (options.square || body.numeric.size() < 3) {
+  if (options.square || body.numeric.size() < 2) {
     return false;
   }
 
@@ -134,10 +134,12 @@ bool numbers_are_names(const Rows& rows, const Head& head, std::size_t index, co
   for (const std::size_t j : body.numeric) {
     sequence.add(parse_number(row[j], notation));
   }
-  if (sequence.counts() && (body.fractions || body.numeric.size() >= 8)) {
+  const bool several = sequence.size >= 3;
+  if (sequence.counts() && ((several && body.fractions) || sequence.size >= 8)) {
     return true;
   }
-  if (sequence.whole && sequence.rising && body.fractions) {
+  if ((sequence.counts() && (body.fractions || sequence.size >= 5)) ||
+      (several && sequence.whole && sequence.rising && body.fractions)) {
     rows.refuse(row.line,
                 "these whole numbers are ambiguous: they may name the columns or be data" +
                     advice(options.flags, "--header yes or --header no"));
@@ -224,16 +226,19 @@ Header take_header(Rows& rows, const ReadOptions& options, Notation notation,
     return {std::vector<std::string>(body.width), 0};
   }
 
+  if (const Content content = content_of(names, body); content.words == 0 && content.numbers > 0) {
+    notes.push_back(fmt::format("took the numbers on line {} for the columns' names", names.line));
+  }
   while (head.size() > 1 && body.numeric.size() > 1) {
     const Content content = content_of(head[0], body);
-    if (content.numbers > 0 || content.words < 2 ||
+    if (content.numbers > 0 || (content.words == 0 && !options.square) ||
         std::ranges::count(options.text, head[0][0]) +
                 std::ranges::count(options.ignore, head[0][0]) >
             0) {
       break;
     }
-    notes.push_back(fmt::format("skipped line {}, below the header: it has words and no numbers",
-                                head[0].line));
+    notes.push_back(
+        fmt::format("skipped line {}, below the header: it has no numbers", head[0].line));
     head.pop_front();
   }
   return {names_in(names, head, body), names.line};

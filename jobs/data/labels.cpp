@@ -51,6 +51,7 @@ struct Cells {
   Sequence numbers;
   std::int64_t dates = 0;
   std::int64_t words = 0;  // dates included
+  std::int64_t quantities = 0;
   bool distinct_words = true;
 };
 
@@ -66,6 +67,7 @@ Cells survey(const std::deque<Row>& head, std::size_t column, Notation notation)
       cells.numbers.add(parse_number(cell, notation));
     } else {
       ++cells.words;
+      cells.quantities += has_unit(cell) ? 1 : 0;
       cells.dates += is_date(cell) ? 1 : 0;
       cells.distinct_words = seen.insert(cell).second && cells.distinct_words;
     }
@@ -79,16 +81,17 @@ Role role_of_text(const Cells& cells, const std::string& name) {
     return Role::date;
   }
   const bool named = says_identifier(name) || may_say_identifier(name);
-  return named || (mostly_words && cells.distinct_words) ? Role::identifier : Role::variable;
+  const bool distinct = mostly_words && cells.distinct_words && 2 * cells.quantities <= cells.words;
+  return named || distinct ? Role::identifier : Role::variable;
 }
 
-Role role_of_numbers(const Sequence& numbers, const std::string& name, bool first) {
+Role role_of_numbers(const Sequence& numbers, const std::string& name) {
   const bool steps = numbers.whole && numbers.rising && numbers.size >= 3;
   if ((says_date(name) && (numbers.whole || numbers.rising)) || (may_say_date(name) && steps)) {
     return Role::date;
   }
   if ((says_identifier(name) && numbers.whole) || (may_say_identifier(name) && steps) ||
-      (first && numbers.counts() && numbers.size >= 8)) {
+      (numbers.counts() && numbers.size >= 8)) {
     return Role::identifier;
   }
   return Role::variable;
@@ -134,7 +137,7 @@ std::vector<Role> find_roles(Rows& rows, const Header& header, Notation notation
     } else if (cells.words > 0) {
       roles[j] = role_of_text(cells, name);
     } else if (cells.numbers.size > 0 && row_names != false && !options.square) {
-      roles[j] = role_of_numbers(cells.numbers, name, j == 0);
+      roles[j] = role_of_numbers(cells.numbers, name);
     }
   }
   return roles;

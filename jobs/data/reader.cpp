@@ -20,6 +20,7 @@ struct Tally {
   std::vector<std::string>* text = nullptr;
   std::int64_t numbers = 0;
   std::int64_t words = 0;
+  std::int64_t quantities = 0;  // words that are a number and its unit
   std::int64_t first_word_line = 0;
   std::string first_word;
 };
@@ -127,7 +128,7 @@ class DataReader {
     }
 
     const std::string lower = lower_case(label);
-    if (!options_.transpose && !options_.square && (lower == "total" || lower == "grand total")) {
+    if (!options_.square && (lower == "total" || lower == "grand total")) {
       data_.notes.push_back(fmt::format("skipped line {}, a row of totals", row.line));
       return true;
     }
@@ -156,6 +157,7 @@ class DataReader {
                               point ? "points" : "commas",
                               advice(options_.flags, "--decimal point or --decimal comma")));
     }
+    tally.quantities += has_unit(cell) ? 1 : 0;
     if (tally.words++ == 0) {
       tally.first_word_line = row.line;
       tally.first_word = quote(cell);
@@ -214,7 +216,11 @@ class DataReader {
     std::vector<std::string> empty;
     for (std::size_t j = 0; j < tallies_.size(); ++j) {
       const Tally& tally = tallies_[j];
-      if (tally.words > 9 * tally.numbers) {
+      if (2 * tally.quantities > tally.words) {
+        refuse_cell(tally.first_word_line, j,
+                    tally.first_word + " is not a number. Move the unit to the column's name" +
+                        advice(options_.flags, "--ignore if this is not a variable"));
+      } else if (tally.words > 9 * tally.numbers) {
         text.push_back(name_of(j));
       } else if (tally.words > 0) {
         const bool first_line = header_.line == 0 && tally.words == 1;

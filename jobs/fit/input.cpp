@@ -141,7 +141,8 @@ void warn_of_duplicates(FitInput& input) {
         firsts.emplace(hash_of(std::span(rows.col(j).data(), rows.rows())), j);
     if (!is_new && ++copies <= kNamed) {
       input.warnings.push_back(fmt::format(
-          "{} is a duplicate of {}, so their edge says nothing; --ignore leaves one out",
+          "{} is a duplicate of {}, which distorts the network and the choice of gamma; "
+          "--ignore leaves one out",
           quote(input.names[j]), quote(input.names[first->second])));
     }
   }

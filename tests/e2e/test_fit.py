@@ -240,6 +240,13 @@ def test_a_users_file_with_the_name_of_a_result_is_kept(tmp_path):
     assert file.read_bytes() == CLEAN.read_bytes()
 
 
+def test_no_fit_replaces_a_study(tmp_path):
+    run_eagl("run", "quick", "--set", "replications=1", "--out", tmp_path)
+    before = (tmp_path / "results.h5").read_bytes()
+    assert "simulation study" in fit(CLEAN, tmp_path, "--overwrite", status=2).stderr
+    assert (tmp_path / "results.h5").read_bytes() == before
+
+
 @pytest.mark.skipif(not shutil.which("mpirun"), reason="mpirun is not installed")
 def test_mpirun_gives_the_same_bits_and_refuses_standard_input(tmp_path):
     mpirun = ["mpirun", "--oversubscribe", "-np", "2"]

@@ -86,6 +86,7 @@ TEST_CASE("what surrounds the numbers does not change a table") {
       "Ratings, by day\n\na,b,c\n1.5,-2.25,3\n,,\n  \n0.5,4.75,-6\n-7.5,8.5,2\n,,\n",
       "Rows,3,\nBy,me,\na,b,c\n1.5,-2.25,3\n0.5,4.75,-6\n-7.5,8.5,2\n",
       "Left,,Right\na,b,c\nkg,m,s\n1.5,-2.25,3\n0.5,4.75,-6\n-7.5,8.5,2\n",
+      "a,b,c\n,kg,\n1.5,-2.25,3\n0.5,4.75,-6\n-7.5,8.5,2\n",
       "# made today\n# a b c\n1.5 -2.25 3\n0.5 4.75 -6\n# 9 9 9\n-7.5 8.5 2\n",
       "```csv\na,b,c\n1.5,-2.25,3,\n0.5,4.75,-6,\n-7.5,8.5,2,\n```\n",
       ",a,b,c\n7,1.5,-2.25,3\n3,0.5,4.75,-6\n9,-7.5,8.5,2\n",
@@ -110,13 +111,14 @@ TEST_CASE("dates and identifiers label the rows, and a note says that they were 
   CHECK(data.names == Names{"lipid", "IDX"});
   CHECK(data.row_labels == Names{"31.01.2024", "29.02.2024"});
   CHECK(data.notes == Names{"left out as dates: 'when'", "left out as text: 'kind'"});
+  CHECK(read("x,k\n5,1\n3,2\n5,3\n1,4\n2,5\n9,6\n4,7\n4,8\n").names == Names{"x"});
   CHECK(read("id,x\n1,5\n2,3\n", {.format = {.row_names = false}}).names == Names{"id", "x"});
 }
 
 TEST_CASE("a transposed file gives the same table, with its text rows") {
   const Data data = read(
       "gene,about,s1,s2,s3\nclass,,u,v,u\na,x,1.5,0.5,-7.5\nb,y,-2.25,4.75,8.5\nd,y,0,0,1\n"
-      "c,z,3,-6,2\n",
+      "c,z,3,-6,2\nTotal,,2.25,-0.75,4\n",
       {.transpose = true, .ignore = {"d"}, .text = {"class"}});
   CHECK(data.names == Names{"a", "b", "c"});
   CHECK(data.values == clean_values());
@@ -164,6 +166,7 @@ TEST_CASE("an ambiguous layout is refused with the flag that settles it") {
   check_refusal(years, "--header yes");
   CHECK(read(years, {.format = {.header = true}}).rows == 2);
   CHECK(read(years, {.format = {.header = false}}).rows == 3);
+  check_refusal("0,1\n0.5,2.5\n0.3,1.5\n", "--header");
   check_refusal(",b\n1.5,2\n0.3,1\n", "--row-names");
 }
 
@@ -172,6 +175,7 @@ TEST_CASE("bad cells and rows are refused with their place") {
   check_refusal("a,b\nx,2\n3,4\n5,6\n", "line 2, column 1 ('a'): 'x'");
   check_refusal("a,b\r\n1,2\r\n3,4\r\n5,#DIV/0!", "line 4, column 2");
   check_refusal("a,b\n1,2\n-Inf,4\n", "line 3, column 1 ('a'): '-Inf' is infinite");
+  check_refusal("a,b\n1,2 kg\n3,4 kg\n", "line 2, column 2 ('b'): '2 kg' is not a number");
   check_refusal("a,b\n1,1e999\n3,4\n", "infinite");
   check_refusal("a,b,c\n1,2,3\n4,5\n6,7,8\n9,1,2\n", "line 3: 2 cells where the table has 3");
   check_refusal("a,b\n1,2\n4,5,6\n6,7\n9,1\n", "line 3: 3 cells");
@@ -207,7 +211,7 @@ TEST_CASE("a symmetric matrix may have names on either side, in any order, or on
   for (const char* file : {"a,b,c\n0,1,2\n1,0,1\n2,1,0\n", "0,1,2\n1,0,1\n2,1,0\n",
                            ",a,b,c\nc,2,1,0\na,0,1,2\nb,1,0,1\n", "a,0,1,2\nb,1,0,1\nc,2,1,0\n",
                            "a,b,c\n0,,\n1,0,\n2,1,0\n", ",a,b,c\na,0,1,2\nb,,0,1\nc,,,0\n",
-                           "0,1,2\n0,1,2\n1,0,1\n2,1,0\n"}) {
+                           "a,b,c\n-,-,-\n0,1,2\n1,0,1\n2,1,0\n", "0,1,2\n0,1,2\n1,0,1\n2,1,0\n"}) {
     INFO(file);
     CHECK(read_symmetric(SavedFile(file).path()).values == Values{0, 1, 2, 1, 0, 1, 2, 1, 0});
   }
