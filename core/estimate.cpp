@@ -169,7 +169,7 @@ double memory_needed(const Method& method, std::int64_t n, std::int64_t p, int f
   const bool dense = estimator.terms == nullptr || estimator.terms(method, 1).lasso == 0 ||
                      method.gamma == 0.0;
   if (dense && !estimator.unitless) {
-    return rows + covariances + square * (solving + 40 + (n < p ? 0 : 8 * paths));
+    return rows + covariances + square * (solving + 48 + (n < p ? 0 : 8 * paths));
   }
   const bool branches = estimator.weight != nullptr || estimator.tunes_alpha;
   return rows + covariances + square * (solving + (branches ? 8 : 4) * paths);

@@ -1,4 +1,5 @@
-// EAGL-plus: GLasso with an unpenalised diagonal, and then one more solve at the same λ.
+// EAGL-plus: GLasso with an unpenalised diagonal, refined in one of a few ways.
+// docs/methods.md has the objective, and how these were chosen.
 #include <array>
 #include <cmath>
 #include <limits>
@@ -8,13 +9,24 @@
 namespace eagl {
 namespace {
 
+// Each step solves again with penalties taken from the estimate before it. There, r are the partial
+// correlations and t is the geometric mean of the diagonal.
 struct Variant {
-  // An edge with partial correlation r has its weight divided by 1 + |r| / delta.
+  int steps;
+  double strength;  // L_ij = strength λ / (1 + |r_ij| / delta)
   double delta;
+  double diagonal_ridge;  // over t², towards t
+  double ridge;           // over t², off the diagonal
 };
 
 constexpr double kNever = std::numeric_limits<double>::infinity();
-constexpr std::array<Variant, 4> kVariants = {{{kNever}, {0.5}, {0.15}, {0.05}}};
+constexpr std::array<Variant, 5> kVariants = {{
+    {0, 1, kNever, 0, 0},    // no refinement
+    {1, 1, kNever, 3, 0.3},  // many weak edges
+    {1, 1, 0.15, 3, 0},      // moderate edges
+    {1, 1.5, 0.05, 3, 0},    // strong edges, and conditional variances that are alike
+    {2, 2.5, 0.05, 0, 0},    // strong edges
+}};
 
 Method without_diagonal_penalty(Method method) {
   method.penalize_diagonal = false;
@@ -38,23 +50,40 @@ class PlusPath : public Path {
 
   Fit vary(int index) override {
     const Variant& variant = kVariants[index];
-    const Solution& first = chain_.solution();
-    std::vector<Entry> weights = partial_correlations(first.precision);
-    for (Entry& entry : weights) {
-      entry.value = level_ / (1 + std::abs(entry.value) / variant.delta);
+    latest_ = &chain_.solution();
+    int sweeps = 0;
+    for (int step = 0; step < variant.steps && latest_->status == Status::converged; ++step) {
+      pose(variant, latest_->precision);
+      chain_.branch(*latest_, chain_.options(), solution_);
+      latest_ = &solution_;
+      sweeps += solution_.sweeps;
     }
 
-    chain_.pose(level_);
-    Problem& problem = chain_.problem();
-    problem.lasso.set_exceptions(problem.size, weights);
-    chain_.branch(first, chain_.options(), solution_);
-    latest_ = &solution_;
-    return chain_.describe(solution_);
+    Fit fit = chain_.describe(*latest_);
+    fit.iterations = sweeps;
+    return fit;
   }
 
   const SparseSymmetric& precision() const override { return latest_->precision; }
 
  private:
+  void pose(const Variant& variant, const SparseSymmetric& estimate) {
+    const double level = variant.strength * level_;
+    chain_.pose(level);
+    Problem& problem = chain_.problem();
+
+    std::vector<Entry> weights = partial_correlations(estimate);
+    for (Entry& entry : weights) {
+      entry.value = level / (1 + std::abs(entry.value) / variant.delta);
+    }
+    problem.lasso.set_exceptions(problem.size, weights);
+
+    const std::vector<double> thetas = diagonal(estimate);
+    const double t = std::exp(Vector::Map(thetas.data(), problem.size).array().log().mean());
+    problem.ridge = variant.ridge / t / t;
+    problem.diagonal.assign(problem.size, {.ridge = variant.diagonal_ridge / t / t, .target = t});
+  }
+
   Chain chain_;
   double level_ = 0;
   Solution solution_;

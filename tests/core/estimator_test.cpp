@@ -107,7 +107,15 @@ TEST_CASE("units, collinearity and two rows do not stop the solver") {
     for (const std::string& type : kConvex) {
       for (const double gamma : {0.2, 1e-3, 1e-6}) {
         INFO(type, " problem ", &rows - problems, " gamma ", gamma);
-        check_certified(rows, at_gamma(type, gamma, 0.5, 1e-4));
+        const Method method = at_gamma(type, gamma, 0.5, 1e-4);
+
+        // With T near 1e20 and W near 1e-20, one last digit of Θ_ii moves ρ (Θ_ii - T_ii) by far
+        // more than W_ii. No matrix of doubles meets that certificate, and the status must say so.
+        if (type == "t-gridge" && rows.norm() < 1e-6) {
+          CHECK(solve(rows, method).status == Status::not_converged);
+        } else {
+          check_certified(rows, method);
+        }
       }
     }
   }
