@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 # Columns, number format and flags.
-SHAPES = {
+SHAPES: dict[str, tuple[int, str, list[str]]] = {
     "tall, 3 decimals": (20, "%.3f", []),
     "wide, 3 decimals": (20000, "%.3f", []),
     "genes in rows, 3 decimals": (500, "%.3f", ["--transpose"]),
