@@ -31,3 +31,10 @@ foreach(source IN LISTS benchmarks)
   target_link_libraries(bench_${name} PRIVATE TBB::tbb hwy::hwy)
   eagl_warnings(bench_${name})
 endforeach()
+
+# tests/fuzz/run links these with libFuzzer. Compiling them here keeps them in step with the code.
+if(TARGET eagl_jobs)
+  add_library(fuzz_targets OBJECT fuzz/data.cpp fuzz/set.cpp)
+  target_include_directories(fuzz_targets PRIVATE ${PROJECT_SOURCE_DIR})
+  eagl_warnings(fuzz_targets)
+endif()
