@@ -1,0 +1,100 @@
+"""20-gamma GLasso paths on one core, beside every installed peer at equal accuracy.
+
+    python3 tests/bench/paths.py [--cases WORD...] [--peers WORD...] [--chart FILE.svg]
+"""
+import argparse
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import harness
+import peers
+
+
+def prostate_genes(file):
+    rows = harness.read_rows(file)
+    return rows[:, np.sort(np.argsort(-rows.var(axis=0))[:2000])]
+
+
+def cases(folder):
+    """Name, a function for the rows, and whether to standardise."""
+    for model, p in ((1, 200), (4, 200), (7, 200), (1, 1000)):
+        yield (f"model {model}, p = {p}",
+               lambda: harness.read_rows(harness.simulate(folder, model, p)), False)
+    if file := harness.data_file("sp500.csv"):
+        yield "S&P 500, p = 267", lambda: harness.read_rows(file), True
+    if file := harness.data_file("singh2002.csv.gz"):
+        yield "prostate, p = 2000", lambda: prostate_genes(file), True
+
+
+def make_case(folder, rows, standardize):
+    """The grid runs from the empty graph to one step past the gamma that CV selects."""
+    names = ",".join(f"v{j}" for j in range(rows.shape[1]))
+    np.savetxt(folder / "rows.csv", rows, delimiter=",", header=names, comments="")
+    harness.eagl("fit", folder / "rows.csv", "--method", "glasso", "--out", folder / "fit",
+                 "--overwrite", "--scale", "correlation" if standardize else "none")
+    selected = harness.column(folder / "fit", "results", "gamma")[0]
+
+    covariance = harness.covariance_of(rows, standardize)
+    gammas = np.geomspace(harness.emptying_gamma(covariance), selected / 1.13, 20)
+    return peers.Case(folder, covariance, gammas)
+
+
+def write_chart(file, ratios):
+    scale = 400 / max(ratios.values())
+    lines = [f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 640 {50 + 30 * len(ratios)}" '
+             'width="640" font-family="sans-serif" font-size="14">',
+             '<rect width="100%" height="100%" fill="white"/>',
+             '<text x="10" y="22" font-weight="bold">'
+             'Times as fast as the fastest peer at equal accuracy</text>']
+    for row, (name, ratio) in enumerate(ratios.items()):
+        y = 40 + 30 * row
+        lines += [f'<text x="165" y="{y + 15}" text-anchor="end">{name.replace("&", "&amp;")}</text>',
+                  f'<rect x="175" y="{y}" width="{ratio * scale:.0f}" height="20" fill="#0072b2"/>',
+                  f'<text x="{181 + ratio * scale:.0f}" y="{y + 15}">{ratio:.0f}</text>']
+    file.write_text("\n".join([*lines, "</svg>", ""]))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cases", nargs="+", default=[""])
+    parser.add_argument("--peers", nargs="+", default=[""])
+    parser.add_argument("--chart", type=Path)
+    options = parser.parse_args()
+    commands = {name: command for name, command in peers.installed_peers().items()
+                if any(word in name for word in options.peers)}
+
+    ratios = {}
+    with tempfile.TemporaryDirectory() as scratch:
+        for name, rows, standardize in cases(Path(scratch)):
+            if not any(word in name for word in options.cases):
+                continue
+            case = make_case(Path(scratch), rows(), standardize)
+            ours = case.ours(repeats=5)
+            edges = len(harness.read_path(case.output)[-1]) - len(case.covariance)
+            print(f"{name}, down to {edges} edges\n  {'eagl':16}{ours}", flush=True)
+
+            # A peer is stopped once it is slower than the fastest so far.
+            fastest = np.inf
+            for peer, command in commands.items():
+                timing = case.peer(peer, command, limit=min(max(fastest, 10), 300))
+                ratio = timing.seconds / ours.seconds
+                certified = timing.kkt <= harness.TOL
+                note = "" if certified or timing.stopped else ", less accurate"
+                print(f"  {peer:16}{timing}: {ratio:.1f} times ours{note}", flush=True)
+                if certified:
+                    fastest = min(fastest, timing.seconds)
+            if fastest < np.inf:
+                ratios[name] = fastest / ours.seconds
+
+    if ratios:
+        mean = np.exp(np.mean(np.log(list(ratios.values()))))
+        print(f"Against the fastest certified peer: geometric mean {mean:.1f}, "
+              f"least {min(ratios.values()):.1f}")
+    if options.chart:
+        write_chart(options.chart, ratios)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,109 @@
+"""GLasso paths by eagl and by each installed peer, from one file and timed alike.
+
+Run as a program, this is scikit-learn's counterpart of bench_path.
+"""
+import importlib.util
+import shutil
+import subprocess
+import sys
+import time
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from harness import BIN, ENTRY, HERE, TOL, measure, worst_kkt
+
+
+@dataclass
+class Timing:
+    seconds: float
+    megabytes: float = 0
+    tolerance: float = 0
+    kkt: float = np.inf
+    stopped: bool = False  # by the time limit, so `seconds` is a lower bound
+
+    def __str__(self):
+        if self.stopped:
+            return f"> {self.seconds:.3g} s"
+        return f"{self.seconds:.3g} s (tol {self.tolerance:.0e}, kkt {self.kkt:.1e})"
+
+
+def has_r_package(name):
+    code = f"quit(status = !requireNamespace('{name}', quietly = TRUE))"
+    return bool(shutil.which("Rscript")) and subprocess.run(["Rscript", "-e", code]).returncode == 0
+
+
+def installed_peers():
+    """Commands by name, the likely fastest first."""
+    peers = {}
+    for name in ("glassoFast warm", "glassoFast cold", "huge", "glasso"):
+        if has_r_package(name.split()[0]):
+            peers[name] = ["Rscript", HERE / "peer_path.R", name]
+    if importlib.util.find_spec("sklearn"):
+        peers["scikit-learn"] = [sys.executable, __file__]
+    return peers
+
+
+class Case:
+    def __init__(self, folder, covariance, gammas):
+        self.covariance = covariance
+        self.gammas = gammas
+        self.input = folder / "covariance.bin"
+        self.output = folder / "estimates.bin"
+        covariance.tofile(self.input)
+
+    def time(self, command, tolerance, repeats=1, limit=None):
+        # Starting R or Python, and reading and writing, are not timed and do not use up the limit.
+        grace = 3 + 3e-8 * self.covariance.size * (1 + len(self.gammas))
+        output, _, megabytes = measure(*command, self.input, len(self.covariance), tolerance,
+                                       repeats, self.output, *self.gammas,
+                                       limit=limit and limit * repeats + grace)
+        if output is None:
+            return Timing(limit, megabytes, stopped=True)
+        return Timing(float(output.split()[-1]), megabytes, tolerance,
+                      worst_kkt(self.covariance, self.gammas, self.output))
+
+    def ours(self, repeats):
+        timing = self.time([BIN / "bench_path"], TOL, repeats)
+        assert timing.kkt <= TOL, timing
+        return timing
+
+    def peer(self, name, command, limit):
+        """At the loosest tolerance, in half decades, that meets our certificate; else its best."""
+        for exponent in [4] if name == "huge" else np.arange(2, 9, 0.5):
+            try:
+                timing = self.time(command, 10.0**-exponent, limit=limit)
+            except RuntimeError:
+                timing = Timing(np.nan)
+            if timing.stopped or timing.kkt <= TOL:
+                break
+        if timing.seconds < 1:
+            timing = self.time(command, timing.tolerance, repeats=5)
+        return timing
+
+
+def sklearn_path(source, p, tolerance, repeats, target, *gammas):
+    from sklearn.covariance import graphical_lasso
+
+    warnings.simplefilter("ignore")
+    covariance = np.fromfile(source).reshape(int(p), int(p))
+    fastest = np.inf
+    for _ in range(int(repeats)):
+        start = time.perf_counter()
+        # It leaves the diagonal unpenalised, and adding gamma to S there gives our problem.
+        path = [graphical_lasso(covariance + gamma * np.eye(int(p)), gamma, tol=float(tolerance),
+                                enet_tol=float(tolerance), max_iter=1000)[1]
+                for gamma in map(float, gammas)]
+        fastest = min(fastest, time.perf_counter() - start)
+
+    with open(target, "wb") as out:
+        for precision in path:
+            rows, columns = np.nonzero(np.triu(precision))
+            out.write(len(rows).to_bytes(8, "little"))
+            np.rec.fromarrays([rows, columns, precision[rows, columns]], dtype=ENTRY).tofile(out)
+    print(fastest)
+
+
+if __name__ == "__main__":
+    sklearn_path(*sys.argv[1:])
