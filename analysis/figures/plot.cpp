@@ -37,7 +37,8 @@ std::vector<Tick> logarithmic_ticks(double low, double high) {
   std::vector<Tick> ticks;
   for (const auto& factors : std::vector<std::vector<double>>{{1, 2, 5}, {1, 3}, {1}}) {
     ticks.clear();
-    for (int power = first; power <= last; power += 1 + (last - first) / kMostTicks) {
+    const int stride = factors.size() > 1 ? 1 : 1 + (last - first) / (kMostTicks + 1);
+    for (int power = first; power <= last; power += stride) {
       for (const double factor : factors) {
         if (const double value = factor * std::pow(10, power); low <= value && value <= high) {
           ticks.push_back({value, fmt::format("{:.6g}", value)});

@@ -10,7 +10,7 @@
 namespace eagl::analysis {
 namespace {
 
-constexpr Point kSize = {420, 330};
+constexpr Point kSize = {kPanelWidth, 290};
 constexpr std::size_t kMostPoints = 1000;
 constexpr int kPeriodTicks = 4;
 

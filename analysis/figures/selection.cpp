@@ -6,6 +6,7 @@
 
 #include "analysis/figures/figures.hpp"
 #include "analysis/figures/plot.hpp"
+#include "analysis/statistics.hpp"
 #include "analysis/wording.hpp"
 
 namespace eagl::analysis {
@@ -71,31 +72,43 @@ std::vector<Curve> curves_of(const Results& results, const Block& block, const C
   return curves;
 }
 
+// Several curves lie far apart and soar at their ends, which would flatten every minimum. So the
+// axes hold the selected points and what is near them.
+void frame_minima(const std::vector<Curve>& curves, Axis& x, Axis& y) {
+  constexpr double kReach = 3;
+  std::vector<double> rises;
+  for (const Curve& curve : curves) {
+    y.include(curve.selected.y);
+    double rise = 0;
+    for (const Point& point : curve.points) {
+      if (std::abs(std::log(point.x / curve.selected.x)) <= std::log(kReach)) {
+        x.include(point.x);
+        rise = std::isfinite(point.y) ? std::max(rise, point.y - curve.selected.y) : rise;
+      }
+    }
+    rises.push_back(rise);
+  }
+  std::ranges::sort(rises);
+  y.include(y.high + std::max(quantile(rises, 0.5), 0.3 * (y.high - y.low)));
+}
+
 Panel selection_panel(const Results& results, const Block& block, const std::vector<Curve>& curves,
                       Pens& pens) {
   Axis x{"γ (log scale)", true};
   Axis y{block.selector == "cv" ? "Held-out loss" : selector_label(block.selector)};
-  for (const Curve& curve : curves) {
-    for (const Point& point : curve.points) {
+  if (curves.size() > 1) {
+    frame_minima(curves, x, y);
+  } else {
+    for (const Point& point : curves.front().points) {
       x.include(point.x);
       y.include(point.y);
     }
   }
 
-  // A criterion that soars at one end would flatten every minimum, so the axis stops short of it.
-  double ceiling = y.low;
-  for (const Curve& curve : curves) {
-    const double sparse_end = std::ranges::max(curve.points, {}, &Point::x).y;
-    ceiling = std::isfinite(sparse_end) ? std::max(ceiling, sparse_end) : ceiling;
-  }
-  if (ceiling > y.low) {
-    y.high = std::min(y.high, ceiling + 0.5 * (ceiling - y.low));
-  }
-
   const bool fit = results.kind() == Kind::fit;
   Plot plot(fit ? fmt::format("Selected γ = {:.4g}", curves.front().selected.x)
                 : label_of(results, block),
-            x, y, fit ? Point{420, 290} : Point{kPanelWidth, 270});
+            x, y);
   for (const Curve& curve : curves) {
     plot.line(curve.points, pens.use(curve.method));
   }
@@ -117,7 +130,7 @@ Figures selection_figures(const Results& results, const std::vector<Block>& bloc
   for (const std::string& selector : selectors_in(blocks)) {
     Figure figure{figure_name("selection " + selector),
                   "Selecting γ by " + selector_label(selector),
-                  "The criterion at each γ that was tried" + sample +
+                  "The criterion against γ" + sample +
                       ". A dot marks the selected γ; a larger γ gives a sparser estimate."};
     Pens pens(methods_in(blocks), Swatch::both);
     for (const Block& block : with_selector(blocks, selector)) {

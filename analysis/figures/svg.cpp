@@ -169,17 +169,17 @@ std::string figure_name(std::string_view words) {
 }
 
 std::string to_html(const Figure& figure) {
-  std::string html = fmt::format("<figure id=\"{}\"><div class=\"legend\">", figure.name);
+  std::string html = fmt::format(R"(<figure id="{}"><p class="title">{}</p><div class="legend">)",
+                                 figure.name, escape_xml(figure.title));
   for (const Panel& panel : figure.legend) {
     html += inline_svg(panel);
   }
-  html += "</div><div class=\"panels\">";
+  html += fmt::format(R"(</div><div class="panels{}">)", figure.panels.size() < 3 ? " few" : "");
   for (const Panel& panel : figure.panels) {
     html += inline_svg(panel);
   }
-  return html +
-         fmt::format("</div><figcaption><b>{}.</b> {} <code>{}</code></figcaption></figure>\n",
-                     escape_xml(figure.title), escape_xml(figure.caption), figure.name);
+  return html + fmt::format("</div><figcaption>{} <code>{}</code></figcaption></figure>\n",
+                            escape_xml(figure.caption), figure.name);
 }
 
 std::string to_svg(const Figure& figure, const std::vector<std::string>& warnings) {

@@ -105,7 +105,8 @@ std::vector<Convergence> convergence_of(const Results& results, const std::vecto
 }
 
 Rate rate_of(const Trend& trend) {
-  auto point = std::next(trend.points.begin(), (trend.points.size() - 1) / 2);
+  auto point =
+      std::next(trend.points.begin(), std::min(trend.points.size() / 2, trend.points.size() - 2));
   const double from_n = point->first;
   std::vector<double> x;
   std::vector<double> y;
@@ -117,7 +118,7 @@ Rate rate_of(const Trend& trend) {
 }
 
 Figures convergence_figures(const Results& results, const std::vector<Block>& blocks) {
-  Figure figure{"error-against-n", "Error against n",
+  Figure figure{"error-against-n", "The Frobenius error as n grows",
                 "Mean Frobenius error with 95% intervals. In theory it falls as 1/√n at a fixed p, "
                 "which is the dashed line's slope."};
   Pens pens(methods_in(blocks), Swatch::both);
@@ -132,7 +133,7 @@ Figures convergence_figures(const Results& results, const std::vector<Block>& bl
     for (const Trend& trend : convergence.trends) {
       least = std::min(least, trend.points.rbegin()->second.mean);
     }
-    const Point end{last_n, 0.8 * least};
+    const Point end{last_n, 0.6 * least};
     y.include(end.y);
 
     Plot plot = trend_plot(convergence.label, x, y, convergence.trends, pens);

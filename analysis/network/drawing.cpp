@@ -202,12 +202,16 @@ Figure network_figure(const Network& network, const std::vector<std::string>& na
         "to {:.2g}",
         std::abs(drawn.edges.back().value), std::abs(drawn.edges.front().value));
   }
-  return {"network", "The network", caption + ".", network_legend(drawn, groups), {panel}};
+  return {"network",
+          "Variables joined by their partial correlations",
+          caption + ".",
+          network_legend(drawn, groups),
+          {panel}};
 }
 
 Figures truth_figures(const Results& results) {
   Figure figure{
-      "true-graphs", "The true graphs",
+      "true-graphs", "The graph of each model",
       "An edge is a non-zero entry of the true precision matrix, and its width grows with "
       "the size of the partial correlation.",
       sign_legend()};
@@ -226,7 +230,7 @@ Figures truth_figures(const Results& results) {
     Panel panel{kPanelWidth, kPanelWidth + 14, "The true graph of model " + setting.model};
     panel.title(fmt::format("Model {}, p = {}", setting.model, setting.p));
     panel.text({0, 31}, capitalized(extent_of(drawn, network)), {.colour = kFaintInk});
-    draw_edges(panel, drawn, 1.2, false);
+    draw_edges(panel, drawn, drawn.edges.size() > 500 ? 0.5 : 1.2, false);
     for (const Point& point : drawn.points) {
       panel.marker(point, drawn.points.size() > 60 ? 1.7 : 3, {});
     }

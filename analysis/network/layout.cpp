@@ -176,20 +176,14 @@ Component lay_out_component(const Adjacency& graph, int root) {
   return component;
 }
 
-// Shelves, the tallest component first, about as wide as they are high together.
-std::vector<Point> pack(std::vector<Component> components, std::size_t size) {
-  std::ranges::stable_sort(components, std::greater(),
-                           [](const Component& component) { return component.extent.y; });
-  double area = 0;
-  for (const Component& component : components) {
-    area += (component.extent.x + 1) * (component.extent.y + 1);
-  }
-
+// Sets the components on shelves of at most this width.
+std::vector<Point> shelve(const std::vector<Component>& components, std::size_t size,
+                          double width) {
   std::vector<Point> points(size);
   Point at;
   double bottom = 0;
   for (const Component& component : components) {
-    if (at.x > 0 && at.x + component.extent.x > std::sqrt(area)) {
+    if (at.x > 0 && at.x + component.extent.x > width) {
       at = {0, bottom};
     }
     for (std::size_t k = 0; k < component.nodes.size(); ++k) {
@@ -199,6 +193,23 @@ std::vector<Point> pack(std::vector<Component> components, std::size_t size) {
     bottom = std::max(bottom, at.y + component.extent.y + 1);
   }
   return points;
+}
+
+// The tallest component first, at the width that fits the smallest square.
+std::vector<Point> pack(std::vector<Component> components, std::size_t size) {
+  std::ranges::stable_sort(components, std::greater(),
+                           [](const Component& component) { return component.extent.y; });
+  std::vector<Point> best;
+  double least = 0;
+  for (int step = 5; step <= 25; ++step) {
+    std::vector<Point> points = shelve(components, size, 0.1 * step * std::sqrt(size));
+    const Point extent = align(points);
+    if (const double side = std::max(extent.x, extent.y); best.empty() || side < least) {
+      best = std::move(points);
+      least = side;
+    }
+  }
+  return best;
 }
 
 }  // namespace

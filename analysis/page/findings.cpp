@@ -51,65 +51,91 @@ Cell winner_cell(const Contest& contest) {
   if (contest.best.empty()) {
     return {"NaN"};
   }
-  std::vector<std::string> level(contest.best.begin() + 1, contest.best.end());
-  level.insert(level.end(), contest.close.begin(), contest.close.end());
-  return {contest.best.front(), "≈ " + some_of(level, 1)};
+  const bool equal = contest.best.size() > 1;
+  const std::size_t others = equal ? contest.best.size() - 1 : contest.close.size();
+  const std::string& other = equal ? contest.best[1] : contest.close.front();
+  return {contest.best.front(),
+          (equal ? "= " : "≈ ") + (others == 1 ? other : counted(others, "other"))};
 }
 
+// Counts the contests that a method wins alone.
 struct Score {
   std::string method;
   int best = 0;
   int clear = 0;
 };
 
+// Measures by settings, for blocks with one selector.
+Sheet winners_sheet(const Results& results, const std::vector<Block>& blocks,
+                    std::vector<Score>& scores) {
+  const std::string label = selector_label(blocks.front().selector);
+  Sheet sheet{"The best method" + (label.empty() ? "" : ", " + label), {{}}};
+  sheet.legend =
+      "Bold: it beats every other method by a paired 95% interval. ≈ marks rivals within noise, "
+      "and = those with the same mean.";
+  for (const Block& block : blocks) {
+    sheet.header.push_back({capitalized(results.label(block.setting))});
+  }
+
+  for (const Measure& measure : measures_of(results)) {
+    sheet.rows.push_back({label_cell(measure)});
+    for (const Block& block : blocks) {
+      const Contest contest = contest_of(results, block, measure);
+      sheet.rows.back().push_back(winner_cell(contest));
+      if (contest.best.size() == 1) {
+        Score& score = *std::ranges::find(scores, contest.best.front(), &Score::method);
+        ++score.best;
+        score.clear += contest.clear() ? 1 : 0;
+      }
+    }
+  }
+  sheet = upright(std::move(sheet));
+  sheet.left_columns = sheet.header.size();
+  return sheet;
+}
+
 void state_winners(Page& page, const Results& results, const std::vector<Block>& blocks) {
   std::vector<Score> scores;
   for (const std::string& method : methods_in(blocks)) {
     scores.push_back({method});
   }
-
-  const std::vector<Measure> measures = measures_of(results);
   for (const std::string& selector : selectors_in(blocks)) {
-    const std::string label = selector_label(selector);
-    Sheet sheet{"The best method" + (label.empty() ? "" : ", " + label), {{}}};
-    sheet.legend =
-        "Bold: it beats every other method by a paired 95% interval. ≈ names those within noise.";
-    for (const Measure& measure : measures) {
-      sheet.rows.push_back({label_cell(measure)});
-    }
-
-    for (const Block& block : with_selector(blocks, selector)) {
-      sheet.header.push_back({capitalized(results.label(block.setting))});
-      for (std::size_t k = 0; k < measures.size(); ++k) {
-        const Contest contest = contest_of(results, block, measures[k]);
-        sheet.rows[k].push_back(winner_cell(contest));
-        for (const std::string& method : contest.best) {
-          Score& score = *std::ranges::find(scores, method, &Score::method);
-          ++score.best;
-          score.clear += contest.clear() ? 1 : 0;
-        }
-      }
-    }
-    page.evidence.push_back(upright(std::move(sheet)));
-    page.evidence.back().left_columns = page.evidence.back().header.size();
+    page.evidence.push_back(winners_sheet(results, with_selector(blocks, selector), scores));
+  }
+  std::ranges::stable_sort(scores, std::greater(), &Score::best);
+  std::erase_if(scores, [](const Score& score) { return score.best == 0; });
+  if (scores.empty()) {
+    page.headline = "No method is ahead of the others";
+    return;
   }
 
-  std::ranges::stable_sort(scores, std::greater(), &Score::best);
-  const Score& leader = scores.front();
-  page.headline = fmt::format("{} has the best mean in {} of {}", leader.method, leader.best,
-                              counted(blocks.size() * measures.size(), "comparison"));
-  page.findings.push_back(fmt::format(
-      "A comparison is one metric in one table. {} leads every other method beyond Monte Carlo "
-      "noise in {}.",
-      leader.method, leader.clear));
+  const std::int64_t contests = blocks.size() * measures_of(results).size();
+  page.headline = fmt::format("{} has the best mean in {} of {}", scores.front().method,
+                              scores.front().best, counted(contests, "comparison"));
+  const auto single = [&](const Block& block) { return results.replications(block.setting) == 1; };
+  if (std::ranges::all_of(blocks, single)) {
+    page.findings.emplace_back("With one replication, no lead can be told from noise.");
+    page.evidence.clear();
+  } else {
+    page.findings.push_back(fmt::format(
+        "A comparison is one metric in one table. The lead is beyond Monte Carlo noise in {} of "
+        "those {}.",
+        scores.front().clear, scores.front().best));
+  }
 
   std::vector<std::string> others;
-  for (std::size_t k = 1; k < scores.size() && scores[k].best > 0; ++k) {
-    others.push_back(fmt::format("{} in {} ({} beyond noise)", scores[k].method, scores[k].best,
-                                 scores[k].clear));
+  std::int64_t level = contests - scores.front().best;
+  for (const Score& score : std::span(scores).subspan(1)) {
+    others.push_back(
+        fmt::format("{} in {} ({} beyond noise)", score.method, score.best, score.clear));
+    level -= score.best;
   }
   if (!others.empty()) {
-    page.findings.push_back("Best elsewhere, or level: " + some_of(others, kMostNamed) + ".");
+    page.findings.push_back("Best elsewhere: " + some_of(others, kMostNamed) + ".");
+  }
+  if (level > 0) {
+    page.findings.push_back(
+        fmt::format("No single method is best in {}.", counted(level, "comparison")));
   }
 }
 
@@ -151,7 +177,7 @@ void state_rates(Page& page, const Results& results, const std::vector<Block>& b
     const auto [low, high] = std::ranges::minmax(slopes);
     page.findings.push_back(fmt::format(
         "At large n the Frobenius error has a log-log slope of {:.2f}{}; theory gives -0.5.", low,
-        slopes.size() > 1 ? fmt::format(" to {:.2f}", high) : ""));
+        rounded(low, 2) != rounded(high, 2) ? fmt::format(" to {:.2f}", high) : ""));
   }
 }
 

@@ -52,9 +52,9 @@ void state_network(Page& page, const Frame& rows, const Network& network,
       "edges, {}.",
       names[top.row], names[top.column], top.value, names[hub - network.degree.begin()], *hub));
   page.findings.push_back(fmt::format(
-      "The edges join {:.2g}% of all pairs, and {:.0f}% of them are positive. They form {}.",
+      "The edges join {:.3g}% of all pairs: {} positively and {} negatively. They form {}.",
       200.0 * network.edge_count / network.size / (network.size - 1),
-      100 - 100.0 * network.negative_count / network.edge_count,
+      with_commas(network.edge_count - network.negative_count), with_commas(network.negative_count),
       counted(std::ssize(network.communities), "block")));
 }
 
@@ -154,8 +154,8 @@ Page fit_page(const Results& results, const std::filesystem::path& groups) {
   Page page{"Network", "The fit gave no estimate"};
   if (results.rows().size() > 0) {
     const Setting setting = setting_of(results.rows(), 0);
-    page.subject = fmt::format("Network of {} · {} · {}", setting.model, counted(setting.n, "row"),
-                               counted(setting.p, "variable"));
+    page.subject =
+        fmt::format("Network · {} · {}", counted(setting.n, "row"), counted(setting.p, "variable"));
   }
 
   const Frame index = results.read("estimates/index");

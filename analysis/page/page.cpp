@@ -25,7 +25,9 @@ std::string content_of(const Section& section) {
     html += to_html(figure);
   }
   for (const Sheet& sheet : section.sheets) {
+    html += &sheet == &section.sheets.front() ? "<div class=\"sheets\">" : "";
     html += to_html(sheet);
+    html += &sheet == &section.sheets.back() ? "</div>" : "";
   }
   for (const Figure& figure : section.folded_figures) {
     html += folded(figure.title, to_html(figure));
@@ -59,12 +61,10 @@ std::string state_html(const Results& results) {
     return fmt::format(R"(<div class="state warning"><p><b>Warning.</b> {}</p>{}</div>)",
                        escape_xml(joined(warnings, " ")), failures_html(results));
   }
-  return fmt::format(
-      R"(<div class="state"><p>{}</p></div>)",
-      results.kind() == Kind::fit
-          ? "The fit converged."
-          : fmt::format("Complete: nothing failed, and every estimate converged ({}).",
-                        with_commas(results.rows().size())));
+  return fmt::format(R"(<div class="state"><p>{}</p></div>)",
+                     results.kind() == Kind::fit
+                         ? "The fit converged."
+                         : "The run is complete. Nothing failed, and every estimate converged.");
 }
 
 // escape_xml() turns a line break into a space, so lines are escaped one by one.

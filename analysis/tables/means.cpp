@@ -128,9 +128,10 @@ Sheet means_sheet(const Results& results, const Block& block, const std::vector<
   }
 
   if (results.kind() != Kind::fit) {
-    const char* cells = portfolio ? "Estimate (standard error)"
-                        : mcse    ? "Mean (Monte Carlo standard error)"
-                                  : "Mean (standard deviation)";
+    const char* cells = results.replications(block.setting) == 1 ? "One value each"
+                        : portfolio                              ? "Estimate (standard error)"
+                        : mcse ? "Mean (Monte Carlo standard error)"
+                               : "Mean (standard deviation)";
     sheet.legend =
         fmt::format("{}{}.{}", cells, block.series.size() > 1 ? ", with the best marked" : "",
                     shortfall_legend(results, sheet));
