@@ -4,43 +4,52 @@
 
 #include "analysis/figures/figures.hpp"
 #include "analysis/figures/plot.hpp"
-#include "analysis/wording.hpp"
 
 namespace eagl::analysis {
+namespace {
+
+using Cells = std::vector<std::pair<const Series*, const ComparedCell*>>;
+
+Panel metric_panel(const Results& results, const Cells& cells, Pens& pens) {
+  Axis x;
+  for (const auto& [series, cell] : cells) {
+    x.include(cell->published.mean);
+    x.include(cell->ours.mean);
+  }
+  x.logarithmic = x.low > 0 && x.high > 10 * x.low;
+  Axis y = x;
+  x.label = x.logarithmic ? "Published (log scale)" : "Published";
+  y.label = x.logarithmic ? "Ours (log scale)" : "Ours";
+
+  Plot plot(cells.front().second->measure.label, x, y, {kPanelWidth, 300});
+  plot.line({{x.low, x.low}, {x.high, x.high}}, {kFaintInk, 1, "4 4"});
+  for (const auto& [series, cell] : cells) {
+    plot.marker({cell->published.mean, cell->ours.mean}, pens.use(series->method),
+                fmt::format("{}, {}: {:.4g} against {}",
+                            label_of(results, {series->setting, series->selector}), series->method,
+                            cell->ours.mean, cell->published.mean),
+                cells.size() > 20 ? 2.6 : 4);
+  }
+  return plot.panel();
+}
+
+}  // namespace
 
 Figures published_figures(const Results& results, const std::vector<Block>& blocks) {
-  const std::vector<Published> published = stored_published(results);
+  const auto columns = compare(results, blocks, stored_published(results));
+  std::vector<std::string> metrics;
+  std::map<std::size_t, Cells> by_metric;
+  for (const ComparedColumn& column : columns) {
+    for (const ComparedCell& cell : column.cells) {
+      by_metric[place_in(metrics, cell.measure.name)].emplace_back(column.series, &cell);
+    }
+  }
+
   Figure figure{"published", "Our means against the published ones",
                 "A point for each cell of the tables. On the dashed line the two agree."};
   Pens pens(methods_in(blocks), Swatch::marker);
-
-  for (const std::string& selector : selectors_in(blocks)) {
-    const auto columns = compare(results, with_selector(blocks, selector), published);
-    Axis x{"Published (log scale)", true};
-    for (const ComparedColumn& column : columns) {
-      for (const ComparedCell& cell : column.cells) {
-        x.include(cell.published.mean);
-        x.include(cell.ours.mean);
-      }
-    }
-    if (x.low > x.high) {
-      continue;
-    }
-
-    Axis y = x;
-    y.label = "Ours (log scale)";
-    Plot plot(capitalized(selector_label(selector)), x, y, {kPanelWidth, 350});
-    plot.line({{x.low, x.low}, {x.high, x.high}}, {kFaintInk, 1, "4 4"});
-    for (const ComparedColumn& column : columns) {
-      for (const ComparedCell& cell : column.cells) {
-        plot.marker({cell.published.mean, cell.ours.mean}, pens.use(column.series->method),
-                    fmt::format("{}, {}, {}: {:.4g} against {}",
-                                results.label(column.series->setting), column.series->method,
-                                cell.measure.label, cell.ours.mean, cell.published.mean),
-                    2.4);
-      }
-    }
-    figure.panels.push_back(plot.panel());
+  for (const auto& [place, cells] : by_metric) {
+    figure.panels.push_back(metric_panel(results, cells, pens));
   }
   figure.legend = pens.legend();
   return figure.panels.empty() ? Figures{} : Figures{figure};

@@ -130,8 +130,7 @@ Figures selection_figures(const Results& results, const std::vector<Block>& bloc
   for (const std::string& selector : selectors_in(blocks)) {
     Figure figure{figure_name("selection " + selector),
                   "Selecting γ by " + selector_label(selector),
-                  "The criterion against γ" + sample +
-                      ". A dot marks the selected γ; a larger γ gives a sparser estimate."};
+                  "The criterion against γ" + sample + ". A dot marks the selected γ."};
     Pens pens(methods_in(blocks), Swatch::both);
     for (const Block& block : with_selector(blocks, selector)) {
       if (const std::vector<Curve> curves = curves_of(results, block, stored); !curves.empty()) {

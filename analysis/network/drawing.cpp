@@ -14,10 +14,12 @@
 namespace eagl::analysis {
 namespace {
 
-constexpr int kMostNodes = 500;
+constexpr int kMostNodes = 500;     // a network up to this size is drawn with all its variables
+constexpr int kCroppedNodes = 300;  // and a larger one with this many
 constexpr std::size_t kMostEdges = 2500;
 constexpr std::size_t kMostTrueEdges = 1000;
 constexpr std::size_t kMostColouredGroups = 3 * kColours;
+constexpr std::size_t kMostNamesOnAPhone = 40;
 constexpr Pen kUngrouped{"#9aa4ae"};
 
 // The part of a network that is drawn. Its edges join places in `variables`.
@@ -27,8 +29,7 @@ struct Drawn {
   std::vector<Point> points;
 };
 
-// Takes edges from the strongest down until nodes or edges run out, so that what is drawn is
-// exactly the graph above some threshold.
+// Takes edges from the strongest down. Once the nodes run out, only edges between them are added.
 Drawn choose(const Network& network, std::size_t most_edges) {
   Drawn drawn;
   std::vector<int> place(network.size, -1);
@@ -40,12 +41,12 @@ Drawn choose(const Network& network, std::size_t most_edges) {
     return place[variable];
   };
 
+  const int most_nodes = network.size <= kMostNodes ? kMostNodes : kCroppedNodes;
   for (const auto& [a, b, value] : network.edges) {
     const int fresh = (place[a] < 0 ? 1 : 0) + (place[b] < 0 ? 1 : 0);
-    if (drawn.edges.size() == most_edges || std::ssize(drawn.variables) + fresh > kMostNodes) {
-      break;
+    if (drawn.edges.size() < most_edges && std::ssize(drawn.variables) + fresh <= most_nodes) {
+      drawn.edges.push_back({add(a), add(b), value});
     }
-    drawn.edges.push_back({add(a), add(b), value});
   }
   for (int variable = 0; variable < network.size && network.size <= kMostNodes; ++variable) {
     add(variable);
@@ -88,9 +89,10 @@ void draw_edges(Panel& panel, const Drawn& drawn, double widest, bool marked) {
   }
 }
 
-// Names above as many nodes as leave them clear of each other and of the other nodes.
+// Names beside the first `most` nodes, which have the strongest edges, wherever one is clear of the
+// other names and nodes.
 void draw_names(Panel& panel, const Drawn& drawn, const std::vector<std::string>& names,
-                double radius, double size, std::string_view attributes) {
+                double radius, double size, std::size_t most, std::string_view attributes) {
   struct Box {
     Point centre;
     Point half;
@@ -104,7 +106,7 @@ void draw_names(Panel& panel, const Drawn& drawn, const std::vector<std::string>
   panel.body += fmt::format(
       R"(<g {} stroke="#fff" stroke-width="{:.1f}" stroke-linejoin="round" paint-order="stroke">)",
       attributes, size / 4);
-  for (std::size_t k = 0; k < drawn.points.size(); ++k) {
+  for (std::size_t k = 0; k < std::min(most, drawn.points.size()); ++k) {
     const std::string name = shortened(names[drawn.variables[k]], 18);
     const Point half{text_width(name, size) * 0.56, size / 2};
     const auto [x, y] = drawn.points[k];
@@ -171,6 +173,9 @@ std::string extent_of(const Drawn& drawn, const Network& network) {
   if (std::ssize(drawn.edges) == network.edge_count) {
     return counted(network.edge_count, "edge");
   }
+  if (drawn.variables.size() < network.size) {
+    return fmt::format("{} of {}", with_commas(std::ssize(drawn.edges)), counted(network.edge_count, "edge"));
+  }
   return fmt::format("the {} of {}", counted(std::ssize(drawn.edges), "strongest edge"),
                      with_commas(network.edge_count));
 }
@@ -189,12 +194,14 @@ Figure network_figure(const Network& network, const std::vector<std::string>& na
   Panel panel{side, side, "The network of partial correlations", "network"};
   draw_edges(panel, drawn, 5, true);
   draw_nodes(panel, drawn, names, groups, radius);
-  draw_names(panel, drawn, names, radius, nodes > 60 ? 10 : 13, R"(class="names wide")");
-  draw_names(panel, drawn, names, radius, side / 36, R"(class="names narrow" display="none")");
+  draw_names(panel, drawn, names, radius, nodes > 60 ? 10 : 13, nodes, R"(class="names wide")");
+  draw_names(panel, drawn, names, radius, side / 32, kMostNamesOnAPhone,
+             R"(class="names narrow" display="none")");
 
   std::string caption = "It shows " + extent_of(drawn, network);
   if (nodes < network.size) {
-    caption += fmt::format(", among {} of the {}", nodes, counted(network.size, "variable"));
+    caption += fmt::format(": the strongest, among the {} of {} that have the strongest edges", nodes,
+                           counted(network.size, "variable"));
   }
   if (!drawn.edges.empty()) {
     caption += fmt::format(
@@ -229,7 +236,11 @@ Figures truth_figures(const Results& results) {
 
     Panel panel{kPanelWidth, kPanelWidth + 14, "The true graph of model " + setting.model};
     panel.title(fmt::format("Model {}, p = {}", setting.model, setting.p));
-    panel.text({0, 31}, capitalized(extent_of(drawn, network)), {.colour = kFaintInk});
+    const bool cropped = drawn.variables.size() < network.size;
+    panel.text({0, 31},
+               capitalized(extent_of(drawn, network)) +
+                   (cropped ? ", among " + counted(drawn.variables.size(), "variable") : ""),
+               {.colour = kFaintInk});
     draw_edges(panel, drawn, drawn.edges.size() > 500 ? 0.5 : 1.2, false);
     for (const Point& point : drawn.points) {
       panel.marker(point, drawn.points.size() > 60 ? 1.7 : 3, {});

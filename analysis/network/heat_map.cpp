@@ -125,7 +125,7 @@ Figure heat_map_figure(const Network& network, const std::vector<std::string>& n
 
   std::string caption = fmt::format(
       "Rows and columns are the {} with an edge{}, ordered so that each block is a square on the "
-      "diagonal. White is zero.",
+      "diagonal. White is zero, or the diagonal.",
       counted(count, "variable"),
       std::ssize(network.edges) < network.edge_count
           ? " among the strongest " + with_commas(std::ssize(network.edges))
@@ -134,7 +134,7 @@ Figure heat_map_figure(const Network& network, const std::vector<std::string>& n
     caption += fmt::format(" A cell shows the strongest of {0} × {0} entries.", bin);
   }
   return {"heat-map",
-          "Partial correlations",
+          "The matrix, ordered by block",
           caption,
           {colour_scale(std::abs(network.edges.front().value))},
           {panel}};

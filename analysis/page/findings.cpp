@@ -227,6 +227,8 @@ void state_findings(Page& page, const Results& results, const std::vector<Block>
   }
   if (page.headline.empty()) {
     page.headline = "There is no result to compare";
+  } else if (!results.partial().empty()) {
+    page.headline.insert(0, "So far: ");
   }
 
   state_rates(page, results, blocks);

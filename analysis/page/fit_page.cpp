@@ -11,6 +11,7 @@ namespace {
 
 constexpr std::size_t kListedEdges = 20;
 constexpr std::size_t kListedBlocks = 21;
+constexpr std::size_t kListedNotes = 4;  // the provenance has them all
 constexpr std::size_t kListedMembers = 14;
 
 std::string describe_choice(const Frame& rows) {
@@ -96,10 +97,10 @@ Sheet blocks_sheet(const Network& network, const std::vector<std::string>& names
   Sheet sheet{count < network.communities.size()
                   ? fmt::format("The {} largest of {} blocks", count, network.communities.size())
                   : counted(count, "block"),
-              {{"block"}, {"size"}, {"members, the most strongly tied first"}}};
+              {{"block"}, {"size"}, {"members"}}};
   sheet.legend =
-      "A block is more strongly joined within than to the rest (Louvain modularity). Blocks "
-      "describe this estimate; they are not a test.";
+      "A block is more strongly joined within than to the rest (Louvain modularity), and its most "
+      "strongly tied members come first. Blocks describe this estimate, and are not a test.";
   for (std::size_t k = 0; k < count; ++k) {
     std::vector<int> members = network.communities[k];
     std::ranges::stable_sort(members, std::greater(), [&](int member) { return strength[member]; });
@@ -163,6 +164,10 @@ Page fit_page(const Results& results, const std::filesystem::path& groups) {
   if (const auto found = std::ranges::find(result, 1);
       found != result.end() && results.rows().size() > 0) {
     add_network(page, results, index, found - result.begin(), groups);
+  }
+  const Frame notes = results.read("notes");
+  for (std::size_t k = 0; k < std::min(notes.size(), kListedNotes); ++k) {
+    page.findings.push_back("On the data: " + notes.text("text")[k]);
   }
   page.sections.push_back(
       {.title = "Selection", .figures = selection_figures(results, blocks_of(results))});

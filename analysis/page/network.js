@@ -35,7 +35,7 @@ function enliven(drawing, controls) {
 
   function describe(chosen, shown) {
     if (!chosen) {
-      return `${shown.length} of the ${edges.length} edges drawn are shown. ` +
+      return `Showing ${shown.length} of the drawing's ${edges.length} edges. ` +
           "Point at a node, or tap it, for its neighbours.";
     }
     if (chosen.length !== 1) {

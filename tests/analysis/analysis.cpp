@@ -174,7 +174,7 @@ TEST_CASE("the figures of a large network stay small, and say what they leave ou
 
   const Figure graph = network_figure(network, names, groups_of(network));
   const Figure matrix = heat_map_figure(network, names);
-  CHECK(graph.caption.find("strongest edges of 49,985") != std::string::npos);
+  CHECK(graph.caption.find("of 49,985 edges: the strongest") != std::string::npos);
   CHECK(matrix.caption.find("strongest 20,000") != std::string::npos);
   CHECK(to_html(graph).size() + to_html(matrix).size() < 1'000'000);
 }
