@@ -144,7 +144,7 @@ std::vector<std::string> Results::warnings() const {
     lines.push_back(fmt::format("These results are partial: {}.", partial()));
   }
   if (const std::int64_t failed = reader_.rows("failures"); failed > 0) {
-    lines.push_back(counted(failed, "fit") + " failed.");
+    lines.push_back(counted(failed, "fit") + " failed, by an error or by not converging.");
   }
   if (unconverged_ > 0) {
     lines.push_back(counted(unconverged_, "estimate") + " did not converge" +

@@ -28,7 +28,6 @@ struct Pen {
 
 // Okabe and Ito's colour-blind-safe colours. When they run out, dash and shape change.
 inline constexpr std::size_t kColours = 7;
-inline constexpr std::size_t kDistinctPens = 4 * kColours;
 Pen pen(std::size_t index);
 
 struct Lettering {

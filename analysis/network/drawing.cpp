@@ -68,7 +68,7 @@ void place(Drawn& drawn, const Network& network, Point corner, double side) {
 
 // The weakest first, so that the strongest lie on top. `marked` adds "from to value" to each.
 void draw_edges(Panel& panel, const Drawn& drawn, double widest, bool marked) {
-  const double faintest = drawn.edges.size() > 300 ? 0.07 : 0.3;
+  const double faintest = std::clamp(150.0 / (1 + drawn.edges.size()), 0.07, 0.3);
   for (const bool positive : {true, false}) {
     panel.body += fmt::format(R"(<g stroke="{}">)", positive ? kPositiveColour : kNegativeColour);
     for (auto edge = drawn.edges.rbegin(); edge != drawn.edges.rend(); ++edge) {
@@ -174,7 +174,8 @@ std::string extent_of(const Drawn& drawn, const Network& network) {
     return counted(network.edge_count, "edge");
   }
   if (drawn.variables.size() < network.size) {
-    return fmt::format("{} of {}", with_commas(std::ssize(drawn.edges)), counted(network.edge_count, "edge"));
+    return fmt::format("{} of {}", with_commas(std::ssize(drawn.edges)),
+                       counted(network.edge_count, "edge"));
   }
   return fmt::format("the {} of {}", counted(std::ssize(drawn.edges), "strongest edge"),
                      with_commas(network.edge_count));
@@ -200,8 +201,8 @@ Figure network_figure(const Network& network, const std::vector<std::string>& na
 
   std::string caption = "It shows " + extent_of(drawn, network);
   if (nodes < network.size) {
-    caption += fmt::format(": the strongest, among the {} of {} that have the strongest edges", nodes,
-                           counted(network.size, "variable"));
+    caption += fmt::format(": the strongest, among the {} of {} that have the strongest edges",
+                           nodes, counted(network.size, "variable"));
   }
   if (!drawn.edges.empty()) {
     caption += fmt::format(

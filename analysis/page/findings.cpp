@@ -18,8 +18,9 @@ struct Contest {
   std::vector<std::string> best;   // several if their means are equal
   std::vector<std::string> close;  // the others that the best does not beat in pairs, best first
   Statistic statistic;
+  bool unopposed = false;  // no other method has a value
 
-  bool clear() const { return best.size() == 1 && close.empty(); }
+  bool clear() const { return best.size() == 1 && close.empty() && !unopposed; }
 };
 
 Contest contest_of(const Results& results, const Block& block, const Measure& measure) {
@@ -31,6 +32,7 @@ Contest contest_of(const Results& results, const Block& block, const Measure& me
 
   Contest contest;
   const std::vector<std::size_t> order = ranking(statistics, measure.better);
+  contest.unopposed = order.size() == 1;
   for (const std::size_t k : order) {
     const Series& rival = *block.series[k];
     contest.statistic = statistics[order.front()];
@@ -50,6 +52,9 @@ Cell winner_cell(const Contest& contest) {
   }
   if (contest.best.empty()) {
     return {"NaN"};
+  }
+  if (contest.unopposed) {
+    return {contest.best.front(), "unopposed"};
   }
   const bool equal = contest.best.size() > 1;
   const std::size_t others = equal ? contest.best.size() - 1 : contest.close.size();
@@ -155,8 +160,9 @@ void state_application(Page& page, const Results& results, const std::vector<Blo
       page.findings.push_back(fmt::format(
           "{}{} is {} for {}, at {}{}.", where, measure.label,
           measure.better == Better::lower ? "lowest" : "highest", best, value,
-          contest.close.empty() ? ", beyond noise"
-                                : "; within noise of it: " + some_of(contest.close, kMostNamed)));
+          contest.clear()         ? ", beyond noise"
+          : contest.close.empty() ? ""
+                                  : "; within noise of it: " + some_of(contest.close, kMostNamed)));
       if (measure.name == aim && page.headline.empty()) {
         page.headline =
             fmt::format("{} {} the lowest {}, {}{}", best, contest.best.size() > 1 ? "have" : "has",

@@ -31,6 +31,10 @@ def reader():
     return module
 
 
+def has_hdf5r():
+    return shutil.which("Rscript") and not subprocess.call(["Rscript", "-e", "library(hdf5r)"])
+
+
 def kll_of_one(runs):
     return csv_of("export", runs / "simulation", *ONE_FLAGS).kll.item()
 
@@ -47,7 +51,8 @@ def test_weights_give_the_stored_returns(runs):
     weights = csv_of("export", runs / "portfolio", "--what", "weights", "--methods", "eagl",
                      "--replication", 3)
     assert list(weights.variable) == [name.replace("=", "'=") for name in NAMES]
-    earned = read_table(runs / "portfolio", "results").query("method == 'eagl' and replication == 3")
+    results = read_table(runs / "portfolio", "results")
+    earned = results.query("method == 'eagl' and replication == 3")
     assert weights.weight.to_numpy() @ pd.read_csv(runs / "data.csv").iloc[62] == pytest.approx(
         earned["return"].item())
 
@@ -148,7 +153,6 @@ def test_python_recomputes_a_loss_and_the_table(runs, reader):
 
 def test_r_recomputes_a_loss_and_the_table(runs):
     script = f"""
-        if (!requireNamespace("hdf5r", quietly = TRUE)) quit(status = 77)
         source({json.dumps(str(ROOT / "analysis/eagl_results.R"))})
         omega <- read_estimate("simulation", model = "1", n = 40, p = 12, method = "eagl",
                                selector = "cv", replication = 2)
@@ -160,12 +164,10 @@ def test_r_recomputes_a_loss_and_the_table(runs):
         cells <- aggregate(kll ~ model + n + selector + method, rows, both)
         write.csv(do.call(data.frame, cells), row.names = FALSE)
     """
-    if not shutil.which("Rscript"):
-        pytest.skip("R is not installed")
+    if not has_hdf5r():
+        pytest.skip("R with hdf5r is not installed")
     done = subprocess.run(["env", "LC_ALL=C.UTF-8", "Rscript", "-"], input=script, cwd=runs,
                           capture_output=True, text=True)
-    if done.returncode == 77:
-        pytest.skip("hdf5r is not installed")
     assert done.returncode == 0, done.stderr
     assert "partial" in done.stderr
 
@@ -184,10 +186,11 @@ def test_the_examples_in_the_manual_run(tmp_path):
         shutil.copy(ROOT / "analysis" / name, tmp_path)
     (tmp_path / "eagl").symlink_to(EAGL)
     programs = {"sh": ["sh", "-e"], "python": [sys.executable]}
-    if shutil.which("Rscript") and subprocess.run(["Rscript", "-e", "library(hdf5r)"]).returncode == 0:
+    if has_hdf5r():
         programs["r"] = ["Rscript", "-"]
 
-    text = "".join((ROOT / "docs" / page).read_text() for page in ("analysis.md", "results-format.md"))
+    pages = ("analysis.md", "results-format.md")
+    text = "".join((ROOT / "docs" / page).read_text() for page in pages)
     for language, program in programs.items():
         examples = "".join(re.findall(f"```{language}\n(.*?)```", text, re.DOTALL))
         done = subprocess.run(program, input=examples, cwd=tmp_path, capture_output=True, text=True,

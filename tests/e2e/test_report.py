@@ -125,3 +125,13 @@ def test_an_empty_network_and_a_method_without_gamma_get_a_report(runs, tmp_path
 def test_a_report_is_the_same_every_time(runs):
     for kind in ("fit", "simulation"):
         assert report_of(runs / kind).read_bytes() == report_of(runs / kind).read_bytes()
+
+
+def test_a_method_that_diverges_is_reported_with_its_reason_and_never_wins(tmp_path):
+    (tmp_path / "study.toml").write_text(
+        'replications = 3\nn = 10\np = 20\nmodel = [{type = "band"}]\n'
+        'method = [{type = "mcp", gamma = 0.001}, {type = "glasso", gamma = 0.3}]\n')
+    run_eagl("run", tmp_path / "study.toml", "--out", tmp_path / "out", status=1)
+    header = report_of(tmp_path / "out").read_text().split("</header>")[0]
+    assert "3 fits failed" in header and "<h1>glasso" in header
+    assert header.count("unbounded below") == 3 and "noise in 0 of" in header

@@ -107,7 +107,8 @@ def test_compare_gives_each_distance_and_their_root_mean_square(runs):
     ("model,selector,method,metric,mean\n1,cv,eagl,kll,2\n1,cv,eagl,kll,3\n", "lines 2 and 3")])
 def test_a_bad_reference_is_explained(runs, tmp_path, text, message):
     (tmp_path / "bad.csv").write_text(text)
-    assert message in run_eagl("compare", runs / "simulation", tmp_path / "bad.csv", status=2).stderr
+    done = run_eagl("compare", runs / "simulation", tmp_path / "bad.csv", status=2)
+    assert message in done.stderr
 
 
 @pytest.mark.parametrize("form", ["text", "markdown", "latex", "csv"])
