@@ -105,9 +105,9 @@ std::string json_text(std::string_view text) {
   return json + '"';
 }
 
-std::string json_counts(const Status::Counts& counts) {
-  return fmt::format(R"("planned": {}, "done": {}, "pending": {}, "failed": {})", counts.planned,
-                     counts.done, counts.planned - counts.done, counts.failed);
+std::string json_counts(const Status::Counts& counts, std::string_view separator) {
+  return fmt::format(R"("planned": {1}{0}"done": {2}{0}"pending": {3}{0}"failed": {4})", separator,
+                     counts.planned, counts.done, counts.planned - counts.done, counts.failed);
 }
 
 // `members` gives the inside of one item's object.
@@ -120,10 +120,11 @@ std::string json_list(const std::vector<Item>& items, const Members& members) {
   return json + (items.empty() ? "]" : "\n  ]");
 }
 
+// The job scripts read "done" and "complete" from lines of their own.
 void print_json(const Status& status) {
   const auto setting = [](const auto& item) {
     return fmt::format(R"("model": {}, "n": {}, "p": {}, {})", json_text(item.first.model),
-                       item.first.n, item.first.p, json_counts(item.second));
+                       item.first.n, item.first.p, json_counts(item.second, ", "));
   };
   const auto failure = [](const Status::Failure& item) {
     return fmt::format(R"("task": {}, "reason": {}, "rerun": {})", json_text(item.task),
@@ -143,7 +144,7 @@ void print_json(const Status& status) {
       fmt::format(R"("state": "{}")", state_of(status)),
       fmt::format(R"("complete": {})",
                   status.total.planned > 0 && status.total.done == status.total.planned),
-      json_counts(status.total),
+      json_counts(status.total, ",\n  "),
       R"("merged": )" + known(status.merged),
       R"("seconds_left": )" + known(status.seconds_left),
       fmt::format(R"("core_seconds_left": {:.1f})", status.core_seconds_left),

@@ -74,26 +74,24 @@ std::string write_scripts(const slurm::Submission& submission) {
   };
   std::string script = slurm::job_script(submission);
   write("job.sbatch", script);
-  if (submission.array) {
+  if (slurm::merges_apart(submission)) {
     write("merge.sbatch", slurm::merge_script(submission));
   }
   return script;
 }
 
 void queue(const slurm::Submission& submission, const fs::path& out) {
-  const std::string id = slurm::sbatch(submission.directory, {"job.sbatch"});
+  const std::string id = slurm::sbatch(submission.directory, slurm::job_arguments(submission));
   fmt::print("Submitted job {}\n", id);
 
   std::string ids = id;
-  if (submission.array) {
-    // After any end, since a shard with one failed task exits with 1.
+  if (slurm::merges_apart(submission)) {
     const std::string merge =
-        slurm::sbatch(submission.directory,
-                      {"--dependency=afterany:" + id, "--kill-on-invalid-dep=yes", "merge.sbatch"});
-    fmt::print("Submitted job {}, which merges its {} shards\n", merge, *submission.array);
+        slurm::sbatch(submission.directory, slurm::merge_arguments(submission, id));
+    fmt::print("Submitted job {}, which merges its results\n", merge);
     ids += "," + merge;
   }
-  const fs::path log = out / fmt::format("job-{}{}.log", id, submission.array ? "_1" : "");
+  const fs::path log = out / slurm::log_name(submission, id);
   fmt::print("Follow it with:\n  squeue --jobs {}\n  tail -F {}\n  eagl status {}\n", ids,
              slurm::shell_word(log), slurm::shell_word(out));
 }
@@ -106,6 +104,7 @@ int submit(const Flags& flags) {
   }
   slurm::Submission submission{.site = site_of(flags),
                                .array = flags.array,
+                               .one_shard = options.shard.has_value(),
                                .program = fs::read_symlink("/proc/self/exe"),
                                .directory = fs::absolute(flags.out),
                                .options = run_options(flags)};

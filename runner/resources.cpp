@@ -140,4 +140,8 @@ Shares share_out(const std::vector<Placement>& ranks, std::optional<std::int64_t
   return shares;
 }
 
+std::int64_t threads_alone(std::optional<std::int64_t> threads) {
+  return share_out({own_placement()}, threads, slurm_allocation()).capacities.front().threads;
+}
+
 }  // namespace eagl::runner

@@ -33,6 +33,9 @@ struct Shares {
 Shares share_out(const std::vector<Placement>& ranks, std::optional<std::int64_t> threads,
                  const Allocation& allocation);
 
+// What this process would get if it were alone.
+std::int64_t threads_alone(std::optional<std::int64_t> threads);
+
 std::optional<std::int64_t> environment_number(const char* name);
 
 }  // namespace eagl::runner

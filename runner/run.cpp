@@ -2,8 +2,10 @@
 
 #include <fmt/core.h>
 #include <spdlog/spdlog.h>
+#include <tbb/global_control.h>
 
 #include <algorithm>
+#include <cstdlib>
 
 #include "runner/admission.hpp"
 #include "runner/master.hpp"
@@ -107,6 +109,16 @@ Summary lead(Master& master, std::shared_ptr<const jobs::Job> job, const Options
   return summary;
 }
 
+// Finalising MPI waits for the other ranks, who wait for this one. Exiting makes MPI end them.
+void follow(Worker& worker) {
+  try {
+    worker.run_until([&] { return worker.has_quit(); }, {});
+  } catch (const std::exception& error) {
+    spdlog::error("rank {} cannot go on: {}", launch().rank, error.what());
+    std::_Exit(EXIT_FAILURE);
+  }
+}
+
 }  // namespace
 
 void require_directory(const Options& options) {
@@ -148,6 +160,8 @@ Summary run(const JobFactory& make_job, const Options& options) {
   try {
     require_directory(options);
     validate(options);
+    const tbb::global_control limit(tbb::global_control::max_allowed_parallelism,
+                                    threads_alone(options.threads));
     job = make_job(leader);
   } catch (const std::exception& error) {
     failure = std::current_exception();
@@ -156,7 +170,7 @@ Summary run(const JobFactory& make_job, const Options& options) {
 
   Worker worker(*transport, options, job, reason);
   if (!leader) {
-    worker.run_until([&] { return worker.has_quit(); }, {});
+    follow(worker);
     return {};
   }
   Master master(*transport, worker);

@@ -41,9 +41,8 @@ jobs::Batch find_batch(const jobs::Plan& plan, const std::string& name) {
 jobs::Outcome run_single_task(const jobs::Job& job, const std::string& name,
                               std::optional<std::int64_t> threads) {
   const jobs::Batch batch = find_batch(job.plan(), name);
-  const Shares shares = share_out({own_placement()}, threads, slurm_allocation());
   const tbb::global_control limit(tbb::global_control::max_allowed_parallelism,
-                                  shares.capacities.front().threads);
+                                  threads_alone(threads));
   handle_signals(OnSignal::exit);
   const std::atomic<bool> never = false;
   return run_batch(job, batch, never).at(0);

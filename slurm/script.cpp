@@ -23,10 +23,11 @@ namespace {
 using Lines = std::vector<std::string>;
 
 constexpr std::int64_t kLargestCount = 1'000'000;
+constexpr std::int64_t kMostIdleCores = 32;
 constexpr double kShortestWarning = 10;
 constexpr double kLongestWarning = 60;
 
-// An array's merge is one small task, which these would enlarge.
+// A merge is one small task, which these would enlarge.
 constexpr std::array kSizeOptions = {"--nodes", "--ntasks", "--cpus-per-task", "--exclusive", "-N",
                                      "-n",      "-c"};
 
@@ -91,6 +92,28 @@ Lines launcher_words(const Site& site) {
     words.insert(words.end(), {"--bind-to", "none"});
   }
   return words;
+}
+
+const char* log_pattern(const Submission& submission) {
+  return submission.array ? "job-%A_%a.log" : "job-%j.log";
+}
+
+// A backslash anywhere turns all patterns off, so then the jobs share one log.
+bool has_backslash(const Submission& submission) {
+  return submission.directory.find('\\') != std::string::npos;
+}
+
+std::string output_argument(const Submission& submission, const char* pattern) {
+  const char special = has_backslash(submission) ? '\\' : '%';
+  std::string argument = "--output=";
+  for (const char letter : submission.directory) {
+    argument.append(letter == special ? 2 : 1, letter);
+  }
+  return argument + "/" + (has_backslash(submission) ? "job.log" : pattern);
+}
+
+bool needs_escaping(const Submission& submission) {
+  return submission.directory.find_first_of("%\\") != std::string::npos;
 }
 
 // The settings go in first: they come later in the text, and may hold anything.
@@ -170,6 +193,13 @@ void validate(const Site& site, std::optional<std::int64_t> array) {
   }
 }
 
+bool merges_apart(const Submission& submission) {
+  const Site& site = submission.site;
+  const std::int64_t cores =
+      site.ntasks.value_or(site.nodes.value_or(1)) * site.cpus_per_task.value_or(1);
+  return submission.array || (cores > kMostIdleCores && !submission.one_shard);
+}
+
 std::string job_script(const Submission& submission) {
   const Site& site = submission.site;
   const double limit = limit_seconds(site.time).value_or(HUGE_VAL);
@@ -181,16 +211,20 @@ std::string job_script(const Submission& submission) {
   add_directive(directives, "cpus-per-task", site.cpus_per_task);
   add_directive(directives, "array",
                 submission.array ? fmt::format("1-{}", *submission.array) : "");
-  add_directive(directives, "output", submission.array ? "job-%A_%a.log" : "job-%j.log");
+  add_directive(directives, "output", log_pattern(submission));
   add_directive(directives, "signal", fmt::format("B:USR1@{:.0f}", warning));
   for (const std::string& directive : site.directives) {
     directives.push_back("#SBATCH " + directive);
   }
 
+  Lines options = submission.options;
+  if (merges_apart(submission) && !submission.array) {
+    options.insert(options.end(), {"--shard", "1/1"});
+  }
   Lines settings = site_settings(submission);
   settings.insert(settings.end(), {"study=" + shell_word(submission.study),
                                    fmt::format("launcher=({})", shell_words(launcher_words(site))),
-                                   fmt::format("options=({})", shell_words(submission.options)),
+                                   fmt::format("options=({})", shell_words(options)),
                                    fmt::format("shards={}", submission.array.value_or(1)),
                                    fmt::format("requeues={}", site.requeues)});
   return fill("job.sbatch.in", directives, settings);
@@ -205,6 +239,27 @@ std::string merge_script(const Submission& submission) {
     }
   }
   return fill("merge.sbatch.in", directives, site_settings(submission));
+}
+
+std::vector<std::string> job_arguments(const Submission& submission) {
+  if (needs_escaping(submission)) {
+    return {output_argument(submission, log_pattern(submission)), "job.sbatch"};
+  }
+  return {"job.sbatch"};
+}
+
+std::vector<std::string> merge_arguments(const Submission& submission, const std::string& after) {
+  // After any end, since a shard with one failed task exits with 1.
+  Lines arguments = {"--dependency=afterany:" + after, "--kill-on-invalid-dep=yes", "merge.sbatch"};
+  if (needs_escaping(submission)) {
+    arguments.insert(arguments.begin(), output_argument(submission, "merge-%j.log"));
+  }
+  return arguments;
+}
+
+std::string log_name(const Submission& submission, const std::string& id) {
+  return has_backslash(submission) ? "job.log"
+                                   : fmt::format("job-{}{}.log", id, submission.array ? "_1" : "");
 }
 
 }  // namespace eagl::slurm

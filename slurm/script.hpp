@@ -25,6 +25,7 @@ struct Site {
 struct Submission {
   Site site;
   std::optional<std::int64_t> array;  // the number of shards, if they run as separate jobs
+  bool one_shard = false;             // `options` name a shard, so nothing is merged
   std::string program;                // these three paths are absolute
   std::string study;
   std::string directory;
@@ -34,9 +35,21 @@ struct Submission {
 // Throws std::invalid_argument for a value that sbatch would reject or misread.
 void validate(const Site& site, std::optional<std::int64_t> array);
 
+// Whether the merge is a job of its own, after the others. One core merges, so a large job ends
+// first rather than leave its cores idle.
+bool merges_apart(const Submission& submission);
+
 // Both write their logs to the directory that sbatch is called in.
 std::string job_script(const Submission& submission);
 std::string merge_script(const Submission& submission);
+
+// The arguments for sbatch, called in the directory. Slurm reads % and \ in the path of
+// a log as patterns, even in the part that the working directory gives it, so they are escaped.
+std::vector<std::string> job_arguments(const Submission& submission);
+std::vector<std::string> merge_arguments(const Submission& submission, const std::string& after);
+
+// The log of the job with this id, or of its first shard.
+std::string log_name(const Submission& submission, const std::string& id);
 
 // A time limit in any of sbatch's forms. Empty if it is in none of them.
 std::optional<double> limit_seconds(const std::string& time);

@@ -105,6 +105,15 @@ std::optional<Sighting> find_rival(const Directory& directory, const Claimant& o
       rival = seen;
     }
   }
+
+  // A crash while a claim was being made leaves a draft that no claim owns.
+  for (const Path& draft : drafts) {
+    struct stat status {};
+    if (stat(draft.c_str(), &status) == 0 && now - status.st_mtime > Claim::kStaleSeconds &&
+        !std::filesystem::exists(claim_file(directory, draft.stem().stem()))) {
+      std::filesystem::remove(draft, ignored);
+    }
+  }
   return rival;
 }
 

@@ -1,0 +1,219 @@
+// Simulates a study on 16 to 4,096 workers, by driving the real scheduler with the batch times and
+// sizes that a smaller run recorded in DIR. cluster.py drives it.
+//
+// Usage: mpirun -np 2 bench_scale DIR STUDY [KEY=VALUE]...
+//
+// Each worker is a rank with one thread, which is the most work for the master. The costs of a
+// message, of saving a byte and of merging are measured first, on the real transport and store.
+// Left out: starting the ranks, and any limit on the bandwidth of the file system as a whole.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cstdio>
+#include <queue>
+#include <random>
+
+#include "runner/backlog.hpp"
+#include "runner/mpi.hpp"
+#include "store/claim.hpp"
+#include "store/merge.hpp"
+
+namespace {
+
+using namespace eagl;
+using namespace eagl::runner;
+
+constexpr double kNetworkSeconds = 50e-6;  // assumed: one way over Ethernet
+constexpr int kMessages = 20'000;
+
+template <typename Work>
+double seconds_of(const Work& work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+struct Costs {
+  double message = 0;     // for the master to take one report and answer it
+  double saved_byte = 0;  // to encode, write and sync
+  double listed_outcome = 0;
+  double merged_byte = 0;
+};
+
+// Rank 1 keeps rank 0 supplied with reports.
+double measure_message(Transport& transport) {
+  const bool master = transport.rank() == 0;
+  const Message message = {Message::kWork, {1, 2, 3, 4, 5}};
+  int sent = 0;
+  const double seconds = seconds_of([&] {
+    for (int received = 0; received < kMessages;) {
+      received += transport.receive() ? 1 : 0;
+      for (; sent < (master ? received : std::min(received + 64, kMessages)); ++sent) {
+        transport.send(master ? 1 : 0, message);
+      }
+    }
+  });
+  return seconds / kMessages;
+}
+
+void measure_store(const store::Directory& directory, Costs& costs) {
+  store::Catalog catalog;
+  const double listing = seconds_of([&] { catalog = store::read_catalog(directory); });
+  costs.listed_outcome = listing / catalog.entries.size();
+
+  const store::Directory scratch = {directory.root / "scratch"};
+  const store::Claim claim(scratch, 0, 0, "");
+  double bytes = 0;
+  double saving = 0;
+  std::vector<store::Packed> packed;
+  for (const store::Entry& entry : catalog.entries) {
+    const store::Tables tables =
+        store::Archive(catalog.shards[entry.shard].file).record(entry.offset, entry.size);
+    saving += seconds_of([&] { packed.push_back(store::pack({}, tables)); });
+    bytes += entry.size;
+  }
+  saving += seconds_of(
+      [&] { store::ShardWriter(scratch, {.run = claim.token()}, 0).write(std::move(packed)); });
+  costs.saved_byte = saving / bytes;
+
+  const std::atomic<bool> never = false;
+  costs.merged_byte =
+      seconds_of([&] { store::merge(scratch, claim.token(), catalog, never); }) / bytes;
+}
+
+struct Recorded {
+  double seconds = 0;
+  double bytes = 0;
+};
+
+// By group, and then by replication.
+std::vector<std::vector<Recorded>> recorded_batches(const jobs::Plan& plan,
+                                                    const store::Catalog& catalog) {
+  std::vector<std::vector<Recorded>> groups;
+  for (const jobs::Setting& setting : plan.settings) {
+    const auto stored = catalog.index_of(store::Setting{setting.model, setting.n, setting.p});
+    for (const auto& family : plan.families) {
+      std::vector<Recorded>& batches = groups.emplace_back();
+      for (const store::Entry& entry : catalog.entries) {
+        if (entry.key.setting == stored &&
+            std::ranges::count(family, catalog.methods[entry.key.method]) > 0) {
+          batches.resize(entry.key.replication);
+          batches.back().seconds += entry.seconds;
+          batches.back().bytes += entry.size;
+        }
+      }
+      if (batches.empty()) {
+        throw std::invalid_argument("the recording lacks " + setting.model + "/" + family.front());
+      }
+    }
+  }
+  return groups;
+}
+
+// When a rank that has been idle since `since` notices a message that arrives at `arrival`.
+double next_poll(double since, double arrival) {
+  const double longest = std::chrono::duration<double>(kLongestPause).count();
+  double pause = std::chrono::duration<double>(kShortestPause).count();
+  for (; since < arrival; pause = std::min(2 * pause, longest)) {
+    since += pause;
+  }
+  return since;
+}
+
+struct Simulated {
+  double seconds = 0;  // until all is on disk and checked to be
+  double work = 0;
+  double bytes = 0;
+  double master = 0;
+};
+
+Simulated simulate(const Backlog& backlog, const std::vector<std::vector<Recorded>>& recorded,
+                   const Costs& costs, std::size_t workers) {
+  Simulated result;
+  std::optional<Scheduler> scheduler;
+  std::vector<std::vector<Ticket>> hands;
+  double master_free = seconds_of([&] {
+    scheduler.emplace(
+        backlog.groups(), [&](const Ticket& ticket) { return !backlog.missing(ticket).empty(); },
+        std::vector<Capacity>(workers));
+    hands = scheduler->start();
+  });
+
+  using Report = std::tuple<double, std::size_t, std::size_t>;  // arrival, worker, group
+  std::priority_queue<Report, std::vector<Report>, std::greater<>> reports;
+  std::vector<double> busy_until(workers);
+  std::mt19937 random(1);
+  double owed = 0;  // rank 0 does the master's work on the core that it computes on
+  const auto send = [&](std::size_t worker, const std::vector<Ticket>& tickets) {
+    master_free += costs.message;
+    result.master += costs.message;
+    owed += costs.message;
+    for (const Ticket& ticket : tickets) {
+      const Recorded& batch = recorded[ticket.group][random() % recorded[ticket.group].size()];
+      double& end = busy_until[worker];
+      end = next_poll(end, master_free + kNetworkSeconds) + batch.seconds + costs.message;
+      end += batch.bytes * costs.saved_byte + (worker == 0 ? std::exchange(owed, 0) : 0);
+      reports.emplace(end + kNetworkSeconds, worker, ticket.group);
+      result.work += batch.seconds;
+      result.bytes += batch.bytes;
+    }
+  };
+
+  for (std::size_t worker = 0; worker < workers; ++worker) {
+    send(worker, hands[worker]);
+  }
+  while (!reports.empty()) {
+    const auto [arrival, worker, group] = reports.top();
+    reports.pop();
+    std::vector<Ticket> more;
+    const double deciding = seconds_of([&, from = worker, finished = group] {
+      scheduler->finish(from, finished);
+      more = scheduler->refill(from);
+    });
+    master_free = next_poll(master_free, arrival) + deciding;
+    result.master += deciding;
+    send(worker, more);
+  }
+
+  // The master has every rank save, and reads the shards' lists to see that nothing is missing.
+  result.seconds =
+      master_free + workers * costs.message + backlog.tally().planned * costs.listed_outcome;
+  return result;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) try {
+  if (argc < 3 || launch().size != 2) {
+    throw std::invalid_argument("usage: mpirun -np 2 bench_scale DIR STUDY [KEY=VALUE]...");
+  }
+  Costs costs = {.message = measure_message(*connect())};
+  if (launch().rank != 0) {
+    return 0;
+  }
+  const store::Directory directory = {argv[1]};
+  measure_store(directory, costs);
+  fmt::print("measured: {:.1f} us a message, {:.1f} ns a byte saved, {:.1f} ns a byte merged\n",
+             1e6 * costs.message, 1e9 * costs.saved_byte, 1e9 * costs.merged_byte);
+
+  const auto job = jobs::load_job({.study = argv[2], .sets = {argv + 3, argv + argc}}, false);
+  const auto recorded = recorded_batches(job->plan(), store::read_catalog(directory));
+  const store::Catalog empty;
+  const Backlog backlog(*job, empty, {}, "");
+
+  fmt::print(
+      "simulated:\nworkers  seconds  efficiency  master busy  MB/s saved  merge seconds  "
+      "efficiency if all wait for it\n");
+  for (const std::size_t workers : {16, 64, 256, 1024, 4096}) {
+    const Simulated run = simulate(backlog, recorded, costs, workers);
+    const double merge = run.bytes * costs.merged_byte;
+    fmt::print("{:7} {:8.1f} {:10.1f}% {:11.1f}% {:11.0f} {:14.0f} {:11.1f}%\n", workers,
+               run.seconds, 100 * run.work / (workers * run.seconds),
+               100 * run.master / run.seconds, 1e-6 * run.bytes / run.seconds, merge,
+               100 * run.work / (workers * (run.seconds + merge)));
+  }
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "%s\n", error.what());
+  return 1;
+}

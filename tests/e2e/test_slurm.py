@@ -1,0 +1,197 @@
+"""`eagl submit` on a real two-node Slurm."""
+import os
+import re
+import shlex
+import subprocess
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from cluster import (OFTEN, STUDY, assert_same_bits, bits, has_mpi, private_network, shards,
+                     status, wait_for)
+from conftest import EAGL, ROOT, run_eagl
+
+AWKWARD = "it's \"a\" $(touch ran) `touch ran` 100%j; x"
+LONG = [*STUDY, "--set", "replications=200"]
+
+
+class Slurm:
+    def __init__(self, words):
+        self.words = words
+
+    def __call__(self, *command, check=True, **options):
+        return subprocess.run([*self.words, *map(str, command)], capture_output=True, text=True,
+                              check=check, **options).stdout
+
+    def submit(self, *arguments, **options):
+        done = run_eagl("submit", *arguments, launcher=self.words, **options)
+        return re.findall(r"Submitted job (\d+)", done.stdout)
+
+    def field(self, job, name):
+        return re.search(rf"\b{name}=(\S+)", self("scontrol", "show", "job", job))[1]
+
+    def await_end(self, job):
+        """Returns the exit status. A requeued job is spared its two minutes' wait."""
+        def ended():
+            queue = self("squeue", "--noheader", "--array", "--format=%i %r").splitlines()
+            for line in queue:
+                if line.endswith("BeginTime"):
+                    self("scontrol", "update", "JobId=" + line.split()[0], "StartTime=now",
+                         check=False)
+            return not queue
+        wait_for(ended, seconds=300, pause=0.3)
+        return int(self.field(job, "ExitCode").split(":")[0])
+
+    def warn(self, job):
+        self("scancel", "--batch", "--signal=USR1", job)
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    if not has_mpi():
+        pytest.skip("there is no mpirun, or eagl was built without MPI")
+    script = Path(__file__).with_name("local-slurm")
+    with private_network() as network, tempfile.TemporaryDirectory(dir="/tmp") as state:
+        start = subprocess.run([*network, script, "start", state], capture_output=True, text=True)
+        if start.returncode != 0:
+            pytest.skip(f"Slurm cannot start: {start.stderr.strip()}")
+        try:
+            yield Slurm([*network, "OMPI_MCA_btl=self,tcp", shlex.split(start.stdout)[1]])
+        finally:
+            subprocess.run([*network, script, "stop", state], check=True)
+
+
+@pytest.fixture
+def slurm(cluster):
+    yield cluster
+    for job in set(cluster("squeue", "--noheader", "--format=%F").split()):
+        cluster("scancel", job, check=False)
+
+
+def local_bits(factory, study):
+    out = factory.mktemp("local")
+    run_eagl("run", *study, "--out", out)
+    return bits(out)
+
+
+@pytest.fixture(scope="module")
+def expected(tmp_path_factory):
+    return local_bits(tmp_path_factory, STUDY)
+
+
+@pytest.fixture(scope="module")
+def expected_long(tmp_path_factory):
+    return local_bits(tmp_path_factory, LONG)
+
+
+def log_of(out):
+    return "".join(path.read_text() for path in out.glob("*.log"))
+
+
+def profile(folder, text):
+    (folder / "site.toml").write_text(text)
+    return ["--profile", folder / "site.toml"]
+
+
+def test_a_two_node_job_runs_the_study_as_it_was_submitted(tmp_path, slurm, expected):
+    study = tmp_path / f"{AWKWARD}.toml"
+    study.write_text((ROOT / "jobs/studies/quick.toml").read_text())
+    out = tmp_path / AWKWARD
+    (job,) = slurm.submit(study, *STUDY[1:], "--out", out, "--nodes", 2, "--cpus-per-task", 2,
+                          *profile(tmp_path, 'directives = ["--hold"]'), cwd=tmp_path)
+    assert status(out)["done"] == 0
+    study.write_text("edited while queued")
+    slurm("scontrol", "release", job)
+
+    assert slurm.await_end(job) == 0, log_of(out)
+    assert slurm.field(job, "NumNodes") == "2"
+    assert "4 threads in 2 ranks" in log_of(out)
+    assert_same_bits(out, expected)
+    assert not list(tmp_path.rglob("ran"))
+
+
+@pytest.mark.parametrize("launcher", ["srun --mpi=pmix", "mpirun"])
+def test_a_warned_job_requeues_itself_and_finishes(tmp_path, slurm, expected_long, launcher):
+    out = tmp_path / "out"
+    (job,) = slurm.submit(*LONG, *OFTEN, "--out", out, "--nodes", 2,
+                          *profile(tmp_path, f'launcher = "{launcher}"'))
+    wait_for(lambda: shards(out))
+    slurm.warn(job)
+    assert slurm.await_end(job) == 0, log_of(out)
+    assert slurm.field(job, "Restarts") == "1"
+    assert "interrupted" in log_of(out) and "already stored" in log_of(out)
+    assert_same_bits(out, expected_long)
+
+
+def test_an_array_is_merged_once_its_requeued_shard_has_finished(tmp_path, slurm, expected_long):
+    array, merge = slurm.submit(*LONG, *OFTEN, "--out", tmp_path, "--array", 2)
+    log = tmp_path / f"job-{array}_2.log"
+    wait_for(lambda: log.exists() and "to compute" in log.read_text())
+    done = status(tmp_path)["done"]
+    wait_for(lambda: status(tmp_path)["done"] > done)
+    slurm.warn(f"{array}_2")
+
+    assert slurm.await_end(merge) == 0, log_of(tmp_path)
+    assert [slurm.field(f"{array}_{task}", "Restarts") for task in (1, 2)] == ["0", "1"]
+    assert_same_bits(tmp_path, expected_long)
+
+
+@pytest.mark.parametrize("study, settings, words", [
+    (["quick", "--set", "p=3000", "--models", 1], "", "made no progress"),
+    ([*LONG, *OFTEN], "requeues = 0", "limit of 0 requeues")])
+def test_requeueing_has_bounds(tmp_path, slurm, study, settings, words):
+    (job,) = slurm.submit(*study, "--out", tmp_path, *profile(tmp_path, settings))
+    wait_for(lambda: shards(tmp_path) if settings else "to compute" in log_of(tmp_path))
+    slurm.warn(job)
+    assert slurm.await_end(job) == 75
+    assert slurm.field(job, "Restarts") == "0" and words in log_of(tmp_path)
+
+
+def test_a_cancelled_job_stays_cancelled(tmp_path, slurm):
+    (job,) = slurm.submit(*LONG, *OFTEN, "--out", tmp_path)
+    wait_for(lambda: shards(tmp_path))
+    slurm("scancel", job)
+    slurm.await_end(job)
+    assert slurm.field(job, "JobState") == "CANCELLED"
+    assert not status(tmp_path)["complete"]
+
+
+def test_a_directory_with_a_backslash_gets_its_logs(tmp_path, slurm):
+    out = tmp_path / "a\\b%j"
+    _, merge = slurm.submit("quick", "--set", "replications=1", "--out", out, "--array", 1)
+    assert slurm.await_end(merge) == 0
+    assert "to compute" in log_of(out) and "is complete" in log_of(out)
+
+
+def test_the_plain_example_script_works(tmp_path, slurm):
+    path = f"PATH={EAGL.parent}:{os.environ['PATH']}"
+    job = slurm(path, "sbatch", "--parsable", "--cpus-per-task=1",
+                ROOT / "slurm/examples/plain.sbatch", "quick", "out", cwd=tmp_path).strip()
+    assert slurm.await_end(job) == 0
+    assert status(tmp_path / "out")["complete"]
+
+
+def test_what_sbatch_refuses_is_bad_input(tmp_path, slurm):
+    done = run_eagl("submit", "quick", "--out", tmp_path, "--partition", "absent",
+                    launcher=slurm.words, status=2)
+    assert "invalid partition" in done.stderr.lower()
+
+
+@pytest.mark.parametrize("example", ["srun", "mpirun"])
+def test_a_dry_run_writes_the_script_and_flags_override_the_profile(tmp_path, example):
+    done = run_eagl("submit", "quick", "--out", tmp_path / AWKWARD, "--time", 30, "--nodes", 2,
+                    "--profile", ROOT / f"slurm/examples/{example}.toml", "--dry-run")
+    assert done.stdout == (tmp_path / AWKWARD / "job.sbatch").read_text()
+    assert "#SBATCH --time=30\n" in done.stdout and f"launcher=({example} " in done.stdout
+    subprocess.run(["bash", "-n"], input=done.stdout, text=True, check=True)
+
+
+@pytest.mark.parametrize("options, settings, words", [
+    (["--time", "2h"], "", "HH:MM:SS"), (["--array", 0], "", "--array is '0'"),
+    (["--array", 2, "--shard", "1/2"], "", "exclude"), (["--methods", "glaso"], "", "glasso"),
+    ([], 'partiton = "a"', '"partition"'), ([], 'modules = "gcc"', "site.toml:1")])
+def test_a_bad_submission_writes_nothing(tmp_path, options, settings, words):
+    done = run_eagl("submit", "quick", "--out", tmp_path / "out", "--dry-run", *options,
+                    *profile(tmp_path, settings), status=2)
+    assert words in done.stderr and not (tmp_path / "out").exists()

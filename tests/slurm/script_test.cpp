@@ -1,0 +1,70 @@
+#include "slurm/script.hpp"
+
+#include <doctest/doctest.h>
+
+#include <array>
+#include <cstdio>
+#include <stdexcept>
+
+#include "slurm/shell.hpp"
+
+namespace eagl::slurm {
+namespace {
+
+bool has_line(const std::string& script, const std::string& line) {
+  return script.find("\n" + line + "\n") != std::string::npos;
+}
+
+TEST_CASE("a shell reads a quoted word back as the same text") {
+  for (const std::string text :
+       {"", "a b", "it's", "\"$(echo x)\" `echo y` $HOME", "a\nb\\", "~*"}) {
+    FILE* shell = popen(("printf '[%s]' " + shell_word(text)).c_str(), "r");
+    REQUIRE(shell != nullptr);
+    std::array<char, 100> output{};
+    const std::size_t count = std::fread(output.data(), 1, output.size(), shell);
+    pclose(shell);
+    CHECK(std::string(output.data(), count) == "[" + text + "]");
+  }
+}
+
+TEST_CASE("time limits are read in the six forms of sbatch's manual") {
+  CHECK(limit_seconds("90") == 5400);
+  CHECK(limit_seconds("2:30") == 150);
+  CHECK(limit_seconds("1:00:05") == 3605);
+  CHECK(limit_seconds("1-2") == 93600);
+  CHECK(limit_seconds("1-0:10") == 87000);
+  CHECK(limit_seconds("1-0:0:1") == 86401);
+  for (const char* bad : {"", "1h", "-5", "1:", "1:2:3:4", "1:2-3"}) {
+    CHECK_FALSE(limit_seconds(bad));
+  }
+}
+
+TEST_CASE("no value can add a line to the script") {
+  CHECK_THROWS_AS(validate({.partition = "a\nb"}, {}), std::invalid_argument);
+  CHECK_THROWS_AS(validate({.directives = {"--qos=a\nb"}}, {}), std::invalid_argument);
+}
+
+TEST_CASE("only a job of several tasks uses the launcher") {
+  CHECK(has_line(job_script({}), "launcher=()"));
+  CHECK(has_line(job_script({.site = {.nodes = 2}}), "launcher=(srun --mpi=pmix)"));
+  CHECK(has_line(job_script({.site = {.ntasks = 4, .launcher = "mpirun"}}),
+                 "launcher=(mpirun --bind-to none)"));
+}
+
+TEST_CASE("a large job leaves the merge to a job of its own") {
+  const Submission large = {.site = {.nodes = 4, .cpus_per_task = 16}};
+  CHECK(merges_apart(large));
+  CHECK(has_line(job_script(large), "options=(--shard 1/1)"));
+  CHECK_FALSE(merges_apart({.site = {.nodes = 2, .cpus_per_task = 16}}));
+}
+
+TEST_CASE("the merge job keeps the site's settings but not the shards' size") {
+  const std::string script = merge_script(
+      {.site = {.account = "x", .nodes = 4, .directives = {"--qos=a", "--ntasks-per-node=2"}}});
+  CHECK(has_line(script, "#SBATCH --account=x"));
+  CHECK(has_line(script, "#SBATCH --qos=a"));
+  CHECK(script.find("node") == std::string::npos);
+}
+
+}  // namespace
+}  // namespace eagl::slurm
