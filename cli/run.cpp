@@ -87,6 +87,9 @@ int run(const Flags& flags) {
     spdlog::info("the results are in {}. For figures: eagl report {}", summary.results.string(),
                  directory);
   }
+  if (summary.failed > 0) {
+    spdlog::warn("{} outcomes failed. For the reasons: eagl status {}", summary.failed, directory);
+  }
   return summary.failed > 0 ? kWorkFailed : kComplete;
 }
 

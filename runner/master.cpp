@@ -74,7 +74,7 @@ void Master::start(const Options& options, const std::string& token) {
   }
 }
 
-void Master::compute(const Backlog& backlog, store::Claim& claim) {
+std::int64_t Master::compute(const Backlog& backlog, store::Claim& claim) {
   Scheduler scheduler(
       backlog.groups(), [&](const Ticket& ticket) { return !backlog.missing(ticket).empty(); },
       capacities_);
@@ -109,6 +109,7 @@ void Master::compute(const Backlog& backlog, store::Claim& claim) {
   if (!error_.empty()) {
     throw std::runtime_error(error_);
   }
+  return progress.failed();
 }
 
 std::string Master::dismiss() {

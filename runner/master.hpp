@@ -24,8 +24,9 @@ class Master {
   // Gives each worker its threads. Throws std::invalid_argument if one cannot use the directory.
   void start(const Options& options, const std::string& token);
 
-  // Returns when all that was missing is on disk, or after a signal. Throws if a disk fails.
-  void compute(const Backlog& backlog, store::Claim& claim);
+  // Returns how many outcomes failed, when all that was missing is on disk or after a signal.
+  // Throws if a disk fails.
+  std::int64_t compute(const Backlog& backlog, store::Claim& claim);
 
   // Every worker saves what it has finished, and ends. Returns the first error in saving.
   std::string dismiss();

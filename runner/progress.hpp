@@ -17,6 +17,7 @@ class Progress {
   // `fraction` is the part of this run's estimated cost that is done.
   void show(double fraction);
 
+  std::int64_t failed() const { return failed_; }
   double seconds_left() const { return seconds_left_; }  // negative if unknown
 
  private:

@@ -24,52 +24,48 @@ constexpr std::size_t kFailuresShown = 5;
 // Each round but the last ends with work that turns out to be damaged or missing.
 constexpr int kMostRounds = 4;
 
-void report_failures(const store::Catalog& catalog, const Backlog::Tally& tally,
-                     const Options& options) {
+void report_start(const Backlog::Tally& tally, const Master& master) {
+  const std::int64_t stored = tally.planned - tally.missing;
+  spdlog::info("{} outcome{} to compute on {}{}", tally.missing, tally.missing == 1 ? "" : "s",
+               master.team(), stored > 0 ? fmt::format("; {} already stored", stored) : "");
+}
+
+void report_failures(const store::Catalog& catalog, const Backlog::Tally& tally) {
   for (std::size_t index = 0; index < std::min(tally.failed.size(), kFailuresShown); ++index) {
     const store::Entry& entry = *tally.failed[index];
     spdlog::warn("{} failed: {}", task_name(catalog, entry.key), entry.failure);
   }
-  if (!tally.failed.empty() && !options.command.empty()) {
-    spdlog::warn("{} of {} outcomes failed. `eagl status` lists them, and how to rerun one",
-                 tally.failed.size(), tally.planned);
-  }
 }
 
-void complete(Master& master, store::Claim& claim, const Options& options, Summary& summary) {
-  const jobs::Job& job = *summary.job;
+// Returns how many outcomes failed, or nothing if it was interrupted.
+std::optional<std::int64_t> complete(const jobs::Job& job, Master& master, store::Claim& claim,
+                                     Options options) {
   const store::Directory directory{options.directory};
   const Shard shard = options.shard.value_or(Shard());
-  Options resumed = options;
-  resumed.overwrite = false;
 
-  for (int round = 0; round < kMostRounds; ++round) {
-    store::Catalog catalog = admit(job, round == 0 ? options : resumed, claim.token());
+  for (int round = 0; round < kMostRounds; ++round, options.overwrite = false) {
+    store::Catalog catalog = admit(job, options, claim.token());
     const Backlog backlog(job, catalog, shard, claim.token());
     Backlog::Tally tally = backlog.tally();
     if (round == 0) {
-      const std::int64_t stored = tally.planned - tally.missing;
-      spdlog::info("{} outcome{} to compute on {}{}", tally.missing, tally.missing == 1 ? "" : "s",
-                   master.team(), stored > 0 ? fmt::format("; {} already stored", stored) : "");
+      report_start(tally, master);
     }
-    if (tally.missing > 0 && !master.interrupted()) {
-      master.compute(backlog, claim);
-      if (master.interrupted()) {
-        return;
-      }
+
+    const std::int64_t newly_failed = master.compute(backlog, claim);
+    if (master.interrupted()) {
+      return std::nullopt;
+    }
+    if (options.shard) {
+      return std::ssize(tally.failed) + newly_failed;
+    }
+
+    if (tally.missing > 0) {
       catalog = read_sound_catalog(directory);
       tally = Backlog(job, catalog, shard, claim.token()).tally();
     }
-
-    if (master.interrupted()) {
-      return;
-    }
-    if (tally.missing == 0 && (options.shard || merge_catalog(directory, claim.token(), catalog))) {
-      report_failures(catalog, tally, options);
-      summary.failed = std::ssize(tally.failed);
-      summary.interrupted = stop_flag();
-      summary.results = options.shard || summary.interrupted ? "" : directory.results();
-      return;
+    if (tally.missing == 0 && merge_catalog(directory, claim.token(), catalog)) {
+      report_failures(catalog, tally);
+      return stop_flag() ? std::nullopt : std::optional(std::ssize(tally.failed));
     }
   }
   throw std::runtime_error(fmt::format(
@@ -80,7 +76,7 @@ void complete(Master& master, store::Claim& claim, const Options& options, Summa
 // Every path out of it dismisses the workers, who would otherwise wait for ever.
 Summary lead(Master& master, std::shared_ptr<const jobs::Job> job, const Options& options,
              const std::exception_ptr& failure) {
-  Summary summary{.leader = true, .job = std::move(job), .interrupted = true};
+  std::optional<std::int64_t> failed;
   std::optional<store::Claim> claim;
   try {
     if (failure) {
@@ -89,10 +85,10 @@ Summary lead(Master& master, std::shared_ptr<const jobs::Job> job, const Options
     master.require_agreement();
     const Shard shard = options.shard.value_or(Shard());
     claim.emplace(store::Directory{options.directory}, shard.index, shard.count,
-                  manifest_of(*summary.job).id());
+                  manifest_of(*job).id());
     handle_signals(OnSignal::stop);
     master.start(options, claim->token());
-    complete(master, *claim, options, summary);
+    failed = complete(*job, master, *claim, options);
   } catch (...) {
     master.dismiss();
     throw;
@@ -101,12 +97,16 @@ Summary lead(Master& master, std::shared_ptr<const jobs::Job> job, const Options
   if (const std::string error = master.dismiss(); !error.empty()) {
     throw std::runtime_error(error);
   }
-  if (summary.interrupted) {
+  if (!failed) {
     spdlog::warn("interrupted. Finished work is saved; the same command resumes");
-  } else {
-    handle_signals(OnSignal::exit);
+    return {.leader = true, .job = std::move(job), .interrupted = true};
   }
-  return summary;
+
+  handle_signals(OnSignal::exit);
+  return {.leader = true,
+          .job = std::move(job),
+          .failed = *failed,
+          .results = options.shard ? "" : store::Directory{options.directory}.results()};
 }
 
 // Finalising MPI waits for the other ranks, who wait for this one. Exiting makes MPI end them.

@@ -11,6 +11,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cstdio>
+#include <ctime>
 #include <queue>
 #include <random>
 
@@ -37,31 +38,30 @@ double seconds_of(const Work& work) {
 struct Costs {
   double message = 0;     // for the master to take one report and answer it
   double saved_byte = 0;  // to encode, write and sync
-  double listed_outcome = 0;
+  double last_save = 0;   // of one small shard
   double merged_byte = 0;
+  double start = 0;  // to load the study and make its true matrices
 };
 
-// Rank 1 keeps rank 0 supplied with reports.
+// Rank 1 keeps rank 0 supplied with reports. Polls that find none are not counted.
 double measure_message(Transport& transport) {
   const bool master = transport.rank() == 0;
   const Message message = {Message::kWork, {1, 2, 3, 4, 5}};
-  int sent = 0;
-  const double seconds = seconds_of([&] {
-    for (int received = 0; received < kMessages;) {
-      received += transport.receive() ? 1 : 0;
-      for (; sent < (master ? received : std::min(received + 64, kMessages)); ++sent) {
-        transport.send(master ? 1 : 0, message);
-      }
+  std::clock_t ticks = 0;
+  for (int received = 0, sent = 0; received < kMessages;) {
+    const std::clock_t start = std::clock();
+    const bool arrived = transport.receive().has_value();
+    received += arrived ? 1 : 0;
+    for (; sent < (master ? received : std::min(received + 64, kMessages)); ++sent) {
+      transport.send(master ? 1 : 0, message);
     }
-  });
-  return seconds / kMessages;
+    ticks += arrived ? std::clock() - start : 0;
+  }
+  return static_cast<double>(ticks) / CLOCKS_PER_SEC / kMessages;
 }
 
 void measure_store(const store::Directory& directory, Costs& costs) {
-  store::Catalog catalog;
-  const double listing = seconds_of([&] { catalog = store::read_catalog(directory); });
-  costs.listed_outcome = listing / catalog.entries.size();
-
+  const store::Catalog catalog = store::read_catalog(directory);
   const store::Directory scratch = {directory.root / "scratch"};
   const store::Claim claim(scratch, 0, 0, "");
   double bytes = 0;
@@ -73,8 +73,9 @@ void measure_store(const store::Directory& directory, Costs& costs) {
     saving += seconds_of([&] { packed.push_back(store::pack({}, tables)); });
     bytes += entry.size;
   }
-  saving += seconds_of(
-      [&] { store::ShardWriter(scratch, {.run = claim.token()}, 0).write(std::move(packed)); });
+  store::ShardWriter writer(scratch, {.run = claim.token()}, 0);
+  costs.last_save = seconds_of([&] { writer.write({packed.front()}); });
+  saving += seconds_of([&] { writer.write(std::move(packed)); });
   costs.saved_byte = saving / bytes;
 
   const std::atomic<bool> never = false;
@@ -122,7 +123,7 @@ double next_poll(double since, double arrival) {
 }
 
 struct Simulated {
-  double seconds = 0;  // until all is on disk and checked to be
+  double seconds = 0;  // until all is on disk
   double work = 0;
   double bytes = 0;
   double master = 0;
@@ -176,9 +177,7 @@ Simulated simulate(const Backlog& backlog, const std::vector<std::vector<Recorde
     send(worker, more);
   }
 
-  // The master has every rank save, and reads the shards' lists to see that nothing is missing.
-  result.seconds =
-      master_free + workers * costs.message + backlog.tally().planned * costs.listed_outcome;
+  result.seconds = costs.start + master_free + workers * costs.message + costs.last_save;
   return result;
 }
 
@@ -197,7 +196,13 @@ int main(int argc, char** argv) try {
   fmt::print("measured: {:.1f} us a message, {:.1f} ns a byte saved, {:.1f} ns a byte merged\n",
              1e6 * costs.message, 1e9 * costs.saved_byte, 1e9 * costs.merged_byte);
 
-  const auto job = jobs::load_job({.study = argv[2], .sets = {argv + 3, argv + argc}}, false);
+  std::unique_ptr<jobs::Job> job;
+  costs.start = seconds_of([&] {
+    job = jobs::load_job({.study = argv[2], .sets = {argv + 3, argv + argc}}, false);
+    for (std::size_t setting = 0; setting < job->plan().settings.size(); ++setting) {
+      job->setting_tables(setting);
+    }
+  });
   const auto recorded = recorded_batches(job->plan(), store::read_catalog(directory));
   const store::Catalog empty;
   const Backlog backlog(*job, empty, {}, "");
