@@ -18,7 +18,7 @@ struct Ticket {
   std::size_t group = 0;
   std::int64_t replication = 1;
 
-  auto operator<=>(const Ticket&) const = default;
+  auto operator<=>(const Ticket&) const = default;  // NOLINT(modernize-use-nullptr): misfires
 };
 
 // What one rank can run at once.

@@ -14,7 +14,7 @@ struct Key {
   std::int64_t replication = 1;
   std::uint32_t method = 0;  // index into Catalog::methods
 
-  auto operator<=>(const Key&) const = default;
+  auto operator<=>(const Key&) const = default;  // NOLINT(modernize-use-nullptr): misfires
 };
 
 struct Entry {

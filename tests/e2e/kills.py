@@ -68,7 +68,9 @@ def survive_kills(folder, network, kills, seed):
             out = Path(name)
             done = 0
             for aim in [chance.choice(["start", "work"]), "flush", "work", "merge"]:
-                if counts.total() < kills and (hit := kill_once(out, network, chance, aim, seconds)):
+                if counts.total() == kills:
+                    break
+                if hit := kill_once(out, network, chance, aim, seconds):
                     counts[hit] += 1
                 if any(out.glob("manifests/*.h5")):
                     now = status(out)

@@ -179,7 +179,7 @@ def test_a_limit_on_file_size_is_an_error_not_a_crash(tmp_path):
 def test_a_changed_study_is_refused_by_name_and_nothing_changes(tmp_path):
     run_eagl("run", *TINY, "--out", tmp_path)
     before = snapshot(tmp_path)
-    for change, words in [("seed=1", "seed was 2025 and is now 1"), ("folds=3", "eagl.folds was 5")]:
+    for change, words in [("seed=1", "seed was 2025 and is now 1"), ("folds=3", "folds was 5")]:
         for extra in ([], ["--dry-run"]):
             done = run_eagl("run", *TINY, "--set", change, "--out", tmp_path, *extra, status=2)
             assert words in done.stderr
@@ -247,7 +247,8 @@ def test_a_single_task_logs_its_solves_and_gives_the_stored_result(unbroken):
     stored = read_table(unbroken, "results").query("model == '2' and replication == 7")
     printed = [float(line.split()[1]) for line in done.stdout.splitlines() if line[:4] == "kll "]
     assert printed == list(stored.query("method == 'eagl'").kll) and "fold 5" in done.stderr
-    assert "1/50/30/1/glasso" in run_eagl("run", *STUDY, "--task", "2/50/30/41/eagl", status=2).stderr
+    absent = run_eagl("run", *STUDY, "--task", "2/50/30/41/eagl", status=2)
+    assert "such as 1/50/30/1/glasso" in absent.stderr
 
 
 def test_a_dry_run_counts_the_work_and_writes_nothing(tmp_path):
