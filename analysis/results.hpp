@@ -1,9 +1,9 @@
 #pragma once
 
-#include <compare>
 #include <filesystem>
 #include <map>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "analysis/frame.hpp"
@@ -19,7 +19,10 @@ struct Setting {
   std::int64_t n = 0;
   std::int64_t p = 0;
 
-  auto operator<=>(const Setting&) const = default;
+  bool operator==(const Setting&) const = default;
+  bool operator<(const Setting& other) const {
+    return std::tie(model, n, p) < std::tie(other.model, other.n, other.p);
+  }
 };
 
 Setting setting_of(const Frame& frame, std::size_t row);

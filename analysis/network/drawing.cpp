@@ -117,8 +117,8 @@ void draw_names(Panel& panel, const Drawn& drawn, const std::vector<std::string>
         return std::abs(other.centre.x - centre.x) < other.half.x + half.x &&
                std::abs(other.centre.y - centre.y) < other.half.y + half.y;
       };
-      if (centre.x >= half.x && centre.x + half.x <= panel.width &&
-          std::ranges::none_of(taken, overlaps)) {
+      if (centre.x >= half.x && centre.x + half.x <= panel.width && centre.y >= half.y &&
+          centre.y + half.y <= panel.height && std::ranges::none_of(taken, overlaps)) {
         taken.push_back({centre, half});
         panel.text({centre.x, centre.y + 0.36 * size}, name, {"middle", size});
         break;

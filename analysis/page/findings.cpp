@@ -192,9 +192,9 @@ void state_agreement(Page& page, const Results& results, const std::vector<Block
   if (!columns.empty()) {
     const auto close = std::ranges::count_if(
         columns, [](const ComparedColumn& column) { return column.distance <= kCloseToPublished; });
-    page.findings.push_back(fmt::format("Within {:g}% of the published figures: {} of {}.",
-                                        100 * kCloseToPublished, close,
-                                        counted(std::ssize(columns), "column")));
+    page.findings.push_back(
+        fmt::format("The distance from the published figures is at most {:g}% in {} of {}.",
+                    100 * kCloseToPublished, close, counted(std::ssize(columns), "column")));
   }
 }
 

@@ -164,8 +164,10 @@ Sheet distances_sheet(const Results& results, const std::vector<Block>& blocks,
       sheet.rows.push_back(std::move(row));
     }
   }
-  sheet.legend = "Root mean square of the metrics' distances (and of our Monte Carlo errors)." +
-                 shortfall_legend(results, sheet);
+  sheet.legend =
+      "Root mean square over the metrics of (ours - published) / max(published, 0.3), with our "
+      "Monte Carlo error in parentheses." +
+      shortfall_legend(results, sheet);
   return upright(std::move(sheet));
 }
 
