@@ -64,6 +64,10 @@ void keep_variables(Data& data, const Places& rows, const std::vector<std::strin
       names.push_back(data.names[j]);
     }
   }
+  if (kept.empty()) {
+    throw std::invalid_argument(
+        fmt::format("{}: every variable is ignored; leave at least one", data.source));
+  }
 
   // In place: a column is written no later in the array than where it was read.
   std::vector<double> column(kept.size());
@@ -116,6 +120,7 @@ Data read_symmetric(const std::string& path, const ReadOptions& options) {
   whole.square = true;
   whole.transpose = false;
   whole.ignore.clear();
+  whole.text.clear();
 
   Data data = read_data(path, whole);
   keep_variables(data, match_rows(data), options.ignore);

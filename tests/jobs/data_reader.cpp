@@ -219,6 +219,7 @@ TEST_CASE("a symmetric matrix may have names on either side, in any order, or on
       read_symmetric(SavedFile("a,b,c\n4,1,2\n1,5,3\n2,3,6\n").path(), {.ignore = {"b"}}).values ==
       Values{4, 2, 2, 6});
   check_refusal("a,b\n1,0.5\n0.4,1\n", "not symmetric: for 'a' and 'b'", {}, read_symmetric);
+  check_refusal("a\n8.8\n", "every variable is ignored", {.ignore = {"a"}}, read_symmetric);
   check_refusal("a,b\n1,NA\nNA,1\n", "is missing", {}, read_symmetric);
   check_refusal("a,b\n1,0\n0,1\n1,1\n", "must be square", {}, read_symmetric);
 }
