@@ -7,6 +7,7 @@
 
 #include "core/parallel.hpp"
 #include "core/solver/dense_inverse.hpp"
+#include "core/solver/simd.hpp"
 
 namespace eagl {
 
@@ -38,29 +39,24 @@ void Block<Real>::load_problem(const Problem& problem, std::span<const int> memb
   level = std::clamp(problem.lasso.level * mean_theta, floor, 1.0);
   least_level = std::clamp(problem.lasso.level * least_theta, floor, 1.0);
 
+  const auto scale_column = sweep_kernels<Real>().scale_column;
   for_each_index(size, size >= kParallelSize, [&](int j) {
-    const double* covariance = problem.covariance_column(members[j]);
-    const double* lasso = problem.lasso_column(members[j]);
-    const double* scales = inverse_scales_.data();
-    const double own = scales[j];
+    const auto fill = [&](const double* values, double low, Real* out) {
+      thread_local std::vector<double> picked;
+      if (size < problem.size) {
+        picked.resize(size);
+        std::transform(members.begin(), members.end(), picked.begin(),
+                       [&](int variable) { return values[variable]; });
+        values = picked.data();
+      }
+      scale_column(values, inverse_scales_.data(), inverse_scales_[j], low,
+                   std::numeric_limits<Real>::max(), size, out);
+    };
+
     Real* s_j = s.data() + j * stride;
     Real* limit_j = limit.data() + j * stride;
-
-    const auto fill = [&, count = size](const auto& variable) {
-      constexpr double kLargest = std::numeric_limits<Real>::max();
-      for (int i = 0; i < count; ++i) {
-        const double scale = scales[i] * own;
-        s_j[i] = static_cast<Real>(covariance[variable(i)] * scale);
-        limit_j[i] =
-            static_cast<Real>(std::min(std::max(lasso[variable(i)] * scale, floor), kLargest));
-      }
-    };
-    if (size == problem.size) {
-      fill(std::identity());
-    } else {
-      fill([&](int i) { return members[i]; });
-    }
-
+    fill(problem.covariance_column(members[j]), std::numeric_limits<Real>::lowest(), s_j);
+    fill(problem.lasso_column(members[j]), floor, limit_j);
     limit_j[j] = std::numeric_limits<Real>::infinity();
     std::fill(s_j + size, s_j + stride, 0);
     std::fill(limit_j + size, limit_j + stride, 0);

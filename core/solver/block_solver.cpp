@@ -2,13 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 #include <limits>
 
 #include "core/solver/sweep.hpp"
 
 namespace eagl {
-double tune[16] = {100, 0.02, 1, 0.5, 100, 0, 0, 1};
 namespace {
 
 enum class Ending { certified, out_of_precision, broke_down, diverged };
@@ -31,14 +29,15 @@ struct Ascent {
 
     // A tolerance near λ would pass almost any graph, so the sweeps aim well under λ too.
     const double tol = block.level > 0 ? std::min(options.tol, block.least_level / 20) : options.tol;
-    double goal = tune[3] * tol / summary.pace.amplification;
+    double goal = 0.6 * tol / summary.pace.amplification;
     double step = first_step;
     double smallest = std::numeric_limits<double>::infinity();
     double rate = 0.3;
     double relaxation = 1;
 
     for (int count = 0, idle = 0;; ++count) {
-      const SweepSettings settings{tune[1] * rate * step, accelerate ? 0.05 : 1e-3,
+      // Each lasso is solved to a small share of the step that the sweep is expected to take.
+      const SweepSettings settings{0.02 * rate * step, accelerate ? 0.05 : 1e-3,
                                    relaxation};
       const double previous = step;
       step = sweep(block, settings, options.stop);
@@ -46,12 +45,11 @@ struct Ascent {
       if (std::isnan(step)) {
         return Ending::broke_down;
       }
-      if (tune[5]) std::printf(" %.1e", step);
       const double slower = std::min(rate, step / previous);
       rate = count == 0 ? rate : std::clamp(step / previous, 0.1, 1.0);
 
       // Once the rate of convergence has settled, Young's formula gives the best over-relaxation.
-      if (accelerate && count >= 3 && relaxation == 1 && slower > 0.4 * tune[2] && rate < 1) {
+      if (accelerate && count >= 3 && relaxation == 1 && slower > 0.4 && rate < 1) {
         relaxation = std::min(2 / (1 + std::sqrt(1 - slower)), 1.6);
       }
       step = std::min(step, 1.0);
@@ -75,7 +73,6 @@ struct Ascent {
       block.extract(problem, members, entries);
       summary.certificate = certifier.certify(problem, members, entries, options.stop);
       const double kkt = summary.certificate.kkt;
-      if (tune[5]) std::printf(" [%.1e]", kkt);
       if (kkt <= options.tol) {
         summary.pace.amplification = std::clamp(kkt / std::max(step, 4 * kNoise), 0.1, 1e3);
         return Ending::certified;
@@ -109,7 +106,6 @@ BlockSummary BlockSolver::solve(const Problem& problem, std::span<const int> mem
   for (int j = 0; j < single_.size; ++j) {
     output.slots[members[j]].scale = single_.columns[j].scale;
   }
-  if (tune[5]) std::printf(" (%d)\n", single_.size);
 
   const auto in_double = [&](const Start& from, double floor, double step, bool accelerate) {
     const std::size_t size = members.size();

@@ -10,8 +10,10 @@
 // length, Vβ, gives both the new column and the variables that should join the set.
 
 namespace eagl {
-extern double tune[16];
 namespace {
+
+// Faults up to this many times the lasso's accuracy are cheaper to mend in the next sweep.
+constexpr double kRough = 100;
 
 // A zero coefficient leaves the working set once its gradient is under this share of its penalty.
 constexpr float kKeptShare = 0.95F;
@@ -49,7 +51,7 @@ class ColumnUpdate {
 
   double run(std::span<const int> busy) {
     // These three columns are needed last, and in a large block they come from far away.
-    if (!busy.empty() && tune[7]) {
+    if (!busy.empty()) {
       for (int i = 0; i < std::min(length_, 1024); i += padded<Real>(1)) {
         __builtin_prefetch(s_ + i, 0, 2);
         __builtin_prefetch(limit_ + i, 0, 2);
@@ -69,7 +71,7 @@ class ColumnUpdate {
       int* waiting = std::partition(rows_, rows_ + count, [&](int row) {
         return !std::binary_search(busy.begin(), busy.end(), row);
       });
-      const double small = std::min(tune[0] * accuracy_, settings_.slack / column_.theta);
+      const double small = std::min(kRough * accuracy_, settings_.slack / column_.theta);
       const bool again = largest_excess(rows_, waiting) > small && round < 30;
       if (!again) {
         unsolved = std::max(residual, largest_excess(rows_, rows_ + count));
@@ -175,7 +177,7 @@ class ColumnUpdate {
       const double next = linearised.minimiser(column_.variance - explained +
                                                fall * (linearised.target - theta));
       const double mismatch = std::abs(next - theta) * std::max(sensitivity, fall);
-      const double allowed = std::min(tune[4] * accuracy_, 0.01 / theta);
+      const double allowed = std::min(kRough * accuracy_, 0.01 / theta);
       if (!(mismatch > std::max<double>(allowed, accuracy_)) || round == 40 ||
           (theta == column_.most_theta && next > theta)) {
         set_theta(next);

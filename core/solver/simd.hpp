@@ -35,6 +35,10 @@ struct SweepKernels {
 
   // column += relaxation × (target - column). Returns the largest |target - column|.
   Real (*move_column)(const Real* target, Real relaxation, int length, Real* column);
+
+  // out_i = values_i × scales_i × own, clamped to [low, high]. Needs no padding.
+  void (*scale_column)(const double* values, const double* scales, double own, double low,
+                       double high, int count, Real* out);
 };
 
 template <class Real>

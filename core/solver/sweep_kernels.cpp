@@ -318,8 +318,31 @@ Real solve_lasso(const SmallLasso<Real>& lasso, Real accuracy) {
 }
 
 template <class Real>
+void scale_column(const double* values, const double* scales, double own, double low, double high,
+                  int count, Real* out) {
+  const hn::CappedTag<double, 8> d;
+  constexpr int kStep = hn::MaxLanes(d);
+  const hn::Rebind<Real, decltype(d)> narrow;
+  int i = 0;
+  for (; i + kStep <= count; i += kStep) {
+    const auto scale = hn::Mul(hn::LoadU(d, scales + i), hn::Set(d, own));
+    const auto scaled = hn::Mul(hn::LoadU(d, values + i), scale);
+    const auto clamped = hn::Min(hn::Max(scaled, hn::Set(d, low)), hn::Set(d, high));
+    if constexpr (sizeof(Real) == sizeof(double)) {
+      hn::StoreU(clamped, d, out + i);
+    } else {
+      hn::StoreU(hn::DemoteTo(narrow, clamped), narrow, out + i);
+    }
+  }
+  for (; i < count; ++i) {
+    out[i] = static_cast<Real>(std::clamp(values[i] * (scales[i] * own), low, high));
+  }
+}
+
+template <class Real>
 SweepKernels<Real> all_kernels() {
-  return {solve_lasso<Real>, combine<Real>, find_violations<Real>, move_column<Real>};
+  return {solve_lasso<Real>, combine<Real>, find_violations<Real>, move_column<Real>,
+          scale_column<Real>};
 }
 
 }  // namespace

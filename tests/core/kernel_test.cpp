@@ -79,6 +79,12 @@ TEST_CASE_TEMPLATE("the column kernels match plain loops on every target", Real,
         CHECK(wrong == 0);
       }
 
+      const Vector values = Vector::LinSpaced(size, -1, 2);
+      const Vector scaled = (values.cwiseAbs2() * 0.5).cwiseMax(0.1).cwiseMin(1.5);
+      Eigen::VectorX<Real> narrowed(size);
+      kernels.scale_column(values.data(), values.data(), 0.5, 0.1, 1.5, size, narrowed.data());
+      CHECK((narrowed == scaled.cast<Real>()));
+
       Padded<Real> limit(Matrix::Constant(size, 1, 0.2));
       std::vector<int> expected;
       std::vector<Real> moved;
