@@ -69,8 +69,8 @@ class Account {
     const bool in_units = sample_.scale == Scale::standardize && !estimator_of(method_).unitless;
     const Vector& deviations = paths_.deviations();
     for (auto& [row, column, value] : precision.entries) {
-      value = in_units ? multiplier * value / deviations[row] / deviations[column]
-                       : multiplier * value;
+      value =
+          in_units ? multiplier * value / deviations[row] / deviations[column] : multiplier * value;
     }
   }
 
@@ -148,7 +148,8 @@ std::vector<MethodResult> estimate(const Sample& sample, std::span<const Method>
 
   std::vector<MethodResult> results;
   for (std::size_t m = 0; m < methods.size(); ++m) {
-    results.push_back(Account(sample, methods[m], paths, scans).settle(scans[m], options.keep_path));
+    results.push_back(
+        Account(sample, methods[m], paths, scans).settle(scans[m], options.keep_path));
     for (const Selection& selection : results.back().selections) {
       refuse_if_unbounded(methods[m], selection);
     }
@@ -163,11 +164,11 @@ double memory_needed(const Method& method, std::int64_t n, std::int64_t p, int f
   const double rows = 8 * static_cast<double>(n) * static_cast<double>(p) * (paths + 2);
   const double covariances = 8 * square * (p <= kLargestKeptCovariance ? paths : 1);
 
-  // Bytes for each entry of a p × p matrix: a solve holds S, the penalties and W in single precision
-  // and the inverse in double. A dense estimate takes 8 in each of several forms.
+  // Bytes for each entry of a p × p matrix: a solve holds S, the penalties and W in single
+  // precision and the inverse in double. A dense estimate takes 8 in each of several forms.
   const double solving = 20 * (p <= kLargestSideBySide ? paths : 1);
-  const bool dense = estimator.terms == nullptr || estimator.terms(method, 1).lasso == 0 ||
-                     method.gamma == 0.0;
+  const bool dense =
+      estimator.terms == nullptr || estimator.terms(method, 1).lasso == 0 || method.gamma == 0.0;
   if (dense && !estimator.unitless) {
     return rows + covariances + square * (solving + 48 + (n < p ? 0 : 8 * paths));
   }

@@ -41,7 +41,8 @@ struct CurvePoint {
   double criterion = 0;
 };
 
-// Where the selected γ lies: `sparse` is the largest γ tried, and `dense` the smallest that could be.
+// Where the selected γ lies: `sparse` is the largest γ tried, and `dense` the smallest that could
+// be.
 enum class GridEnd { interior, sparse, dense };
 
 std::string_view to_string(GridEnd end);

@@ -28,8 +28,8 @@ struct HeldOut {
   double best_multiplier(double p) const { return std::max(p / trace, 1.0); }
 };
 
-// One family's paths on the whole sample and on each fold, solved only as far as they are asked for.
-// What a point holds does not depend on which other points were asked for.
+// One family's paths on the whole sample and on each fold, solved only as far as they are asked
+// for. What a point holds does not depend on which other points were asked for.
 class FoldPaths {
  public:
   struct Point {

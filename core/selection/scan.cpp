@@ -128,7 +128,7 @@ Selection Scan::selection(const FoldPaths& paths) const {
   selection.precision = *precision_;
   if (selector_ != Selector::fixed && selector_ != Selector::none) {
     selection.curve = curve_;
-    selection.grid_end = best() == 0                      ? GridEnd::sparse
+    selection.grid_end = best() == 0                   ? GridEnd::sparse
                          : best() + 1 == curve_.size() ? GridEnd::dense
                                                        : GridEnd::interior;
   }

@@ -59,7 +59,7 @@ struct Block {
   Buffer<Real> s;
   Buffer<Real> limit;  // λ, but ∞ on the diagonal and in the working sets: no violation is there
   std::vector<double> inverse_squares;  // 1 / scale²
-  std::vector<Column> columns;  // at least `size`
+  std::vector<Column> columns;          // at least `size`
 
   // `storage` holds W. No ℓ₁ weight is taken to be under `floor`, in the block's units.
   void load(const Problem& problem, std::span<const int> members, const Start& start, double floor,

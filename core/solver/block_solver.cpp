@@ -28,7 +28,8 @@ struct Ascent {
     constexpr int kPatience = kSingle ? 10 : 100;
 
     // A tolerance near λ would pass almost any graph, so the sweeps aim well under λ too.
-    const double tol = block.level > 0 ? std::min(options.tol, block.least_level / 20) : options.tol;
+    const double tol =
+        block.level > 0 ? std::min(options.tol, block.least_level / 20) : options.tol;
     double goal = 0.6 * tol / summary.pace.amplification;
     double step = first_step;
     double smallest = std::numeric_limits<double>::infinity();
@@ -37,8 +38,7 @@ struct Ascent {
 
     for (int count = 0, idle = 0;; ++count) {
       // Each lasso is solved to a small share of the step that the sweep is expected to take.
-      const SweepSettings settings{0.02 * rate * step, accelerate ? 0.05 : 1e-3,
-                                   relaxation};
+      const SweepSettings settings{0.02 * rate * step, accelerate ? 0.05 : 1e-3, relaxation};
       const double previous = step;
       step = sweep(block, settings, options.stop);
       ++summary.sweeps;
@@ -64,8 +64,8 @@ struct Ascent {
       idle = step < 0.99 * smallest ? 0 : idle + 1;
       smallest = idle == 0 ? step : smallest;
 
-      const bool spent = idle > kPatience || count == kMostSweeps || step < 4 * kNoise ||
-                         (kSingle && theta > 1e3);
+      const bool spent =
+          idle > kPatience || count == kMostSweeps || step < 4 * kNoise || (kSingle && theta > 1e3);
       if (step > goal && !spent) {
         continue;
       }
@@ -124,8 +124,9 @@ BlockSummary BlockSolver::solve(const Problem& problem, std::span<const int> mem
     in_double({}, 0, first_step, false);
   }
 
-  // With singular S and λ far under tol, Θ is too ill-conditioned for double precision. The solution
-  // at a λ just under tol is not, and it meets the certificate of the problem as it was posed.
+  // With singular S and λ far under tol, Θ is too ill-conditioned for double precision. The
+  // solution at a λ just under tol is not, and it meets the certificate of the problem as it was
+  // posed.
   const bool faint = single_.least_level < options.tol / 2 || std::isinf(problem.lasso.level);
   const bool penalised = problem.lasso.level > 0 || problem.ridge > 0;
   if (ending != Ending::certified && penalised && faint) {

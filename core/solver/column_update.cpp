@@ -174,8 +174,8 @@ class ColumnUpdate {
 
       EntryPenalty linearised = column_.penalty;
       linearised.ridge += fall;
-      const double next = linearised.minimiser(column_.variance - explained +
-                                               fall * (linearised.target - theta));
+      const double next =
+          linearised.minimiser(column_.variance - explained + fall * (linearised.target - theta));
       const double mismatch = std::abs(next - theta) * std::max(sensitivity, fall);
       const double allowed = std::min(kRough * accuracy_, 0.01 / theta);
       if (!(mismatch > std::max<double>(allowed, accuracy_)) || round == 40 ||
@@ -186,7 +186,10 @@ class ColumnUpdate {
 
       (next > theta ? low : high) = theta;
       const bool trusted = low < next && next < high && (round < 4 || round % 2 == 0);
-      set_theta(trusted ? next : low == 0 ? next / 2 : std::isinf(high) ? next * 2 : std::sqrt(low * high));
+      set_theta(trusted            ? next
+                : low == 0         ? next / 2
+                : std::isinf(high) ? next * 2
+                                   : std::sqrt(low * high));
     }
   }
 
@@ -214,7 +217,7 @@ class ColumnUpdate {
     gather_gram(block_.w, offsets_, rows_, size, gram);
 
     const SmallLasso<Real> lasso{size, stride, gram, s, lambda, beta, beta + stride};
-        const Real residual =
+    const Real residual =
         block_.ridge > 0 ? solve_with_ridge(lasso, gram) : kernels_.solve_lasso(lasso, accuracy_);
 
     active_ = 0;
@@ -249,7 +252,7 @@ class ColumnUpdate {
   Real* product_;
   int* rows_;
   std::size_t* offsets_;
-  const Real accuracy_;  // an error in β'Vβ must stay well under the Schur complement, 1 / θ_jj
+  const Real accuracy_;   // an error in β'Vβ must stay well under the Schur complement, 1 / θ_jj
   int active_ = 0;        // non-zero coefficients
   double explained_ = 0;  // β'Vβ
   double inflation_ = 0;  // 1 while the bound on θ_jj holds W_jj above its optimum

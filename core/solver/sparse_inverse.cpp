@@ -7,8 +7,8 @@
 #include "core/solver/simd.hpp"
 #include "core/status.hpp"
 
-// Sparse elimination leaves a dense Schur complement, whose inverse is the leading block of Z = A⁻¹.
-// The other columns follow in turn (Takahashi's recurrence): with f the factors of position j,
+// Sparse elimination leaves a dense Schur complement, whose inverse is the leading block of Z =
+// A⁻¹. The other columns follow in turn (Takahashi's recurrence): with f the factors of position j,
 //   Z_ij = Σ_a f_a Z_ia  for i < j,   Z_jj = 1 / pivot + Σ_a f_a Z_aj.
 
 namespace eagl {

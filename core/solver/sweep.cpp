@@ -12,8 +12,8 @@
 #include "core/status.hpp"
 
 // Columns that are not in each other's working sets read none of each other's entries, so they can
-// be updated at once. Only the entries between two of them depend on the order, and those are worked
-// out afterwards. The result is that of updating one column after the other.
+// be updated at once. Only the entries between two of them depend on the order, and those are
+// worked out afterwards. The result is that of updating one column after the other.
 
 namespace eagl {
 namespace {

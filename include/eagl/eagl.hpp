@@ -1,8 +1,8 @@
 #pragma once
 
-// Sparse precision matrix estimation. Bad arguments throw std::invalid_argument; a fit that does not
-// converge says so in its Summary. Every function may be called from several threads at once. Each
-// works in the caller's TBB arena, and its result does not depend on the number of threads.
+// Sparse precision matrix estimation. Bad arguments throw std::invalid_argument; a fit that does
+// not converge says so in its Summary. Every function may be called from several threads at once.
+// Each works in the caller's TBB arena, and its result does not depend on the number of threads.
 
 #include <cstdint>
 #include <span>

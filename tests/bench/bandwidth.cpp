@@ -53,8 +53,8 @@ void compare(int p) {
   const std::size_t bytes = sizeof(float) * stride * p;
   const void* volatile start = matrix.data();
   const void* volatile found = nullptr;
-  const double read =
-      gigabytes_per_second(static_cast<double>(bytes), [&] { found = std::memchr(start, 7, bytes); });
+  const double read = gigabytes_per_second(static_cast<double>(bytes),
+                                           [&] { found = std::memchr(start, 7, bytes); });
   std::printf("p = %d, W of %.2f MB: kernel %.0f GB/s, plain read %.0f GB/s (%.0f%%)%s\n", p,
               static_cast<double>(bytes) / 1e6, kernel, read, 100 * kernel / read,
               found != nullptr ? ", cut short" : "");

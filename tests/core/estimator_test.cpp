@@ -40,8 +40,8 @@ TEST_CASE("two variables give the closed form: W is S with its covariance soft-t
   const std::vector<double> covariance = {2, -0.9, -0.9, 1};
   const double gamma = 0.2;
   const double determinant = 2.2 * 1.2 - 0.7 * 0.7;
-  const Summary fit = eagl::fit(covariance, 2, gamma,
-                                {.method = "glasso", .standardize = false, .tol = 1e-12});
+  const Summary fit =
+      eagl::fit(covariance, 2, gamma, {.method = "glasso", .standardize = false, .tol = 1e-12});
   CHECK(fit.converged);
   CHECK(fit.precision[0] == doctest::Approx(1.2 / determinant).epsilon(1e-10));
   CHECK(fit.precision[1] == doctest::Approx(0.7 / determinant).epsilon(1e-10));
@@ -166,8 +166,8 @@ TEST_CASE("SCAD and MCP reach a point that solves the lasso weighted by their sl
     for (const std::string type : {"scad", "mcp"}) {
       const Selection fit = solve(rows, {.type = type, .gamma = gamma, .tol = 1e-6});
       const Matrix found = to_dense(fit.precision);
-      objective.lasso = found.cwiseAbs().unaryExpr(
-          [&](double x) { return type == "scad" ? scad(x) : mcp(x); });
+      objective.lasso =
+          found.cwiseAbs().unaryExpr([&](double x) { return type == "scad" ? scad(x) : mcp(x); });
       CHECK(fit.status == Status::converged);
       CHECK(kkt_violation(objective, found) <= 1e-6);
     }

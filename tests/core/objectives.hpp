@@ -1,7 +1,7 @@
 #pragma once
 
-// The objectives as the paper prints them, with a KKT check and a slow solver. Nothing here uses the
-// code under test.
+// The objectives as the paper prints them, with a KKT check and a slow solver. Nothing here uses
+// the code under test.
 
 #include <string>
 

@@ -73,8 +73,8 @@ TEST_CASE("the selected gamma is the one that the stopping rule gives on a fully
       std::vector<double> curve(45);
       for (std::size_t k = 0; k < curve.size(); ++k) {
         // Just over the first γ, so that rounding cannot let an edge in.
-        curve[k] = criterion(sample, method, selection.selector,
-                             first * (1 + 1e-12) / std::pow(1.13, k));
+        curve[k] =
+            criterion(sample, method, selection.selector, first * (1 + 1e-12) / std::pow(1.13, k));
       }
       const std::size_t patience = selection.selector == Selector::cv ? 3 : 8;
       std::size_t best = 0;
