@@ -1,4 +1,4 @@
-"""What the solver's benchmarks share: running programs, their matrices, and an outside KKT check."""
+"""What the solver's benchmarks share: running programs, matrices, and an outside KKT check."""
 import os
 import subprocess
 import sys

@@ -3,6 +3,7 @@
     python3 tests/bench/paths.py [--cases WORD...] [--peers WORD...] [--chart FILE.svg]
 """
 import argparse
+import html
 import tempfile
 from pathlib import Path
 
@@ -50,7 +51,7 @@ def write_chart(file, ratios):
              'Times as fast as the fastest peer at equal accuracy</text>']
     for row, (name, ratio) in enumerate(ratios.items()):
         y = 40 + 30 * row
-        lines += [f'<text x="165" y="{y + 15}" text-anchor="end">{name.replace("&", "&amp;")}</text>',
+        lines += [f'<text x="165" y="{y + 15}" text-anchor="end">{html.escape(name)}</text>',
                   f'<rect x="175" y="{y}" width="{ratio * scale:.0f}" height="20" fill="#0072b2"/>',
                   f'<text x="{181 + ratio * scale:.0f}" y="{y + 15}">{ratio:.0f}</text>']
     file.write_text("\n".join([*lines, "</svg>", ""]))

@@ -1,4 +1,4 @@
-"""The commands in the README and the tutorials run as they are written, and links lead somewhere."""
+"""The commands in the README and the tutorials run as written, and links lead somewhere."""
 import os
 import re
 import subprocess
@@ -12,7 +12,8 @@ from conftest import BUILD, ROOT, run_eagl
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial-network.md", "docs/tutorial-study.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/tutorial-network.md", "docs/tutorial-study.md"])
 def test_the_commands_run(page, tmp_path):
     blocks = re.findall(r"```sh\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
 
@@ -42,8 +43,8 @@ def test_links_lead_to_files_and_headings(page):
 def test_the_options_that_match_scikit_learn_give_its_matrix(tmp_path):
     covariance = pytest.importorskip("sklearn.covariance")
     data = ROOT / "tests" / "inputs" / "clean.csv"
-    run_eagl("fit", data, "--out", tmp_path, "--method", "glasso", "--gamma", 0.1, "--scale", "none",
-             "--no-penalize-diagonal", "--tol", 1e-9)
+    run_eagl("fit", data, "--out", tmp_path, "--method", "glasso", "--gamma", 0.1,
+             "--scale", "none", "--no-penalize-diagonal", "--tol", 1e-9)
 
     theirs = covariance.GraphicalLasso(alpha=0.1, tol=1e-10, enet_tol=1e-12).fit(pd.read_csv(data))
     ours = pd.read_csv(tmp_path / "precision.csv", index_col=0)
