@@ -150,7 +150,7 @@ Integers result_rows(const Table& index, const Tables& tables, std::int64_t rows
   return rows;
 }
 
-void append_tables(Writer& writer, const Table& key, Tables tables) {
+void fill_indexes(Tables& tables, const Writer& writer) {
   for (auto& [path, table] : tables) {
     if (path.ends_with(kIndex) && row_count(table) > 0) {
       std::int64_t next = writer.rows(path.substr(0, path.rfind('/')).append(kEntries));
@@ -162,6 +162,10 @@ void append_tables(Writer& writer, const Table& key, Tables tables) {
       table.emplace_back("result", result_rows(table, tables, writer.rows("results")));
     }
   }
+}
+
+void append_tables(Writer& writer, const Table& key, Tables tables) {
+  fill_indexes(tables, writer);
   for (const auto& [path, table] : tables) {
     writer.append(path, key, table);
   }
