@@ -4,6 +4,3 @@ eagl_folder(analysis)
 eagl_embed(analysis page/report.html page/report.css page/network.html page/network.js)
 target_include_directories(eagl_analysis SYSTEM PRIVATE ${Boost_INCLUDE_DIRS})
 target_link_libraries(eagl_analysis PUBLIC eagl_core eagl_jobs eagl_store fmt::fmt)
-
-include(GNUInstallDirs)
-install(FILES eagl_results.py eagl_results.R DESTINATION ${CMAKE_INSTALL_DATADIR}/eagl)

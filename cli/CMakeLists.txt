@@ -2,11 +2,11 @@ find_package(CLI11 REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(eagl ${sources})
+list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+eagl_compile_together(eagl ${sources})
 target_include_directories(eagl PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(eagl PRIVATE CLI11::CLI11 spdlog::spdlog fmt::fmt)
-foreach(folder core jobs store runner analysis slurm)
-  target_link_libraries(eagl PRIVATE $<TARGET_NAME_IF_EXISTS:eagl_${folder}>)
-endforeach()
+target_link_libraries(eagl PRIVATE eagl_runner eagl_analysis eagl_slurm)
 eagl_warnings(eagl)
 
 # Parsing flags is never slow, and optimising CLI11 is.

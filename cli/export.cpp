@@ -11,7 +11,7 @@
 namespace eagl::cli {
 namespace {
 
-struct Flags {
+struct ExportFlags {
   std::string directory;
   std::string what;
   std::string figure;
@@ -22,7 +22,7 @@ struct Flags {
 };
 
 // --format follows the extension of --out, and --what follows --format.
-void settle(Flags& flags) {
+void settle(ExportFlags& flags) {
   const std::string extension = std::filesystem::path(flags.out).extension().string();
   for (const std::string format : {"mtx", "graphml", "svg"}) {
     flags.format = flags.format.empty() && extension == "." + format ? format : flags.format;
@@ -55,7 +55,7 @@ void settle(Flags& flags) {
   }
 }
 
-void write_matrix(std::ostream& out, const analysis::Results& results, const Flags& flags) {
+void write_matrix(std::ostream& out, const analysis::Results& results, const ExportFlags& flags) {
   const analysis::NamedMatrix matrix =
       analysis::choose_matrix(results, flags.what == "truth" ? "truth" : "estimates", flags.choice);
   for (const std::string& warning : matrix.warnings) {
@@ -71,7 +71,7 @@ void write_matrix(std::ostream& out, const analysis::Results& results, const Fla
   }
 }
 
-void write(std::ostream& out, const analysis::Results& results, const Flags& flags) {
+void write(std::ostream& out, const analysis::Results& results, const ExportFlags& flags) {
   if (!flags.figure.empty()) {
     out << analysis::figure_svg(results, flags.figure, flags.groups);
   } else if (flags.what == "figures") {
@@ -89,7 +89,7 @@ void write(std::ostream& out, const analysis::Results& results, const Flags& fla
 }  // namespace
 
 Action define_export(Command& command) {
-  auto flags = std::make_shared<Flags>();
+  auto flags = std::make_shared<ExportFlags>();
   add_directory(command, flags->directory);
   command.option("--what", flags->what,
                  "A table (by default results), one matrix, or the list of estimates or figures",

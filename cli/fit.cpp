@@ -15,7 +15,7 @@ namespace eagl::cli {
 namespace {
 
 // As given. An empty string or optional was not given.
-struct Flags {
+struct FitFlags {
   std::string data, out;
   bool overwrite = false;
   std::optional<std::int64_t> threads;
@@ -59,7 +59,7 @@ double number(const char* flag, const std::string& text, const char* rule) {
   return *value;
 }
 
-Method method_of(const Flags& flags) {
+Method method_of(const FitFlags& flags) {
   Method method;
   method.type = jobs::method_type(flags.method).name;
   const auto given = [&](bool is_given, const char* option, const char* flag) {
@@ -104,7 +104,7 @@ Method method_of(const Flags& flags) {
   return method;
 }
 
-jobs::ReadOptions reading_of(const Flags& flags) {
+jobs::ReadOptions reading_of(const FitFlags& flags) {
   const auto answer = [](const std::string& word) {
     return word.empty() ? std::nullopt : std::optional(word == "yes");
   };
@@ -127,7 +127,7 @@ jobs::ReadOptions reading_of(const Flags& flags) {
           .flags = true};
 }
 
-void check_combinations(const Flags& flags) {
+void check_combinations(const FitFlags& flags) {
   const bool covariance = flags.input == "covariance";
   refuse_if(flags.gamma && (!flags.select.empty() || !flags.grid.empty()),
             "--gamma fixes what --select and --grid would choose; give one or the other");
@@ -145,7 +145,7 @@ void check_combinations(const Flags& flags) {
             fmt::format("--ebic-xi is {}, but must be from 0 to 1", flags.ebic_xi.value_or(0)));
 }
 
-jobs::FitRequest request_of(const Flags& flags) {
+jobs::FitRequest request_of(const FitFlags& flags) {
   check_combinations(flags);
   jobs::FitRequest request{.file = flags.data,
                            .reading = reading_of(flags),
@@ -179,7 +179,7 @@ jobs::FitRequest request_of(const Flags& flags) {
   return request;
 }
 
-int fit(const Flags& flags) {
+int fit(const FitFlags& flags) {
   const auto make_job = [&](bool speak) {
     refuse_if(!speak && (flags.data == "-" || flags.weights == "-"),
               "standard input reaches only one of the MPI ranks; name a file, or run without the "
@@ -206,7 +206,7 @@ int fit(const Flags& flags) {
   return summary.failed > 0 ? kWorkFailed : kComplete;
 }
 
-void define_estimator(Command& command, Flags& flags) {
+void define_estimator(Command& command, FitFlags& flags) {
   std::vector<std::string_view> methods;
   for (const MethodType& type : method_types()) {
     methods.push_back(type.name);
@@ -238,7 +238,7 @@ void define_estimator(Command& command, Flags& flags) {
   command.option("--tol", flags.tol, "Bound on the KKT certificate (default 1e-4)");
 }
 
-void define_input(Command& command, Flags& flags) {
+void define_input(Command& command, FitFlags& flags) {
   const Command::Rules yes_or_no = {.choices = {"yes", "no"}};
   command.option("--input", flags.input, "What DATA holds (default data)",
                  {.choices = {"data", "covariance"}});
@@ -267,7 +267,7 @@ void define_input(Command& command, Flags& flags) {
 }  // namespace
 
 Action define_fit(Command& command) {
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<FitFlags>();
   command.option("DATA", flags->data, "A table: CSV, TSV or spaces, gzip too; - is standard input",
                  {.required = true});
   command.option("--out", flags->out, "Directory for the results", {.required = true});

@@ -15,12 +15,12 @@
 namespace eagl::cli {
 namespace {
 
-struct Flags : StudyFlags {
+struct RunFlags : StudyFlags {
   bool dry_run = false;
   std::string task;
 };
 
-int rerun_task(const jobs::Job& job, const Flags& flags) {
+int rerun_task(const jobs::Job& job, const RunFlags& flags) {
   spdlog::set_level(spdlog::level::debug);
   jobs::Outcome outcome = runner::run_single_task(job, flags.task, flags.threads);
 
@@ -40,7 +40,7 @@ int rerun_task(const jobs::Job& job, const Flags& flags) {
 }
 
 // What needs neither a directory nor a second rank.
-int run_without_storing(const Flags& flags, const runner::Options& options) {
+int run_without_storing(const RunFlags& flags, const runner::Options& options) {
   if (flags.dry_run && !flags.task.empty()) {
     throw std::invalid_argument("--dry-run and --task exclude each other; give one of them");
   }
@@ -64,7 +64,7 @@ void print_table(const runner::Summary& summary) {
   }
 }
 
-int run(const Flags& flags) {
+int run(const RunFlags& flags) {
   const runner::Options options = flags.options();
   if (flags.dry_run || !flags.task.empty()) {
     return run_without_storing(flags, options);
@@ -96,7 +96,7 @@ int run(const Flags& flags) {
 }  // namespace
 
 Action define_run(Command& command) {
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<RunFlags>();
   flags->declare(command);
   command.flag("--dry-run", flags->dry_run, "Estimate the tasks, time, memory and disk, and stop");
   command.option("--task", flags->task,

@@ -14,14 +14,14 @@ namespace {
 
 namespace fs = std::filesystem;
 
-struct Flags : StudyFlags {
+struct SubmitFlags : StudyFlags {
   std::string profile;
   slurm::Site site;
   std::optional<std::int64_t> array;
   bool dry_run = false;
 };
 
-slurm::Site site_of(const Flags& flags) {
+slurm::Site site_of(const SubmitFlags& flags) {
   slurm::Site site = flags.profile.empty() ? slurm::Site() : read_site_profile(flags.profile);
   for (const auto text : {&slurm::Site::partition, &slurm::Site::account, &slurm::Site::time}) {
     if (!(flags.site.*text).empty()) {
@@ -38,7 +38,7 @@ slurm::Site site_of(const Flags& flags) {
   return site;
 }
 
-std::vector<std::string> run_options(const Flags& flags) {
+std::vector<std::string> run_options(const SubmitFlags& flags) {
   std::vector<std::string> options;
   if (flags.threads) {
     options.insert(options.end(), {"--threads", std::to_string(*flags.threads)});
@@ -96,7 +96,7 @@ void queue(const slurm::Submission& submission, const fs::path& out) {
              slurm::shell_word(log), slurm::shell_word(out));
 }
 
-int submit(const Flags& flags) {
+int submit(const SubmitFlags& flags) {
   const runner::Options options = flags.options();
   runner::require_directory(options);
   if (flags.array && options.shard) {
@@ -129,7 +129,7 @@ int submit(const Flags& flags) {
 }  // namespace
 
 Action define_submit(Command& command) {
-  const auto flags = std::make_shared<Flags>();
+  const auto flags = std::make_shared<SubmitFlags>();
   flags->declare(command);
   command.option("--profile", flags->profile, "A TOML file with the site's settings", {});
   command.option("--nodes", flags->site.nodes, "Nodes");

@@ -5,13 +5,30 @@ function(eagl_warnings target)
     -Wno-missing-field-initializers $<$<BOOL:${EAGL_WARNINGS_AS_ERRORS}>:-Werror>)
 endfunction()
 
+# Compiles the sources of each directory as one file, since their headers take most of the time of a
+# build and of clang-tidy. Names in unnamed namespaces must therefore differ within a directory.
+# Highway includes its kernels' files several times over, so they stay apart.
+function(eagl_compile_together target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  foreach(source IN LISTS ARGN)
+    get_filename_component(directory ${source} DIRECTORY)
+    get_filename_component(group ${directory} NAME)
+    if(NOT source MATCHES "_kernels\\.cpp$")
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endif()
+  endforeach()
+
+  # GCC takes an included source for a header, where an unnamed namespace would be a mistake.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+endfunction()
+
 # eagl_folder(NAME): the library eagl_NAME, from every .cpp file below the current folder.
 # Its include path holds only a link to that folder, so that including a header of a folder it does
 # not link to fails to compile.
 function(eagl_folder name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
   add_library(eagl_${name} STATIC ${sources})
+  eagl_compile_together(eagl_${name} ${sources})
 
   set(visible ${PROJECT_BINARY_DIR}/visible/${name})
   file(MAKE_DIRECTORY ${visible})

@@ -20,8 +20,9 @@ endif()
 set_target_properties(eagl PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS eagl)
 install(PROGRAMS scripts/export-data DESTINATION ${CMAKE_INSTALL_DATADIR}/eagl/scripts)
-install(DIRECTORY analysis jobs/studies slurm DESTINATION ${CMAKE_INSTALL_DATADIR}/eagl
-  FILES_MATCHING REGEX "\\.(py|R|toml|csv|md|sbatch)$" REGEX "__pycache__" EXCLUDE)
+install(FILES analysis/eagl_results.py analysis/eagl_results.R
+  DESTINATION ${CMAKE_INSTALL_DATADIR}/eagl)
+install(DIRECTORY jobs/studies slurm/examples DESTINATION ${CMAKE_INSTALL_DATADIR}/eagl)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_STRIP_FILES ON)

@@ -9,7 +9,8 @@ eagl_folder(core)
 add_library(eagl::eagl ALIAS eagl_core)
 set_target_properties(eagl_core PROPERTIES EXPORT_NAME eagl POSITION_INDEPENDENT_CODE ON)
 target_include_directories(eagl_core PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-target_compile_options(eagl_core PRIVATE -fno-semantic-interposition)
+target_compile_options(eagl_core PRIVATE
+  $<$<CONFIG:Release>:-O3> -fno-math-errno -fno-semantic-interposition)
 target_compile_features(eagl_core PUBLIC cxx_std_20)
 target_include_directories(eagl_core SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR} ${Boost_INCLUDE_DIRS})
 target_link_libraries(eagl_core
@@ -19,6 +20,3 @@ target_link_libraries(eagl_core
 # The kernels keep arrays of vectors, which needs vectors of a known size. SSSE3 gains nothing.
 target_compile_definitions(eagl_core PRIVATE
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
-file(GLOB hot_sources CONFIGURE_DEPENDS solver/*.cpp)
-set_source_files_properties(${hot_sources} PROPERTIES COMPILE_OPTIONS
-  "$<$<CONFIG:Release>:-O3>;-fno-math-errno")

@@ -12,7 +12,7 @@
 namespace eagl {
 namespace {
 
-void require(bool holds, const std::string& rule) {
+void demand(bool holds, const std::string& rule) {
   if (!holds) {
     throw std::invalid_argument(rule);
   }
@@ -20,27 +20,27 @@ void require(bool holds, const std::string& rule) {
 
 // p values to a row.
 Matrix table_of(std::span<const double> values, int p) {
-  require(p > 0 && !values.empty() && values.size() % p == 0,
-          "there are " + std::to_string(values.size()) +
-              " values, which must fill rows of p = " + std::to_string(p));
+  demand(p > 0 && !values.empty() && values.size() % p == 0,
+         "there are " + std::to_string(values.size()) +
+             " values, which must fill rows of p = " + std::to_string(p));
   Matrix table = Matrix::Map(values.data(), p, static_cast<Index>(values.size()) / p).transpose();
-  require(table.allFinite(), "every value must be finite");
+  demand(table.allFinite(), "every value must be finite");
   return table;
 }
 
 Sample sample_of_covariance(std::span<const double> values, int p, const Options& options) {
   const Matrix covariance = table_of(values, p);
-  require(covariance.rows() == p, "the covariance matrix must have p × p values");
-  require(covariance.diagonal().minCoeff() > 0, "every variance must be positive");
+  demand(covariance.rows() == p, "the covariance matrix must have p × p values");
+  demand(covariance.diagonal().minCoeff() > 0, "every variance must be positive");
 
   constexpr double kRounding = 1e-8;
   const Vector scales = covariance.diagonal().cwiseSqrt().cwiseInverse();
   Matrix correlation = scales.asDiagonal() * covariance * scales.asDiagonal();
-  require((correlation - correlation.transpose()).cwiseAbs().maxCoeff() < kRounding,
-          "the covariance matrix must be symmetric");
+  demand((correlation - correlation.transpose()).cwiseAbs().maxCoeff() < kRounding,
+         "the covariance matrix must be symmetric");
   correlation.diagonal().array() += kRounding;
-  require(log_det(to_sparse(correlation)).has_value(),
-          "the covariance matrix must be positive semidefinite");
+  demand(log_det(to_sparse(correlation)).has_value(),
+         "the covariance matrix must be positive semidefinite");
 
   return {.covariance = (covariance + covariance.transpose()) / 2,
           .covariance_n = 1,
@@ -79,7 +79,7 @@ Summary fit(std::span<const double> covariance, int p, double gamma, const Optio
 
 std::vector<Summary> fit_path(std::span<const double> covariance, int p,
                               std::span<const double> gammas, const Options& options) {
-  require(!gammas.empty(), "there must be at least one gamma");
+  demand(!gammas.empty(), "there must be at least one gamma");
   Method method = method_of(options);
   method.grid.assign(gammas.begin(), gammas.end());
 
@@ -106,8 +106,8 @@ Summary cross_validate(std::span<const double> rows, int p, const Options& optio
   Sample sample{.rows = table_of(rows, p),
                 .scale = options.standardize ? Scale::standardize : Scale::none};
   for (Index j = 0; j < p; ++j) {
-    require(sample.rows.col(j).minCoeff() < sample.rows.col(j).maxCoeff(),
-            "variable " + std::to_string(j) + " (from 0) is constant, but each must vary");
+    demand(sample.rows.col(j).minCoeff() < sample.rows.col(j).maxCoeff(),
+           "variable " + std::to_string(j) + " (from 0) is constant, but each must vary");
   }
   sample.folds = assign_folds(static_cast<int>(sample.n()), options.folds, {},
                               RandomStream(options.seed, "library", {}, "folds"));

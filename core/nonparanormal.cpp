@@ -9,8 +9,8 @@ namespace eagl {
 namespace {
 
 double normal_quantile(double probability) {
-  using Policy = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
-  return -M_SQRT2 * boost::math::erfc_inv(2 * probability, Policy());
+  using InDouble = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+  return -M_SQRT2 * boost::math::erfc_inv(2 * probability, InDouble());
 }
 
 void transform_column(double* values, Index n) {

@@ -11,7 +11,7 @@ if(EAGL_WITH_MPI)
     message(FATAL_ERROR "MPI was not found. Load or install it, or pass -DEAGL_WITH_MPI=OFF")
   endif()
   target_link_libraries(eagl_runner PRIVATE MPI::MPI_CXX)
-  set_source_files_properties(mpi.cpp PROPERTIES COMPILE_DEFINITIONS EAGL_WITH_MPI)
+  target_compile_definitions(eagl_runner PRIVATE EAGL_WITH_MPI)
 endif()
 
 # Checked at every build, and rewritten only when the commit has changed.

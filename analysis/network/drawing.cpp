@@ -16,7 +16,7 @@ namespace {
 
 constexpr int kMostNodes = 500;     // a network up to this size is drawn with all its variables
 constexpr int kCroppedNodes = 300;  // and a larger one with this many
-constexpr std::size_t kMostEdges = 2500;
+constexpr std::size_t kMostDrawnEdges = 2500;
 constexpr std::size_t kMostTrueEdges = 1000;
 constexpr std::size_t kMostColouredGroups = 3 * kColours;
 constexpr std::size_t kMostNamesOnAPhone = 40;
@@ -185,7 +185,7 @@ std::string extent_of(const Drawn& drawn, const Network& network) {
 
 Figure network_figure(const Network& network, const std::vector<std::string>& names,
                       const Groups& groups) {
-  Drawn drawn = choose(network, kMostEdges);
+  Drawn drawn = choose(network, kMostDrawnEdges);
   const std::size_t nodes = drawn.variables.size();
   const double side = nodes > 60 ? 900 : 560;
   const double margin = nodes > 60 ? 28 : 50;

@@ -16,7 +16,7 @@
 namespace eagl {
 namespace {
 
-constexpr int kStrip = 96;  // rows or columns in one task
+constexpr int kPanelStrip = 96;  // rows or columns in one task
 
 // Cholesky factor of a block of pivots, as PanelKernels::divide takes it. Returns its log det.
 std::optional<double> factor_pivots(const double* block, std::size_t stride, std::ptrdiff_t depth,
@@ -96,15 +96,15 @@ std::optional<double> invert_dense(double* matrix, int size, std::size_t stride,
   const PanelKernels kernels = panel_kernels();
   const bool parallel = size >= kParallelSize;
   const int block = size < 320 ? 16 : size < 1024 ? 32 : 64;
-  const int strips = (size + kStrip - 1) / kStrip;
+  const int strips = (size + kPanelStrip - 1) / kPanelStrip;
   double* panel = scratch.reserve(static_cast<std::size_t>(size + block) * block);
   double* triangle = panel + static_cast<std::size_t>(size) * block;
 
   // The last strips of a triangle are the longest, so they start first.
   const auto for_each_strip = [&](const auto& body) {
     for_each_index(strips, parallel, [&](int i) {
-      const int first = (i % 2 == 0 ? strips - 1 - i / 2 : i / 2) * kStrip;
-      body(first, std::min(first + kStrip, size));
+      const int first = (i % 2 == 0 ? strips - 1 - i / 2 : i / 2) * kPanelStrip;
+      body(first, std::min(first + kPanelStrip, size));
     });
   };
 

@@ -19,7 +19,7 @@ std::string stem_of(const std::string& path) {
   return (file.extension() == ".gz" ? file.stem() : file).stem();
 }
 
-Data read_file(const Value& file, const ReadOptions& options) {
+Data read_data_file(const Value& file, const ReadOptions& options) {
   const std::string path = as_path(file);
   try {
     return read_data(path, options);
@@ -78,7 +78,7 @@ DataSet read_data_set(Section& study, const std::string& label,
     options.text = {label};
   }
 
-  Data data = read_file(set.file, options);
+  Data data = read_data_file(set.file, options);
   set.name = as_name(study.get("name", text_value(stem_of(data.source))));
   selected({set.name}, filter, "model");
 

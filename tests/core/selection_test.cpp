@@ -10,7 +10,7 @@ namespace {
 
 constexpr int kFolds = 5;
 
-Sample sample_of(int n, int p, unsigned seed) {
+Sample folded_sample(int n, int p, unsigned seed) {
   Sample sample{.rows = random_rows(n, p, seed)};
   for (int i = 0; i < n; ++i) {
     sample.folds.push_back(i % kFolds + 1);
@@ -62,7 +62,7 @@ double emptying_gamma(const Sample& sample, double alpha) {
 }
 
 TEST_CASE("the selected gamma is the one that the stopping rule gives on a fully computed path") {
-  const Sample sample = sample_of(40, 20, 1);
+  const Sample sample = folded_sample(40, 20, 1);
   const SelectionOptions options{.selectors = {Selector::cv, Selector::bic, Selector::ebic}};
   for (const std::string type : {"glasso", "eagl", "t-gen"}) {
     const Method method{.type = type, .tol = 1e-9};
@@ -93,7 +93,7 @@ TEST_CASE("the selected gamma is the one that the stopping rule gives on a fully
 
 TEST_CASE("the ridge methods are cross-validated before they are sparsified") {
   for (const int n : {15, 40}) {
-    const Sample sample = sample_of(n, 20, 2);
+    const Sample sample = folded_sample(n, 20, 2);
     for (const std::string type : {"gridge", "t-gridge", "ea-gridge"}) {
       const Selection selection = run(sample, {.type = type}, {}).selections[0];
       for (const CurvePoint& point : selection.curve) {
@@ -107,7 +107,7 @@ TEST_CASE("the ridge methods are cross-validated before they are sparsified") {
 }
 
 TEST_CASE("the automatic alpha is the best at its lambda, and the estimate is EAGL's there") {
-  const Sample sample = sample_of(40, 30, 3);
+  const Sample sample = folded_sample(40, 30, 3);
   const Selection chosen = run(sample, {.auto_alpha = true, .tol = 1e-9}, {}).selections[0];
   const double lambda = chosen.alpha * chosen.gamma;
   const auto loss = [&](double alpha) {
@@ -122,7 +122,7 @@ TEST_CASE("the automatic alpha is the best at its lambda, and the estimate is EA
 }
 
 TEST_CASE("the automatic alpha keeps a fixed gamma") {
-  const Sample sample = sample_of(40, 30, 3);
+  const Sample sample = folded_sample(40, 30, 3);
   const Selection chosen = run(sample, {.auto_alpha = true, .gamma = 0.5}, {}).selections[0];
   CHECK(chosen.gamma == 0.5);
   CHECK(chosen.alpha < 1);
@@ -131,7 +131,7 @@ TEST_CASE("the automatic alpha keeps a fixed gamma") {
 }
 
 TEST_CASE("a method's result does not depend on the methods that share its path") {
-  const Sample sample = sample_of(30, 40, 4);
+  const Sample sample = folded_sample(30, 40, 4);
   const std::vector<Method> methods = {{.type = "glasso"}, {.alpha = 0.2}, {.auto_alpha = true}};
   const SelectionOptions options{.selectors = {Selector::cv, Selector::bic}};
   const std::vector<MethodResult> together = estimate(sample, methods, options);
@@ -149,7 +149,7 @@ TEST_CASE("a method's result does not depend on the methods that share its path"
 }
 
 TEST_CASE("a selection at either end of the grid says so") {
-  const Sample sample = sample_of(200, 10, 5);
+  const Sample sample = folded_sample(200, 10, 5);
   const auto end = [&](const Method& method, int points) {
     return run(sample, method, {.max_points = points}).selections[0].grid_end;
   };
@@ -160,7 +160,7 @@ TEST_CASE("a selection at either end of the grid says so") {
 }
 
 TEST_CASE("divergence ends the path of SCAD without failing it") {
-  const MethodResult result = run(sample_of(10, 15, 6), {.type = "scad"}, {.patience = 100});
+  const MethodResult result = run(folded_sample(10, 15, 6), {.type = "scad"}, {.patience = 100});
   CHECK(std::any_of(result.tasks.begin(), result.tasks.end(),
                     [](const Task& task) { return task.status == Status::diverged; }));
   CHECK(result.selections[0].status == Status::converged);
