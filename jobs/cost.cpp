@@ -15,7 +15,7 @@ namespace {
 
 // Averages over the paper's models at n = 100 and p = 200, on one core.
 constexpr double kReferenceSize = 200;
-constexpr double kSecondsPerSolve = 0.0009;
+constexpr double kSecondsPerSolve = 0.0007;
 constexpr double kSecondsPerMetrics = 0.004;
 constexpr double kSecondsPerMultiplication = 1e-10;
 constexpr double kGrowthWithSize = 2.3;

@@ -36,11 +36,10 @@ def describe(case, timing):
 
 
 def race(case, seconds):
-    """Each peer that could be the fastest gets one run, at its default tolerance."""
-    for name, command in peers.installed_peers().items():
-        if name in ("glassoFast warm", "huge"):
-            timing = case.time(command, 1e-4, limit=10 * seconds)
-            print(f"  {name}: {timing}, {timing.megabytes:.0f} MB", flush=True)
+    """The likely fastest peer gets one run, at its default tolerance."""
+    for name, command in list(peers.installed_peers().items())[:1]:
+        timing = case.time(command, 1e-4, limit=10 * seconds)
+        print(f"  {name}: {timing}, {timing.megabytes:.0f} MB", flush=True)
 
 
 def growth(folder):

@@ -76,15 +76,14 @@ def main():
             edges = len(harness.read_path(case.output)[-1]) - len(case.covariance)
             print(f"{name}, down to {edges} edges\n  {'eagl':16}{ours}", flush=True)
 
-            # A peer is stopped once it is slower than the fastest so far.
+            # A peer is stopped at 30 times our time, or once it is slower than the fastest so far.
             fastest = np.inf
             for peer, command in commands.items():
-                timing = case.peer(peer, command, limit=min(max(fastest, 10), 300))
+                timing = case.peer(peer, command, limit=max(min(fastest, 30 * ours.seconds), 3))
                 ratio = timing.seconds / ours.seconds
-                certified = timing.kkt <= harness.TOL
-                note = "" if certified or timing.stopped else ", less accurate"
+                note = "" if timing.counts else ", less accurate"
                 print(f"  {peer:16}{timing}: {ratio:.1f} times ours{note}", flush=True)
-                if certified:
+                if timing.counts:
                     fastest = min(fastest, timing.seconds)
             if fastest < np.inf:
                 ratios[name] = fastest / ours.seconds

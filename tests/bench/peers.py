@@ -23,6 +23,11 @@ class Timing:
     kkt: float = np.inf
     stopped: bool = False  # by the time limit, so `seconds` is a lower bound
 
+    @property
+    def counts(self):
+        """Whether `seconds` is at most the time to reach our accuracy."""
+        return self.stopped or self.kkt <= TOL
+
     def __str__(self):
         if self.stopped:
             return f"> {self.seconds:.3g} s"
@@ -71,13 +76,24 @@ class Case:
 
     def peer(self, name, command, limit):
         """At the loosest tolerance, in half decades, that meets our certificate; else its best."""
-        for exponent in [4] if name == "huge" else np.arange(2, 9, 0.5):
+        def attempt(exponent):
             try:
-                timing = self.time(command, 10.0**-exponent, limit=limit)
+                return self.time(command, 10.0**-exponent, limit=limit)
             except RuntimeError:
-                timing = Timing(np.nan)
-            if timing.stopped or timing.kkt <= TOL:
-                break
+                return Timing(np.nan)
+
+        # huge takes no tolerance. For the others, walk from the usual default to the boundary.
+        timing = attempt(4)
+        if name != "huge" and timing.counts:
+            for exponent in np.arange(3.5, 1, -0.5):
+                if not (looser := attempt(exponent)).counts:
+                    break
+                timing = looser
+        elif name != "huge":
+            for exponent in np.arange(4.5, 9, 0.5):
+                if (timing := attempt(exponent)).counts:
+                    break
+
         if timing.seconds < 1:
             timing = self.time(command, timing.tolerance, repeats=5)
         return timing
