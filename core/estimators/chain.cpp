@@ -1,5 +1,6 @@
 #include "core/estimators/chain.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <stdexcept>
 
@@ -42,7 +43,8 @@ void apply_multiplier(const Terms& terms, const std::vector<double>& target,
 
 Fit describe(const SparseSymmetric& precision, const Certificate& certificate, double tol,
              FoldMoments& moments) {
-  return {.status = certificate.kkt <= tol ? Status::converged : Status::not_converged,
+  const bool certified = certificate.kkt <= tol && std::isfinite(certificate.log_det);
+  return {.status = certified ? Status::converged : Status::not_converged,
           .kkt = certificate.kkt,
           .trace = moments.trace(precision),
           .log_det = certificate.log_det,
@@ -89,7 +91,7 @@ void Chain::branch(const Solution& from, const SolveOptions& options, Solution& 
 
 Fit Chain::describe(const Solution& solution) const {
   Fit fit = eagl::describe(solution.precision, solution.certificate, method_.tol, moments_);
-  fit.status = solution.status;
+  fit.status = std::max(fit.status, solution.status);
   fit.iterations = solution.sweeps;
   return fit;
 }

@@ -42,7 +42,7 @@ class ReweightedPath : public Path {
     }
 
     Fit fit = chain_.describe(*latest_);
-    fit.status = status;
+    fit.status = std::max(fit.status, status);
     fit.iterations = sweeps;
     return fit;
   }

@@ -3,6 +3,7 @@
 #include <tbb/task_arena.h>
 
 #include "core/estimate.hpp"
+#include "core/estimators/registry.hpp"
 #include "eagl/eagl.hpp"
 #include "objectives.hpp"
 
@@ -13,11 +14,10 @@ const std::vector<std::string> kConvex = {"glasso", "eagl",     "gen",    "t-gen
                                           "gridge", "t-gridge", "t-eagl", "ea-gridge"};
 
 Method at_gamma(const std::string& type, double gamma, double alpha, double tol) {
-  const bool has_alpha = type != "glasso" && type != "gridge" && type != "t-gridge";
   return {.type = type,
-          .alpha = has_alpha ? alpha : 0.5,
+          .alpha = takes_option({.type = type}, "alpha") ? alpha : 0.5,
           .gamma = gamma,
-          .sparsify = type.find("ridge") == std::string::npos,
+          .sparsify = !takes_option({.type = type}, "sparsify"),
           .tol = tol};
 }
 
@@ -53,6 +53,17 @@ TEST_CASE("a large gamma gives the closed-form diagonal estimate") {
   const Vector expected = (1 + 0.7 * 40) / (covariance_of(rows).diagonal().array() + 0.3 * 40);
   const Matrix found = to_dense(solve(rows, at_gamma("eagl", 40, 0.3, 1e-4)).precision);
   CHECK(found.isApprox(Matrix(expected.asDiagonal()), 1e-12));
+}
+
+TEST_CASE("a variable without edges is converged only if its own certificate holds") {
+  // The spacing of doubles at θ = 0.7, times γ, is far above tol.
+  const Method stiff{.type = "t-gridge", .gamma = 1e18, .target = {0.7}};
+  const Selection fit = solve(random_rows(20, 1, 1), stiff);
+  CHECK(fit.kkt > stiff.tol);
+  CHECK(fit.status == Status::not_converged);
+
+  const Matrix overflowing = 1e200 * random_rows(20, 1, 1);
+  CHECK(solve(overflowing, {.type = "glasso", .gamma = 0.1}).status == Status::not_converged);
 }
 
 TEST_CASE("gamma = 0 gives the inverse, and is refused when there is none") {
