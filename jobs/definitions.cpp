@@ -104,7 +104,10 @@ void define_method(Definitions& definitions, const std::string& name, const Meth
   if (needs_folds(method, selection.selectors)) {
     define("folds", folds);
   }
-  if (selectors.front() != Selector::fixed && selectors.front() != Selector::none) {
+
+  // At a fixed γ, choosing α still scans a grid.
+  const bool selects = selectors.front() != Selector::fixed && selectors.front() != Selector::none;
+  if (selects || method.auto_alpha) {
     define("grid_ratio", selection.ratio);
     define("grid_points", selection.max_points);
     define("patience", selection.patience);

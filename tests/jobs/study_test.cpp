@@ -161,6 +161,17 @@ TEST_CASE("whatever changes results changes a definition, and selecting work cha
   }
 }
 
+TEST_CASE("at a fixed gamma, the grid is part of a definition only if alpha is chosen on it") {
+  const StudyFolder folder;
+  const auto changed = [&](const std::string& alpha) {
+    const std::string method = "method=[{type='eagl', gamma=0.5, alpha=" + alpha + "}]";
+    return conflicts(*folder.load(kSmallStudy, {method}),
+                     *folder.load(kSmallStudy, {method, "grid_ratio=2"}));
+  };
+  CHECK(changed("0.5").empty());
+  CHECK(changed("'auto'") == Names{"method.eagl.grid_ratio"});
+}
+
 TEST_CASE("a true matrix is found beside the study, and defined by its values") {
   const StudyFolder folder;
   folder.write("omega.csv", "2,0.5\n0.5,1\n");
