@@ -7,6 +7,7 @@
 #include "analysis/tables/differences.hpp"
 #include "analysis/tables/published.hpp"
 #include "analysis/wording.hpp"
+#include "jobs/study/reference.hpp"
 #include "jobs/suggestion.hpp"
 
 namespace eagl::analysis {
@@ -84,7 +85,7 @@ void write_table(std::ostream& out, const Results& results, const TableOptions& 
 void write_comparison(std::ostream& out, const Results& results, const std::string& reference,
                       const TableOptions& options) {
   const std::vector<Block> blocks = require_blocks(results, options.filter);
-  std::vector<Published> published = read_published(reference);
+  std::vector<Published> published = published_in({reference, jobs::read_reference(reference)});
   if (!options.metrics.empty()) {
     const std::vector<Measure> wanted = measures_of(results, options.metrics);
     std::erase_if(published, [&](const Published& figure) {

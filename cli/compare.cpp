@@ -15,10 +15,10 @@ Action define_compare(Command& command) {
   auto flags = std::make_shared<Flags>();
   add_directory(command, flags->directory);
   command.option("REFERENCE", flags->reference,
-                 "A table with the columns model, selector, method, metric and mean",
+                 "A file with model, selector, method, metric and mean, or a bundled table",
                  {.required = true});
   add_table_options(command, flags->options);
-  command.example("eagl compare out jobs/studies/published_simulation.csv");
+  command.example("eagl compare out published_simulation");
 
   return [flags] {
     const analysis::Results results(results_file(flags->directory));

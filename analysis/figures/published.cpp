@@ -36,7 +36,7 @@ Panel metric_panel(const Results& results, const Cells& cells, Pens& pens) {
 }  // namespace
 
 Figures published_figures(const Results& results, const std::vector<Block>& blocks) {
-  const auto columns = compare(results, blocks, stored_published(results));
+  const auto columns = compare(results, blocks, published_in(results.read("reference")));
   std::vector<std::string> metrics;
   std::map<std::size_t, Cells> by_metric;
   for (const ComparedColumn& column : columns) {

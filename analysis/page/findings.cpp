@@ -188,7 +188,7 @@ void state_rates(Page& page, const Results& results, const std::vector<Block>& b
 }
 
 void state_agreement(Page& page, const Results& results, const std::vector<Block>& blocks) {
-  const auto columns = compare(results, blocks, stored_published(results));
+  const auto columns = compare(results, blocks, published_in(results.read("reference")));
   if (!columns.empty()) {
     const auto close = std::ranges::count_if(
         columns, [](const ComparedColumn& column) { return column.distance <= kCloseToPublished; });

@@ -73,7 +73,7 @@ Section convergence_section(const Results& results, const std::vector<Block>& bl
 
 Section published_section(const Results& results, const std::vector<Block>& blocks) {
   Section section{"Published figures"};
-  const auto columns = compare(results, blocks, stored_published(results));
+  const auto columns = compare(results, blocks, published_in(results.read("reference")));
   if (columns.empty()) {
     return section;
   }

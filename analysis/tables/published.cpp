@@ -4,11 +4,8 @@
 
 #include <cmath>
 #include <set>
-#include <stdexcept>
-#include <tuple>
 
 #include "analysis/wording.hpp"
-#include "jobs/data/reader.hpp"
 #include "jobs/outcomes.hpp"
 
 namespace eagl::analysis {
@@ -51,44 +48,12 @@ ComparedColumn compare_column(const Results& results, const Series& series,
 
 }  // namespace
 
-std::vector<Published> read_published(const std::string& path) {
-  const jobs::TextTable table = jobs::read_text_table(path);
-  std::vector<int> places;
-  for (const char* name : {"model", "selector", "method", "metric", "mean"}) {
-    places.push_back(table.find(name));
-    if (places.back() < 0) {
-      throw std::invalid_argument(
-          fmt::format("{} has no column '{}'; its header must name model, selector, method, metric "
-                      "and mean, but is: {}",
-                      table.source, name, some_of(table.header, 8)));
-    }
-  }
-
-  const int sd = table.find("sd");
+std::vector<Published> published_in(const Frame& reference) {
   std::vector<Published> figures;
-  std::map<std::vector<std::string>, std::int64_t> lines;
-  for (std::size_t k = 0; k < table.rows.size(); ++k) {
-    const auto& row = table.rows[k];
-    const std::vector key = {row[places[0]], row[places[1]], row[places[2]], row[places[3]]};
-    if (const auto [first, added] = lines.try_emplace(key, table.lines[k]); !added) {
-      throw std::invalid_argument(fmt::format("{}: lines {} and {} both give {}; keep one of them",
-                                              table.source, first->second, table.lines[k],
-                                              joined(key)));
-    }
-    if (const double mean = table.number(k, places[4]); !std::isnan(mean)) {
-      figures.push_back(
-          {key[0], key[1], key[2], key[3], mean, sd < 0 ? kNaN : table.number(k, sd)});
-    }
-  }
-  return figures;
-}
-
-std::vector<Published> stored_published(const Results& results) {
-  const Frame table = results.read("reference");
-  std::vector<Published> figures;
-  for (std::size_t k = 0; k < table.size(); ++k) {
-    figures.push_back({table.text("model")[k], table.text("selector")[k], table.text("method")[k],
-                       table.text("metric")[k], table.number("mean", k), table.number("sd", k)});
+  for (std::size_t k = 0; k < reference.size(); ++k) {
+    figures.push_back({reference.text("model")[k], reference.text("selector")[k],
+                       reference.text("method")[k], reference.text("metric")[k],
+                       reference.number("mean", k), reference.number("sd", k)});
   }
   return figures;
 }

@@ -14,11 +14,8 @@ struct Published {
   double sd = kNaN;
 };
 
-// From a file with the columns model, selector, method, metric, mean and, if it likes, sd.
-std::vector<Published> read_published(const std::string& path);
-
-// Those that the study named, if any.
-std::vector<Published> stored_published(const Results& results);
+// `reference` has the columns of jobs::read_reference(), as /reference in a results file does.
+std::vector<Published> published_in(const Frame& reference);
 
 struct ComparedCell {
   Measure measure;

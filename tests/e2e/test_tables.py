@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from analysed import ODD_METHOD, csv_of, runs_fixture  # noqa: F401
-from conftest import run_eagl
+from conftest import ROOT, run_eagl
 from results_file import read_table
 
 KEY = ["model", "n", "p", "selector", "method"]
@@ -100,8 +100,17 @@ def test_compare_gives_each_distance_and_their_root_mean_square(runs):
     assert f"{column:.1%}" in run_eagl(*command).stdout
 
 
+def test_compare_finds_the_papers_figures_by_name(runs, tmp_path):
+    def compared(reference, status=0):
+        return run_eagl("compare", runs / "simulation", reference, status=status, cwd=tmp_path)
+
+    by_name = compared("published_simulation").stdout
+    assert by_name == compared(ROOT / "jobs/studies/published_simulation.csv").stdout
+    assert "published_simulation" in compared("paper", status=2).stderr
+
+
 @pytest.mark.parametrize("text, message", [
-    ("model,method,metric,mean\n1,eagl,kll,2\n", "no column 'selector'"),
+    ("model,method,metric,mean\n1,eagl,kll,2\n", 'no column "selector"'),
     ("model,selector,method,metric,mean\n8,cv,eagl,kll,2\n", "no figure for these results"),
     ("model,selector,method,metric,mean\n1,cv,eagl,kll,two\n", "two"),
     ("model,selector,method,metric,mean\n1,cv,eagl,kll,2\n1,cv,eagl,kll,3\n", "lines 2 and 3")])
