@@ -2,16 +2,13 @@
 
 #include <filesystem>
 
+#include "analysis/results.hpp"
+
 namespace eagl::analysis {
 
-struct ReportOptions {
-  std::filesystem::path groups;  // a table of variables and their groups, which colour the nodes
-  std::filesystem::path out;     // empty means report.html in the results' directory
-};
-
-// Turns directory/results.h5 into one self-contained page, and returns the page's path.
-// `directory` may also be the results file itself.
-std::filesystem::path write_report(const std::filesystem::path& directory,
-                                   const ReportOptions& options = {});
+// Writes one self-contained page. `groups`, unless empty, names a table of variables and their
+// groups, which colour the nodes.
+void write_report(const std::filesystem::path& page, const Results& results,
+                  const std::filesystem::path& groups = {});
 
 }  // namespace eagl::analysis

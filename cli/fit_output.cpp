@@ -9,7 +9,6 @@
 #include "analysis/report.hpp"
 #include "jobs/data/writer.hpp"
 #include "store/catalog.hpp"
-#include "store/reader.hpp"
 
 namespace eagl::cli {
 namespace {
@@ -20,38 +19,16 @@ constexpr int kLargestDenseFile = 5000;
 constexpr std::size_t kEdgesShown = 10;
 constexpr std::array kFiles = {"precision.csv", "precision.mtx", "edges.csv", "report.html"};
 
-template <typename T>
-std::vector<T> column(const store::Reader& reader, const char* table, const char* name) {
-  return std::get<std::vector<T>>(reader.column(table, name));
-}
-
 // A fit has one row of results.
-template <typename T>
-T result(const store::Reader& reader, const char* name) {
-  return column<T>(reader, "results", name).at(0);
-}
-
-SparseSymmetric read_estimate(const store::Reader& reader, int size) {
-  const auto rows = column<std::int64_t>(reader, "estimates/entries", "i");
-  const auto columns = column<std::int64_t>(reader, "estimates/entries", "j");
-  const auto values = column<double>(reader, "estimates/entries", "value");
-  SparseSymmetric precision{size, std::vector<Entry>(values.size())};
-  for (std::size_t k = 0; k < values.size(); ++k) {
-    precision.entries[k] = {static_cast<int>(rows[k] - 1), static_cast<int>(columns[k] - 1),
-                            values[k]};
-  }
-  return precision;
-}
-
-void print_gamma(const store::Reader& reader, std::int64_t edges) {
-  const auto selector = result<std::string>(reader, "selector");
+void print_gamma(const analysis::Frame& result, std::int64_t edges) {
+  const std::string& selector = result.text("selector")[0];
   if (selector == "none") {
     return;
   }
-  fmt::print("gamma        {:.4g}, {}\n", result<double>(reader, "gamma"),
+  fmt::print("gamma        {:.4g}, {}\n", result.number("gamma", 0),
              selector == "fixed" ? "as given" : "selected by " + selector);
 
-  const auto end = selector == "fixed" ? "interior" : result<std::string>(reader, "grid_end");
+  const auto end = selector == "fixed" ? "interior" : result.text("grid_end")[0];
   if (end == "sparse") {
     fmt::print("             at the sparse end of the grid: {}\n",
                edges == 0 ? "an empty graph fits best" : "the largest gamma tried");
@@ -75,20 +52,20 @@ void print_strongest(const SparseSymmetric& precision, const std::vector<std::st
   }
 }
 
-void print_summary(const store::Reader& reader, const SparseSymmetric& precision,
+void print_summary(const analysis::Frame& result, const SparseSymmetric& precision,
                    const std::vector<std::string>& names) {
   const std::int64_t p = precision.size;
   const std::int64_t edges = edge_count(precision);
-  const double alpha = result<double>(reader, "alpha");
-  fmt::print("data         {} rows, {} variable{}\n", result<std::int64_t>(reader, "n"), p,
+  const double alpha = result.number("alpha", 0);
+  fmt::print("data         {} rows, {} variable{}\n", result.integers("n")[0], p,
              p == 1 ? "" : "s");
-  fmt::print("method       {}{}\n", result<std::string>(reader, "method"),
+  fmt::print("method       {}{}\n", result.text("method")[0],
              std::isnan(alpha) ? "" : fmt::format(", alpha {:.3g}", alpha));
-  print_gamma(reader, edges);
+  print_gamma(result, edges);
   fmt::print("edges        {} of {} possible\n", edges, p * (p - 1) / 2);
 
-  const double kkt = result<double>(reader, "kkt");
-  fmt::print("certificate  {}{}\n", result<std::string>(reader, "status"),
+  const double kkt = result.number("kkt", 0);
+  fmt::print("certificate  {}{}\n", result.text("status")[0],
              std::isnan(kkt) ? "" : fmt::format(", KKT residual {:.2g}", kkt));
   print_strongest(precision, names);
 }
@@ -134,19 +111,20 @@ void remove_fit_files(const fs::path& directory) {
 
 void publish_fit(const fs::path& results) {
   const fs::path directory = results.parent_path();
-  const store::Reader reader(results);
+  const analysis::Results stored(results);
+  const analysis::Frame index = stored.read("estimates/index");
 
-  if (!reader.has("estimates/entries") || reader.rows("estimates/entries") == 0) {
+  if (index.size() == 0) {
     const std::string message =
-        "there is no estimate: " + column<std::string>(reader, "failures", "reason").at(0);
-    if (reader.has("results") && reader.rows("results") > 0) {
+        "there is no estimate: " + stored.read("failures").text("reason").at(0);
+    if (stored.rows().size() > 0) {
       throw std::runtime_error(message);
     }
     throw std::invalid_argument(message);  // the estimator itself refused the problem
   }
 
-  const auto names = column<std::string>(reader, "variables", "name");
-  const SparseSymmetric precision = read_estimate(reader, static_cast<int>(names.size()));
+  const SparseSymmetric precision = stored.matrix("estimates", index, 0);
+  const std::vector<std::string> names = stored.variables(precision.size);
   const bool dense = precision.size <= kLargestDenseFile;
   const fs::path matrix = directory / (dense ? "precision.csv" : "precision.mtx");
   const fs::path edges = directory / "edges.csv";
@@ -156,8 +134,9 @@ void publish_fit(const fs::path& results) {
   });
   jobs::write_file(edges, [&](std::ostream& out) { jobs::write_edges_csv(out, precision, names); });
 
-  print_summary(reader, precision, names);
-  const fs::path report = analysis::write_report(directory);
+  print_summary(stored.rows(), precision, names);
+  const fs::path report = directory / "report.html";
+  analysis::write_report(report, stored);
   fmt::print("\nfiles\n");
   for (const fs::path& file : {matrix, edges, results, report}) {
     fmt::print("  {}\n", file.string());

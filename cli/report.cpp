@@ -24,7 +24,10 @@ Action define_report(Command& command) {
     const std::filesystem::path file = results_file(flags->directory);
     require_distinct(flags->out, file);
     const analysis::Results results(file);
-    std::cout << analysis::write_report(file, {flags->groups, flags->out}).string() << '\n';
+    const std::string page =
+        flags->out.empty() ? (file.parent_path() / "report.html").string() : flags->out;
+    analysis::write_report(page, results, flags->groups);
+    std::cout << page << '\n';
     return finish_output(results, true);
   };
 }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "jobs/memory.hpp"
 #include "runner/admission.hpp"
 #include "runner/backlog.hpp"
 #include "runner/progress.hpp"
@@ -47,12 +48,13 @@ std::string forecast(const jobs::Job& job, const Options& options) {
       "outcomes  {} to compute, {} stored\n"
       "batches   {}, so more cores than that gain little\n"
       "tasks     about {:.0f} solves\n"
-      "time      about {:.3g} core-hours ({} on one core; the longest batch {})\n"
+      "time      about {:.2f} core-hours ({} on one core; the longest batch {})\n"
       "memory    about {} for each thread\n"
       "disk      about {}, shards and results.h5 together\n",
       plan.settings.size(), plan.methods.size(), tally.missing, tally.planned - tally.missing,
       batches, total.tasks, total.seconds / 3600, duration_text(total.seconds),
-      duration_text(longest), bytes_text(total.memory_bytes), bytes_text(2 * total.stored_bytes));
+      duration_text(longest), jobs::format_bytes(total.memory_bytes),
+      jobs::format_bytes(2 * total.stored_bytes));
 }
 
 }  // namespace eagl::runner

@@ -70,14 +70,4 @@ std::string duration_text(double seconds) {
                         : fmt::format("{:.1f} h", seconds / 3600);
 }
 
-std::string bytes_text(double bytes) {
-  for (const char* unit : {"kB", "MB", "GB"}) {
-    bytes /= 1000;
-    if (bytes < 999.5) {
-      return fmt::format("{:.3g} {}", bytes, unit);
-    }
-  }
-  return fmt::format("{:.1f} TB", bytes / 1000);
-}
-
 }  // namespace eagl::runner

@@ -36,7 +36,4 @@ class Progress {
 // Such as "42 s", "7 min" and "3.5 h".
 std::string duration_text(double seconds);
 
-// Such as "12 MB".
-std::string bytes_text(double bytes);
-
 }  // namespace eagl::runner
