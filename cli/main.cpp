@@ -129,12 +129,13 @@ std::string usage_error(const CLI::App& app, const CLI::ParseError& error) {
     std::vector<std::string> known;
     if (extra.starts_with('-')) {
       for (const CLI::Option* option : command.get_options()) {
-        known.push_back(option->get_name());
+        known.insert(known.end(), option->get_lnames().begin(), option->get_lnames().end());
       }
       const std::string name = extra.substr(0, extra.find('='));
-      const std::string nearest = jobs::nearest_name(name, known);
+      const std::string nearest =
+          jobs::nearest_name(name.substr(name.starts_with("--") ? 2 : 1), known);
       return fmt::format("unknown option {}{} {}", name,
-                         nearest.empty() ? "." : "; did you mean " + nearest + "?", help);
+                         nearest.empty() ? "." : "; did you mean --" + nearest + "?", help);
     }
     if (chosen.empty()) {
       for (const Entry& entry : commands()) {

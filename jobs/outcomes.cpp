@@ -52,8 +52,8 @@ void append_estimate(Tables& tables, std::string_view selector, double gamma,
 
 std::string failure_of(const Selection& selection) {
   if (selection.status == Status::diverged) {
-    return fmt::format("the objective is unbounded below at gamma = {:.4g} ({})", selection.gamma,
-                       to_string(selection.selector));
+    return fmt::format("the objective is unbounded below at gamma = {:.4g} ({}); try a larger one",
+                       selection.gamma, to_string(selection.selector));
   }
   return fmt::format("a solve behind gamma = {:.4g} ({}) did not converge; try a larger tol",
                      selection.gamma, to_string(selection.selector));

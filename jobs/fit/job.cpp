@@ -3,6 +3,7 @@
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 
 #include "core/dense.hpp"
@@ -11,6 +12,7 @@
 #include "jobs/definitions.hpp"
 #include "jobs/fit/input.hpp"
 #include "jobs/outcomes.hpp"
+#include "jobs/study/document.hpp"
 
 namespace eagl::jobs {
 namespace {
@@ -18,14 +20,8 @@ namespace {
 // Not the file's name: the same values under another name are the same fit.
 constexpr const char* kModel = "data";
 
-std::string toml_string(std::string_view text) {
-  std::string quoted = "\"";
-  for (const unsigned char c : text) {
-    const bool plain = c >= ' ' && c != '"' && c != '\\' && c != 0x7f;
-    quoted += plain ? std::string(1, static_cast<char>(c)) : fmt::format("\\u{:04x}", int{c});
-  }
-  return quoted + '"';
-}
+// The local FDR learns its null law from the pairs, and needs a few hundred of them.
+constexpr Index kFewestToSparsify = 20;
 
 bool is_singular(Sample sample) {
   if (sample.rows.size() > 0 && sample.n() <= sample.p() && !sample.rows.hasNaN()) {
@@ -55,6 +51,13 @@ class FitJob final : public Job {
     refuse_unsolvable();
 
     Sample& sample = input_.sample;
+    if (takes_option(method_.type, "sparsify") && method_.sparsify &&
+        sample.p() < kFewestToSparsify) {
+      input_.warnings.push_back(
+          fmt::format("with under {} variables, the local FDR may drop even strong edges; try "
+                      "--no-sparsify, or a sparse method such as eagl",
+                      kFewestToSparsify));
+    }
     if (folds_ > 0) {
       sample.folds = assign_folds(static_cast<int>(sample.n()), folds_, {},
                                   RandomStream(request.seed, kModel, {sample.n()}, "folds"));
@@ -98,7 +101,7 @@ class FitJob final : public Job {
     std::string study = fmt::format(
         "kind = \"fit\"\ndata = {}\ninput = \"{}\"\nmissing = \"{}\"\ntransform = \"{}\"\n"
         "scale = \"{}\"\nseed = {}\n\n[[method]]\n",
-        toml_string(input_.source), input_name(), request_.pairwise ? "pairwise" : "drop",
+        to_toml(text_value(input_.source)), input_name(), request_.pairwise ? "pairwise" : "drop",
         request_.nonparanormal ? "nonparanormal" : "none", request_.scale, request_.seed);
 
     Definitions options;
@@ -107,7 +110,7 @@ class FitJob final : public Job {
       const bool bare = value == "true" || value == "false" || value.starts_with('[') ||
                         value.find_first_not_of("0123456789.e+-") == std::string::npos;
       study += fmt::format("{} = {}\n", key.substr(key.rfind('.') + 1),
-                           bare ? value : toml_string(value));
+                           bare ? value : to_toml(text_value(value)));
     }
     return {{"kind", "fit"}, {"study", study}};
   }
@@ -175,7 +178,11 @@ class FitJob final : public Job {
           "method ledoit-wolf takes its shrinkage from complete rows, so it works with neither "
           "--input covariance nor --missing pairwise; try another method");
     }
-    if (method_.gamma == 0.0 && is_singular(sample)) {
+
+    // With edges forbidden, even a singular S can have an unpenalised estimate.
+    const auto forbids = [](double weight) { return std::isinf(weight); };
+    const bool constrained = method_.weights && std::ranges::any_of(*method_.weights, forbids);
+    if (method_.gamma == 0.0 && !constrained && is_singular(sample)) {
       throw std::invalid_argument(fmt::format(
           "--gamma 0 asks for the inverse of the covariance matrix, but that of {} ({} rows, {} "
           "variables) is singular; try a positive --gamma",

@@ -188,6 +188,35 @@ def test_weights_are_matched_by_name_and_free_or_forbid_edges(tmp_path):
     assert "'sleep'" in fit(CLEAN, tmp_path, f"--weights {file}", status=2).stderr
 
 
+def test_a_given_graph_is_fitted_without_a_penalty_even_if_s_is_singular(tmp_path):
+    data = pd.read_csv(INPUTS / "wide.csv")
+    gaps = abs(np.subtract.outer(range(data.shape[1]), range(data.shape[1])))
+
+    def fit_band(width, status):
+        weights = pd.DataFrame(np.where(gaps <= width, 1, np.inf), columns=list(data))
+        options = f"--gamma 0 --scale correlation --weights {saved(weights, tmp_path / 'w.csv')}"
+        return fit(INPUTS / "wide.csv", tmp_path / str(width), options, status=status)
+
+    fit_band(1, 0)
+    omega = precision(tmp_path / "1").to_numpy()
+    assert not omega[gaps > 1].any()
+    assert abs(np.linalg.inv(omega) - data.corr().to_numpy())[gaps <= 1].max() < 2e-4
+
+    # A clique of more variables than there are rows has no estimate.
+    assert "no solution" in fit_band(2 * len(data), 2).stderr
+
+
+def test_sparsifying_few_variables_is_warned_of(tmp_path):
+    assert "local FDR" in fit(CLEAN, tmp_path / "a", "--method gridge").stderr
+    assert "local FDR" not in fit(CLEAN, tmp_path / "b", "--method gridge --no-sparsify").stderr
+    assert "local FDR" not in fit(INPUTS / "wide.csv", tmp_path / "c", "--method gridge").stderr
+
+
+def test_an_option_is_suggested_only_if_its_name_is_near(tmp_path):
+    assert "did you mean --gamma?" in fit(CLEAN, tmp_path, "--gama 1", status=2).stderr
+    assert "did you mean" not in fit(CLEAN, tmp_path, "--bogus", status=2).stderr
+
+
 def test_the_nonparanormal_fits_normal_scores(tmp_path):
     data = np.exp(3 * pd.read_csv(CLEAN))
     fit(saved(data, tmp_path / "skewed.csv"), tmp_path, GLASSO + " --transform nonparanormal")
