@@ -31,19 +31,22 @@ void Solver::lay_out(const Problem& problem, const Solution& from) {
   }
 }
 
-void Solver::solve_alone(const Problem& problem, int variable, Part& part) {
+void Solver::solve_alone(const Problem& problem, int variable, double tol, Part& part) {
   const double variance = problem.covariance_column(variable)[variable];
   const EntryPenalty& penalty = problem.diagonal[variable];
   const double theta = penalty.minimiser(variance);
 
   part.entries.assign(1, {0, 0, theta});
   part.summary = {};
-  if (std::isinf(theta)) {
+  if (!std::isnormal(theta)) {
     part.summary.status = Status::diverged;
     return;
   }
   part.summary.certificate = {penalty.violation(theta, variance - 1 / theta) * theta,
                               std::log(theta)};
+  if (!(part.summary.certificate.kkt <= tol)) {
+    part.summary.status = Status::not_converged;
+  }
   slots_[variable].scale = 1 / std::sqrt(theta);
   covariance_.data()[slots_[variable].offset] = 1;
 }
@@ -102,7 +105,7 @@ void Solver::solve(const Problem& problem, const Solution& from, double shrink,
   for_each_index(components_.count(), problem.size >= kParallelSize, [&](int c) {
     const auto members = components_.members(c);
     if (members.size() == 1) {
-      solve_alone(problem, members[0], parts_[c]);
+      solve_alone(problem, members[0], options.tol, parts_[c]);
     } else if (members.size() < kParallelSize) {
       thread_local BlockSolver small;
       small.reserve(std::min(problem.size, kParallelSize));

@@ -39,7 +39,7 @@ class Solver {
   };
 
   void lay_out(const Problem& problem, const Solution& from);
-  void solve_alone(const Problem& problem, int variable, Part& part);
+  void solve_alone(const Problem& problem, int variable, double tol, Part& part);
   void collect(const Problem& problem, Solution& to);
 
   Components components_;
