@@ -141,7 +141,8 @@ TEST_CASE("a weight of 0 frees an edge and one of infinity forbids it") {
     weights(j, j + 2) = weights(j + 2, j) = j % 4 == 0 ? 0 : 0.3;
   }
   Method method = at_gamma("eagl", 0.5, 0.5, 1e-8);
-  method.weights = std::make_shared<std::vector<double>>(weights.data(), weights.data() + p * p);
+  method.weights =
+      std::make_shared<std::vector<double>>(weights.data(), weights.data() + weights.size());
 
   Objective objective = printed_objective("eagl", covariance_of(rows), 0.5, 0.5);
   objective.lasso.array() *= weights.array();
