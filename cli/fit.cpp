@@ -202,7 +202,7 @@ int fit(const FitFlags& flags) {
   if (summary.interrupted) {
     return kInterrupted;
   }
-  publish_fit(summary.results);
+  publish_fit(summary.results, flags.threads != 1);
   return summary.failed > 0 ? kWorkFailed : kComplete;
 }
 

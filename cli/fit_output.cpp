@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <future>
 
 #include "analysis/report.hpp"
 #include "jobs/data/writer.hpp"
@@ -109,7 +110,7 @@ void remove_fit_files(const fs::path& directory) {
   }
 }
 
-void publish_fit(const fs::path& results) {
+void publish_fit(const fs::path& results, bool two_threads) {
   const fs::path directory = results.parent_path();
   const analysis::Results stored(results);
   const analysis::Frame index = stored.read("estimates/index");
@@ -129,14 +130,19 @@ void publish_fit(const fs::path& results) {
   const fs::path matrix = directory / (dense ? "precision.csv" : "precision.mtx");
   const fs::path edges = directory / "edges.csv";
   fs::remove(directory / (dense ? "precision.mtx" : "precision.csv"));
-  jobs::write_file(matrix, [&](std::ostream& out) {
-    (dense ? jobs::write_matrix_csv : jobs::write_matrix_market)(out, precision, names);
+
+  // The matrix takes about as long to write as all the rest.
+  auto matrix_written = std::async(two_threads ? std::launch::async : std::launch::deferred, [&] {
+    jobs::write_file(matrix, [&](std::ostream& out) {
+      (dense ? jobs::write_matrix_csv : jobs::write_matrix_market)(out, precision, names);
+    });
   });
   jobs::write_file(edges, [&](std::ostream& out) { jobs::write_edges_csv(out, precision, names); });
 
   print_summary(stored.rows(), precision, names);
   const fs::path report = directory / "report.html";
   analysis::write_report(report, stored);
+  matrix_written.get();
   fmt::print("\nfiles\n");
   for (const fs::path& file : {matrix, edges, results, report}) {
     fmt::print("  {}\n", file.string());

@@ -15,6 +15,6 @@ void protect_users_files(const std::filesystem::path& directory,
 void remove_fit_files(const std::filesystem::path& directory);
 
 // Writes the files beside `results`, and prints the summary.
-void publish_fit(const std::filesystem::path& results);
+void publish_fit(const std::filesystem::path& results, bool two_threads);
 
 }  // namespace eagl::cli

@@ -15,14 +15,16 @@ namespace eagl {
 
 void SparseInverse::scatter(int size, std::span<const Entry> entries) {
   const int core = order_.core_size();
-  for_each_index(core, core >= kParallelSize,
-                 [&](int j) { std::fill_n(column(j), padded<double>(j + 1), 0.0); });
-  for (int j = core; j < size_; ++j) {
+  for_each_index(size_, size_ >= kParallelSize, [&](int j) {
+    if (j < core) {
+      std::fill_n(column(j), padded<double>(j + 1), 0.0);
+      return;
+    }
     column(j)[j] = 0;
     for (const int i : order_.neighbours(j)) {
       column(j)[i] = 0;
     }
-  }
+  });
 
   for (const Entry& entry : entries) {
     (*this)(entry.row, entry.column) = entry.value;
