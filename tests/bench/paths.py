@@ -79,7 +79,8 @@ def main():
             # A peer is stopped at 30 times our time, or once it is slower than the fastest so far.
             fastest = np.inf
             for peer, command in commands.items():
-                timing = case.peer(peer, command, limit=max(min(fastest, 30 * ours.seconds), 3))
+                limit = max(min(fastest, 30 * ours.seconds), 3)
+                timing = case.peer(peer, command, limit, leading=fastest == np.inf)
                 ratio = timing.seconds / ours.seconds
                 note = "" if timing.counts else ", less accurate"
                 print(f"  {peer:16}{timing}: {ratio:.1f} times ours{note}", flush=True)

@@ -74,7 +74,7 @@ class Case:
         assert timing.kkt <= TOL, timing
         return timing
 
-    def peer(self, name, command, limit):
+    def peer(self, name, command, limit, leading):
         """At the loosest tolerance, in half decades, that meets our certificate; else its best."""
         def attempt(exponent):
             try:
@@ -82,14 +82,17 @@ class Case:
             except RuntimeError:
                 return Timing(np.nan)
 
-        # huge takes no tolerance. For the others, walk from the usual default to the boundary.
+        # Walk from the usual default to the boundary. huge takes no tolerance, and a peer that is
+        # slower at the default than the leader is at our accuracy is not tried again.
         timing = attempt(4)
-        if name != "huge" and timing.counts:
+        if name == "huge" or (timing.stopped and not leading):
+            return timing
+        if timing.counts:
             for exponent in np.arange(3.5, 1, -0.5):
                 if not (looser := attempt(exponent)).counts:
                     break
                 timing = looser
-        elif name != "huge":
+        else:
             for exponent in np.arange(4.5, 9, 0.5):
                 if (timing := attempt(exponent)).counts:
                     break

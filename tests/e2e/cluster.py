@@ -18,6 +18,7 @@ OFTEN = ["--checkpoint", "0.02", "--threads", "1"]
 
 MPI_SETTINGS = ["OMPI_MCA_pml=ob1", "OMPI_MCA_btl_tcp_if_include=lo",
                 "OMPI_MCA_oob_tcp_if_include=lo", "OMPI_MCA_odls_base_sigkill_timeout=0"]
+MPI_SETTINGS += ["LSAN_OPTIONS=detect_leaks=0"]  # OpenMPI does not free all that it allocates
 if os.geteuid() == 0:
     MPI_SETTINGS += ["OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1"]
 

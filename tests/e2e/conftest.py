@@ -9,6 +9,9 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("EAGL_BUILD_DIR", ROOT / "build")).resolve()
 EAGL = BUILD / "bin" / "eagl"
 
+SANITIZED = "sanitize" in BUILD.name
+caps_memory = pytest.mark.skipif(SANITIZED, reason="AddressSanitizer cannot start under a cap")
+
 
 def run_eagl(*arguments, status=0, launcher=(), timeout=600, **options):
     """Runs the program, checks its exit status, and returns the finished process."""

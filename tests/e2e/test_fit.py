@@ -1,6 +1,5 @@
 """`eagl fit` on awkward inputs, with every method, checked with numpy apart from the program."""
 import gzip
-import os
 import resource
 import shutil
 
@@ -10,7 +9,8 @@ import pandas as pd
 import pytest
 from scipy import io, stats
 
-from conftest import ROOT, run_eagl
+from cluster import mpirun, private_network
+from conftest import ROOT, caps_memory, run_eagl
 
 INPUTS = ROOT / "tests" / "inputs"
 CLEAN = INPUTS / "clean.csv"
@@ -276,17 +276,16 @@ def test_no_fit_replaces_a_study(tmp_path):
     assert (tmp_path / "results.h5").read_bytes() == before
 
 
-@pytest.mark.skipif(not shutil.which("mpirun"), reason="mpirun is not installed")
 def test_mpirun_gives_the_same_bits_and_refuses_standard_input(tmp_path):
-    mpirun = ["mpirun", "--oversubscribe", "-np", "2"]
-    mpirun += ["--allow-run-as-root"] if os.geteuid() == 0 else []
     fit(CLEAN, tmp_path / "alone", "--threads 1")
-    done = fit(CLEAN, tmp_path / "mpi", launcher=mpirun)
+    with private_network() as network:
+        launcher = mpirun(network, 2)
+        done = fit(CLEAN, tmp_path / "mpi", launcher=launcher)
+        piped = fit("-", tmp_path / "pipe", launcher=launcher, input=CLEAN.read_text(), status=2)
+
     assert done.stdout.count("certificate") == 1
     assert precision(tmp_path / "mpi").equals(precision(tmp_path / "alone"))
-
-    done = fit("-", tmp_path / "pipe", launcher=mpirun, input=CLEAN.read_text(), status=2)
-    assert done.stderr.count("standard input reaches only one") == 1
+    assert piped.stderr.count("standard input reaches only one") == 1
 
 
 def wide_file(folder, p):
@@ -301,6 +300,7 @@ def test_above_5000_variables_the_matrix_is_in_matrix_market_format(tmp_path):
     assert not (tmp_path / "precision.csv").exists()
 
 
+@caps_memory
 def test_a_problem_too_large_for_memory_is_refused_with_its_size(tmp_path):
     def cap():
         resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))

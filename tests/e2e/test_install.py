@@ -5,9 +5,9 @@ import subprocess
 
 import pytest
 
-from conftest import BUILD, ROOT
+from conftest import BUILD, ROOT, SANITIZED
 
-pytestmark = pytest.mark.skipif("sanitize" in BUILD.name, reason="needs a plain build to link to")
+pytestmark = pytest.mark.skipif(SANITIZED, reason="needs a plain build to link to")
 
 
 def call(*command, **options):

@@ -5,7 +5,7 @@ import resource
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import ROOT, run_eagl
+from conftest import ROOT, caps_memory, run_eagl
 from results_file import read_table, stored_matrix
 from sklearn.covariance import LedoitWolf
 
@@ -35,6 +35,7 @@ def test_a_bad_study_gives_one_message_before_any_work(tmp_path, monkeypatch, ar
     assert not (tmp_path / "out").exists()
 
 
+@caps_memory
 def test_a_study_too_large_for_the_memory_limit_is_refused_with_its_size(tmp_path):
     def cap():
         resource.setrlimit(resource.RLIMIT_DATA, (2 << 30, 2 << 30))
