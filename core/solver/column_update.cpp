@@ -1,8 +1,11 @@
 #include "core/solver/column_update.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
+
+#include "core/solver/tiny_lasso.hpp"
 
 // With V the rest of W, the best column is w = Vβ, where β solves the lasso
 //   minimise ½ β'(V + ρ θ_jj I)β - s'β + Σ L_aj |β_a|,
@@ -193,6 +196,22 @@ class ColumnUpdate {
     }
   }
 
+  Real solve_lasso(const SmallLasso<Real>& lasso, Real* gram) {
+    static constexpr std::array kTiny = {solve_tiny_lasso<1, Real>, solve_tiny_lasso<2, Real>,
+                                         solve_tiny_lasso<3, Real>, solve_tiny_lasso<4, Real>,
+                                         solve_tiny_lasso<5, Real>, solve_tiny_lasso<6, Real>};
+    if (block_.ridge == 0 && lasso.size > 0 && lasso.size <= kTiny.size()) {
+      if (const auto residual = kTiny[lasso.size - 1](block_.w, offsets_, rows_, lasso.s,
+                                                      lasso.lambda, accuracy_, lasso.beta)) {
+        return *residual;
+      }
+    }
+
+    gather_gram(block_.w, offsets_, rows_, lasso.size, gram);
+    return block_.ridge > 0 ? solve_with_ridge(lasso, gram)
+                            : kernels_.solve_lasso(lasso, accuracy_);
+  }
+
   // Updates β, θ_jj and the product Vβ. Returns the lasso's residual.
   double solve_working_set() {
     auto& members = column_.members;
@@ -214,11 +233,7 @@ class ColumnUpdate {
       lambda[a] = members[a].lambda;
       beta[a] = members[a].beta;
     }
-    gather_gram(block_.w, offsets_, rows_, size, gram);
-
-    const SmallLasso<Real> lasso{size, stride, gram, s, lambda, beta, beta + stride};
-    const Real residual =
-        block_.ridge > 0 ? solve_with_ridge(lasso, gram) : kernels_.solve_lasso(lasso, accuracy_);
+    const Real residual = solve_lasso({size, stride, gram, s, lambda, beta, beta + stride}, gram);
 
     active_ = 0;
     for (int a = 0; a < size; ++a) {

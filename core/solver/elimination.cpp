@@ -75,18 +75,24 @@ void Elimination::analyse(int size, std::span<const Entry> entries) {
 
   // A sparse pivot of degree d costs about d² + d m / 4 cycles with m variables left, and a dense
   // one m² / 7; memory traffic moves the balance further towards the dense one as m grows.
-  for (core_size_ = size; core_size_ > 0; --core_size_) {
+  // Each round takes every variable of the lowest degree, so that there are few searches for it.
+  const auto finished = [&](int degree) {
+    return core_size_ % kGroup == 0 && degree > 8 + core_size_ / 16;
+  };
+  for (core_size_ = size;;) {
     int lowest = kEliminated;
     for (const int degree : degrees_) {
       lowest = std::min(lowest, degree);
     }
-    if (core_size_ % kGroup == 0 && lowest > 8 + core_size_ / 16) {
+    for (int i = 0; i < size && !finished(lowest); ++i) {
+      if (degrees_[i] <= lowest) {
+        variables_[--core_size_] = i;
+        eliminate(i);
+      }
+    }
+    if (core_size_ == 0 || finished(lowest)) {
       break;
     }
-
-    const int next = std::find(degrees_.begin(), degrees_.end(), lowest) - degrees_.begin();
-    variables_[core_size_ - 1] = next;
-    eliminate(next);
   }
 
   for (int i = 0, position = 0; i < size; ++i) {

@@ -113,20 +113,19 @@ int list_above(const double* values, const double* limits, int length, int* rows
   const hn::CappedTag<double, 8> d;
   constexpr int kStep = hn::MaxLanes(d);
   int count = 0;
-  const auto check = [&](int first, int last) HWY_ATTR {
-    for (int i = first; i < last; ++i) {
-      rows[count] = i;
-      count += std::abs(values[i]) > limits[i] ? 1 : 0;
-    }
-  };
-
   int i = 0;
   for (; i + kStep <= length; i += kStep) {
-    if (!hn::AllFalse(d, hn::Gt(hn::Abs(hn::LoadU(d, values + i)), hn::LoadU(d, limits + i)))) {
-      check(i, i + kStep);
+    std::uint8_t bits[8] = {};
+    hn::StoreMaskBits(d, hn::Gt(hn::Abs(hn::LoadU(d, values + i)), hn::LoadU(d, limits + i)), bits);
+    for (unsigned rest = bits[0]; rest != 0; rest &= rest - 1) {
+      rows[count++] = i + static_cast<int>(hwy::Num0BitsBelowLS1Bit_Nonzero32(rest));
     }
   }
-  check(i, length);
+  for (; i < length; ++i) {
+    if (std::abs(values[i]) > limits[i]) {
+      rows[count++] = i;
+    }
+  }
   return count;
 }
 

@@ -47,7 +47,7 @@ def growth(folder):
     timings = []
     for p in sizes:
         case = band_case(folder, p, 100, 5, 20)
-        timings.append(case.ours(repeats=5))
+        timings.append(case.ours())
         print(describe(case, timings[-1]), flush=True)
     for name in ("seconds", "megabytes"):
         first, last = getattr(timings[0], name), getattr(timings[-1], name)
@@ -84,14 +84,14 @@ def genome(folder):
     gammas, folds = (harness.column(out, "tasks", name) for name in ("gamma", "fold"))
     covariance = harness.covariance_of(harness.read_rows(file), True)
     case = peers.Case(folder, covariance, gammas[folds == 1] / 2)
-    ours = case.ours(repeats=1)
+    ours = case.ours()
     print(f"  one of its paths, {describe(case, ours)}", flush=True)
     race(case, ours.seconds)
 
 
 def ten_thousand(folder):
     case = band_case(folder, 10000, 500, 5, 10)
-    ours = case.ours(repeats=1)
+    ours = case.ours()
     print(describe(case, ours), flush=True)
     race(case, ours.seconds)
 

@@ -72,7 +72,7 @@ def main():
             if not any(word in name for word in options.cases):
                 continue
             case = make_case(Path(scratch), rows(), standardize)
-            ours = case.ours(repeats=5)
+            ours = case.ours()
             edges = len(harness.read_path(case.output)[-1]) - len(case.covariance)
             print(f"{name}, down to {edges} edges\n  {'eagl':16}{ours}", flush=True)
 

@@ -69,8 +69,15 @@ class Case:
         return Timing(float(output.split()[-1]), megabytes, tolerance,
                       worst_kkt(self.covariance, self.gammas, self.output))
 
-    def ours(self, repeats):
-        timing = self.time([BIN / "bench_path"], TOL, repeats)
+    def steadied(self, command, timing):
+        """The best of as many runs as fit in about three seconds, for us and the peers alike."""
+        if timing.stopped or not timing.seconds < 1.5:
+            return timing
+        return self.time(command, timing.tolerance, repeats=int(3 / timing.seconds))
+
+    def ours(self):
+        command = [BIN / "bench_path"]
+        timing = self.steadied(command, self.time(command, TOL))
         assert timing.kkt <= TOL, timing
         return timing
 
@@ -97,9 +104,7 @@ class Case:
                 if (timing := attempt(exponent)).counts:
                     break
 
-        if timing.seconds < 1:
-            timing = self.time(command, timing.tolerance, repeats=5)
-        return timing
+        return self.steadied(command, timing)
 
 
 def sklearn_path(source, p, tolerance, repeats, target, *gammas):
