@@ -38,7 +38,7 @@ void Solver::solve_alone(const Problem& problem, int variable, double tol, Part&
 
   part.entries.assign(1, {0, 0, theta});
   part.summary = {};
-  if (!std::isnormal(theta)) {
+  if (std::isinf(theta)) {
     part.summary.status = Status::diverged;
     return;
   }
