@@ -4,6 +4,7 @@ import re
 import shlex
 import subprocess
 import tempfile
+import time
 from pathlib import Path
 
 import pytest
@@ -37,6 +38,8 @@ class Slurm:
             queue = self("squeue", "--noheader", "--array", "--format=%i %r").splitlines()
             for line in queue:
                 if line.endswith("BeginTime"):
+                    # A node refuses a job in the same second in which it revoked its credential.
+                    time.sleep(2)
                     self("scontrol", "update", "JobId=" + line.split()[0], "StartTime=now",
                          check=False)
             return not queue
