@@ -100,7 +100,7 @@ BlockSummary BlockSolver::solve(const Problem& problem, std::span<const int> mem
   BlockSummary summary{.pace = pace};
   Ascent ascent{problem, members, options, certifier_, output.entries, summary};
 
-  single_.load(problem, members, start, 0, output.covariance);
+  single_.load(problem, members, start, 0, output.covariance + output.slots[members[0]].offset);
   const double first_step = single_.level * (start.slots ? std::max(1 - start.shrink, 0.1) : 0.1);
   Ending ending = ascent.run(single_, first_step, true);
   for (int j = 0; j < single_.size; ++j) {

@@ -35,7 +35,7 @@ struct BlockSummary {
 class BlockSolver {
  public:
   struct Output {
-    float* covariance;            // W, with the stride of a Block<float>
+    float* covariance;            // every block of W, where the slots say
     Slot* slots;                  // by variable; the solver sets the scales
     std::vector<Entry>& entries;  // Θ, numbered by place in the block
   };

@@ -96,9 +96,8 @@ void Solver::solve(const Problem& problem, const Solution& from, double shrink,
     Part& part = parts_[c];
     const Start start =
         warm ? Start{from.slots.data(), from.covariance.data(), part.start, shrink} : Start();
-    part.summary =
-        solver.solve(problem, members, start, pace, options,
-                     {covariance_.data() + slots_[members[0]].offset, slots_.data(), part.entries});
+    part.summary = solver.solve(problem, members, start, pace, options,
+                                {covariance_.data(), slots_.data(), part.entries});
   };
 
   // Threads share the small components among them, and work together on each large one.

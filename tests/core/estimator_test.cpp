@@ -210,6 +210,21 @@ TEST_CASE("a large connected problem is certified, with the same bits on any num
   }
 }
 
+TEST_CASE("a component's estimate has the same bits with and without other components") {
+  const Matrix block = covariance_of(random_rows(10, 12, 15));
+  Matrix twice = Matrix::Zero(24, 24);
+  twice.topLeftCorner(12, 12) = twice.bottomRightCorner(12, 12) = block;
+
+  // This tolerance takes the solver on from single to double precision.
+  const Method method = at_gamma("glasso", 0.05, 0.5, 1e-10);
+  const auto solved = [&](const Matrix& covariance) {
+    const Sample sample{.covariance = covariance, .covariance_n = 10};
+    return to_dense(estimate(sample, {&method, 1}, {})[0].selections[0].precision);
+  };
+  CHECK((solved(twice).topLeftCorner(12, 12) == solved(block)));
+  CHECK((solved(twice).bottomRightCorner(12, 12) == solved(block)));
+}
+
 TEST_CASE("a raised stop flag interrupts") {
   const std::atomic<bool> stop = true;
   const Method method = at_gamma("glasso", 0.1, 0.5, 1e-4);
