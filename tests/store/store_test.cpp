@@ -174,3 +174,9 @@ TEST_CASE("a claim from another host counts until it is old, and then goes with 
 
 }  // namespace
 }  // namespace eagl::store
+
+// HDF5 1.10 leaks an object header when it rejects a damaged one. LeakSanitizer looks for this
+// name.
+extern "C" const char* __lsan_default_suppressions() {
+  return "leak:libhdf5";
+}
