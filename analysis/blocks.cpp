@@ -4,7 +4,7 @@
 #include <stdexcept>
 
 #include "analysis/wording.hpp"
-#include "jobs/suggestion.hpp"
+#include "core/notes/suggestion.hpp"
 
 namespace eagl::analysis {
 namespace {
@@ -30,7 +30,7 @@ void require_known(const char* what, const std::vector<std::string>& names,
                    const std::vector<std::string>& valid) {
   for (const std::string& name : names) {
     if (!lists(valid, name)) {
-      throw std::invalid_argument(jobs::unknown_name(what, name, valid));
+      throw std::invalid_argument(unknown_name(what, name, valid));
     }
   }
 }

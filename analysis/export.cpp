@@ -1,6 +1,6 @@
 #include "analysis/export.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <sstream>
@@ -8,8 +8,8 @@
 
 #include "analysis/page/page.hpp"
 #include "analysis/wording.hpp"
-#include "jobs/data/writer.hpp"
-#include "jobs/suggestion.hpp"
+#include "core/notes/suggestion.hpp"
+#include "io/writer.hpp"
 
 namespace eagl::analysis {
 namespace {
@@ -56,7 +56,7 @@ class CsvStream {
  public:
   CsvStream(std::ostream& out, const Results& results) : out_(out), results_(results) {}
 
-  void write(store::Table table) {
+  void write(Table table) {
     std::ostringstream piece;
     write_labelled_csv(piece, std::move(table), results_);
     out_ << piece.view().substr(started_ ? piece.view().find('\n') + 1 : 0);
@@ -78,7 +78,7 @@ void write_weights(CsvStream& csv, const Results& results, const Frame& index, s
   for (const std::int64_t i : entries.integers("i")) {
     assets.push_back(names.at(i - 1));
   }
-  store::Table table = index.take(std::vector(entries.size(), row));
+  Table table = index.take(std::vector(entries.size(), row));
   std::erase_if(table, [](const auto& column) {
     return column.first == "start" || column.first == "count" || column.first == "result";
   });
@@ -260,7 +260,7 @@ std::string figure_svg(const Results& results, const std::string& name,
     }
     names.push_back(figure.name);
   }
-  throw std::invalid_argument(jobs::unknown_name("figure", name, names));
+  throw std::invalid_argument(unknown_name("figure", name, names));
 }
 
 }  // namespace eagl::analysis

@@ -4,7 +4,7 @@
 
 namespace eagl::analysis {
 
-Frame::Frame(std::string source, store::Table table)
+Frame::Frame(std::string source, Table table)
     : source_(std::move(source)), table_(std::move(table)) {
   for (const auto& [name, values] : table_) {
     const std::size_t length = std::visit([](const auto& all) { return all.size(); }, values);
@@ -15,7 +15,7 @@ Frame::Frame(std::string source, store::Table table)
   }
 }
 
-const store::Column* Frame::find(const std::string& name) const {
+const Column* Frame::find(const std::string& name) const {
   for (const auto& [key, values] : table_) {
     if (key == name) {
       return &values;
@@ -61,8 +61,8 @@ double Frame::number(const std::string& name, std::size_t row) const {
   return numbers(name)[row];
 }
 
-store::Table Frame::take(const std::vector<std::size_t>& rows) const {
-  const auto pick = [&](const auto& values) -> store::Column {
+Table Frame::take(const std::vector<std::size_t>& rows) const {
+  const auto pick = [&](const auto& values) -> Column {
     std::decay_t<decltype(values)> kept;
     kept.reserve(rows.size());
     for (const std::size_t row : rows) {
@@ -71,7 +71,7 @@ store::Table Frame::take(const std::vector<std::size_t>& rows) const {
     return kept;
   };
 
-  store::Table taken;
+  Table taken;
   for (const auto& [name, values] : table_) {
     taken.emplace_back(name, std::visit(pick, values));
   }

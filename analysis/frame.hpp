@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "store/table.hpp"
+#include "records/table.hpp"
 
 namespace eagl::analysis {
 
@@ -13,10 +13,10 @@ namespace eagl::analysis {
 class Frame {
  public:
   Frame() = default;
-  Frame(std::string source, store::Table table);
+  Frame(std::string source, Table table);
 
   std::size_t size() const { return size_; }
-  const store::Table& table() const { return table_; }
+  const Table& table() const { return table_; }
   bool has(const std::string& name) const;
 
   const std::vector<std::string>& text(const std::string& name) const;
@@ -26,16 +26,16 @@ class Frame {
   // From a column of either integers or doubles.
   double number(const std::string& name, std::size_t row) const;
 
-  store::Table take(const std::vector<std::size_t>& rows) const;
+  Table take(const std::vector<std::size_t>& rows) const;
 
  private:
-  const store::Column* find(const std::string& name) const;
+  const Column* find(const std::string& name) const;
 
   template <typename Value>
   const std::vector<Value>& column(const std::string& name) const;
 
   std::string source_;
-  store::Table table_;
+  Table table_;
   std::size_t size_ = 0;
 };
 

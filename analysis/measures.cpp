@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "core/notes/suggestion.hpp"
 #include "core/simulation/metrics.hpp"
-#include "jobs/suggestion.hpp"
 
 namespace eagl::analysis {
 namespace {
@@ -89,7 +89,7 @@ std::vector<Measure> measures_of(const Results& results, const std::vector<std::
   for (const std::string& name : names) {
     const auto found = std::ranges::find(all, name, &Measure::name);
     if (found == all.end()) {
-      throw std::invalid_argument(jobs::unknown_name("metric", name, measure_names(results)));
+      throw std::invalid_argument(unknown_name("metric", name, measure_names(results)));
     }
     chosen.push_back(*found);
   }

@@ -1,6 +1,6 @@
 #include "analysis/results.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <limits>
 #include <set>

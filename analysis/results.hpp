@@ -3,27 +3,16 @@
 #include <filesystem>
 #include <map>
 #include <string>
-#include <tuple>
 #include <vector>
 
 #include "analysis/frame.hpp"
-#include "core/sparse_symmetric.hpp"
+#include "core/linalg/sparse_symmetric.hpp"
+#include "records/setting.hpp"
 #include "store/reader.hpp"
 
 namespace eagl::analysis {
 
 enum class Kind { simulation, classification, portfolio, fit };
-
-struct Setting {
-  std::string model;
-  std::int64_t n = 0;
-  std::int64_t p = 0;
-
-  bool operator==(const Setting&) const = default;
-  bool operator<(const Setting& other) const {
-    return std::tie(model, n, p) < std::tie(other.model, other.n, other.p);
-  }
-};
 
 Setting setting_of(const Frame& frame, std::size_t row);
 

@@ -1,14 +1,13 @@
 #include "analysis/table.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stdexcept>
 
 #include "analysis/tables/differences.hpp"
 #include "analysis/tables/published.hpp"
 #include "analysis/wording.hpp"
-#include "jobs/study/reference.hpp"
-#include "jobs/suggestion.hpp"
+#include "core/notes/suggestion.hpp"
 
 namespace eagl::analysis {
 namespace {
@@ -29,8 +28,7 @@ std::vector<Block> require_blocks(const Results& results, const Filter& filter) 
 void write_differences(std::ostream& out, const Results& results, const TableOptions& options) {
   const std::vector<std::string> methods = methods_in(require_blocks(results, {}));
   if (std::ranges::count(methods, options.against) == 0) {
-    throw std::invalid_argument("--against: " +
-                                jobs::unknown_name("method", options.against, methods));
+    throw std::invalid_argument("--against: " + unknown_name("method", options.against, methods));
   }
 
   Filter filter = options.filter;
@@ -82,10 +80,10 @@ void write_table(std::ostream& out, const Results& results, const TableOptions& 
   write_sheets(out, sheets, results.warnings(), options.format);
 }
 
-void write_comparison(std::ostream& out, const Results& results, const std::string& reference,
-                      const TableOptions& options) {
+void write_comparison(std::ostream& out, const Results& results, const std::string& source,
+                      const Table& reference, const TableOptions& options) {
   const std::vector<Block> blocks = require_blocks(results, options.filter);
-  std::vector<Published> published = published_in({reference, jobs::read_reference(reference)});
+  std::vector<Published> published = published_in({source, reference});
   if (!options.metrics.empty()) {
     const std::vector<Measure> wanted = measures_of(results, options.metrics);
     std::erase_if(published, [&](const Published& figure) {
@@ -99,7 +97,7 @@ void write_comparison(std::ostream& out, const Results& results, const std::stri
     throw std::invalid_argument(fmt::format(
         "{} has no figure for these results; its model, selector, method and metric must be "
         "spelled as here: {},{},{},{}",
-        reference, example.setting.model, example.selector, example.method,
+        source, example.setting.model, example.selector, example.method,
         measures_of(results, options.metrics).front().name));
   }
   if (options.format == "csv") {

@@ -19,7 +19,7 @@ struct TableOptions {
 void write_table(std::ostream& out, const Results& results, const TableOptions& options);
 
 // The results beside the published figures in the file `reference`.
-void write_comparison(std::ostream& out, const Results& results, const std::string& reference,
-                      const TableOptions& options);
+void write_comparison(std::ostream& out, const Results& results, const std::string& source,
+                      const Table& reference, const TableOptions& options);
 
 }  // namespace eagl::analysis

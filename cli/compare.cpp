@@ -3,6 +3,7 @@
 
 #include "analysis/table.hpp"
 #include "cli/results_input.hpp"
+#include "jobs/study/reference.hpp"
 
 namespace eagl::cli {
 
@@ -22,7 +23,8 @@ Action define_compare(Command& command) {
 
   return [flags] {
     const analysis::Results results(results_file(flags->directory));
-    analysis::write_comparison(std::cout, results, flags->reference, flags->options);
+    analysis::write_comparison(std::cout, results, flags->reference,
+                               jobs::read_reference(flags->reference), flags->options);
     return finish_output(results, flags->options.format == "csv");
   };
 }

@@ -6,7 +6,7 @@
 #include <memory>
 
 #include "cli/results_input.hpp"
-#include "jobs/data/writer.hpp"
+#include "io/writer.hpp"
 
 namespace eagl::cli {
 namespace {
@@ -65,9 +65,9 @@ void write_matrix(std::ostream& out, const analysis::Results& results, const Exp
   if (flags.format == "graphml") {
     analysis::write_graphml(out, matrix);
   } else if (flags.format == "mtx") {
-    jobs::write_matrix_market(out, matrix.precision, matrix.names);
+    io::write_matrix_market(out, matrix.precision, matrix.names);
   } else {
-    jobs::write_matrix_csv(out, matrix.precision, matrix.names);
+    io::write_matrix_csv(out, matrix.precision, matrix.names);
   }
 }
 
@@ -118,7 +118,7 @@ Action define_export(Command& command) {
     if (flags->out.empty()) {
       write(std::cout, results, *flags);
     } else {
-      jobs::write_file(flags->out, [&](std::ostream& out) { write(out, results, *flags); });
+      io::write_file(flags->out, [&](std::ostream& out) { write(out, results, *flags); });
     }
     return finish_output(results, true);
   };

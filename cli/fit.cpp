@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -6,7 +7,7 @@
 
 #include "cli/command.hpp"
 #include "cli/fit_output.hpp"
-#include "jobs/data/cell.hpp"
+#include "io/cell.hpp"
 #include "jobs/definitions.hpp"
 #include "jobs/fit/job.hpp"
 #include "runner/run.hpp"
@@ -52,7 +53,7 @@ std::int64_t in_range(const char* flag, std::int64_t value, std::int64_t least, 
 }
 
 double number(const char* flag, const std::string& text, const char* rule) {
-  const std::optional<double> value = jobs::parse_number(text, {});
+  const std::optional<double> value = io::parse_number(text, {});
   if (!value) {
     throw std::invalid_argument(fmt::format("{} has '{}', but takes {}", flag, text, rule));
   }
@@ -104,7 +105,7 @@ Method method_of(const FitFlags& flags) {
   return method;
 }
 
-jobs::ReadOptions reading_of(const FitFlags& flags) {
+io::ReadOptions reading_of(const FitFlags& flags) {
   const auto answer = [](const std::string& word) {
     return word.empty() ? std::nullopt : std::optional(word == "yes");
   };
@@ -119,7 +120,7 @@ jobs::ReadOptions reading_of(const FitFlags& flags) {
     return named.contains(word) ? named.at(word) : word[0];
   };
 
-  in_range("--skip", flags.skip.value_or(0), 0, jobs::Limits().rows);
+  in_range("--skip", flags.skip.value_or(0), 0, io::Limits().rows);
   return {.format = {flags.encoding, character(flags.separator), character(flags.decimal),
                      flags.skip, answer(flags.header), answer(flags.row_names)},
           .transpose = flags.transpose,
@@ -180,15 +181,15 @@ jobs::FitRequest request_of(const FitFlags& flags) {
 }
 
 int fit(const FitFlags& flags) {
-  const auto make_job = [&](bool speak) {
-    refuse_if(!speak && (flags.data == "-" || flags.weights == "-"),
+  const auto make_job = [&](bool log_notes) {
+    refuse_if(!log_notes && (flags.data == "-" || flags.weights == "-"),
               "standard input reaches only one of the MPI ranks; name a file, or run without the "
               "launcher");
     const jobs::FitRequest request = request_of(flags);
-    if (speak) {
+    if (log_notes) {
       protect_users_files(flags.out, {flags.data, flags.weights}, flags.overwrite);
     }
-    return jobs::load_fit(request, speak);
+    return jobs::load_fit(request, log_notes);
   };
 
   const runner::Summary summary = runner::run(

@@ -8,7 +8,7 @@
 #include <future>
 
 #include "analysis/report.hpp"
-#include "jobs/data/writer.hpp"
+#include "io/writer.hpp"
 #include "store/catalog.hpp"
 
 namespace eagl::cli {
@@ -133,11 +133,11 @@ void publish_fit(const fs::path& results, bool two_threads) {
 
   // The matrix takes about as long to write as all the rest.
   auto matrix_written = std::async(two_threads ? std::launch::async : std::launch::deferred, [&] {
-    jobs::write_file(matrix, [&](std::ostream& out) {
-      (dense ? jobs::write_matrix_csv : jobs::write_matrix_market)(out, precision, names);
+    io::write_file(matrix, [&](std::ostream& out) {
+      (dense ? io::write_matrix_csv : io::write_matrix_market)(out, precision, names);
     });
   });
-  jobs::write_file(edges, [&](std::ostream& out) { jobs::write_edges_csv(out, precision, names); });
+  io::write_file(edges, [&](std::ostream& out) { io::write_edges_csv(out, precision, names); });
 
   print_summary(stored.rows(), precision, names);
   const fs::path report = directory / "report.html";

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cerrno>
 #include <cstdio>
@@ -7,8 +7,8 @@
 #include <stdexcept>
 
 #include "cli/command.hpp"
+#include "core/notes/suggestion.hpp"
 #include "jobs/study/source.hpp"
-#include "jobs/suggestion.hpp"
 
 namespace eagl::cli {
 namespace {
@@ -25,8 +25,8 @@ std::string_view study_text(const std::string& from) {
   if (const auto text = jobs::bundled_file(from + ".toml")) {
     return *text;
   }
-  throw std::invalid_argument(
-      "--from: " + jobs::unknown_name("bundled study", from, jobs::bundled_names(".toml")));
+  throw std::invalid_argument("--from: " +
+                              unknown_name("bundled study", from, jobs::bundled_names(".toml")));
 }
 
 int init(const InitFlags& flags) {

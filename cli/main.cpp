@@ -7,8 +7,10 @@
 #include <cstdlib>
 
 #include "cli/command.hpp"
+#include "core/notes/suggestion.hpp"
+#include "core/solver/buffer.hpp"
 #include "core/solver/simd.hpp"
-#include "jobs/suggestion.hpp"
+#include "host/host.hpp"
 #include "runner/build.hpp"
 #include "runner/mpi.hpp"
 #include "runner/signals.hpp"
@@ -132,8 +134,7 @@ std::string usage_error(const CLI::App& app, const CLI::ParseError& error) {
         known.insert(known.end(), option->get_lnames().begin(), option->get_lnames().end());
       }
       const std::string name = extra.substr(0, extra.find('='));
-      const std::string nearest =
-          jobs::nearest_name(name.substr(name.starts_with("--") ? 2 : 1), known);
+      const std::string nearest = nearest_name(name.substr(name.starts_with("--") ? 2 : 1), known);
       return fmt::format("unknown option {}{} {}", name,
                          nearest.empty() ? "." : "; did you mean --" + nearest + "?", help);
     }
@@ -141,7 +142,7 @@ std::string usage_error(const CLI::App& app, const CLI::ParseError& error) {
       for (const Entry& entry : commands()) {
         known.emplace_back(entry.name);
       }
-      return jobs::unknown_name("command", extra, known);
+      return unknown_name("command", extra, known);
     }
   }
   return fmt::format("{}. {}", chosen.empty() ? "a command is required" : error.what(), help);
@@ -192,6 +193,7 @@ int main(int argc, char** argv) {
   try {
     spdlog::set_default_logger(spdlog::stderr_color_mt("eagl"));
     spdlog::set_pattern("%^%l%$: %v");
+    set_page_advice(host::ask_for_huge_pages);
     status = cli::dispatch(argc, argv);
   } catch (const std::bad_alloc&) {
     std::fputs("error: out of memory\n", stderr);

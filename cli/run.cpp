@@ -6,11 +6,11 @@
 
 #include "analysis/table.hpp"
 #include "cli/study_flags.hpp"
+#include "records/table.hpp"
 #include "runner/forecast.hpp"
 #include "runner/mpi.hpp"
 #include "runner/single_task.hpp"
 #include "slurm/shell.hpp"
-#include "store/table.hpp"
 
 namespace eagl::cli {
 namespace {
@@ -24,8 +24,8 @@ int rerun_task(const jobs::Job& job, const RunFlags& flags) {
   spdlog::set_level(spdlog::level::debug);
   jobs::Outcome outcome = runner::run_single_task(job, flags.task, flags.threads);
 
-  const jobs::Table& results = outcome.tables["results"];
-  for (std::int64_t row = 0; row < store::row_count(results); ++row) {
+  const Table& results = outcome.tables["results"];
+  for (std::int64_t row = 0; row < row_count(results); ++row) {
     fmt::print("{}", row > 0 ? "\n" : "");
     for (const auto& column : results) {
       std::visit([&](const auto& values) { fmt::print("{:<15} {}\n", column.first, values[row]); },
@@ -70,8 +70,8 @@ int run(const RunFlags& flags) {
     return run_without_storing(flags, options);
   }
 
-  const runner::Summary summary =
-      runner::run([&](bool speak) { return jobs::load_job(flags.request, speak); }, options);
+  const runner::Summary summary = runner::run(
+      [&](bool log_notes) { return jobs::load_job(flags.request, log_notes); }, options);
   if (!summary.leader) {
     return kComplete;
   }

@@ -4,7 +4,7 @@
 #include <stdexcept>
 
 #include "cli/command.hpp"
-#include "jobs/data/writer.hpp"
+#include "io/writer.hpp"
 #include "jobs/kinds/simulation.hpp"
 
 namespace eagl::cli {
@@ -40,15 +40,14 @@ int sample(SampleFlags& flags) {
       jobs::simulated_sample(flags.request, flags.replication.value_or(1));
 
   const auto write_rows = [&](std::ostream& out) {
-    jobs::write_rows_csv(out, drawn.values, drawn.truth.size, drawn.names);
+    io::write_rows_csv(out, drawn.values, drawn.truth.size, drawn.names);
   };
   if (!flags.truth.empty()) {
-    jobs::write_file(flags.truth, [&](std::ostream& out) {
-      jobs::write_matrix_csv(out, drawn.truth, drawn.names);
-    });
+    io::write_file(flags.truth,
+                   [&](std::ostream& out) { io::write_matrix_csv(out, drawn.truth, drawn.names); });
   }
   if (!flags.out.empty()) {
-    jobs::write_file(flags.out, write_rows);
+    io::write_file(flags.out, write_rows);
   } else if (flags.truth.empty()) {
     write_rows(std::cout);
     if (!std::cout.flush()) {

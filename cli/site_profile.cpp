@@ -1,6 +1,6 @@
 #include "cli/site_profile.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 #include <fstream>
@@ -8,8 +8,8 @@
 #include <map>
 #include <sstream>
 
+#include "core/notes/suggestion.hpp"
 #include "jobs/study/document.hpp"
-#include "jobs/suggestion.hpp"
 
 namespace eagl::cli {
 namespace {
@@ -86,8 +86,7 @@ slurm::Site read_site_profile(const std::string& file) {
       for (const auto& key : keys) {
         names.push_back(key.first);
       }
-      throw std::invalid_argument(value.origin + ": " +
-                                  jobs::unknown_name("key", value.key, names));
+      throw std::invalid_argument(value.origin + ": " + unknown_name("key", value.key, names));
     }
     keys.at(value.key)(value);
   }

@@ -4,7 +4,8 @@
 
 #include "cli/site_profile.hpp"
 #include "cli/study_flags.hpp"
-#include "jobs/data/writer.hpp"
+#include "host/host.hpp"
+#include "io/writer.hpp"
 #include "runner/admission.hpp"
 #include "slurm/sbatch.hpp"
 #include "slurm/shell.hpp"
@@ -69,8 +70,8 @@ fs::path new_study_folder(const fs::path& directory) {
 
 std::string write_scripts(const slurm::Submission& submission) {
   const auto write = [&](const char* name, const std::string& script) {
-    jobs::write_file(fs::path(submission.directory) / name,
-                     [&](std::ostream& out) { out << script; });
+    io::write_file(fs::path(submission.directory) / name,
+                   [&](std::ostream& out) { out << script; });
   };
   std::string script = slurm::job_script(submission);
   write("job.sbatch", script);
@@ -105,7 +106,7 @@ int submit(const SubmitFlags& flags) {
   slurm::Submission submission{.site = site_of(flags),
                                .array = flags.array,
                                .one_shard = options.shard.has_value(),
-                               .program = fs::read_symlink("/proc/self/exe"),
+                               .program = host::own_program(),
                                .directory = fs::absolute(flags.out),
                                .options = run_options(flags)};
   runner::check_directory(*jobs::load_job(flags.request, true), options);

@@ -9,6 +9,9 @@ endfunction()
 # build and of clang-tidy. Names in unnamed namespaces must therefore differ within a directory.
 # Highway includes its kernels' files several times over, so they stay apart.
 function(eagl_compile_together target)
+  if(NOT EAGL_UNITY_BUILD)
+    return()
+  endif()
   set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   foreach(source IN LISTS ARGN)
     get_filename_component(directory ${source} DIRECTORY)
@@ -26,13 +29,18 @@ endfunction()
 # Its include path holds only a link to that folder, so that including a header of a folder it does
 # not link to fails to compile.
 function(eagl_folder name)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-  add_library(eagl_${name} STATIC ${sources})
-  eagl_compile_together(eagl_${name} ${sources})
-
   set(visible ${PROJECT_BINARY_DIR}/visible/${name})
   file(MAKE_DIRECTORY ${visible})
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${visible}/${name} SYMBOLIC)
+
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  if(NOT sources)
+    add_library(eagl_${name} INTERFACE)
+    target_include_directories(eagl_${name} INTERFACE ${visible})
+    return()
+  endif()
+  add_library(eagl_${name} STATIC ${sources})
+  eagl_compile_together(eagl_${name} ${sources})
   target_include_directories(eagl_${name} PUBLIC $<BUILD_INTERFACE:${visible}>)
   eagl_warnings(eagl_${name})
 endfunction()

@@ -1,14 +1,15 @@
 #include "jobs/cost.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <stdexcept>
 
+#include "core/notes/wording.hpp"
+#include "host/host.hpp"
 #include "jobs/definitions.hpp"
-#include "jobs/memory.hpp"
 
 namespace eagl::jobs {
 namespace {
@@ -72,7 +73,7 @@ Cost family_cost(std::span<const Method> family, const SelectionOptions& selecti
 }
 
 void require_memory(double bytes, const std::string& what) {
-  const double available = available_memory();
+  const double available = host::available_memory();
   if (bytes > available) {
     throw std::invalid_argument(
         fmt::format("{} needs {} of memory, and {} are available here; use fewer "

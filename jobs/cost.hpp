@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <span>
 
-#include "core/estimate.hpp"
+#include "core/selection/estimate.hpp"
 #include "jobs/job.hpp"
 
 namespace eagl::jobs {

@@ -1,6 +1,7 @@
 #include "jobs/definitions.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <xxhash.h>
 
 #include <algorithm>
@@ -8,7 +9,7 @@
 #include <limits>
 #include <stdexcept>
 
-#include "jobs/suggestion.hpp"
+#include "core/notes/suggestion.hpp"
 
 namespace eagl::jobs {
 namespace {

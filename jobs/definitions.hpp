@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "core/estimate.hpp"
+#include "core/selection/estimate.hpp"
 
 namespace eagl::jobs {
 

@@ -7,17 +7,10 @@
 #include <string>
 #include <vector>
 
-#include "jobs/records.hpp"
+#include "records/setting.hpp"
+#include "records/table.hpp"
 
 namespace eagl::jobs {
-
-// One model at one size. In an application the model is the data set.
-struct Setting {
-  std::string model;
-  std::int64_t n = 0;
-  std::int64_t p = 0;
-  std::int64_t replications = 0;
-};
 
 // Rough needs of one batch on one core, for ordering work and for a dry run.
 struct Cost {
@@ -30,6 +23,7 @@ struct Cost {
 // The work is every setting × its replications × every family.
 struct Plan {
   std::vector<Setting> settings;
+  std::vector<std::int64_t> replications;          // by setting
   std::vector<std::vector<std::string>> families;  // names of methods that share their solves
   std::vector<std::string> methods;                // all of them, in the study's order
 
@@ -87,8 +81,8 @@ struct StudyRequest {
   std::vector<std::string> methods;  // likewise
 };
 
-// Throws std::invalid_argument with a message for the user. Logs only on `speak`.
-std::unique_ptr<Job> load_job(const StudyRequest& request, bool speak);
+// Throws std::invalid_argument with a message for the user. Logs only on `log_notes`.
+std::unique_ptr<Job> load_job(const StudyRequest& request, bool log_notes);
 
 // Writes directory/study.toml, with overrides and filters applied, beside copies of the files that
 // it names, so that later edits cannot change it. Returns its path.

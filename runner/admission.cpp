@@ -1,6 +1,7 @@
 #include "runner/admission.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
@@ -166,14 +167,12 @@ store::Manifest manifest_of(const jobs::Job& job) {
   const jobs::Plan& plan = job.plan();
   store::Manifest manifest{.attributes = job.attributes(),
                            .definitions = job.definitions(),
+                           .settings = plan.settings,
+                           .replications = plan.replications,
                            .methods = plan.methods,
                            .model_order = plan.model_order,
                            .method_order = plan.method_order};
   for (std::size_t index = 0; index < plan.settings.size(); ++index) {
-    const jobs::Setting& setting = plan.settings[index];
-    manifest.settings.push_back({setting.model, setting.n, setting.p});
-    manifest.replications.push_back(setting.replications);
-
     std::map<std::string, double> seconds;
     for (std::size_t family = 0; family < plan.families.size(); ++family) {
       for (const std::string& method : plan.families[family]) {

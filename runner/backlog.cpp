@@ -1,6 +1,6 @@
 #include "runner/backlog.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace eagl::runner {
 
@@ -8,10 +8,10 @@ Backlog::Backlog(const jobs::Job& job, const store::Catalog& catalog, const Shar
                  std::string token)
     : job_(job), catalog_(catalog), shard_(shard), token_(std::move(token)) {
   std::int64_t units = 0;
-  for (const jobs::Setting& setting : job.plan().settings) {
+  for (std::size_t setting = 0; setting < job.plan().settings.size(); ++setting) {
     units_before_.push_back(units);
-    units += setting.replications;
-    settings_.push_back(catalog.index_of(store::Setting{setting.model, setting.n, setting.p}));
+    units += job.plan().replications[setting];
+    settings_.push_back(catalog.index_of(job.plan().settings[setting]));
   }
   for (const auto& family : job.plan().families) {
     methods_.emplace_back();
@@ -26,8 +26,7 @@ std::vector<Group> Backlog::groups() const {
   for (std::size_t setting = 0; setting < settings_.size(); ++setting) {
     for (std::size_t family = 0; family < methods_.size(); ++family) {
       const jobs::Cost cost = job_.cost(setting, family);
-      groups.push_back(
-          {job_.plan().settings[setting].replications, cost.seconds, cost.memory_bytes});
+      groups.push_back({job_.plan().replications[setting], cost.seconds, cost.memory_bytes});
     }
   }
   return groups;
@@ -51,7 +50,7 @@ Backlog::Tally Backlog::tally() const {
   for (std::size_t group = 0; group < settings_.size() * methods_.size(); ++group) {
     const std::size_t setting = group / methods_.size();
     const std::size_t methods = methods_[group % methods_.size()].size();
-    const std::int64_t replications = job_.plan().settings[setting].replications;
+    const std::int64_t replications = job_.plan().replications[setting];
     for (std::int64_t replication = 1; replication <= replications; ++replication) {
       for (std::size_t method = 0; method < methods && in_shard(setting, replication); ++method) {
         const store::Entry* entry = find(group, replication, method);
@@ -85,7 +84,7 @@ const store::Entry* Backlog::find(std::size_t group, std::int64_t replication,
 }
 
 std::string task_name(const store::Catalog& catalog, const store::Key& key) {
-  const store::Setting& setting = catalog.settings[key.setting];
+  const Setting& setting = catalog.settings[key.setting];
   return fmt::format("{}/{}/{}/{}/{}", setting.model, setting.n, setting.p, key.replication,
                      catalog.methods[key.method]);
 }

@@ -1,6 +1,6 @@
 #include "runner/build.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <tbb/version.h>
 
 #include "runner/mpi.hpp"

@@ -1,10 +1,10 @@
 #include "runner/forecast.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
-#include "jobs/memory.hpp"
+#include "core/notes/wording.hpp"
 #include "runner/admission.hpp"
 #include "runner/backlog.hpp"
 #include "runner/progress.hpp"
@@ -53,8 +53,8 @@ std::string forecast(const jobs::Job& job, const Options& options) {
       "disk      about {}, shards and results.h5 together\n",
       plan.settings.size(), plan.methods.size(), tally.missing, tally.planned - tally.missing,
       batches, total.tasks, total.seconds / 3600, duration_text(total.seconds),
-      duration_text(longest), jobs::format_bytes(total.memory_bytes),
-      jobs::format_bytes(2 * total.stored_bytes));
+      duration_text(longest), format_bytes(total.memory_bytes),
+      format_bytes(2 * total.stored_bytes));
 }
 
 }  // namespace eagl::runner

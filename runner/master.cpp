@@ -1,6 +1,6 @@
 #include "runner/master.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <spdlog/spdlog.h>
 
 #include "runner/progress.hpp"

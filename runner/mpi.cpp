@@ -86,10 +86,10 @@ class MpiTransport final : public Transport {
     MPI_Recv(bytes.data(), count, MPI_BYTE, status.MPI_SOURCE, status.MPI_TAG, MPI_COMM_WORLD,
              MPI_STATUS_IGNORE);
 
-    const store::Table table = store::decode(bytes).at("");
+    const Table table = store::decode(bytes).at("");
     return Message{static_cast<Message::Kind>(status.MPI_TAG),
-                   store::values_of<store::Integers>(table, "numbers"),
-                   store::values_of<store::Strings>(table, "texts"), status.MPI_SOURCE};
+                   values_of<Integers>(table, "numbers"), values_of<Strings>(table, "texts"),
+                   status.MPI_SOURCE};
   }
 
  private:

@@ -27,7 +27,7 @@ Finished compute(const jobs::Job& job, const Queued& queued, const std::atomic<b
   const std::vector<jobs::Outcome> outcomes = run_batch(job, queued.batch, stop);
   const std::chrono::duration<double> elapsed = Clock::now() - start;
 
-  const jobs::Setting& setting = job.plan().settings[queued.batch.setting];
+  const Setting& setting = job.plan().settings[queued.batch.setting];
   Finished finished{queued.group};
   for (const jobs::Outcome& outcome : outcomes) {
     store::Listing listing = {.setting = {setting.model, setting.n, setting.p},

@@ -1,16 +1,14 @@
 #include "runner/resources.hpp"
 
-#include <fmt/core.h>
-#include <sched.h>
-#include <unistd.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <cstring>
-#include <fstream>
 #include <map>
 
+#include "host/host.hpp"
 #include "store/directory.hpp"
 
 namespace eagl::runner {
@@ -22,50 +20,20 @@ std::optional<std::int64_t> positive(std::optional<std::int64_t> value) {
   return value > 0 ? value : std::nullopt;
 }
 
-// Empty if the file is missing or says "max".
-std::optional<std::int64_t> number_in(const char* file, int words_before = 0) {
-  std::ifstream stream(file);
-  for (std::string word; words_before > 0; --words_before) {
-    stream >> word;
-  }
-  std::int64_t value = 0;
-  stream >> value;
-  return positive(value);
-}
-
-std::vector<std::int64_t> affinity() {
-  std::vector<cpu_set_t> mask(16);  // room for 16,384 CPUs
-  const std::size_t bytes = mask.size() * sizeof(cpu_set_t);
-  if (sched_getaffinity(0, bytes, mask.data()) != 0) {
-    return {0};
-  }
-  std::vector<std::int64_t> cpus;
-  for (std::size_t cpu = 0; cpu < 8 * bytes; ++cpu) {
-    if (CPU_ISSET_S(cpu, bytes, mask.data())) {
-      cpus.push_back(cpu);
-    }
-  }
-  return cpus;
-}
-
 std::int64_t cpu_limit() {
   if (const auto allocated = positive(environment_number("SLURM_CPUS_ON_NODE"))) {
     return *allocated;
   }
-  const auto quota = number_in("/sys/fs/cgroup/cpu.max");
-  const auto period = number_in("/sys/fs/cgroup/cpu.max", 1);
-  return quota && period ? (*quota + *period - 1) / *period : 0;
+  return host::cpu_quota();
 }
 
 std::int64_t memory_limit() {
-  std::int64_t bytes = std::int64_t{sysconf(_SC_PHYS_PAGES)} * sysconf(_SC_PAGE_SIZE);
+  std::int64_t bytes = host::memory_limit();
   const auto limit = [&](std::optional<std::int64_t> value, std::int64_t unit) {
     if (value && *value > 0 && *value < bytes / unit) {
       bytes = *value * unit;
     }
   };
-  limit(number_in("/sys/fs/cgroup/memory.max"), 1);
-  limit(number_in("/sys/fs/cgroup/memory/memory.limit_in_bytes"), 1);
   limit(environment_number("SLURM_MEM_PER_NODE"), 1 << 20);
   if (const auto cpus = positive(environment_number("SLURM_CPUS_ON_NODE"))) {
     limit(environment_number("SLURM_MEM_PER_CPU"), *cpus << 20);
@@ -105,7 +73,7 @@ std::optional<std::int64_t> environment_number(const char* name) {
 }
 
 Placement own_placement() {
-  return {store::host_name(), affinity(), cpu_limit(), memory_limit()};
+  return {store::host_name(), host::allowed_cpus(), cpu_limit(), memory_limit()};
 }
 
 Allocation slurm_allocation() {

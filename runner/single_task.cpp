@@ -1,6 +1,6 @@
 #include "runner/single_task.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <tbb/global_control.h>
 
 #include <algorithm>
@@ -15,7 +15,7 @@ namespace {
 
 // Names may hold slashes, so the text is matched against the plan rather than split.
 jobs::Batch find_batch(const jobs::Plan& plan, const std::string& name) {
-  const auto prefix_of = [](const jobs::Setting& setting) {
+  const auto prefix_of = [](const Setting& setting) {
     return fmt::format("{}/{}/{}/", setting.model, setting.n, setting.p);
   };
   for (std::size_t index = 0; index < plan.settings.size(); ++index) {
@@ -26,8 +26,8 @@ jobs::Batch find_batch(const jobs::Plan& plan, const std::string& name) {
     std::int64_t replication = 0;
     const std::string_view rest =
         std::from_chars(&name[prefix.size()], &name[name.size()], replication).ptr;
-    if (replication >= 1 && replication <= plan.settings[index].replications &&
-        rest.starts_with('/') && std::ranges::count(plan.methods, rest.substr(1)) > 0) {
+    if (replication >= 1 && replication <= plan.replications[index] && rest.starts_with('/') &&
+        std::ranges::count(plan.methods, rest.substr(1)) > 0) {
       return {index, replication, {std::string(rest.substr(1))}};
     }
   }

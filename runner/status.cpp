@@ -1,6 +1,6 @@
 #include "runner/status.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

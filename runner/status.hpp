@@ -24,7 +24,7 @@ struct Status {
   };
 
   Counts total;
-  std::vector<std::pair<store::Setting, Counts>> settings;
+  std::vector<std::pair<Setting, Counts>> settings;
   std::vector<Failure> failures;
   std::vector<store::Claimant> runs;
   std::vector<store::Damage> damaged;

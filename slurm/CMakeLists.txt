@@ -1,3 +1,3 @@
 eagl_folder(slurm)
-target_link_libraries(eagl_slurm PRIVATE fmt::fmt)
+target_link_libraries(eagl_slurm PRIVATE eagl_host fmt::fmt)
 eagl_embed(slurm job.sbatch.in merge.sbatch.in)

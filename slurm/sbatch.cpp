@@ -1,7 +1,7 @@
 #include "slurm/sbatch.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -9,6 +9,8 @@
 #include <cerrno>
 #include <stdexcept>
 #include <system_error>
+
+#include "host/host.hpp"
 
 namespace eagl::slurm {
 namespace {
@@ -23,7 +25,7 @@ std::pair<int, std::string> execute(const std::string& directory, std::vector<st
   }
 
   std::array<int, 2> pipe{};
-  const pid_t child = pipe2(pipe.data(), O_CLOEXEC) == 0 ? fork() : -1;
+  const pid_t child = host::open_pipe(pipe) ? fork() : -1;
   if (child < 0) {
     throw std::system_error(errno, std::generic_category(), "cannot start " + words.front());
   }

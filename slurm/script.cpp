@@ -1,6 +1,7 @@
 #include "slurm/script.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <strings.h>
 
 #include <algorithm>

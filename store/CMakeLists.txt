@@ -5,4 +5,4 @@ find_library(XXHASH_LIBRARY xxhash REQUIRED)
 
 eagl_folder(store)
 target_include_directories(eagl_store SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR})
-target_link_libraries(eagl_store PRIVATE HDF5::HDF5 ZLIB::ZLIB ${XXHASH_LIBRARY} fmt::fmt)
+target_link_libraries(eagl_store PUBLIC eagl_records PRIVATE HDF5::HDF5 ZLIB::ZLIB ${XXHASH_LIBRARY} fmt::fmt)

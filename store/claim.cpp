@@ -1,7 +1,7 @@
 #include "store/claim.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -167,7 +167,7 @@ void Claim::create() {
   own_.token = random_token();
   const Draft draft(directory_, own_.token, "claim");
   file_ = open(draft.path().c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  if (file_ < 0 || !write_claim(file_, own_, lock(file_)) || fdatasync(file_) != 0 ||
+  if (file_ < 0 || !write_claim(file_, own_, lock(file_)) || fsync(file_) != 0 ||
       rename(draft.path().c_str(), claim_file(directory_, own_.token).c_str()) != 0) {
     const std::error_code error(errno, std::generic_category());
     withdraw();
@@ -221,7 +221,7 @@ void Claim::beat() {
     const Claimant own = own_;
     guard.unlock();
     if (write_claim(file_, own, locked)) {
-      fdatasync(file_);  // or other hosts might not see it
+      fsync(file_);  // or other hosts might not see it
     }
     guard.lock();
   }

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "store/table.hpp"
+#include "records/table.hpp"
 
 namespace eagl::store {
 

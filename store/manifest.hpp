@@ -5,18 +5,11 @@
 #include <string>
 #include <vector>
 
+#include "records/setting.hpp"
 #include "store/archive.hpp"
 #include "store/schema.hpp"
 
 namespace eagl::store {
-
-struct Setting {
-  std::string model;
-  std::int64_t n = 0;
-  std::int64_t p = 0;
-
-  bool operator==(const Setting&) const = default;
-};
 
 // The columns model, n and p.
 Table to_table(const std::vector<Setting>& settings);

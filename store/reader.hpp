@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "store/table.hpp"
+#include "records/table.hpp"
 
 namespace eagl::store {
 

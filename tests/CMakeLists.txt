@@ -8,7 +8,7 @@ add_library(eagl_test_main STATIC main.cpp)
 target_link_libraries(eagl_test_main PUBLIC doctest::doctest rapidcheck TBB::tbb hwy::hwy ZLIB::ZLIB)
 
 # One program per source folder, from the folder of the same name here.
-foreach(folder core jobs store runner analysis slurm)
+foreach(folder core host io jobs store runner analysis slurm)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   if(sources)
     add_executable(test_${folder} ${sources})
@@ -33,6 +33,6 @@ endforeach()
 # tests/fuzz/run links these with libFuzzer. Compiling them here keeps them in step with the code.
 if(TARGET eagl_jobs)
   add_library(fuzz_targets OBJECT fuzz/data.cpp fuzz/set.cpp)
-  target_include_directories(fuzz_targets PRIVATE ${PROJECT_SOURCE_DIR})
+  target_include_directories(fuzz_targets PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
   eagl_warnings(fuzz_targets)
 endif()

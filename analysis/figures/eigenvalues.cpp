@@ -1,10 +1,10 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
 #include "analysis/figures/figures.hpp"
 #include "analysis/figures/plot.hpp"
-#include "core/dense.hpp"
+#include "core/linalg/dense.hpp"
 
 namespace eagl::analysis {
 namespace {

@@ -1,6 +1,6 @@
 #include "analysis/tables/published.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "analysis/figures/figures.hpp"
 #include "analysis/figures/plot.hpp"

@@ -1,6 +1,6 @@
 #include "analysis/figures/trends.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "analysis/network/drawing.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <numeric>

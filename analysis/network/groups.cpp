@@ -1,13 +1,13 @@
 #include "analysis/network/groups.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
 #include <stdexcept>
 
 #include "analysis/wording.hpp"
-#include "jobs/data/reader.hpp"
+#include "io/reader.hpp"
 
 namespace eagl::analysis {
 namespace {
@@ -15,7 +15,7 @@ namespace {
 // Each variable's group, or an empty name.
 std::vector<std::string> read_labels(const std::string& path,
                                      const std::vector<std::string>& variables) {
-  const jobs::TextTable table = jobs::read_text_table(path, {.header = false});
+  const io::TextTable table = io::read_text_table(path, {.header = false});
   if (table.header.size() < 2) {
     throw std::invalid_argument(
         table.source + " has one column, but --groups needs two: a variable and its group");

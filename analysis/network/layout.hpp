@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "analysis/figures/svg.hpp"
-#include "core/sparse_symmetric.hpp"
+#include "core/linalg/sparse_symmetric.hpp"
 
 namespace eagl::analysis {
 

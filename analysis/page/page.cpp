@@ -1,6 +1,6 @@
 #include "analysis/page/page.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 #include <sstream>

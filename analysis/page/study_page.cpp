@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "analysis/figures/trends.hpp"
 #include "analysis/page/page.hpp"

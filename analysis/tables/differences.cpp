@@ -1,11 +1,11 @@
 #include "analysis/tables/differences.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
 #include "analysis/wording.hpp"
-#include "jobs/outcomes.hpp"
+#include "records/table.hpp"
 
 namespace eagl::analysis {
 namespace {
@@ -112,22 +112,22 @@ std::vector<Sheet> overview_sheets(const Results& results, const std::vector<Blo
   return sheets;
 }
 
-store::Table differences_table(const Results& results, const std::vector<Block>& blocks,
-                               const std::vector<Measure>& measures, const std::string& baseline) {
-  store::Table table;
+Table differences_table(const Results& results, const std::vector<Block>& blocks,
+                        const std::vector<Measure>& measures, const std::string& baseline) {
+  Table table;
   for (const Block& block : blocks) {
     for (const Pair& pair : pairs_in(block, baseline)) {
       for (const Measure& measure : measures) {
         const Statistic gap = paired_difference(results, *pair.method, *pair.baseline, measure);
         append_key(table, {block.setting, block.selector, pair.method->method});
-        jobs::append(table, "against", baseline);
-        jobs::append(table, "metric", measure.name);
-        jobs::append(table, "difference", gap.mean);
-        jobs::append(table, "mcse", gap.mcse);
-        jobs::append(table, "lower", gap.mean - gap.margin());
-        jobs::append(table, "upper", gap.mean + gap.margin());
-        jobs::append(table, "count", gap.count);
-        jobs::append(table, "outcome", to_string(verdict_of(gap, measure.better)));
+        append(table, "against", baseline);
+        append(table, "metric", measure.name);
+        append(table, "difference", gap.mean);
+        append(table, "mcse", gap.mcse);
+        append(table, "lower", gap.mean - gap.margin());
+        append(table, "upper", gap.mean + gap.margin());
+        append(table, "count", gap.count);
+        append(table, "outcome", to_string(verdict_of(gap, measure.better)));
       }
     }
   }

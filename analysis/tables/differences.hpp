@@ -18,7 +18,7 @@ std::vector<Sheet> overview_sheets(const Results& results, const std::vector<Blo
                                    const std::string& baseline);
 
 // model, n, p, selector, method, against, metric, difference, mcse, lower, upper, count, outcome.
-store::Table differences_table(const Results& results, const std::vector<Block>& blocks,
-                               const std::vector<Measure>& measures, const std::string& baseline);
+Table differences_table(const Results& results, const std::vector<Block>& blocks,
+                        const std::vector<Measure>& measures, const std::string& baseline);
 
 }  // namespace eagl::analysis

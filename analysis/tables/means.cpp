@@ -1,12 +1,12 @@
 #include "analysis/tables/means.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <set>
 
 #include "analysis/wording.hpp"
-#include "jobs/outcomes.hpp"
+#include "records/table.hpp"
 
 namespace eagl::analysis {
 namespace {
@@ -108,12 +108,12 @@ std::string shortfall_legend(const Results& results, const Sheet& sheet) {
   return "";
 }
 
-void append_key(store::Table& table, const Series& series) {
-  jobs::append(table, "model", series.setting.model);
-  jobs::append(table, "n", series.setting.n);
-  jobs::append(table, "p", series.setting.p);
-  jobs::append(table, "selector", series.selector);
-  jobs::append(table, "method", series.method);
+void append_key(Table& table, const Series& series) {
+  append(table, "model", series.setting.model);
+  append(table, "n", series.setting.n);
+  append(table, "p", series.setting.p);
+  append(table, "selector", series.selector);
+  append(table, "method", series.method);
 }
 
 Sheet means_sheet(const Results& results, const Block& block, const std::vector<Measure>& measures,
@@ -178,9 +178,9 @@ Sheet time_sheet(const Results& results, const std::vector<Block>& blocks) {
   return upright(std::move(sheet));
 }
 
-store::Table means_table(const Results& results, const std::vector<Block>& blocks,
-                         const std::vector<Measure>& measures) {
-  store::Table table;
+Table means_table(const Results& results, const std::vector<Block>& blocks,
+                  const std::vector<Measure>& measures) {
+  Table table;
   std::set<const Series*> written;
   for (const Block& block : blocks) {
     for (const Series* series : block.series) {
@@ -190,11 +190,11 @@ store::Table means_table(const Results& results, const std::vector<Block>& block
       for (const Measure& measure : measures) {
         const Statistic statistic = summarize(results, *series, measure);
         append_key(table, *series);
-        jobs::append(table, "metric", measure.name);
-        jobs::append(table, "mean", statistic.mean);
-        jobs::append(table, "sd", statistic.sd);
-        jobs::append(table, "mcse", statistic.mcse);
-        jobs::append(table, "count", statistic.count);
+        append(table, "metric", measure.name);
+        append(table, "mean", statistic.mean);
+        append(table, "sd", statistic.sd);
+        append(table, "mcse", statistic.mcse);
+        append(table, "count", statistic.count);
       }
     }
   }

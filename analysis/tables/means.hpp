@@ -17,8 +17,8 @@ Sheet means_sheet(const Results& results, const Block& block, const std::vector<
 Sheet time_sheet(const Results& results, const std::vector<Block>& blocks);
 
 // model, n, p, selector, method, metric, mean, sd, mcse, count.
-store::Table means_table(const Results& results, const std::vector<Block>& blocks,
-                         const std::vector<Measure>& measures);
+Table means_table(const Results& results, const std::vector<Block>& blocks,
+                  const std::vector<Measure>& measures);
 
 // The places of the statistics that are numbers, the best first. Empty if neither way is better.
 std::vector<std::size_t> ranking(const std::vector<Statistic>& statistics, Better better);
@@ -37,6 +37,6 @@ std::string shortfall(const Results& results, const Setting& setting, const Stat
 std::string shortfall_legend(const Results& results, const Sheet& sheet);
 
 // Appends to model, n, p, selector and method.
-void append_key(store::Table& table, const Series& series);
+void append_key(Table& table, const Series& series);
 
 }  // namespace eagl::analysis

@@ -1,12 +1,12 @@
 #include "analysis/tables/published.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <set>
 
 #include "analysis/wording.hpp"
-#include "jobs/outcomes.hpp"
+#include "records/table.hpp"
 
 namespace eagl::analysis {
 namespace {
@@ -136,20 +136,20 @@ Sheet distances_sheet(const Results& results, const std::vector<Block>& blocks,
   return upright(std::move(sheet));
 }
 
-store::Table comparison_table(const std::vector<ComparedColumn>& columns) {
-  store::Table table;
+Table comparison_table(const std::vector<ComparedColumn>& columns) {
+  Table table;
   for (const ComparedColumn& column : columns) {
     for (const ComparedCell& cell : column.cells) {
       append_key(table, *column.series);
-      jobs::append(table, "metric", cell.measure.name);
-      jobs::append(table, "mean", cell.ours.mean);
-      jobs::append(table, "mcse", cell.ours.mcse);
-      jobs::append(table, "count", cell.ours.count);
-      jobs::append(table, "published", cell.published.mean);
-      jobs::append(table, "published_sd", cell.published.sd);
-      jobs::append(table, "distance", cell.distance);
-      jobs::append(table, "distance_mcse", cell.error);
-      jobs::append(table, "column_distance", column.distance);
+      append(table, "metric", cell.measure.name);
+      append(table, "mean", cell.ours.mean);
+      append(table, "mcse", cell.ours.mcse);
+      append(table, "count", cell.ours.count);
+      append(table, "published", cell.published.mean);
+      append(table, "published_sd", cell.published.sd);
+      append(table, "distance", cell.distance);
+      append(table, "distance_mcse", cell.error);
+      append(table, "column_distance", column.distance);
     }
   }
   return table;

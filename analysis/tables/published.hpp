@@ -14,7 +14,7 @@ struct Published {
   double sd = kNaN;
 };
 
-// `reference` has the columns of jobs::read_reference(), as /reference in a results file does.
+// `reference` has the columns of /reference in a results file.
 std::vector<Published> published_in(const Frame& reference);
 
 struct ComparedCell {
@@ -45,6 +45,6 @@ Sheet cells_sheet(const Results& results, const Block& block,
 Sheet distances_sheet(const Results& results, const std::vector<Block>& blocks,
                       const std::vector<ComparedColumn>& columns);
 
-store::Table comparison_table(const std::vector<ComparedColumn>& columns);
+Table comparison_table(const std::vector<ComparedColumn>& columns);
 
 }  // namespace eagl::analysis

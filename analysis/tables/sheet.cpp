@@ -1,12 +1,12 @@
 #include "analysis/tables/sheet.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>
 
 #include "analysis/wording.hpp"
-#include "jobs/data/writer.hpp"
+#include "io/writer.hpp"
 
 namespace eagl::analysis {
 namespace {
@@ -182,13 +182,13 @@ std::string to_html(const Sheet& sheet) {
   return html + "</div>\n";
 }
 
-void write_labelled_csv(std::ostream& out, store::Table table, const Results& results) {
+void write_labelled_csv(std::ostream& out, Table table, const Results& results) {
   if (!results.partial().empty() && !table.empty()) {
     const std::size_t rows =
         std::visit([](const auto& values) { return values.size(); }, table.front().second);
     table.emplace_back("partial", std::vector<std::string>(rows, results.partial()));
   }
-  jobs::write_csv(out, table);
+  io::write_csv(out, table);
 }
 
 }  // namespace eagl::analysis

@@ -35,6 +35,6 @@ void write_sheets(std::ostream& out, const std::vector<Sheet>& sheets,
 std::string to_html(const Sheet& sheet);
 
 // Partial results get a last column, `partial`, so that the label travels with the file.
-void write_labelled_csv(std::ostream& out, store::Table table, const Results& results);
+void write_labelled_csv(std::ostream& out, Table table, const Results& results);
 
 }  // namespace eagl::analysis

@@ -6,7 +6,7 @@
 #include <numeric>
 #include <stdexcept>
 
-#include "core/sparse_algebra.hpp"
+#include "core/linalg/sparse_algebra.hpp"
 
 namespace eagl {
 namespace {

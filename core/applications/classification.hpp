@@ -6,8 +6,8 @@
 #include <span>
 #include <vector>
 
-#include "core/confusion.hpp"
-#include "core/matrix.hpp"
+#include "core/applications/confusion.hpp"
+#include "core/linalg/matrix.hpp"
 
 namespace eagl {
 

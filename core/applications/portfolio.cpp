@@ -1,6 +1,6 @@
 #include "core/applications/portfolio.hpp"
 
-#include "core/sparse_algebra.hpp"
+#include "core/linalg/sparse_algebra.hpp"
 
 namespace eagl {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/matrix.hpp"
+#include "core/linalg/matrix.hpp"
 
 namespace eagl {
 

@@ -2,9 +2,9 @@
 #include <limits>
 #include <stdexcept>
 
-#include "core/estimators/chain.hpp"
 #include "core/estimators/inversion.hpp"
-#include "core/ledoit_wolf.hpp"
+#include "core/estimators/ledoit_wolf.hpp"
+#include "core/estimators/warm_solver.hpp"
 #include "core/solver/inverse_trace.hpp"
 
 namespace eagl {
@@ -15,7 +15,7 @@ class DirectPath : public Path {
   DirectPath(SparseSymmetric precision, FoldMoments& moments)
       : precision_(std::move(precision)), moments_(moments) {}
 
-  Fit advance(double) override {
+  PointFit advance(double) override {
     constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
     return {.kkt = kNaN,
             .trace = moments_.trace(precision_),

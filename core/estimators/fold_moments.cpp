@@ -1,6 +1,6 @@
 #include "core/estimators/fold_moments.hpp"
 
-#include "core/dense.hpp"
+#include "core/linalg/dense.hpp"
 #include "core/solver/solver.hpp"
 
 namespace eagl {

@@ -3,7 +3,7 @@
 #include <atomic>
 #include <memory>
 
-#include "core/sample.hpp"
+#include "core/sample/sample.hpp"
 
 namespace eagl {
 

@@ -2,7 +2,7 @@
 
 #include <atomic>
 
-#include "core/matrix.hpp"
+#include "core/linalg/matrix.hpp"
 
 namespace eagl {
 

@@ -3,16 +3,16 @@
 #include <cstdint>
 #include <memory>
 
-#include "core/method.hpp"
-#include "core/sparse_symmetric.hpp"
-#include "core/status.hpp"
+#include "core/estimators/method.hpp"
+#include "core/linalg/sparse_symmetric.hpp"
+#include "core/solver/status.hpp"
 
 namespace eagl {
 
 class FoldMoments;
 
 // What selection needs to know of an estimate.
-struct Fit {
+struct PointFit {
   Status status = Status::converged;
   double kkt = 0;
   double trace = 0;    // FoldMoments::trace()
@@ -27,7 +27,7 @@ class Path {
  public:
   virtual ~Path() = default;
 
-  virtual Fit advance(double gamma) = 0;
+  virtual PointFit advance(double gamma) = 0;
 
   // The latest estimate. Only the whole sample's path must have it.
   virtual const SparseSymmetric& precision() const = 0;
@@ -38,7 +38,7 @@ class Path {
   // A path can offer variants of each estimate, for cross-validation to choose from.
   // Variant 0 is what advance() gives.
   virtual int variants() const { return 1; }
-  virtual Fit vary(int /*variant*/) { return {}; }
+  virtual PointFit vary(int /*variant*/) { return {}; }
 };
 
 std::unique_ptr<Path> make_sparse_path(const Method& method, FoldMoments& moments);

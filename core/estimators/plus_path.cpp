@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "core/estimators/chain.hpp"
+#include "core/estimators/warm_solver.hpp"
 
 namespace eagl {
 namespace {
@@ -36,30 +36,30 @@ Method without_diagonal_penalty(Method method) {
 class PlusPath : public Path {
  public:
   PlusPath(const Method& method, FoldMoments& moments)
-      : chain_(without_diagonal_penalty(method), moments) {}
+      : solver_(without_diagonal_penalty(method), moments) {}
 
-  Fit advance(double gamma) override {
-    level_ = gamma;
-    chain_.pose(gamma);
-    chain_.solve();
-    latest_ = &chain_.solution();
-    return chain_.describe(*latest_);
+  PointFit advance(double gamma) override {
+    lambda_ = gamma;
+    solver_.set_problem(gamma);
+    solver_.solve();
+    latest_ = &solver_.solution();
+    return solver_.describe(*latest_);
   }
 
   int variants() const override { return kVariants.size(); }
 
-  Fit vary(int index) override {
+  PointFit vary(int index) override {
     const Variant& variant = kVariants[index];
-    latest_ = &chain_.solution();
+    latest_ = &solver_.solution();
     int sweeps = 0;
     for (int step = 0; step < variant.steps && latest_->status == Status::converged; ++step) {
-      pose(variant, latest_->precision);
-      chain_.branch(*latest_, chain_.options(), solution_);
+      set_problem(variant, latest_->precision);
+      solver_.branch(*latest_, solver_.options(), solution_);
       latest_ = &solution_;
       sweeps += solution_.sweeps;
     }
 
-    Fit fit = chain_.describe(*latest_);
+    PointFit fit = solver_.describe(*latest_);
     fit.iterations = sweeps;
     return fit;
   }
@@ -67,14 +67,14 @@ class PlusPath : public Path {
   const SparseSymmetric& precision() const override { return latest_->precision; }
 
  private:
-  void pose(const Variant& variant, const SparseSymmetric& estimate) {
-    const double level = variant.strength * level_;
-    chain_.pose(level);
-    Problem& problem = chain_.problem();
+  void set_problem(const Variant& variant, const SparseSymmetric& estimate) {
+    const double lambda = variant.strength * lambda_;
+    solver_.set_problem(lambda);
+    Problem& problem = solver_.problem();
 
     std::vector<Entry> weights = partial_correlations(estimate);
     for (Entry& entry : weights) {
-      entry.value = level / (1 + std::abs(entry.value) / variant.delta);
+      entry.value = lambda / (1 + std::abs(entry.value) / variant.delta);
     }
     problem.lasso.set_exceptions(problem.size, weights);
 
@@ -84,8 +84,8 @@ class PlusPath : public Path {
     problem.diagonal.assign(problem.size, {.ridge = variant.diagonal_ridge / t / t, .target = t});
   }
 
-  Chain chain_;
-  double level_ = 0;
+  WarmSolver solver_;
+  double lambda_ = 0;
   Solution solution_;
   const Solution* latest_ = &solution_;
 };

@@ -155,14 +155,14 @@ std::vector<double> given_gammas(const Method& method) {
   return gammas;
 }
 
-std::vector<double> given_levels(const Method& method) {
-  std::vector<double> levels = given_gammas(method);
+std::vector<double> given_lambdas(const Method& method) {
+  std::vector<double> lambdas = given_gammas(method);
   if (!estimator_of(method).rescales.empty() && !has_auto_alpha(method)) {
-    for (double& level : levels) {
-      level *= method.alpha;
+    for (double& lambda : lambdas) {
+      lambda *= method.alpha;
     }
   }
-  return levels;
+  return lambdas;
 }
 
 }  // namespace eagl

@@ -2,8 +2,8 @@
 
 #include <memory>
 
+#include "core/estimators/method.hpp"
 #include "core/estimators/path.hpp"
-#include "core/method.hpp"
 
 namespace eagl {
 
@@ -51,6 +51,6 @@ Method solved_as(const Method& method);
 std::vector<double> given_gammas(const Method& method);
 
 // The same values as a γ of solved_as(method).
-std::vector<double> given_levels(const Method& method);
+std::vector<double> given_lambdas(const Method& method);
 
 }  // namespace eagl

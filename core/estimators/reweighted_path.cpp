@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "core/estimators/chain.hpp"
+#include "core/estimators/warm_solver.hpp"
 
 namespace eagl {
 namespace {
@@ -19,21 +19,21 @@ constexpr double kDivergence = 1e4;
 class ReweightedPath : public Path {
  public:
   ReweightedPath(const Method& method, FoldMoments& moments)
-      : chain_(method, moments),
+      : solver_(method, moments),
         weight_(estimator_of(method).weight),
         steps_(takes_option(method, "steps") ? method.steps : 1),
         deviations_(moments.variances().cwiseSqrt()),
         identity_(sparse_identity(moments.size())) {}
 
-  Fit advance(double gamma) override {
+  PointFit advance(double gamma) override {
     gamma_ = gamma;
-    chain_.pose(gamma);
-    const bool from_identity = chain_.method().initial == "identity";
+    solver_.set_problem(gamma);
+    const bool from_identity = solver_.method().initial == "identity";
     if (from_identity && gamma > 0) {
       set_weights(identity_);
     }
-    chain_.solve();
-    latest_ = &chain_.solution();
+    solver_.solve();
+    latest_ = &solver_.solution();
 
     int sweeps = latest_->sweeps;
     Status status = latest_->status;
@@ -41,7 +41,7 @@ class ReweightedPath : public Path {
       status = reweight(from_identity ? 1 : 0, sweeps);
     }
 
-    Fit fit = chain_.describe(*latest_);
+    PointFit fit = solver_.describe(*latest_);
     fit.status = std::max(fit.status, status);
     fit.iterations = sweeps;
     return fit;
@@ -50,26 +50,26 @@ class ReweightedPath : public Path {
   const SparseSymmetric& precision() const override { return latest_->precision; }
 
  private:
-  double weight(double value) const { return weight_(chain_.method(), gamma_, std::abs(value)); }
+  double weight(double value) const { return weight_(solver_.method(), gamma_, std::abs(value)); }
 
   void set_weights(const SparseSymmetric& estimate) {
-    Problem& problem = chain_.problem();
+    Problem& problem = solver_.problem();
     exceptions_.clear();
     for (const auto& [row, column, value] : estimate.entries) {
       if (row != column) {
         exceptions_.push_back({row, column, weight(value)});
-      } else if (chain_.method().penalize_diagonal) {
+      } else if (solver_.method().penalize_diagonal) {
         problem.diagonal[row].lasso = weight(value);
       }
     }
-    problem.lasso.level = weight(0);
+    problem.lasso.lambda = weight(0);
     problem.lasso.set_exceptions(problem.size, exceptions_);
   }
 
   // How far the slopes at `estimate` are from the weights that it was solved with, on the scale of
   // the certificate (W_ii ≥ S_ii). A zero entry needs no look: no slope exceeds that at zero.
   double weight_change(const SparseSymmetric& estimate) {
-    const Problem& problem = chain_.problem();
+    const Problem& problem = solver_.problem();
     const double* used = nullptr;
     int loaded = -1;
     double largest = 0;
@@ -82,7 +82,7 @@ class ReweightedPath : public Path {
         const double* weights = problem.lasso.weights;
         const double share = weights ? weights[std::size_t{1} * column * problem.size + row] : 1;
         change = share * weight(value) - used[row];
-      } else if (chain_.method().penalize_diagonal) {
+      } else if (solver_.method().penalize_diagonal) {
         change = weight(value) - problem.diagonal[row].lasso;
       }
       largest = std::max(largest, std::abs(change) / (deviations_[row] * deviations_[column]));
@@ -91,9 +91,9 @@ class ReweightedPath : public Path {
   }
 
   Status reweight(int step, int& sweeps) {
-    const double tol = chain_.method().tol;
-    SolveOptions options = chain_.options();
-    if (takes_option(chain_.method(), "a")) {
+    const double tol = solver_.method().tol;
+    SolveOptions options = solver_.options();
+    if (takes_option(solver_.method(), "a")) {
       const std::vector<double> thetas = diagonal(latest_->precision);
       const Vector inflation =
           Vector::Map(thetas.data(), deviations_.size()).cwiseProduct(deviations_.cwiseAbs2());
@@ -115,7 +115,7 @@ class ReweightedPath : public Path {
       }
 
       set_weights(latest_->precision);
-      chain_.branch(*latest_, options, solution_);
+      solver_.branch(*latest_, options, solution_);
       latest_ = &solution_;
       sweeps += solution_.sweeps;
       if (solution_.status != Status::converged) {
@@ -125,7 +125,7 @@ class ReweightedPath : public Path {
     return Status::converged;
   }
 
-  Chain chain_;
+  WarmSolver solver_;
   double (*weight_)(const Method&, double, double);
   int steps_;
   Vector deviations_;

@@ -4,9 +4,9 @@
 #include <limits>
 #include <optional>
 
-#include "core/estimators/chain.hpp"
+#include "core/estimators/local_fdr.hpp"
 #include "core/estimators/ridge_spectrum.hpp"
-#include "core/local_fdr.hpp"
+#include "core/estimators/warm_solver.hpp"
 #include "core/solver/inverse_trace.hpp"
 
 namespace eagl {
@@ -17,9 +17,9 @@ class RidgePath : public Path {
   RidgePath(const Method& method, FoldMoments& moments)
       : method_(method), moments_(moments), target_(target_of(method, moments)) {}
 
-  Fit advance(double gamma) override {
+  PointFit advance(double gamma) override {
     throw_if_stopped(moments_.workspace().stop);
-    std::optional<Fit> fit;
+    std::optional<PointFit> fit;
     if (method_.penalize_diagonal && gamma > 0) {
       fit = closed_form(gamma);
     }
@@ -67,16 +67,16 @@ class RidgePath : public Path {
     spectrum_->solve(terms.ridge, pull * target_[0]);
   }
 
-  Fit closed_form(double gamma) {
+  PointFit closed_form(double gamma) {
     const Terms terms = estimator_of(method_).terms(method_, gamma);
     decompose(terms);
 
     const std::int64_t p = moments_.size();
-    Fit fit;
+    PointFit fit;
     if (moments_.whole()) {
       spectrum_->form(dense_);
       precision_ = to_sparse(dense_);
-      pose(method_, terms, target_, moments_, problem_);
+      set_problem(method_, terms, target_, moments_, problem_);
       fit = describe(precision_, certify(problem_, precision_, moments_.workspace().stop),
                      method_.tol, moments_);
       apply_multiplier(terms, target_, precision_);

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "core/dense.hpp"
+#include "core/linalg/dense.hpp"
 #include "core/solver/problem.hpp"
 
 namespace eagl {

@@ -1,25 +1,25 @@
 // Methods that are one solve of the general problem at each γ.
 #include <cmath>
 
-#include "core/estimators/chain.hpp"
+#include "core/estimators/warm_solver.hpp"
 
 namespace eagl {
 namespace {
 
 class SparsePath : public Path {
  public:
-  SparsePath(const Method& method, FoldMoments& moments) : chain_(method, moments) {}
+  SparsePath(const Method& method, FoldMoments& moments) : solver_(method, moments) {}
 
-  Fit advance(double gamma) override {
-    const Terms terms = chain_.pose(gamma);
-    chain_.solve();
+  PointFit advance(double gamma) override {
+    const Terms terms = solver_.set_problem(gamma);
+    solver_.solve();
 
-    Fit fit = chain_.describe(chain_.solution());
+    PointFit fit = solver_.describe(solver_.solution());
     fit.trace *= terms.multiplier;
-    fit.log_det += chain_.problem().size * std::log(terms.multiplier);
-    if (chain_.moments().whole()) {
-      precision_ = chain_.solution().precision;
-      apply_multiplier(terms, chain_.target(), precision_);
+    fit.log_det += solver_.problem().size * std::log(terms.multiplier);
+    if (solver_.moments().whole()) {
+      precision_ = solver_.solution().precision;
+      apply_multiplier(terms, solver_.target(), precision_);
     }
     return fit;
   }
@@ -27,7 +27,7 @@ class SparsePath : public Path {
   const SparseSymmetric& precision() const override { return precision_; }
 
  private:
-  Chain chain_;
+  WarmSolver solver_;
   SparseSymmetric precision_;
 };
 

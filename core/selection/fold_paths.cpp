@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "core/estimators/registry.hpp"
-#include "core/parallel.hpp"
+#include "core/linalg/parallel.hpp"
 #include "core/selection/grid.hpp"
 
 namespace eagl {
@@ -20,14 +20,14 @@ double seconds_of(const Work& work) {
 }
 
 // Makes `fit` answer for another solve that it needed.
-void absorb(Fit& fit, const Fit& other) {
+void absorb(PointFit& fit, const PointFit& other) {
   fit.status = std::max(fit.status, other.status);
   fit.iterations += other.iterations;
 }
 
-HeldOut average(const std::vector<std::vector<Fit>>& fits, std::size_t variant) {
+HeldOut average(const std::vector<std::vector<PointFit>>& fits, std::size_t variant) {
   HeldOut mean;
-  for (const std::vector<Fit>& fold : fits) {
+  for (const std::vector<PointFit>& fold : fits) {
     mean.trace += fold[variant].trace / static_cast<double>(fits.size());
     mean.log_det += fold[variant].log_det / static_cast<double>(fits.size());
     mean.has_edges = mean.has_edges || fold[variant].edges > 0;
@@ -48,32 +48,32 @@ FoldPaths::FoldPaths(const Sample& sample, const Method& method, const Selection
     if (fold == 0 || sample.p() <= kLargestSideBySide) {
       workspaces_.emplace_back().stop = options.stop;
     }
-    lanes_.emplace_back().workspace = &workspaces_.back();
+    paths_.emplace_back().workspace = &workspaces_.back();
   }
 
-  lanes_[0].unbilled_seconds = seconds_of([&] {
+  paths_[0].setup_seconds = seconds_of([&] {
     set_up(0);
-    levels_ = lay_out_grid(method, *lanes_[0].moments, options);
+    lambdas_ = lay_out_grid(method, *paths_[0].moments, options);
   });
-  points_.resize(levels_.size());
+  points_.resize(lambdas_.size());
 
   const int patience = StoppingRule::default_patience(Selector::cv);
-  variant_rules_.assign(lanes_[0].path->variants(), StoppingRule(patience));
+  variant_rules_.assign(paths_[0].path->variants(), StoppingRule(patience));
   live_variants_.resize(variant_rules_.size());
   std::iota(live_variants_.begin(), live_variants_.end(), 0);
 }
 
 void FoldPaths::set_up(int fold) {
-  Lane& lane = lanes_[fold];
-  if (!lane.path) {
-    FoldMoments& moments = lane.moments.emplace(sample_, fold, *lane.workspace);
-    lane.path = estimator_of(method_).make_path(method_, moments);
+  FoldPath& own = paths_[fold];
+  if (!own.path) {
+    FoldMoments& moments = own.moments.emplace(sample_, fold, *own.workspace);
+    own.path = estimator_of(method_).make_path(method_, moments);
   }
 }
 
 // Returns an index into the live variants. Those whose own loss has turned are then dropped, but
 // for variant 0, which is solved in any case.
-int FoldPaths::choose_variant(int k, const std::vector<std::vector<Fit>>& fits) {
+int FoldPaths::choose_variant(int k, const std::vector<std::vector<PointFit>>& fits) {
   const auto p = static_cast<double>(sample_.p());
   StoppingRule choice(1);
   for (std::size_t v = 0; v < live_variants_.size(); ++v) {
@@ -89,35 +89,35 @@ int FoldPaths::choose_variant(int k, const std::vector<std::vector<Fit>>& fits) 
 }
 
 void FoldPaths::solve_folds(int k) {
-  std::vector<std::vector<Fit>> fits(lanes_.size() - 1);
+  std::vector<std::vector<PointFit>> fits(paths_.size() - 1);
   for_each_index(fits.size(), workspaces_.size() > 1, [&](std::size_t i) {
     const double seconds = seconds_of([&] {
       set_up(static_cast<int>(i) + 1);
-      Path& path = *lanes_[i + 1].path;
+      Path& path = *paths_[i + 1].path;
       for (const int variant : live_variants_) {
         const bool failed = variant > 0 && fits[i][0].status != Status::converged;
         fits[i].push_back(failed         ? fits[i][0]
-                          : variant == 0 ? path.advance(levels_[k])
+                          : variant == 0 ? path.advance(lambdas_[k])
                                          : path.vary(variant));
       }
     });
-    for (Fit& fit : fits[i]) {
+    for (PointFit& fit : fits[i]) {
       fit.seconds = seconds;
     }
   });
 
   const std::size_t chosen = choose_variant(k, fits);
   points_[k].held_out = average(fits, chosen);
-  for (const std::vector<Fit>& fold : fits) {
-    Fit& fit = points_[k].folds.emplace_back(fold[chosen]);
+  for (const std::vector<PointFit>& fold : fits) {
+    PointFit& fit = points_[k].folds.emplace_back(fold[chosen]);
     for (std::size_t v = 0; v < fold.size(); ++v) {
-      absorb(fit, v == chosen ? Fit() : fold[v]);
+      absorb(fit, v == chosen ? PointFit() : fold[v]);
     }
   }
 }
 
 void FoldPaths::solve_whole(int k) {
-  Lane& lane = lanes_[0];
+  FoldPath& own = paths_[0];
   for (int next = warm_starts() ? latest_whole_ + 1 : k; !points_[k].precision; ++next) {
     if (!keep_path_ && latest_whole_ >= 0) {
       points_[latest_whole_].precision.reset();
@@ -125,16 +125,16 @@ void FoldPaths::solve_whole(int k) {
     latest_whole_ = next;
 
     Point& point = points_[next];
-    Fit fit;
+    PointFit fit;
     const double seconds = seconds_of([&] {
-      fit = lane.path->advance(levels_[next]);
+      fit = own.path->advance(lambdas_[next]);
       if (point.variant > 0 && fit.status == Status::converged) {
-        const Fit first = std::exchange(fit, lane.path->vary(point.variant));
+        const PointFit first = std::exchange(fit, own.path->vary(point.variant));
         absorb(fit, first);
       }
-      point.precision = std::make_shared<SparseSymmetric>(lane.path->precision());
+      point.precision = std::make_shared<SparseSymmetric>(own.path->precision());
     });
-    fit.seconds = seconds + std::exchange(lane.unbilled_seconds, 0);
+    fit.seconds = seconds + std::exchange(own.setup_seconds, 0);
     point.whole = fit;
   }
 }

@@ -5,9 +5,9 @@
 #include <optional>
 #include <vector>
 
-#include "core/estimate.hpp"
 #include "core/estimators/fold_moments.hpp"
 #include "core/estimators/path.hpp"
+#include "core/selection/estimate.hpp"
 #include "core/selection/stopping_rule.hpp"
 
 namespace eagl {
@@ -33,20 +33,20 @@ struct HeldOut {
 class FoldPaths {
  public:
   struct Point {
-    std::vector<Fit> folds;  // from fold 1; empty until solved
+    std::vector<PointFit> folds;  // from fold 1; empty until solved
     HeldOut held_out;
     int variant = 0;  // the best in cross-validation
-    Fit whole;
+    PointFit whole;
     std::shared_ptr<const SparseSymmetric> precision;  // the whole sample's, while it is needed
   };
 
   FoldPaths(const Sample& sample, const Method& method, const SelectionOptions& options);
 
-  int size() const { return static_cast<int>(levels_.size()); }
-  double level(int k) const { return levels_[k]; }
+  int size() const { return static_cast<int>(lambdas_.size()); }
+  double lambda(int k) const { return lambdas_[k]; }
   const Point& operator[](int k) const { return points_[k]; }
-  const Vector& deviations() const { return lanes_[0].moments->fold().deviations; }
-  bool warm_starts() const { return lanes_[0].path->warm_starts(); }
+  const Vector& deviations() const { return paths_[0].moments->fold().deviations; }
+  bool warm_starts() const { return paths_[0].path->warm_starts(); }
 
   // Calls must go down the grid one point at a time.
   void solve_folds(int k);
@@ -55,22 +55,22 @@ class FoldPaths {
   void solve_whole(int k);
 
  private:
-  struct Lane {
+  struct FoldPath {
     Workspace* workspace = nullptr;
     std::optional<FoldMoments> moments;
     std::unique_ptr<Path> path;
-    double unbilled_seconds = 0;  // of setting up
+    double setup_seconds = 0;  // of setting up
   };
 
   void set_up(int fold);
-  int choose_variant(int k, const std::vector<std::vector<Fit>>& fits);
+  int choose_variant(int k, const std::vector<std::vector<PointFit>>& fits);
 
   const Sample& sample_;
   const Method method_;
   const bool keep_path_;
   std::deque<Workspace> workspaces_;
-  std::deque<Lane> lanes_;  // by fold
-  std::vector<double> levels_;
+  std::deque<FoldPath> paths_;  // by fold
+  std::vector<double> lambdas_;
   std::vector<Point> points_;
   std::vector<StoppingRule> variant_rules_;
   std::vector<int> live_variants_;

@@ -24,11 +24,11 @@ double emptying_lasso(const Method& method, const Matrix& covariance) {
 }
 
 std::vector<double> geometric(double first, double ratio, int points) {
-  std::vector<double> levels(first > 0 ? points : 1);
-  for (std::size_t k = 0; k < levels.size(); ++k) {
-    levels[k] = first / std::pow(ratio, k);
+  std::vector<double> lambdas(first > 0 ? points : 1);
+  for (std::size_t k = 0; k < lambdas.size(); ++k) {
+    lambdas[k] = first / std::pow(ratio, k);
   }
-  return levels;
+  return lambdas;
 }
 
 }  // namespace
@@ -45,8 +45,8 @@ std::vector<double> lay_out_grid(const Method& method, FoldMoments& whole,
   if (method.auto_alpha && method.gamma) {
     return geometric(*method.gamma, options.ratio, options.max_points);
   }
-  if (std::vector<double> levels = given_levels(method); !levels.empty()) {
-    return levels;
+  if (std::vector<double> lambdas = given_lambdas(method); !lambdas.empty()) {
+    return lambdas;
   }
 
   const Terms unit = terms(solved, 1);

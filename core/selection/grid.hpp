@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "core/estimate.hpp"
 #include "core/estimators/fold_moments.hpp"
+#include "core/selection/estimate.hpp"
 
 namespace eagl {
 

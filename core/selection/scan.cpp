@@ -7,25 +7,25 @@
 
 namespace eagl {
 
-Reading read_point(const Method& method, const FoldPaths& paths, int k, double p) {
+Tuning tuning_at(const Method& method, const FoldPaths& paths, int k, double p) {
   constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
   const Estimator& estimator = estimator_of(method);
-  const double level = paths.level(k);
+  const double lambda = paths.lambda(k);
   if (estimator.terms == nullptr) {
     return {kNaN, kNaN, 1};
   }
   if (estimator.rescales.empty()) {
-    return {level, takes_option(method, "alpha") ? method.alpha : kNaN, 1};
+    return {lambda, takes_option(method, "alpha") ? method.alpha : kNaN, 1};
   }
 
   // c = 1 + (1 - α) γ and λ = αγ.
   if (has_auto_alpha(method)) {
     const double best = paths[k].held_out.best_multiplier(p);
-    const double gamma = method.gamma.value_or(level + (std::isfinite(best) ? best - 1 : 0));
-    return {gamma, gamma > 0 ? level / gamma : 1, 1 + (gamma - level)};
+    const double gamma = method.gamma.value_or(lambda + (std::isfinite(best) ? best - 1 : 0));
+    return {gamma, gamma > 0 ? lambda / gamma : 1, 1 + (gamma - lambda)};
   }
   const std::vector<double> given = given_gammas(method);
-  const double gamma = given.empty() ? level / method.alpha : given[k];
+  const double gamma = given.empty() ? lambda / method.alpha : given[k];
   return {gamma, method.alpha, 1 + (1 - method.alpha) * gamma};
 }
 
@@ -40,7 +40,7 @@ Scan::Scan(const Method& method, Selector selector, const Sample& sample,
       cross_validates_(uses_folds_ && selector != Selector::bic && selector != Selector::ebic),
       rule_(options.patience > 0 ? options.patience : StoppingRule::default_patience(selector)) {}
 
-double Scan::information_criterion(const Fit& fit, double multiplier) const {
+double Scan::information_criterion(const PointFit& fit, double multiplier) const {
   const double extension = selector_ == Selector::ebic ? 4 * options_.ebic_xi * std::log(p_) : 0;
   return n_ * HeldOut{fit.trace, fit.log_det}.loss(multiplier, p_) +
          static_cast<double>(fit.edges) * (std::log(n_) + extension);
@@ -49,10 +49,10 @@ double Scan::information_criterion(const Fit& fit, double multiplier) const {
 void Scan::step(FoldPaths& paths, int k) {
   last_ = k;
   const FoldPaths::Point& point = paths[k];
-  const Reading reading = read_point(method_, paths, k, p_);
+  const Tuning tuning = tuning_at(method_, paths, k, p_);
 
   // A path ends where it has no estimate: beyond that the penalty is only weaker.
-  const auto ended = [](const Fit& fit) {
+  const auto ended = [](const PointFit& fit) {
     return fit.status == Status::diverged || std::isinf(fit.kkt);
   };
   if (uses_folds_ && std::any_of(point.folds.begin(), point.folds.end(), ended)) {
@@ -60,7 +60,7 @@ void Scan::step(FoldPaths& paths, int k) {
     return;
   }
 
-  double criterion = point.held_out.loss(reading.multiplier, p_);
+  double criterion = point.held_out.loss(tuning.multiplier, p_);
   bool has_edges = point.held_out.has_edges;
   if (!cross_validates_ || options_.keep_path ||
       (paths.warm_starts() && rule_.improves(criterion))) {
@@ -72,7 +72,7 @@ void Scan::step(FoldPaths& paths, int k) {
     }
   }
   if (!cross_validates_) {
-    criterion = information_criterion(point.whole, reading.multiplier);
+    criterion = information_criterion(point.whole, tuning.multiplier);
     has_edges = point.whole.edges > 0;
   }
 
@@ -80,7 +80,7 @@ void Scan::step(FoldPaths& paths, int k) {
     precision_ = last_whole_ == k ? point.precision : nullptr;
   }
   rule_.observe(k, criterion, has_edges);
-  curve_.push_back({reading.gamma, criterion});
+  curve_.push_back({tuning.gamma, criterion});
   live_ = !rule_.turned();
 }
 
@@ -96,14 +96,14 @@ bool Scan::used_whole(int k) const {
 }
 
 Selection Scan::selection(const FoldPaths& paths) const {
-  const Reading reading = read_point(method_, paths, best(), p_);
+  const Tuning tuning = tuning_at(method_, paths, best(), p_);
   Selection selection{.selector = selector_,
-                      .gamma = reading.gamma,
-                      .alpha = reading.alpha,
+                      .gamma = tuning.gamma,
+                      .alpha = tuning.alpha,
                       .kkt = std::numeric_limits<double>::infinity()};
 
   // Divergence ends a path. It is a failure only if that leaves nothing to select.
-  const auto account = [&](const Fit& fit) {
+  const auto account = [&](const PointFit& fit) {
     if (fit.status != Status::diverged || rule_.best() < 0) {
       selection.status = std::max(selection.status, fit.status);
     }
@@ -121,7 +121,7 @@ Selection Scan::selection(const FoldPaths& paths) const {
     return selection;
   }
 
-  const Fit& fit = paths[best()].whole;
+  const PointFit& fit = paths[best()].whole;
   selection.status = std::max(selection.status, fit.status);
   selection.kkt = fit.kkt;
   selection.positive_definite = !std::isnan(fit.log_det);

@@ -8,13 +8,13 @@
 namespace eagl {
 
 // How a method reads one point of its family's grid: its estimate is `multiplier` times the path's.
-struct Reading {
+struct Tuning {
   double gamma = 0;
   double alpha = 0;
   double multiplier = 1;
 };
 
-Reading read_point(const Method& method, const FoldPaths& paths, int k, double p);
+Tuning tuning_at(const Method& method, const FoldPaths& paths, int k, double p);
 
 // One selector's walk down one method's grid.
 class Scan {
@@ -40,7 +40,7 @@ class Scan {
   int best() const { return std::max(rule_.best(), 0); }
 
  private:
-  double information_criterion(const Fit& fit, double multiplier) const;
+  double information_criterion(const PointFit& fit, double multiplier) const;
 
   const Method& method_;
   const SelectionOptions& options_;

@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "core/method.hpp"
+#include "core/estimators/method.hpp"
 
 namespace eagl {
 

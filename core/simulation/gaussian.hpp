@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "core/matrix.hpp"
-#include "core/random.hpp"
+#include "core/linalg/matrix.hpp"
+#include "core/sample/random.hpp"
 
 namespace eagl {
 

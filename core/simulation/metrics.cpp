@@ -8,9 +8,9 @@
 #include <stdexcept>
 #include <utility>
 
-#include "core/confusion.hpp"
+#include "core/applications/confusion.hpp"
+#include "core/linalg/sparse_algebra.hpp"
 #include "core/solver/inverse_trace.hpp"
-#include "core/sparse_algebra.hpp"
 
 namespace eagl {
 namespace {

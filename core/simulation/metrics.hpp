@@ -3,7 +3,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/sparse_symmetric.hpp"
+#include "core/linalg/sparse_symmetric.hpp"
 
 namespace eagl {
 

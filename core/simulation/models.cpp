@@ -6,9 +6,9 @@
 #include <limits>
 #include <stdexcept>
 
-#include "core/matrix.hpp"
+#include "core/linalg/matrix.hpp"
+#include "core/linalg/sparse_algebra.hpp"
 #include "core/simulation/gaussian.hpp"
-#include "core/sparse_algebra.hpp"
 
 namespace eagl {
 namespace {

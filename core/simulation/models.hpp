@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include "core/random.hpp"
-#include "core/sparse_symmetric.hpp"
+#include "core/linalg/sparse_symmetric.hpp"
+#include "core/sample/random.hpp"
 
 namespace eagl {
 

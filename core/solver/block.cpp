@@ -5,7 +5,7 @@
 #include <limits>
 #include <numeric>
 
-#include "core/parallel.hpp"
+#include "core/linalg/parallel.hpp"
 #include "core/solver/dense_inverse.hpp"
 #include "core/solver/simd.hpp"
 
@@ -36,8 +36,8 @@ void Block<Real>::load_problem(const Problem& problem, std::span<const int> memb
     least_theta = std::min(least_theta, theta);
   }
   ridge = problem.ridge;
-  level = std::clamp(problem.lasso.level * mean_theta, floor, 1.0);
-  least_level = std::clamp(problem.lasso.level * least_theta, floor, 1.0);
+  lambda = std::clamp(problem.lasso.lambda * mean_theta, floor, 1.0);
+  least_lambda = std::clamp(problem.lasso.lambda * least_theta, floor, 1.0);
 
   const auto scale_column = sweep_kernels<Real>().scale_column;
   for_each_index(size, size >= kParallelSize, [&](int j) {
@@ -80,7 +80,7 @@ void Block<Real>::start_cold() {
 
   // Where an edge is free that point is S, which may be singular. The sweeps then work their way
   // into the feasible set.
-  const Real least = level > 0 ? least_level / 2 : 0.1;
+  const Real least = lambda > 0 ? least_lambda / 2 : 0.1;
   const Real shrink = std::max(*std::min_element(rescales_.begin(), rescales_.end()), least);
   for_each_index(size, parallel, [&](int j) {
     for (std::size_t at = j * stride; at < (j + 1) * stride; ++at) {

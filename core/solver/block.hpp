@@ -53,8 +53,8 @@ struct Block {
   int size = 0;
   std::size_t stride = 0;
   double ridge = 0;
-  double level = 0;        // a typical λ
-  double least_level = 0;  // λ between the variables of largest variance
+  double lambda = 0;        // a typical λ
+  double least_lambda = 0;  // λ between the variables of largest variance
   Real* w = nullptr;
   Buffer<Real> s;
   Buffer<Real> limit;  // λ, but ∞ on the diagonal and in the working sets: no violation is there

@@ -29,7 +29,7 @@ struct Ascent {
 
     // A tolerance near λ would pass almost any graph, so the sweeps aim well under λ too.
     const double tol =
-        block.level > 0 ? std::min(options.tol, block.least_level / 20) : options.tol;
+        block.lambda > 0 ? std::min(options.tol, block.least_lambda / 20) : options.tol;
     double goal = 0.6 * tol / summary.pace.amplification;
     double step = first_step;
     double smallest = std::numeric_limits<double>::infinity();
@@ -101,7 +101,7 @@ BlockSummary BlockSolver::solve(const Problem& problem, std::span<const int> mem
   Ascent ascent{problem, members, options, certifier_, output.entries, summary};
 
   single_.load(problem, members, start, 0, output.covariance + output.slots[members[0]].offset);
-  const double first_step = single_.level * (start.slots ? std::max(1 - start.shrink, 0.1) : 0.1);
+  const double first_step = single_.lambda * (start.slots ? std::max(1 - start.shrink, 0.1) : 0.1);
   Ending ending = ascent.run(single_, first_step, true);
   for (int j = 0; j < single_.size; ++j) {
     output.slots[members[j]].scale = single_.columns[j].scale;
@@ -127,8 +127,8 @@ BlockSummary BlockSolver::solve(const Problem& problem, std::span<const int> mem
   // With singular S and λ far under tol, Θ is too ill-conditioned for double precision. The
   // solution at a λ just under tol is not, and it meets the certificate of the problem as it was
   // posed.
-  const bool faint = single_.least_level < options.tol / 2 || std::isinf(problem.lasso.level);
-  const bool penalised = problem.lasso.level > 0 || problem.ridge > 0;
+  const bool faint = single_.least_lambda < options.tol / 2 || std::isinf(problem.lasso.lambda);
+  const bool penalised = problem.lasso.lambda > 0 || problem.ridge > 0;
   if (ending != Ending::certified && penalised && faint) {
     in_double({}, options.tol / 2, options.tol / 20, false);
   }

@@ -6,7 +6,7 @@
 
 #include "core/solver/block.hpp"
 #include "core/solver/certificate.hpp"
-#include "core/status.hpp"
+#include "core/solver/status.hpp"
 
 namespace eagl {
 

@@ -1,10 +1,18 @@
 #include "core/solver/buffer.hpp"
 
-#include <sys/mman.h>
-
+#include <atomic>
 #include <new>
 
 namespace eagl {
+namespace {
+
+std::atomic<PageAdvice> page_advice = nullptr;
+
+}  // namespace
+
+void set_page_advice(PageAdvice advice) {
+  page_advice = advice;
+}
 
 void* allocate_aligned(std::size_t bytes) {
   // Walking a row of a large matrix touches a page per entry, which huge pages keep in the TLB.
@@ -17,11 +25,9 @@ void* allocate_aligned(std::size_t bytes) {
   if (memory == nullptr) {
     throw std::bad_alloc();
   }
-#ifdef MADV_HUGEPAGE
-  if (huge) {
-    madvise(memory, rounded, MADV_HUGEPAGE);
+  if (const PageAdvice advise = page_advice; huge && advise != nullptr) {
+    advise(memory, rounded);
   }
-#endif
   return memory;
 }
 

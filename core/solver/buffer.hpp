@@ -29,6 +29,11 @@ constexpr std::size_t square_size(int rows) {
   return static_cast<std::size_t>(padded<Real>(rows)) * column_stride<Real>(rows);
 }
 
+// Asking for huge pages depends on the system, so a program passes in how. It is called on each
+// allocation of whole huge pages.
+using PageAdvice = void (*)(void* memory, std::size_t bytes);
+void set_page_advice(PageAdvice advice);
+
 void* allocate_aligned(std::size_t bytes);
 
 // Aligned, uninitialised storage that only grows.

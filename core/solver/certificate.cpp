@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/parallel.hpp"
+#include "core/linalg/parallel.hpp"
 #include "core/solver/dense_inverse.hpp"
 
 namespace eagl {

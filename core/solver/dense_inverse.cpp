@@ -4,9 +4,9 @@
 #include <cmath>
 #include <cstring>
 
-#include "core/parallel.hpp"
+#include "core/linalg/parallel.hpp"
 #include "core/solver/simd.hpp"
-#include "core/status.hpp"
+#include "core/solver/status.hpp"
 
 // The sweep operator (Goodnight 1979), a block K of pivots at a time. With A_KK = U'U, let Y be
 // A_·K U⁻¹, but with -U⁻¹ in the rows of K. Clearing the rows and columns of K and subtracting Y Y'

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "core/sparse_symmetric.hpp"
+#include "core/linalg/sparse_symmetric.hpp"
 
 namespace eagl {
 

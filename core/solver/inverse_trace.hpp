@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "core/sparse_symmetric.hpp"
+#include "core/linalg/sparse_symmetric.hpp"
 
 namespace eagl {
 

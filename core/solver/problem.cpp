@@ -18,8 +18,8 @@ double positive_root(double slope, double ridge) {
 }
 
 // 0 and ∞ keep their meaning whatever they multiply.
-double weighted(double weight, double level) {
-  return weight == 0 || std::isinf(weight) ? weight : weight * level;
+double weighted(double weight, double lambda) {
+  return weight == 0 || std::isinf(weight) ? weight : weight * lambda;
 }
 
 }  // namespace
@@ -50,20 +50,20 @@ void EdgeWeights::set_exceptions(int p, std::span<const Entry> exceptions) {
 }
 
 const double* EdgeWeights::column(int p, int j) const {
-  // Between calls the column holds `level` throughout, but for the rows listed as changed.
+  // Between calls the column holds `lambda` throughout, but for the rows listed as changed.
   thread_local struct {
     std::vector<double> values;
     std::vector<int> changed;
     std::vector<double> weighted;
-    double level = 0;
+    double lambda = 0;
   } cache;
 
-  if (cache.values.size() != p || cache.level != level) {
-    cache.values.assign(p, level);
-    cache.level = level;
+  if (cache.values.size() != p || cache.lambda != lambda) {
+    cache.values.assign(p, lambda);
+    cache.lambda = lambda;
   } else {
     for (const int row : cache.changed) {
-      cache.values[row] = level;
+      cache.values[row] = lambda;
     }
   }
   cache.changed.clear();

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "core/sparse_symmetric.hpp"
+#include "core/linalg/sparse_symmetric.hpp"
 
 namespace eagl {
 
@@ -29,10 +29,10 @@ struct EntryPenalty {
   }
 };
 
-// The off-diagonal ℓ₁ weights, L_ij = weight_ij × (level, or the entry's exception to it).
+// The off-diagonal ℓ₁ weights, L_ij = weight_ij × (lambda, or the entry's exception to it).
 class EdgeWeights {
  public:
-  double level = 0;
+  double lambda = 0;
   const double* weights = nullptr;  // p × p, or null for ones
 
   // `exceptions` lie above the diagonal.

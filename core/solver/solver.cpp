@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/parallel.hpp"
+#include "core/linalg/parallel.hpp"
 #include "core/solver/dense_inverse.hpp"
 
 namespace eagl {

@@ -2,11 +2,11 @@
 
 #include <vector>
 
+#include "core/linalg/sparse_symmetric.hpp"
 #include "core/solver/block_solver.hpp"
 #include "core/solver/components.hpp"
 #include "core/solver/problem.hpp"
-#include "core/sparse_symmetric.hpp"
-#include "core/status.hpp"
+#include "core/solver/status.hpp"
 
 namespace eagl {
 

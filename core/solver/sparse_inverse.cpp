@@ -2,10 +2,10 @@
 
 #include <cmath>
 
-#include "core/parallel.hpp"
+#include "core/linalg/parallel.hpp"
 #include "core/solver/dense_inverse.hpp"
 #include "core/solver/simd.hpp"
-#include "core/status.hpp"
+#include "core/solver/status.hpp"
 
 // Sparse elimination leaves a dense Schur complement, whose inverse is the leading block of Z =
 // A⁻¹. The other columns follow in turn (Takahashi's recurrence): with f the factors of position j,

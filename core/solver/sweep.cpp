@@ -7,9 +7,9 @@
 #include <cstdint>
 #include <numeric>
 
-#include "core/parallel.hpp"
+#include "core/linalg/parallel.hpp"
 #include "core/solver/dense_inverse.hpp"
-#include "core/status.hpp"
+#include "core/solver/status.hpp"
 
 // Columns that are not in each other's working sets read none of each other's entries, so they can
 // be updated at once. Only the entries between two of them depend on the order, and those are

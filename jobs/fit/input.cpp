@@ -7,11 +7,11 @@
 #include <numeric>
 #include <unordered_map>
 
-#include "core/dense.hpp"
-#include "core/estimate.hpp"
-#include "core/nonparanormal.hpp"
+#include "core/linalg/dense.hpp"
+#include "core/sample/nonparanormal.hpp"
+#include "core/selection/estimate.hpp"
+#include "io/labels.hpp"
 #include "jobs/cost.hpp"
-#include "jobs/data/labels.hpp"
 #include "jobs/definitions.hpp"
 
 namespace eagl::jobs {
@@ -25,7 +25,7 @@ Places first_places(std::size_t count) {
   return places;
 }
 
-Matrix submatrix(const Data& data, const Places& rows, const Places& columns) {
+Matrix submatrix(const io::Data& data, const Places& rows, const Places& columns) {
   Matrix matrix(rows.size(), columns.size());
   for (std::size_t j = 0; j < columns.size(); ++j) {
     for (std::size_t i = 0; i < rows.size(); ++i) {
@@ -36,7 +36,7 @@ Matrix submatrix(const Data& data, const Places& rows, const Places& columns) {
 }
 
 // Square and symmetric, or with one triangle left empty.
-bool looks_like_covariance(const Data& data) {
+bool looks_like_covariance(const io::Data& data) {
   if (data.rows != data.columns() || data.rows < 2) {
     return false;
   }
@@ -51,7 +51,7 @@ bool looks_like_covariance(const Data& data) {
   return true;
 }
 
-double range_of(const Data& data, const Places& rows, std::size_t column) {
+double range_of(const io::Data& data, const Places& rows, std::size_t column) {
   double least = HUGE_VAL;
   double most = -HUGE_VAL;
   for (const std::size_t row : rows) {
@@ -65,7 +65,8 @@ double range_of(const Data& data, const Places& rows, std::size_t column) {
 // Leaves out the variables whose spread is 0. Unless the estimate is that of the correlations, its
 // entries are near 1 / spread², which must be a double.
 template <typename Spread>
-void keep_varying(const Data& data, const FitRequest& request, FitInput& input, Spread spread_of) {
+void keep_varying(const io::Data& data, const FitRequest& request, FitInput& input,
+                  Spread spread_of) {
   std::vector<std::string> constant;
   std::erase_if(input.kept, [&](std::size_t j) {
     const double spread = spread_of(j);
@@ -90,7 +91,7 @@ void keep_varying(const Data& data, const FitRequest& request, FitInput& input, 
   }
 }
 
-Places usable_rows(const Data& data, bool pairwise, FitInput& input) {
+Places usable_rows(const io::Data& data, bool pairwise, FitInput& input) {
   std::vector<std::size_t> gaps(data.rows);
   std::pair<std::int64_t, std::size_t> worst;  // the most missing values, and their column
   for (const std::size_t j : input.kept) {
@@ -151,7 +152,7 @@ void warn_of_duplicates(FitInput& input) {
   }
 }
 
-Places choose_rows(const Data& data, const FitRequest& request, FitInput& input) {
+Places choose_rows(const io::Data& data, const FitRequest& request, FitInput& input) {
   if (request.input == Input::unstated && looks_like_covariance(data)) {
     throw std::invalid_argument(fmt::format(
         "{} is square and symmetric, like a covariance or correlation matrix; if it is one, add "
@@ -172,7 +173,7 @@ Places choose_rows(const Data& data, const FitRequest& request, FitInput& input)
   return rows;
 }
 
-double deviation_of(const Data& data, std::size_t j) {
+double deviation_of(const io::Data& data, std::size_t j) {
   if (data.at(j, j) < 0) {
     throw std::invalid_argument(
         fmt::format("{}: variable {} has the variance {}, but no variance can be negative; check "
@@ -217,7 +218,8 @@ void make_semidefinite(bool repair, FitInput& input) {
 
 FitInput read_fit_input(const FitRequest& request, int folds) {
   const bool is_covariance = request.input == Input::covariance;
-  Data data = (is_covariance ? read_symmetric : read_data)(request.file, request.reading);
+  io::Data data =
+      (is_covariance ? io::read_symmetric : io::read_data)(request.file, request.reading);
 
   FitInput input;
   input.source = data.source;
@@ -241,7 +243,7 @@ FitInput read_fit_input(const FitRequest& request, int folds) {
                              data.source));
 
   (is_covariance ? input.sample.covariance : input.sample.rows) = submatrix(data, rows, input.kept);
-  data = Data();
+  data = io::Data();
   if (is_covariance) {
     input.sample.covariance_n = request.n;
     make_semidefinite(request.nearest_psd, input);
@@ -255,7 +257,7 @@ FitInput read_fit_input(const FitRequest& request, int folds) {
 }
 
 std::vector<double> read_weights(const std::string& file, const FitInput& input) {
-  const Data data = read_symmetric(file, {.allow_infinite = true});
+  const io::Data data = io::read_symmetric(file, {.allow_infinite = true});
   Places places = input.kept;
   if (data.named) {
     std::unordered_map<std::string_view, std::size_t> place_of;
@@ -264,7 +266,7 @@ std::vector<double> read_weights(const std::string& file, const FitInput& input)
     }
     for (std::size_t j = 0; j < places.size(); ++j) {
       if (!place_of.contains(input.names[j])) {
-        refuse_unknown_column("--weights " + data.source, input.names[j], data.names);
+        io::refuse_unknown_column("--weights " + data.source, input.names[j], data.names);
       }
       places[j] = place_of[input.names[j]];
     }

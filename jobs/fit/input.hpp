@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "core/sample.hpp"
+#include "core/sample/sample.hpp"
 #include "jobs/fit/job.hpp"
 
 namespace eagl::jobs {

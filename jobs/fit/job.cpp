@@ -6,8 +6,8 @@
 #include <cmath>
 #include <limits>
 
-#include "core/dense.hpp"
-#include "core/folds.hpp"
+#include "core/linalg/dense.hpp"
+#include "core/sample/folds.hpp"
 #include "jobs/cost.hpp"
 #include "jobs/definitions.hpp"
 #include "jobs/fit/input.hpp"
@@ -62,10 +62,10 @@ class FitJob final : public Job {
       sample.folds = assign_folds(static_cast<int>(sample.n()), folds_, {},
                                   RandomStream(request.seed, kModel, {sample.n()}, "folds"));
     }
-    plan_ = {{{kModel, sample.n(), sample.p(), 1}}, {{method_.type}}, {method_.type}};
+    plan_ = {{{kModel, sample.n(), sample.p()}}, {1}, {{method_.type}}, {method_.type}};
   }
 
-  void log_notes() const {
+  void log() const {
     for (const std::string& remark : input_.remarks) {
       spdlog::info("{}: {}", input_.source, remark);
     }
@@ -200,10 +200,10 @@ class FitJob final : public Job {
 
 }  // namespace
 
-std::unique_ptr<Job> load_fit(const FitRequest& request, bool speak) {
+std::unique_ptr<Job> load_fit(const FitRequest& request, bool log_notes) {
   auto job = std::make_unique<FitJob>(request);
-  if (speak) {
-    job->log_notes();
+  if (log_notes) {
+    job->log();
   }
   return job;
 }

@@ -5,8 +5,8 @@
 #include <optional>
 #include <string>
 
-#include "core/method.hpp"
-#include "jobs/data/reader.hpp"
+#include "core/estimators/method.hpp"
+#include "io/reader.hpp"
 #include "jobs/job.hpp"
 
 namespace eagl::jobs {
@@ -20,7 +20,7 @@ enum class Input {
 // What `eagl fit` was asked for. Messages about it name that command's flags.
 struct FitRequest {
   std::string file;
-  ReadOptions reading;
+  io::ReadOptions reading;
   Input input = Input::unstated;
   std::int64_t n = 0;        // the sample size behind a covariance matrix
   bool nearest_psd = false;  // repair a covariance matrix that no data can have
@@ -37,7 +37,7 @@ struct FitRequest {
 };
 
 // A study of kind "fit": one data set, one method and one replication. Throws
-// std::invalid_argument with a message for the user. Logs only on `speak`.
-std::unique_ptr<Job> load_fit(const FitRequest& request, bool speak);
+// std::invalid_argument with a message for the user. Logs only on `log_notes`.
+std::unique_ptr<Job> load_fit(const FitRequest& request, bool log_notes);
 
 }  // namespace eagl::jobs

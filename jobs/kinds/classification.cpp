@@ -1,18 +1,19 @@
 #include "core/applications/classification.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
 #include <limits>
 #include <set>
 
-#include "core/random.hpp"
+#include "core/notes/suggestion.hpp"
+#include "core/sample/random.hpp"
 #include "jobs/kinds/study_job.hpp"
 #include "jobs/outcomes.hpp"
 #include "jobs/study/data_set.hpp"
 #include "jobs/study/limits.hpp"
-#include "jobs/suggestion.hpp"
 
 namespace eagl::jobs {
 namespace {
@@ -58,7 +59,7 @@ class ClassificationJob final : public StudyJob {
     notes_ = std::move(data.notes);
     const std::int64_t train = read_split();
     read_screen();
-    make_plan({{data.name, train, rows_.cols(), replications}}, screen_);
+    make_plan({{data.name, train, rows_.cols()}}, replications, screen_);
   }
 
  private:
@@ -83,7 +84,7 @@ class ClassificationJob final : public StudyJob {
                             "list the columns with gaps under ignore");
     }
     data.notes.push_back("left out " + share + ", which have missing values");
-    data.rows = data.rows(kept, Eigen::all).eval();
+    data.rows = data.rows(kept, Eigen::indexing::all).eval();
     data.classes = std::move(classes);
   }
 
@@ -159,8 +160,8 @@ class ClassificationJob final : public StudyJob {
       (trains ? trial->sample.classes : trial->test_classes).push_back(classes_[row]);
     }
 
-    trial->variables = screen_by_t_test(rows_(training, Eigen::all), trial->sample.classes,
-                                        static_cast<int>(screen_));
+    trial->variables = screen_by_t_test(rows_(training, Eigen::indexing::all),
+                                        trial->sample.classes, static_cast<int>(screen_));
     std::ranges::sort(trial->variables);
     trial->sample.rows = rows_(training, trial->variables);
     trial->test_rows = rows_(test, trial->variables);

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "jobs/data/writer.hpp"
+#include "io/writer.hpp"
 #include "jobs/kinds/study_job.hpp"
 #include "jobs/study/reference.hpp"
 
@@ -32,9 +32,9 @@ std::unique_ptr<StudyJob> load_study_job(const StudyRequest& request) {
 
 }  // namespace
 
-std::unique_ptr<Job> load_job(const StudyRequest& request, bool speak) {
+std::unique_ptr<Job> load_job(const StudyRequest& request, bool log_notes) {
   std::unique_ptr<StudyJob> job = load_study_job(request);
-  if (speak) {
+  if (log_notes) {
     for (const std::string& note : job->notes()) {
       spdlog::warn("{}", note);
     }
@@ -73,7 +73,7 @@ std::string freeze_study(const StudyRequest& request, const std::string& directo
         fmt::format("cannot copy the study into {}: {}", directory, error.code().message()));
   }
 
-  write_file(file, [&](std::ostream& out) { out << document_to_toml(study); });
+  io::write_file(file, [&](std::ostream& out) { out << document_to_toml(study); });
   return file;
 }
 

@@ -1,6 +1,6 @@
 #include "core/applications/portfolio.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -104,7 +104,7 @@ class PortfolioJob final : public StudyJob {
     notes_ = std::move(data.notes);
     definitions_["window"] = std::to_string(window_);
     definitions_["data.periods"] = hash_of(periods_);
-    make_plan({{data.name, window_, returns_.cols(), replications}}, returns_.cols());
+    make_plan({{data.name, window_, returns_.cols()}}, replications, returns_.cols());
   }
 
  private:

@@ -1,6 +1,6 @@
 #include "jobs/kinds/simulation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -57,7 +57,9 @@ class SimulationJob final : public StudyJob {
   SimulationJob(Study study, const std::vector<std::string>& filter)
       : StudyJob(std::move(study)),
         models_(read_models(study_.section, filter, definitions_, study_.model_order)) {
-    make_plan(lay_out_settings(), kMostVariables);
+    const std::int64_t replications =
+        as_integer(study_.section.get("replications", integer_value(100)), 1, kMostReplications);
+    make_plan(lay_out_settings(), replications, kMostVariables);
     truths_ = std::make_unique<TruthCache>(
         shapes_.size(), [this](std::size_t shape) { return generate(shapes_[shape]); },
         kTruthCacheBytes);
@@ -86,8 +88,6 @@ class SimulationJob final : public StudyJob {
 
   std::vector<Setting> lay_out_settings() {
     Section& section = study_.section;
-    const std::int64_t replications =
-        as_integer(section.get("replications", integer_value(100)), 1, kMostReplications);
     const Value n_value = section.require("n", "100");
     const std::vector<std::int64_t> sizes = read_sizes(n_value, kMostRows);
 
@@ -99,7 +99,7 @@ class SimulationJob final : public StudyJob {
       }
       for (const std::int64_t n : sizes) {
         for (std::size_t shape = first_shape; shape < shapes_.size(); ++shape) {
-          settings.push_back({models_[model].name, n, shapes_[shape].p, replications});
+          settings.push_back({models_[model].name, n, shapes_[shape].p});
           shape_of_setting_.push_back(shape);
         }
       }

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "core/sparse_symmetric.hpp"
+#include "core/linalg/sparse_symmetric.hpp"
 #include "jobs/job.hpp"
 
 namespace eagl::jobs {

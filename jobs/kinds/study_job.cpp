@@ -1,10 +1,11 @@
 #include "jobs/kinds/study_job.hpp"
 
+#include <fmt/ranges.h>
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
 
-#include "core/folds.hpp"
+#include "core/sample/folds.hpp"
 #include "jobs/cost.hpp"
 #include "jobs/outcomes.hpp"
 #include "jobs/study/limits.hpp"
@@ -27,17 +28,17 @@ void renumber(Tables& tables, const std::vector<int>& variables) {
 
 }  // namespace
 
-void StudyJob::make_plan(std::vector<Setting> settings, std::int64_t most_fitted) {
+void StudyJob::make_plan(std::vector<Setting> settings, std::int64_t replications,
+                         std::int64_t most_fitted) {
   plan_.settings = std::move(settings);
+  plan_.replications.assign(plan_.settings.size(), replications);
   plan_.model_order = study_.model_order;
   plan_.method_order = study_.method_order;
   most_fitted_ = most_fitted;
   resolved_ = study_.section.resolved();
 
-  std::int64_t outcomes = 0;
-  for (const Setting& setting : plan_.settings) {
-    outcomes += setting.replications * std::ssize(study_.methods);
-  }
+  const std::int64_t outcomes =
+      std::ssize(plan_.settings) * replications * std::ssize(study_.methods);
   if (outcomes > kMostOutcomes) {
     throw std::invalid_argument(fmt::format(
         "{}: settings x replications x methods is {}, and the limit is {}; split the study",
@@ -137,8 +138,8 @@ std::vector<Method> StudyJob::methods_at(const Setting& setting,
 Cost StudyJob::cost(std::size_t setting, std::size_t family) const {
   const Setting& size = plan_.settings.at(setting);
   const double stored_share =
-      static_cast<double>(std::min(study_.stored_replications, size.replications)) /
-      static_cast<double>(size.replications);
+      static_cast<double>(std::min(study_.stored_replications, plan_.replications[setting])) /
+      static_cast<double>(plan_.replications[setting]);
   return family_cost(methods_at(size, plan_.families.at(family)), study_.selection, study_.folds,
                      size.n, fitted(size), stored_share);
 }

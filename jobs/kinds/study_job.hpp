@@ -44,7 +44,8 @@ class StudyJob : public Job {
 
   // Ends a kind's constructor: checks the methods, the folds and the memory against each setting.
   // At most `most_fitted` variables enter an estimate.
-  void make_plan(std::vector<Setting> settings, std::int64_t most_fitted);
+  void make_plan(std::vector<Setting> settings, std::int64_t replications,
+                 std::int64_t most_fitted);
 
   virtual std::unique_ptr<Trial> make_trial(std::size_t setting,
                                             std::int64_t replication) const = 0;

@@ -1,12 +1,12 @@
 #include "jobs/study/data_set.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <filesystem>
 
-#include "jobs/data/reader.hpp"
+#include "io/reader.hpp"
 #include "jobs/study/limits.hpp"
 #include "jobs/study/study.hpp"
 
@@ -19,11 +19,11 @@ std::string stem_of(const std::string& path) {
   return (file.extension() == ".gz" ? file.stem() : file).stem();
 }
 
-Data read_data_file(const Value& file, const ReadOptions& options) {
+io::Data read_data_file(const Value& file, const io::ReadOptions& options) {
   const std::string path = as_path(file);
   try {
-    return read_data(path, options);
-  } catch (const MissingFile& error) {
+    return io::read_data(path, options);
+  } catch (const io::MissingFile& error) {
     throw std::invalid_argument(
         fmt::format("{}: {}. Name your file with --set data=FILE. For the prostate and S&P 500 "
                     "data, run scripts/export-data, or set EAGL_DATA_DIR to their folder",
@@ -39,7 +39,7 @@ bool varies(std::span<const double> values) {
                      [&](double value) { return !std::isnan(value) && value != *first; });
 }
 
-void keep_varying(const Data& data, DataSet& set) {
+void keep_varying(const io::Data& data, DataSet& set) {
   std::vector<std::int64_t> kept;
   std::string first_constant;
   for (std::int64_t column = 0; column < data.columns(); ++column) {
@@ -58,7 +58,7 @@ void keep_varying(const Data& data, DataSet& set) {
                                     data.columns() - std::ssize(kept), first_constant));
   }
   const Eigen::Map<const Matrix> all(data.values.data(), data.rows, data.columns());
-  set.rows = all(Eigen::all, kept);
+  set.rows = all(Eigen::indexing::all, kept);
 }
 
 }  // namespace
@@ -67,7 +67,7 @@ DataSet read_data_set(Section& study, const std::string& label,
                       const std::vector<std::string>& filter, Definitions& definitions) {
   DataSet set{.file = study.require_path("data", "\"data.csv\"")};
 
-  ReadOptions options;
+  io::ReadOptions options;
   options.transpose = as_boolean(study.get("transpose", boolean_value(false)));
   const Value ignore = study.get("ignore", list_value({}));
   if (ignore.type != Value::Type::list || !ignore.items.empty()) {
@@ -78,7 +78,7 @@ DataSet read_data_set(Section& study, const std::string& label,
     options.text = {label};
   }
 
-  Data data = read_data_file(set.file, options);
+  io::Data data = read_data_file(set.file, options);
   set.name = as_name(study.get("name", text_value(stem_of(data.source))));
   selected({set.name}, filter, "model");
 

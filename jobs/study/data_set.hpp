@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "core/matrix.hpp"
+#include "core/linalg/matrix.hpp"
 #include "jobs/definitions.hpp"
 #include "jobs/study/section.hpp"
 

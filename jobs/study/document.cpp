@@ -1,6 +1,6 @@
 #include "jobs/study/document.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <toml++/toml.h>
 
 #include <algorithm>
@@ -58,7 +58,7 @@ Value convert(const toml::node& node, const Mark& mark) {
   return value;
 }
 
-std::string quote(std::string_view text) {
+std::string toml_string(std::string_view text) {
   std::string result = "\"";
   for (const char letter : text) {
     if (letter == '"' || letter == '\\') {
@@ -156,7 +156,7 @@ Value parse_value(std::string_view text, const std::string& origin) {
 
   std::optional<Value> value = nests_too_deeply(text) ? std::nullopt : parse(std::string(text));
   if (!value) {
-    value = parse(quote(text));
+    value = parse(toml_string(text));
   }
   if (!value) {
     throw std::invalid_argument(origin + ": the value is not UTF-8 text");
@@ -167,7 +167,7 @@ Value parse_value(std::string_view text, const std::string& origin) {
 std::string to_toml(const Value& value) {
   switch (value.type) {
     case Value::Type::text:
-      return quote(value.text);
+      return toml_string(value.text);
     case Value::Type::integer:
       return std::to_string(value.integer);
     case Value::Type::boolean:

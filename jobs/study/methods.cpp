@@ -1,6 +1,6 @@
 #include "jobs/study/methods.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

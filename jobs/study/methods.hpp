@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "core/method.hpp"
+#include "core/estimators/method.hpp"
 #include "jobs/study/section.hpp"
 
 namespace eagl::jobs {

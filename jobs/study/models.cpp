@@ -1,13 +1,14 @@
 #include "jobs/study/models.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
-#include "jobs/data/reader.hpp"
+#include "core/notes/suggestion.hpp"
+#include "io/reader.hpp"
 #include "jobs/study/limits.hpp"
 #include "jobs/study/study.hpp"
-#include "jobs/suggestion.hpp"
 
 namespace eagl::jobs {
 namespace {
@@ -60,7 +61,7 @@ void read_recipe(StudyModel& model, const ModelType& type) {
 std::string read_matrix(StudyModel& model) {
   const Value file = model.section.require_path(kFile, "\"omega.csv\"");
   const std::string path = as_path(file);
-  const Data data = checked_at(file, [&] { return read_symmetric(path); });
+  const io::Data data = checked_at(file, [&] { return io::read_symmetric(path); });
   if (data.rows < 2 || data.rows > kMostVariables) {
     reject(file, fmt::format("has {} variables; a model has 2 to {}", data.rows, kMostVariables));
   }

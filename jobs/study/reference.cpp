@@ -1,6 +1,7 @@
 #include "jobs/study/reference.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
@@ -8,7 +9,7 @@
 #include <limits>
 #include <sstream>
 
-#include "jobs/data/reader.hpp"
+#include "io/reader.hpp"
 #include "jobs/outcomes.hpp"
 #include "jobs/study/source.hpp"
 
@@ -16,8 +17,8 @@ namespace eagl::jobs {
 namespace {
 
 // The bundled tables have no quotes and no empty cells.
-TextTable split_bundled(const std::string& name, std::string_view content) {
-  TextTable table{.source = name};
+io::TextTable split_bundled(const std::string& name, std::string_view content) {
+  io::TextTable table{.source = name};
   std::istringstream lines{std::string(content)};
   for (std::string line; std::getline(lines, line);) {
     std::vector<std::string>& row = table.header.empty() ? table.header : table.rows.emplace_back();
@@ -30,13 +31,13 @@ TextTable split_bundled(const std::string& name, std::string_view content) {
   return table;
 }
 
-TextTable read_source(const std::string& source) {
+io::TextTable read_source(const std::string& source) {
   if (const auto content = bundled_file(source + ".csv")) {
     return split_bundled(source, *content);
   }
   try {
-    return read_text_table(source);
-  } catch (const MissingFile& error) {
+    return io::read_text_table(source);
+  } catch (const io::MissingFile& error) {
     throw std::invalid_argument(fmt::format("{}; name a file, or one of {}", error.what(),
                                             fmt::join(bundled_names(".csv"), ", ")));
   }
@@ -45,7 +46,7 @@ TextTable read_source(const std::string& source) {
 }  // namespace
 
 Table read_reference(const std::string& source) {
-  const TextTable text = read_source(source);
+  const io::TextTable text = read_source(source);
   const auto place = [&](const std::string& name) {
     const int found = text.find(name);
     if (found < 0) {

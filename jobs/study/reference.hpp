@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "jobs/records.hpp"
+#include "records/table.hpp"
 
 namespace eagl::jobs {
 

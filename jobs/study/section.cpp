@@ -1,6 +1,6 @@
 #include "jobs/study/section.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>
@@ -9,8 +9,8 @@
 #include <filesystem>
 #include <set>
 
+#include "core/notes/suggestion.hpp"
 #include "jobs/study/limits.hpp"
-#include "jobs/suggestion.hpp"
 
 namespace eagl::jobs {
 namespace {

@@ -1,6 +1,6 @@
 #include "jobs/study/source.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cerrno>
 #include <cstring>
@@ -9,8 +9,8 @@
 #include <map>
 #include <stdexcept>
 
+#include "core/notes/suggestion.hpp"
 #include "jobs/study/limits.hpp"
-#include "jobs/suggestion.hpp"
 
 namespace eagl::jobs {
 

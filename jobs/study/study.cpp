@@ -1,15 +1,15 @@
 #include "jobs/study/study.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <limits>
 
+#include "core/notes/suggestion.hpp"
 #include "jobs/definitions.hpp"
 #include "jobs/study/limits.hpp"
 #include "jobs/study/reference.hpp"
 #include "jobs/study/source.hpp"
-#include "jobs/suggestion.hpp"
 
 namespace eagl::jobs {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "core/estimate.hpp"
+#include "core/selection/estimate.hpp"
 #include "jobs/job.hpp"
 #include "jobs/study/methods.hpp"
 #include "jobs/study/section.hpp"

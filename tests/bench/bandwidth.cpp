@@ -6,7 +6,7 @@
 #include <cstring>
 #include <vector>
 
-#include "core/random.hpp"
+#include "core/sample/random.hpp"
 #include "core/solver/buffer.hpp"
 #include "core/solver/simd.hpp"
 

@@ -19,7 +19,7 @@ std::vector<eagl::SparseSymmetric> solve_path(const std::vector<double>& covaria
   eagl::Solution solution;
   std::vector<eagl::SparseSymmetric> path;
   for (std::size_t k = 0; k < gammas.size(); ++k) {
-    problem.lasso.level = gammas[k];
+    problem.lasso.lambda = gammas[k];
     problem.diagonal.assign(p, {.lasso = gammas[k]});
     solver.solve(problem, solution, k > 0 ? gammas[k] / gammas[k - 1] : 1, {.tol = tol}, solution);
     if (solution.status != eagl::Status::converged) {

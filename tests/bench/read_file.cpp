@@ -4,11 +4,11 @@
 #include <fstream>
 #include <iostream>
 
-#include "jobs/data/reader.hpp"
+#include "io/reader.hpp"
 
 int main(int argc, char** argv) try {
   const std::clock_t start = std::clock();
-  eagl::jobs::read_data(argc > 1 ? argv[1] : "-", {.transpose = argc > 2});
+  eagl::io::read_data(argc > 1 ? argv[1] : "-", {.transpose = argc > 2});
   std::cout << static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC << ' ';
 
   // Unlike getrusage's peak, this one does not count the parent's memory before the exec.

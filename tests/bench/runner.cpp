@@ -4,7 +4,7 @@
 // Usage: bench_runner compute|replay DIR STUDY [KEY=VALUE]...
 // `replay` computes each model and family once and returns that for every replication, so that
 // scheduling, storing and merging can be measured at a size that would take hours to compute.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <spdlog/spdlog.h>
 #include <sys/resource.h>
 
@@ -39,8 +39,8 @@ class TimedJob final : public jobs::Job {
   }
   std::map<std::string, std::string> definitions() const override { return job_->definitions(); }
   std::map<std::string, std::string> attributes() const override { return job_->attributes(); }
-  jobs::Tables study_tables() const override { return job_->study_tables(); }
-  jobs::Tables setting_tables(std::size_t setting) const override {
+  Tables study_tables() const override { return job_->study_tables(); }
+  Tables setting_tables(std::size_t setting) const override {
     return job_->setting_tables(setting);
   }
 

@@ -6,7 +6,7 @@
 // Each worker is a rank with one thread, which is the most work for the master. The costs of a
 // message, of saving a byte and of merging are measured first, on the real transport and store.
 // Left out: starting the ranks, and any limit on the bandwidth of the file system as a whole.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <chrono>
@@ -68,7 +68,7 @@ void measure_store(const store::Directory& directory, Costs& costs) {
   double saving = 0;
   std::vector<store::Packed> packed;
   for (const store::Entry& entry : catalog.entries) {
-    const store::Tables tables =
+    const Tables tables =
         store::Archive(catalog.shards[entry.shard].file).record(entry.offset, entry.size);
     saving += seconds_of([&] { packed.push_back(store::pack({}, tables)); });
     bytes += entry.size;
@@ -92,8 +92,8 @@ struct Recorded {
 std::vector<std::vector<Recorded>> recorded_batches(const jobs::Plan& plan,
                                                     const store::Catalog& catalog) {
   std::vector<std::vector<Recorded>> groups;
-  for (const jobs::Setting& setting : plan.settings) {
-    const auto stored = catalog.index_of(store::Setting{setting.model, setting.n, setting.p});
+  for (const Setting& setting : plan.settings) {
+    const auto stored = catalog.index_of(setting);
     for (const auto& family : plan.families) {
       std::vector<Recorded>& batches = groups.emplace_back();
       for (const store::Entry& entry : catalog.entries) {

@@ -9,8 +9,8 @@
 #include <functional>
 
 #include "../core/draws.hpp"
-#include "core/local_fdr.hpp"
-#include "core/sample.hpp"
+#include "core/estimators/local_fdr.hpp"
+#include "core/sample/sample.hpp"
 #include "core/simulation/metrics.hpp"
 
 namespace {
@@ -30,7 +30,7 @@ double least_milliseconds(int repeats, const std::function<void()>& work) {
 
 int main() {
   using namespace eagl;
-  using namespace eagl::testing;
+  using namespace eagl::test;
   const tbb::global_control one_thread(tbb::global_control::max_allowed_parallelism, 1);
 
   std::puts("milliseconds at n = 100, p = 200");

@@ -2,11 +2,11 @@
 
 #include <vector>
 
-#include "core/dense.hpp"
+#include "core/linalg/dense.hpp"
 #include "core/simulation/gaussian.hpp"
 #include "core/simulation/models.hpp"
 
-namespace eagl::testing {
+namespace eagl::test {
 
 inline RandomStream stream(int seed) {
   return {static_cast<std::uint64_t>(seed), "test", {}, ""};
@@ -47,4 +47,4 @@ inline Matrix ridge_estimate(const SparseSymmetric& truth, double rho, int seed)
                          [=](double d) { return 2 / (d + std::sqrt(d * d + 4 * rho)); });
 }
 
-}  // namespace eagl::testing
+}  // namespace eagl::test

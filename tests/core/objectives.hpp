@@ -5,7 +5,7 @@
 
 #include <string>
 
-#include "core/matrix.hpp"
+#include "core/linalg/matrix.hpp"
 
 namespace eagl::test {
 

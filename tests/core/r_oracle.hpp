@@ -9,9 +9,9 @@
 #include <string>
 #include <vector>
 
-#include "core/matrix.hpp"
+#include "core/linalg/matrix.hpp"
 
-namespace eagl::testing {
+namespace eagl::test {
 
 inline bool lacks_r_package(const std::string& package) {
   const std::string command =
@@ -39,4 +39,4 @@ inline Vector evaluate_in_r(const std::string& expression, const Matrix& x, Inde
   return result;
 }
 
-}  // namespace eagl::testing
+}  // namespace eagl::test

@@ -4,12 +4,12 @@
 #include <cstdlib>
 #include <set>
 
-#include "jobs/data/reader.hpp"
-#include "tests/jobs/saved_file.hpp"
+#include "io/reader.hpp"
+#include "tests/io/saved_file.hpp"
 
 namespace {
 
-using namespace eagl::jobs;
+using namespace eagl::io;
 
 void require(bool condition) {
   if (!condition) {

@@ -16,12 +16,10 @@ namespace eagl::runner {
 namespace {
 
 using namespace std::chrono_literals;
-using store::Integers;
-using store::Strings;
 
 // Each outcome is one row, whose value is its replication.
 struct FakeJob : jobs::Job {
-  jobs::Plan own_plan = {{{"m", 10, 2, 6}}, {{"a", "b"}, {"c"}}, {"a", "b", "c"}};
+  jobs::Plan own_plan = {{{"m", 10, 2}}, {6}, {{"a", "b"}, {"c"}}, {"a", "b", "c"}};
   std::map<std::string, std::string> own_definitions = {
       {"seed", "1"}, {"method.a.alpha", "0.5"}, {"method.c.alpha", "0.5"}};
   double memory_bytes = 1;
@@ -32,8 +30,8 @@ struct FakeJob : jobs::Job {
   jobs::Cost cost(std::size_t, std::size_t) const override { return {1, memory_bytes}; }
   std::map<std::string, std::string> definitions() const override { return own_definitions; }
   std::map<std::string, std::string> attributes() const override { return {{"kind", "fake"}}; }
-  jobs::Tables study_tables() const override { return {}; }
-  jobs::Tables setting_tables(std::size_t) const override { return {}; }
+  Tables study_tables() const override { return {}; }
+  Tables setting_tables(std::size_t) const override { return {}; }
 
   std::vector<jobs::Outcome> run(const jobs::Batch& batch,
                                  const std::atomic<bool>& stop) const override {
@@ -77,7 +75,7 @@ TEST_CASE_FIXTURE(Fixture, "more replications and methods compute only what is n
   go();
   CHECK(computed() == 0);
 
-  job.own_plan = {{{"m", 10, 2, 7}}, {{"a", "d", "b"}, {"c"}}, {"a", "d", "b", "c"}};
+  job.own_plan = {{{"m", 10, 2}}, {7}, {{"a", "d", "b"}, {"c"}}, {"a", "d", "b", "c"}};
   go();
   CHECK(computed() == 6 + 4);
   CHECK(results().column("results", "value") == results().column("results", "replication"));
@@ -148,7 +146,7 @@ TEST_CASE_FIXTURE(Fixture, "a run that stored nothing does not bind the director
 
   job = FakeJob();
   job.own_definitions["seed"] = "2";
-  job.own_plan.settings[0].replications = 1;
+  job.own_plan.replications[0] = 1;
   go();
   CHECK(results().attributes().at("complete") == "1");
 }
@@ -169,7 +167,7 @@ TEST_CASE_FIXTURE(Fixture, "batches too large to share the memory run one at a t
 }
 
 TEST_CASE_FIXTURE(Fixture, "spare threads help inside a lone batch") {
-  job.own_plan = {{{"m", 10, 2, 1}}, {{"a"}}, {"a"}};
+  job.own_plan = {{{"m", 10, 2}}, {1}, {{"a"}}, {"a"}};
   options.threads = 3;
   std::atomic<int> arrived = 0;
   std::atomic<int> met = 0;

@@ -1,0 +1,99 @@
+#include "core/estimators/warm_solver.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+#include "core/estimators/inversion.hpp"
+
+namespace eagl {
+
+std::vector<double> target_of(const Method& method, const FoldMoments& moments) {
+  if (method.target.size() > 1) {
+    return method.target;
+  }
+  const double value = method.target.empty() ? 1 / moments.variances().mean() : method.target[0];
+  return std::vector<double>(moments.size(), value);
+}
+
+void set_problem(const Method& method, const Terms& terms, const std::vector<double>& target,
+                 FoldMoments& moments, Problem& problem) {
+  problem.size = moments.size();
+  problem.covariance = moments.covariance().data();
+  problem.lasso.lambda = terms.lasso;
+  problem.lasso.weights = method.weights ? method.weights->data() : nullptr;
+  problem.lasso.set_exceptions(problem.size, {});
+  problem.ridge = terms.ridge;
+
+  problem.diagonal.assign(problem.size, {});
+  for (int i = 0; i < problem.size && method.penalize_diagonal; ++i) {
+    problem.diagonal[i] = {terms.lasso, terms.ridge,
+                           terms.targeted ? target[i] / terms.multiplier : 0};
+  }
+}
+
+void apply_multiplier(const Terms& terms, const std::vector<double>& target,
+                      SparseSymmetric& precision) {
+  for (auto& [row, column, value] : precision.entries) {
+    const bool on_target =
+        terms.targeted && row == column && value == target[row] / terms.multiplier;
+    value = on_target ? target[row] : value * terms.multiplier;
+  }
+}
+
+PointFit describe(const SparseSymmetric& precision, const Certificate& certificate, double tol,
+                  FoldMoments& moments) {
+  const bool certified = certificate.kkt <= tol && std::isfinite(certificate.log_det);
+  return {.status = certified ? Status::converged : Status::not_converged,
+          .kkt = certificate.kkt,
+          .trace = moments.trace(precision),
+          .log_det = certificate.log_det,
+          .edges = edge_count(precision)};
+}
+
+WarmSolver::WarmSolver(Method method, FoldMoments& moments)
+    : method_(std::move(method)),
+      moments_(moments),
+      target_(target_of(method_, moments)),
+      options_{.tol = method_.tol, .stop = moments.workspace().stop} {}
+
+Terms WarmSolver::set_problem(double gamma) {
+  gamma_ = gamma;
+  const Terms terms = estimator_of(method_).terms(method_, gamma);
+  eagl::set_problem(method_, terms, target_, moments_, problem_);
+  return terms;
+}
+
+void WarmSolver::solve() {
+  if (gamma_ == 0 && !method_.weights) {
+    solution_ = {};
+    solution_.precision = invert_covariance(moments_.covariance(), options_.stop);
+    if (solution_.precision.entries.empty()) {
+      solution_.status = Status::diverged;
+      solution_.certificate = {};
+      return;
+    }
+    solution_.certificate = certify(problem_, solution_.precision, options_.stop);
+    solution_.status =
+        solution_.certificate.kkt <= method_.tol ? Status::converged : Status::not_converged;
+    return;
+  }
+
+  // A step all the way to S would leave a singular start.
+  const double shrink = solved_gamma_ > 0 ? std::max(gamma_ / solved_gamma_, 1e-3) : 1;
+  moments_.workspace().solver->solve(problem_, solution_, shrink, options_, solution_);
+  solved_gamma_ = gamma_;
+}
+
+void WarmSolver::branch(const Solution& from, const SolveOptions& options, Solution& to) {
+  moments_.workspace().solver->solve(problem_, from, 1, options, to);
+}
+
+PointFit WarmSolver::describe(const Solution& solution) const {
+  PointFit fit = eagl::describe(solution.precision, solution.certificate, method_.tol, moments_);
+  fit.status = std::max(fit.status, solution.status);
+  fit.iterations = solution.sweeps;
+  return fit;
+}
+
+}  // namespace eagl

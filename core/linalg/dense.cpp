@@ -1,0 +1,192 @@
+#include "core/linalg/dense.hpp"
+
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+
+#include <algorithm>
+#include <cstddef>
+#include <limits>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "core/linalg/blas_permit.hpp"
+
+// The trailing arguments are the lengths that Fortran passes with each string.
+extern "C" {
+void dgemm_(const char* transpose_a, const char* transpose_b, const int* m, const int* n,
+            const int* k, const double* alpha, const double* a, const int* lda, const double* b,
+            const int* ldb, const double* beta, double* c, const int* ldc, std::size_t,
+            std::size_t);
+void dsyrk_(const char* triangle, const char* transpose, const int* n, const int* k,
+            const double* alpha, const double* a, const int* lda, const double* beta, double* c,
+            const int* ldc, std::size_t, std::size_t);
+void dsyevd_(const char* job, const char* triangle, const int* n, double* a, const int* lda,
+             double* values, double* work, const int* work_size, int* integer_work,
+             const int* integer_work_size, int* info, std::size_t, std::size_t);
+}
+
+namespace eagl {
+namespace {
+
+// Tiles depend on the size of the output alone, and so do the bits.
+constexpr int tile = 384;
+constexpr double zero = 0;
+
+// Calls work(first, width) for each run of `tile` columns. Isolation stops a waiting thread from
+// picking up outer work, which could need a lock that the caller holds.
+template <typename Work>
+void for_each_panel(int columns, const Work& work) {
+  if (columns <= tile) {
+    work(0, columns);
+    return;
+  }
+  tbb::this_task_arena::isolate([&] {
+    tbb::parallel_for(0, columns, tile,
+                      [&](int first) { work(first, std::min(tile, columns - first)); });
+  });
+}
+
+// Overwrites `matrix` with its eigenvectors if `job` is "V", and with scratch if it is "N".
+Vector decompose(const char* job, Matrix& matrix) {
+  const int p = static_cast<int>(matrix.rows());
+  Vector values(p);
+  if (p == 0) {
+    return values;
+  }
+  for (int column = 0; column < p; ++column) {
+    if (!matrix.col(column).tail(p - column).allFinite()) {
+      throw std::runtime_error("cannot find the eigenvalues of a matrix that is not finite");
+    }
+  }
+
+  const std::int64_t wanted = 1 + 70LL * p + (*job == 'V' ? 2LL * p * p : 0);
+  if (wanted > std::numeric_limits<int>::max()) {
+    throw std::invalid_argument("eigenvectors of " + std::to_string(p) +
+                                " variables are beyond LAPACK's 32-bit workspace");
+  }
+  const int work_size = static_cast<int>(wanted);
+  const int integer_work_size = 3 + 5 * p;
+  Vector work(work_size);
+  std::vector<int> integer_work(integer_work_size);
+
+  int info = 0;
+  const BlasPermit permit;
+  dsyevd_(job, "L", &p, matrix.data(), &p, values.data(), work.data(), &work_size,
+          integer_work.data(), &integer_work_size, &info, 1, 1);
+  if (info != 0) {
+    throw std::runtime_error("LAPACK's dsyevd failed with code " + std::to_string(info));
+  }
+  return values;
+}
+
+// Copies the upper triangle of some columns into the rows of the same numbers.
+void mirror(Matrix& matrix, int first, int width) {
+  constexpr int strip = 8;  // one cache line of each column written
+  for (int begin = first; begin < first + width; begin += strip) {
+    const int end = std::min(begin + strip, first + width);
+    for (int row = 0; row < end; ++row) {
+      for (int column = std::max(begin, row + 1); column < end; ++column) {
+        matrix(column, row) = matrix(row, column);
+      }
+    }
+  }
+}
+
+}  // namespace
+
+Eigensystem eigensystem(const Matrix& symmetric) {
+  Eigensystem system{{}, symmetric};
+  system.values = decompose("V", system.vectors);
+  return system;
+}
+
+Vector eigenvalues(const Matrix& symmetric) {
+  Matrix scratch = symmetric;
+  return decompose("N", scratch);
+}
+
+void cross_product(const Matrix& x, double factor, Matrix& out) {
+  const int n = static_cast<int>(x.rows());
+  const int p = static_cast<int>(x.cols());
+  out.resize(p, p);
+  if (x.size() == 0) {
+    out.setZero();
+    return;
+  }
+
+  for_each_panel(p, [&](int first, int width) {
+    const double* panel = x.col(first).data();
+    {
+      const BlasPermit permit;
+      dgemm_("T", "N", &first, &width, &n, &factor, x.data(), &n, panel, &n, &zero, &out(0, first),
+             &p, 1, 1);
+      dsyrk_("U", "T", &width, &n, &factor, panel, &n, &zero, &out(first, first), &p, 1, 1);
+    }
+    mirror(out, first, width);
+  });
+}
+
+Matrix product(const Matrix& a, const Matrix& b) {
+  if (a.cols() != b.rows()) {
+    throw std::logic_error("the factors of a matrix product do not conform");
+  }
+  if (a.size() == 0 || b.size() == 0) {
+    return Matrix::Zero(a.rows(), b.cols());
+  }
+
+  const int rows = static_cast<int>(a.rows());
+  const int inner = static_cast<int>(a.cols());
+  const double one = 1;
+  Matrix out(rows, b.cols());
+  for_each_panel(static_cast<int>(b.cols()), [&](int first, int width) {
+    const BlasPermit permit;
+    dgemm_("N", "N", &rows, &width, &inner, &one, a.data(), &rows, b.col(first).data(), &inner,
+           &zero, &out(0, first), &rows, 1, 1);
+  });
+  return out;
+}
+
+Matrix positive_root(const Eigensystem& system) {
+  const Index rank = (system.values.array() > 0).count();
+  return system.values.tail(rank).cwiseSqrt().asDiagonal() *
+         system.vectors.rightCols(rank).transpose();
+}
+
+// Alternating projections with Dykstra's correction (Higham 2002). A step costs p³, so large
+// matrices get few; whichever is last, its projection is rescaled to the wanted diagonal.
+Matrix nearest_psd(const Matrix& symmetric) {
+  const Index p = symmetric.rows();
+  const Vector deviations = symmetric.diagonal().cwiseSqrt();
+  const Vector inverses = (deviations.array() > 0).select(deviations.cwiseInverse(), 0);
+  Matrix corrected = inverses.asDiagonal() * symmetric * inverses.asDiagonal();
+  corrected.diagonal().setOnes();
+
+  Eigensystem system = eigensystem(corrected);
+  const bool constants_are_independent =
+      ((deviations.array() > 0) || (symmetric.array() == 0).rowwise().all()).all();
+  if (p == 0 || (constants_are_independent && system.values(0) >= -1e-14 * system.values(p - 1))) {
+    return symmetric;
+  }
+
+  const int steps = static_cast<int>(std::clamp(4e8 / p / p / p, 1.0, 500.0));
+  Matrix root = positive_root(system);
+  for (int step = 1; step < steps; ++step) {
+    const Vector shortfall = 1 - root.colwise().squaredNorm().transpose().array();
+    if (shortfall.cwiseAbs().maxCoeff() < 1e-9) {
+      break;
+    }
+    corrected.diagonal() += shortfall;
+    root = positive_root(eigensystem(corrected));
+  }
+
+  for (Index column = 0; column < p; ++column) {
+    root.col(column).normalize();
+    root.col(column) *= deviations(column);
+  }
+  cross_product(root, 1, corrected);
+  corrected.diagonal() = symmetric.diagonal();
+  return corrected;
+}
+
+}  // namespace eagl

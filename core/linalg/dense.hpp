@@ -1,0 +1,32 @@
+#pragma once
+
+// Dense linear algebra. dense.cpp is the only caller of BLAS and LAPACK. Every function here may be
+// called from several threads at once, and gives the same bits for any number of them.
+
+#include "core/linalg/matrix.hpp"
+
+namespace eagl {
+
+struct Eigensystem {
+  Vector values;   // ascending
+  Matrix vectors;  // orthonormal columns, in the order of the values
+};
+
+// Both read the lower triangle, and throw std::runtime_error if it is not finite.
+Eigensystem eigensystem(const Matrix& symmetric);
+Vector eigenvalues(const Matrix& symmetric);
+
+// out = factor · x'x, full and exactly symmetric, in the storage of `out` if it has the right size.
+void cross_product(const Matrix& x, double factor, Matrix& out);
+
+Matrix product(const Matrix& a, const Matrix& b);
+
+// R such that R'R is the matrix with its negative eigenvalues set to zero.
+Matrix positive_root(const Eigensystem& system);
+
+// A positive semidefinite matrix near `symmetric` with the same diagonal, which must not be
+// negative. Distance is measured between correlations, so units do not matter. A matrix that is
+// already positive semidefinite, up to rounding, comes back as it is.
+Matrix nearest_psd(const Matrix& symmetric);
+
+}  // namespace eagl

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "core/linalg/matrix.hpp"
+
+namespace eagl {
+
+Vector product(const SparseSymmetric& matrix, const Vector& x);
+
+// Both by Lanczos iteration in O(p) memory, to about 1e-10 of the spectral norm.
+double smallest_eigenvalue(const SparseSymmetric& matrix);
+double spectral_norm(const SparseSymmetric& matrix);
+
+}  // namespace eagl

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "eagl/sparse.hpp"
+
+namespace eagl {
+
+SparseSymmetric sparse_identity(int size);
+
+// The number of non-zeros above the diagonal.
+std::int64_t edge_count(const SparseSymmetric& matrix);
+
+std::vector<double> diagonal(const SparseSymmetric& matrix);
+
+// -ω_ij / √(ω_ii ω_jj) for each non-zero above the diagonal.
+std::vector<Entry> partial_correlations(const SparseSymmetric& precision);
+
+}  // namespace eagl

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace eagl {
+
+// The valid name at the least edit distance, ignoring case. Empty if none is plausibly meant.
+std::string nearest_name(std::string_view name, const std::vector<std::string>& valid);
+
+// Such as: unknown method "glaso"; did you mean "glasso"? Choose from glasso, eagl
+std::string unknown_name(std::string_view what, std::string_view name,
+                         const std::vector<std::string>& valid);
+
+}  // namespace eagl

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
+// Names and numbers as they stand in a message.
+namespace eagl {
+
+// On one line, and cut with an ellipsis after about `bytes`.
+std::string cut_short(std::string_view text, std::size_t bytes);
+
+// In quotes and cut to a length that suits a message.
+std::string quote(std::string_view text);
+
+// "'a', 'b' and 'c'", or the first few "and 20 more".
+std::string list_names(const std::vector<std::string>& names);
+
+// The shortest text that reads back as the same double, with an exponent only past 1e-4 and 1e16.
+std::string number_text(double value);
+
+// As printf's %g with that many significant digits.
+std::string number_text(double value, int digits);
+
+// Such as "1.5 GB".
+std::string format_bytes(double bytes);
+
+}  // namespace eagl

@@ -1,0 +1,180 @@
+#include "core/selection/estimate.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+#include "core/estimators/registry.hpp"
+#include "core/selection/scan.hpp"
+
+namespace eagl {
+namespace {
+
+using Scans = std::vector<std::vector<Scan>>;  // by method, then by selector
+
+// The folds advance together, so that no point past the last stop is ever solved.
+void run_scans(Scans& scans, FoldPaths& paths) {
+  for (int k = 0; k < paths.size(); ++k) {
+    for (std::vector<Scan>& of_method : scans) {
+      for (Scan& scan : of_method) {
+        if (!scan.live()) {
+          continue;
+        }
+        if (scan.uses_folds() && paths[k].folds.empty()) {
+          paths.solve_folds(k);
+        }
+        scan.step(paths, k);
+      }
+    }
+  }
+  for (std::vector<Scan>& of_method : scans) {
+    for (Scan& scan : of_method) {
+      scan.finish(paths);
+    }
+  }
+}
+
+// Turns what the scans found into one method's result.
+class ResultBuilder {
+ public:
+  ResultBuilder(const Sample& sample, const Method& method, const FoldPaths& paths,
+                const Scans& scans)
+      : sample_(sample), method_(method), paths_(paths), scans_(scans) {}
+
+  MethodResult build(const std::vector<Scan>& own, bool keep_path) {
+    for (const Scan& scan : own) {
+      Selection& selection = result_.selections.emplace_back(scan.selection(paths_));
+      rescale(selection.precision, scan.best());
+    }
+
+    for (int k = 0; k < paths_.size(); ++k) {
+      const FoldPaths::Point& point = paths_[k];
+      if (record_task(own, &Scan::used_whole, k, point.whole, 0) && keep_path) {
+        result_.path.push_back({tuning(k).gamma, *point.precision});
+        rescale(result_.path.back().precision, k);
+      }
+      for (std::size_t i = 0; i < point.folds.size(); ++i) {
+        record_task(own, &Scan::used_folds, k, point.folds[i], static_cast<int>(i) + 1);
+      }
+    }
+    return std::move(result_);
+  }
+
+ private:
+  Tuning tuning(int k) const {
+    return tuning_at(method_, paths_, k, static_cast<double>(sample_.p()));
+  }
+
+  void rescale(SparseSymmetric& precision, int k) const {
+    const double multiplier = tuning(k).multiplier;
+    const bool in_units = sample_.scale == Scale::standardize && !estimator_of(method_).unitless;
+    const Vector& deviations = paths_.deviations();
+    for (auto& [row, column, value] : precision.entries) {
+      value =
+          in_units ? multiplier * value / deviations[row] / deviations[column] : multiplier * value;
+    }
+  }
+
+  // Charges a solve to the selections that used it. Returns whether this method's did.
+  bool record_task(const std::vector<Scan>& own, bool (Scan::*used)(int) const, int k,
+                   const PointFit& fit, int fold) {
+    const auto uses = [&](const Scan& scan) { return (scan.*used)(k); };
+    if (std::none_of(own.begin(), own.end(), uses)) {
+      return false;
+    }
+
+    double users = 0;
+    for (const std::vector<Scan>& of_method : scans_) {
+      users += static_cast<double>(std::count_if(of_method.begin(), of_method.end(), uses));
+    }
+    for (std::size_t i = 0; i < own.size(); ++i) {
+      if (uses(own[i])) {
+        result_.selections[i].seconds += fit.seconds;
+        result_.selections[i].shared_seconds += fit.seconds / users;
+      }
+    }
+
+    const auto [gamma, alpha, multiplier] = tuning(k);
+    const double log_det = fit.log_det + static_cast<double>(sample_.p()) * std::log(multiplier);
+    result_.tasks.push_back({fold, gamma, multiplier * fit.trace, log_det, fit.edges, fit.status,
+                             fit.kkt, fit.iterations, fit.seconds});
+    return true;
+  }
+
+  const Sample& sample_;
+  const Method& method_;
+  const FoldPaths& paths_;
+  const Scans& scans_;
+  MethodResult result_;
+};
+
+// A convex problem that diverges has no solution, which is a fault of the input.
+void refuse_if_unbounded(const Method& method, const Selection& selection) {
+  if (selection.status != Status::diverged ||
+      (estimator_of(method).weight != nullptr && selection.gamma > 0)) {
+    return;
+  }
+  throw std::invalid_argument(
+      selection.gamma == 0
+          ? "gamma = 0 has no solution, because the covariance matrix is singular: there are no "
+            "more rows than variables, or some variables are collinear. Use a gamma above 0"
+          : "the problem has no solution, because entries without a penalty can grow without "
+            "bound. Penalise the diagonal, or give those edges a weight above 0");
+}
+
+}  // namespace
+
+std::string_view to_string(GridEnd end) {
+  constexpr std::string_view kNames[] = {"interior", "sparse", "dense"};
+  return kNames[static_cast<int>(end)];
+}
+
+std::vector<MethodResult> estimate(const Sample& sample, std::span<const Method> methods,
+                                   const SelectionOptions& options) {
+  Scans scans(methods.size());
+  for (std::size_t m = 0; m < methods.size(); ++m) {
+    if (path_key(methods[m]) != path_key(methods[0])) {
+      throw std::logic_error("methods that are estimated together must share their path");
+    }
+    if (needs_folds(methods[m], options.selectors) && sample.fold_count() < 2) {
+      throw std::invalid_argument(methods[m].type + " needs rows of data to cross-validate on");
+    }
+    for (const Selector selector : selectors_of(methods[m], options.selectors)) {
+      scans[m].emplace_back(methods[m], selector, sample, options);
+    }
+  }
+
+  FoldPaths paths(sample, methods[0], options);
+  run_scans(scans, paths);
+
+  std::vector<MethodResult> results;
+  for (std::size_t m = 0; m < methods.size(); ++m) {
+    results.push_back(
+        ResultBuilder(sample, methods[m], paths, scans).build(scans[m], options.keep_path));
+    for (const Selection& selection : results.back().selections) {
+      refuse_if_unbounded(methods[m], selection);
+    }
+  }
+  return results;
+}
+
+double memory_needed(const Method& method, std::int64_t n, std::int64_t p, int folds) {
+  const Estimator& estimator = estimator_of(method);
+  const double square = static_cast<double>(p) * static_cast<double>(p);
+  const double paths = folds + 1;
+  const double rows = 8 * static_cast<double>(n) * static_cast<double>(p) * (paths + 2);
+  const double covariances = 8 * square * (p <= kLargestKeptCovariance ? paths : 1);
+
+  // Bytes for each entry of a p × p matrix: a solve holds S, the penalties and W in single
+  // precision and the inverse in double. A dense estimate takes 8 in each of several forms.
+  const double solving = 20 * (p <= kLargestSideBySide ? paths : 1);
+  const bool dense =
+      estimator.terms == nullptr || estimator.terms(method, 1).lasso == 0 || method.gamma == 0.0;
+  if (dense && !estimator.unitless) {
+    return rows + covariances + square * (solving + 48 + (n < p ? 0 : 8 * paths));
+  }
+  const bool branches = estimator.weight != nullptr || estimator.tunes_alpha;
+  return rows + covariances + square * (solving + (branches ? 8 : 4) * paths);
+}
+
+}  // namespace eagl

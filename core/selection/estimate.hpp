@@ -1,0 +1,84 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/estimators/method.hpp"
+#include "core/linalg/sparse_symmetric.hpp"
+#include "core/sample/sample.hpp"
+#include "core/solver/status.hpp"
+
+namespace eagl {
+
+struct SelectionOptions {
+  std::vector<Selector> selectors = {Selector::cv};
+  double ratio = 1.13;     // between neighbours of the automatic grid
+  int max_points = 100;    // the automatic grid extends itself up to this length
+  int patience = 0;        // points without improvement that end a scan; 0 is the selector's own
+  double ebic_xi = 0.5;    // ξ of the extended BIC
+  bool keep_path = false;  // also return the whole sample's estimate at every γ that was solved
+  const std::atomic<bool>* stop = nullptr;  // once true, estimate() soon throws Interrupted
+};
+
+// One solve, as one method sees it. Trace and log det are those of the method's own estimate on the
+// fitted scale; the trace is against S in fold 0 and against the held-out rows otherwise.
+struct Task {
+  int fold = 0;
+  double gamma = 0;
+  double trace = 0;
+  double log_det = 0;
+  std::int64_t edges = 0;
+  Status status = Status::converged;
+  double kkt = 0;
+  int iterations = 0;
+  double seconds = 0;
+};
+
+struct CurvePoint {
+  double gamma = 0;
+  double criterion = 0;
+};
+
+// Where the selected γ lies: `sparse` is the largest γ tried, and `dense` the smallest that could
+// be.
+enum class GridEnd { interior, sparse, dense };
+
+std::string_view to_string(GridEnd end);
+
+struct Selection {
+  Selector selector = Selector::cv;
+  double gamma = 0;                   // NaN for a method without one
+  double alpha = 0;                   // likewise
+  Status status = Status::converged;  // converged only if every solve behind the choice did
+  double kkt = 0;
+  GridEnd grid_end = GridEnd::interior;
+  bool positive_definite = true;  // false for a sparsified ridge estimate that is indefinite
+  double seconds = 0;             // of the solves that this selection needs, as if run alone
+  double shared_seconds = 0;      // each solve's time split among the selections that used it
+  SparseSymmetric precision;      // on the scale that Sample::scale returns; empty if none exists
+  std::vector<CurvePoint> curve;
+};
+
+struct PathEstimate {
+  double gamma = 0;
+  SparseSymmetric precision;
+};
+
+struct MethodResult {
+  std::vector<Selection> selections;  // in the order of selectors_of()
+  std::vector<Task> tasks;
+  std::vector<PathEstimate> path;
+};
+
+// Selects γ and estimates the precision matrix for methods that have one path_key(). A method's
+// result does not depend on the other methods or on the number of threads, timings aside.
+// Throws std::invalid_argument for a problem without a solution, such as γ = 0 with singular S.
+std::vector<MethodResult> estimate(const Sample& sample, std::span<const Method> methods,
+                                   const SelectionOptions& options);
+
+// The most memory that estimate() takes, in bytes. `folds` is 0 when none are needed.
+double memory_needed(const Method& method, std::int64_t n, std::int64_t p, int folds);
+
+}  // namespace eagl

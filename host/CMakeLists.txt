@@ -1,0 +1,1 @@
+eagl_folder(host)

@@ -1,0 +1,259 @@
+#include "io/header.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <unordered_set>
+
+#include "io/labels.hpp"
+
+namespace eagl::io {
+namespace {
+
+using Head = std::deque<Row>;
+
+// The table's shape, as the lower half of the head shows it.
+struct Body {
+  std::size_t width = 0;
+  std::vector<std::size_t> numeric;  // the columns that hold numbers
+  bool fractions = false;            // whether most of those are not whole
+};
+
+// What a row has in the body's numeric columns.
+struct Content {
+  std::size_t numbers = 0;
+  std::size_t words = 0;
+};
+
+Body describe_body(const Head& head, Notation notation) {
+  Body body;
+  std::map<std::size_t, int> widths = {{0, 0}};
+  for (std::size_t i = head.size() / 2; i < head.size(); ++i) {
+    widths[head[i].size()] += head[i].comment ? 0 : 1;
+  }
+  for (const auto& [width, count] : widths) {
+    body.width = count >= widths[body.width] ? width : body.width;
+  }
+
+  std::int64_t fractions = 0;
+  for (std::size_t j = 0; j < body.width; ++j) {
+    Content content;
+    for (std::size_t i = head.size() / 2; i < head.size(); ++i) {
+      if (is_number(head[i][j])) {
+        const double value = parse_number(head[i][j], notation).value_or(0);
+        fractions += value != std::floor(value) ? 1 : -1;
+        ++content.numbers;
+      } else if (!is_missing(head[i][j])) {
+        ++content.words;
+      }
+    }
+    if (content.numbers > 0 && content.numbers >= content.words) {
+      body.numeric.push_back(j);
+    }
+  }
+  body.fractions = fractions > 0;
+  return body;
+}
+
+Content content_of(const Row& row, const Body& body) {
+  Content content;
+  for (const std::size_t j : body.numeric) {
+    if (j >= row.size()) {
+      break;
+    }
+    if (is_number(row[j])) {
+      ++content.numbers;
+    } else if (!is_missing(row[j])) {
+      ++content.words;
+    }
+  }
+  return content;
+}
+
+// How much a row looks like the names of the columns: its distinct cells, or 0 if it cannot be.
+std::size_t header_score(const Row& row, const Body& body) {
+  const Content content = content_of(row, body);
+  if (content.words == 0 || content.words < content.numbers || row.filled_size() > body.width) {
+    return 0;
+  }
+
+  std::unordered_set<std::string_view> distinct;
+  std::size_t filled = 0;
+  for (std::size_t j = 0; j < row.size(); ++j) {
+    filled += row[j].empty() ? 0 : 1;
+    if (!row[j].empty() && !is_number(row[j])) {
+      distinct.insert(row[j]);
+    }
+  }
+  return 2 * filled > body.numeric.size() || filled + 1 == body.width ? distinct.size() : 0;
+}
+
+// Of the rows above `end`. Group names and units have fewer distinct cells than names do. In a tie
+// the upper row wins, unless it may be a title: one set off by an empty row, or split at blanks.
+std::optional<std::size_t> best_header(const Head& head, std::size_t end, const Body& body,
+                                       char separator) {
+  std::optional<std::size_t> best;
+  std::size_t best_score = 0;
+  for (std::size_t i = 0; i < end; ++i) {
+    const std::size_t score = header_score(head[i], body);
+    const bool below_title =
+        best && (separator == ' ' || head[*best].comment || head[i].line > head[i - 1].line + 1);
+    if (score > best_score || (score > 0 && score + 1 >= best_score && below_title)) {
+      best = i;
+      best_score = score;
+    }
+  }
+  return best;
+}
+
+// Whether a row of numbers names the columns, as pandas' 0, 1, 2, ... or years do.
+bool numbers_are_names(const Rows& rows, const Head& head, std::size_t index, const Body& body,
+                       Notation notation, const ReadOptions& options) {
+  const Row& row = head[index];
+  if (index + 1 == head.size()) {
+    return false;
+  }
+  const std::string_view below = head[index + 1][0];
+  const bool labelled = body.numeric.front() > 0;
+  if (row.size() + 1 == body.width && (labelled || below == "1")) {
+    return true;
+  }
+  if (row[0].empty() && (labelled || below == "0" || below == "1") && row.size() > 1) {
+    return labelled || head.back()[0] != below;
+  }
+  if (labelled && (names_rows(row[0]) || (is_date(below) && !is_date(row[0])))) {
+    return true;
+  }
+  if (options.square || body.numeric.size() < 2) {
+    return false;
+  }
+
+  Sequence sequence;
+  for (const std::size_t j : body.numeric) {
+    sequence.add(parse_number(row[j], notation));
+  }
+  const bool several = sequence.size >= 3;
+  if (sequence.counts() && ((several && body.fractions) || sequence.size >= 8)) {
+    return true;
+  }
+  if ((sequence.counts() && (body.fractions || sequence.size >= 5)) ||
+      (several && sequence.whole && sequence.rising && body.fractions)) {
+    rows.refuse(row.line,
+                "these whole numbers are ambiguous: they may name the columns or be data" +
+                    advice(options.flags, "--header yes or --header no"));
+  }
+  return false;
+}
+
+// Places in the head.
+struct Start {
+  std::optional<std::size_t> header;
+  std::size_t data = 0;
+};
+
+Start locate(Rows& rows, const Body& body, Notation notation, const ReadOptions& options) {
+  const Head& head = rows.head();
+  const Format& format = options.format;
+  if (body.numeric.empty() || (format.skip && format.header)) {
+    return format.header.value_or(true) ? Start{0, 1} : Start{};
+  }
+
+  std::size_t solid = 0;  // the first row that is mostly numbers
+  while (solid < head.size() && (head[solid].comment || 2 * content_of(head[solid], body).numbers <=
+                                                            body.numeric.size())) {
+    ++solid;
+  }
+  std::size_t start = solid;
+  while (start > 0 && !head[start - 1].comment && content_of(head[start - 1], body).words == 0 &&
+         (content_of(head[start - 1], body).numbers > 0 || head[start - 1].size() == body.width)) {
+    --start;
+  }
+  if (format.header == false) {
+    return {std::nullopt, format.skip ? 0 : start};
+  }
+
+  const std::size_t end = format.skip ? std::min<std::size_t>(solid, 1) : solid;
+  if (const auto best = best_header(head, end, body, rows.separator())) {
+    return {best, *best + 1};
+  }
+  if (solid < head.size() &&
+      (format.header == true || numbers_are_names(rows, head, solid, body, notation, options))) {
+    return {solid, solid + 1};
+  }
+
+  // Several words right above the numbers are a header that does not fit them, not a title.
+  if (start > 0 && !head[start - 1].comment && content_of(head[start - 1], body).words > 1 &&
+      (rows.separator() != ' ' || head[start - 1].size() > body.width)) {
+    return {start - 1, start};
+  }
+  return {std::nullopt, format.skip ? 0 : start};
+}
+
+std::vector<std::string> names_in(const Row& header, const Head& data, const Body& body) {
+  std::size_t width = !data.empty() && data[0].size() == header.size() ? header.size() : body.width;
+  const auto unused = [&](const Row& row) { return row[width - 1].empty(); };
+  while (width > header.filled_size() && std::ranges::all_of(data, unused)) {
+    --width;
+  }
+
+  // R's write.table gives the row names no cell in the header.
+  std::vector<std::string> names(header.size() + 1 == width ? 1 : 0);
+  const std::size_t cells = std::max(header.filled_size(), std::min(header.size(), width));
+  for (std::size_t j = 0; j < cells; ++j) {
+    names.push_back(to_label(header[j]));
+  }
+  return names;
+}
+
+}  // namespace
+
+Header take_header(Rows& rows, const ReadOptions& options, Notation notation,
+                   std::vector<std::string>& notes) {
+  Head& head = rows.head();
+  const Body body = describe_body(head, notation);
+  const auto [place, start] = locate(rows, body, notation, options);
+  if (const std::size_t titles = place.value_or(start); titles > 0) {
+    notes.push_back(fmt::format("skipped {} above the table, from {} on line {}",
+                                titles == 1 ? "1 row" : fmt::format("{} rows", titles),
+                                quote(head[0][0]), head[0].line));
+  }
+
+  const Row names = place ? head[*place] : Row();
+  head.erase(head.begin(), head.begin() + static_cast<std::ptrdiff_t>(start));
+  if (!place) {
+    return {std::vector<std::string>(body.width), 0};
+  }
+
+  if (const Content content = content_of(names, body); content.words == 0 && content.numbers > 0) {
+    notes.push_back(fmt::format("took the numbers on line {} for the columns' names", names.line));
+  }
+  while (head.size() > 1 && body.numeric.size() > 1) {
+    const Content content = content_of(head[0], body);
+    if (content.numbers > 0 || (content.words == 0 && !options.square) ||
+        std::ranges::count(options.text, head[0][0]) +
+                std::ranges::count(options.ignore, head[0][0]) >
+            0) {
+      break;
+    }
+    notes.push_back(
+        fmt::format("skipped line {}, below the header: it has no numbers", head[0].line));
+    head.pop_front();
+  }
+  return {names_in(names, head, body), names.line};
+}
+
+void check_width(const Rows& rows, const Row& row, std::size_t width, bool flags) {
+  if (row.size() < width || row.filled_size() > width) {
+    rows.refuse(
+        row.line,
+        fmt::format("{} {} where the table has {} columns. Every row needs a cell for each column, "
+                    "and quotes around text that holds the separator ({}){}",
+                    row.size(), row.size() == 1 ? "cell" : "cells", width,
+                    rows.separator() == '\t' ? "tab" : quote(std::string(1, rows.separator())),
+                    advice(flags, "--separator or --skip if the layout was misjudged")));
+  }
+}
+
+}  // namespace eagl::io

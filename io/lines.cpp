@@ -1,0 +1,216 @@
+#include "io/lines.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <string_view>
+#include <utility>
+
+namespace eagl::io {
+namespace {
+
+using namespace std::string_view_literals;
+
+void refuse_other_formats(std::string_view start, const std::string& source) {
+  constexpr std::string_view kSave = "save the table as CSV";
+  constexpr std::string_view kUnpack = "only gzip is read, so decompress it first";
+  constexpr std::array<std::string_view, 3> kFormats[] = {
+      {"PK\x03\x04", "a spreadsheet workbook or a zip archive", "save the sheet as CSV"},
+      {"\xd0\xcf\x11\xe0", "a spreadsheet workbook", "save the sheet as CSV"},
+      {"\x89HDF", "an HDF5 file", kSave},
+      {"\x93NUMPY", "a NumPy array", kSave},
+      {"PAR1\x15", "a Parquet file", kSave},
+      {"RDX2\n", "an R workspace", kSave},
+      {"RDX3\n", "an R workspace", kSave},
+      {"X\n\0\0"sv, "an R object", kSave},
+      {"$FL2", "an SPSS file", kSave},
+      {"MATLAB 5.0 MAT", "a MATLAB file", kSave},
+      {"%PDF-", "a PDF document", kSave},
+      {"%%MatrixMarket", "a Matrix Market file", kSave},
+      {"<?xml", "an XML document", kSave},
+      {"<!DOCTYPE", "a web page", kSave},
+      {"<html", "a web page", kSave},
+      {"BZh91AY", "compressed with bzip2", kUnpack},
+      {"\xfd\x37zXZ", "compressed with xz", kUnpack},
+      {"\x28\xb5\x2f\xfd", "compressed with zstd", kUnpack}};
+  for (const auto& [magic, what, advice] : kFormats) {
+    if (start.starts_with(magic)) {
+      throw std::invalid_argument(
+          fmt::format("{} is {}, not a text table; {}", source, what, advice));
+    }
+  }
+}
+
+// Without a byte-order mark, UTF-16 shows in the zero high bytes of digits and separators.
+std::string wide_encoding(std::string_view start) {
+  constexpr std::array<std::string_view, 2> kMarks[] = {{"\xff\xfe\0\0"sv, "UTF-32LE"},
+                                                        {"\0\0\xfe\xff"sv, "UTF-32BE"},
+                                                        {"\xff\xfe", "UTF-16LE"},
+                                                        {"\xfe\xff", "UTF-16BE"}};
+  for (const auto& [mark, name] : kMarks) {
+    if (start.starts_with(mark)) {
+      return std::string(name);
+    }
+  }
+
+  std::array<std::size_t, 2> zeros = {0, 0};
+  for (std::size_t i = 0; i < start.size(); ++i) {
+    zeros[i % 2] += start[i] == 0 ? 1 : 0;
+  }
+  const auto [fewer, more] = std::minmax(zeros[0], zeros[1]);
+  if (more > start.size() / 4 && fewer * 10 < more) {
+    return zeros[1] > zeros[0] ? "UTF-16LE" : "UTF-16BE";
+  }
+  return "";
+}
+
+bool is_utf8(std::string_view text) {
+  constexpr std::array<char32_t, 4> kSmallest = {0, 0x80, 0x800, 0x10000};
+  for (std::size_t i = 0; i < text.size();) {
+    const auto lead = static_cast<unsigned char>(text[i++]);
+    if (lead < 0x80) {
+      continue;
+    }
+    if (lead < 0xc2 || lead > 0xf4) {
+      return false;
+    }
+
+    const int following = lead < 0xe0 ? 1 : (lead < 0xf0 ? 2 : 3);
+    char32_t code = lead & (0x3f >> following);
+    for (int k = 0; k < following; ++k, ++i) {
+      if (i == text.size() || (text[i] & 0xc0) != 0x80) {
+        return false;
+      }
+      code = (code << 6) | (text[i] & 0x3f);
+    }
+    if (code < kSmallest[following] || code > 0x10ffff || (code >= 0xd800 && code < 0xe000)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+iconv_t open_converter(const std::string& encoding) {
+  iconv_t converter = iconv_open("UTF-8", encoding.c_str());
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) {
+    throw std::invalid_argument(
+        fmt::format("unknown encoding '{}'; `iconv --list` prints the known ones", encoding));
+  }
+  return converter;
+}
+
+// Moves all whole characters from `from` to the end of `to`. Returns false at an invalid one.
+bool convert(iconv_t converter, std::string& from, std::string& to) {
+  char* in = from.data();
+  std::size_t in_left = from.size();
+  int error = E2BIG;
+  while (error == E2BIG) {
+    std::size_t out_left = 2 * in_left + 16;
+    to.resize(to.size() + out_left);
+    char* out = to.data() + to.size() - out_left;
+    const bool failed = iconv(converter, &in, &in_left, &out, &out_left) == std::size_t(-1);
+    error = failed ? errno : 0;
+    to.resize(to.size() - out_left);
+  }
+  from.erase(0, from.size() - in_left);
+  return error != EILSEQ;
+}
+
+}  // namespace
+
+Lines::Lines(const std::string& path, const std::string& encoding, const Limits& limits)
+    : source_(source_name(path)),
+      line_bytes_(limits.line_bytes),
+      bytes_(path, limits),
+      converter_(nullptr, iconv_close),
+      legacy_(nullptr, iconv_close) {
+  bytes_.append_to(raw_);
+  refuse_other_formats(raw_, source_);
+
+  encoding_ = encoding.empty() ? wide_encoding(raw_) : encoding;
+  if (!encoding_.empty()) {
+    converter_.reset(open_converter(encoding_));
+  }
+}
+
+bool Lines::refill() {
+  const bool more = bytes_.append_to(raw_);
+  if (raw_.empty()) {
+    return false;
+  }
+
+  text_.clear();
+  position_ = 0;
+  if (!converter_) {
+    text_.swap(raw_);
+  } else if (!convert(converter_.get(), raw_, text_) || (!more && !raw_.empty())) {
+    throw std::invalid_argument(
+        fmt::format("{}, line {}: this is not valid {}; save the file as UTF-8", source_,
+                    count_ + 1 + std::ranges::count(text_, '\n'), encoding_));
+  }
+  return true;
+}
+
+void Lines::decode_legacy(std::string& line) {
+  if (!legacy_) {
+    legacy_.reset(open_converter("WINDOWS-1252"));
+    first_legacy_line_ = count_;
+  }
+
+  std::string decoded;
+  if (!convert(legacy_.get(), line, decoded)) {
+    throw std::invalid_argument(fmt::format(
+        "{}, line {}: the encoding is neither UTF-8 nor Windows-1252; save the file as UTF-8, or "
+        "give `eagl fit` its --encoding",
+        source_, count_));
+  }
+  line = std::move(decoded);
+}
+
+bool Lines::next(std::string& line) {
+  line.clear();
+  bool ended = false;
+  while (!ended && (position_ < text_.size() || refill())) {
+    if (position_ == text_.size()) {
+      continue;
+    }
+    if (std::exchange(after_return_, false) && text_[position_] == '\n') {
+      ++position_;
+      continue;
+    }
+
+    const auto start = text_.begin() + static_cast<std::ptrdiff_t>(position_);
+    const auto end =
+        std::find_if(start, text_.end(), [](char c) { return c == '\n' || c == '\r'; });
+    if (std::find(start, end, '\0') != end) {
+      throw std::invalid_argument(
+          fmt::format("{}, line {}: a zero byte, so this is not a text table; save it as CSV",
+                      source_, count_ + 1));
+    }
+    if (std::ssize(line) + (end - start) > line_bytes_) {
+      throw std::invalid_argument(fmt::format("{}, line {}: longer than the limit of {} bytes",
+                                              source_, count_ + 1, line_bytes_));
+    }
+
+    line.append(start, end);
+    ended = end != text_.end();
+    after_return_ = ended && *end == '\r';
+    position_ = end - text_.begin() + (ended ? 1 : 0);
+  }
+  if (!ended && line.empty()) {
+    return false;
+  }
+
+  ++count_;
+  if (line.starts_with("\xef\xbb\xbf")) {
+    line.erase(0, 3);
+  }
+  if (!is_utf8(line)) {
+    decode_legacy(line);
+  }
+  return true;
+}
+
+}  // namespace eagl::io

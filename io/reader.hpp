@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "io/format.hpp"
+
+// Every data file is read here, as docs/data-files.md describes. The path "-" is standard input.
+// Bad input throws std::invalid_argument with a message for the user; nothing is logged.
+namespace eagl::io {
+
+struct ReadOptions {
+  Format format;
+  Limits limits;
+  bool transpose = false;           // the file has a variable in each row
+  std::vector<std::string> ignore;  // columns to leave out
+  std::vector<std::string> text;    // columns to return as text, such as class labels
+  bool allow_infinite = false;
+  bool square = false;  // a matrix, in which a row or column that counts up is data
+  bool flags = false;   // messages may point to `fit`'s flags
+};
+
+// The numeric columns of a file.
+struct Data {
+  std::string source;              // the path, or "standard input"
+  std::vector<std::string> names;  // distinct; V1, V2, ... unless `named`
+  bool named = false;
+  std::int64_t rows = 0;
+  std::vector<double> values;  // rows × columns, a column after a column; NaN where missing
+
+  // The row names, or else the first date or identifier column, even if ignored; or empty.
+  std::vector<std::string> row_labels;
+  std::map<std::string, std::vector<std::string>> text;  // ReadOptions::text; "" where missing
+  std::vector<std::string> notes;                        // what was left out or assumed
+
+  std::int64_t columns() const { return std::ssize(names); }
+  double at(std::int64_t row, std::int64_t column) const { return values[column * rows + row]; }
+};
+
+Data read_data(const std::string& path, const ReadOptions& options = {});
+
+// read_data() for a square, symmetric matrix without missing entries, with or without names.
+// Triangles that differ by rounding are averaged, and an empty triangle is filled from the other.
+Data read_symmetric(const std::string& path, const ReadOptions& options = {});
+
+// A small table as text, trimmed and in UTF-8. Every row has a cell for each name of the header.
+struct TextTable {
+  std::string source;
+  std::vector<std::string> header;  // the first row; V1, V2, ... if Format::header is false
+  std::vector<std::vector<std::string>> rows;
+  std::vector<std::int64_t> lines;  // where each row is in the file, from 1
+  char decimal = '.';
+
+  // The place of a column, whatever the case of its name, or -1.
+  int find(const std::string& name) const;
+
+  // NaN for a missing value. Anything else but a number throws, naming line and column.
+  double number(std::size_t row, std::size_t column) const;
+};
+
+TextTable read_text_table(const std::string& path, const Format& format = {});
+
+}  // namespace eagl::io

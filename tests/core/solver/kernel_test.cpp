@@ -1,0 +1,186 @@
+#include <doctest/doctest.h>
+#include <hwy/targets.h>
+
+#include "../objectives.hpp"
+#include "core/solver/buffer.hpp"
+#include "core/solver/certificate.hpp"
+#include "core/solver/simd.hpp"
+#include "core/solver/solver.hpp"
+
+namespace eagl::test {
+namespace {
+
+template <class Check>
+void on_each_target(const Check& check) {
+  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    hwy::GetChosenTarget().Update(target);
+    const std::string name = simd_target();
+    CAPTURE(name);
+    check();
+  }
+  hwy::SetSupportedTargetsForTest(0);
+  hwy::GetChosenTarget().Update(hwy::SupportedTargets());
+}
+
+// A matrix as the kernels take it.
+template <class Real>
+struct Padded {
+  explicit Padded(const Matrix& matrix) : stride(padded<Real>(static_cast<int>(matrix.rows()))) {
+    const std::size_t size = stride * padded<Real>(static_cast<int>(matrix.cols()));
+    std::fill_n(buffer.reserve(size), size, 0);
+    for (Index j = 0; j < matrix.cols(); ++j) {
+      std::copy_n(matrix.col(j).data(), matrix.rows(), column(j));
+    }
+  }
+
+  Real* column(Index j) { return buffer.data() + j * stride; }
+
+  std::size_t stride;
+  Buffer<Real> buffer;
+};
+
+TEST_CASE_TEMPLATE("the column kernels match plain loops on every target", Real, float, double) {
+  on_each_target([] {
+    const SweepKernels<Real> kernels = sweep_kernels<Real>();
+    for (const int size : {3, 16, 47, 250}) {
+      Padded<Real> w(covariance_of(random_rows(30, size, size)));
+      const int length = static_cast<int>(w.stride);
+      for (const int step : {1, 3, 40}) {
+        std::vector<int> rows;
+        std::vector<std::size_t> offsets;
+        std::vector<Real> factors;
+        for (int i = 1; i < size; i += step) {
+          rows.push_back(i);
+          offsets.push_back(i * w.stride);
+          factors.push_back(Real(1) / i);
+        }
+        const int count = static_cast<int>(rows.size());
+        rows.resize(length, 7);
+
+        Padded<Real> gram(Matrix::Ones(padded<Real>(count), count));
+        gather_gram(w.column(0), offsets.data(), rows.data(), count, gram.column(0));
+        Padded<Real> sum(Matrix::Ones(size, 1));
+        kernels.combine(w.column(0), offsets.data(), factors.data(), count, length, sum.column(0));
+
+        int wrong = 0;
+        for (int b = 0; b < count; ++b) {
+          for (int a = 0; a < gram.stride; ++a) {
+            wrong += gram.column(b)[a] != (a < count ? w.column(rows[b])[rows[a]] : 0);
+          }
+        }
+        for (int i = 0; i < size; ++i) {
+          double expected = 0;
+          for (int t = 0; t < count; ++t) {
+            expected += factors[t] * w.column(rows[t])[i];
+          }
+          wrong += !(std::abs(sum.column(0)[i] - expected) < 1e-5);
+        }
+        CHECK(wrong == 0);
+      }
+
+      const Vector values = Vector::LinSpaced(size, -1, 2);
+      const Vector scaled = (values.cwiseAbs2() * 0.5).cwiseMax(0.1).cwiseMin(1.5);
+      Eigen::VectorX<Real> narrowed(size);
+      kernels.scale_column(values.data(), values.data(), 0.5, 0.1, 1.5, size, narrowed.data());
+      CHECK((narrowed == scaled.cast<Real>()));
+
+      Padded<Real> limit(Matrix::Constant(size, 1, 0.2));
+      std::vector<int> expected;
+      std::vector<Real> moved;
+      Real largest = 0;
+      for (int i = 0; i < size; ++i) {
+        const Real gap = w.column(0)[i] - w.column(1)[i];
+        if (std::abs(gap) > Real(0.2)) {
+          expected.push_back(i);
+        }
+        moved.push_back(w.column(1)[i] + 2 * gap);
+        largest = std::max(largest, std::abs(gap));
+      }
+      std::vector<int> found(length);
+      found.resize(
+          kernels.find_violations(w.column(0), w.column(1), limit.column(0), length, found.data()));
+      CHECK(found == expected);
+      CHECK(kernels.move_column(w.column(0), 2, length, w.column(1)) == largest);
+      CHECK(std::equal(moved.begin(), moved.end(), w.column(1)));
+    }
+  });
+}
+
+TEST_CASE("the small lasso matches coordinate descent on every target") {
+  const int size = 37;
+  const Matrix covariance = covariance_of(random_rows(50, size + 1, 1));
+  const Matrix gram = covariance.topLeftCorner(size, size);
+  const Vector s = covariance.col(size).head(size);
+  const Vector lambda = Vector::LinSpaced(size, 0, 0.1);
+
+  Vector expected = Vector::Zero(size);
+  for (int pass = 0; pass < 2000; ++pass) {
+    for (int a = 0; a < size; ++a) {
+      const double z = s[a] - gram.col(a).dot(expected) + gram(a, a) * expected[a];
+      expected[a] = std::copysign(std::max(std::abs(z) - lambda[a], 0.0), z) / gram(a, a);
+    }
+  }
+
+  on_each_target([&] {
+    Padded<double> g(gram);
+    Matrix vectors = Matrix::Zero(size, 9);
+    vectors.leftCols(3) << s, lambda, Vector::Ones(size);
+    Padded<double> v(vectors);
+    sweep_kernels<double>().solve_lasso({size, static_cast<int>(g.stride), g.column(0), v.column(0),
+                                         v.column(1), v.column(2), v.column(3)},
+                                        1e-13);
+    CHECK((Vector::Map(v.column(2), size) - expected).norm() < 1e-10);
+  });
+}
+
+TEST_CASE("the sparse inverse matches a plain Cholesky inverse on every target") {
+  for (const int size : {1, 7, 60, 203, 430}) {
+    for (const double threshold : {0.0, 0.35, 0.6}) {
+      Matrix matrix = covariance_of(random_rows(40, size, size));
+      matrix = (matrix.array().abs() > threshold).select(matrix, 0);
+      matrix.diagonal() = matrix.cwiseAbs().colwise().sum().array() + 0.1;
+      const Matrix expected = plain_inverse(matrix);
+      SparseSymmetric sparse = to_sparse(matrix);
+
+      on_each_target([&] {
+        SparseInverse inverse;
+        CHECK(inverse.invert(size, sparse.entries).value_or(HUGE_VAL) ==
+              doctest::Approx(plain_log_det(matrix)).epsilon(1e-12));
+        const Matrix found =
+            Matrix::NullaryExpr(size, size, [&](Index i, Index j) { return inverse(i, j); });
+        CHECK(found.isApprox(expected, 1e-12));
+      });
+
+      sparse.entries.back().value = -1;
+      CHECK_FALSE(SparseInverse().invert(size, sparse.entries).has_value());
+    }
+  }
+}
+
+TEST_CASE("a path is certified on every target, and a spoiled estimate is not") {
+  const int p = 90;
+  const Matrix covariance = covariance_of(random_rows(40, p, 2));
+  on_each_target([&] {
+    Problem problem{.size = p, .covariance = covariance.data()};
+    Solver solver;
+    Solution solution;
+    for (const double gamma : {0.8, 0.4, 0.2, 0.1}) {
+      problem.lasso.lambda = gamma;
+      problem.diagonal.assign(p, {.lasso = gamma});
+      solver.solve(problem, solution, 0.5, {}, solution);
+      const Objective objective = printed_objective("glasso", covariance, gamma, 1);
+      CHECK(kkt_violation(objective, to_dense(solution.precision)) <= 1e-4);
+
+      SparseSymmetric spoiled = solution.precision;
+      std::erase_if(spoiled.entries,
+                    [](const Entry& e) { return e.row != e.column && e.column % 7 == 4; });
+      const double violation = kkt_violation(objective, to_dense(spoiled));
+      CHECK(violation > 1e-3);
+      CHECK(certify(problem, spoiled).kkt == doctest::Approx(violation));
+    }
+  });
+}
+
+}  // namespace
+}  // namespace eagl::test
