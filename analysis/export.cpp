@@ -6,6 +6,7 @@
 #include <sstream>
 #include <stdexcept>
 
+#include "analysis/network/nodes.hpp"
 #include "analysis/page/page.hpp"
 #include "analysis/wording.hpp"
 #include "core/notes/suggestion.hpp"
@@ -219,6 +220,12 @@ void write_graphml(std::ostream& out, const NamedMatrix& matrix) {
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns">
   <key id="name" for="node" attr.name="name" attr.type="string"/>
   <key id="diagonal" for="node" attr.name="precision" attr.type="double"/>
+  <key id="degree" for="node" attr.name="degree" attr.type="int"/>
+  <key id="strength" for="node" attr.name="strength" attr.type="double"/>
+  <key id="expected_influence" for="node" attr.name="expected_influence" attr.type="double"/>
+  <key id="closeness" for="node" attr.name="closeness" attr.type="double"/>
+  <key id="betweenness" for="node" attr.name="betweenness" attr.type="double"/>
+  <key id="block" for="node" attr.name="block" attr.type="int"/>
   <key id="precision" for="edge" attr.name="precision" attr.type="double"/>
   <key id="partial" for="edge" attr.name="partial_correlation" attr.type="double"/>
   <graph edgedefault="undirected">
@@ -228,11 +235,18 @@ void write_graphml(std::ostream& out, const NamedMatrix& matrix) {
   }
 
   const std::vector<double> own = diagonal(matrix.precision);
+  const Frame nodes("nodes", nodes_table(matrix.precision, matrix.names));
   for (std::size_t k = 0; k < own.size(); ++k) {
     out << fmt::format(
-        R"(    <node id="n{}"><data key="name">{}</data><data key="diagonal">{}</data></node>)"
-        "\n",
-        k + 1, escape_xml(matrix.names[k]), own[k]);
+        R"(    <node id="n{}"><data key="name">{}</data><data key="diagonal">{}</data>)", k + 1,
+        escape_xml(matrix.names[k]), own[k]);
+    for (const char* key :
+         {"degree", "strength", "expected_influence", "closeness", "betweenness", "block"}) {
+      if (const double value = nodes.number(key, k); !std::isnan(value)) {
+        out << fmt::format(R"(<data key="{}">{}</data>)", key, value);
+      }
+    }
+    out << "</node>\n";
   }
   for (const auto& [a, b, value] : matrix.precision.entries) {
     if (a != b) {

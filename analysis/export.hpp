@@ -34,8 +34,8 @@ struct NamedMatrix {
 // dropped.
 NamedMatrix choose_matrix(const Results& results, const std::string& group, const Choice& choice);
 
-// An undirected graph. Nodes have `name` and `precision`; edges `precision` and
-// `partial_correlation`.
+// An undirected graph. Nodes have `precision` and those columns of nodes_table() that are not NaN;
+// edges have `precision` and `partial_correlation`.
 void write_graphml(std::ostream& out, const NamedMatrix& matrix);
 
 // The report's figures, a line of name and title for each.

@@ -13,9 +13,8 @@ struct Groups {
   std::vector<int> group;          // by variable; -1 for none
 };
 
-// From a file with a variable and its group in the first two columns. Rows for other variables,
-// such as a header, are passed over; a file without any for these variables throws.
-Groups read_groups(const std::string& path, const std::vector<std::string>& variables);
+// From the name of each variable's group, which is empty for none.
+Groups groups_of(const std::vector<std::string>& labels);
 
 // The network's own communities, named "block 1", "block 2", ...
 Groups groups_of(const Network& network);

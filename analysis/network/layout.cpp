@@ -5,7 +5,7 @@
 #include <numbers>
 #include <numeric>
 
-#include "analysis/network/network.hpp"
+#include "core/inference/adjacency.hpp"
 
 namespace eagl::analysis {
 namespace {

@@ -1,125 +1,11 @@
 #include "analysis/network/network.hpp"
 
-#include <algorithm>
 #include <cmath>
-#include <numeric>
-#include <tuple>
 
 #include "analysis/statistics.hpp"
+#include "core/inference/communities.hpp"
 
 namespace eagl::analysis {
-namespace {
-
-constexpr std::size_t kMostEdges = 20'000;
-constexpr int kMostPasses = 12;
-
-// Moves each node to the neighbouring community c with the most k_in(c) − k Σ(c) / 2m, which is the
-// gain in modularity, until none moves.
-std::vector<int> move_nodes(const Adjacency& graph) {
-  std::vector<int> label(graph.size());
-  std::iota(label.begin(), label.end(), 0);
-  std::vector<double> strength(graph.size());
-  for (std::size_t node = 0; node < graph.size(); ++node) {
-    for (const Neighbour& neighbour : graph[node]) {
-      strength[node] += neighbour.weight;
-    }
-  }
-  const double total = std::accumulate(strength.begin(), strength.end(), 0.0);
-  std::vector<double> inside = strength;
-  std::vector<double> link(graph.size());
-
-  bool moved = true;
-  for (int pass = 0; pass < kMostPasses && moved; ++pass) {
-    moved = false;
-    for (int node = 0; node < std::ssize(graph); ++node) {
-      for (const Neighbour& neighbour : graph[node]) {
-        link[label[neighbour.node]] += neighbour.node == node ? 0 : neighbour.weight;
-      }
-      inside[label[node]] -= strength[node];
-      const auto gain = [&](int c) { return link[c] - strength[node] * inside[c] / total; };
-
-      int best = label[node];
-      for (const Neighbour& neighbour : graph[node]) {
-        best = gain(label[neighbour.node]) > gain(best) + 1e-12 ? label[neighbour.node] : best;
-      }
-      for (const Neighbour& neighbour : graph[node]) {
-        link[label[neighbour.node]] = 0;
-      }
-      moved = moved || best != label[node];
-      label[node] = best;
-      inside[best] += strength[node];
-    }
-  }
-  return label;
-}
-
-// Renumbers the labels from 0, in the order of first use, and returns how many there are.
-int compact(std::vector<int>& labels) {
-  std::vector<int> fresh(labels.size(), -1);
-  int count = 0;
-  for (int& label : labels) {
-    fresh[label] = fresh[label] < 0 ? count++ : fresh[label];
-    label = fresh[label];
-  }
-  return count;
-}
-
-// Walks each community depth first along its strongest edges, so that a chain becomes a band.
-std::vector<std::vector<int>> walk_communities(const Adjacency& graph,
-                                               const std::vector<int>& labels) {
-  std::vector<std::vector<int>> members(graph.size());
-  std::vector<bool> seen(graph.size());
-  for (int root = 0; root < std::ssize(graph); ++root) {
-    for (std::vector<int> stack = {root}; !stack.empty();) {
-      const int node = stack.back();
-      stack.pop_back();
-      if (seen[node] || graph[node].empty()) {
-        continue;
-      }
-      seen[node] = true;
-      members[labels[node]].push_back(node);
-      for (auto next = graph[node].rbegin(); next != graph[node].rend(); ++next) {
-        if (labels[next->node] == labels[node]) {
-          stack.push_back(next->node);
-        }
-      }
-    }
-  }
-  std::erase_if(members, [](const auto& nodes) { return nodes.empty(); });
-  std::ranges::stable_sort(members, std::greater(), [](const auto& nodes) { return nodes.size(); });
-  return members;
-}
-
-}  // namespace
-
-Adjacency adjacency_of(int size, const std::vector<Entry>& edges) {
-  Adjacency graph(size);
-  for (const Entry& edge : edges) {
-    graph[edge.row].push_back({edge.column, std::abs(edge.value)});
-    graph[edge.column].push_back({edge.row, std::abs(edge.value)});
-  }
-  return graph;
-}
-
-std::vector<int> find_communities(int size, std::vector<Entry> edges) {
-  std::vector<int> membership(size);
-  std::iota(membership.begin(), membership.end(), 0);
-  while (true) {
-    std::vector<int> labels = move_nodes(adjacency_of(size, edges));
-    const int count = compact(labels);
-    if (count == size) {
-      return membership;
-    }
-
-    size = count;
-    for (int& label : membership) {
-      label = labels[label];
-    }
-    for (Entry& edge : edges) {
-      edge = {labels[edge.row], labels[edge.column], edge.value};
-    }
-  }
-}
 
 Network network_of(const SparseSymmetric& precision) {
   Network network{.size = precision.size, .edges = partial_correlations(precision)};
@@ -138,23 +24,10 @@ Network network_of(const SparseSymmetric& precision) {
   }
   network.deviation = summarize(values, Functional::mean).sd;
 
-  const auto rank = [](const Entry& edge) {
-    return std::tuple(-std::abs(edge.value), edge.column, edge.row);
-  };
-  if (edges.size() > kMostEdges) {
-    std::ranges::nth_element(edges, edges.begin() + kMostEdges, {}, rank);
-    edges.resize(kMostEdges);
-  }
-  std::ranges::sort(edges, {}, rank);
-
-  network.communities =
-      walk_communities(adjacency_of(network.size, edges), find_communities(network.size, edges));
-  network.community.assign(network.size, -1);
-  for (int place = 0; place < std::ssize(network.communities); ++place) {
-    for (const int node : network.communities[place]) {
-      network.community[node] = place;
-    }
-  }
+  edges = strongest_edges(std::move(edges), kMostCommunityEdges);
+  Communities found = find_communities(network.size, edges);
+  network.communities = std::move(found.members);
+  network.community = std::move(found.community);
   return network;
 }
 

@@ -25,16 +25,4 @@ struct Network {
 
 Network network_of(const SparseSymmetric& precision);
 
-// Labels from 0 that give a high modularity, with |value| as an edge's weight: the Louvain method
-// (Blondel, Guillaume, Lambiotte and Lefebvre 2008), visiting nodes in order.
-std::vector<int> find_communities(int size, std::vector<Entry> edges);
-
-// For each node, its neighbours in the order of the edges.
-struct Neighbour {
-  int node = 0;
-  double weight = 0;
-};
-using Adjacency = std::vector<std::vector<Neighbour>>;
-Adjacency adjacency_of(int size, const std::vector<Entry>& edges);
-
 }  // namespace eagl::analysis

@@ -3,8 +3,10 @@
 #include <cmath>
 
 #include "analysis/network/drawing.hpp"
+#include "analysis/network/nodes.hpp"
 #include "analysis/page/page.hpp"
 #include "analysis/wording.hpp"
+#include "io/groups.hpp"
 
 namespace eagl::analysis {
 namespace {
@@ -127,22 +129,37 @@ std::string controls_of(const Network& network) {
                {"disabled", has_rule ? "" : "disabled"}});
 }
 
+// From the file, or else as the fit was given them. There are no names if neither has any.
+Groups users_groups(const Results& results, const std::vector<std::string>& names,
+                    const std::filesystem::path& file) {
+  if (!file.empty()) {
+    return groups_of(io::read_groups(file, names));
+  }
+  const Frame variables = results.read("variables");
+  return variables.has("group") && variables.size() == names.size()
+             ? groups_of(variables.text("group"))
+             : Groups{};
+}
+
 void add_network(Page& page, const Results& results, const Frame& index, std::size_t row,
                  const std::filesystem::path& groups_file) {
-  const Network network = network_of(results.matrix("estimates", index, row));
+  const SparseSymmetric precision = results.matrix("estimates", index, row);
+  const Network network = network_of(precision);
   const std::vector<std::string> names = results.variables(network.size);
-  const bool given = !groups_file.empty();
-  const Groups groups = given ? read_groups(groups_file, names) : groups_of(network);
+  const Groups users = users_groups(results, names, groups_file);
+  const bool given = !users.names.empty();
+  const Groups groups = given ? users : groups_of(network);
 
   state_network(page, results.rows(), network, names);
   if (const auto missing = std::ranges::count(groups.group, -1); given && missing > 0) {
-    page.findings.push_back(fmt::format("{} gives no group to {}.", groups_file.filename().string(),
-                                        counted(missing, "variable")));
+    page.findings.push_back(
+        fmt::format("The table of groups gives no group to {}.", counted(missing, "variable")));
   }
   if (network.edges.empty()) {
     return;
   }
   page.sections = {{"Network", controls_of(network), {network_figure(network, names, groups)}},
+                   {.title = "Centrality", .figures = {centrality_figure(precision, names)}},
                    {.title = "Blocks",
                     .figures = {heat_map_figure(network, names)},
                     .sheets = {blocks_sheet(network, names, given ? &groups : nullptr)}},
@@ -166,8 +183,11 @@ Page fit_page(const Results& results, const std::filesystem::path& groups) {
     add_network(page, results, index, found - result.begin(), groups);
   }
   const Frame notes = results.read("notes");
-  for (std::size_t k = 0; k < std::min(notes.size(), kListedNotes); ++k) {
-    page.findings.push_back("On the data: " + notes.text("text")[k]);
+  for (std::size_t k = 0, listed = 0; k < notes.size() && listed < kListedNotes; ++k) {
+    if (!notes.has("level") || notes.text("level")[k] != "caution") {
+      page.findings.push_back("On the data: " + notes.text("text")[k]);
+      ++listed;
+    }
   }
   page.sections.push_back(
       {.title = "Selection", .figures = selection_figures(results, blocks_of(results))});

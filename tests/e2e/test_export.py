@@ -89,6 +89,16 @@ def test_graphml_opens_in_networkx(runs, tmp_path):
     np.testing.assert_allclose(networkx.to_numpy_array(graph, weight="partial_correlation"),
                                partial, atol=1e-12)
 
+    for *_, edge in graph.edges(data=True):
+        edge["length"] = 1 / abs(edge["partial_correlation"])
+    nodes = pd.DataFrame([node for _, node in graph.nodes(data=True)])
+    between = networkx.betweenness_centrality(graph, weight="length", normalized=False)
+    np.testing.assert_allclose(nodes.betweenness, 2 * np.array(list(between.values())))
+    np.testing.assert_allclose(nodes.strength, abs(partial).sum(axis=0))
+    np.testing.assert_allclose(nodes.expected_influence, partial.sum(axis=0))
+    assert list(nodes.degree) == [degree for _, degree in graph.degree]
+    assert nodes.block.max() > 1 and list(nodes.block > 0) == list(nodes.degree > 0)
+
 
 @pytest.mark.parametrize("kind, expected", [
     ("simulation", {"error-against-n", "selection-cv", "selection-bic", "true-graphs", "published",
@@ -96,14 +106,14 @@ def test_graphml_opens_in_networkx(runs, tmp_path):
                     "sweep-gamma-model-1-n-40-cv"}),
     ("classification", {"distributions-labelled-cv"}),
     ("portfolio", {"cumulative-returns", "risk-reward"}),
-    ("fit", {"network", "heat-map", "selection-cv"})])
+    ("fit", {"network", "centrality", "heat-map", "selection-cv"})])
 def test_figures_are_standalone_svg(runs, kind, expected):
     listed = run_eagl("export", runs / kind, "--what", "figures").stdout.splitlines()
     assert expected <= {line.split()[0] for line in listed}
     for name in expected:
         text = run_eagl("export", runs / kind, "--figure", name).stdout
         assert ElementTree.fromstring(text).tag == "{http://www.w3.org/2000/svg}svg"
-        assert "nan" not in text and "inf" not in text
+        assert not re.search("nan|inf(?!luence)", text)
 
 
 def test_exports_of_a_troubled_run_say_so(runs):

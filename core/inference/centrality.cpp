@@ -1,0 +1,186 @@
+#include "core/inference/centrality.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <limits>
+#include <numeric>
+#include <queue>
+#include <utility>
+
+#include "core/linalg/parallel.hpp"
+#include "core/linalg/stop.hpp"
+
+namespace eagl {
+namespace {
+
+constexpr double kPathTie = 1e-10;
+constexpr int kSourcesPerTask = 32;  // fixed, so that sums do not depend on the threads
+
+bool joins_two_nodes(const Entry& entry) {
+  return entry.row != entry.column && std::abs(entry.value) > 0;
+}
+
+// Node k's edges are those from start[k] to start[k + 1].
+struct EdgeLengths {
+  std::vector<int> start;
+  std::vector<int> neighbour;
+  std::vector<double> length;
+};
+
+EdgeLengths edge_lengths(const std::vector<int>& degree, std::span<const Entry> edges) {
+  EdgeLengths graph{.start = std::vector<int>(degree.size() + 1)};
+  std::partial_sum(degree.begin(), degree.end(), graph.start.begin() + 1);
+  graph.neighbour.resize(graph.start.back());
+  graph.length.resize(graph.start.back());
+
+  std::vector<int> next = graph.start;
+  for (const Entry& edge : edges) {
+    if (joins_two_nodes(edge)) {
+      for (const auto& [from, to] : {std::pair{edge.row, edge.column}, {edge.column, edge.row}}) {
+        graph.neighbour[next[from]] = to;
+        graph.length[next[from]++] = 1 / std::abs(edge.value);
+      }
+    }
+  }
+  return graph;
+}
+
+// Dijkstra's search from one source after another, with the path counts of Brandes (2001).
+class ShortestPaths {
+ public:
+  explicit ShortestPaths(const EdgeLengths& graph)
+      : graph_(graph), distance_(graph.start.size() - 1), nodes_(distance_.size()) {}
+
+  void search(int source) {
+    std::ranges::fill(distance_, std::numeric_limits<double>::infinity());
+    std::ranges::fill(nodes_, Node{});
+    steps_.clear();
+    order_.clear();
+
+    distance_[source] = 0;
+    nodes_[source].paths = 1;
+    queue_.emplace(0, source);
+    while (!queue_.empty()) {
+      const int node = queue_.top().second;
+      queue_.pop();
+      if (!nodes_[node].settled) {
+        settle(node);
+      }
+    }
+  }
+
+  double closeness() const {
+    const double total = std::accumulate(distance_.begin(), distance_.end(), 0.0);
+    return total > 0 ? 1 / total : 0;
+  }
+
+  // δ(u) = Σ σ(u) / σ(v) (1 + δ(v)) over the nodes v that a shortest path enters from u.
+  void add_dependencies(std::vector<double>& betweenness) {
+    for (std::size_t k = order_.size() - 1; k > 0; --k) {
+      const Node& node = nodes_[order_[k]];
+      for (int step = node.last_step; step >= 0; step = steps_[step].other) {
+        Node& from = nodes_[steps_[step].from];
+        from.dependency += from.paths / node.paths * (1 + node.dependency);
+      }
+      betweenness[order_[k]] += node.dependency;
+    }
+  }
+
+ private:
+  struct Node {
+    double paths = 0;       // σ
+    double dependency = 0;  // δ
+    int last_step = -1;
+    bool settled = false;
+  };
+
+  // The last step of a shortest path to some node, in a list of all such steps to that node.
+  struct Step {
+    int from = 0;
+    int other = -1;
+  };
+
+  void settle(int from) {
+    nodes_[from].settled = true;
+    order_.push_back(from);
+    const double here = distance_[from];
+    for (int k = graph_.start[from], end = graph_.start[from + 1]; k < end; ++k) {
+      const int to = graph_.neighbour[k];
+      const double there = here + graph_.length[k];
+      if (there * (1 - kPathTie) >= distance_[to] || nodes_[to].settled) {
+        continue;
+      }
+      Node& node = nodes_[to];
+      if (there * (1 + kPathTie) < distance_[to]) {
+        node = {};
+        distance_[to] = there;
+        queue_.emplace(there, to);
+      }
+      node.paths += nodes_[from].paths;
+      steps_.push_back({.from = from, .other = node.last_step});
+      node.last_step = static_cast<int>(steps_.size()) - 1;
+    }
+  }
+
+  using Arrival = std::pair<double, int>;
+
+  const EdgeLengths& graph_;
+  std::vector<double> distance_;
+  std::vector<Node> nodes_;
+  std::vector<Step> steps_;
+  std::vector<int> order_;  // of settling
+  std::priority_queue<Arrival, std::vector<Arrival>, std::greater<>> queue_;
+};
+
+}  // namespace
+
+Centralities local_centralities(int size, std::span<const Entry> partial_correlations) {
+  const std::vector<double> unknown(size, std::numeric_limits<double>::quiet_NaN());
+  Centralities result{.degree = std::vector<int>(size),
+                      .strength = std::vector<double>(size),
+                      .expected_influence = std::vector<double>(size),
+                      .closeness = unknown,
+                      .betweenness = unknown};
+  for (const Entry& edge : partial_correlations) {
+    if (joins_two_nodes(edge)) {
+      for (const int node : {edge.row, edge.column}) {
+        ++result.degree[node];
+        result.strength[node] += std::abs(edge.value);
+        result.expected_influence[node] += edge.value;
+      }
+    }
+  }
+  return result;
+}
+
+Centralities centralities(int size, std::span<const Entry> partial_correlations,
+                          const std::atomic<bool>* stop) {
+  Centralities result = local_centralities(size, partial_correlations);
+  const double edges = std::accumulate(result.degree.begin(), result.degree.end(), 0.0) / 2;
+  if (size > kMostPathNodes || size * edges > kMostPathNodesTimesEdges) {
+    return result;
+  }
+
+  const EdgeLengths graph = edge_lengths(result.degree, partial_correlations);
+  std::vector<std::vector<double>> shares((size + kSourcesPerTask - 1) / kSourcesPerTask);
+  for_each_index(shares.size(), size > 4 * kSourcesPerTask, [&](std::size_t task) {
+    ShortestPaths paths(graph);
+    shares[task].resize(size);
+    const int first = static_cast<int>(task) * kSourcesPerTask;
+    for (int source = first; source < std::min(size, first + kSourcesPerTask); ++source) {
+      throw_if_stopped(stop);
+      paths.search(source);
+      result.closeness[source] = paths.closeness();
+      paths.add_dependencies(shares[task]);
+    }
+  });
+
+  std::ranges::fill(result.betweenness, 0);
+  for (const std::vector<double>& share : shares) {
+    std::ranges::transform(result.betweenness, share, result.betweenness.begin(), std::plus());
+  }
+  return result;
+}
+
+}  // namespace eagl

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <atomic>
+#include <span>
+#include <vector>
+
+#include "eagl/sparse.hpp"
+
+namespace eagl {
+
+// By node, as qgraph::centrality defines them. An edge of weight w has the length 1 / |w|.
+struct Centralities {
+  std::vector<int> degree;
+  std::vector<double> strength;            // Σ |w|
+  std::vector<double> expected_influence;  // Σ w
+
+  // 1 / Σ of the distances to the other nodes. It is 0 throughout a graph that is not connected.
+  std::vector<double> closeness;
+
+  // How many shortest paths between other nodes pass through this one. A pair counts once in each
+  // direction, and paths whose lengths agree to ten digits share that count equally.
+  std::vector<double> betweenness;
+};
+
+// Shortest paths from every node cost nodes × edges. Past either limit they would take longer than
+// the fit, and closeness and betweenness are NaN.
+inline constexpr int kMostPathNodes = 2'000;
+inline constexpr double kMostPathNodesTimesEdges = 2e8;
+
+// Each pair is given once. Zeros and entries on the diagonal are passed over.
+Centralities centralities(int size, std::span<const Entry> partial_correlations,
+                          const std::atomic<bool>* stop = nullptr);
+
+// The same with closeness and betweenness left NaN, in one pass over the edges.
+Centralities local_centralities(int size, std::span<const Entry> partial_correlations);
+
+}  // namespace eagl
