@@ -1,0 +1,31 @@
+#pragma once
+
+// Estimates of the correlations of a Gaussian vector that is seen through increasing functions.
+// `rows` is n × p, finite but for NaN where a value is missing, and each pair of variables uses the
+// rows that have both. A result is exactly symmetric with a unit diagonal, but need not be positive
+// semidefinite. A pair is NaN if it shares under two rows, or a variable is constant on them.
+
+#include <atomic>
+#include <span>
+#include <vector>
+
+#include "core/linalg/matrix.hpp"
+
+namespace eagl {
+
+// Whole numbers with at most 7 distinct values, NaN aside.
+bool is_ordinal(std::span<const double> values);
+
+// 2 sin(πρ / 6), for Spearman's ρ of the mean ranks within the shared rows.
+Matrix spearman_correlations(const Matrix& rows, const std::atomic<bool>* stop);
+
+// sin(πτ / 2), for Kendall's τ-b.
+Matrix kendall_correlations(const Matrix& rows, const std::atomic<bool>* stop);
+
+// Two-step estimates, inside (-1, 1): polychoric for two ordinal variables, polyserial for one and
+// Pearson's for none. A variable's thresholds, or its mean and variance, come from all its values.
+// Throws std::invalid_argument if a variable that is marked ordinal has over 7 distinct values.
+Matrix polychoric_correlations(const Matrix& rows, const std::vector<bool>& ordinal,
+                               const std::atomic<bool>* stop);
+
+}  // namespace eagl

@@ -1,0 +1,34 @@
+#pragma once
+
+// The inner loops, compiled for each instruction set.
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include "core/sample/correlations/likelihood.hpp"
+
+namespace eagl {
+
+// Sets bit i of a cleared set where values[i] == value, and returns how many those are.
+std::ptrdiff_t mark_equal(std::span<const double> values, double value, std::uint64_t* set);
+
+// out[a + b × stride] = the size of the intersection of set a of x and set b of y.
+void count_intersections(const std::uint64_t* x, int x_sets, const std::uint64_t* y, int y_sets,
+                         std::ptrdiff_t words, double* out, int stride);
+
+// Concordant minus discordant pairs, for x in increasing order and 0 ≤ y < y_levels.
+std::int64_t concordance(std::span<const int> x, std::span<const int> y, int y_levels);
+
+// The arrays below go on to a multiple of this length, with finite values.
+constexpr int kPadding = 8;
+
+// out_i += weight × exp(a x_i + b y_i), where the exponent is not positive.
+void add_exponentials(double weight, double a, const double* x, double b, const double* y,
+                      int count, double* out);
+
+// Σ log(Φ(upper_i cosh t - z_i sinh t) - Φ(lower_i cosh t - z_i sinh t)), accurate in the tails.
+LogLikelihood polyserial_likelihood(const double* z, const double* lower, const double* upper,
+                                    std::ptrdiff_t count, double t);
+
+}  // namespace eagl
