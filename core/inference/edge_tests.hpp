@@ -26,14 +26,23 @@ struct EdgeTests {
   std::vector<PairTest> pairs;  // all pairs, by column and then row
 };
 
-// `correlations` is the Pearson correlation matrix of n independent rows, from which `covariates`
-// more columns were regressed out. `variance_factor` is 1 for Gaussian rows, and otherwise
-// kurtosis_factor(). Throws std::invalid_argument for an argument that is out of range.
-EdgeTests test_edges(const Matrix& correlations, std::int64_t n, int covariates,
-                     const std::atomic<bool>* stop, double variance_factor = 1);
+// How rows depart from the Gaussian, which is the default.
+struct SampleShape {
+  struct Margin {
+    double skewness = 0;
+    double kurtosis = 0;  // the excess over 3 that the variance factor leaves, at least 0
+  };
+  double variance_factor = 1;   // by how much heavy-tailed rows inflate a correlation's variance
+  std::vector<Margin> margins;  // for each variable, or empty
+};
 
-// By how much heavy tails inflate the variance of a correlation. It is at least 1, and exactly 1
-// if chance explains the excess. `rows` are centred, in any units, and have these correlations.
-double kurtosis_factor(const Matrix& rows, const Matrix& correlations);
+// `rows` are centred, in any units, and have these correlations. A departure that chance explains
+// counts as none.
+SampleShape measure_shape(const Matrix& rows, const Matrix& correlations);
+
+// `correlations` is the Pearson correlation matrix of n independent rows, from which `covariates`
+// more columns were regressed out. Throws std::invalid_argument for an argument out of range.
+EdgeTests test_edges(const Matrix& correlations, std::int64_t n, int covariates,
+                     const std::atomic<bool>* stop, const SampleShape& shape = {});
 
 }  // namespace eagl

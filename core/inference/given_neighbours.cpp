@@ -1,99 +1,120 @@
-// Let e_i be the residual of variable i on its neighbours, and σ_i its deviation. A pair has three
-// estimates of its partial correlation ρ:
+// Let e_i be the residual of variable i on its neighbours. A pair has three estimates of its
+// partial correlation ρ:
 //
-//   b_ij + b_ji + cor(e_i, e_j)   b_ij is σ_j / σ_i times the coefficient of j in the regression of
-//                                 i, or 0 for no neighbour (Liu 2013). It is right if either
-//                                 neighbourhood is complete, and has variance 1 / n at ρ = 0.
-//   c_ij, and likewise c_ji       as b_ij, but with j added to the neighbours. It needs those of i
-//   to
-//                                 be complete, and has variance (1 - a_ij) / n, where a_ij is the
-//                                 share of var(j | neighbours of i) that the other variables
-//                                 explain.
+//   c_ij, and likewise c_ji   the coefficient of j in the regression of i, times σ_j / σ_i, the
+//   ratio
+//                             of residual deviations, once each is a neighbour of the other. It
+//                             needs all neighbours of i, and at ρ = 0 has variance (1 - a_ij) / n,
+//                             where a_ij is the share of var(j | neighbours of i) that those of j
+//                             explain.
+//   the two-sided estimate    cor(e_i, e_j), plus c_ij if j is a neighbour of i, plus c_ji if i is
+//   one
+//                             of j (Liu 2013). It needs either neighbourhood, and has variance 1 /
+//                             n.
 //
-// The first is moved part of the way, w, to each of the others. At ρ = 0 the two moves have
-// variances a_ij / n and a_ji / n and covariance a_ij a_ji / n, and each is uncorrelated with its
-// end, so n times the variance of the sum is  1 - w (2 - w) (a_ij + a_ji) + 2 w² a_ij a_ji.
+// The two-sided estimate is moved the part w_i of the way to c_ij, and w_j of the way to c_ji. The
+// whole moves have variances a_ij / n and a_ji / n and covariance a_ij a_ji / n, and each is
+// uncorrelated with its end. So n times the variance of the result is
+//
+//   1 - w_i (2 - w_i) a_ij - w_j (2 - w_j) a_ji + 2 w_i w_j a_ij a_ji.
 
 #include <algorithm>
 #include <cmath>
 
+#include "core/inference/node_regression.hpp"
 #include "core/inference/pair_estimates.hpp"
-#include "core/linalg/dense.hpp"
 #include "core/linalg/parallel.hpp"
 #include "core/linalg/stop.hpp"
 
 namespace eagl {
 namespace {
 
-// w. More finds more edges at hubs, and more false ones where the pilot misses neighbours.
-constexpr double kOneSidedWeight = 0.3;
+// The largest w. More finds more edges at hubs, and more false ones where neighbours are missed.
+constexpr double kOneSidedWeight = 0.4;
 
-// The sum is right to first order only, and can pass 1. Above this size it gives way to the sample
-// partial correlation given both neighbourhoods, which costs a factorisation.
+// The result is right to first order only, and can pass 1. Above this size it gives way to the
+// sample partial correlation given both neighbourhoods, which costs a factorisation.
 constexpr double kStrongCorrelation = 0.5;
 
-// The candidates that are no linear function of earlier ones, and the upper triangular U that
-// makes them orthonormal: U'RU = I.
-struct OrthonormalBasis {
-  std::vector<int> variables;
-  Matrix transform;
+struct OneSided {
+  double move = 0;   // c_ij less the two-sided estimate
+  double share = 0;  // a_ij
 };
 
-OrthonormalBasis orthonormalise(const Matrix& correlations, const std::vector<int>& candidates) {
-  std::vector<int> variables;
-  Matrix u = Matrix::Zero(std::ssize(candidates), std::ssize(candidates));
-  Vector column(u.rows());
-  Vector projection(u.rows());
-  for (const int candidate : candidates) {
-    const Index k = std::ssize(variables);
-    for (Index m = 0; m < k; ++m) {
-      column(m) = correlations(variables[m], candidate);
-      projection(m) = u.col(m).head(m + 1).dot(column.head(m + 1));
-    }
-    const double rest = 1 - projection.head(k).squaredNorm();
-    if (rest > kCollinearVariance) {
-      for (Index m = 0; m < k; ++m) {
-        u.col(k).head(m + 1) -= projection(m) * u.col(m).head(m + 1);
-      }
-      u(k, k) = 1;
-      u.col(k) /= std::sqrt(rest);
-      variables.push_back(candidate);
-    }
-  }
-  return {.variables = variables,
-          .transform = u.topLeftCorner(std::ssize(variables), std::ssize(variables))};
+struct ThreeEstimates {
+  PairEstimate two_sided;
+  OneSided first;
+  OneSided second;
+};
+
+std::size_t place_of_pair(std::size_t i, std::size_t j) {
+  return j * (j - 1) / 2 + i;
 }
 
-// The regression of variable i. The vectors of length p have an entry for each j.
-struct NodeRegression {
-  std::vector<int> neighbours;
-  Vector coefficients;  // of the neighbours
-  double variance = 0;  // σ_i²
-  Vector covariances;   // cov(e_i, j)
-  Vector slopes;        // the coefficient of j, once it is added to the neighbours
-  Vector spreads;       // var(j | the neighbours other than j)
-  std::vector<bool> is_neighbour;
-};
-
-NodeRegression regress_on_neighbours(const Matrix& correlations, Index i,
-                                     const std::vector<int>& candidates) {
-  const auto [neighbours, u] = orthonormalise(correlations, candidates);
-  const Matrix loadings = product(correlations(Eigen::indexing::all, neighbours), u);
-  const Vector own = loadings.row(i);
-
-  NodeRegression node{.neighbours = neighbours,
-                      .coefficients = u * own,
-                      .variance = 1 - own.squaredNorm(),
-                      .covariances = correlations.col(i) - loadings * own,
-                      .spreads = 1 - loadings.rowwise().squaredNorm().array(),
-                      .is_neighbour = std::vector<bool>(correlations.rows())};
-  node.slopes = node.covariances.cwiseQuotient(node.spreads);
-  for (Index k = 0; k < std::ssize(neighbours); ++k) {
-    node.slopes(neighbours[k]) = node.coefficients(k);
-    node.spreads(neighbours[k]) = 1 / u.row(k).squaredNorm();
-    node.is_neighbour[neighbours[k]] = true;
+ThreeEstimates estimate_three_ways(const std::vector<NodeRegression>& nodes, double n, int i,
+                                   int j) {
+  const NodeRegression& first = nodes[i];
+  const NodeRegression& second = nodes[j];
+  const bool first_has = first.is_neighbour[j] != 0;
+  const bool second_has = second.is_neighbour[i] != 0;
+  if (std::min(first.spreads(j), second.spreads(i)) <= kCollinearVariance) {
+    return {};
   }
-  return node;
+  const double first_variance =
+      first.variance - (first_has ? 0 : first.slopes(j) * first.covariances(j));
+  const double second_variance =
+      second.variance - (second_has ? 0 : second.slopes(i) * second.covariances(i));
+  if (std::min(first_variance, second_variance) <= kCollinearVariance) {
+    return {};
+  }
+
+  double covariance = second.covariances(i);
+  Index given = std::ssize(first.neighbours) + std::ssize(second.neighbours) -
+                first.is_neighbour[j] - second.is_neighbour[i];
+  for (Index m = 0; m < std::ssize(first.neighbours); ++m) {
+    covariance -= first.coefficients(m) * second.covariances(first.neighbours[m]);
+    given -= second.is_neighbour[first.neighbours[m]];
+  }
+
+  const double ratio = std::sqrt(second_variance / first_variance);
+  const double c_ij = first.slopes(j) * ratio;
+  const double c_ji = second.slopes(i) / ratio;
+  const double r = covariance / std::sqrt(first.variance * second.variance) +
+                   (first_has ? c_ij : 0) + (second_has ? c_ji : 0);
+
+  // Leaving i out of the regression of j divides its variance by 1 - ρ².
+  const double without = 1 / (1 - std::min(r * r, 0.9));
+  return {.two_sided = {.r = r, .df = n - 2 - static_cast<double>(given)},
+          .first = {.move = c_ij - r,
+                    .share = std::max(0.0, 1 - without * second_variance / first.spreads(j))},
+          .second = {.move = c_ji - r,
+                     .share = std::max(0.0, 1 - without * first_variance / second.spreads(i))}};
+}
+
+// Moves that are larger than their variance allows show that a variable's one-sided estimates are
+// biased. Its w is divided by the square of that excess.
+Vector one_sided_weights(const std::vector<ThreeEstimates>& pairs, int p) {
+  Vector observed = Vector::Zero(p);
+  Vector expected = Vector::Zero(p);
+  for (int j = 0; j < p; ++j) {
+    for (int i = 0; i < j; ++i) {
+      const auto& [two_sided, first, second] = pairs[place_of_pair(i, j)];
+      observed(i) += two_sided.df * first.move * first.move;
+      observed(j) += two_sided.df * second.move * second.move;
+      expected(i) += first.share;
+      expected(j) += second.share;
+    }
+  }
+  return kOneSidedWeight * (observed.array() > expected.array())
+                               .select((expected.array() / observed.array()).square(), 1);
+}
+
+PairEstimate move_towards_one_sided(const ThreeEstimates& pair, double w_i, double w_j) {
+  const double u_i = w_i * pair.first.share;
+  const double u_j = w_j * pair.second.share;
+  return {.r = pair.two_sided.r + w_i * pair.first.move + w_j * pair.second.move,
+          .df = pair.two_sided.df,
+          .variance = 1 - (2 - w_i) * u_i - (2 - w_j) * u_j + 2 * u_i * u_j};
 }
 
 PairEstimate estimate_given_union(const Matrix& correlations, double n,
@@ -101,77 +122,34 @@ PairEstimate estimate_given_union(const Matrix& correlations, double n,
   std::vector<int> given = nodes[i].neighbours;
   given.insert(given.end(), nodes[j].neighbours.begin(), nodes[j].neighbours.end());
   std::erase_if(given, [&](int k) { return k == i || k == j; });
-  const auto [variables, u] = orthonormalise(correlations, given);
-
-  const Vector first = u.transpose() * Vector(correlations.col(i)(variables));
-  const Vector second = u.transpose() * Vector(correlations.col(j)(variables));
-  const double first_rest = 1 - first.squaredNorm();
-  const double second_rest = 1 - second.squaredNorm();
-  if (std::min(first_rest, second_rest) <= kCollinearVariance) {
-    return {};
-  }
-  return {.r = (correlations(i, j) - first.dot(second)) / std::sqrt(first_rest * second_rest),
-          .df = n - 2 - static_cast<double>(variables.size())};
-}
-
-PairEstimate combine_regressions(const std::vector<NodeRegression>& nodes, double n, int i, int j) {
-  const NodeRegression& first = nodes[i];
-  const NodeRegression& second = nodes[j];
-  if (std::min({first.variance, second.variance, first.spreads(j), second.spreads(i)}) <=
-      kCollinearVariance) {
-    return {};
-  }
-
-  double covariance = second.covariances(i);
-  Index given = std::ssize(second.neighbours) - (second.is_neighbour[i] ? 1 : 0);
-  for (Index k = 0; k < std::ssize(first.neighbours); ++k) {
-    const int neighbour = first.neighbours[k];
-    covariance -= first.coefficients(k) * second.covariances(neighbour);
-    given += neighbour != j && !second.is_neighbour[neighbour] ? 1 : 0;
-  }
-
-  const double ratio = std::sqrt(second.variance / first.variance);
-  const double c_ij = first.slopes(j) * ratio;
-  const double c_ji = second.slopes(i) / ratio;
-  const double two_sided = (first.is_neighbour[j] ? c_ij : 0) +
-                           (second.is_neighbour[i] ? c_ji : 0) +
-                           covariance / (first.variance * ratio);
-
-  // If i is a neighbour of j, σ_j² is short of the variance given the others by the factor 1 - ρ².
-  const double unexplained = 1 - std::min(two_sided * two_sided, 0.9);
-  const auto share = [&](const NodeRegression& node, int other, double spread) {
-    return std::max(0.0, 1 - node.variance / (node.is_neighbour[other] ? unexplained : 1) / spread);
-  };
-  const double a_ij = share(second, i, first.spreads(j));
-  const double a_ji = share(first, j, second.spreads(i));
-
-  constexpr double w = kOneSidedWeight;
-  return {.r = two_sided + w * (c_ij + c_ji - 2 * two_sided),
-          .df = n - 2 - static_cast<double>(given),
-          .variance = 1 - w * (2 - w) * (a_ij + a_ji) + 2 * w * w * a_ij * a_ji};
+  const auto [r, rank] = correlation_given(correlations, i, j, given);
+  return {.r = r, .df = n - 2 - static_cast<double>(rank)};
 }
 
 }  // namespace
 
 std::vector<PairEstimate> estimate_given_neighbours(const Matrix& correlations, double n,
-                                                    const Neighbourhoods& neighbourhoods,
+                                                    const std::vector<NodeRegression>& nodes,
                                                     const std::atomic<bool>* stop) {
-  const std::size_t p = correlations.rows();
-  const bool parallel = p >= 100;
-  std::vector<NodeRegression> nodes(p);
-  for_each_index(p, parallel, [&](Index i) {
-    throw_if_stopped(stop);
-    nodes[i] = regress_on_neighbours(correlations, i, neighbourhoods[i]);
-  });
-
-  std::vector<PairEstimate> estimates(p * (p - 1) / 2);
-  for_each_index(p, parallel, [&](int j) {
+  const int p = static_cast<int>(correlations.rows());
+  std::vector<ThreeEstimates> pairs(place_of_pair(0, p));
+  for_each_index(p, p >= kParallelVariables, [&](int j) {
     throw_if_stopped(stop);
     for (int i = 0; i < j; ++i) {
-      const PairEstimate sum = combine_regressions(nodes, n, i, j);
-      estimates[static_cast<std::size_t>(j) * (j - 1) / 2 + i] =
-          std::abs(sum.r) > kStrongCorrelation ? estimate_given_union(correlations, n, nodes, i, j)
-                                               : sum;
+      pairs[place_of_pair(i, j)] = estimate_three_ways(nodes, n, i, j);
+    }
+  });
+
+  const Vector weights = one_sided_weights(pairs, p);
+  std::vector<PairEstimate> estimates(pairs.size());
+  for_each_index(p, p >= kParallelVariables, [&](int j) {
+    throw_if_stopped(stop);
+    for (int i = 0; i < j; ++i) {
+      PairEstimate& estimate = estimates[place_of_pair(i, j)];
+      estimate = move_towards_one_sided(pairs[place_of_pair(i, j)], weights(i), weights(j));
+      if (std::abs(estimate.r) > kStrongCorrelation) {
+        estimate = estimate_given_union(correlations, n, nodes, i, j);
+      }
     }
   });
   return estimates;

@@ -7,12 +7,13 @@
 #include <limits>
 #include <vector>
 
+#include "core/inference/node_regression.hpp"
 #include "core/linalg/matrix.hpp"
 
 namespace eagl {
 
-// A variable is a linear function of others if they leave less than this share of its variance.
-inline constexpr double kCollinearVariance = 1e-9;
+// Fewer variables than this are not worth sharing among threads.
+inline constexpr int kParallelVariables = 100;
 
 // Where the partial correlation is zero, r √(df / (variance (1 - r²))) follows Student's t.
 struct PairEstimate {
@@ -25,17 +26,14 @@ struct PairEstimate {
 // dependence has none, and no variable has if the matrix is indefinite.
 std::vector<PairEstimate> estimate_given_all(const Matrix& correlations, double n);
 
-// For each variable, those that it is regressed on.
-using Neighbourhoods = std::vector<std::vector<int>>;
+// Regresses each variable on the neighbours that a graphical lasso and forward selection give it.
+// Empty if the graphical lasso has no solution.
+std::vector<NodeRegression> pilot_regressions(const Matrix& correlations, double n,
+                                              double variance_factor,
+                                              const std::atomic<bool>* stop);
 
-// At most `limit` neighbours in the graphical lasso at λ, strongest first. Empty if it has no
-// solution.
-Neighbourhoods pilot_neighbourhoods(const Matrix& correlations, double lambda, Index limit,
-                                    const std::atomic<bool>* stop);
-
-// From the least-squares regression of each variable on its neighbours.
 std::vector<PairEstimate> estimate_given_neighbours(const Matrix& correlations, double n,
-                                                    const Neighbourhoods& neighbourhoods,
+                                                    const std::vector<NodeRegression>& nodes,
                                                     const std::atomic<bool>* stop);
 
 }  // namespace eagl
