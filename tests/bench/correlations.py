@@ -4,7 +4,8 @@
 
 Ours are timed through bench_correlations, which the tests' build makes. The targets against lavaan
 are a difference of at most 1e-4, and 25 times its speed. Times are processor time. The largest
-tables have no peer, which would take minutes.
+tables have no peer, which would take minutes. With correlations near 0.98, lavaan's search can
+end at a lower peak of the likelihood, near 1; the last column counts such pairs.
 """
 import argparse
 import os
@@ -26,8 +27,8 @@ def run(*command):
 
 def read_bfi(folder):
     file = folder / "bfi"
-    run("Rscript", "-e", f"writeBin(as.double(as.matrix(psych::bfi[, 1:25])), '{file}')")
-    rows = np.fromfile(file).reshape(25, -1).T
+    run("Rscript", "-e", f"writeBin(as.double(as.matrix(psych::bfi)), '{file}')")
+    rows = np.fromfile(file).reshape(28, -1).T
     return np.where(np.isnan(rows), np.nan, rows)
 
 
@@ -44,12 +45,14 @@ def simulate(n, p, thresholds=(), items=None, loadings=(0.3, 0.85), missing=0.0)
     return rows
 
 
-def cases(bfi):
+def cases(survey):
     """The method, a name, the rows, and whether the peer runs too."""
+    bfi = survey[:, :25]
     complete = bfi[~np.isnan(bfi).any(axis=1)]
     for name, rows in {
         "bfi, complete rows": complete,
         "bfi, pairwise": bfi,
+        "bfi with gender, education and age": survey,
         "skewed items": simulate(1000, 20, SKEWED),
         "binary items": simulate(300, 20, [0.9]),
         "sparse tables": simulate(60, 20, [-1.5, -0.9, -0.3, 0.3, 0.9, 1.5]),
@@ -88,15 +91,17 @@ def main():
                 peer_jobs += [method, folder / f"rows{i}", len(rows), folder / f"peer{i}"]
         peer_times = map(float, run("Rscript", HERE / "peer_correlations.R", *peer_jobs).split())
 
-        print("| method | data | n | p | ms | peer ms | times as fast | largest difference |")
-        print("|---|---|---|---|---|---|---|---|")
+        print("| method | data | n | p | ms | peer ms | times as fast | largest difference "
+              "| pairs over 1e-4 |")
+        print("|---|---|---|---|---|---|---|---|---|")
         for i, (method, title, rows, has_peer) in enumerate(table):
             seconds = float(run(program, method, folder / f"rows{i}", len(rows), folder / "ours"))
-            comparison = "| |"
+            comparison = "| | |"
             if has_peer:
                 peer = next(peer_times)
-                gap = np.abs(np.fromfile(folder / "ours") - np.fromfile(folder / f"peer{i}")).max()
-                comparison = f"{1000 * peer:.0f} | {peer / seconds:.0f} | {gap:.1e}"
+                gaps = np.abs(np.fromfile(folder / "ours") - np.fromfile(folder / f"peer{i}"))
+                comparison = (f"{1000 * peer:.0f} | {peer / seconds:.0f} | {gaps.max():.1e} "
+                              f"| {(gaps > 1e-4).sum() // 2}")
             print(f"| {method} | {title} | {rows.shape[0]} | {rows.shape[1]} "
                   f"| {1000 * seconds:.2f} | {comparison} |", flush=True)
 

@@ -1,6 +1,8 @@
 // Highway compiles this file once for each instruction set, and picks one at run time.
+#include <algorithm>
 #include <array>
 #include <bit>
+#include <cmath>
 #include <vector>
 
 #include "core/sample/correlations/kernels.hpp"
@@ -15,6 +17,26 @@ namespace eagl::HWY_NAMESPACE {
 namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
+
+std::size_t skip_known(const double* values, std::size_t size, const double* known,
+                       std::size_t count) {
+  const hn::ScalableTag<double> d;
+  std::size_t i = 0;
+  for (; i + hn::Lanes(d) <= size; i += hn::Lanes(d)) {
+    const auto some = hn::LoadU(d, values + i);
+    auto skip = hn::IsNaN(some);
+    for (std::size_t k = 0; k < count; ++k) {
+      skip = hn::Or(skip, hn::Eq(some, hn::Set(d, known[k])));
+    }
+    if (!hn::AllTrue(d, skip)) {
+      break;
+    }
+  }
+  while (i < size && (std::isnan(values[i]) || std::count(known, known + count, values[i]) > 0)) {
+    ++i;
+  }
+  return i;
+}
 
 std::ptrdiff_t mark_values(const double* values, std::size_t size, double value,
                            std::uint64_t* set) {
@@ -92,7 +114,8 @@ std::int64_t count_concordance(const int* x, const int* y, std::size_t size, int
   }
   std::vector<Node> tree(first_node[tiers]);
 
-  const hn::CappedTag<std::int32_t, 16> d;
+  // A load from the upper half of a 64-byte store waits until that reaches the cache.
+  const hn::CappedTag<std::int32_t, 8> d;
   std::int64_t total = 0;
   for (std::size_t first = 0, end = 0; first < size; first = end) {
     for (; end < size && x[end] == x[first]; ++end) {
@@ -122,9 +145,14 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace eagl {
 
+HWY_EXPORT(skip_known);
 HWY_EXPORT(mark_values);
 HWY_EXPORT(intersect_sets);
 HWY_EXPORT(count_concordance);
+
+std::size_t find_other(std::span<const double> values, std::span<const double> known) {
+  return HWY_DYNAMIC_DISPATCH(skip_known)(values.data(), values.size(), known.data(), known.size());
+}
 
 std::ptrdiff_t mark_equal(std::span<const double> values, double value, std::uint64_t* set) {
   return HWY_DYNAMIC_DISPATCH(mark_values)(values.data(), values.size(), value, set);

@@ -55,7 +55,7 @@ PairCounts count_from_levels(const LevelSets& x, const LevelSets& y) {
 LevelSets sign_sets(const Ranks& x) {
   const Index n = std::ssize(x.level);
   const Index row_words = (n + 63) / 64;
-  LevelSets signs{.levels = x.levels < std::ssize(x.order) ? 3 : 2, .complete = x.complete()};
+  LevelSets signs{.levels = x.has_ties() ? 3 : 2, .complete = x.complete()};
   for (Index i = 0; i < n; ++i) {
     signs.words += (i + 63) / 64;
   }
@@ -93,8 +93,12 @@ PairCounts count_from_signs(const LevelSets& x, const LevelSets& y) {
           .untied_y = table.leftCols(2).sum()};
 }
 
-// The pairs that are not tied in x, among the rows where y has a value.
-double untied_pairs(const Ranks& x, const Ranks& y) {
+// The pairs that are not tied in x, among the `shared` rows where y has a value too.
+double untied_pairs(const Ranks& x, const Ranks& y, double shared) {
+  if (!x.has_ties()) {
+    return shared * (shared - 1) / 2;
+  }
+
   std::vector<int> counts = x.counts;
   for (std::size_t row = 0; !y.complete() && row < x.level.size(); ++row) {
     if (y.level[row] == y.levels) {
@@ -122,8 +126,8 @@ PairCounts count_from_ranks(const Ranks& x, const Ranks& y) {
   }
   return {.concordance = static_cast<double>(
               concordance({x_shared.data(), count}, {y_shared.data(), count}, y.levels)),
-          .untied_x = untied_pairs(x, y),
-          .untied_y = untied_pairs(y, x)};
+          .untied_x = untied_pairs(x, y, count),
+          .untied_y = untied_pairs(y, x, count)};
 }
 
 double from_pair_counts(const PairCounts& counts) {

@@ -10,6 +10,9 @@
 
 namespace eagl {
 
+// The place of the first value that is neither NaN nor known, or else the number of values.
+std::size_t find_other(std::span<const double> values, std::span<const double> known);
+
 // Sets bit i of a cleared set where values[i] == value, and returns how many those are.
 std::ptrdiff_t mark_equal(std::span<const double> values, double value, std::uint64_t* set);
 
@@ -28,7 +31,8 @@ void add_exponentials(double weight, double a, const double* x, double b, const 
                       int count, double* out);
 
 // Σ log(Φ(upper_i cosh t - z_i sinh t) - Φ(lower_i cosh t - z_i sinh t)), accurate in the tails.
+// Each term is also written to `terms`.
 LogLikelihood polyserial_likelihood(const double* z, const double* lower, const double* upper,
-                                    std::ptrdiff_t count, double t);
+                                    std::ptrdiff_t count, double t, double* terms);
 
 }  // namespace eagl

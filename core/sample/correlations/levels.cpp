@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "core/sample/correlations/correlations.hpp"
 #include "core/sample/correlations/kernels.hpp"
@@ -10,47 +9,28 @@
 namespace eagl {
 namespace {
 
-// In increasing order, and followed by infinities. The fixed length keeps searches free of
-// branches.
-struct DistinctValues {
-  int count = 0;
-  std::array<double, kMostLevels> values;
-
-  int count_below(double value) const {
-    int below = 0;
-    for (const double known : values) {
-      below += known < value;
+// In increasing order. Nothing if there are too many.
+std::optional<std::vector<double>> distinct_values(std::span<const double> values) {
+  std::vector<double> distinct;
+  while (true) {
+    values = values.subspan(find_other(values, distinct));
+    if (values.empty()) {
+      std::sort(distinct.begin(), distinct.end());
+      return distinct;
     }
-    return below;
-  }
-};
-
-std::optional<DistinctValues> distinct_values(std::span<const double> values) {
-  DistinctValues distinct;
-  distinct.values.fill(std::numeric_limits<double>::infinity());
-  for (const double value : values) {
-    const int place = distinct.count_below(value);
-    if (std::isnan(value) || (place < distinct.count && distinct.values[place] == value)) {
-      continue;
-    }
-    if (distinct.count == kMostLevels) {
+    if (distinct.size() == kMostLevels) {
       return std::nullopt;
     }
-    for (int level = distinct.count++; level > place; --level) {
-      distinct.values[level] = distinct.values[level - 1];
-    }
-    distinct.values[place] = value;
+    distinct.push_back(values.front());
   }
-  return distinct;
 }
 
 }  // namespace
 
 bool is_ordinal(std::span<const double> values) {
   const auto distinct = distinct_values(values);
-  return distinct &&
-         std::all_of(distinct->values.begin(), distinct->values.begin() + distinct->count,
-                     [](double value) { return value - std::floor(value) == 0; });
+  return distinct && std::all_of(distinct->begin(), distinct->end(),
+                                 [](double value) { return value - std::floor(value) == 0; });
 }
 
 std::optional<LevelSets> level_sets(std::span<const double> values) {
@@ -59,11 +39,12 @@ std::optional<LevelSets> level_sets(std::span<const double> values) {
     return std::nullopt;
   }
 
-  LevelSets sets{.levels = distinct->count, .words = (std::ssize(values) + 63) / 64};
+  LevelSets sets{.levels = static_cast<int>(distinct->size()),
+                 .words = (std::ssize(values) + 63) / 64};
   sets.bits.resize(sets.levels * sets.words);
   Index observed = 0;
   for (int level = 0; level < sets.levels; ++level) {
-    const Index count = mark_equal(values, distinct->values[level], &sets.bits[level * sets.words]);
+    const Index count = mark_equal(values, (*distinct)[level], &sets.bits[level * sets.words]);
     sets.counts[level] = count;
     observed += count;
   }

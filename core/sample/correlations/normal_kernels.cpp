@@ -58,7 +58,7 @@ void accumulate_exponentials(double weight, double a, const double* x, double b,
 //   P = φ(u) (M(|u|) - q M(|l|)) if u < 0,   and 1 - φ(u) (M(|u|) + q M(|l|)) otherwise.
 // In the first case φ(u) cancels from P' / P and P'' / P, so it may underflow.
 LogLikelihood sum_polyserial(const double* scores, const double* lower, const double* upper,
-                             std::ptrdiff_t count, double t) {
+                             std::ptrdiff_t count, double t, double* terms) {
   const Tag d;
   const MillsPolynomial& polynomial = mills_polynomial();
   const Lanes cosh = all(std::cosh(t));
@@ -95,6 +95,7 @@ LogLikelihood sum_polyserial(const double* scores, const double* lower, const do
     const Lanes second = ratio * (u * (one - du * du) - q * l * (one - dl * dl));
     const Lanes log_mass = hn::Log(d, mass) + hn::IfThenElseZero(in_tail, log_density);
 
+    hn::StoreU(log_mass, d, terms + i);
     const auto used = hn::FirstN(d, HWY_MIN(count - i, kPadding));
     value += hn::IfThenElseZero(used, log_mass);
     slope += hn::IfThenElseZero(used, first);
@@ -121,8 +122,8 @@ void add_exponentials(double weight, double a, const double* x, double b, const 
 }
 
 LogLikelihood polyserial_likelihood(const double* z, const double* lower, const double* upper,
-                                    std::ptrdiff_t count, double t) {
-  return HWY_DYNAMIC_DISPATCH(sum_polyserial)(z, lower, upper, count, t);
+                                    std::ptrdiff_t count, double t, double* terms) {
+  return HWY_DYNAMIC_DISPATCH(sum_polyserial)(z, lower, upper, count, t, terms);
 }
 
 }  // namespace eagl

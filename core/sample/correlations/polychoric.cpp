@@ -1,10 +1,11 @@
 // The second step of the two-step estimates: the likelihood of each pair is maximised over ρ with
 // the margins held fixed (Olsson 1979; Olsson, Drasgow and Dorans 1982). The bounds and the
-// treatment of empty cells are those of the R package lavaan.
+// treatment of empty cells and unlikely rows are those of the R package lavaan.
 #include <algorithm>
 #include <bit>
 #include <cmath>
 #include <limits>
+#include <numbers>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -25,6 +26,9 @@ constexpr double kPolyserialBound = 0.995;
 
 // A cell counts as at least this likely, so a stray answer has a bounded effect.
 constexpr double kLeastCellProbability = 0x1p-26;
+
+// A row of a polyserial pair with a lower density than this, in standard units, is left out.
+constexpr double kLeastRowDensity = 0x1p-26;
 
 // Moves half an observation into the empty cell of a 2 × 2 table, and keeps the margins.
 void fill_empty_cell(ContingencyTable& table) {
@@ -90,8 +94,34 @@ double polychoric(const OrdinalMargin& x, const OrdinalMargin& y) {
   return most_likely_correlation(likelihood, products / table.sum(), kCorrelationBound);
 }
 
+// Each row's standard score, the thresholds around its level, and room for its log-likelihood.
+using SerialRows = Eigen::Matrix<double, Eigen::Dynamic, 4>;
+
+// Fits the first `count` rows, and again without any that the fit makes too unlikely.
+double fit_polyserial(SerialRows& rows, Index count, double start) {
+  const double least = std::log(kLeastRowDensity * std::sqrt(2 * std::numbers::pi));
+  const auto likelihood = [&](double t) {
+    return polyserial_likelihood(rows.col(0).data(), rows.col(1).data(), rows.col(2).data(), count,
+                                 t, rows.col(3).data());
+  };
+  const auto is_likely = [&](Index i) { return rows(i, 3) - rows(i, 0) * rows(i, 0) / 2 >= least; };
+
+  for (double rho = start;;) {
+    rho = most_likely_correlation(likelihood, rho, kPolyserialBound);
+    const Index fitted = count;
+    for (Index i = fitted - 1; i >= 0; --i) {
+      if (!is_likely(i)) {
+        rows.row(i) = rows.row(--count);
+      }
+    }
+    if (count == fitted || count < 2) {
+      return rho;
+    }
+  }
+}
+
 double polyserial(const double* scores, Index n, const OrdinalMargin& y) {
-  Eigen::Matrix<double, Eigen::Dynamic, 3> shared(n + kPadding, 3);
+  SerialRows shared(n + kPadding, 4);
   double* z = shared.col(0).data();
   double* lower = shared.col(1).data();
   double* upper = shared.col(2).data();
@@ -116,9 +146,7 @@ double polyserial(const double* scores, Index n, const OrdinalMargin& y) {
   }
 
   shared.middleRows(count, kPadding).setZero();
-  return most_likely_correlation(
-      [&](double t) { return polyserial_likelihood(z, lower, upper, count, t); }, products / count,
-      kPolyserialBound);
+  return fit_polyserial(shared, count, products / count);
 }
 
 // For standard scores with gaps. Without any, the maximum is at Pearson's correlation.

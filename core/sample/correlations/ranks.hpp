@@ -12,6 +12,7 @@ struct Ranks {
   int levels = 0;
 
   bool complete() const { return counts.back() == 0; }
+  bool has_ties() const { return levels < std::ssize(order); }
 };
 
 Ranks rank_values(std::span<const double> values);
