@@ -1,4 +1,4 @@
-find_package(doctest REQUIRED)
+find_package(doctest 2.4.9 REQUIRED)
 find_package(rapidcheck REQUIRED)
 find_package(TBB REQUIRED)
 find_package(hwy REQUIRED)
@@ -20,6 +20,8 @@ foreach(folder core host io jobs store runner analysis slurm)
     add_test(NAME ${folder} COMMAND test_${folder})
   endif()
 endforeach()
+
+add_subdirectory(blas)
 
 # Each tests/bench/NAME.cpp is the program bench_NAME.
 file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cpp)

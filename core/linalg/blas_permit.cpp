@@ -2,92 +2,128 @@
 
 #include <dlfcn.h>
 
-#include <atomic>
 #include <condition_variable>
 #include <limits>
 #include <mutex>
 
+#include "core/linalg/lapack.hpp"
+
 namespace eagl {
 namespace {
 
-// Every build of OpenBLAS has at least 50 scratch buffers, and a call takes one at a time.
-constexpr int openblas_buffers = 48;
+// OpenBLAS has at least 50 scratch buffers, of which its own threads hold at most half.
+constexpr int kOpenBlasCallers = 24;
 
-std::atomic<bool> buffers_are_locked = false;
+// What is known of the library. A function that it lacks is null.
+struct Blas {
+  int most_callers = 1;
+
+  // A thread count that the whole process shares.
+  int (*get_shared_threads)() = nullptr;
+  void (*set_shared_threads)(int) = nullptr;
+
+  // A thread count of each calling thread, as a pair or as a setter that returns the old value.
+  int (*get_own_threads)() = nullptr;
+  void (*set_own_threads)(int) = nullptr;
+  int (*exchange_own_threads)(int) = nullptr;
+};
+
+// Looks in the shared library that holds `routine`, and in those that it needs.
+void* find_beside(void* routine, const char* name) {
+  Dl_info owner{};
+  void* library =
+      dladdr(routine, &owner) != 0 ? dlopen(owner.dli_fname, RTLD_LAZY | RTLD_NOLOAD) : nullptr;
+  void* symbol = nullptr;
+  if (library != nullptr) {
+    symbol = dlsym(library, name);
+    dlclose(library);
+  }
+  dlerror();  // the host is not to find our failed search there
+  return symbol;
+}
+
+// A process can hold several BLAS libraries, and only the one behind our own calls counts.
+template <class Function>
+bool find_in_blas(const char* name, Function*& function) {
+  void* symbol = find_beside(reinterpret_cast<void*>(&dsyevd_), name);
+  const bool agreed = symbol == find_beside(reinterpret_cast<void*>(&dgemm_), name);
+  function = agreed ? reinterpret_cast<Function*>(symbol) : nullptr;
+  return function != nullptr;
+}
+
+Blas identify_blas() {
+  // FlexiBLAS can change its backend at any time, to one that takes a single caller.
+  if (Blas blas; find_in_blas("flexiblas_get_num_threads", blas.get_shared_threads) &&
+                 find_in_blas("flexiblas_set_num_threads", blas.set_shared_threads)) {
+    return blas;
+  }
+  if (Blas blas{.most_callers = std::numeric_limits<int>::max()};
+      find_in_blas("MKL_Set_Num_Threads_Local", blas.exchange_own_threads)) {
+    return blas;
+  }
+
+  // A serial OpenBLAS, 0 here, has locks only if it was built with USE_LOCKING, and does not say.
+  constexpr int kPthreads = 1;
+  constexpr int kOpenMp = 2;
+  int (*get_parallel)() = nullptr;
+  const int threading = find_in_blas("openblas_get_parallel", get_parallel) ? get_parallel() : 0;
+  if (Blas blas{.most_callers = kOpenBlasCallers};
+      threading == kPthreads && find_in_blas("openblas_get_num_threads", blas.get_shared_threads) &&
+      find_in_blas("openblas_set_num_threads", blas.set_shared_threads)) {
+    return blas;
+  }
+  if (Blas blas{.most_callers = kOpenBlasCallers};
+      threading == kOpenMp && find_in_blas("omp_get_max_threads", blas.get_own_threads) &&
+      find_in_blas("omp_set_num_threads", blas.set_own_threads)) {
+    return blas;
+  }
+  return {};
+}
+
+const Blas& linked_blas() {
+  static const Blas blas = identify_blas();
+  return blas;
+}
 
 std::mutex permits_mutex;
 std::condition_variable permit_returned;
 int permits_held = 0;
-
-template <typename Function>
-Function* find_function(const char* name, void* where = RTLD_DEFAULT) {
-  return reinterpret_cast<Function*>(dlsym(where, name));
-}
-
-// Under OpenMP the thread count is a setting of each calling thread.
-void keep_blas_on_this_thread() {
-  for (const char* name :
-       {"openblas_set_num_threads", "MKL_Set_Num_Threads_Local", "flexiblas_set_num_threads"}) {
-    if (auto* set_threads = find_function<void(int)>(name)) {
-      set_threads(1);
-    }
-  }
-}
-
-// A library that binds its own symbols never reaches our blas_memory_alloc, so this watches a call.
-bool openblas_takes_our_lock() {
-  auto* factorise = find_function<void(const char*, int*, double*, int*, int*)>("dpotrf_");
-  int size = 1;
-  int info = 0;
-  double matrix = 1;
-  if (factorise != nullptr) {
-    factorise("L", &size, &matrix, &size, &info);
-  }
-  return buffers_are_locked;
-}
-
-int find_concurrency() {
-  auto* openblas_is_threaded = find_function<int()>("openblas_get_parallel");
-  if (openblas_is_threaded == nullptr) {
-    return std::numeric_limits<int>::max();
-  }
-  return openblas_is_threaded() != 0 || openblas_takes_our_lock() ? openblas_buffers : 1;
-}
+int shared_threads = 1;  // as the first of the permits that are held found it
 
 }  // namespace
 
-// A serial OpenBLAS, Debian's among them, hands out scratch buffers without a lock, so two threads
-// can get the same one and compute wrong results. The dynamic linker routes its requests through
-// this function, which adds the lock. It is weak so that a static OpenBLAS still links.
-extern "C" [[gnu::weak, gnu::visibility("default")]] void* blas_memory_alloc(int position) {
-  static auto* const allocate = find_function<void*(int)>("blas_memory_alloc", RTLD_NEXT);
-  static std::mutex mutex;
-  const std::lock_guard lock(mutex);
-  buffers_are_locked = true;
-  return allocate(position);
-}
-
-int blas_concurrency() {
-  static const int concurrency = find_concurrency();
-  return concurrency;
-}
-
 BlasPermit::BlasPermit() {
-  const int concurrency = blas_concurrency();
+  const Blas& blas = linked_blas();
   std::unique_lock lock(permits_mutex);
-  permit_returned.wait(lock, [&] { return permits_held < concurrency; });
-  ++permits_held;
+  permit_returned.wait(lock, [&] { return permits_held < blas.most_callers; });
+  if (permits_held++ == 0 && blas.set_shared_threads != nullptr) {
+    shared_threads = blas.get_shared_threads();
+    if (shared_threads > 1) {
+      blas.set_shared_threads(1);
+    }
+  }
 
-  thread_local bool prepared = false;
-  if (!prepared) {
-    keep_blas_on_this_thread();
-    prepared = true;
+  if (blas.exchange_own_threads != nullptr) {
+    own_threads_ = blas.exchange_own_threads(1);
+  } else if (blas.set_own_threads != nullptr) {
+    own_threads_ = blas.get_own_threads();
+    blas.set_own_threads(1);
   }
 }
 
 BlasPermit::~BlasPermit() {
+  const Blas& blas = linked_blas();
+  if (blas.exchange_own_threads != nullptr) {
+    blas.exchange_own_threads(own_threads_);
+  } else if (blas.set_own_threads != nullptr) {
+    blas.set_own_threads(own_threads_);
+  }
+
+  // A count other than 1 was set by the host in the meantime, and stays.
   const std::lock_guard lock(permits_mutex);
-  --permits_held;
+  if (--permits_held == 0 && shared_threads > 1 && blas.get_shared_threads() == 1) {
+    blas.set_shared_threads(shared_threads);
+  }
   permit_returned.notify_one();
 }
 

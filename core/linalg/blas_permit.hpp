@@ -2,17 +2,19 @@
 
 namespace eagl {
 
-// Held around each call into BLAS or LAPACK. It keeps the library on the calling thread, and waits
-// while as many threads are inside it as it can safely take.
+// Held around each call into LAPACK, on the calling thread. It waits while as many threads are
+// inside the library as it is documented to take, which is one for a library that we do not know.
+// A library with threads of its own is kept to the calling thread, so that its bits do not depend
+// on their number, and gets its thread count back afterwards.
 class BlasPermit {
  public:
   BlasPermit();
   ~BlasPermit();
   BlasPermit(const BlasPermit&) = delete;
   BlasPermit& operator=(const BlasPermit&) = delete;
-};
 
-// How many threads may hold a permit at once.
-int blas_concurrency();
+ private:
+  int own_threads_ = 0;  // the count to restore, where each thread has its own
+};
 
 }  // namespace eagl

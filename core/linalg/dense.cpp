@@ -4,34 +4,22 @@
 #include <tbb/task_arena.h>
 
 #include <algorithm>
-#include <cstddef>
+#include <cstdint>
 #include <limits>
 #include <stdexcept>
 #include <string>
 #include <vector>
 
 #include "core/linalg/blas_permit.hpp"
-
-// The trailing arguments are the lengths that Fortran passes with each string.
-extern "C" {
-void dgemm_(const char* transpose_a, const char* transpose_b, const int* m, const int* n,
-            const int* k, const double* alpha, const double* a, const int* lda, const double* b,
-            const int* ldb, const double* beta, double* c, const int* ldc, std::size_t,
-            std::size_t);
-void dsyrk_(const char* triangle, const char* transpose, const int* n, const int* k,
-            const double* alpha, const double* a, const int* lda, const double* beta, double* c,
-            const int* ldc, std::size_t, std::size_t);
-void dsyevd_(const char* job, const char* triangle, const int* n, double* a, const int* lda,
-             double* values, double* work, const int* work_size, int* integer_work,
-             const int* integer_work_size, int* info, std::size_t, std::size_t);
-}
+#include "core/linalg/lapack.hpp"
+#include "core/linalg/product_kernels.hpp"
+#include "core/linalg/symmetric_ql.hpp"
 
 namespace eagl {
 namespace {
 
 // Tiles depend on the size of the output alone, and so do the bits.
 constexpr int tile = 384;
-constexpr double zero = 0;
 
 // Calls work(first, width) for each run of `tile` columns. Isolation stops a waiting thread from
 // picking up outer work, which could need a lock that the caller holds.
@@ -58,6 +46,9 @@ Vector decompose(const char* job, Matrix& matrix) {
     if (!matrix.col(column).tail(p - column).allFinite()) {
       throw std::runtime_error("cannot find the eigenvalues of a matrix that is not finite");
     }
+  }
+  if (p <= kLargestQl) {
+    return symmetric_ql(matrix, *job == 'V');
   }
 
   const std::int64_t wanted = 1 + 70LL * p + (*job == 'V' ? 2LL * p * p : 0);
@@ -116,13 +107,17 @@ void cross_product(const Matrix& x, double factor, Matrix& out) {
   }
 
   for_each_panel(p, [&](int first, int width) {
-    const double* panel = x.col(first).data();
-    {
-      const BlasPermit permit;
-      dgemm_("T", "N", &first, &width, &n, &factor, x.data(), &n, panel, &n, &zero, &out(0, first),
-             &p, 1, 1);
-      dsyrk_("U", "T", &width, &n, &factor, panel, &n, &zero, &out(first, first), &p, 1, 1);
-    }
+    multiply({.rows = first + width,
+              .columns = width,
+              .depth = n,
+              .factor = factor,
+              .left = x.data(),
+              .row_step = n,
+              .depth_step = 1,
+              .right = x.col(first).data(),
+              .out = out.col(first).data(),
+              .stride = p,
+              .upper = true});
     mirror(out, first, width);
   });
 }
@@ -137,12 +132,17 @@ Matrix product(const Matrix& a, const Matrix& b) {
 
   const int rows = static_cast<int>(a.rows());
   const int inner = static_cast<int>(a.cols());
-  const double one = 1;
   Matrix out(rows, b.cols());
   for_each_panel(static_cast<int>(b.cols()), [&](int first, int width) {
-    const BlasPermit permit;
-    dgemm_("N", "N", &rows, &width, &inner, &one, a.data(), &rows, b.col(first).data(), &inner,
-           &zero, &out(0, first), &rows, 1, 1);
+    multiply({.rows = rows,
+              .columns = width,
+              .depth = inner,
+              .left = a.data(),
+              .row_step = 1,
+              .depth_step = rows,
+              .right = b.col(first).data(),
+              .out = out.col(first).data(),
+              .stride = rows});
   });
   return out;
 }

@@ -1,7 +1,7 @@
 #pragma once
 
-// Dense linear algebra. dense.cpp is the only caller of BLAS and LAPACK. Every function here may be
-// called from several threads at once, and gives the same bits for any number of them.
+// Dense linear algebra. Only the eigenvalues of large matrices come from LAPACK. Every function
+// here may be called from several threads at once, and gives the same bits for any number of them.
 
 #include "core/linalg/matrix.hpp"
 

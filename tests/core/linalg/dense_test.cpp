@@ -3,11 +3,10 @@
 #include <doctest/doctest.h>
 #include <tbb/global_control.h>
 
-#include <atomic>
-#include <thread>
-
 #include "../draws.hpp"
+#include "../on_each_target.hpp"
 #include "core/linalg/sparse_algebra.hpp"
+#include "core/linalg/symmetric_ql.hpp"
 
 namespace eagl::test {
 namespace {
@@ -28,27 +27,23 @@ TEST_CASE("cross products are right, symmetric and the same for any number of th
   }
 }
 
-TEST_CASE("threads that call BLAS at once get the bits of a lone call") {
-  std::atomic<int> wrong = 0;
-  std::vector<std::jthread> threads;
-  for (int seed = 0; seed < 4; ++seed) {
-    const Matrix x = normal_matrix(12, 30, seed);
-    Matrix expected;
-    cross_product(x, 1, expected);
-    threads.emplace_back([&wrong, x, expected, vectors = eigensystem(expected).vectors] {
-      Matrix out;
-      for (int i = 0; i < 50000; ++i) {
-        cross_product(x, 1, out);
-        wrong += out != expected || (i % 100 == 0 && eigensystem(expected).vectors != vectors);
-      }
-    });
-  }
-  threads.clear();
-  CHECK(wrong == 0);
+TEST_CASE("products match plain loops at the edges of tiles and blocks, on every target") {
+  const int shapes[][3] = {{1, 1, 1},    {5, 3, 2},     {24, 7, 8},   {16, 256, 9},
+                           {121, 2, 33}, {43, 257, 13}, {9, 530, 130}};
+  on_each_target([&] {
+    for (const auto& [rows, depth, columns] : shapes) {
+      const Matrix a = normal_matrix(rows, depth, 1);
+      const Matrix b = normal_matrix(depth, columns, 2);
+      Matrix square = Matrix::Constant(columns, columns, NAN);
+      cross_product(b, -2, square);
+      CHECK(largest_difference(product(a, b), a.lazyProduct(b)) < 1e-14 * depth);
+      CHECK(largest_difference(square, -2 * b.transpose().lazyProduct(b)) < 1e-14 * depth);
+    }
+  });
 }
 
 TEST_CASE("a tridiagonal Toeplitz matrix has its known eigenvalues") {
-  for (const int p : {1, 2, 3, 50, 400}) {
+  for (const int p : {1, 2, 3, 50, int{kLargestQl}, 400}) {
     const SparseSymmetric band = paper_truth(1, p);
     const Matrix dense = to_dense(band);
     const Vector expected = 1 - 0.9 * (Eigen::ArrayXd::LinSpaced(p, 1, p) * M_PI / (p + 1)).cos();
@@ -60,7 +55,7 @@ TEST_CASE("a tridiagonal Toeplitz matrix has its known eigenvalues") {
   CHECK_THROWS_AS(eigenvalues(Matrix::Constant(2, 2, NAN)), std::runtime_error);
 }
 
-TEST_CASE("Lanczos iteration agrees with LAPACK at any size, density and unit") {
+TEST_CASE("Lanczos iteration agrees with the dense eigenvalues at any size, density and unit") {
   for (int seed = 0; seed < 200; ++seed) {
     const Matrix noise = normal_matrix(1 + seed % 90, 1 + seed % 90, seed);
     const double unit = std::pow(1e100, seed % 3 - 1);

@@ -1,7 +1,7 @@
 #include <doctest/doctest.h>
-#include <hwy/targets.h>
 
 #include "../objectives.hpp"
+#include "../on_each_target.hpp"
 #include "core/solver/buffer.hpp"
 #include "core/solver/certificate.hpp"
 #include "core/solver/simd.hpp"
@@ -9,19 +9,6 @@
 
 namespace eagl::test {
 namespace {
-
-template <class Check>
-void on_each_target(const Check& check) {
-  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
-    hwy::SetSupportedTargetsForTest(target);
-    hwy::GetChosenTarget().Update(target);
-    const std::string name = simd_target();
-    CAPTURE(name);
-    check();
-  }
-  hwy::SetSupportedTargetsForTest(0);
-  hwy::GetChosenTarget().Update(hwy::SupportedTargets());
-}
 
 // A matrix as the kernels take it.
 template <class Real>
