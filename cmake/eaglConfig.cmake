@@ -1,5 +1,5 @@
 include(CMakeFindDependencyMacro)
-find_dependency(TBB)
-find_dependency(hwy)
+find_dependency(TBB 2021.1)
+find_dependency(hwy 1.0.3)
 find_dependency(LAPACK)
 include(${CMAKE_CURRENT_LIST_DIR}/eaglTargets.cmake)

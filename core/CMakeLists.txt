@@ -1,8 +1,12 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(TBB REQUIRED)
-find_package(hwy REQUIRED)
+# Given a version, Eigen's package would refuse every other major version.
+find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "Eigen 3.4 or later is needed, but ${Eigen3_DIR} has ${Eigen3_VERSION}")
+endif()
+find_package(TBB 2021.1 REQUIRED)
+find_package(hwy 1.0.3 REQUIRED)
 find_package(LAPACK REQUIRED)
-find_package(Boost REQUIRED)
+find_package(Boost 1.74 REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 eagl_folder(core)

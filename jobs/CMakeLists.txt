@@ -1,6 +1,6 @@
 find_package(PkgConfig REQUIRED)
 find_package(TBB REQUIRED)
-find_package(tomlplusplus REQUIRED)
+find_package(tomlplusplus 3.3 REQUIRED)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 
 eagl_folder(jobs)
