@@ -8,7 +8,7 @@
 #include <array>
 
 #include "eagl/notes.hpp"
-#include "tests/core/sample/correlations/tables.hpp"
+#include "tables.hpp"
 
 namespace eagl::test {
 namespace {

@@ -5,8 +5,8 @@
 #include <stdexcept>
 #include <string>
 
-#include "tests/core/r_oracle.hpp"
-#include "tests/core/sample/correlations/tables.hpp"
+#include "../../r_oracle.hpp"
+#include "tables.hpp"
 
 namespace eagl::test {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <numbers>
 
+#include "../../r_oracle.hpp"
 #include "core/sample/correlations/kernels.hpp"
-#include "tests/core/r_oracle.hpp"
-#include "tests/core/sample/correlations/tables.hpp"
+#include "tables.hpp"
 
 namespace eagl::test {
 namespace {

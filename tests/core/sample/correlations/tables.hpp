@@ -4,8 +4,8 @@
 #include <limits>
 #include <vector>
 
+#include "../../draws.hpp"
 #include "core/sample/correlations/correlations.hpp"
-#include "tests/core/draws.hpp"
 
 namespace eagl::test {
 
