@@ -52,9 +52,9 @@ Finding describe_collinear(std::span<const std::string> names, const Table* give
     message += compose("; and there ", relations.size() == kDescribed + 1 ? "is" : "are",
                        " at least ", relations.size() - kDescribed, " more like these");
   }
-  message += compose(
-      ". Such a link is arithmetic, and it distorts the other edges of these columns: ",
-      relations.size() > kMostIgnored ? "start with " : "use ", Mention{"ignore", ignored}, ".");
+  message += compose(". A column that adds nothing new distorts the edges of those it comes from: ",
+                     relations.size() > kMostIgnored ? "start with " : "use ",
+                     Mention{"ignore", ignored}, ".");
   return message;
 }
 

@@ -135,7 +135,6 @@ bool folds_keep_together(const CautionInput& input, const RowPairs& pairs) {
 
 constexpr const char* kFoldsRespect =
     ". The folds respect this, but the rows carry less information than their number suggests.";
-constexpr const char* kFoldsLeak = ", so chance links look real and false edges get in. ";
 
 // Rows that share a value of the column `name`. In groups of k the inflation is (k - 1) r².
 struct Grouping {
@@ -160,7 +159,7 @@ std::optional<Grouping> check_grouping(const CautionInput& input, const Table& f
                             describe_resemblance(input, found));
   message += folds_keep_together(input, pairs)
                  ? compose(kFoldsRespect)
-                 : compose(kFoldsLeak, "Keep them in one fold with ",
+                 : compose(", which lets in false edges. Keep them in one fold with ",
                            Mention{"fold_by", std::string(name)}, ".");
   return Grouping{found, message};
 }
@@ -179,7 +178,8 @@ Dependence check_dependent_rows(const CautionInput& input, const Table& given, c
 
   // For a random walk n (1 - r) is about 6, whatever n (Dickey and Fuller 1979).
   const double change = 1 - serial.correlation;
-  const bool wanders = change < std::clamp(12.0 / fitted.n(), 0.03, 0.4);
+  const bool widespread = 4 * std::ssize(serial.columns) >= fitted.p();
+  const bool wanders = widespread && change < std::clamp(12.0 / fitted.n(), 0.03, 0.4);
   if (grouping && (!wanders || 1 - grouping->resemblance.correlation < 0.7 * change)) {
     return {.message = grouping->message, .wanders = wanders};
   }
@@ -193,9 +193,10 @@ Dependence check_dependent_rows(const CautionInput& input, const Table& given, c
   if (wanders && !uses_changes(input)) {
     const bool positive = std::ranges::all_of(first_indices(given.p()),
                                               [&](Index j) { return given.column(j).least > 0; });
-    message += compose(", as prices and other trending series do, and these correlate by chance",
-                       respected ? " even though the folds respect their order" : "",
-                       ". Fit their changes with ");
+    message += compose(
+        ". Unless the table is merely sorted, these are trending series such as prices, ",
+        "which correlate by chance", respected ? " although the folds respect their order" : "",
+        ": fit their changes with ");
     if (positive) {
       message += compose(Mention{"transform", "log-return"}, " or ");
     }
@@ -203,9 +204,10 @@ Dependence check_dependent_rows(const CautionInput& input, const Table& given, c
   } else if (respected) {
     message += kFoldsRespect;
   } else {
-    message += compose(kFoldsLeak, "For a time series use ", Mention{"fold_by", "blocks"},
-                       ", and for repeated measures ", Mention{"fold_by", ""},
-                       " with the column that names the subject.");
+    message +=
+        compose(". Unless the table is merely sorted, this lets in false edges: use ",
+                Mention{"fold_by", "blocks"}, " for a time series, or for repeated measures ",
+                Mention{"fold_by", ""}, " with the column that names the subject.");
   }
   return {.message = message, .wanders = wanders};
 }

@@ -60,7 +60,7 @@ bool is_flat(const Matrix& values, Index row) {
 // Rows that match by chance come with many more that differ in a single column: if two values of
 // column j agree with chance c, then (1 - c) / c times as many differ in j alone. Copies do not.
 bool could_be_chance(const CautionInput& input, const Indices& columns, const Hashes& hashes,
-                     const Indices& distinct, Index repeats) {
+                     const Indices& distinct, const Indices& times) {
   const Index count = std::ssize(distinct);
   const Indices sample = thinned(distinct, 64);
   const double pairs = sample.size() * (sample.size() - 1.0) / 2;
@@ -68,12 +68,19 @@ bool could_be_chance(const CautionInput& input, const Indices& columns, const Ha
   double odds = 0;
   double if_independent = 0.5 * hashes.size() * hashes.size();
   Hashes without(count);
+  std::vector<bool> nearly_matched(count);
   for (const Index j : columns) {
     throw_if_stopped(input.stop);
     for (Index k = 0; k < count; ++k) {
       without[k] = hashes[distinct[k]] - cell_hash(input.given(distinct[k], j), j);
     }
-    near_misses += count_repeats(without);
+    const Indices first = first_equal(without);
+    for (Index k = 0; k < count; ++k) {
+      if (first[k] != k) {
+        ++near_misses;
+        nearly_matched[k] = nearly_matched[first[k]] = true;
+      }
+    }
     if (2 * near_misses >= count) {
       return true;
     }
@@ -86,6 +93,19 @@ bool could_be_chance(const CautionInput& input, const Indices& columns, const Ha
     }
     odds += std::max(pairs / agreeing - 1, 0.0);
     if_independent *= agreeing / pairs;
+  }
+
+  // The commonest answers recur very often, so no row counts more than three times.
+  Index repeats = 0;
+  Index among_similar = 0;
+  for (Index k = 0; k < count; ++k) {
+    (nearly_matched[k] ? among_similar : repeats) += std::min<Index>(times[distinct[k]], 3);
+  }
+  if (repeats <= among_similar) {
+    return true;
+  }
+  if (near_misses == 0 && if_independent < 1e-10) {
+    return false;
   }
 
   // Correlated columns agree more often once the others do, hence the 4. The tail is Poisson's.
@@ -118,17 +138,16 @@ RowFinding check_duplicate_rows(const CautionInput& input, const Indices& column
   Indices distinct;
   Indices copies;
   Indices times(n);
-  Index repeats = 0;  // at most 3 of one row, since the commonest answers recur very often
   for (Index i = 0; i < n; ++i) {
     if (first[i] == i) {
       distinct.push_back(i);
     } else if (!is_flat(values, i)) {
       copies.push_back(i);
-      repeats += ++times[first[i]] <= 3 ? 1 : 0;
+      ++times[first[i]];
     }
   }
   if (copies.size() < kLeastCopied * n ||
-      could_be_chance(input, columns, hashes, distinct, repeats)) {
+      could_be_chance(input, columns, hashes, distinct, times)) {
     return none;
   }
 

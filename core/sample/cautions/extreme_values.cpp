@@ -59,7 +59,7 @@ void add_extremes(const Table& table, Index j, const ColumnSummary& bulk,
   // The next whole number is never extreme.
   const double margin = std::max(limit * bulk.deviation, bulk.whole ? kLeastDistance : 0);
 
-  const std::size_t before = extremes.size();
+  const Index before = std::ssize(extremes);
   double squares = 0;
   for (Index i = 0; i < table.n(); ++i) {
     const double distance = std::abs(table.values()(i, j) - bulk.mean);
@@ -68,7 +68,10 @@ void add_extremes(const Table& table, Index j, const ColumnSummary& bulk,
       squares += std::pow(distance / table.column(j).deviation, 2);
     }
   }
-  if (squares < kLeastShare * table.column(j).count) {
+  // Many far values are a second group, not stray cells.
+  const Index count = table.column(j).count;
+  const Index strays = std::ssize(extremes) - before;
+  if (squares < kLeastShare * count || strays > std::max<Index>(count / 10, 2)) {
     extremes.resize(before);
   }
 }
@@ -91,7 +94,7 @@ Message describe_extremes(const CautionInput& input, std::vector<Extreme>& extre
     }
     message += ")";
   }
-  message += compose(". Correct ", one ? "it" : "them", ", or fit ranks with ",
+  message += compose(". Check ", one ? "it" : "them", " for errors, or fit ranks with ",
                      Mention{"correlation", "spearman"}, ".");
   return message;
 }
@@ -108,7 +111,10 @@ CellFinding check_extreme_values(const CautionInput& input, const Table& given, 
     const bool item = raw.levels <= 2 ||
                       (raw.whole && raw.greatest - raw.least <= kLeastDistance) ||
                       (input.correlation == "polychoric" && raw.whole && raw.levels <= kMostLevels);
-    if (explained[j] || item || !fitted.column(j).varies()) {
+    // The logarithm of a rare count is mostly that of zero.
+    const bool logged_count =
+        (input.transform == "log" || input.transform == "clr") && raw.whole && raw.least == 0;
+    if (explained[j] || item || logged_count || !fitted.column(j).varies()) {
       continue;
     }
     const std::optional<ColumnSummary> bulk = summarise_bulk(fitted, j, rows);

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <map>
 
 #include "core/linalg/stop.hpp"
@@ -55,9 +56,10 @@ void sight_detached(const Table& table, Index j, Sightings& sightings) {
     return;
   }
   const bool coarse = rest.levels <= kMostLevels;
-  const double step = coarse       ? (rest.greatest - rest.least) / (rest.levels - 1)
-                      : rest.whole ? std::max(1.0, rest.deviation / 10)
-                                   : rest.deviation / 10;
+  // Scores stay whole numbers for this purpose when some of them are prorated.
+  const bool mostly_whole = 2 * (others.array() == others.array().floor()).count() > rest.count;
+  const double step = coarse ? (rest.greatest - rest.least) / (rest.levels - 1)
+                             : std::max(mostly_whole ? 1.0 : 0.0, rest.deviation / 10);
 
   const auto walk_outward = [&](auto code, auto end, double edge, double far_edge) {
     // A long tail of real values may well end in one that looks like a code.
@@ -66,7 +68,7 @@ void sight_detached(const Table& table, Index j, Sightings& sightings) {
     for (; code != end; ++code) {
       const auto [value, cells] = *code;
       const double gap = std::abs(value - edge);
-      if (gap < 1.5 * step) {
+      if (gap < 1.5 * step || (mostly_whole && gap <= 1)) {
         edge = value;
       } else if (cells > 1 || !long_tail) {
         const bool far = gap > 5 * std::max(rest.deviation, step) && !long_tail;

@@ -24,10 +24,10 @@ Finding check_ordinal(const CautionInput& input, const Table& given,
     return {};
   }
   const bool one = items.size() == 1;
-  return compose(list_columns(input.names, items), one ? " takes only " : " take at most ", most,
-                 " whole values, and Pearson correlations understate the links of such items. If ",
-                 "the values are ordered categories, use ", Mention{"correlation", "polychoric"},
-                 ".");
+  return compose(
+      list_columns(input.names, items), one ? " takes only " : " take at most ", most,
+      " different values, and Pearson correlations understate the links of such items. If ",
+      "the values are ordered categories, use ", Mention{"correlation", "polychoric"}, ".");
 }
 
 }  // namespace eagl::cautions

@@ -13,7 +13,7 @@ namespace {
 
 constexpr Index kMostAtOnce = 500;  // columns; the cost is cubic
 constexpr Index kWidestWindow = 48;
-constexpr std::size_t kMostRelations = 100;
+constexpr std::size_t kMostRelations = 40;
 constexpr Index kAllRows = 1 << 30;
 
 Moments moments_of_covariance(Matrix covariance, std::int64_t n) {
@@ -67,7 +67,8 @@ class RelationSearch {
       for (Index& part : relation.parts) {
         part = columns[part];
       }
-      confirm(columns[relation.target], relation.parts, tests);
+      relation.target = columns[relation.target];
+      confirm(relation, tests);
     }
   }
 
@@ -90,20 +91,21 @@ class RelationSearch {
     }
   }
 
-  void confirm(Index target, const Indices& parts, double tests) {
+  void confirm(const Relation& suspected, double tests) {
     throw_if_stopped(stop_);
-    if (derived_[target] || found_.size() >= kMostRelations) {
+    if (derived_[suspected.target] || found_.size() >= kMostRelations) {
       return;
     }
-    Indices columns = parts;
-    columns.push_back(target);
+    Indices columns = suspected.parts;
+    columns.push_back(suspected.target);
     const Moments moments = source_(columns, kAllRows);
     if (moments.n < std::ssize(columns) + 3) {
       return;
     }
-    if (std::optional<Relation> relation = close_relation(moments, tests)) {
-      relation->target = target;
-      relation->parts = parts;
+    std::optional<Relation> relation = close_relation(moments, tests);
+    if (relation && (!suspected.tentative || relation->is_sum())) {
+      relation->target = suspected.target;
+      relation->parts = suspected.parts;
       add(*relation);
     }
   }
@@ -138,6 +140,21 @@ Index window_width(std::int64_t n, double present) {
     --width;
   }
   return width;
+}
+
+// As many columns as leave rows to spare, the best filled first.
+Indices best_filled(const Table& table, Indices rows, Indices columns) {
+  std::ranges::stable_sort(columns, std::greater{}, [&](Index j) { return table.column(j).count; });
+  Indices kept;
+  for (const Index j : columns) {
+    Indices left = table.complete_rows(rows, {j});
+    if (left.size() >= 2 * kept.size() + 60) {
+      kept.push_back(j);
+      rows = std::move(left);
+    }
+  }
+  std::ranges::sort(kept);
+  return kept;
 }
 
 // With means in place of the missing values a relation is blurred, but its columns still stand out
@@ -222,18 +239,25 @@ std::vector<Relation> find_relations(const Table& table, const Indices& rows,
   for (const Index j : columns) {
     present += static_cast<double>(table.column(j).count) / table.n() / count;
   }
+  if (complete < n && has_rows_to_spare(n, count)) {
+    search.among(best_filled(table, rows, columns), count);
+  }
   const Matrix scores = table.standardised(thinned(rows, 128), columns);
   const Indices nearest = likely_copies(scores, stop);
   for (Index k = 0; k < count; ++k) {
     if (nearest[k] >= 0 &&
         std::abs(scores.col(k).normalized().dot(scores.col(nearest[k]).normalized())) >
             (complete < n ? 0.6 : 0.97)) {
-      search.confirm(columns[k], {columns[nearest[k]]}, 0.5 * count * count);
+      search.confirm({.target = columns[k], .parts = {columns[nearest[k]]}}, 0.5 * count * count);
     }
   }
 
   const Index width = window_width(n, present);
-  search.among_neighbours(columns, width);
+  // One sparse column would take the rows of all its neighbours.
+  Indices filled = columns;
+  std::erase_if(filled,
+                [&](Index j) { return table.column(j).count < 0.75 * present * table.n(); });
+  search.among_neighbours(filled, width);
   if (count <= kMostAtOnce && complete >= count + 3) {
     search.among(columns, count);
   }
@@ -256,7 +280,7 @@ std::vector<Relation> find_relations(const Matrix& covariance, std::int64_t n) {
       Index nearest = 0;
       const auto links = covariance.col(j).head(j).cwiseAbs().cwiseProduct(factors.head(j));
       if (links.maxCoeff(&nearest) * factors(j) > 0.99) {
-        search.confirm(j, {nearest}, 0.5 * p * p);
+        search.confirm({.target = j, .parts = {nearest}}, 0.5 * p * p);
       }
     }
     search.among_neighbours(first_indices(p), window_width(n, 1));

@@ -10,10 +10,28 @@
 namespace eagl::cautions {
 namespace {
 
-// Bounds on 1 - R².
-constexpr double kClose = 0.01;
-constexpr double kCloseSum = 0.025;  // for weights of 1, which chance seldom gives
-constexpr double kOrdinary = 0.06;   // what strongly correlated measurements reach
+// Bounds on 1 - R². Measurements can be closely related too, but seldom with simple weights. A
+// covariance matrix with a condition number of 1,000 reaches 0.004.
+constexpr double kCloseSum = 0.025;
+constexpr double kCloseScore = 0.01;  // a mean, or a sum with some parts subtracted
+constexpr double kCloseCopy = 0.005;
+constexpr double kClose = 0.002;
+constexpr double kOrdinary = 0.06;   // what columns with a strong common factor reach
+constexpr double kSumAllowance = 3;  // on that, since a common factor does not give weights of 1
+
+double closeness_needed(Relation relation) {
+  const double parts = relation.parts.size();
+  if (parts == 1) {
+    return kCloseCopy;
+  }
+  if (relation.is_sum()) {
+    return kCloseSum;
+  }
+  for (double& weight : relation.weights) {
+    weight = std::abs(weight);
+  }
+  return relation.weights_near(1) || relation.weights_near(1 / parts) ? kCloseScore : kClose;
+}
 
 // The 1 - R² that an ordinary column falls below by chance in none of `tests` tries. It solves
 // Chernoff's bound for χ²/ν < q, which is (q e^(1 - q))^(ν/2).
@@ -100,7 +118,7 @@ std::vector<Relation> relations_in(const Moments& moments, double tests) {
     Index j = 0;
     const double freedom = moments.n - kept;
     const double unexplained = (moments.n - 1) / freedom / inverse.diagonal().maxCoeff(&j);
-    if (!(unexplained < std::min(1.5 * kCloseSum, chance_limit(freedom, tests)))) {
+    if (!(unexplained < std::min(1.5 * kCloseSum, kSumAllowance * chance_limit(freedom, tests)))) {
       break;
     }
     targets.push_back(derived_column(inverse, j));
@@ -114,7 +132,9 @@ std::vector<Relation> relations_in(const Moments& moments, double tests) {
     const double unexplained = std::max(1 - slopes.dot(moments.correlation.col(target)), 1e-8);
     // Dropping part k adds slope² / inverse(k, k) to 1 - R²: keep it where t² > 10.
     const double needed = unexplained * std::max(10.0 / (moments.n - kept), 0.02);
-    Relation relation{.target = target, .unexplained = unexplained};
+    const double freedom = moments.n - 1 - kept;
+    Relation relation{.target = target, .unexplained = unexplained * (moments.n - 1) / freedom};
+    relation.tentative = relation.unexplained >= chance_limit(freedom, tests);
     for (Index k = 0; k < inverse.rows(); ++k) {
       if (slopes(k) * slopes(k) > needed * inverse(k, k)) {
         relation.parts.push_back(k);
@@ -142,8 +162,8 @@ std::optional<Relation> close_relation(const Moments& moments, double tests) {
   for (Index k = 0; k < parts; ++k) {
     relation.weights.push_back(slopes(k) * moments.deviations(parts) / moments.deviations(k));
   }
-  const double close = parts > 1 && relation.weights_near(1) ? kCloseSum : kClose;
-  if (relation.unexplained < std::min(close, chance_limit(freedom, tests))) {
+  const double limit = (relation.is_sum() ? kSumAllowance : 1) * chance_limit(freedom, tests);
+  if (relation.unexplained < std::min(closeness_needed(relation), limit)) {
     return relation;
   }
   return {};

@@ -17,7 +17,9 @@ struct Relation {
   Indices parts;
   std::vector<double> weights;
   double unexplained = 0;  // 1 - R², adjusted for the number of parts
+  bool tentative = false;  // chance could explain it, unless it proves to be a plain sum
 
+  bool is_sum() const { return parts.size() > 1 && weights_near(1); }
   bool exact() const { return unexplained < 1e-6; }
   bool weights_near(double value) const;
   Indices columns() const;  // the parts and the target, in order
