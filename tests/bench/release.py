@@ -1,6 +1,6 @@
 """This build beside another eagl, such as the last release, on one thread and on two.
 
-    python3 tests/bench/release.py OTHER-EAGL [--rounds 3] [--replications 1]
+    python3 tests/bench/release.py OTHER-EAGL [--rounds 2] [--replications 1]
 
 The two take turns on the quick study and on a shortened paper study. A time is the least of the
 rounds, and a ratio under 1 means that this build is faster. A difference is relative to the other's
@@ -69,11 +69,11 @@ def compare(programs, arguments, rounds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("other", type=Path)
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=2)
     parser.add_argument("--replications", type=int, default=1, help="of the paper study")
     options = parser.parse_args()
 
-    studies = [("quick", [], 5 * options.rounds),
+    studies = [("quick", [], 3 * options.rounds),
                ("paper", ["--set", f"replications={options.replications}"], options.rounds)]
     largest = 0
     for study, arguments, rounds in studies:
