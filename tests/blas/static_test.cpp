@@ -1,6 +1,7 @@
 #include <doctest/doctest.h>
 
 #include <atomic>
+#include <chrono>
 #include <thread>
 
 #include "concurrent_fits.hpp"
@@ -25,7 +26,7 @@ void counted_dsyevd(const char* job, const char* triangle, const int* n, double*
                     const int* integer_work_size, int* info, std::size_t, std::size_t) {
   ++calls;
   overlaps += inside++ > 0;
-  std::this_thread::yield();
+  std::this_thread::sleep_for(std::chrono::milliseconds(100));  // lets the others catch up
   real_dsyevd(job, triangle, n, a, lda, values, work, work_size, integer_work, integer_work_size,
               info, 1, 1);
   --inside;
