@@ -265,12 +265,18 @@ void list_figures(std::ostream& out, const Results& results) {
   }
 }
 
-std::string figure_svg(const Results& results, const std::string& name,
-                       const std::filesystem::path& groups) {
+Drawing choose_figure(const Results& results, const std::string& name,
+                      const std::filesystem::path& groups, const DrawingOptions& options) {
+  if (name == "network" && results.kind() == Kind::fit) {
+    if (const std::optional<FittedNetwork> fit = fitted_network(results, groups)) {
+      return draw_network(*fit, options);
+    }
+  }
+
   std::vector<std::string> names;
-  for (const Figure& figure : figures_of(results, groups)) {
+  for (Figure& figure : figures_of(results, groups)) {
     if (figure.name == name) {
-      return to_svg(figure, results.warnings());
+      return {.figure = std::move(figure)};
     }
     names.push_back(figure.name);
   }

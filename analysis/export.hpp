@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "analysis/blocks.hpp"
+#include "analysis/network/drawing.hpp"
 
 namespace eagl::analysis {
 
@@ -41,7 +42,8 @@ void write_graphml(std::ostream& out, const NamedMatrix& matrix);
 // The report's figures, a line of name and title for each.
 void list_figures(std::ostream& out, const Results& results);
 
-std::string figure_svg(const Results& results, const std::string& name,
-                       const std::filesystem::path& groups);
+// One of them. Only the network of a fit takes `options`, and has a layout.
+Drawing choose_figure(const Results& results, const std::string& name,
+                      const std::filesystem::path& groups, const DrawingOptions& options);
 
 }  // namespace eagl::analysis

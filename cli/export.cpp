@@ -2,9 +2,13 @@
 
 #include <spdlog/spdlog.h>
 
+#include <algorithm>
+#include <cctype>
 #include <iostream>
 #include <memory>
 
+#include "analysis/figures/render.hpp"
+#include "analysis/wording.hpp"
 #include "cli/results_input.hpp"
 #include "io/writer.hpp"
 
@@ -19,18 +23,69 @@ struct ExportFlags {
   std::string out;
   std::string groups;
   analysis::Choice choice;
+  std::optional<double> width;
+
+  // For the network alone.
+  std::optional<double> threshold;
+  std::optional<double> edge_scale;
+  std::string labels;
+  std::string layout;
+  std::string save_layout;
 };
+
+bool is_image_format(const std::string& format) {
+  return format == "svg" || format == "pdf" || format == "png";
+}
+
+void check_drawing_flags(const ExportFlags& flags) {
+  if (flags.figure != "network" && (flags.threshold || flags.edge_scale || !flags.labels.empty() ||
+                                    !flags.layout.empty() || !flags.save_layout.empty())) {
+    throw std::invalid_argument(
+        "--threshold, --edge-scale, --labels, --layout and --save-layout are for --figure network");
+  }
+  const auto require = [](const char* flag, std::optional<double> value, double low, double high) {
+    if (value && !(*value >= low && *value <= high)) {
+      throw std::invalid_argument(
+          fmt::format("{} is {:g}, but must be from {:g} to {:g}", flag, *value, low, high));
+    }
+  };
+  require("--width, in millimetres,", flags.width, 20, 1000);
+  require("--threshold", flags.threshold, 0, 1);
+  require("--edge-scale", flags.edge_scale, 0.001, 1);
+
+  const auto same_file = [](const std::string& a, const std::string& b) {
+    const auto resolved = [](const std::string& path) {
+      std::error_code ignored;
+      return std::filesystem::weakly_canonical(std::filesystem::absolute(path), ignored);
+    };
+    return !a.empty() && !b.empty() && resolved(a) == resolved(b);
+  };
+  if (same_file(flags.out, flags.save_layout) || same_file(flags.out, flags.layout)) {
+    throw std::invalid_argument("--out is " + flags.out + ", as is the layout; name another file");
+  }
+}
 
 // --format follows the extension of --out, and --what follows --format.
 void settle(ExportFlags& flags) {
-  const std::string extension = std::filesystem::path(flags.out).extension().string();
-  for (const std::string format : {"mtx", "graphml", "svg"}) {
+  std::string extension = std::filesystem::path(flags.out).extension().string();
+  std::ranges::transform(extension, extension.begin(),
+                         [](unsigned char letter) { return std::tolower(letter); });
+  for (const std::string format : {"mtx", "graphml", "svg", "pdf", "png"}) {
     flags.format = flags.format.empty() && extension == "." + format ? format : flags.format;
   }
+  check_drawing_flags(flags);
 
   if (!flags.figure.empty()) {
-    if (!flags.what.empty() || (!flags.format.empty() && flags.format != "svg")) {
-      throw std::invalid_argument("--figure writes SVG; leave out --what and --format");
+    for (const std::string other : {".eps", ".ps", ".jpg", ".jpeg", ".tif", ".tiff", ".gif"}) {
+      if (flags.format.empty() && extension == other) {
+        throw std::invalid_argument("a figure cannot be written as " + other +
+                                    "; end --out with .svg, .pdf or .png");
+      }
+    }
+    flags.format = flags.format.empty() ? "svg" : flags.format;
+    if (!flags.what.empty() || !is_image_format(flags.format)) {
+      throw std::invalid_argument(
+          "--figure writes SVG, PDF or PNG; leave out --what and any other --format");
     }
     const auto& [filter, replication, n, p, gamma] = flags.choice;
     if (replication || n || p || gamma || !filter.models.empty() || !filter.methods.empty() ||
@@ -39,9 +94,10 @@ void settle(ExportFlags& flags) {
     }
     return;
   }
-  if (flags.format == "svg" || !flags.groups.empty()) {
+  if (is_image_format(flags.format) || !flags.groups.empty() || flags.width) {
     throw std::invalid_argument(
-        "SVG and --groups are for figures; add --figure NAME, which `--what figures` lists");
+        "SVG, PDF, PNG, --width and --groups are for figures; add --figure NAME, which "
+        "`--what figures` lists");
   }
 
   const bool matrix_format = flags.format == "mtx" || flags.format == "graphml";
@@ -71,9 +127,33 @@ void write_matrix(std::ostream& out, const analysis::Results& results, const Exp
   }
 }
 
+void write_figure(std::ostream& out, const analysis::Results& results, const ExportFlags& flags) {
+  using enum analysis::NodeLabels;
+  const analysis::Drawing drawing = analysis::choose_figure(
+      results, flags.figure, flags.groups,
+      {.threshold = flags.threshold.value_or(0),
+       .edge_scale = flags.edge_scale,
+       .labels = flags.labels == "numbers" ? numbers
+                 : flags.labels == "none"  ? none
+                                           : names,
+       .layout =
+           flags.layout.empty() ? analysis::SavedLayout{} : analysis::read_layout(flags.layout)});
+  out << analysis::render(drawing.figure, results.warnings(), flags.format, flags.width);
+  if (!flags.save_layout.empty()) {
+    io::write_file(flags.save_layout,
+                   [&](std::ostream& file) { analysis::write_layout(file, drawing.layout); });
+  }
+
+  for (const std::string& warning : drawing.warnings) {
+    spdlog::warn("{}", warning);
+  }
+  spdlog::info("caption: {}. {}", analysis::escape_terminal(drawing.figure.title),
+               analysis::escape_terminal(drawing.figure.caption));
+}
+
 void write(std::ostream& out, const analysis::Results& results, const ExportFlags& flags) {
   if (!flags.figure.empty()) {
-    out << analysis::figure_svg(results, flags.figure, flags.groups);
+    write_figure(out, results, flags);
   } else if (flags.what == "figures") {
     analysis::list_figures(out, results);
   } else if (flags.what == "estimate" || flags.what == "truth") {
@@ -97,7 +177,7 @@ Action define_export(Command& command) {
                               "truth", "estimates", "figures"}});
   command.option("--figure", flags->figure, "One figure of the report, by name", {});
   command.option("--format", flags->format, "By default, as the extension of --out says, or csv",
-                 {.choices = {"csv", "mtx", "graphml", "svg"}});
+                 {.choices = {"csv", "mtx", "graphml", "svg", "pdf", "png"}});
   command.option("--out", flags->out, "Write to this file, not to standard output", {});
   add_filter(command, flags->choice.filter);
   command.option("--replication", flags->choice.replication, "Only this replication, from 1");
@@ -105,15 +185,27 @@ Action define_export(Command& command) {
   command.option("--p", flags->choice.p, "Only this number of variables");
   command.option("--gamma", flags->choice.gamma, "Only this gamma, to four digits");
   add_groups(command, flags->groups);
+  command.option("--width", flags->width, "The figure's width, in millimetres");
+  command.option("--threshold", flags->threshold,
+                 "Leave out the network's edges up to this size of partial correlation");
+  command.option("--edge-scale", flags->edge_scale,
+                 "The size of partial correlation that is drawn widest; by default the largest");
+  command.option("--labels", flags->labels, "What marks the network's nodes; by default names",
+                 {.choices = {"names", "numbers", "none"}});
+  command.option("--layout", flags->layout, "Put the nodes where this table of name,x,y says", {});
+  command.option("--save-layout", flags->save_layout, "Write the nodes' places, for --layout", {});
   command.example("eagl export out --out results.csv");
   command.example(
       "eagl export out --models 1 --methods eagl --selectors cv --replication 1 --out omega.mtx");
-  command.example("eagl export network --figure network --out network.svg");
+  command.example("eagl export network --figure network --width 170 --out network.pdf");
 
   return [flags] {
     settle(*flags);
     const std::filesystem::path file = results_file(flags->directory);
     require_distinct(flags->out, file);
+    if (std::error_code absent; std::filesystem::equivalent(flags->save_layout, file, absent)) {
+      throw std::invalid_argument("--save-layout would replace the results; name another file");
+    }
     const analysis::Results results(file);
     if (flags->out.empty()) {
       write(std::cout, results, *flags);

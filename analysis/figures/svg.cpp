@@ -14,7 +14,7 @@ namespace eagl::analysis {
 namespace {
 
 constexpr std::string_view kFont = "Helvetica, Arial, sans-serif";
-constexpr double kPageWidth = 1130;
+constexpr double kPageWidth = 1180;
 constexpr double kMargin = 12;
 
 std::string inline_svg(const Panel& panel) {
@@ -26,17 +26,17 @@ std::string inline_svg(const Panel& panel) {
 }
 
 // Sets panels in rows beneath what the page holds, which grows to hold them.
-void flow(Panel& page, const std::vector<Panel>& panels, double width, double gap) {
+void flow(Panel& page, const std::vector<Panel>& panels, double width, Point gap) {
   Point at{0, page.height};
   for (const Panel& panel : panels) {
-    if (at.x > 0 && at.x + panel.width > width) {
+    if (at.x > 0 && (panel.starts_row || at.x + panel.width > width)) {
       at = {0, page.height};
     }
     page.body +=
         fmt::format("<g transform=\"translate({:.0f} {:.0f})\">{}</g>\n", at.x, at.y, panel.body);
     page.width = std::max(page.width, at.x + panel.width);
-    page.height = std::max(page.height, at.y + panel.height + gap);
-    at.x += panel.width + gap;
+    page.height = std::max(page.height, at.y + panel.height + gap.y);
+    at.x += panel.width + gap.x;
   }
 }
 
@@ -44,7 +44,7 @@ void paragraph(Panel& page, const std::string& text, const Lettering& lettering)
   std::vector<std::string> lines;
   std::istringstream words(text);
   for (std::string word; words >> word;) {
-    if (lines.empty() || text_width(lines.back() + word, 0.9 * lettering.size) > page.width) {
+    if (lines.empty() || text_width(lines.back() + " " + word, lettering.size) > page.width) {
       lines.push_back(word);
     } else {
       lines.back() += " " + word;
@@ -67,7 +67,22 @@ Pen pen(std::size_t index) {
 }
 
 double text_width(std::string_view text, double size) {
-  return 0.6 * size * length_of(text);
+  const auto among = [](std::string_view letters, char letter) {
+    return letters.find(letter) != std::string_view::npos;
+  };
+  double ems = 0;
+  for (const unsigned char byte : text) {
+    if (byte >= 0x80) {  // the first byte of a character counts: Greek is narrower than Chinese
+      ems += byte >= 0xe3 ? 1.05 : byte >= 0xc0 ? 0.7 : 0;
+    } else if (among(" !'(),-./:;I[]fijlrt|", byte)) {
+      ems += 0.33;
+    } else if (among("%@MWmw", byte)) {
+      ems += 0.92;
+    } else {
+      ems += byte >= 'A' && byte <= 'Z' ? 0.73 : 0.59;
+    }
+  }
+  return size * ems;
 }
 
 void Panel::line(std::span<const Point> points, const Pen& pen) {
@@ -143,13 +158,13 @@ void Panel::title(std::string_view text) {
 }
 
 Panel key(std::string_view label, const Pen& pen, Swatch swatch) {
-  const std::string text = shortened(label, 42);
-  const double indent = swatch == Swatch::marker ? 16 : 30;
+  const std::string text = shortened(label, 60);
+  const double indent = swatch == Swatch::none ? 0 : swatch == Swatch::marker ? 17 : 30;
   Panel panel{indent + text_width(text, 12) + 4, 18, text};
-  if (swatch != Swatch::marker) {
+  if (swatch == Swatch::line || swatch == Swatch::both) {
     panel.line({0, 9}, {24, 9}, pen);
   }
-  if (swatch != Swatch::line) {
+  if (swatch == Swatch::marker || swatch == Swatch::both) {
     panel.marker({indent / 2 - 2, 9}, 4, pen);
   }
   panel.text({indent, 13}, text);
@@ -172,6 +187,7 @@ std::string to_html(const Figure& figure) {
   std::string html = fmt::format(R"(<figure id="{}"><p class="title">{}</p><div class="legend">)",
                                  figure.name, escape_xml(figure.title));
   for (const Panel& panel : figure.legend) {
+    html += panel.starts_row ? "<hr>" : "";
     html += inline_svg(panel);
   }
   html += fmt::format(R"(</div><div class="panels{}">)", figure.panels.size() < 3 ? " few" : "");
@@ -182,20 +198,29 @@ std::string to_html(const Figure& figure) {
                             escape_xml(figure.caption), figure.name);
 }
 
-std::string to_svg(const Figure& figure, const std::vector<std::string>& warnings) {
-  Panel page;
-  flow(page, figure.panels, kPageWidth, 16);
-  flow(page, figure.legend, page.width, 8);
-  paragraph(page, figure.title + ". " + figure.caption, {.colour = kFaintInk});
-  paragraph(page, joined(warnings, " "), {.colour = "#a33d00"});
+Panel compose(const Figure& figure, const std::vector<std::string>& warnings) {
+  Panel content;
+  flow(content, figure.panels, kPageWidth, {16, figure.panels.size() > 1 ? 16.0 : 8.0});
+  flow(content, figure.legend, content.width, {8, 3});
+  paragraph(content, joined(warnings, " "), {.colour = "#a33d00"});
+
+  Panel page{.width = std::ceil(content.width + 2 * kMargin),
+             .height = std::ceil(content.height + 2 * kMargin),
+             .description = figure.title};
+  page.box({}, {page.width, page.height}, "#fff");
+  page.body +=
+      fmt::format("\n<g transform=\"translate({0} {0})\">{1}</g>\n", kMargin, content.body);
+  return page;
+}
+
+std::string to_svg(const Panel& page, std::optional<double> millimetres) {
+  const double scale = millimetres.value_or(page.width) / page.width;
   return fmt::format(
-      R"(<svg xmlns="http://www.w3.org/2000/svg" width="{0:.0f}" height="{1:.0f}" )"
-      R"(viewBox="-{2} -{2} {0:.0f} {1:.0f}" font-family="{3}" role="img" aria-label="{4}">)"
-      "\n"
-      R"(<rect x="-{2}" y="-{2}" width="{0:.0f}" height="{1:.0f}" fill="#fff"/>)"
-      "\n{5}</svg>\n",
-      page.width + 2 * kMargin, page.height + 2 * kMargin, kMargin, kFont, escape_xml(figure.title),
-      page.body);
+      R"(<svg xmlns="http://www.w3.org/2000/svg" width="{0:g}{2}" height="{1:g}{2}" )"
+      R"(viewBox="0 0 {3:g} {4:g}" font-family="{5}" role="img" aria-label="{6}">)"
+      "\n{7}</svg>\n",
+      scale * page.width, scale * page.height, millimetres ? "mm" : "", page.width, page.height,
+      kFont, escape_xml(page.description), page.body);
 }
 
 }  // namespace eagl::analysis

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -37,7 +38,7 @@ struct Lettering {
   std::string_view attributes;  // any others, as markup
 };
 
-// An upper estimate, since the reader's font is unknown.
+// A little more than in Helvetica, since the reader's font is unknown.
 double text_width(std::string_view text, double size);
 
 // One drawing. Panels are about as wide as a phone, and a figure sets them side by side.
@@ -47,6 +48,7 @@ struct Panel {
   std::string description;  // for screen readers
   std::string css_class;
   std::string body;
+  bool starts_row = false;  // in a legend
 
   void line(std::span<const Point> points, const Pen& pen);
   void line(Point from, Point to, const Pen& pen);
@@ -59,7 +61,7 @@ struct Panel {
 };
 
 // An entry of a legend.
-enum class Swatch { line, marker, both };
+enum class Swatch { line, marker, both, none };
 Panel key(std::string_view label, const Pen& pen, Swatch swatch);
 
 struct Figure {
@@ -75,7 +77,11 @@ std::string figure_name(std::string_view words);
 
 std::string to_html(const Figure& figure);
 
-// A file of its own, with the caption and any warnings beneath the panels.
-std::string to_svg(const Figure& figure, const std::vector<std::string>& warnings);
+// The panels, then the legend and any warnings, on white. The title and the caption are left to the
+// page that the image goes on.
+Panel compose(const Figure& figure, const std::vector<std::string>& warnings);
+
+// A file of its own, as wide as the panel is in pixels unless a width is given.
+std::string to_svg(const Panel& page, std::optional<double> millimetres);
 
 }  // namespace eagl::analysis

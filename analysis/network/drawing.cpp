@@ -2,253 +2,281 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <array>
 #include <cmath>
-#include <numeric>
 #include <set>
+#include <span>
+#include <stdexcept>
 
-#include "analysis/figures/figures.hpp"
-#include "analysis/figures/plot.hpp"
-#include "analysis/network/layout.hpp"
+#include "analysis/network/edges.hpp"
+#include "analysis/network/labels.hpp"
+#include "analysis/network/places.hpp"
+#include "analysis/network/subgraph.hpp"
 #include "analysis/wording.hpp"
 
 namespace eagl::analysis {
 namespace {
 
-constexpr int kMostNodes = 500;     // a network up to this size is drawn with all its variables
-constexpr int kCroppedNodes = 300;  // and a larger one with this many
 constexpr std::size_t kMostDrawnEdges = 2500;
-constexpr std::size_t kMostTrueEdges = 1000;
-constexpr std::size_t kMostColouredGroups = 3 * kColours;
-constexpr std::size_t kMostNamesOnAPhone = 40;
-constexpr Pen kUngrouped{"#9aa4ae"};
+constexpr std::string_view kNodeOutline = R"(stroke="#39424c" stroke-width="0.9")";
 
-// The part of a network that is drawn. Its edges join places in `variables`.
-struct Drawn {
-  std::vector<int> variables;
-  std::vector<Entry> edges;
-  std::vector<Point> points;
+struct NodeLook {
+  std::string_view fill = "#ffffff";
+  std::string_view ink = "#111111";
+  Shape shape = Shape::circle;
 };
 
-// Takes edges from the strongest down. Once the nodes run out, only edges between them are added.
-Drawn choose(const Network& network, std::size_t most_edges) {
-  Drawn drawn;
-  std::vector<int> place(network.size, -1);
-  const auto add = [&](int variable) {
-    if (place[variable] < 0) {
-      place[variable] = static_cast<int>(drawn.variables.size());
-      drawn.variables.push_back(variable);
-    }
-    return place[variable];
-  };
+// Without the blue and orange of the edges, and far enough apart in lightness to be told apart
+// with any colour blindness. When they run out, the shape changes.
+constexpr std::array<NodeLook, 7> kGroupLooks = {{{"#f7e463"},
+                                                  {"#6fbf94"},
+                                                  {"#cdb0ea"},
+                                                  {"#7d3f74", "#ffffff"},
+                                                  {"#cfeedd"},
+                                                  {"#2c6437", "#ffffff"},
+                                                  {"#1c1c1c", "#ffffff"}}};
+constexpr std::array kGroupShapes = {Shape::circle, Shape::square, Shape::diamond};
+constexpr int kMostColouredGroups = kGroupLooks.size() * kGroupShapes.size();
 
-  const int most_nodes = network.size <= kMostNodes ? kMostNodes : kCroppedNodes;
-  for (const auto& [a, b, value] : network.edges) {
-    const int fresh = (place[a] < 0 ? 1 : 0) + (place[b] < 0 ? 1 : 0);
-    if (drawn.edges.size() < most_edges && std::ssize(drawn.variables) + fresh <= most_nodes) {
-      drawn.edges.push_back({add(a), add(b), value});
-    }
+NodeLook look_of(int group) {
+  if (group < 0 || group >= kMostColouredGroups) {
+    return {};
   }
-  for (int variable = 0; variable < network.size && network.size <= kMostNodes; ++variable) {
-    add(variable);
-  }
-  return drawn;
+  NodeLook look = kGroupLooks[group % kGroupLooks.size()];
+  look.shape = kGroupShapes[group / kGroupLooks.size()];
+  return look;
 }
 
-void place(Drawn& drawn, const Network& network, Point corner, double side) {
-  std::vector<int> community;
-  community.reserve(drawn.variables.size());
-  for (const int variable : drawn.variables) {
-    community.push_back(network.community[variable]);
+Evidence evidence_of(const StoredTests& tests, int a, int b) {
+  if (!tests.has_q) {
+    return Evidence::untested;
   }
-  drawn.points = lay_out(community, drawn.edges);
-  for (Point& point : drawn.points) {
-    point = {corner.x + side * point.x, corner.y + side * point.y};
-  }
+  return tests.q(a, b) <= tests.fdr ? Evidence::significant : Evidence::not_significant;
 }
 
-// The weakest first, so that the strongest lie on top. `marked` adds "from to value" to each.
-void draw_edges(Panel& panel, const Drawn& drawn, double widest, bool marked) {
-  const double faintest = std::clamp(150.0 / (1 + drawn.edges.size()), 0.07, 0.3);
-  for (const bool positive : {true, false}) {
-    panel.body += fmt::format(R"(<g stroke="{}">)", positive ? kPositiveColour : kNegativeColour);
-    for (auto edge = drawn.edges.rbegin(); edge != drawn.edges.rend(); ++edge) {
-      if ((edge->value > 0) != positive) {
-        continue;
-      }
-      const double strength = std::abs(edge->value / drawn.edges.front().value);
-      const Point from = drawn.points[edge->row];
-      const Point to = drawn.points[edge->column];
-      panel.body += fmt::format(
-          R"(<path d="M{:.0f} {:.0f}L{:.0f} {:.0f}" stroke-width="{:.1f}" stroke-opacity="{:.2f}"{}/>)",
-          from.x, from.y, to.x, to.y, std::lerp(0.4, widest, strength),
-          std::lerp(faintest, 0.9, strength),
-          marked ? fmt::format(R"( data-edge="{} {} {:.6g}")", edge->row, edge->column, edge->value)
-                 : "");
-    }
-    panel.body += "</g>\n";
-  }
-}
-
-// Names beside the first `most` nodes, which have the strongest edges, wherever one is clear of the
-// other names and nodes.
-void draw_names(Panel& panel, const Drawn& drawn, const std::vector<std::string>& names,
-                double radius, double size, std::size_t most, std::string_view attributes) {
-  struct Box {
-    Point centre;
-    Point half;
-  };
-  std::vector<Box> taken;
-  taken.reserve(2 * drawn.points.size());
-  for (const Point& point : drawn.points) {
-    taken.push_back({point, {0.7 * radius, 0.7 * radius}});
-  }
-
-  panel.body += fmt::format(
-      R"(<g {} stroke="#fff" stroke-width="{:.1f}" stroke-linejoin="round" paint-order="stroke">)",
-      attributes, size / 4);
-  for (std::size_t k = 0; k < std::min(most, drawn.points.size()); ++k) {
-    const std::string name = shortened(names[drawn.variables[k]], 18);
-    const Point half{text_width(name, size) * 0.56, size / 2};
-    const auto [x, y] = drawn.points[k];
-    const Point away{half.x + radius + 1, half.y + radius + 1};
-    for (const Point centre :
-         {Point{x, y - away.y}, {x, y + away.y}, {x + away.x, y}, {x - away.x, y}}) {
-      const auto overlaps = [&](const Box& other) {
-        return std::abs(other.centre.x - centre.x) < other.half.x + half.x &&
-               std::abs(other.centre.y - centre.y) < other.half.y + half.y;
-      };
-      if (centre.x >= half.x && centre.x + half.x <= panel.width && centre.y >= half.y &&
-          centre.y + half.y <= panel.height && std::ranges::none_of(taken, overlaps)) {
-        taken.push_back({centre, half});
-        panel.text({centre.x, centre.y + 0.36 * size}, name, {"middle", size});
-        break;
-      }
+// Significant edges go before stronger ones that are not.
+Subgraph part_to_draw(const FittedNetwork& fit, const SavedLayout& layout) {
+  const std::set<std::string> placed(layout.names.begin(), layout.names.end());
+  std::vector<int> wanted;
+  for (int variable = 0; variable < fit.network.size; ++variable) {
+    if (placed.contains(fit.names[variable])) {
+      wanted.push_back(variable);
     }
   }
-  panel.body += "</g>\n";
+  if (wanted.empty() && !placed.empty()) {
+    throw std::invalid_argument(
+        fmt::format("--layout has none of the variables: it places {}, and the network has {}",
+                    some_of(layout.names, 3), some_of(fit.names, 3)));
+  }
+
+  std::vector<Entry> edges = fit.network.edges;
+  std::ranges::stable_partition(edges, [&](const Entry& edge) {
+    return evidence_of(fit.tests, edge.row, edge.column) == Evidence::significant;
+  });
+  return subgraph_of(fit.network, edges, kMostDrawnEdges, wanted);
 }
 
-Pen pen_of_group(int group) {
-  return group < 0 || group >= kMostColouredGroups ? kUngrouped : pen(group);
+// Between two places, or 1 if there is no second.
+double least_distance(const std::vector<Point>& points) {
+  double least = 1;
+  for (std::size_t a = 0; a < points.size(); ++a) {
+    for (std::size_t b = 0; b < a; ++b) {
+      const Point gap{points[a].x - points[b].x, points[a].y - points[b].y};
+      least = std::min(least, gap.x * gap.x + gap.y * gap.y);
+    }
+  }
+  return std::sqrt(least);
 }
 
-void draw_nodes(Panel& panel, const Drawn& drawn, const std::vector<std::string>& names,
-                const Groups& groups, double radius) {
-  panel.body += R"(<g class="nodes" stroke="#fff">)";
-  for (std::size_t k = 0; k < drawn.variables.size(); ++k) {
-    const std::string& name = names[drawn.variables[k]];
-    const int group = groups.group[drawn.variables[k]];
+// A panel around all the places of a layout. Turns `points` into its pixels.
+Panel frame_around(const SavedLayout& layout, double side, Point margin,
+                   std::vector<Point>& points) {
+  const auto [top, bottom] = std::ranges::minmax(layout.points, {}, &Point::y);
+  const double width = std::max(side + 2 * margin.x, 580.0);  // the legend needs as much
+  for (Point& point : points) {
+    point = {width / 2 + side * (point.x - 0.5), margin.y + side * (point.y - top.y)};
+  }
+  return {.width = width,
+          .height = side * (bottom.y - top.y) + 2 * margin.y,
+          .description = "The network of partial correlations",
+          .css_class = "network"};
+}
+
+void draw_nodes(Panel& panel, const FittedNetwork& fit, const Subgraph& part,
+                const std::vector<Point>& points, double radius) {
+  panel.body += fmt::format(R"(<g class="nodes" {}>)", kNodeOutline);
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    const std::string& name = fit.names[part.variables[k]];
+    const int group = fit.groups.group[part.variables[k]];
+    const NodeLook look = look_of(group);
     panel.body += fmt::format(R"(<g data-name="{}">)", escape_xml(name));
-    panel.marker(drawn.points[k], radius, pen_of_group(group),
-                 group < 0 ? name : fmt::format("{} ({})", name, groups.names[group]));
+    panel.marker(points[k], radius, {.colour = look.fill, .shape = look.shape},
+                 group < 0 ? name : fmt::format("{} ({})", name, fit.groups.names[group]));
     panel.body += "</g>";
   }
   panel.body += "</g>\n";
 }
 
-std::vector<Panel> sign_legend() {
-  return {key("positive partial correlation", {kPositiveColour, 3}, Swatch::line),
-          key("negative", {kNegativeColour, 3}, Swatch::line)};
+void add_row(std::vector<Panel>& legend, std::vector<Panel> keys) {
+  if (!keys.empty()) {
+    keys.front().starts_row = true;
+  }
+  legend.insert(legend.end(), keys.begin(), keys.end());
 }
 
-std::vector<Panel> network_legend(const Drawn& drawn, const Groups& groups) {
+std::vector<Panel> group_keys(const Groups& groups, const Subgraph& part) {
   std::set<int> present;
-  for (const int variable : drawn.variables) {
-    present.insert(groups.group[variable]);
+  for (const int variable : part.variables) {
+    const int group = groups.group[variable];
+    present.insert(group < 0 ? kMostColouredGroups : std::min(group, kMostColouredGroups));
   }
 
-  std::vector<Panel> legend = sign_legend();
+  std::vector<Panel> keys;
   for (const int group : present) {
-    if (group >= 0 && group < kMostColouredGroups) {
-      legend.push_back(key(groups.names[group], pen(group), Swatch::marker));
-    }
+    const NodeLook look = look_of(group);
+    Panel& panel =
+        keys.emplace_back(key(group < kMostColouredGroups ? groups.names[group] : "other",
+                              {.colour = "none"}, Swatch::marker));
+    panel.body += fmt::format("<g {}>", kNodeOutline);
+    panel.marker({7, 9}, 5.2, {.colour = look.fill, .shape = look.shape});
+    panel.body += "</g>";
   }
-  if (legend.size() - 2 < present.size()) {
-    legend.push_back(key("other", kUngrouped, Swatch::marker));
+  return keys;
+}
+
+// In columns of one width.
+std::vector<Panel> number_keys(const std::vector<std::string>& names, std::vector<int> variables) {
+  std::ranges::sort(variables);
+  std::vector<Panel> keys;
+  double widest = 0;
+  for (const int variable : variables) {
+    keys.push_back(key(fmt::format("{}: {}", variable + 1, names[variable]), {}, Swatch::none));
+    widest = std::max(widest, keys.back().width);
+  }
+  for (Panel& panel : keys) {
+    panel.width = widest;
+  }
+  return keys;
+}
+
+std::vector<Panel> network_legend(const FittedNetwork& fit, const Subgraph& part,
+                                  const EdgeScale& scale, NodeLabels labels) {
+  std::vector<Panel> legend;
+  add_row(legend, group_keys(fit.groups, part));
+  add_row(legend, edge_keys(scale, fit.tests.has_q ? Evidence::significant : Evidence::untested));
+  if (fit.tests.has_q) {
+    add_row(legend,
+            {evidence_key("significant at " + fit.tests.level(), scale, Evidence::significant),
+             evidence_key("not significant", scale, Evidence::not_significant)});
+  }
+  if (labels == NodeLabels::numbers) {
+    add_row(legend, number_keys(fit.names, part.variables));
   }
   return legend;
 }
 
-std::string extent_of(const Drawn& drawn, const Network& network) {
-  if (std::ssize(drawn.edges) == network.edge_count) {
-    return counted(network.edge_count, "edge");
+std::string network_caption(const FittedNetwork& fit, const Subgraph& part,
+                            const DrawingOptions& options, std::size_t unlabelled) {
+  const std::int64_t count = fit.network.edge_count;
+  std::string caption =
+      std::ssize(part.edges) == count
+          ? "It shows " + counted(count, "edge")
+          : fmt::format("It shows {} of {}: the {}strongest", with_commas(std::ssize(part.edges)),
+                        counted(count, "edge"), fit.tests.has_q ? "significant and then the " : "");
+  if (options.threshold > 0) {
+    caption += fmt::format(", with none up to {:g} in size", options.threshold);
   }
-  if (drawn.variables.size() < network.size) {
-    return fmt::format("{} of {}", with_commas(std::ssize(drawn.edges)),
-                       counted(network.edge_count, "edge"));
+  if (std::ssize(part.variables) < fit.network.size) {
+    caption += fmt::format(", among {} of the {}", part.variables.size(),
+                           counted(fit.network.size, "variable"));
   }
-  return fmt::format("the {} of {}", counted(std::ssize(drawn.edges), "strongest edge"),
-                     with_commas(network.edge_count));
+  if (!part.edges.empty()) {
+    caption += fmt::format(
+        ". Width and depth of colour grow with the size of the partial correlation, here from "
+        "{:.2g} to {:.2g}. An edge curves only to pass a node",
+        std::abs(part.edges.back().value), std::abs(part.edges.front().value));
+  }
+  if (unlabelled > 0) {
+    caption += ". There is no room for the labels of " + counted(unlabelled, "variable");
+  }
+  return caption + ".";
 }
 
 }  // namespace
 
-Figure network_figure(const Network& network, const std::vector<std::string>& names,
-                      const Groups& groups) {
-  Drawn drawn = choose(network, kMostDrawnEdges);
-  const std::size_t nodes = drawn.variables.size();
-  const double side = nodes > 60 ? 900 : 560;
-  const double margin = nodes > 60 ? 28 : 50;
-  const double radius = nodes > 60 ? 5 : 7;
-  place(drawn, network, {margin, margin}, side - 2 * margin);
-
-  Panel panel{side, side, "The network of partial correlations", "network"};
-  draw_edges(panel, drawn, 5, true);
-  draw_nodes(panel, drawn, names, groups, radius);
-  draw_names(panel, drawn, names, radius, nodes > 60 ? 10 : 13, nodes, R"(class="names wide")");
-  draw_names(panel, drawn, names, radius, side / 32, kMostNamesOnAPhone,
-             R"(class="names narrow" display="none")");
-
-  std::string caption = "It shows " + extent_of(drawn, network);
-  if (nodes < network.size) {
-    caption += fmt::format(": the strongest, among the {} of {} that have the strongest edges",
-                           nodes, counted(network.size, "variable"));
+Drawing draw_network(const FittedNetwork& fit, const DrawingOptions& options) {
+  Drawing drawing{.layout = options.layout};
+  Subgraph part = part_to_draw(fit, options.layout);
+  if (part.variables.empty()) {
+    throw std::invalid_argument("the network has no edge to draw");
   }
-  if (!drawn.edges.empty()) {
-    caption += fmt::format(
-        ". Width grows with the size of the partial correlation, here from {:.2g} "
-        "to {:.2g}",
-        std::abs(drawn.edges.back().value), std::abs(drawn.edges.front().value));
+  std::vector<Point> points = place_nodes(part, fit.names, drawing.layout);
+  const std::size_t given = options.layout.names.size();
+  if (given > 0 && drawing.layout.names.size() > given) {
+    const std::vector added(drawing.layout.names.begin() + given, drawing.layout.names.end());
+    drawing.warnings.push_back(
+        fmt::format("--layout has no place for {}; the nodes that it does place stay there",
+                    some_of(added, 5)));
   }
-  return {"network",
-          "Variables joined by their partial correlations",
-          caption + ".",
-          network_legend(drawn, groups),
-          {panel}};
-}
 
-Figures truth_figures(const Results& results) {
-  Figure figure{
-      "true-graphs", "The graph of each model",
-      "An edge is a non-zero entry of the true precision matrix, and its width grows with "
-      "the size of the partial correlation.",
-      sign_legend()};
-
-  const Frame index = results.read("truth/index");
-  std::set<std::pair<std::string, std::int64_t>> seen;
-  for (std::size_t row = 0; row < index.size(); ++row) {
-    const Setting setting = setting_of(index, row);
-    if (!seen.emplace(setting.model, setting.p).second) {
-      continue;
-    }
-    const Network network = network_of(results.matrix("truth", index, row));
-    Drawn drawn = choose(network, kMostTrueEdges);
-    place(drawn, network, {20, 46}, kPanelWidth - 40);
-
-    Panel panel{kPanelWidth, kPanelWidth + 14, "The true graph of model " + setting.model};
-    panel.title(fmt::format("Model {}, p = {}", setting.model, setting.p));
-    const bool cropped = drawn.variables.size() < network.size;
-    panel.text({0, 31},
-               capitalized(extent_of(drawn, network)) +
-                   (cropped ? ", among " + counted(drawn.variables.size(), "variable") : ""),
-               {.colour = kFaintInk});
-    draw_edges(panel, drawn, drawn.edges.size() > 500 ? 0.5 : 1.2, false);
-    for (const Point& point : drawn.points) {
-      panel.marker(point, drawn.points.size() > 60 ? 1.7 : 3, {});
-    }
-    figure.panels.push_back(std::move(panel));
+  std::vector<std::string> labels;
+  std::vector<std::string_view> inks;
+  for (const int variable : part.variables) {
+    labels.push_back(options.labels == NodeLabels::numbers ? std::to_string(variable + 1)
+                                                           : fit.names[variable]);
+    inks.push_back(look_of(fit.groups.group[variable]).ink);
   }
-  return figure.panels.empty() ? Figures{} : Figures{figure};
+
+  // Sizes follow from the layout alone, so that networks which share one are drawn alike.
+  const auto [side, full] = proportions_for(drawing.layout.points.size());
+  const double room = std::min(full, 0.46 * side * least_distance(drawing.layout.points));
+  const bool inside = options.labels != NodeLabels::none && fit_inside(labels, room);
+  const bool beside = options.labels != NodeLabels::none && !inside;
+  const double radius = inside ? room : std::clamp(room, 3.0, 0.45 * full);
+  Panel panel = frame_around(drawing.layout, side,
+                             {beside ? 4 * full : 1.5 * full, (beside ? 2.2 : 1.5) * full}, points);
+
+  const double strongest = part.edges.empty() ? 1 : std::abs(part.edges.front().value);
+  // The more edges, the fainter the weak ones. On a given scale they must not depend on the
+  // network.
+  const double crowd =
+      options.edge_scale ? 8.0 * drawing.layout.points.size() : 1.0 * part.edges.size();
+  const EdgeScale scale{.value = options.edge_scale.value_or(strongest),
+                        .widest = 0.55 * full,
+                        .faintest = std::clamp(2.2 / std::sqrt(crowd + 1), 0.07, 0.35)};
+  if (strongest > scale.value && !part.edges.empty()) {
+    drawing.warnings.push_back(fmt::format(
+        "edges reach {:.3g}, and all above --edge-scale {:g} look alike", strongest, scale.value));
+  }
+  std::erase_if(part.edges,
+                [&](const Entry& edge) { return std::abs(edge.value) <= options.threshold; });
+  std::vector<Evidence> evidence;
+  evidence.reserve(part.edges.size());
+  for (const Entry& edge : part.edges) {
+    evidence.push_back(
+        evidence_of(fit.tests, part.variables[edge.row], part.variables[edge.column]));
+  }
+
+  draw_edges(panel, part.edges, evidence, points, radius, scale);
+  draw_nodes(panel, fit, part, points, radius);
+  std::size_t unlabelled = 0;
+  if (inside) {
+    draw_labels_inside(panel, labels, points, inks, radius);
+  } else if (beside) {
+    unlabelled = draw_labels_beside(panel, labels, points, part.edges, radius, 0.7 * full);
+  }
+  if (unlabelled > 0) {
+    drawing.warnings.push_back(
+        fmt::format("there is no room for {}; try --labels numbers", counted(unlabelled, "label")));
+  }
+
+  drawing.figure = {.name = "network",
+                    .title = "Variables joined by their partial correlations",
+                    .caption = network_caption(fit, part, options, unlabelled),
+                    .legend = network_legend(fit, part, scale, options.labels),
+                    .panels = {std::move(panel)}};
+  return drawing;
 }
 
 }  // namespace eagl::analysis

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "analysis/network/drawing.hpp"
+#include "analysis/network/edges.hpp"
 #include "analysis/wording.hpp"
 
 namespace eagl::analysis {

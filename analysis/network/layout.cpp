@@ -214,6 +214,14 @@ std::vector<Point> pack(std::vector<Component> components, std::size_t size) {
 
 }  // namespace
 
+void fit_to_square(std::vector<Point>& points) {
+  const Point extent = align(points);
+  const double side = std::max({extent.x, extent.y, 1e-300});
+  for (Point& point : points) {
+    point = {0.5 + (point.x - extent.x / 2) / side, 0.5 + (point.y - extent.y / 2) / side};
+  }
+}
+
 std::vector<Point> lay_out(const std::vector<int>& community, const std::vector<Entry>& edges) {
   if (community.empty()) {
     return {};
@@ -231,11 +239,7 @@ std::vector<Point> lay_out(const std::vector<int>& community, const std::vector<
   }
 
   std::vector<Point> points = pack(std::move(components), graph.size());
-  const Point extent = align(points);
-  const double side = std::max({extent.x, extent.y, 1.0});
-  for (Point& point : points) {
-    point = {0.5 + (point.x - extent.x / 2) / side, 0.5 + (point.y - extent.y / 2) / side};
-  }
+  fit_to_square(points);
   return points;
 }
 

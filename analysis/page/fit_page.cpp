@@ -6,7 +6,6 @@
 #include "analysis/network/nodes.hpp"
 #include "analysis/page/page.hpp"
 #include "analysis/wording.hpp"
-#include "io/groups.hpp"
 
 namespace eagl::analysis {
 namespace {
@@ -14,6 +13,7 @@ namespace {
 constexpr std::size_t kListedEdges = 20;
 constexpr std::size_t kListedBlocks = 21;
 constexpr std::size_t kListedNotes = 4;  // the provenance has them all
+constexpr std::size_t kListedPairs = 3;
 constexpr std::size_t kListedMembers = 14;
 
 std::string describe_choice(const Frame& rows) {
@@ -29,15 +29,69 @@ std::string describe_choice(const Frame& rows) {
   return text + ".";
 }
 
-void state_network(Page& page, const Frame& rows, const Network& network,
-                   const std::vector<std::string>& names) {
+std::string headline_of(const Network& network, const StoredTests& tests) {
+  if (network.edges.empty()) {
+    return fmt::format("No edge joins the {}", counted(network.size, "variable"));
+  }
+  if (tests.has_q) {
+    const std::int64_t significant = tests.count_significant(true);
+    return fmt::format("{}, of which {} {} significant at {}", counted(network.edge_count, "edge"),
+                       with_commas(significant), significant == 1 ? "is" : "are", tests.level());
+  }
   const auto joined_up = network.size - std::ranges::count(network.degree, 0);
-  page.headline = network.edges.empty()
-                      ? fmt::format("No edge joins the {}", counted(network.size, "variable"))
-                      : fmt::format("{} among {}{}", counted(network.edge_count, "edge"),
-                                    joined_up < network.size ? with_commas(joined_up) + " of " : "",
-                                    counted(network.size, "variable"));
+  return fmt::format("{} among {}{}", counted(network.edge_count, "edge"),
+                     joined_up < network.size ? with_commas(joined_up) + " of " : "",
+                     counted(network.size, "variable"));
+}
 
+void state_tests(Page& page, const FittedNetwork& fit) {
+  const StoredTests& tests = fit.tests;
+  if (!tests.has_q) {
+    if (!fit.network.edges.empty()) {
+      page.findings.push_back(fmt::format(
+          "{}, so any edge may be chance: an estimate often keeps many false ones.",
+          tests.pairs.empty() ? "The edges were not tested" : "The tests give no q on these data"));
+    }
+    return;
+  }
+
+  if (tests.count_significant(true) < fit.network.edge_count) {
+    page.findings.emplace_back(
+        "An edge that is not significant may be chance, or too weak for this many rows to show.");
+  }
+  std::vector<TestedPair> lacking = tests.pairs;
+  std::erase_if(lacking,
+                [&](const TestedPair& pair) { return pair.selected || !tests.significant(pair); });
+  std::ranges::stable_sort(lacking, {}, &TestedPair::q);
+  std::vector<std::string> labels(lacking.size());
+  std::ranges::transform(lacking, labels.begin(), [&](const TestedPair& pair) {
+    return fit.names[pair.row] + " – " + fit.names[pair.column];
+  });
+  if (!labels.empty()) {
+    page.findings.push_back(fmt::format(
+        "The estimate lacks {} that {} significant at {}: {}.", counted(std::ssize(labels), "pair"),
+        labels.size() == 1 ? "is" : "are", tests.level(), some_of(labels, kListedPairs)));
+  }
+}
+
+// A method without γ, such as the diagonal estimate, may be unable to give an edge.
+std::string advice_for_empty_graph(const Frame& rows) {
+  const std::string& selector = rows.text("selector").front();
+  const double gamma = rows.number("gamma", 0);
+  if (std::isnan(gamma)) {
+    return "To look for edges, try another --method, or more rows.";
+  }
+  return fmt::format(
+      "To look for weaker edges, try {}a smaller --gamma than {:.3g}, or more rows. An empty graph "
+      "does not show that the variables are independent.",
+      selector == "cv" ? "" : "--select cv, which tends to keep more, ", gamma);
+}
+
+void state_network(Page& page, const Frame& rows, const FittedNetwork& fit) {
+  const Network& network = fit.network;
+  const std::vector<std::string>& names = fit.names;
+  page.headline = headline_of(network, fit.tests);
+  state_tests(page, fit);
   page.findings.push_back(describe_choice(rows));
   if (const std::string& end = rows.text("grid_end").front(); end != "interior") {
     page.findings.emplace_back(
@@ -45,6 +99,9 @@ void state_network(Page& page, const Frame& rows, const Network& network,
                         : "That γ is the smallest tried: a denser graph might score better.");
   }
   if (network.edges.empty()) {
+    if (network.size > 1) {
+      page.findings.push_back(advice_for_empty_graph(rows));
+    }
     return;
   }
 
@@ -61,7 +118,8 @@ void state_network(Page& page, const Frame& rows, const Network& network,
       counted(std::ssize(network.communities), "block")));
 }
 
-Sheet edges_sheet(const Network& network, const std::vector<std::string>& names) {
+Sheet edges_sheet(const Network& network, const std::vector<std::string>& names,
+                  const StoredTests& tests) {
   const std::size_t count = std::min(kListedEdges, network.edges.size());
   Sheet sheet{.title = fmt::format("{} of {}", count, counted(network.edge_count, "edge")),
               .header = {{"from"}, {"to"}, {"partial correlation"}},
@@ -70,6 +128,18 @@ Sheet edges_sheet(const Network& network, const std::vector<std::string>& names)
   for (std::size_t k = 0; k < count; ++k) {
     const Entry& edge = network.edges[k];
     sheet.rows.push_back({{names[edge.row]}, {names[edge.column]}, {rounded(edge.value, 3)}});
+    if (tests.has_q) {
+      const double q = tests.q(edge.row, edge.column);
+      sheet.rows.back().push_back(
+          {.text = q < 0.001 ? "< 0.001" : rounded(q, 3), .best = q <= tests.fdr});
+    }
+  }
+  if (tests.has_q) {
+    sheet.header.push_back({"q"});
+    sheet.legend += fmt::format(
+        " q is the lowest false discovery rate at which the edge is significant, and is bold up to "
+        "{:g}.",
+        tests.fdr);
   }
   return sheet;
 }
@@ -129,41 +199,29 @@ std::string controls_of(const Network& network) {
                {"disabled", has_rule ? "" : "disabled"}});
 }
 
-// From the file, or else as the fit was given them. There are no names if neither has any.
-Groups users_groups(const Results& results, const std::vector<std::string>& names,
-                    const std::filesystem::path& file) {
-  if (!file.empty()) {
-    return groups_of(io::read_groups(file, names));
-  }
-  const Frame variables = results.read("variables");
-  return variables.has("group") && variables.size() == names.size()
-             ? groups_of(variables.text("group"))
-             : Groups{};
-}
-
-void add_network(Page& page, const Results& results, const Frame& index, std::size_t row,
-                 const std::filesystem::path& groups_file) {
-  const SparseSymmetric precision = results.matrix("estimates", index, row);
-  const Network network = network_of(precision);
-  const std::vector<std::string> names = results.variables(network.size);
-  const Groups users = users_groups(results, names, groups_file);
-  const bool given = !users.names.empty();
-  const Groups groups = given ? users : groups_of(network);
-
-  state_network(page, results.rows(), network, names);
-  if (const auto missing = std::ranges::count(groups.group, -1); given && missing > 0) {
+void add_network(Page& page, const Frame& rows, const FittedNetwork& fit) {
+  const auto& [precision, network, names, groups, users_groups, tests] = fit;
+  state_network(page, rows, fit);
+  if (const auto missing = std::ranges::count(groups.group, -1); users_groups && missing > 0) {
     page.findings.push_back(
         fmt::format("The table of groups gives no group to {}.", counted(missing, "variable")));
   }
+
+  Section strongest{.title = "Strongest edges"};
+  if (std::optional<Figure> intervals = intervals_figure(tests, names)) {
+    strongest.figures.push_back(std::move(*intervals));
+  }
   if (network.edges.empty()) {
+    page.sections = {strongest};
     return;
   }
-  page.sections = {{"Network", controls_of(network), {network_figure(network, names, groups)}},
+  strongest.sheets = {edges_sheet(network, names, tests)};
+  page.sections = {{"Network", controls_of(network), {draw_network(fit).figure}},
+                   strongest,
                    {.title = "Centrality", .figures = {centrality_figure(precision, names)}},
                    {.title = "Blocks",
                     .figures = {heat_map_figure(network, names)},
-                    .sheets = {blocks_sheet(network, names, given ? &groups : nullptr)}},
-                   {.title = "Strongest edges", .sheets = {edges_sheet(network, names)}}};
+                    .sheets = {blocks_sheet(network, names, users_groups ? &groups : nullptr)}}};
 }
 
 }  // namespace
@@ -176,11 +234,8 @@ Page fit_page(const Results& results, const std::filesystem::path& groups) {
         fmt::format("Network · {} · {}", counted(setting.n, "row"), counted(setting.p, "variable"));
   }
 
-  const Frame index = results.read("estimates/index");
-  const auto& result = index.integers("result");
-  if (const auto found = std::ranges::find(result, 1);
-      found != result.end() && results.rows().size() > 0) {
-    add_network(page, results, index, found - result.begin(), groups);
+  if (const std::optional<FittedNetwork> fit = fitted_network(results, groups)) {
+    add_network(page, results.rows(), *fit);
   }
   const Frame notes = results.read("notes");
   for (std::size_t k = 0, listed = 0; k < notes.size() && listed < kListedNotes; ++k) {

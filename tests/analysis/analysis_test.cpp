@@ -170,9 +170,11 @@ TEST_CASE("the figures of a large network stay small, and say what they leave ou
     band.entries.push_back({column, column, 1});
   }
   const Network network = network_of(band);
-  const std::vector<std::string> names(band.size, "gene");
+  std::vector<std::string> names(band.size);
+  std::ranges::generate(names, [k = 0]() mutable { return "gene" + std::to_string(++k); });
 
-  const Figure graph = network_figure(network, names, groups_of(network));
+  const Figure graph =
+      draw_network({.network = network, .names = names, .groups = groups_of(network)}).figure;
   const Figure matrix = heat_map_figure(network, names);
   CHECK(graph.caption.find("of 49,985 edges: the strongest") != std::string::npos);
   CHECK(matrix.caption.find("strongest 20,000") != std::string::npos);

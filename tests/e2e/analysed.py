@@ -7,6 +7,7 @@ import h5py
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.stats
 
 from conftest import run_eagl
 
@@ -84,6 +85,39 @@ def run_all(folder):
 def runs_fixture(tmp_path_factory):
     """A folder with the directories simulation, classification, portfolio, fit and troubled."""
     return run_all(tmp_path_factory.getbasetemp() / "analysed")
+
+
+def with_tests(fit, folder, test="exact"):
+    """A copy of a fit, with tests of the sample's partial correlations in place of its own.
+
+    Three edges get q = 0.01, as does one pair that the estimate lacks, and the other edges 0.4.
+    If `test` is empty q is withheld, and if it is None there are no tests.
+    """
+    folder.mkdir()
+    shutil.copy(fit / "results.h5", folder)
+    data = pd.read_csv(fit.parent / "data.csv")
+    i, j = np.triu_indices(data.shape[1], 1)
+    inverse = np.linalg.inv(data.cov())
+    value = (-inverse / np.sqrt(np.outer(np.diag(inverse), np.diag(inverse))))[i, j]
+    error = 1 / np.sqrt(len(data) - data.shape[1] - 1)
+    selected = pd.read_csv(fit / "precision.csv", index_col=0).to_numpy()[i, j] != 0
+    q = np.full(len(i), 0.4)
+    q[[*np.flatnonzero(selected)[:3], np.flatnonzero(~selected)[0]]] = 0.01
+    entries = pd.DataFrame({
+        "i": i + 1, "j": j + 1, "partial_correlation": value,
+        "lower": np.tanh(np.arctanh(value) - 1.96 * error),
+        "upper": np.tanh(np.arctanh(value) + 1.96 * error),
+        "p": 2 * scipy.stats.norm.sf(abs(np.arctanh(value)) / error),
+        "q": q if test else np.nan, "selected": selected.astype(int)})[selected | (q < 0.05)]
+    index = {"fdr": [0.05], "test": np.array([test], "S5"), "significant": [4], "start": [0],
+             "count": [len(entries)]}
+
+    with h5py.File(folder / "results.h5", "r+") as file:
+        file.pop("tests", None)
+        for table, columns in (("index", index), ("entries", entries)):
+            for name, values in columns.items() if test is not None else ():
+                file[f"tests/{table}/{name}"] = values
+    return folder
 
 
 def csv_of(*arguments):

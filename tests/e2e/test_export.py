@@ -111,7 +111,9 @@ def test_figures_are_standalone_svg(runs, kind, expected):
     listed = run_eagl("export", runs / kind, "--what", "figures").stdout.splitlines()
     assert expected <= {line.split()[0] for line in listed}
     for name in expected:
-        text = run_eagl("export", runs / kind, "--figure", name).stdout
+        done = run_eagl("export", runs / kind, "--figure", name)
+        text, caption = done.stdout, done.stderr.strip().split(". ", 1)[1]
+        assert caption[:20] not in text
         assert ElementTree.fromstring(text).tag == "{http://www.w3.org/2000/svg}svg"
         assert not re.search("nan|inf(?!luence)", text)
 
@@ -131,6 +133,9 @@ def test_exports_of_a_troubled_run_say_so(runs):
     (["--replication", 99], "no row"),
     (["--what", "weights"], "/weights"),
     (["--what", "paths", "--format", "mtx"], "CSV"),
+    (["--format", "pdf"], "add --figure"),
+    (["--figure", "true-graphs", "--threshold", 0.1], "for --figure network"),
+    (["--figure", "true-graphs", "--width", 3], "millimetres"),
     (["--figure", "true-graph"], 'did you mean "true-graphs"')])
 def test_a_bad_request_is_explained_and_writes_nothing(runs, tmp_path, flags, message):
     done = run_eagl("export", runs / "simulation", *flags, "--out", tmp_path / "file", status=2)

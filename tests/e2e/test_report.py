@@ -1,8 +1,11 @@
 """The reports, in headless Chromium."""
+import shutil
+
+import h5py
 import numpy as np
 import pytest
 
-from analysed import NAMES, ODD_METHOD, runs_fixture  # noqa: F401
+from analysed import NAMES, ODD_METHOD, runs_fixture, with_tests  # noqa: F401
 from browser import CHROMIUM, Browser
 from conftest import run_eagl
 from results_file import read_table, stored_matrix
@@ -110,6 +113,42 @@ def test_groups_colour_the_nodes(runs, browser, tmp_path):
     assert "<u>one" in browser.evaluate("document.querySelector('#network .legend').textContent")
 
 
+def test_the_groups_of_a_fit_are_used_unless_others_are_given(runs, tmp_path):
+    shutil.copy(runs / "fit" / "results.h5", tmp_path)
+    with h5py.File(tmp_path / "results.h5", "r+") as file:
+        file["variables"].pop("group", None)
+        file["variables/group"] = np.array(["kept"] * 7 + [""], "S")
+    assert "(kept)" in report_of(tmp_path).read_text()
+    assert "(kept)" in run_eagl("export", tmp_path, "--figure", "network").stdout
+
+    (tmp_path / "groups.csv").write_text('"","x"\n"plain","given"\n')
+    page = report_of(tmp_path, "--groups", tmp_path / "groups.csv").read_text()
+    assert "plain (given)" in page and "(kept)" not in page
+
+
+def test_the_report_leads_with_the_significant_edges(runs, browser, tmp_path):
+    edges = len(partial_correlations(runs))
+    browser.open(report_of(with_tests(runs / "fit", tmp_path / "tested")))
+    assert browser.evaluate("document.querySelector('h1').textContent") == (
+        f"{edges} edges, of which 3 are significant at a 5% false discovery rate")
+    assert "lacks 1 pair that is significant" in browser.evaluate("document.body.innerText")
+    assert browser.evaluate("""[...document.querySelectorAll("[data-edge]")]
+        .map(edge => edge.hasAttribute("stroke-dasharray"))""") == (
+        [True] * (edges - 3) + [False] * 3)
+    assert "not significant" in browser.evaluate("document.querySelector('#network').textContent")
+    assert browser.evaluate("document.querySelectorAll('.intervals circle').length") == edges + 1
+    assert browser.evaluate("""[...document.querySelectorAll("#section-strongest-edges td.best")]
+        .map(cell => cell.textContent)""") == ["0.010"] * 3
+
+
+@pytest.mark.parametrize("test, finding", [("", "give no q"), (None, "were not tested")])
+def test_without_q_no_edge_is_called_significant_or_not(runs, tmp_path, test, finding):
+    page = report_of(with_tests(runs / "fit", tmp_path / "fit", test)).read_text()
+    assert "edges among 8 variables</h1>" in page and finding in page
+    assert "significant" not in page
+    assert ("edge-intervals" in page) == (test is not None)
+
+
 def test_groups_that_match_nothing_are_refused(runs, tmp_path):
     (tmp_path / "groups.csv").write_text("gene,pathway\nTP53,repair\n")
     done = run_eagl("report", runs / "fit", "--groups", tmp_path / "groups.csv", status=2)
@@ -120,6 +159,7 @@ def test_an_empty_network_and_a_method_without_gamma_get_a_report(runs, tmp_path
     for name, flags in (("empty", ["--gamma", 5]), ("naive", ["--method", "naive"])):
         run_eagl("fit", runs / "data.csv", "--out", tmp_path / name, *flags)
         assert "No edge joins the 8 variables" in (tmp_path / name / "report.html").read_text()
+    assert "a smaller --gamma than 5" in (tmp_path / "empty" / "report.html").read_text()
 
 
 def test_a_report_is_the_same_every_time(runs):

@@ -1,0 +1,169 @@
+#include "analysis/network/edges.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <string>
+
+namespace eagl::analysis {
+namespace {
+
+constexpr double kFullColourFrom = 0.4;  // of the scale
+constexpr double kFaintestBent = 0.27;   // fainter edges stay straight
+
+struct Stroke {
+  double width = 0;
+  double ink = 1;  // the share of full colour
+  bool dashed = false;
+};
+
+Stroke stroke_of(double value, Evidence evidence, const EdgeScale& scale) {
+  const double size = std::min(std::abs(value) / scale.value, 1.0);
+  const double width = std::max(0.45, scale.widest * size);
+  const double ink = std::pow(std::min(size / kFullColourFrom, 1.0), 1.3);
+  if (evidence == Evidence::not_significant) {
+    return {.width = std::max(0.45, 0.5 * width),
+            .ink = std::lerp(std::min(1.6 * scale.faintest, 0.3), 0.45, ink),
+            .dashed = true};
+  }
+  return {.width = width,
+          .ink = std::lerp(evidence == Evidence::significant ? 0.38 : scale.faintest, 1.0, ink)};
+}
+
+// Mixed with white rather than transparent, so that many weak edges never add up to a strong one.
+std::string stroke_attributes(const Stroke& stroke, std::string_view colour) {
+  std::string tint;
+  for (const int place : {1, 3, 5}) {
+    const int full = std::stoi(std::string(colour.substr(place, 2)), nullptr, 16);
+    tint += fmt::format("{:02x}", std::lround(std::lerp(255.0, 1.0 * full, stroke.ink)));
+  }
+  return fmt::format(R"(stroke="#{}" stroke-width="{:.2g}"{})", tint, stroke.width,
+                     stroke.dashed ? R"( stroke-dasharray="4 3")" : "");
+}
+
+Panel stroke_key(std::string_view label, const Stroke& stroke, std::string_view colour) {
+  Panel panel = key(label, {.colour = "none"}, Swatch::line);
+  panel.body += fmt::format(R"(<path d="M0 9h25" {}/>)", stroke_attributes(stroke, colour));
+  return panel;
+}
+
+// The point `offset` to the left of the middle of a segment, as seen with y downwards.
+Point beside_middle(Point from, Point to, double offset) {
+  const double share = offset / std::sqrt(std::pow(to.x - from.x, 2) + std::pow(to.y - from.y, 2));
+  return {(from.x + to.x) / 2 + share * (to.y - from.y),
+          (from.y + to.y) / 2 - share * (to.x - from.x)};
+}
+
+}  // namespace
+
+// At the share t of the way, the parabola lies 4 b t (1 − t) to the left of the line.
+double bend_around(Point from, Point to, const std::vector<Point>& nodes, double clearance,
+                   Point bounds) {
+  const Point edge{to.x - from.x, to.y - from.y};
+  const double length = std::hypot(edge.x, edge.y);
+  if (length < clearance) {
+    return 0;
+  }
+  const double most = std::min(0.3 * length, std::max(0.15 * length, 2 * clearance));
+
+  std::vector<Point> near;  // t, and the distance to the left
+  for (const Point& node : nodes) {
+    const Point offset{node.x - from.x, node.y - from.y};
+    const double t = (offset.x * edge.x + offset.y * edge.y) / (length * length);
+    const double left = (offset.x * edge.y - offset.y * edge.x) / length;
+    if (t > 1e-6 && t < 1 - 1e-6 && std::abs(left) < most + 2 * clearance) {
+      near.push_back({t, left});
+    }
+  }
+  const auto obstruction = [&](double bend, double enough) {
+    double total = 0;
+    for (const auto& [t, left] : near) {
+      const double slope = 4 * (1 - 2 * t) * (bend / length);
+      const double gap = left - 4 * bend * t * (1 - t);
+      if (const double reach = clearance * clearance * (1 + slope * slope); gap * gap < reach) {
+        total += 1 - std::abs(gap) / std::sqrt(reach);
+        if (total > enough) {
+          break;
+        }
+      }
+    }
+    return total;
+  };
+
+  double best = 0;
+  double least = obstruction(0, 1.0 * near.size());
+  const double step = std::max(clearance / 6, most / 16);
+  for (int k = 1; k * step <= most && least > 0; ++k) {
+    for (const double bend : {k * step, -k * step}) {
+      const auto [x, y] = beside_middle(from, to, bend);
+      const double left = obstruction(bend, least);
+      if ((left == 0 || left < least - 0.1) && least > 0 && x > 0 && x < bounds.x && y > 0 &&
+          y < bounds.y) {
+        best = bend;
+        least = left;
+      }
+    }
+  }
+  return best;
+}
+
+void draw_edges(Panel& panel, const std::vector<Entry>& edges,
+                const std::vector<Evidence>& evidence, const std::vector<Point>& points,
+                double radius, const EdgeScale& scale) {
+  std::vector<std::size_t> order(edges.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](std::size_t k) {
+    return std::pair(evidence[k] == Evidence::significant, std::abs(edges[k].value));
+  });
+
+  panel.body += fmt::format(R"(<g fill="none" color="{}">)", kPositiveColour);
+  for (const std::size_t k : order) {
+    const auto& [a, b, value] = edges[k];
+    const Stroke stroke = stroke_of(value, evidence[k], scale);
+    const double bend =
+        stroke.ink < kFaintestBent
+            ? 0
+            : bend_around(points[a], points[b], points, 1.2 * radius + stroke.width / 2 + 1,
+                          {panel.width, panel.height});
+    std::string path = fmt::format("M{:.1f} {:.1f}", points[a].x, points[a].y);
+    if (bend != 0) {
+      const Point control = beside_middle(points[a], points[b], 2 * bend);
+      path += fmt::format("Q{:.1f} {:.1f}", control.x, control.y);
+    }
+    panel.body += fmt::format(
+        R"(<path d="{} {:.1f} {:.1f}" {}{} data-edge="{} {} {:.6g}"/>)", path, points[b].x,
+        points[b].y, stroke_attributes(stroke, value > 0 ? kPositiveColour : kNegativeColour),
+        value > 0 ? "" : fmt::format(R"( color="{}")", kNegativeColour), a, b, value);
+  }
+  panel.body += "</g>\n";
+}
+
+std::vector<Panel> edge_keys(const EdgeScale& scale, Evidence evidence) {
+  // The largest of 1, 2, 3, 4, 5 and 8 times a power of ten that the scale holds.
+  const auto round_below = [](double value) {
+    const double decade = std::pow(10, std::floor(std::log10(value) + 1e-9));
+    const double digit = std::floor(value / decade + 1e-9);
+    return decade * (digit >= 8 ? 8 : std::min(digit, 5.0));
+  };
+  const double large = round_below(scale.value);
+  const double middle = round_below(large / 2);
+  const double small = round_below(middle / 2);
+
+  std::vector<Panel> keys = {key("Partial correlation", {}, Swatch::none)};
+  for (const double value : {-middle, -small, small, middle, large}) {
+    keys.push_back(stroke_key(fmt::format("{}{:.2g}", value < 0 ? "−" : "", std::abs(value)),
+                              stroke_of(value, evidence, scale),
+                              value > 0 ? kPositiveColour : kNegativeColour));
+  }
+  return keys;
+}
+
+Panel evidence_key(std::string_view label, const EdgeScale& scale, Evidence evidence) {
+  Stroke stroke = stroke_of(scale.value, evidence, scale);
+  stroke.width = stroke.dashed ? 1.3 : 2.6;
+  return stroke_key(label, stroke, kInk);
+}
+
+}  // namespace eagl::analysis

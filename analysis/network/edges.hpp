@@ -1,0 +1,40 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "analysis/figures/svg.hpp"
+#include "eagl/sparse.hpp"
+
+namespace eagl::analysis {
+
+inline constexpr std::string_view kPositiveColour = "#0a4f9e";
+inline constexpr std::string_view kNegativeColour = "#d1400f";
+
+enum class Evidence { untested, significant, not_significant };
+
+// An edge's look depends on nothing else, so two drawings on one scale can be compared.
+struct EdgeScale {
+  double value = 1;       // the size of partial correlation that is drawn widest
+  double widest = 10;     // in pixels
+  double faintest = 0.1;  // the share of full colour in the weakest edge
+};
+
+// How far the middle of a parabola from `from` to `to` must lie to the left of the straight line
+// for it to keep `clearance` from the nodes between them, or as nearly as a gentle curve inside
+// `bounds` can. It is 0 if the line is clear.
+double bend_around(Point from, Point to, const std::vector<Point>& nodes, double clearance,
+                   Point bounds);
+
+// The more prominent lie on top, and curve around nodes of this radius. Each is marked with
+// "from to value" for the page's script.
+void draw_edges(Panel& panel, const std::vector<Entry>& edges,
+                const std::vector<Evidence>& evidence, const std::vector<Point>& points,
+                double radius, const EdgeScale& scale);
+
+// Sample edges of a few round sizes, and of both signs.
+std::vector<Panel> edge_keys(const EdgeScale& scale, Evidence evidence);
+
+Panel evidence_key(std::string_view label, const EdgeScale& scale, Evidence evidence);
+
+}  // namespace eagl::analysis
