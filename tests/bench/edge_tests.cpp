@@ -1,6 +1,6 @@
 // Prints the tables of docs/edge-tests.md, on one thread:
 //   bench_edge_tests [REPLICATIONS [SEED [TABLE]]]
-// TABLE is paper, families, shapes or time. The default is all four, with 20 replications.
+// TABLE is paper, noise, families, shapes or time. The default is all, with 10 replications.
 
 #include "core/inference/edge_tests.hpp"
 
@@ -31,7 +31,7 @@ using Truth = std::function<SparseSymmetric(int seed)>;
 using Distortion = std::function<void(Matrix& rows, RandomStream& stream)>;
 
 struct Run {
-  int replications = 20;
+  int replications = 10;
   int seed = 1;
 };
 
@@ -165,6 +165,34 @@ void paper_table(const Run& run) {
               std::exp(ratios.log().mean()), ratios.minCoeff());
 }
 
+// The samples of the paper's table, and nine times as many more. On noise the tests of the plain
+// correlations are exact, so they show what chance alone does in these samples.
+void noise_table(const Run& run) {
+  std::puts("\n| n | samples of noise | with any edge | by plain correlations |");
+  const Gaussian noise(sparse_identity(200));
+  for (const int n : {100, 400}) {
+    int ours = 0;
+    int plain = 0;
+    for (int samples = 1; samples <= 10 * run.replications; ++samples) {
+      const Matrix rows = noise.draw(n, RandomStream(run.seed, "noise", {n, samples - 1}, "rows"));
+      const Matrix correlations = correlations_of(rows);
+      const SampleShape shape = measure_shape(rows.rowwise() - rows.colwise().mean(), correlations);
+      double least = 1;
+      std::vector<double> p_values;
+      for (const PairTest& pair : test_edges(correlations, n, 0, nullptr, shape).pairs) {
+        const double r = correlations(pair.row, pair.column);
+        p_values.push_back(student_p_value(r * std::sqrt((n - 2) / (1 - r * r)), n - 2));
+        least = std::min(least, pair.q);
+      }
+      ours += least <= 0.05 ? 1 : 0;
+      plain += std::ranges::min(benjamini_hochberg(p_values)) <= 0.05 ? 1 : 0;
+      if (samples == run.replications || samples == 10 * run.replications) {
+        std::printf("| %d | %d | %d | %d |\n", n, samples, ours, plain);
+      }
+    }
+  }
+}
+
 void families_table(const Run& run) {
   print_heading();
   for (const int n : {100, 400}) {
@@ -267,9 +295,10 @@ void time_table(const Run& run) {
 
 int main(int argc, char** argv) {
   const tbb::global_control one_thread(tbb::global_control::max_allowed_parallelism, 1);
-  const Run run{.replications = argc > 1 ? std::stoi(argv[1]) : 20,
+  const Run run{.replications = argc > 1 ? std::stoi(argv[1]) : 10,
                 .seed = argc > 2 ? std::stoi(argv[2]) : 1};
   for (const auto& [name, print] : {std::pair{"paper", &paper_table},
+                                    {"noise", &noise_table},
                                     {"families", &families_table},
                                     {"shapes", &shapes_table},
                                     {"time", &time_table}}) {
