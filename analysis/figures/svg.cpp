@@ -199,8 +199,12 @@ std::string to_html(const Figure& figure) {
 }
 
 Panel compose(const Figure& figure, const std::vector<std::string>& warnings) {
+  // Four panels that are too wide for one row make a square.
+  const double first = figure.panels.empty() ? 0 : figure.panels.front().width + 16;
+  const bool square = figure.panels.size() == 4 && 4 * first > kPageWidth && 3 * first < kPageWidth;
   Panel content;
-  flow(content, figure.panels, kPageWidth, {16, figure.panels.size() > 1 ? 16.0 : 8.0});
+  flow(content, figure.panels, square ? 2.5 * first : kPageWidth,
+       {16, figure.panels.size() > 1 ? 16.0 : 8.0});
   flow(content, figure.legend, content.width, {8, 3});
   paragraph(content, joined(warnings, " "), {.colour = "#a33d00"});
 

@@ -6,12 +6,14 @@
 #include <cmath>
 #include <numeric>
 #include <string>
+#include <utility>
 
 namespace eagl::analysis {
 namespace {
 
 constexpr double kFullColourFrom = 0.4;  // of the scale
 constexpr double kFaintestBent = 0.27;   // fainter edges stay straight
+constexpr double kGapAtNode = 3.5;
 
 struct Stroke {
   double width = 0;
@@ -32,15 +34,9 @@ Stroke stroke_of(double value, Evidence evidence, const EdgeScale& scale) {
           .ink = std::lerp(evidence == Evidence::significant ? 0.38 : scale.faintest, 1.0, ink)};
 }
 
-// Mixed with white rather than transparent, so that many weak edges never add up to a strong one.
 std::string stroke_attributes(const Stroke& stroke, std::string_view colour) {
-  std::string tint;
-  for (const int place : {1, 3, 5}) {
-    const int full = std::stoi(std::string(colour.substr(place, 2)), nullptr, 16);
-    tint += fmt::format("{:02x}", std::lround(std::lerp(255.0, 1.0 * full, stroke.ink)));
-  }
-  return fmt::format(R"(stroke="#{}" stroke-width="{:.2g}"{})", tint, stroke.width,
-                     stroke.dashed ? R"( stroke-dasharray="4 3")" : "");
+  return fmt::format(R"(stroke="{}" stroke-width="{:.2g}"{})", tint(colour, stroke.ink),
+                     stroke.width, stroke.dashed ? R"( stroke-dasharray="4 3")" : "");
 }
 
 Panel stroke_key(std::string_view label, const Stroke& stroke, std::string_view colour) {
@@ -56,7 +52,75 @@ Point beside_middle(Point from, Point to, double offset) {
           (from.y + to.y) / 2 - share * (to.x - from.x)};
 }
 
+// The share of the way along an edge at which a point lies, and its distance to the left.
+Point along_and_left(Point from, Point edge, double length, Point point) {
+  const Point offset{point.x - from.x, point.y - from.y};
+  return {(offset.x * edge.x + offset.y * edge.y) / (length * length),
+          (offset.x * edge.y - offset.y * edge.x) / length};
+}
+
+// The stretches of a bent edge that are drawn, as shares of the way. It stops short of a node that
+// it must pass under, so that it does not look like two edges of that node.
+std::vector<std::pair<double, double>> open_stretches(Point from, Point to, double bend,
+                                                      const std::vector<Point>& nodes,
+                                                      double radius) {
+  const Point edge{to.x - from.x, to.y - from.y};
+  const double length = std::hypot(edge.x, edge.y);
+  std::vector<std::pair<double, double>> hidden;
+  for (const Point& node : nodes) {
+    const auto [t, left] = along_and_left(from, edge, length, node);
+    const double slope = 4 * bend * (1 - 2 * t) / length;
+    const double stretch = 1 + slope * slope;
+    const double squared = std::pow(left - 4 * bend * t * (1 - t), 2) / stretch;
+    if (t > 1e-6 && t < 1 - 1e-6 && squared < radius * radius) {
+      const double half =
+          std::sqrt((std::pow(radius + kGapAtNode, 2) - squared) / stretch) / length;
+      hidden.emplace_back(t - half, t + half);
+    }
+  }
+  std::ranges::sort(hidden);
+  hidden.emplace_back(1, 1);
+
+  std::vector<std::pair<double, double>> open;
+  double start = 0;
+  for (const auto& [low, high] : hidden) {
+    if (low > start) {
+      open.emplace_back(start, low);
+    }
+    start = std::max(start, high);
+  }
+  return open;
+}
+
+std::string edge_path(Point from, Point to, double bend,
+                      const std::vector<std::pair<double, double>>& stretches) {
+  // The parabola's blossom: (s, s) is its point at s, and (s, t) the control point from s to t.
+  const Point control = bend == 0 ? Point{(from.x + to.x) / 2, (from.y + to.y) / 2}
+                                  : beside_middle(from, to, 2 * bend);
+  const auto blossom = [&](double s, double t) {
+    const double first = (1 - s) * (1 - t);
+    const double middle = 1 - first - s * t;
+    return fmt::format("{:.1f} {:.1f}", first * from.x + middle * control.x + s * t * to.x,
+                       first * from.y + middle * control.y + s * t * to.y);
+  };
+  std::string path;
+  for (const auto& [s, t] : stretches) {
+    path +=
+        fmt::format("M{}{} {}", blossom(s, s), bend == 0 ? "" : "Q" + blossom(s, t), blossom(t, t));
+  }
+  return path;
+}
+
 }  // namespace
+
+std::string tint(std::string_view colour, double ink) {
+  std::string mixed = "#";
+  for (const int place : {1, 3, 5}) {
+    const int full = std::stoi(std::string(colour.substr(place, 2)), nullptr, 16);
+    mixed += fmt::format("{:02x}", std::lround(std::lerp(255.0, 1.0 * full, ink)));
+  }
+  return mixed;
+}
 
 // At the share t of the way, the parabola lies 4 b t (1 − t) to the left of the line.
 double bend_around(Point from, Point to, const std::vector<Point>& nodes, double clearance,
@@ -70,9 +134,7 @@ double bend_around(Point from, Point to, const std::vector<Point>& nodes, double
 
   std::vector<Point> near;  // t, and the distance to the left
   for (const Point& node : nodes) {
-    const Point offset{node.x - from.x, node.y - from.y};
-    const double t = (offset.x * edge.x + offset.y * edge.y) / (length * length);
-    const double left = (offset.x * edge.y - offset.y * edge.x) / length;
+    const auto [t, left] = along_and_left(from, edge, length, node);
     if (t > 1e-6 && t < 1 - 1e-6 && std::abs(left) < most + 2 * clearance) {
       near.push_back({t, left});
     }
@@ -122,20 +184,19 @@ void draw_edges(Panel& panel, const std::vector<Entry>& edges,
   for (const std::size_t k : order) {
     const auto& [a, b, value] = edges[k];
     const Stroke stroke = stroke_of(value, evidence[k], scale);
-    const double bend =
-        stroke.ink < kFaintestBent
-            ? 0
-            : bend_around(points[a], points[b], points, 1.2 * radius + stroke.width / 2 + 1,
-                          {panel.width, panel.height});
-    std::string path = fmt::format("M{:.1f} {:.1f}", points[a].x, points[a].y);
-    if (bend != 0) {
-      const Point control = beside_middle(points[a], points[b], 2 * bend);
-      path += fmt::format("Q{:.1f} {:.1f}", control.x, control.y);
+    const Point from = points[a];
+    const Point to = points[b];
+    std::string path = edge_path(from, to, 0, {{0, 1}});
+    if (stroke.ink >= kFaintestBent) {
+      const double touching = radius + stroke.width / 2;
+      const double bend =
+          bend_around(from, to, points, touching + 0.2 * radius + 1, {panel.width, panel.height});
+      path = edge_path(from, to, bend, open_stretches(from, to, bend, points, touching));
     }
-    panel.body += fmt::format(
-        R"(<path d="{} {:.1f} {:.1f}" {}{} data-edge="{} {} {:.6g}"/>)", path, points[b].x,
-        points[b].y, stroke_attributes(stroke, value > 0 ? kPositiveColour : kNegativeColour),
-        value > 0 ? "" : fmt::format(R"( color="{}")", kNegativeColour), a, b, value);
+    panel.body +=
+        fmt::format(R"(<path d="{}" {}{} data-edge="{} {} {:.6g}"/>)", path,
+                    stroke_attributes(stroke, value > 0 ? kPositiveColour : kNegativeColour),
+                    value > 0 ? "" : fmt::format(R"( color="{}")", kNegativeColour), a, b, value);
   }
   panel.body += "</g>\n";
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -10,6 +11,10 @@ namespace eagl::analysis {
 
 inline constexpr std::string_view kPositiveColour = "#0a4f9e";
 inline constexpr std::string_view kNegativeColour = "#d1400f";
+
+// A share `ink` of a colour "#rrggbb", and the rest white. Unlike transparent marks, many weak ones
+// never add up to a strong one.
+std::string tint(std::string_view colour, double ink);
 
 enum class Evidence { untested, significant, not_significant };
 

@@ -24,8 +24,9 @@ int shade_of(double value, double strongest) {
   return kShades - 1 - static_cast<int>(std::min<double>(below, kShades - 1));
 }
 
-double opacity_of(int shade) {
-  return std::lerp(0.14, 1.0, shade / (kShades - 1.0));
+std::string colour_of_shade(bool positive, int shade) {
+  return tint(positive ? kPositiveColour : kNegativeColour,
+              std::lerp(0.14, 1.0, shade / (kShades - 1.0)));
 }
 
 // One path for each sign and shade, in units of cells. A cell takes its strongest edge.
@@ -46,8 +47,7 @@ std::string cell_paths(const Network& network, const std::vector<int>& cell, int
   std::string markup;
   for (const int sign : {0, 1}) {
     for (int shade = 0; shade < kShades; ++shade) {
-      markup += fmt::format(R"(<path stroke="{}" stroke-opacity="{:.2f}" d="{}"/>)",
-                            sign == 0 ? kPositiveColour : kNegativeColour, opacity_of(shade),
+      markup += fmt::format(R"(<path stroke="{}" d="{}"/>)", colour_of_shade(sign == 0, shade),
                             paths[sign][shade]);
     }
   }
@@ -61,10 +61,8 @@ Panel colour_scale(double strongest) {
   for (const int sign : {-1, 1}) {
     for (int shade = 0; shade < kShades; ++shade) {
       const double outer = panel.width / 2 + sign * (shade + 1) * kStep;
-      panel.body += fmt::format(R"(<g opacity="{:.2f}">)", opacity_of(shade));
       panel.box({std::min(outer, outer - sign * kStep), 17}, {kStep, 12},
-                sign > 0 ? kPositiveColour : kNegativeColour);
-      panel.body += "</g>";
+                colour_of_shade(sign > 0, shade));
       if (shade % 2 == 1) {
         const double value = sign * strongest / std::pow(kShadeRatio, kShades - 1 - shade);
         panel.text({outer, 43}, fmt::format("{:.2g}", value), {"middle", 11, kFaintInk});

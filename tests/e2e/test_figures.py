@@ -52,6 +52,7 @@ class Drawing:
 
     def gap(self, edge):
         """From an edge's line or parabola to the rim of the nearest third node."""
+        assert edge.get("d").count("M") == 1
         controls = np.array(re.findall(r"[-\d.]+", edge.get("d")), float).reshape(-1, 2)
         a, b, c = controls if len(controls) == 3 else (controls[0], controls.mean(0), controls[1])
         t = np.linspace(0, 1, 200)[:, None]
@@ -80,6 +81,19 @@ def test_an_edge_curves_around_a_node_that_a_layout_puts_in_its_way(survey, tmp_
     drawing = Drawing(survey, "--layout", tmp_path / "layout.csv")
     assert drawing.places[between][1] == drawing.places[top["to"]][1] > drawing.places[rest[0]][1]
     assert drawing.gap(drawing.edges[drawing.sizes.argmax()]) > drawing.widths.max() / 2
+
+
+def test_an_edge_with_no_way_round_stops_short_of_the_nodes_that_it_passes(survey, tmp_path):
+    top = pd.read_csv(survey / "edges.csv").iloc[0]
+    wall = [f"Q{k}" for k in range(25) if f"Q{k}" not in (top["from"], top["to"])]
+    places = [(top["from"], -11, 11), (top["to"], 11, 11),
+              *[(name, 0, k) for k, name in enumerate(wall)]]
+    pd.DataFrame(places, columns=["name", "x", "y"]).to_csv(tmp_path / "layout.csv")
+
+    drawing = Drawing(survey, "--layout", tmp_path / "layout.csv")
+    _, first, second = drawing.edges[drawing.sizes.argmax()].get("d").split("M")
+    ends = np.array([first.split()[-2:], re.split("[ Q]", second)[:2]], float)
+    assert cdist(ends, list(drawing.places.values())).min() > drawing.radius + 2
 
 
 def test_the_threshold_and_the_labels_change_nothing_else(survey):
