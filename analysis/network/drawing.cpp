@@ -71,7 +71,7 @@ Subgraph part_to_draw(const FittedNetwork& fit, const SavedLayout& layout) {
   }
 
   std::vector<Entry> edges = fit.network.edges;
-  std::ranges::stable_partition(edges, [&](const Entry& edge) {
+  std::stable_partition(edges.begin(), edges.end(), [&](const Entry& edge) {
     return evidence_of(fit.tests, edge.row, edge.column) == Evidence::significant;
   });
   return subgraph_of(fit.network, edges, kMostDrawnEdges, wanted);

@@ -1,11 +1,11 @@
 #include "core/inference/centrality.hpp"
 
 #include <algorithm>
+#include <boost/graph/detail/d_ary_heap.hpp>
 #include <cmath>
 #include <functional>
 #include <limits>
 #include <numeric>
-#include <queue>
 #include <utility>
 
 #include "core/linalg/parallel.hpp"
@@ -50,7 +50,11 @@ EdgeLengths edge_lengths(const std::vector<int>& degree, std::span<const Entry> 
 class ShortestPaths {
  public:
   explicit ShortestPaths(const EdgeLengths& graph)
-      : graph_(graph), distance_(graph.start.size() - 1), nodes_(distance_.size()) {}
+      : graph_(graph),
+        distance_(graph.start.size() - 1),
+        nodes_(distance_.size()),
+        place_in_queue_(distance_.size(), std::numeric_limits<std::size_t>::max()),
+        queue_(distance_.data(), place_in_queue_.data()) {}
 
   void search(int source) {
     std::ranges::fill(distance_, std::numeric_limits<double>::infinity());
@@ -60,13 +64,11 @@ class ShortestPaths {
 
     distance_[source] = 0;
     nodes_[source].paths = 1;
-    queue_.emplace(0, source);
+    queue_.push(source);
     while (!queue_.empty()) {
-      const int node = queue_.top().second;
+      const int node = queue_.top();
       queue_.pop();
-      if (!nodes_[node].settled) {
-        settle(node);
-      }
+      settle(node);
     }
   }
 
@@ -115,7 +117,7 @@ class ShortestPaths {
       if (there * (1 + kPathTie) < distance_[to]) {
         node = {};
         distance_[to] = there;
-        queue_.emplace(there, to);
+        queue_.push_or_update(to);
       }
       node.paths += nodes_[from].paths;
       steps_.push_back({.from = from, .other = node.last_step});
@@ -123,14 +125,13 @@ class ShortestPaths {
     }
   }
 
-  using Arrival = std::pair<double, int>;
-
   const EdgeLengths& graph_;
   std::vector<double> distance_;
   std::vector<Node> nodes_;
+  std::vector<std::size_t> place_in_queue_;
+  boost::d_ary_heap_indirect<int, 4, std::size_t*, double*> queue_;  // by distance
   std::vector<Step> steps_;
   std::vector<int> order_;  // of settling
-  std::priority_queue<Arrival, std::vector<Arrival>, std::greater<>> queue_;
 };
 
 }  // namespace

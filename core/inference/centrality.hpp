@@ -24,8 +24,8 @@ struct Centralities {
 
 // Shortest paths from every node cost nodes × edges. Past either limit they would take longer than
 // the fit, and closeness and betweenness are NaN.
-inline constexpr int kMostPathNodes = 2'000;
-inline constexpr double kMostPathNodesTimesEdges = 2e8;
+inline constexpr int kMostPathNodes = 1'000;
+inline constexpr double kMostPathNodesTimesEdges = 1e8;
 
 // Each pair is given once. Zeros and entries on the diagonal are passed over.
 Centralities centralities(int size, std::span<const Entry> partial_correlations,
