@@ -138,6 +138,17 @@ std::string Results::partial() const {
   return fmt::format("{} of {} done", attribute("done"), attribute("planned"));
 }
 
+std::vector<StoredNote> Results::notes(const std::string& table, std::string_view level) const {
+  const Frame rows = read(table);
+  std::vector<StoredNote> notes;
+  for (std::size_t row = 0; row < rows.size() && rows.has("level"); ++row) {
+    if (rows.text("level")[row] == level) {
+      notes.push_back({rows.text("level")[row], rows.text("code")[row], rows.text("text")[row]});
+    }
+  }
+  return notes;
+}
+
 std::vector<std::string> Results::warnings() const {
   std::vector<std::string> lines;
   if (!partial().empty()) {
@@ -149,6 +160,17 @@ std::vector<std::string> Results::warnings() const {
   if (unconverged_ > 0) {
     lines.push_back(counted(unconverged_, "estimate") + " did not converge" +
                     (kind_ == Kind::fit ? "." : "; no mean includes such an estimate."));
+  }
+
+  std::map<std::string, std::vector<std::string>> by_code;
+  for (const StoredNote& note : notes("result_notes", "warning")) {
+    by_code[note.code].push_back(note.text);
+  }
+  for (const auto& [code, texts] : by_code) {
+    lines.push_back(kind_ == Kind::fit
+                        ? capitalized(texts.front()) + "."
+                        : fmt::format("In {}, as in this one, {}.",
+                                      counted(std::ssize(texts), "selection"), texts.front()));
   }
   return lines;
 }

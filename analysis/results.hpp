@@ -24,6 +24,13 @@ struct Series {
   std::vector<std::size_t> rows;  // of /results, by replication; only those that converged
 };
 
+// A row of /notes or /result_notes. In stores of eagl 1.0 a note has only its text.
+struct StoredNote {
+  std::string level;
+  std::string code;
+  std::string text;
+};
+
 // An open results.h5. Only /results is held in memory.
 class Results {
  public:
@@ -59,7 +66,11 @@ class Results {
   // Such as "120 of 490 done". Empty if the results are complete.
   std::string partial() const;
 
-  // What a reader must know before trusting a mean: partial, failed and unconverged work.
+  // The rows of `table` at this level.
+  std::vector<StoredNote> notes(const std::string& table, std::string_view level) const;
+
+  // What a reader must know before trusting a mean: partial, failed and unconverged work, and
+  // selections that are not as asked.
   std::vector<std::string> warnings() const;
 
  private:

@@ -53,8 +53,22 @@ void print_strongest(const SparseSymmetric& precision, const std::vector<std::st
   }
 }
 
-void print_summary(const analysis::Frame& result, const SparseSymmetric& precision,
+void print_notes(const analysis::Results& results) {
+  for (const analysis::StoredNote& note : results.notes("notes", "caution")) {
+    fmt::print("caution      [{}] {}\n", note.code, note.text);
+  }
+  for (const analysis::StoredNote& note : results.notes("result_notes", "warning")) {
+    spdlog::warn("{}", note.text);
+    fmt::print("warning      {}\n", note.text);
+  }
+  for (const analysis::StoredNote& note : results.notes("result_notes", "remark")) {
+    fmt::print("note         {}\n", note.text);
+  }
+}
+
+void print_summary(const analysis::Results& results, const SparseSymmetric& precision,
                    const std::vector<std::string>& names) {
+  const analysis::Frame& result = results.rows();
   const std::int64_t p = precision.size;
   const std::int64_t edges = edge_count(precision);
   const double alpha = result.number("alpha", 0);
@@ -68,6 +82,7 @@ void print_summary(const analysis::Frame& result, const SparseSymmetric& precisi
   const double kkt = result.number("kkt", 0);
   fmt::print("certificate  {}{}\n", result.text("status")[0],
              std::isnan(kkt) ? "" : fmt::format(", KKT residual {:.2g}", kkt));
+  print_notes(results);
   print_strongest(precision, names);
 }
 
@@ -139,7 +154,7 @@ void publish_fit(const fs::path& results, bool two_threads) {
   });
   io::write_file(edges, [&](std::ostream& out) { io::write_edges_csv(out, precision, names); });
 
-  print_summary(stored.rows(), precision, names);
+  print_summary(stored, precision, names);
   const fs::path report = directory / "report.html";
   analysis::write_report(report, stored);
   matrix_written.get();

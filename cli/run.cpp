@@ -5,6 +5,7 @@
 #include <iostream>
 
 #include "analysis/table.hpp"
+#include "cli/fit_output.hpp"
 #include "cli/study_flags.hpp"
 #include "records/table.hpp"
 #include "runner/forecast.hpp"
@@ -64,14 +65,24 @@ void print_table(const runner::Summary& summary) {
   }
 }
 
+bool is_fit(const jobs::Job& job) {
+  return job.attributes().at("kind") == "fit";
+}
+
 int run(const RunFlags& flags) {
   const runner::Options options = flags.options();
   if (flags.dry_run || !flags.task.empty()) {
     return run_without_storing(flags, options);
   }
 
-  const runner::Summary summary = runner::run(
-      [&](bool log_notes) { return jobs::load_job(flags.request, log_notes); }, options);
+  const auto make_job = [&](bool leader) {
+    auto job = jobs::load_job(flags.request, leader);
+    if (leader && is_fit(*job)) {
+      protect_users_files(flags.out, job->input_files(), false);
+    }
+    return job;
+  };
+  const runner::Summary summary = runner::run(make_job, options);
   if (!summary.leader) {
     return kComplete;
   }
@@ -82,6 +93,8 @@ int run(const RunFlags& flags) {
   const std::string directory = slurm::shell_word(flags.out);
   if (options.shard) {
     fmt::print("Shard {} is finished. When all are: eagl merge {}\n", flags.shard, directory);
+  } else if (is_fit(*summary.job)) {
+    publish_fit(summary.results, flags.threads != 1);
   } else {
     print_table(summary);
     spdlog::info("the results are in {}. For figures: eagl report {}", summary.results.string(),

@@ -169,10 +169,7 @@ void make_distinct(std::vector<std::string>& names, std::vector<std::string>& no
 
 void refuse_unknown_column(const std::string& source, const std::string& name,
                            const std::vector<std::string>& known) {
-  const std::string nearest = nearest_name(name, known);
-  throw std::invalid_argument(fmt::format(
-      "{} has no column {}; {}", source, quote(name),
-      nearest.empty() ? "it has " + list_names(known) : "did you mean " + quote(nearest) + "?"));
+  throw std::invalid_argument(source + " has " + no_such_column(name, known));
 }
 
 }  // namespace eagl::io

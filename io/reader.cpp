@@ -7,6 +7,7 @@
 #include <set>
 #include <utility>
 
+#include "core/notes/suggestion.hpp"
 #include "host/host.hpp"
 #include "io/grid.hpp"
 #include "io/labels.hpp"
@@ -35,6 +36,7 @@ class DataReader {
         roles_(find_roles(rows_, header_, notation_, options)),
         tallies_(header_.names.size()) {
     data_.source = rows_.source();
+    data_.notation = notation_;
     unmatched_.insert(options.ignore.begin(), options.ignore.end());
     unmatched_.insert(options.text.begin(), options.text.end());
   }
@@ -81,11 +83,33 @@ class DataReader {
     return true;
   }
 
+  // Whether ReadOptions::columns keeps each column.
+  std::vector<bool> match_patterns() {
+    std::vector<bool> kept(tallies_.size());
+    for (const std::string& pattern : options_.columns) {
+      bool used = false;
+      for (std::size_t j = 0; j < kept.size(); ++j) {
+        if (matches(pattern, name_of(j))) {
+          kept[j] = used = true;
+        }
+      }
+      if (!used && !options_.transpose) {
+        refuse_unknown_column(data_.source, pattern, header_.names);
+      }
+      if (!used) {
+        data_.unused_columns.push_back(pattern);
+      }
+    }
+    return data_.unused_columns.size() == options_.columns.size() ? std::vector(kept.size(), true)
+                                                                  : kept;
+  }
+
   void assign_columns() {
+    const std::vector<bool> kept = match_patterns();
     std::map<Role, std::vector<std::string>> left_out;
     for (std::size_t j = 0; j < tallies_.size(); ++j) {
       Tally& tally = tallies_[j];
-      const bool claimed = claim(name_of(j), tally.text);
+      const bool claimed = claim(name_of(j), tally.text) || !kept[j];
       tally.parsed = !claimed && roles_[j] == Role::variable;
       if (roles_[j] == Role::variable) {
         continue;
@@ -93,6 +117,9 @@ class DataReader {
 
       const bool first = !label_column_ && (tally.text == nullptr || roles_[j] == Role::date);
       label_column_ = first ? j : label_column_;
+      if (first && roles_[j] == Role::identifier && !options_.transpose) {
+        data_.identifier = name_of(j);
+      }
       const bool names_variables = first && (options_.transpose || options_.square);
       if (!claimed && !names_variables) {
         left_out[roles_[j]].push_back(name_of(j));

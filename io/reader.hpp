@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "io/cell.hpp"
 #include "io/format.hpp"
 
 // Every data file is read here, as docs/data-files.md describes. The path "-" is standard input.
@@ -16,7 +17,9 @@ struct ReadOptions {
   Limits limits;
   bool transpose = false;           // the file has a variable in each row
   std::vector<std::string> ignore;  // columns to leave out
-  std::vector<std::string> text;    // columns to return as text, such as class labels
+  std::vector<std::string>
+      columns;                    // if any, leave out the columns that fit none of these patterns
+  std::vector<std::string> text;  // columns to return as text, such as class labels
   bool allow_infinite = false;
   bool square = false;  // a matrix, in which a row or column that counts up is data
   bool flags = false;   // messages may point to `fit`'s flags
@@ -33,7 +36,13 @@ struct Data {
   // The row names, or else the first date or identifier column, even if ignored; or empty.
   std::vector<std::string> row_labels;
   std::map<std::string, std::vector<std::string>> text;  // ReadOptions::text; "" where missing
-  std::vector<std::string> notes;                        // what was left out or assumed
+  std::string identifier;  // the name of row_labels, if they are identifiers
+  Notation notation;       // of the numbers, in `text` too
+
+  // The patterns of ReadOptions::columns that are left to apply to `names`: in a matrix all, and in
+  // a transposed file those that fit none of its columns.
+  std::vector<std::string> unused_columns;
+  std::vector<std::string> notes;  // what was left out or assumed
 
   std::int64_t columns() const { return std::ssize(names); }
   double at(std::int64_t row, std::int64_t column) const { return values[column * rows + row]; }

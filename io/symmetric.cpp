@@ -120,11 +120,14 @@ Data read_symmetric(const std::string& path, const ReadOptions& options) {
   whole.square = true;
   whole.transpose = false;
   whole.ignore.clear();
+  whole.columns.clear();
   whole.text.clear();
 
   Data data = read_data(path, whole);
   keep_variables(data, match_rows(data), options.ignore);
   symmetrize(data);
+  data.identifier.clear();
+  data.unused_columns = options.columns;
   return data;
 }
 

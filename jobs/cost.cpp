@@ -9,7 +9,6 @@
 
 #include "core/notes/wording.hpp"
 #include "host/host.hpp"
-#include "jobs/definitions.hpp"
 
 namespace eagl::jobs {
 namespace {
@@ -35,7 +34,7 @@ double points_of(const Method& method) {
 }
 
 double solves_per_point(const Method& method) {
-  if (!takes_option(method.type, "steps")) {
+  if (!takes_option(method, "steps")) {
     return 1;
   }
   return method.steps > 0 ? std::min<double>(method.steps, kSolvesPerReweighting)
@@ -44,15 +43,15 @@ double solves_per_point(const Method& method) {
 
 }  // namespace
 
-Cost family_cost(std::span<const Method> family, const SelectionOptions& selection, int folds,
-                 std::int64_t n, std::int64_t p, double stored_share) {
+Cost family_cost(std::span<const Method> family, const SelectionOptions& selection, std::int64_t n,
+                 std::int64_t p, double stored_share) {
   const auto size = static_cast<double>(p);
   const double growth = std::pow(size / kReferenceSize, kGrowthWithSize);
 
   Cost cost;
   double shared_seconds = 0;
   for (const Method& method : family) {
-    const int used_folds = needs_folds(method, selection.selectors) ? folds : 0;
+    const int used_folds = needs_folds(method, selection.selectors) ? selection.folds : 0;
     const double tasks = points_of(method) * (used_folds + 1);
     const auto selections = static_cast<double>(selectors_of(method, selection.selectors).size());
     const double estimates = selections + (selection.keep_path ? points_of(method) : 0);

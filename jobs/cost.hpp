@@ -10,8 +10,8 @@ namespace eagl::jobs {
 
 // What estimate() needs for methods that share their solves, on n rows of p variables.
 // `stored_share` is the share of replications whose estimates are stored.
-Cost family_cost(std::span<const Method> family, const SelectionOptions& selection, int folds,
-                 std::int64_t n, std::int64_t p, double stored_share);
+Cost family_cost(std::span<const Method> family, const SelectionOptions& selection, std::int64_t n,
+                 std::int64_t p, double stored_share);
 
 // Throws std::invalid_argument, with the size needed, if `bytes` exceed available_memory().
 // `what` is the subject of the message.

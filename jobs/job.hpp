@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "eagl/notes.hpp"
+#include "jobs/study/document.hpp"
 #include "records/setting.hpp"
 #include "records/table.hpp"
 
@@ -56,8 +58,15 @@ class Job {
   virtual Cost cost(std::size_t setting, std::size_t family) const = 0;
 
   // Everything that decides results, by dotted name, such as "method.eagl.alpha" -> "0.5". A data
-  // file appears as a hash of its values. Two studies that differ on a shared name are different.
+  // file appears as a hash of its values. Two studies are different if they differ on a name of
+  // the whole study, or on one of a method or model that both have.
   virtual std::map<std::string, std::string> definitions() const = 0;
+
+  // What a name means where it is absent, as from a store that is older than the option.
+  virtual std::map<std::string, std::string> defaults() const { return {}; }
+
+  // The user's files that the job was read from.
+  virtual std::vector<std::string> input_files() const { return {}; }
 
   // For the root of results.h5: "kind", and "study", the TOML with overrides and defaults applied.
   virtual std::map<std::string, std::string> attributes() const = 0;
@@ -79,6 +88,10 @@ struct StudyRequest {
   std::vector<std::string> sets;     // KEY=VALUE
   std::vector<std::string> models;   // empty means all
   std::vector<std::string> methods;  // likewise
+
+  // In place of `study`: one that flags made, and how messages spell its options.
+  std::shared_ptr<const Value> flags;
+  Spelling spelling;
 };
 
 // Throws std::invalid_argument with a message for the user. Logs only on `log_notes`.

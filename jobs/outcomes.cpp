@@ -76,7 +76,14 @@ void append_matrix(Tables& tables, const std::string& group, const SparseSymmetr
   extend("value", [](const Entry& entry) { return entry.value; });
 }
 
-Outcome to_outcome(const std::string& method, const MethodResult& result, bool store_estimates) {
+void append_note(Table& table, const Note& note, const Spelling& spelling) {
+  append(table, "text", note.message.text(spelling));
+  append(table, "code", note.code);
+  append(table, "level", to_string(note.level));
+}
+
+Outcome to_outcome(const std::string& method, const MethodResult& result, bool store_estimates,
+                   const Spelling& spelling) {
   Outcome outcome{.method = method};
   for (const Task& task : result.tasks) {
     spdlog::debug("{}: fold {}, gamma {:.6g}: {}, kkt {:.2g}, {} edges, {} iterations, {:.3g} s",
@@ -89,6 +96,10 @@ Outcome to_outcome(const std::string& method, const MethodResult& result, bool s
     spdlog::debug("{}: {} gives gamma {:.6g}: {}", method, to_string(selection.selector),
                   selection.gamma, to_string(selection.status));
     append_selection(outcome.tables, selection);
+    for (const Note& note : selection.notes) {
+      append(outcome.tables["result_notes"], "selector", to_string(selection.selector));
+      append_note(outcome.tables["result_notes"], note, spelling);
+    }
     if (store_estimates) {
       append_estimate(outcome.tables, to_string(selection.selector), selection.gamma,
                       selection.precision);

@@ -5,6 +5,7 @@
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
+#include <map>
 #include <set>
 
 #include "runner/build.hpp"
@@ -25,36 +26,81 @@ constexpr std::size_t kChangesShown = 6;
       options.command.empty() ? "Use another --out, or add --overwrite" : "Use another --out"));
 }
 
-// The definitions that nothing stored depends on: those of models and methods without results.
-class Unused {
- public:
-  explicit Unused(const Catalog& catalog) {
-    std::vector<bool> settings(catalog.settings.size());
-    std::vector<bool> methods(catalog.methods.size());
-    for (const store::Entry& entry : catalog.entries) {
-      if (!entry.threw) {
-        settings[entry.key.setting] = true;
-        methods[entry.key.method] = true;
+// Definitions by their owner: "method.NAME.", "model.NAME.", or "" for the whole study.
+using Owned = std::map<std::string, store::Properties>;
+
+Owned by_owner(const store::Properties& definitions) {
+  Owned owned = {{"", {}}};
+  for (const auto& [name, value] : definitions) {
+    const bool named = name.starts_with("method.") || name.starts_with("model.");
+    owned[named ? name.substr(0, name.rfind('.') + 1) : ""][name] = value;
+  }
+  return owned;
+}
+
+// The owners that nothing stored depends on: models and methods without results.
+Names unused_owners(const Catalog& catalog) {
+  Names unused;
+  for (const Setting& setting : catalog.settings) {
+    unused.insert("model." + setting.model + ".");
+  }
+  std::vector<bool> settings(catalog.settings.size());
+  std::vector<bool> methods(catalog.methods.size());
+  for (const store::Entry& entry : catalog.entries) {
+    if (!entry.threw) {
+      settings[entry.key.setting] = true;
+      methods[entry.key.method] = true;
+    }
+  }
+  for (std::size_t index = 0; index < settings.size(); ++index) {
+    if (settings[index]) {
+      unused.erase("model." + catalog.settings[index].model + ".");
+    }
+  }
+  for (std::size_t index = 0; index < methods.size(); ++index) {
+    if (!methods[index]) {
+      unused.insert("method." + catalog.methods[index] + ".");
+    }
+  }
+  return unused;
+}
+
+struct Change {
+  std::string name;
+  std::string stored;
+  std::string wanted;
+};
+
+// Compares the owners that both sides have. A name that one side lacks has its default there.
+// Names that both sides have come first, since the others often follow from them.
+std::vector<Change> changes_between(const Owned& stored, const Owned& wanted,
+                                    const store::Properties& defaults) {
+  std::vector<Change> changes;
+  std::vector<Change> one_sided;
+  for (const auto& [owner, own] : wanted) {
+    const auto theirs = stored.find(owner);
+    if (theirs == stored.end()) {
+      continue;
+    }
+    store::Properties names = own;
+    names.insert(theirs->second.begin(), theirs->second.end());
+    for (const auto& item : names) {
+      const std::string& name = item.first;
+      const auto value_in = [&](const store::Properties& side) -> std::string {
+        return side.contains(name)       ? side.at(name)
+               : defaults.contains(name) ? defaults.at(name)
+                                         : "unset";
+      };
+      if (Change change{name, value_in(theirs->second), value_in(own)};
+          change.stored != change.wanted) {
+        (own.contains(name) && theirs->second.contains(name) ? changes : one_sided)
+            .push_back(std::move(change));
       }
     }
-    for (std::size_t index = 0; index < settings.size(); ++index) {
-      (settings[index] ? used_ : unused_).insert("model." + catalog.settings[index].model + ".");
-    }
-    for (std::size_t index = 0; index < methods.size(); ++index) {
-      (methods[index] ? used_ : unused_).insert("method." + catalog.methods[index] + ".");
-    }
   }
-
-  bool contains(const std::string& name) const {
-    const auto owns = [&](const std::string& prefix) { return name.starts_with(prefix); };
-    return std::any_of(unused_.begin(), unused_.end(), owns) &&
-           std::none_of(used_.begin(), used_.end(), owns);
-  }
-
- private:
-  Names used_;
-  Names unused_;
-};
+  changes.insert(changes.end(), one_sided.begin(), one_sided.end());
+  return changes;
+}
 
 // What the directory holds, and the ids of the manifests that runs are working on.
 struct Contents {
@@ -82,35 +128,35 @@ struct Contents {
   bool merged = false;
 };
 
-void check_definitions(const store::Manifest& wanted, const Contents& contents,
-                       const Options& options) {
-  // The newest definition of a name is the one that stored results follow.
-  const Unused unused(contents.catalog);
+void check_definitions(const jobs::Job& job, const Contents& contents, const Options& options) {
+  const Owned wanted = by_owner(job.definitions());
+  const store::Properties defaults = job.defaults();
+  const Names unused = unused_owners(contents.catalog);
   const bool shards_lost = contents.merged && contents.catalog.shards.empty();
-  store::Properties binding;
+
+  // The newest definition of an owner is the one that stored results follow.
+  Owned binding;
   for (const store::StoredManifest& manifest : contents.catalog.manifests) {
     if (contents.is_void(manifest)) {
       continue;
     }
-    const bool active = contents.active.contains(manifest.stored_id);
-    for (const auto& [name, value] : manifest.definitions) {
-      const auto own = wanted.definitions.find(name);
-      if (active && own != wanted.definitions.end() && own->second != value) {
+    const Owned stored = by_owner(manifest.definitions);
+    if (contents.active.contains(manifest.stored_id)) {
+      for (const auto& [name, there, here] : changes_between(stored, wanted, defaults)) {
         refuse(options, fmt::format("is in use by a different study: {} is {} there, but {} here",
-                                    name, value, own->second));
+                                    name, there, here));
       }
-      if (shards_lost || !unused.contains(name)) {
-        binding[name] = value;
+    }
+    for (const auto& [owner, definitions] : stored) {
+      if (shards_lost || !unused.contains(owner)) {
+        binding[owner] = definitions;
       }
     }
   }
 
   std::vector<std::string> changes;
-  for (const auto& [name, value] : wanted.definitions) {
-    const auto stored = binding.find(name);
-    if (stored != binding.end() && stored->second != value) {
-      changes.push_back(fmt::format("{} was {} and is now {}", name, stored->second, value));
-    }
+  for (const auto& [name, before, now] : changes_between(binding, wanted, defaults)) {
+    changes.push_back(fmt::format("{} was {} and is now {}", name, before, now));
   }
   if (changes.size() > kChangesShown) {
     changes[kChangesShown - 1] = fmt::format("and {} more", changes.size() - kChangesShown + 1);
@@ -121,7 +167,8 @@ void check_definitions(const store::Manifest& wanted, const Contents& contents,
   }
 }
 
-void check(const store::Manifest& wanted, const Contents& contents, const Options& options) {
+void check(const jobs::Job& job, const store::Manifest& wanted, const Contents& contents,
+           const Options& options) {
   const Catalog& catalog = contents.catalog;
   for (const store::Path& stray : catalog.strays) {
     if (store::read_shard_header(stray).origin.manifest != wanted.id()) {
@@ -134,7 +181,7 @@ void check(const store::Manifest& wanted, const Contents& contents, const Option
   if (contents.merged && catalog.manifests.empty() && catalog.strays.empty()) {
     refuse(options, "holds a results.h5 without the manifests that say which study it is from");
   }
-  check_definitions(wanted, contents, options);
+  check_definitions(job, contents, options);
 }
 
 void discard(const store::Directory& directory) {
@@ -187,7 +234,7 @@ store::Manifest manifest_of(const jobs::Job& job) {
 }
 
 void check_directory(const jobs::Job& job, const Options& options) {
-  check(manifest_of(job), Contents({options.directory}), options);
+  check(job, manifest_of(job), Contents({options.directory}), options);
 }
 
 Catalog admit(const jobs::Job& job, const Options& options, const std::string& token) {
@@ -198,7 +245,7 @@ Catalog admit(const jobs::Job& job, const Options& options, const std::string& t
   }
 
   Contents before(directory);
-  check(wanted, before, options);
+  check(job, wanted, before, options);
   set_aside(directory, before.catalog.damaged);
   warn_of_other_builds(before.catalog);
   const auto& manifests = before.catalog.manifests;
@@ -218,7 +265,7 @@ Catalog admit(const jobs::Job& job, const Options& options, const std::string& t
   // Another shard may have recorded a different study at the same moment.
   Contents after(directory);
   try {
-    check(wanted, after, options);
+    check(job, wanted, after, options);
   } catch (const std::invalid_argument&) {
     std::filesystem::remove(file);
     throw;

@@ -37,8 +37,8 @@ struct Summary {
   std::filesystem::path results;  // results.h5; empty if interrupted or a shard
 };
 
-// Every rank calls it, and `log_notes` is true on one of them.
-using JobFactory = std::function<std::unique_ptr<jobs::Job>(bool log_notes)>;
+// Every rank calls it, and `leader` is true on one of them.
+using JobFactory = std::function<std::unique_ptr<jobs::Job>(bool leader)>;
 
 // Computes what the directory lacks and merges it, alone or under an MPI launcher. Errors, the
 // factory's included, are thrown on the leader only; bad input is std::invalid_argument.

@@ -117,10 +117,9 @@ Schema merged_schema(const Catalog& catalog) {
       outcomes.include("failures", {"reason", Schema::kString, std::ssize(entry.failure)});
     }
   }
-  Schema schema;
+  Schema schema = catalog.manifests.back().study_schema;
   Schema settings;
   for (const StoredManifest& manifest : catalog.manifests) {
-    schema.include(manifest.study_schema);
     settings.include(manifest.setting_schema);
     bytes += manifest.offsets.back();
   }

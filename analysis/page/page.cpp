@@ -57,9 +57,17 @@ std::string failures_html(const Results& results) {
 }
 
 std::string state_html(const Results& results) {
+  std::string html;
+  for (const StoredNote& note : results.notes("notes", "caution")) {
+    html +=
+        fmt::format("<p><b>Caution</b> [{}] {}.</p>", escape_xml(note.code), escape_xml(note.text));
+  }
   if (const std::vector<std::string> warnings = results.warnings(); !warnings.empty()) {
-    return fmt::format(R"(<div class="state warning"><p><b>Warning.</b> {}</p>{}</div>)",
-                       escape_xml(joined(warnings, " ")), failures_html(results));
+    html += fmt::format("<p><b>Warning.</b> {}</p>{}", escape_xml(joined(warnings, " ")),
+                        failures_html(results));
+  }
+  if (!html.empty()) {
+    return R"(<div class="state warning">)" + html + "</div>";
   }
   return fmt::format(R"(<div class="state"><p>{}</p></div>)",
                      results.kind() == Kind::fit

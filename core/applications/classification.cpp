@@ -7,6 +7,8 @@
 #include <stdexcept>
 
 #include "core/linalg/sparse_algebra.hpp"
+#include "core/notes/message.hpp"
+#include "core/sample/folds.hpp"
 
 namespace eagl {
 namespace {
@@ -54,7 +56,51 @@ double separation(const double* values, const Groups& groups) {
   return std::isnan(squares) ? -1 : 1 / squares;
 }
 
+using ClassCounts = std::array<std::int64_t, 2>;
+
+ClassCounts training_counts(std::span<const int> classes, std::int64_t train) {
+  const std::int64_t rows = std::ssize(classes);
+  const int first = classes.front();
+  const std::int64_t count = std::ranges::count(classes, first);
+  const std::int64_t least = std::max(kLeastTraining, train - (rows - count - 1));
+  const std::int64_t most = std::min(count - 1, train - kLeastTraining);
+
+  ClassCounts counts{};
+  counts[first] = std::clamp((train * count + rows / 2) / rows, least, most);
+  counts[1 - first] = train - counts[first];
+  return counts;
+}
+
 }  // namespace
+
+// A group trains if that brings the counts nearer to those wanted. A lone row is a group of one.
+Split stratified_split(const Sample& sample, std::int64_t train, RandomStream stream) {
+  const auto groups = rows_by_group(sample.groups.empty() ? sample.all_rows() : sample.groups);
+  const ClassCounts counts = training_counts(sample.classes, train);
+  ClassCounts wanted = counts;
+  Split split;
+  for (const int group : stream.permutation(static_cast<int>(groups.size()))) {
+    ClassCounts left = wanted;
+    for (const int row : groups[group]) {
+      --left[sample.classes[row]];
+    }
+    const auto miss = [](const ClassCounts& gap) { return gap[0] * gap[0] + gap[1] * gap[1]; };
+    const bool trains = miss(left) < miss(wanted);
+    wanted = trains ? left : wanted;
+    std::vector<int>& side = trains ? split.training : split.test;
+    side.insert(side.end(), groups[group].begin(), groups[group].end());
+  }
+
+  if (split.test.empty() ||
+      std::min(counts[0] - wanted[0], counts[1] - wanted[1]) < kLeastTraining) {
+    refuse_input("fold_by", "the ", groups.size(), " groups of ", Mention{"fold_by"},
+                 " cannot be split into training rows of both classes and rows to test");
+  }
+  if (sample.consecutive) {
+    std::ranges::sort(split.training);
+  }
+  return split;
+}
 
 std::vector<int> screen_by_t_test(const Matrix& rows, std::span<const int> classes, int count) {
   const Groups groups = rows_by_class(classes);

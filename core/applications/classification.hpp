@@ -8,8 +8,24 @@
 
 #include "core/applications/confusion.hpp"
 #include "core/linalg/matrix.hpp"
+#include "core/sample/random.hpp"
+#include "core/sample/sample.hpp"
 
 namespace eagl {
+
+// A class needs two training rows for a within-class variance, and one row to test.
+constexpr std::int64_t kLeastTraining = 2;
+constexpr std::int64_t kLeastInClass = kLeastTraining + 1;
+
+struct Split {
+  std::vector<int> training;
+  std::vector<int> test;
+};
+
+// `train` rows at random, of which each class gets its share. Groups stay whole, so that the count
+// is only as near as they allow; throws InvalidInput if that leaves a class too few rows.
+// Consecutive rows keep their order.
+Split stratified_split(const Sample& sample, std::int64_t train, RandomStream stream);
 
 // The min(count, p) columns with the largest pooled-variance |t|, largest first. Ties go to the
 // earlier column, and columns that never vary come last.

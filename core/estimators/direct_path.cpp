@@ -35,7 +35,7 @@ class DirectPath : public Path {
 std::unique_ptr<Path> make_ledoit_wolf_path(const Method&, FoldMoments& moments) {
   if (moments.fold().training.size() == 0) {
     throw std::invalid_argument(
-        "ledoit-wolf needs complete rows of data, not a covariance matrix or pairwise moments");
+        "ledoit-wolf needs complete rows of data, and their Pearson correlations");
   }
   SparseSymmetric precision =
       invert_covariance(ledoit_wolf_covariance(moments.fold().training), moments.workspace().stop);

@@ -29,7 +29,11 @@ class FoldMoments {
  public:
   FoldMoments(const Sample& sample, int fold, Workspace& workspace);
 
-  bool whole() const { return fold_.held_out.size() == 0; }
+  bool whole() const { return fold_.number == 0; }
+
+  // Whether a path must form its estimate, and not only score it.
+  bool needs_estimate() const { return whole() || log_ratios_; }
+
   const Fold& fold() const { return fold_; }
   Workspace& workspace() { return workspace_; }
   int size() const { return size_; }
@@ -42,10 +46,19 @@ class FoldMoments {
   // tr(S Ω) in the whole sample, and tr(S_test Ω) in a fold.
   double trace(const SparseSymmetric& precision);
 
+  // Log-ratios cannot vary along one direction v, where the likelihood would reward any estimate
+  // for growing without bound. This turns the trace and log det of `precision` into those of the
+  // precision in the other directions, Ω - Ωv v'Ω / v'Ωv. It does nothing for other samples.
+  void leave_out_fixed_direction(const SparseSymmetric& precision, double& trace, double& log_det);
+
+  // The method, with an infinite weight for each pair that is unknown in this fold.
+  Method without_unknown_pairs(Method method) const;
+
  private:
   Fold fold_;
   Workspace& workspace_;
   int size_;
+  bool log_ratios_;
   Matrix covariance_;
   Matrix test_covariance_;
 };

@@ -2,54 +2,47 @@
 
 #include <algorithm>
 #include <cmath>
-#include <sstream>
-#include <stdexcept>
 
 #include "core/estimators/registry.hpp"
+#include "core/notes/message.hpp"
 
 namespace eagl {
 namespace {
 
-template <class Value>
-void require(bool holds, std::string_view option, const Value& value, std::string_view rule) {
-  if (!holds) {
-    std::ostringstream message;
-    message << option << " = " << value << ", but it must be " << rule;
-    throw std::invalid_argument(message.str());
-  }
+bool is_taken(const Option& option, const Estimator& estimator) {
+  return option.methods.empty() || std::ranges::any_of(option.methods, [&](std::string_view word) {
+           return word == estimator.name || has_trait(estimator, word);
+         });
 }
 
-void refuse_foreign_options(const Method& method) {
-  const Method plain;
-  const std::pair<std::string_view, bool> given[] = {
-      {"alpha", method.alpha != plain.alpha},
-      {"auto_alpha", method.auto_alpha},
-      {"gamma", method.gamma.has_value()},
-      {"grid", !method.grid.empty()},
-      {"penalize_diagonal", !method.penalize_diagonal},
-      {"sparsify", !method.sparsify},
-      {"target", !method.target.empty()},
-      {"a", method.a.has_value()},
-      {"initial", method.initial != plain.initial},
-      {"steps", method.steps != plain.steps},
-      {"power", method.power != plain.power},
-      {"weights", method.weights != nullptr}};
-
-  for (const auto& [option, is_set] : given) {
-    if (is_set && !takes_option(method, option)) {
-      const std::string name(option == "auto_alpha" ? "alpha = \"auto\"" : option);
-      throw std::invalid_argument("the method " + method.type + " does not take " + name);
+template <class Takes>
+void require_taken(const Method& method, const Mention& option, const Takes& takes) {
+  if (takes(estimator_of(method))) {
+    return;
+  }
+  std::string takers;
+  for (const Estimator& other : estimators()) {
+    if (takes(other)) {
+      takers.append(takers.empty() ? "" : ", ").append(other.name);
     }
   }
+  refuse_input(option.option, "method ", method.type, " does not take ", option,
+               "; leave it out, or use ", takers);
 }
 
 void validate_weights(const std::vector<double>& weights, std::int64_t p) {
-  require(weights.size() == p * p, "the number of weights", weights.size(), "p × p");
+  const Mention option{"weights"};
+  if (std::ssize(weights) != p * p) {
+    refuse_input(option.option, option, " has ", weights.size(),
+                 " values, but must have p × p = ", p * p);
+  }
   for (std::int64_t j = 0; j < p; ++j) {
     for (std::int64_t i = 0; i < j; ++i) {
       const double weight = weights[j * p + i];
-      require(weight >= 0, "a weight", weight, "0 or more");
-      require(weight == weights[i * p + j], "a weight", weight, "equal to its mirror image");
+      if (!(weight >= 0) || weight != weights[i * p + j]) {
+        refuse_input(option.option, option, " has ", weight, " for variables ", i + 1, " and ",
+                     j + 1, ", but each must be 0 or more, and equal to its mirror image");
+      }
     }
   }
 }
@@ -61,74 +54,136 @@ std::string_view to_string(Selector selector) {
   return kNames[static_cast<int>(selector)];
 }
 
-void validate(const Method& method, std::int64_t p) {
-  estimator_of(method);
-  refuse_foreign_options(method);
+bool takes_option(const Method& method, std::string_view option) {
+  const Option* declared = find_option(option);
+  return declared != nullptr && is_taken(*declared, estimator_of(method));
+}
 
-  require(method.alpha > 0 && method.alpha <= 1, "alpha", method.alpha, "in (0, 1]");
-  require(method.tol >= 1e-12 && method.tol <= 0.1, "tol", method.tol, "from 1e-12 to 0.1");
-  require(method.steps >= 0, "steps", method.steps, "0 (until stationary) or more");
-  require(method.power > 0 && method.power <= 10, "power", method.power, "in (0, 10]");
-  require(method.initial == "glasso" || method.initial == "identity", "initial", method.initial,
-          "glasso or identity");
-  if (method.a) {
-    const bool scad = method.type == "scad";
-    require(*method.a > (scad ? 2 : 1) && std::isfinite(*method.a), "a", *method.a,
-            scad ? "finite and over 2" : "finite and over 1");
+FieldValue get_option(const Method& method, const BoundOption<Method>& option) {
+  return option.name == "alpha" && method.auto_alpha ? "auto" : option.get(method);
+}
+
+void set_option(Method& method, const BoundOption<Method>& option, const FieldValue& value) {
+  if (option.name == "alpha" && value == FieldValue("auto")) {
+    require_taken(method, {"alpha", "auto"},
+                  [](const Estimator& estimator) { return has_trait(estimator, "auto-alpha"); });
+    method.auto_alpha = true;
+    return;
+  }
+  require_taken(method, {std::string(option.name), value == FieldValue(false) ? "false" : ""},
+                [&](const Estimator& one) { return option.harmless || is_taken(option, one); });
+  option.set(method, value);
+}
+
+void validate(const Method& method) {
+  estimator_of(method);
+  Method checked{.type = method.type};
+  for (const BoundOption<Method>& option : method_options()) {
+    if (const FieldValue value = get_option(method, option); value != option.fallback) {
+      set_option(checked, option, value);
+    }
   }
 
-  if (method.gamma && !method.grid.empty()) {
-    throw std::invalid_argument("gamma and grid are both given: keep one");
+  if (method.type == "scad" && method.a && *method.a <= 2) {
+    refuse_input("a", Mention{"a"}, " is ", *method.a, ", but SCAD's must be over 2");
+  }
+  if (method.gamma.has_value() + method.gamma_factor.has_value() + !method.grid.empty() > 1) {
+    refuse_input(method.grid.empty() ? "gamma_factor" : "grid", "give only one of ",
+                 Mention{"gamma"}, ", ", Mention{"gamma_factor"}, " and ", Mention{"grid"});
   }
   if (method.auto_alpha && !method.grid.empty()) {
-    throw std::invalid_argument(
-        "alpha = \"auto\" lays out its own grid: give a number for alpha, or leave grid out");
+    refuse_input("alpha", Mention{"alpha", "auto"}, " lays out its own grid: give a number for ",
+                 Mention{"alpha"}, ", or leave out ", Mention{"grid"});
   }
-  for (const double gamma : method.gamma ? std::vector{*method.gamma} : method.grid) {
-    require(gamma >= 0 && gamma <= 1e100, "gamma", gamma, "from 0 to 1e100");
-  }
+}
 
-  require(method.target.size() <= 1 || method.target.size() == p, "the length of target",
-          method.target.size(), "1 or p = " + std::to_string(p));
-  for (const double value : method.target) {
-    require(value >= 0 && std::isfinite(value), "target", value, "finite and 0 or more");
+void validate(const Method& method, std::int64_t p) {
+  validate(method);
+  if (method.target.size() > 1 && std::ssize(method.target) != p) {
+    refuse_input("target", Mention{"target"}, " has ", method.target.size(),
+                 " values, but must have 1 or p = ", p);
   }
   if (method.weights) {
     validate_weights(*method.weights, p);
   }
 }
 
+Method at_size(Method method, std::int64_t n, std::int64_t p) {
+  if (method.gamma_factor) {
+    method.gamma = *method.gamma_factor * std::sqrt(std::log(p) / static_cast<double>(n));
+    method.gamma_factor.reset();
+  }
+  return method;
+}
+
+Method for_variables(Method method, std::int64_t offered, std::span<const int> kept) {
+  if (std::ssize(kept) == offered) {
+    return method;
+  }
+  if (std::ssize(method.target) == offered) {
+    std::vector<double> target(kept.size());
+    std::ranges::transform(kept, target.begin(), [&](int j) { return method.target[j]; });
+    method.target = std::move(target);
+  }
+  if (method.weights && std::ssize(*method.weights) == offered * offered) {
+    auto weights = std::make_shared<std::vector<double>>();
+    for (const int j : kept) {
+      for (const int i : kept) {
+        weights->push_back((*method.weights)[j * offered + i]);
+      }
+    }
+    method.weights = std::move(weights);
+  }
+  return method;
+}
+
 std::string path_key(const Method& method) {
   const Method solved = solved_as(method);
-  std::ostringstream key;
-  key << std::hexfloat << solved.type << ' ' << solved.penalize_diagonal << solved.sparsify << ' '
-      << (takes_option(solved, "alpha") ? solved.alpha : 0) << ' ' << solved.a.value_or(0) << ' '
-      << solved.initial << ' ' << solved.steps << ' ' << solved.power << ' ' << solved.tol << ' '
-      << solved.weights.get() << " target";
-  for (const double value : solved.target) {
-    key << ' ' << value;
+  const Estimator& estimator = estimator_of(solved);
+  std::string key = solved.type;
+  for (const BoundOption<Method>& option : method_options()) {
+    if (option.effect == Effect::path && is_taken(option, estimator)) {
+      key.append(" ").append(to_text(option, option.get(solved)));
+    }
   }
 
-  key << (method.auto_alpha && method.gamma ? " from" : " lambdas");
+  key += method.auto_alpha && method.gamma ? " from" : " at";
   for (const double lambda : given_lambdas(method)) {
-    key << ' ' << lambda;
+    key.append(" ").append(number_text(lambda));
   }
-  return key.str();
+  return key;
 }
 
 std::vector<Selector> selectors_of(const Method& method, std::span<const Selector> requested) {
   if (estimator_of(method).terms == nullptr) {
     return {Selector::none};
   }
-  if (method.gamma) {
+  if (method.gamma || method.gamma_factor) {
     return {Selector::fixed};
   }
   return {requested.begin(), requested.end()};
 }
 
 bool needs_folds(const Method& method, std::span<const Selector> requested) {
+  return has_auto_alpha(method) ||
+         std::ranges::count(selectors_of(method, requested), Selector::cv) > 0;
+}
+
+bool is_used(const Option& option, const Method& method, std::span<const Selector> requested) {
   const std::vector<Selector> selectors = selectors_of(method, requested);
-  return has_auto_alpha(method) || std::count(selectors.begin(), selectors.end(), Selector::cv) > 0;
+  const bool selects = selectors.front() != Selector::fixed && selectors.front() != Selector::none;
+  switch (option.use) {
+    case Use::with_selection:
+      return selects;
+    case Use::with_grid:
+      return selects || method.auto_alpha;  // at a fixed γ, choosing α still scans a grid
+    case Use::with_folds:
+      return needs_folds(method, requested);
+    case Use::with_ebic:
+      return std::ranges::count(selectors, Selector::ebic) > 0;
+    default:
+      return is_taken(option, estimator_of(method));
+  }
 }
 
 }  // namespace eagl

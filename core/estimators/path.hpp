@@ -29,7 +29,7 @@ class Path {
 
   virtual PointFit advance(double gamma) = 0;
 
-  // The latest estimate. Only the whole sample's path must have it.
+  // The latest estimate. A path must have it only if FoldMoments::needs_estimate().
   virtual const SparseSymmetric& precision() const = 0;
 
   // Whether an estimate depends, in its last digits, on those before it.

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <stdexcept>
+
+#include "core/notes/message.hpp"
+#include "core/notes/suggestion.hpp"
 
 namespace eagl {
 namespace {
@@ -64,76 +66,60 @@ double adaptive_weight(const Method& method, double gamma, double magnitude) {
                        : std::numeric_limits<double>::infinity();
 }
 
-// The options of every penalised method, and some more.
-std::vector<std::string_view> penalised(std::initializer_list<std::string_view> more) {
-  std::vector<std::string_view> options = {"gamma", "grid", "penalize_diagonal", "tol"};
-  options.insert(options.end(), more);
-  return options;
+// The traits of every penalised method, and some more.
+Words penalised(Words traits) {
+  traits.insert(traits.end(), {"penalised", "certified"});
+  return traits;
 }
 
-const std::vector<Estimator>& estimators() {
+}  // namespace
+
+std::span<const Estimator> estimators() {
   // clang-format off
   static const std::vector<Estimator> all = {
-      {{"glasso", "graphical lasso", penalised({"weights"})},
-       make_sparse_path, lasso},
-      {{"eagl", "entropy adjusted graphical lasso", penalised({"alpha", "auto_alpha", "weights"})},
-       make_sparse_path, lasso, nullptr, "glasso"},
-      {{"gen", "graphical elastic net", penalised({"alpha", "weights"})},
-       make_sparse_path, elastic_net},
-      {{"t-gen", "elastic net with a target", penalised({"alpha", "target", "weights"})},
-       make_sparse_path, targeted_elastic_net},
-      {{"gridge", "graphical ridge", penalised({"sparsify"})},
-       make_ridge_path, ridge},
-      {{"t-gridge", "ridge with a target", penalised({"sparsify", "target"})},
-       make_ridge_path, targeted_ridge},
-      {{"scad", "graphical SCAD", penalised({"a", "initial", "steps", "weights"})},
-       make_reweighted_path, lasso, scad_weight},
-      {{"mcp", "minimax concave penalty", penalised({"a", "initial", "steps", "weights"})},
-       make_reweighted_path, lasso, mcp_weight},
-      {{"adaptive", "adaptive graphical lasso", penalised({"power", "weights"})},
-       make_reweighted_path, lasso, adaptive_weight},
-      {{"t-eagl", "EAGL with a target", penalised({"alpha", "target", "weights"})},
-       make_sparse_path, targeted_entropy_lasso},
-      {{"ea-gridge", "entropy adjusted ridge", penalised({"alpha", "sparsify"})},
-       make_ridge_path, entropy_ridge},
-      {{"eagl-plus", "reweighted EAGL, tuned by cross-validation", {"tol", "weights"}},
-       make_plus_path, lasso, nullptr, "eagl-plus", true},
-      {{"ledoit-wolf", "inverse of the Ledoit-Wolf covariance", {}},
-       make_ledoit_wolf_path},
-      {{"naive", "the identity matrix", {}},
-       make_identity_path, nullptr, nullptr, "", false, true},
+      {.name = "glasso", .traits = penalised({"sparse"}),
+       .make_path = make_sparse_path, .terms = lasso},
+      {.name = "eagl", .traits = penalised({"sparse", "two-term", "auto-alpha"}),
+       .make_path = make_sparse_path, .terms = lasso, .rescales = "glasso"},
+      {.name = "gen", .traits = penalised({"sparse", "two-term"}),
+       .make_path = make_sparse_path, .terms = elastic_net},
+      {.name = "t-gen", .traits = penalised({"sparse", "two-term", "targeted"}),
+       .make_path = make_sparse_path, .terms = targeted_elastic_net},
+      {.name = "gridge", .traits = penalised({"ridge"}),
+       .make_path = make_ridge_path, .terms = ridge},
+      {.name = "t-gridge", .traits = penalised({"ridge", "targeted"}),
+       .make_path = make_ridge_path, .terms = targeted_ridge},
+      {.name = "scad", .traits = penalised({"sparse"}),
+       .make_path = make_reweighted_path, .terms = lasso, .weight = scad_weight},
+      {.name = "mcp", .traits = penalised({"sparse"}),
+       .make_path = make_reweighted_path, .terms = lasso, .weight = mcp_weight},
+      {.name = "adaptive", .traits = penalised({"sparse"}),
+       .make_path = make_reweighted_path, .terms = lasso, .weight = adaptive_weight},
+      {.name = "t-eagl", .traits = penalised({"sparse", "two-term", "targeted"}),
+       .make_path = make_sparse_path, .terms = targeted_entropy_lasso},
+      {.name = "ea-gridge", .traits = penalised({"ridge", "two-term"}),
+       .make_path = make_ridge_path, .terms = entropy_ridge},
+      {.name = "eagl-plus", .traits = {"sparse", "certified"},
+       .make_path = make_plus_path, .terms = lasso, .rescales = "eagl-plus", .tunes_alpha = true},
+      {.name = "ledoit-wolf", .make_path = make_ledoit_wolf_path},
+      {.name = "naive", .make_path = make_identity_path, .unitless = true},
   };
   // clang-format on
   return all;
 }
 
-}  // namespace
-
-std::span<const MethodType> method_types() {
-  static const std::vector<MethodType> types = [] {
-    std::vector<MethodType> listed;
-    for (const Estimator& estimator : estimators()) {
-      listed.push_back(estimator.type);
-    }
-    return listed;
-  }();
-  return types;
-}
-
 const Estimator& estimator_of(const Method& method) {
-  std::string names;
   for (const Estimator& estimator : estimators()) {
-    if (estimator.type.name == method.type) {
+    if (estimator.name == method.type) {
       return estimator;
     }
-    names.append(names.empty() ? "" : ", ").append(estimator.type.name);
   }
-  throw std::invalid_argument("unknown method '" + method.type + "': use one of " + names);
+  const Words& names = find_option("method")->choices;
+  refuse_input("method", unknown_name("method", method.type, {names.begin(), names.end()}));
 }
 
-bool takes_option(const Method& method, std::string_view option) {
-  const auto& options = estimator_of(method).type.options;
-  return std::find(options.begin(), options.end(), option) != options.end();
+bool has_trait(const Estimator& estimator, std::string_view trait) {
+  return std::ranges::count(estimator.traits, trait) > 0;
 }
 
 bool has_auto_alpha(const Method& method) {

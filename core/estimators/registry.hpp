@@ -17,7 +17,13 @@ struct Terms {
 };
 
 struct Estimator {
-  MethodType type;
+  std::string_view name;
+
+  // Which options it takes. "penalised": its γ can be given. "certified": it is solved to a
+  // tolerance. "sparse": it has an ℓ₁ term. "ridge": it has none. "two-term": it has an α.
+  // "auto-alpha": cross-validation can choose that. "targeted": it has a T.
+  Words traits;
+
   std::unique_ptr<Path> (*make_path)(const Method& method, FoldMoments& moments) = nullptr;
 
   // Null for a method without a γ.
@@ -36,10 +42,12 @@ struct Estimator {
   bool unitless = false;
 };
 
-// Throws std::invalid_argument for an unknown type.
+std::span<const Estimator> estimators();
+
+// Throws InvalidInput for an unknown type.
 const Estimator& estimator_of(const Method& method);
 
-bool takes_option(const Method& method, std::string_view option);
+bool has_trait(const Estimator& estimator, std::string_view trait);
 
 // Whether cross-validation chooses α.
 bool has_auto_alpha(const Method& method);

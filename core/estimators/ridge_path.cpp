@@ -20,7 +20,7 @@ class RidgePath : public Path {
   PointFit advance(double gamma) override {
     throw_if_stopped(moments_.workspace().stop);
     std::optional<PointFit> fit;
-    if (method_.penalize_diagonal && gamma > 0) {
+    if (!warm_starts() && gamma > 0) {
       fit = closed_form(gamma);
     }
 
@@ -44,7 +44,8 @@ class RidgePath : public Path {
 
   const SparseSymmetric& precision() const override { return precision_; }
 
-  bool warm_starts() const override { return !method_.penalize_diagonal; }
+  // A free diagonal, or a pair that can have no edge, leaves no closed form.
+  bool warm_starts() const override { return !method_.penalize_diagonal || method_.weights; }
 
  private:
   // With T = νI the eigenvectors are those of S, whatever γ.
@@ -73,7 +74,7 @@ class RidgePath : public Path {
 
     const std::int64_t p = moments_.size();
     PointFit fit;
-    if (moments_.whole()) {
+    if (moments_.needs_estimate() || moments_.fold().test.size() > 0) {
       spectrum_->form(dense_);
       precision_ = to_sparse(dense_);
       set_problem(method_, terms, target_, moments_, problem_);

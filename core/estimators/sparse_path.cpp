@@ -17,7 +17,7 @@ class SparsePath : public Path {
     PointFit fit = solver_.describe(solver_.solution());
     fit.trace *= terms.multiplier;
     fit.log_det += solver_.problem().size * std::log(terms.multiplier);
-    if (solver_.moments().whole()) {
+    if (solver_.moments().needs_estimate()) {
       precision_ = solver_.solution().precision;
       apply_multiplier(terms, solver_.target(), precision_);
     }

@@ -75,4 +75,32 @@ std::string unknown_name(std::string_view what, std::string_view name,
   return message;
 }
 
+// Each * takes as little as it can, and the latest takes more when what follows it fails.
+bool matches(std::string_view pattern, std::string_view name) {
+  std::size_t at = 0;
+  std::size_t star = std::string_view::npos;
+  std::size_t resume = 0;
+  for (std::size_t letter = 0; letter < name.size();) {
+    if (at < pattern.size() && pattern[at] == '*') {
+      star = at++;
+      resume = letter;
+    } else if (at < pattern.size() && pattern[at] == name[letter]) {
+      ++at;
+      ++letter;
+    } else if (star != std::string_view::npos) {
+      at = star + 1;
+      letter = ++resume;
+    } else {
+      return false;
+    }
+  }
+  return pattern.find_first_not_of('*', at) == std::string_view::npos;
+}
+
+std::string no_such_column(const std::string& name, const std::vector<std::string>& known) {
+  const std::string nearest = nearest_name(name, known);
+  return "no column " + quote(name) + "; " +
+         (nearest.empty() ? "it has " + list_names(known) : "did you mean " + quote(nearest) + "?");
+}
+
 }  // namespace eagl

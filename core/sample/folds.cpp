@@ -1,20 +1,30 @@
 #include "core/sample/folds.hpp"
 
 #include <algorithm>
-#include <stdexcept>
-#include <string>
+
+#include "core/notes/message.hpp"
 
 namespace eagl {
+namespace {
+
+void require_enough(std::int64_t count, const char* units, int folds) {
+  if (folds < 2) {
+    refuse_input("folds", Mention{"folds"}, " is ", folds, ", but must be at least 2");
+  }
+  if (folds > count) {
+    refuse_input("folds", "there are ", count, units, ", too few for ", folds, " folds; lower ",
+                 Mention{"folds"}, ", or try ", Mention{"select", "ebic"});
+  }
+}
+
+}  // namespace
+
+void require_rows_for_folds(std::int64_t n, int folds) {
+  require_enough(n, " rows", folds);
+}
 
 std::vector<int> assign_folds(int n, int folds, std::span<const int> classes, RandomStream stream) {
-  if (folds < 2) {
-    throw std::invalid_argument("folds is " + std::to_string(folds) + ", and must be at least 2");
-  }
-  if (folds > n) {
-    throw std::invalid_argument(std::to_string(n) + " rows are too few for " +
-                                std::to_string(folds) +
-                                " folds; use fewer folds, or select by BIC");
-  }
+  require_rows_for_folds(n, folds);
 
   // Shuffled rows are dealt round the folds, one class after another.
   std::vector<int> order = stream.permutation(n);
@@ -27,6 +37,43 @@ std::vector<int> assign_folds(int n, int folds, std::span<const int> classes, Ra
     assignment[order[i]] = i % folds + 1;
   }
   return assignment;
+}
+
+std::vector<int> assign_folds(const Sample& sample, int folds, RandomStream stream) {
+  const int n = static_cast<int>(sample.n());
+  if (sample.groups.empty()) {
+    std::vector<int> assignment = assign_folds(n, folds, sample.classes, stream);
+    if (sample.consecutive) {
+      std::sort(assignment.begin(), assignment.end());
+    }
+    return assignment;
+  }
+
+  // The largest group that is left goes to the smallest fold, and chance settles ties.
+  const std::vector<std::vector<int>> groups = rows_by_group(sample.groups);
+  require_enough(std::ssize(groups), " groups of rows", folds);
+  std::vector<int> order = stream.permutation(static_cast<int>(groups.size()));
+  std::stable_sort(order.begin(), order.end(),
+                   [&](int a, int b) { return groups[a].size() > groups[b].size(); });
+  std::vector<std::size_t> sizes(folds);
+  std::vector<int> assignment(n);
+  for (const int group : order) {
+    const auto smallest = std::min_element(sizes.begin(), sizes.end());
+    *smallest += groups[group].size();
+    for (const int row : groups[group]) {
+      assignment[row] = static_cast<int>(smallest - sizes.begin()) + 1;
+    }
+  }
+  return assignment;
+}
+
+std::vector<std::vector<int>> rows_by_group(std::span<const int> groups) {
+  std::vector<std::vector<int>> rows(groups.empty() ? 0 : std::ranges::max(groups) + 1);
+  for (int row = 0; row < std::ssize(groups); ++row) {
+    rows[groups[row]].push_back(row);
+  }
+  std::erase_if(rows, [](const std::vector<int>& group) { return group.empty(); });
+  return rows;
 }
 
 }  // namespace eagl

@@ -4,11 +4,22 @@
 #include <vector>
 
 #include "core/sample/random.hpp"
+#include "core/sample/sample.hpp"
 
 namespace eagl {
 
+// Throws InvalidInput unless 2 ≤ folds ≤ n.
+void require_rows_for_folds(std::int64_t n, int folds);
+
 // A fold, from 1, for each of n rows. Fold sizes differ by at most one, and so do the counts of
-// each class, if `classes` is not empty. Throws std::invalid_argument unless 2 ≤ folds ≤ n.
+// each class, if `classes` is not empty.
 std::vector<int> assign_folds(int n, int folds, std::span<const int> classes, RandomStream stream);
+
+// The same for a sample, keeping its groups or its consecutive rows together. Groups make the folds
+// only as equal as they can be, and there must be a group for each.
+std::vector<int> assign_folds(const Sample& sample, int folds, RandomStream stream);
+
+// The rows of each group that has any, in the order of the groups' numbers.
+std::vector<std::vector<int>> rows_by_group(std::span<const int> groups);
 
 }  // namespace eagl

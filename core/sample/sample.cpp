@@ -8,6 +8,9 @@
 #include <string>
 
 #include "core/linalg/dense.hpp"
+#include "core/sample/covariates.hpp"
+#include "core/sample/moments.hpp"
+#include "core/sample/semidefinite.hpp"
 
 namespace eagl {
 namespace {
@@ -66,23 +69,6 @@ double unit_of(const Matrix& rows, Index column) {
   return std::ldexp(1.0, std::ilogb(largest));
 }
 
-// The mean product of each pair of columns over the rows that have both, made positive
-// semidefinite. Pairs that never meet are uncorrelated. A column without any variation or, if
-// `keep_zeros`, without any value takes its entry of `variances`.
-Matrix pairwise_moments(const Matrix& centred, const Vector& variances, bool keep_zeros) {
-  Matrix moments;
-  Matrix counts;
-  cross_product(centred.array().isNaN().select(0, centred), 1, moments);
-  cross_product((!centred.array().isNaN()).cast<double>(), 1, counts);
-  moments.array() /= counts.array().max(1);
-  for (Index j = 0; j < moments.cols(); ++j) {
-    if (keep_zeros ? counts(j, j) == 0 : moments(j, j) == 0) {
-      moments(j, j) = variances(j);
-    }
-  }
-  return nearest_psd(moments);
-}
-
 Fold fold_of_covariance(const Sample& sample) {
   Fold fold;
   fold.deviations = Vector::Ones(sample.p());
@@ -107,17 +93,12 @@ Fold fold_of_covariance(const Sample& sample) {
 // Fills the training and held-out rows, centred and scaled, and the deviations. Returns the
 // variance on the fitted scale of each variable that is constant in the training rows, and 0 for
 // the others.
-Vector centre_and_scale(const Sample& sample, int number, Fold& fold) {
-  std::vector<int> all(sample.n());
-  std::iota(all.begin(), all.end(), 0);
-  std::vector<int> training;
-  std::vector<int> held_out;
-  for (const int row : all) {
-    (number != 0 && sample.folds[row] == number ? held_out : training).push_back(row);
-  }
+Vector centre_and_scale(const Sample& sample, const Matrix& rows, std::span<const int> training,
+                        std::span<const int> held_out, Fold& fold) {
+  const std::vector<int> all = sample.all_rows();
   std::vector<int> classes = sample.classes;
   classes.resize(sample.n());
-  const int class_count = *std::max_element(classes.begin(), classes.end()) + 1;
+  const int class_count = sample.class_count();
 
   fold.training.resize(std::ssize(training), sample.p());
   fold.held_out.resize(std::ssize(held_out), held_out.empty() ? 0 : sample.p());
@@ -125,8 +106,8 @@ Vector centre_and_scale(const Sample& sample, int number, Fold& fold) {
   Vector stand_ins = Vector::Zero(sample.p());
   Vector values;
   for (Index j = 0; j < sample.p(); ++j) {
-    const double unit = unit_of(sample.rows, j);
-    values = sample.rows.col(j) * (1 / unit);
+    const double unit = unit_of(rows, j);
+    values = rows.col(j) * (1 / unit);
     Moments moments = moments_of(values, training, classes, class_count);
 
     // What the training rows cannot tell comes from the whole sample.
@@ -149,9 +130,9 @@ Vector centre_and_scale(const Sample& sample, int number, Fold& fold) {
       stand_ins(j) = sample.scale == Scale::none ? std::pow(moments.deviation * unit, 2) : 1;
     }
 
-    const auto fill = [&](std::span<const int> rows, Matrix& out) {
+    const auto fill = [&](std::span<const int> places, Matrix& out) {
       for (Index i = 0; i < out.rows(); ++i) {
-        out(i, j) = moments.means[classes[rows[i]]].centre(values(rows[i])) * factor;
+        out(i, j) = moments.means[classes[places[i]]].centre(values(places[i])) * factor;
       }
     };
     fill(training, fold.training);
@@ -166,7 +147,50 @@ int Sample::fold_count() const {
   return folds.empty() ? 0 : *std::max_element(folds.begin(), folds.end());
 }
 
-Fold make_fold(const Sample& sample, int number) {
+int Sample::class_count() const {
+  return classes.empty() ? 1 : *std::max_element(classes.begin(), classes.end()) + 1;
+}
+
+std::vector<int> Sample::all_rows() const {
+  std::vector<int> all(rows.rows());
+  std::iota(all.begin(), all.end(), 0);
+  return all;
+}
+
+// A row with m values is shared by m (m - 1) ordered pairs.
+double Sample::rows_per_pair() const {
+  if (p() < 2 || !rows.hasNaN()) {
+    return static_cast<double>(n());
+  }
+  const Eigen::ArrayXd values = (!rows.array().isNaN()).cast<double>().rowwise().sum();
+  return (values * (values - 1)).sum() / static_cast<double>(p() * (p() - 1));
+}
+
+Sample subsample(const Sample& sample, const std::vector<int>& rows,
+                 const std::vector<int>& variables) {
+  const auto pick = []<class Item>(const std::vector<Item>& items, const std::vector<int>& places) {
+    std::vector<Item> picked(items.empty() ? 0 : places.size());
+    for (std::size_t k = 0; k < picked.size(); ++k) {
+      picked[k] = items[places[k]];
+    }
+    return picked;
+  };
+  const bool all = variables.empty() || std::ssize(variables) == sample.p();
+  return {.rows = all ? Matrix(sample.rows(rows, Eigen::indexing::all))
+                      : Matrix(sample.rows(rows, variables)),
+          .classes = pick(sample.classes, rows),
+          .scale = sample.scale,
+          .correlation = sample.correlation,
+          .ordinal = all ? sample.ordinal : pick(sample.ordinal, variables),
+          .log_ratios = all && sample.log_ratios,
+          .covariates = sample.covariates.size() > 0
+                            ? Matrix(sample.covariates(rows, Eigen::indexing::all))
+                            : Matrix(),
+          .groups = pick(sample.groups, rows),
+          .consecutive = sample.consecutive};
+}
+
+Fold make_fold(const Sample& sample, int number, const std::atomic<bool>* stop) {
   if (number < 0 || number > sample.fold_count() || (number > 0 && sample.rows.size() == 0)) {
     throw std::invalid_argument("the sample has no fold " + std::to_string(number) +
                                 "; cross-validation needs rows that are assigned to folds");
@@ -175,11 +199,27 @@ Fold make_fold(const Sample& sample, int number) {
     return fold_of_covariance(sample);
   }
 
-  Fold fold;
-  const Vector stand_ins = centre_and_scale(sample, number, fold);
+  if (number == 0 && sample.whole) {
+    return *sample.whole;
+  }
+
+  std::vector<int> training;
+  std::vector<int> held_out;
+  for (int row = 0; row < sample.n(); ++row) {
+    (number != 0 && sample.folds[row] == number ? held_out : training).push_back(row);
+  }
+  const Matrix adjusted = sample.covariates.size() > 0 ? adjusted_rows(sample, training) : Matrix();
+  const Matrix& rows = adjusted.size() > 0 ? adjusted : sample.rows;
+
+  Fold fold{.number = number};
+  const Vector stand_ins = centre_and_scale(sample, rows, training, held_out, fold);
+  if (sample.correlation != Correlation::pearson) {
+    use_correlations(sample, rows, training, stand_ins, fold, stop);
+    return fold;
+  }
+
   if (fold.training.hasNaN()) {
-    fold.given = pairwise_moments(fold.training, stand_ins, false);
-    fold.training = Matrix();
+    use_pairwise_moments(stand_ins, fold, stop);
   } else if (stand_ins.any()) {
     cross_product(fold.training, 1.0 / fold.training.rows(), fold.given);
     fold.given.diagonal() += stand_ins;
@@ -187,22 +227,17 @@ Fold make_fold(const Sample& sample, int number) {
   }
 
   if (fold.held_out.hasNaN()) {
-    const Vector variances = fold.given.size() > 0
-                                 ? Vector(fold.given.diagonal())
-                                 : Vector(fold.training.colwise().squaredNorm() /
-                                          static_cast<double>(fold.training.rows()));
-    const Matrix moments = pairwise_moments(fold.held_out, variances, true);
-
-    // The root is taken of correlations, so that small variances keep their digits.
-    const Vector roots = moments.diagonal().cwiseSqrt();
-    const Vector inverses = (roots.array() > 0).select(roots.cwiseInverse(), 0);
-    fold.held_out =
-        positive_root(eigensystem(inverses.asDiagonal() * moments * inverses.asDiagonal())) *
-        roots.asDiagonal();
+    close_held_out_gaps(fold);
   } else if (number != 0) {
     fold.held_out /= std::sqrt(static_cast<double>(fold.held_out.rows()));
   }
   return fold;
+}
+
+void keep_whole_fold(Sample& sample, const std::atomic<bool>* stop) {
+  if (sample.correlation != Correlation::pearson || sample.rows.hasNaN()) {
+    sample.whole = std::make_shared<const Fold>(make_fold(sample, 0, stop));
+  }
 }
 
 void compute_covariance(const Fold& fold, Matrix& covariance) {
@@ -211,6 +246,16 @@ void compute_covariance(const Fold& fold, Matrix& covariance) {
   } else {
     cross_product(fold.training, 1.0 / fold.training.rows(), covariance);
   }
+}
+
+bool lacks_rank(const Sample& sample) {
+  const bool plain = sample.correlation == Correlation::pearson && !sample.rows.hasNaN();
+  if (sample.rows.size() > 0 && plain && sample.n() <= sample.dimension()) {
+    return true;
+  }
+  Matrix covariance;
+  compute_covariance(make_fold(sample, 0), covariance);
+  return is_singular(covariance.topLeftCorner(sample.dimension(), sample.dimension()));
 }
 
 }  // namespace eagl

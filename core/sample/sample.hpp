@@ -1,16 +1,29 @@
 #pragma once
 
+#include <atomic>
 #include <cstdint>
+#include <memory>
+#include <utility>
 #include <vector>
 
 #include "core/linalg/matrix.hpp"
+#include "core/options/options.hpp"
 
 namespace eagl {
 
-enum class Scale {
-  none,         // fit S
-  standardize,  // fit the correlation matrix, and return the estimate in the data's units
-  correlation,  // fit the correlation matrix, and return its estimate
+// One fold of a sample, on the scale that is fitted. Fold 0 is the whole sample.
+struct Fold {
+  int number = 0;
+  Matrix training;  // centred and scaled rows, S = training' training / rows; empty if S is given
+  Matrix given;     // S, where rows cannot give it. It is positive semidefinite
+  Matrix held_out;  // H with S_test = H' H, centred and scaled as the training rows; none in fold 0
+  Matrix test;      // S_test, where no H gives it
+  Vector deviations;  // what each variable was divided by
+
+  // The pairs i < j of which the training rows tell nothing. They can have no edge, and so their
+  // entries of S only serve to keep it positive semidefinite.
+  std::vector<std::pair<int, int>> unknown;
+  double negative_eigenvalue = 0;  // of the correlations, if they had to be repaired
 };
 
 // What an estimate is computed from: rows, or else a covariance matrix and its n.
@@ -22,24 +35,45 @@ struct Sample {
   std::int64_t covariance_n = 0;
   Scale scale = Scale::none;
 
+  Correlation correlation = Correlation::pearson;
+  std::vector<bool> ordinal;  // per variable, for polychoric correlations
+  bool log_ratios = false;    // each row sums to zero by construction
+  Matrix covariates;          // n × k, regressed out within each fold
+
+  // Rows that stay together in folds: those of one group, or else neighbours if `consecutive`.
+  std::vector<int> groups;  // per row, from 0; or empty
+  bool consecutive = false;
+
+  std::shared_ptr<const Fold> whole;  // fold 0, if keep_whole_fold() found it costly
+
   std::int64_t n() const { return rows.size() > 0 ? rows.rows() : covariance_n; }
   Index p() const { return rows.size() > 0 ? rows.cols() : covariance.cols(); }
   int fold_count() const;
+  int class_count() const;
+  std::vector<int> all_rows() const;
+
+  // The number of directions in which the rows can vary.
+  Index dimension() const { return p() - (log_ratios ? 1 : 0); }
+
+  // n or, with missing values, the mean number of rows that a pair of variables shares.
+  double rows_per_pair() const;
 };
 
-// One fold of a sample, on the scale that is fitted. Fold 0 is the whole sample.
-struct Fold {
-  Matrix training;  // centred and scaled rows, S = training' training / rows; empty if S is given
-  Matrix given;     // S, where rows cannot give it: a covariance as input, or pairwise moments
-  Matrix held_out;  // H with S_test = H' H, centred and scaled as the training rows; none in fold 0
-  Vector deviations;  // what each variable was divided by
-};
+// The given rows of a sample, which may repeat, without folds. `variables` is empty for all.
+Sample subsample(const Sample& sample, const std::vector<int>& rows,
+                 const std::vector<int>& variables = {});
 
 // A variable that is constant in the training rows counts there as independent of the others, with
 // the whole sample's variance; S is then given.
-Fold make_fold(const Sample& sample, int number);
+Fold make_fold(const Sample& sample, int number, const std::atomic<bool>* stop = nullptr);
+
+// Sets `whole` if fold 0 takes more than a cross product. The rows must not change afterwards.
+void keep_whole_fold(Sample& sample, const std::atomic<bool>* stop);
 
 // Writes S into `covariance`, reusing its storage. Exactly symmetric, whatever the thread count.
 void compute_covariance(const Fold& fold, Matrix& covariance);
+
+// Whether the whole sample's S is singular in the directions in which the rows can vary.
+bool lacks_rank(const Sample& sample);
 
 }  // namespace eagl

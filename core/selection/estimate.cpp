@@ -62,7 +62,7 @@ class ResultBuilder {
 
  private:
   Tuning tuning(int k) const {
-    return tuning_at(method_, paths_, k, static_cast<double>(sample_.p()));
+    return tuning_at(method_, paths_, k, static_cast<double>(sample_.dimension()));
   }
 
   void rescale(SparseSymmetric& precision, int k) const {
@@ -75,7 +75,8 @@ class ResultBuilder {
     }
   }
 
-  // Charges a solve to the selections that used it. Returns whether this method's did.
+  // Records a solve, and adds its time to the selections that used it. Returns whether this
+  // method's did.
   bool record_task(const std::vector<Scan>& own, bool (Scan::*used)(int) const, int k,
                    const PointFit& fit, int fold) {
     const auto uses = [&](const Scan& scan) { return (scan.*used)(k); };
@@ -95,7 +96,8 @@ class ResultBuilder {
     }
 
     const auto [gamma, alpha, multiplier] = tuning(k);
-    const double log_det = fit.log_det + static_cast<double>(sample_.p()) * std::log(multiplier);
+    const double log_det =
+        fit.log_det + static_cast<double>(sample_.dimension()) * std::log(multiplier);
     result_.tasks.push_back({fold, gamma, multiplier * fit.trace, log_det, fit.edges, fit.status,
                              fit.kkt, fit.iterations, fit.seconds});
     return true;

@@ -1,29 +1,20 @@
 #pragma once
 
-#include <atomic>
 #include <cstdint>
 #include <span>
 #include <vector>
 
 #include "core/estimators/method.hpp"
 #include "core/linalg/sparse_symmetric.hpp"
+#include "core/notes/message.hpp"
 #include "core/sample/sample.hpp"
 #include "core/solver/status.hpp"
 
 namespace eagl {
 
-struct SelectionOptions {
-  std::vector<Selector> selectors = {Selector::cv};
-  double ratio = 1.13;     // between neighbours of the automatic grid
-  int max_points = 100;    // the automatic grid extends itself up to this length
-  int patience = 0;        // points without improvement that end a scan; 0 is the selector's own
-  double ebic_xi = 0.5;    // ξ of the extended BIC
-  bool keep_path = false;  // also return the whole sample's estimate at every γ that was solved
-  const std::atomic<bool>* stop = nullptr;  // once true, estimate() soon throws Interrupted
-};
-
 // One solve, as one method sees it. Trace and log det are those of the method's own estimate on the
-// fitted scale; the trace is against S in fold 0 and against the held-out rows otherwise.
+// fitted scale; the trace is against S in fold 0 and against the held-out rows otherwise. For
+// log-ratios, both leave out the direction in which the rows cannot vary.
 struct Task {
   int fold = 0;
   double gamma = 0;
@@ -59,6 +50,7 @@ struct Selection {
   double shared_seconds = 0;      // each solve's time split among the selections that used it
   SparseSymmetric precision;      // on the scale that Sample::scale returns; empty if none exists
   std::vector<CurvePoint> curve;
+  Notes notes;  // on the scan of the grid
 };
 
 struct PathEstimate {

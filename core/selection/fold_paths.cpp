@@ -53,11 +53,12 @@ FoldPaths::FoldPaths(const Sample& sample, const Method& method, const Selection
 
   paths_[0].setup_seconds = seconds_of([&] {
     set_up(0);
-    lambdas_ = lay_out_grid(method, *paths_[0].moments, options);
+    lambdas_ =
+        lay_out_grid(paths_[0].moments->without_unknown_pairs(method), *paths_[0].moments, options);
   });
   points_.resize(lambdas_.size());
 
-  const int patience = StoppingRule::default_patience(Selector::cv);
+  const int patience = StoppingRule::default_patience(Selector::cv, options.grid_ratio);
   variant_rules_.assign(paths_[0].path->variants(), StoppingRule(patience));
   live_variants_.resize(variant_rules_.size());
   std::iota(live_variants_.begin(), live_variants_.end(), 0);
@@ -67,14 +68,22 @@ void FoldPaths::set_up(int fold) {
   FoldPath& own = paths_[fold];
   if (!own.path) {
     FoldMoments& moments = own.moments.emplace(sample_, fold, *own.workspace);
-    own.path = estimator_of(method_).make_path(method_, moments);
+    own.path = estimator_of(method_).make_path(moments.without_unknown_pairs(method_), moments);
   }
+}
+
+// Variant 0 moves the path to point k, and the others vary what it found.
+PointFit FoldPaths::solve(int fold, int k, int variant) {
+  Path& path = *paths_[fold].path;
+  PointFit fit = variant == 0 ? path.advance(lambdas_[k]) : path.vary(variant);
+  paths_[fold].moments->leave_out_fixed_direction(path.precision(), fit.trace, fit.log_det);
+  return fit;
 }
 
 // Returns an index into the live variants. Those whose own loss has turned are then dropped, but
 // for variant 0, which is solved in any case.
 int FoldPaths::choose_variant(int k, const std::vector<std::vector<PointFit>>& fits) {
-  const auto p = static_cast<double>(sample_.p());
+  const auto p = static_cast<double>(sample_.dimension());
   StoppingRule choice(1);
   for (std::size_t v = 0; v < live_variants_.size(); ++v) {
     const HeldOut mean = average(fits, v);
@@ -93,12 +102,9 @@ void FoldPaths::solve_folds(int k) {
   for_each_index(fits.size(), workspaces_.size() > 1, [&](std::size_t i) {
     const double seconds = seconds_of([&] {
       set_up(static_cast<int>(i) + 1);
-      Path& path = *paths_[i + 1].path;
       for (const int variant : live_variants_) {
         const bool failed = variant > 0 && fits[i][0].status != Status::converged;
-        fits[i].push_back(failed         ? fits[i][0]
-                          : variant == 0 ? path.advance(lambdas_[k])
-                                         : path.vary(variant));
+        fits[i].push_back(failed ? fits[i][0] : solve(static_cast<int>(i) + 1, k, variant));
       }
     });
     for (PointFit& fit : fits[i]) {
@@ -127,9 +133,9 @@ void FoldPaths::solve_whole(int k) {
     Point& point = points_[next];
     PointFit fit;
     const double seconds = seconds_of([&] {
-      fit = own.path->advance(lambdas_[next]);
+      fit = solve(0, next, 0);
       if (point.variant > 0 && fit.status == Status::converged) {
-        const PointFit first = std::exchange(fit, own.path->vary(point.variant));
+        const PointFit first = std::exchange(fit, solve(0, next, point.variant));
         absorb(fit, first);
       }
       point.precision = std::make_shared<SparseSymmetric>(own.path->precision());

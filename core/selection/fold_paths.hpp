@@ -21,7 +21,7 @@ struct HeldOut {
   double log_det = 0;
   bool has_edges = false;
 
-  // The loss of c Θ, which is ∞ if some fold has no estimate.
+  // The loss of c Θ, which is ∞ if some fold has no estimate. `p` is Sample::dimension().
   double loss(double multiplier, double p) const;
 
   // The c ≥ 1 with the least loss.
@@ -63,6 +63,7 @@ class FoldPaths {
   };
 
   void set_up(int fold);
+  PointFit solve(int fold, int k, int variant);
   int choose_variant(int k, const std::vector<std::vector<PointFit>>& fits);
 
   const Sample& sample_;

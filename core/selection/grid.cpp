@@ -43,7 +43,7 @@ std::vector<double> lay_out_grid(const Method& method, FoldMoments& whole,
 
   // At a fixed γ, choosing α is choosing λ = αγ.
   if (method.auto_alpha && method.gamma) {
-    return geometric(*method.gamma, options.ratio, options.max_points);
+    return geometric(*method.gamma, options.grid_ratio, options.grid_points);
   }
   if (std::vector<double> lambdas = given_lambdas(method); !lambdas.empty()) {
     return lambdas;
@@ -51,15 +51,15 @@ std::vector<double> lay_out_grid(const Method& method, FoldMoments& whole,
 
   const Terms unit = terms(solved, 1);
   if (unit.lasso > 0) {
-    return geometric(emptying_lasso(method, whole.covariance()) / unit.lasso, options.ratio,
-                     options.max_points);
+    return geometric(emptying_lasso(method, whole.covariance()) / unit.lasso, options.grid_ratio,
+                     options.grid_points);
   }
 
   // No ridge empties the graph, but this one swamps the data. ρ has the units of λ², and so it
   // takes steps of ratio².
   const double variance = whole.variances().mean();
-  return geometric(1000 * variance * variance / unit.ridge, options.ratio * options.ratio,
-                   options.max_points);
+  return geometric(1000 * variance * variance / unit.ridge, options.grid_ratio * options.grid_ratio,
+                   options.grid_points);
 }
 
 }  // namespace eagl

@@ -29,19 +29,34 @@ Tuning tuning_at(const Method& method, const FoldPaths& paths, int k, double p) 
   return {gamma, method.alpha, 1 + (1 - method.alpha) * gamma};
 }
 
+namespace {
+
+// A user's grid is tried whole, unless they ask otherwise.
+int patience_of(const Method& method, Selector selector, const SelectionOptions& options) {
+  if (options.patience > 0) {
+    return options.patience;
+  }
+  return method.grid.empty() ? StoppingRule::default_patience(selector, options.grid_ratio)
+                             : StoppingRule::kNever;
+}
+
+}  // namespace
+
 Scan::Scan(const Method& method, Selector selector, const Sample& sample,
            const SelectionOptions& options)
     : method_(method),
+      sample_(sample),
       options_(options),
       selector_(selector),
-      n_(static_cast<double>(sample.n())),
-      p_(static_cast<double>(sample.p())),
+      n_(std::max(sample.rows_per_pair(), 2.0)),
+      p_(static_cast<double>(sample.dimension())),
       uses_folds_(selector == Selector::cv || has_auto_alpha(method)),
       cross_validates_(uses_folds_ && selector != Selector::bic && selector != Selector::ebic),
-      rule_(options.patience > 0 ? options.patience : StoppingRule::default_patience(selector)) {}
+      rule_(patience_of(method, selector, options)) {}
 
 double Scan::information_criterion(const PointFit& fit, double multiplier) const {
-  const double extension = selector_ == Selector::ebic ? 4 * options_.ebic_xi * std::log(p_) : 0;
+  const double extension =
+      selector_ == Selector::ebic ? 4 * options_.ebic_xi * std::log(sample_.p()) : 0;
   return n_ * HeldOut{fit.trace, fit.log_det}.loss(multiplier, p_) +
          static_cast<double>(fit.edges) * (std::log(n_) + extension);
 }
@@ -77,22 +92,68 @@ void Scan::step(FoldPaths& paths, int k) {
   }
 
   if (rule_.improves(criterion)) {
-    precision_ = last_whole_ == k ? point.precision : nullptr;
+    best_ = {k, last_whole_ == k ? point.precision : nullptr};
   }
   rule_.observe(k, criterion, has_edges);
   curve_.push_back({tuning.gamma, criterion});
   live_ = !rule_.turned();
+
+  if (!rule_.idle()) {
+    turn_start_ = paths.lambda(k);
+  } else if (paths.lambda(k) * StoppingRule::default_span(selector_) <= turn_start_) {
+    turned_from_ = best_;
+  }
+}
+
+// With singular S the likelihood has no maximum, and the charge for edges has one. So an
+// information criterion that is still falling at the end of the scan, give or take its jumps, would
+// fall for ever.
+bool Scan::falls_without_bound(const FoldPaths& paths) const {
+  constexpr double kJumps = 1.3;
+  return (selector_ == Selector::bic || selector_ == Selector::ebic) && best_.point > 0 &&
+         !rule_.turned() && options_.patience < StoppingRule::kNever &&
+         paths[best_.point].whole.edges > 0 &&
+         paths.lambda(best_.point) <= kJumps * paths.lambda(std::ssize(curve_) - 1) &&
+         lacks_rank(sample_);
 }
 
 void Scan::finish(FoldPaths& paths) {
-  if (!precision_ && rule_.best() >= 0) {
+  unbounded_ = falls_without_bound(paths);
+  if (unbounded_ && turned_from_.point >= 0) {
+    best_ = turned_from_;
+    const double least = curve_[best_.point].criterion;
+    curve_.erase(std::find_if(curve_.begin() + best_.point, curve_.end(),
+                              [&](const CurvePoint& point) { return point.criterion < least; }),
+                 curve_.end());
+  }
+  if (!best_.precision && best_.point >= 0) {
     paths.solve_whole(best());
-    precision_ = paths[best()].precision;
+    best_.precision = paths[best()].precision;
   }
 }
 
 bool Scan::used_whole(int k) const {
-  return k <= last_whole_ || k == rule_.best();
+  return k <= last_whole_ || k == best_.point;
+}
+
+Notes Scan::notes(const FoldPaths& paths) const {
+  Notes notes;
+  const Message why_unbounded = compose("the covariance matrix is singular, so ",
+                                        Mention{"select", std::string(to_string(selector_))},
+                                        " favours smaller gammas without bound");
+  if (unbounded_ && turned_from_.point < 0) {
+    add_note(notes, Note::Level::warning, "unbounded", why_unbounded,
+             ", and found no minimum before that; try larger ones, or ", Mention{"select", "cv"});
+  } else if (!method_.grid.empty() && std::ssize(curve_) < paths.size()) {
+    add_note(notes, Note::Level::warning, "short-grid", "only the largest ", curve_.size(),
+             " of the grid's ", paths.size(), " gammas were considered, down to ",
+             number_text(curve_.back().gamma, 4), ": ",
+             unbounded_ ? why_unbounded
+             : rule_.turned()
+                 ? compose(Mention{"patience", std::to_string(options_.patience)}, " ran out")
+                 : compose("the next has no estimate"));
+  }
+  return notes;
 }
 
 Selection Scan::selection(const FoldPaths& paths) const {
@@ -104,7 +165,7 @@ Selection Scan::selection(const FoldPaths& paths) const {
 
   // Divergence ends a path. It is a failure only if that leaves nothing to select.
   const auto account = [&](const PointFit& fit) {
-    if (fit.status != Status::diverged || rule_.best() < 0) {
+    if (fit.status != Status::diverged || best_.point < 0) {
       selection.status = std::max(selection.status, fit.status);
     }
   };
@@ -116,8 +177,8 @@ Selection Scan::selection(const FoldPaths& paths) const {
       account(paths[k].whole);
     }
   }
-  if (!precision_) {
-    selection.precision.size = static_cast<int>(p_);
+  if (!best_.precision) {
+    selection.precision.size = static_cast<int>(sample_.p());
     return selection;
   }
 
@@ -125,9 +186,10 @@ Selection Scan::selection(const FoldPaths& paths) const {
   selection.status = std::max(selection.status, fit.status);
   selection.kkt = fit.kkt;
   selection.positive_definite = !std::isnan(fit.log_det);
-  selection.precision = *precision_;
+  selection.precision = *best_.precision;
   if (selector_ != Selector::fixed && selector_ != Selector::none) {
     selection.curve = curve_;
+    selection.notes = notes(paths);
     selection.grid_end = best() == 0                   ? GridEnd::sparse
                          : best() + 1 == curve_.size() ? GridEnd::dense
                                                        : GridEnd::interior;

@@ -7,7 +7,8 @@
 
 namespace eagl {
 
-// How a method reads one point of its family's grid: its estimate is `multiplier` times the path's.
+// A method's γ and α at one point of its family's grid. Its estimate is `multiplier` times the
+// path's.
 struct Tuning {
   double gamma = 0;
   double alpha = 0;
@@ -28,7 +29,7 @@ class Scan {
   // Looks at point k, whose folds are solved if the scan uses them.
   void step(FoldPaths& paths, int k);
 
-  // Solves for the selected estimate, if no step had to.
+  // Settles the choice, and solves for its estimate if no step had to.
   void finish(FoldPaths& paths);
 
   // The solves that the selection rests on.
@@ -37,12 +38,20 @@ class Scan {
 
   // The timings are left at zero, and the estimate is the path's own.
   Selection selection(const FoldPaths& paths) const;
-  int best() const { return std::max(rule_.best(), 0); }
+  int best() const { return std::max(best_.point, 0); }
 
  private:
+  struct Minimum {
+    int point = -1;
+    std::shared_ptr<const SparseSymmetric> precision;
+  };
+
+  bool falls_without_bound(const FoldPaths& paths) const;
+  Notes notes(const FoldPaths& paths) const;
   double information_criterion(const PointFit& fit, double multiplier) const;
 
   const Method& method_;
+  const Sample& sample_;
   const SelectionOptions& options_;
   Selector selector_;
   double n_;
@@ -54,7 +63,13 @@ class Scan {
   int last_ = -1;        // the last point looked at
   int last_whole_ = -1;  // the whole sample was needed at every point up to this one
   std::vector<CurvePoint> curve_;
-  std::shared_ptr<const SparseSymmetric> precision_;
+  Minimum best_;
+
+  // The latest minimum that the criterion clearly turned from, and the λ that the turn is measured
+  // from: that of the best point, or of a later one whose graph is still empty.
+  Minimum turned_from_;
+  double turn_start_ = 0;
+  bool unbounded_ = false;
 };
 
 }  // namespace eagl

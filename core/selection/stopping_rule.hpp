@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <limits>
 
 #include "core/estimators/method.hpp"
@@ -9,12 +11,20 @@ namespace eagl {
 // Follows a criterion down a grid, and says when it has clearly turned.
 class StoppingRule {
  public:
+  static constexpr int kNever = std::numeric_limits<int>::max();
+
   explicit StoppingRule(int patience) : patience_(patience) {}
 
   // The held-out loss is smooth in γ. An information criterion jumps with each edge, and so has
-  // local minima to get past.
-  static int default_patience(Selector selector) {
-    return selector == Selector::bic || selector == Selector::ebic ? 8 : 3;
+  // local minima to get past. This is the factor by which γ must fall without a new minimum.
+  static double default_span(Selector selector) {
+    return std::pow(SelectionOptions().grid_ratio, fewest_points(selector));
+  }
+
+  // That span as points of a geometric grid.
+  static int default_patience(Selector selector, double grid_ratio) {
+    const double points = std::ceil(std::log(default_span(selector)) / std::log(grid_ratio) - 1e-9);
+    return static_cast<int>(std::clamp<double>(points, fewest_points(selector), kNever));
   }
 
   bool improves(double criterion) const { return best_ < 0 || criterion < lowest_; }
@@ -31,9 +41,14 @@ class StoppingRule {
   }
 
   bool turned() const { return idle_ >= patience_; }
+  bool idle() const { return idle_ > 0; }
   int best() const { return best_; }
 
  private:
+  static int fewest_points(Selector selector) {
+    return selector == Selector::bic || selector == Selector::ebic ? 8 : 3;
+  }
+
   int patience_;
   int best_ = -1;
   int idle_ = 0;

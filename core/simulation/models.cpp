@@ -1,24 +1,19 @@
 #include "core/simulation/models.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <limits>
 #include <stdexcept>
 
 #include "core/linalg/matrix.hpp"
 #include "core/linalg/sparse_algebra.hpp"
+#include "core/notes/message.hpp"
 #include "core/simulation/gaussian.hpp"
 
 namespace eagl {
 namespace {
 
 constexpr double unbounded = std::numeric_limits<double>::infinity();
-
-std::string text_of(double value) {
-  std::array<char, 32> text{};
-  return {text.data(), std::to_chars(text.data(), text.data() + text.size(), value).ptr};
-}
 
 double number(const Model& model, const std::string& option) {
   return model.options.at(option).front();
@@ -28,8 +23,7 @@ double number(const Model& model, const std::string& option) {
 std::vector<int> group_starts(const Model& model, const std::string& option, int p) {
   const double groups = number(model, option);
   if (groups > p) {
-    throw std::invalid_argument(option + " is " + text_of(groups) +
-                                ", and must be at most p = " + std::to_string(p));
+    refuse_input(option, option, " is ", groups, ", and must be at most p = ", p);
   }
   std::vector<int> starts;
   for (std::int64_t group = 1; std::ssize(starts) < p; ++group) {
@@ -56,8 +50,8 @@ SparseSymmetric with_diagonal(const SparseSymmetric& graph, const Model& model) 
 SparseSymmetric band(const Model& model, int p, RandomStream& /*stream*/) {
   const std::vector<double>& values = model.options.at("values");
   if (values.front() <= 0) {
-    throw std::invalid_argument("values starts with " + text_of(values.front()) +
-                                ", which is the diagonal and must be positive");
+    refuse_input("values", "values starts with ", values.front(),
+                 ", which is the diagonal and must be positive");
   }
   SparseSymmetric matrix{p, {}};
   for (int column = 0; column < p; ++column) {
@@ -173,25 +167,24 @@ const auto& find_by_name(const Range& range, std::string_view name, const std::s
 void check(const ModelOption& option, const std::vector<double>& values) {
   const std::string name(option.name);
   if (values.empty() || (option.kind != OptionKind::list && values.size() > 1)) {
-    throw std::invalid_argument(name + " has " + std::to_string(values.size()) +
-                                " values, and needs " +
-                                (option.kind == OptionKind::list ? "at least one" : "one"));
+    refuse_input(name, name + " has " + std::to_string(values.size()) + " values, and needs " +
+                           (option.kind == OptionKind::list ? "at least one" : "one"));
   }
 
   const bool whole = option.kind == OptionKind::integer;
   std::string rule = whole ? "a whole number" : "a finite number";
   if (option.above > -unbounded) {
-    rule += " above " + text_of(option.above);
+    rule += " above " + number_text(option.above);
   }
   if (option.at_most < unbounded) {
-    rule += " and at most " + text_of(option.at_most);
+    rule += " and at most " + number_text(option.at_most);
   }
   const auto bad = std::find_if(values.begin(), values.end(), [&](double value) {
     return !std::isfinite(value) || value <= option.above || value > option.at_most ||
            (whole && value != std::floor(value));
   });
   if (bad != values.end()) {
-    throw std::invalid_argument(name + " is " + text_of(*bad) + ", and must be " + rule);
+    refuse_input(name, name + " is " + number_text(*bad) + ", and must be " + rule);
   }
 }
 
@@ -260,10 +253,11 @@ SparseSymmetric true_precision(const Model& model, int p, RandomStream stream) {
   try {
     const Gaussian factorised(matrix);
   } catch (const std::invalid_argument&) {
-    throw std::invalid_argument(
+    refuse_input(
+        type_of(model).options.front().name,
         "the " + model.type + " matrix is not positive definite at p = " + std::to_string(p) +
-        ": with unit diagonal, its smallest eigenvalue is " +
-        std::to_string(smallest_eigenvalue(matrix)) + "; make the other entries smaller");
+            ": with unit diagonal, its smallest eigenvalue is " +
+            std::to_string(smallest_eigenvalue(matrix)) + "; make the other entries smaller");
   }
   return matrix;
 }

@@ -38,8 +38,8 @@ struct ModelType {
 // hubs (7).
 std::span<const ModelType> model_types();
 
-// The model with every option set. Throws std::invalid_argument for an unknown type or option or a
-// value out of range, naming the value and the rule.
+// The model with every option set. Throws std::invalid_argument for an unknown type or option, and
+// InvalidInput for a value out of range.
 Model with_defaults(const Model& model);
 
 // The true matrix, with unit diagonal. Throws std::invalid_argument as with_defaults() does, and if

@@ -1,6 +1,7 @@
 #pragma once
 
-// Sparse precision matrix estimation. Bad arguments throw std::invalid_argument; a fit that does
+// The short interface, on dense matrices; eagl/fit.hpp has the whole fit.
+// Bad arguments throw std::invalid_argument; a fit that does
 // not converge says so in its Summary. Every function may be called from several threads at once.
 // Each works in the caller's TBB arena, and its result does not depend on the number of threads.
 
@@ -12,7 +13,7 @@
 namespace eagl {
 
 struct Options {
-  std::string method = "eagl";  // any type in docs/methods.md
+  std::string method = "eagl";  // a type in docs/methods.md; see below
   double alpha = 0.5;           // in (0, 1], for the methods that have one
   bool auto_alpha = false;      // cross_validate() chooses the α of "eagl"
   bool penalize_diagonal = true;
@@ -31,7 +32,8 @@ struct Summary {
   std::int64_t edges = 0;
 };
 
-// The estimate at one γ, from a p × p covariance matrix, which must be positive semidefinite.
+// The estimate at one γ, from a p × p covariance matrix, which must be positive semidefinite. It
+// takes the methods whose γ can be given: not "eagl-plus", "ledoit-wolf" or "naive".
 Summary fit(std::span<const double> covariance, int p, double gamma, const Options& options = {});
 
 // The estimates at several γ, in the order given. Much faster than a fit() for each.
@@ -39,6 +41,7 @@ std::vector<Summary> fit_path(std::span<const double> covariance, int p,
                               std::span<const double> gammas, const Options& options = {});
 
 // The estimate at the γ with the least held-out loss, from rows of p values, one row after another.
+// That is row-major order: transpose a matrix of R or Eigen first, or use eagl/fit.hpp.
 Summary cross_validate(std::span<const double> rows, int p, const Options& options = {});
 
 }  // namespace eagl

@@ -1,4 +1,4 @@
-#include <spdlog/spdlog.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 
@@ -21,13 +21,9 @@ void copy_beside(Value& path, const std::string& prefix, const fs::path& directo
 
 std::unique_ptr<StudyJob> load_study_job(const StudyRequest& request) {
   Study study = read_study(request);
-  if (study.kind == "simulation") {
-    return simulation_job(std::move(study), request.models);
-  }
-  if (study.kind == "classification") {
-    return classification_job(std::move(study), request.models);
-  }
-  return portfolio_job(std::move(study), request.models);
+  const Section keys = study.section;
+  const Kind& kind = kind_named(study.kind);
+  return keys.blame_for([&] { return kind.make_job(std::move(study), request.models); });
 }
 
 }  // namespace
@@ -35,9 +31,7 @@ std::unique_ptr<StudyJob> load_study_job(const StudyRequest& request) {
 std::unique_ptr<Job> load_job(const StudyRequest& request, bool log_notes) {
   std::unique_ptr<StudyJob> job = load_study_job(request);
   if (log_notes) {
-    for (const std::string& note : job->notes()) {
-      spdlog::warn("{}", note);
-    }
+    job->log_notes();
   }
   return job;
 }
@@ -61,10 +55,11 @@ std::string freeze_study(const StudyRequest& request, const std::string& directo
         !is_bundled_reference(reference->text)) {
       copy_beside(*reference, "reference", directory);
     }
-    if (Value* models = study.find("model")) {
-      for (std::size_t i = 0; i < models->items.size(); ++i) {
-        if (Value* truth = models->items[i].find("file")) {
-          copy_beside(*truth, fmt::format("model-{}", i + 1), directory);
+    for (const auto& [group, key] : {std::pair("model", "file"), {"method", "weights"}}) {
+      Value* tables = study.find(group);
+      for (std::size_t i = 0; tables != nullptr && i < tables->items.size(); ++i) {
+        if (Value* path = tables->items[i].find(key)) {
+          copy_beside(*path, fmt::format("{}-{}", group, i + 1), directory);
         }
       }
     }

@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
-#include "jobs/kinds/study_job.hpp"
+#include "jobs/kinds/application.hpp"
 #include "jobs/outcomes.hpp"
-#include "jobs/study/data_set.hpp"
 #include "jobs/study/limits.hpp"
 
 namespace eagl::jobs {
@@ -41,19 +41,27 @@ void check_order(const DataSet& data) {
 }
 
 void check_complete(const DataSet& data) {
-  for (Index column = 0; column < data.rows.cols(); ++column) {
-    for (Index row = 0; row < data.rows.rows(); ++row) {
-      if (std::isnan(data.rows(row, column))) {
+  for (const Note& note : data.clean.notes) {
+    if (note.code == "dropped-rows") {
+      reject(data.file, note.message.text() + ", but a portfolio needs every period");
+    }
+  }
+  const Matrix& returns = data.clean.sample.rows;
+  for (Index column = 0; column < returns.cols(); ++column) {
+    for (Index row = 0; row < returns.rows(); ++row) {
+      if (std::isnan(returns(row, column))) {
         reject(data.file,
                fmt::format("\"{}\" has no return in period {}, and a portfolio needs all; fill it "
                            "in, or list the column under ignore",
-                           data.variables[column], data.row_labels[row]));
+                           data.clean.names[column], data.row_labels[row]));
       }
     }
   }
 }
 
-struct PortfolioTrial final : Trial {
+struct PortfolioTrial final : SampleTrial {
+  using SampleTrial::SampleTrial;
+
   void score(const Selection& selection, Tables& tables) const override {
     double earned = std::numeric_limits<double>::quiet_NaN();
     if (!selection.precision.entries.empty()) {
@@ -77,48 +85,50 @@ struct PortfolioTrial final : Trial {
 };
 
 // Replication r fits rows r to r + window - 1, and holds the portfolio through the next row.
-class PortfolioJob final : public StudyJob {
+class PortfolioJob final : public ApplicationJob {
  public:
-  PortfolioJob(Study study, const std::vector<std::string>& filter) : StudyJob(std::move(study)) {
+  PortfolioJob(Study study, const std::vector<std::string>& filter)
+      : ApplicationJob(std::move(study)) {
     Section& section = study_.section;
-    DataSet data = read_data_set(section, "", filter, definitions_);
+    DataOptions options = study_.options.data;
+    options.missing = Missing::pairwise;  // keeps the gaps, for check_complete() to name
+    DataSet data = read_table(options, "", filter);
     check_complete(data);
     check_order(data);
-    if (data.rows.minCoeff() > 0) {
-      data.notes.emplace_back("every value is positive, as prices are; a portfolio needs returns");
+    data_ = std::move(data.clean);
+    if (data_.sample.rows.minCoeff() > 0) {
+      add_note(data_.notes, Note::Level::warning, "prices",
+               "every value is positive, as prices are; a portfolio needs returns, which ",
+               Mention{"transform", "log-return"}, " makes of them");
     }
 
     const Value window = section.require("window", "150");
     window_ = as_integer(window, 2, kMostRows);
-    const std::int64_t windows = data.rows.rows() - window_;
+    const std::int64_t windows = data_.sample.n() - window_;
     if (windows < 1) {
-      reject(window, fmt::format("must be less than the {} rows of the data", data.rows.rows()));
+      reject(window, fmt::format("must be less than the {} rows of the data", data_.sample.n()));
     }
     const std::int64_t replications =
         as_integer(section.get("replications", integer_value(windows)), 1,
                    std::min(windows, kMostReplications));
 
-    returns_ = std::move(data.rows);
     periods_ = std::move(data.row_labels);
-    variables_ = std::move(data.variables);
-    notes_ = std::move(data.notes);
     definitions_["window"] = std::to_string(window_);
     definitions_["data.periods"] = hash_of(periods_);
-    make_plan({{data.name, window_, returns_.cols()}}, replications, returns_.cols());
+    plan_application(window_, replications, data_.sample.p());
   }
 
  private:
-  std::unique_ptr<Trial> make_trial(std::size_t /*setting*/,
-                                    std::int64_t replication) const override {
-    const Index next = replication - 1 + window_;
-    auto trial = std::make_unique<PortfolioTrial>();
-    trial->period = periods_.at(next);
-    trial->sample.rows = returns_.middleRows(replication - 1, window_);
-    trial->next_returns = returns_.row(next);
+  std::unique_ptr<SampleTrial> make_part(std::int64_t replication) const override {
+    std::vector<int> rows(window_);
+    std::iota(rows.begin(), rows.end(), replication - 1);
+    auto trial = std::make_unique<PortfolioTrial>(subsample(data_.sample, rows),
+                                                  fold_stream(study_.kind, 0, replication));
+    trial->period = periods_.at(rows.back() + 1);
+    trial->next_returns = data_.sample.rows.row(rows.back() + 1);
     return trial;
   }
 
-  Matrix returns_;
   std::vector<std::string> periods_;
   std::int64_t window_ = 0;
 };

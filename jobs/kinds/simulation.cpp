@@ -41,7 +41,9 @@ std::vector<std::int64_t> dimensions_of(const StudyModel& model, Section& study)
   return {model.matrix->size};
 }
 
-struct SimulationTrial final : Trial {
+struct SimulationTrial final : SampleTrial {
+  using SampleTrial::SampleTrial;
+
   void score(const Selection& selection, Tables& tables) const override {
     const std::vector<double> values = evaluate_metrics(selection.precision, truth->precision);
     for (std::size_t i = 0; i < values.size(); ++i) {
@@ -59,6 +61,7 @@ class SimulationJob final : public StudyJob {
         models_(read_models(study_.section, filter, definitions_, study_.model_order)) {
     const std::int64_t replications =
         as_integer(study_.section.get("replications", integer_value(100)), 1, kMostReplications);
+    bind_methods(nullptr);
     make_plan(lay_out_settings(), replications, kMostVariables);
     truths_ = std::make_unique<TruthCache>(
         shapes_.size(), [this](std::size_t shape) { return generate(shapes_[shape]); },
@@ -73,7 +76,7 @@ class SimulationJob final : public StudyJob {
   }
 
   SimulatedSample sample(std::int64_t replication) const {
-    const Matrix rows = std::move(make_trial(0, replication)->sample.rows);
+    const Matrix rows = draw(*truth_of(0), 0, replication);
     return {.values = {rows.data(), rows.data() + rows.size()},
             .names = models_.front().variables,
             .truth = truth_of(0)->precision};
@@ -118,20 +121,19 @@ class SimulationJob final : public StudyJob {
       return *model.matrix;
     }
     return true_precision(model.recipe, static_cast<int>(shape.p),
-                          RandomStream(study_.seed, model.name, {shape.p}, "truth"));
+                          RandomStream(seed(), model.name, {shape.p}, "truth"));
   }
 
   // A matrix that is not positive definite is bad input, so it must show before any work starts.
   void check_truths() {
     for (std::size_t shape = 0; shape < shapes_.size(); ++shape) {
+      const StudyModel& model = models_[shapes_[shape].model];
       try {
         truths_->get(shape);
+      } catch (const InvalidInput& error) {
+        model.section.blame(error, "model " + model.name);
       } catch (const std::invalid_argument& error) {
-        const StudyModel& model = models_[shapes_[shape].model];
-        if (model.matrix) {
-          reject(*model.section.table().find("file"), error.what());
-        }
-        model.section.blame("model " + model.name, error.what());
+        reject(*model.section.table().find(model.matrix ? "file" : "type"), error.what());
       }
     }
   }
@@ -140,14 +142,17 @@ class SimulationJob final : public StudyJob {
     return truths_->get(shape_of_setting_.at(setting));
   }
 
-  std::string stream_name(const Setting& setting) const override { return setting.model; }
+  Matrix draw(const Truth& truth, std::size_t setting, std::int64_t replication) const {
+    const auto& [model, n, p] = plan().settings[setting];
+    return truth.distribution.draw(n, RandomStream(seed(), model, {n, p, replication}, "rows"));
+  }
 
   std::unique_ptr<Trial> make_trial(std::size_t setting, std::int64_t replication) const override {
-    const Setting& size = plan().settings[setting];
-    auto trial = std::make_unique<SimulationTrial>();
-    trial->truth = truth_of(setting);
-    trial->sample.rows = trial->truth->distribution.draw(
-        size.n, RandomStream(study_.seed, size.model, {size.n, size.p, replication}, "rows"));
+    const std::shared_ptr<const Truth> truth = truth_of(setting);
+    auto trial = std::make_unique<SimulationTrial>(
+        Sample{.rows = draw(*truth, setting, replication), .scale = study_.options.data.scale},
+        fold_stream(plan().settings[setting].model, setting, replication));
+    trial->truth = truth;
     return trial;
   }
 
@@ -175,7 +180,8 @@ SimulatedSample simulated_sample(const StudyRequest& request, std::int64_t repli
         fmt::format("--replication {}: must be from 1 to {}", replication, kMostReplications));
   }
 
-  const SimulationJob job(std::move(study), request.models);
+  const Section keys = study.section;
+  const auto job = keys.blame_for([&] { return SimulationJob(std::move(study), request.models); });
   const Setting& first = job.plan().settings.front();
   if (job.plan().settings.back().model != first.model) {
     throw std::invalid_argument(

@@ -9,6 +9,7 @@
 #include "jobs/cost.hpp"
 #include "jobs/outcomes.hpp"
 #include "jobs/study/limits.hpp"
+#include "jobs/study/weights.hpp"
 
 namespace eagl::jobs {
 namespace {
@@ -28,6 +29,18 @@ void renumber(Tables& tables, const std::vector<int>& variables) {
 
 }  // namespace
 
+void StudyJob::bind_methods(const CleanData* data) {
+  for (StudyMethod& method : study_.methods) {
+    if (data != nullptr) {
+      method.options = for_variables(method.options, std::ssize(data->offered), data->kept);
+    }
+    if (const std::optional<Value>& file = method.weights_file) {
+      const std::string path = as_path(*file);
+      method.options.weights = method.section.blame_for([&] { return read_weights(path, data); });
+    }
+  }
+}
+
 void StudyJob::make_plan(std::vector<Setting> settings, std::int64_t replications,
                          std::int64_t most_fitted) {
   plan_.settings = std::move(settings);
@@ -45,48 +58,65 @@ void StudyJob::make_plan(std::vector<Setting> settings, std::int64_t replication
         study_.section.table().origin, outcomes, kMostOutcomes));
   }
 
-  std::vector<double> bytes;
-  std::ranges::transform(plan_.settings, std::back_inserter(bytes),
-                         [&](const Setting& setting) { return check(setting); });
-  const auto most = std::ranges::max_element(bytes);
-  const Setting& largest = plan_.settings[most - bytes.begin()];
-  require_memory(*most, fmt::format("model {} at n = {} and p = {}", largest.model, largest.n,
-                                    fitted(largest)));
-
+  for (const Setting& setting : plan_.settings) {
+    check(setting);
+  }
   group_methods();
-  define_methods();
-  definitions_["kind"] = study_.kind;
-  definitions_["seed"] = std::to_string(study_.seed);
-  definitions_["scale"] = to_string(study_.scale);
+  define_study();
+
+  std::pair<double, std::string> most;
+  for (std::size_t setting = 0; setting < plan_.settings.size(); ++setting) {
+    for (std::size_t family = 0; family < plan_.families.size(); ++family) {
+      if (const double bytes = cost(setting, family).memory_bytes; bytes > most.first) {
+        const Setting& size = plan_.settings[setting];
+        most = {bytes, fmt::format("{} on {} rows of {} variables", plan_.families[family].front(),
+                                   size.n, fitted(size))};
+      }
+    }
+  }
+  require_memory(most.first, most.second);
 }
 
-double StudyJob::check(const Setting& setting) const {
-  const std::int64_t n = setting.n;
-  const std::int64_t p = fitted(setting);
-  if (p > kMostVariables) {
-    throw std::invalid_argument(fmt::format("{} has {} variables to fit, and the limit is {}",
-                                            setting.model, p, kMostVariables));
-  }
-
-  bool uses_folds = false;
-  double bytes = 0;
+void StudyJob::check(const Setting& setting) const {
+  const SelectionOptions& selection = study_.options.selection;
   for (const StudyMethod& method : study_.methods) {
-    check_method(method, n, p);
-    const bool folded = needs_folds(method.at(n, p), study_.selection.selectors);
-    uses_folds = uses_folds || folded;
-    bytes = std::max(bytes, memory_needed(method.at(n, p), n, p, folded ? study_.folds : 0));
+    method.section.blame_for(
+        [&] { validate(at_size(method.options, setting.n, fitted(setting)), setting.p); },
+        "method " + method.name);
+    if (needs_folds(method.options, selection.selectors)) {
+      require_rows_for_folds(setting.n, selection.folds);
+    }
   }
+}
 
-  const std::int64_t held_out = (n + study_.folds - 1) / study_.folds;
-  if ((uses_folds || study_.section.has("folds")) && study_.folds > n) {
-    reject(*resolved_.find("folds"),
-           fmt::format("is more than the {} rows; use fewer folds or more rows", n));
+void StudyJob::describe_data(const CleanData& data, const std::string& source) {
+  source_ = source;
+  variables_ = data.names;
+  notes_ = data.notes;
+  if (const Matrix& covariates = data.sample.covariates; covariates.size() > 0) {
+    definitions_["data.covariates"] = hash_of(std::span(covariates.data(), covariates.size()));
   }
-  if (uses_folds && n - held_out < 2) {
-    reject(*resolved_.find("folds"),
-           fmt::format("leaves fewer than 2 of the {} rows to fit; use more rows", n));
+  if (const std::vector<int>& groups = data.sample.groups; !groups.empty()) {
+    definitions_["data.groups"] = hash_of(std::vector<double>(groups.begin(), groups.end()));
   }
-  return bytes;
+}
+
+void StudyJob::log_notes() const {
+  for (const Note& note : notes_) {
+    const std::string text = note.message.text(study_.section.spelling());
+    if (note.level == Note::Level::caution) {
+      spdlog::warn("[{}] {}", note.code, text);
+    } else {
+      spdlog::log(note.level == Note::Level::remark ? spdlog::level::info : spdlog::level::warn,
+                  "{}: {}", source_, text);
+    }
+  }
+}
+
+RandomStream StudyJob::fold_stream(const std::string& name, std::size_t setting,
+                                   std::int64_t replication) const {
+  const Setting& size = plan_.settings.at(setting);
+  return {seed(), name, {size.n, size.p, replication}, "folds"};
 }
 
 void StudyJob::group_methods() {
@@ -94,7 +124,7 @@ void StudyJob::group_methods() {
   for (const StudyMethod& method : study_.methods) {
     // A γ that varies with the setting is not known to share a solve in all of them.
     const std::string key =
-        method.gamma_factor ? "alone " + method.name : "path " + path_key(method.options);
+        method.options.gamma_factor ? "alone " + method.name : "path " + path_key(method.options);
     const auto [family, added] = families.emplace(key, families.size());
     if (added) {
       plan_.families.emplace_back();
@@ -104,24 +134,34 @@ void StudyJob::group_methods() {
   }
 }
 
-void StudyJob::define_methods() {
+void StudyJob::define_study() {
   std::string estimates = std::to_string(study_.stored_replications);
   if (study_.stored_replications == 0) {
     estimates = "none";
   } else if (study_.stored_replications == kMostReplications) {
-    estimates = study_.selection.keep_path ? "path" : "selected";
+    estimates = study_.options.selection.keep_path ? "path" : "selected";
   }
 
-  const Setting& any = plan_.settings.front();
   for (const StudyMethod& method : study_.methods) {
-    define_method(definitions_, method.name, method.at(any.n, fitted(any)), study_.selection,
-                  study_.folds);
-    const std::string prefix = "method." + method.name;
-    definitions_[prefix + ".estimates"] = estimates;
-    if (method.gamma_factor) {
-      definitions_[prefix + ".gamma"] = fmt::format("{} sqrt(log p / n)", *method.gamma_factor);
+    define_method(definitions_, method.name, method.options, study_.options.selection);
+    definitions_["method." + method.name + ".estimates"] = estimates;
+  }
+  define_data_options(definitions_, study_.options.data, study_.kind);
+  definitions_["kind"] = study_.kind;
+}
+
+Definitions StudyJob::defaults() const {
+  return default_definitions(plan_.methods);
+}
+
+std::vector<std::string> StudyJob::input_files() const {
+  std::vector<std::string> files = {source_};
+  for (const StudyMethod& method : study_.methods) {
+    if (const std::optional<Value>& file = method.weights_file) {
+      files.push_back(as_path(*file));
     }
   }
+  return files;
 }
 
 std::vector<Method> StudyJob::methods_at(const Setting& setting,
@@ -130,7 +170,7 @@ std::vector<Method> StudyJob::methods_at(const Setting& setting,
   methods.reserve(names.size());
   for (const std::string& name : names) {
     const auto place = std::ranges::find(plan_.methods, name) - plan_.methods.begin();
-    methods.push_back(study_.methods.at(place).at(setting.n, fitted(setting)));
+    methods.push_back(at_size(study_.methods.at(place).options, setting.n, fitted(setting)));
   }
   return methods;
 }
@@ -140,8 +180,8 @@ Cost StudyJob::cost(std::size_t setting, std::size_t family) const {
   const double stored_share =
       static_cast<double>(std::min(study_.stored_replications, plan_.replications[setting])) /
       static_cast<double>(plan_.replications[setting]);
-  return family_cost(methods_at(size, plan_.families.at(family)), study_.selection, study_.folds,
-                     size.n, fitted(size), stored_share);
+  return family_cost(methods_at(size, plan_.families.at(family)), study_.options.selection, size.n,
+                     fitted(size), stored_share);
 }
 
 std::map<std::string, std::string> StudyJob::attributes() const {
@@ -156,8 +196,8 @@ Tables StudyJob::study_tables() const {
   if (!variables_.empty()) {
     tables["variables"] = {{"name", variables_}};
   }
-  if (!notes_.empty()) {
-    tables["notes"] = {{"text", notes_}};
+  for (const Note& note : notes_) {
+    append_note(tables["notes"], note, study_.section.spelling());
   }
   return tables;
 }
@@ -175,24 +215,20 @@ std::vector<Outcome> StudyJob::compute(const Batch& batch, const std::vector<std
   spdlog::debug("model {}, n = {}, p = {}, replication {}: {}", setting.model, setting.n, setting.p,
                 batch.replication, fmt::join(names, ", "));
 
-  const std::vector<Method> methods = methods_at(setting, names);
-  SelectionOptions selection = study_.selection;
+  const std::unique_ptr<Trial> trial = make_trial(batch.setting, batch.replication);
+  std::vector<Method> methods = methods_at(setting, names);
+  for (Method& method : methods) {
+    method = trial->variables.empty() ? method : for_variables(method, setting.p, trial->variables);
+  }
+  SelectionOptions selection = study_.options.selection;
   selection.stop = &stop;
 
-  const std::unique_ptr<Trial> trial = make_trial(batch.setting, batch.replication);
-  trial->sample.scale = study_.scale;
-  const auto folded = [&](const Method& one) { return needs_folds(one, selection.selectors); };
-  if (std::ranges::any_of(methods, folded)) {
-    const RandomStream stream(study_.seed, stream_name(setting),
-                              {setting.n, setting.p, batch.replication}, "folds");
-    trial->sample.folds = assign_folds(setting.n, study_.folds, trial->sample.classes, stream);
-  }
-
-  const std::vector<MethodResult> results = estimate(trial->sample, methods, selection);
+  const std::vector<MethodResult> results = trial->run(methods, selection);
   std::vector<Outcome> outcomes;
   for (std::size_t i = 0; i < names.size(); ++i) {
     Outcome outcome =
-        to_outcome(names[i], results[i], batch.replication <= study_.stored_replications);
+        to_outcome(names[i], results[i], batch.replication <= study_.stored_replications,
+                   study_.section.spelling());
     renumber(outcome.tables, trial->variables);
     for (const Selection& chosen : results[i].selections) {
       throw_if_stopped(&stop);

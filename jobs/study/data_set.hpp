@@ -3,26 +3,24 @@
 #include <string>
 #include <vector>
 
-#include "core/linalg/matrix.hpp"
-#include "jobs/definitions.hpp"
-#include "jobs/study/section.hpp"
+#include "core/sample/cleaning.hpp"
+#include "jobs/study/study.hpp"
 
 namespace eagl::jobs {
 
-// The data file of an application, without the variables that never vary.
+// The file of the key `data`, read and cleaned.
 struct DataSet {
-  std::string name;  // the model of its results
-  Value file;        // the key `data`, to blame
-  Matrix rows;       // NaN where missing
-  std::vector<std::string> variables;
+  Value file;          // the key, to blame
+  std::string source;  // the path, or "standard input"
+  std::string hash;    // of the numbers as they were read
+  CleanData clean;     // its notes start with the reader's
+
+  // For each row that was kept.
   std::vector<std::string> row_labels;  // dates or names, or else the rows' numbers
-  std::vector<std::string> classes;     // the column `label`; "" where missing
-  std::vector<std::string> notes;
+  std::vector<std::string> classes;     // the column `label`
 };
 
-// Reads the keys data, name, ignore and transpose, and adds the data to `definitions`. `label`
-// names a column of text, or is empty. `filter` is --models.
-DataSet read_data_set(Section& study, const std::string& label,
-                      const std::vector<std::string>& filter, Definitions& definitions);
+// `label` names the column of classes, or is empty.
+DataSet read_data_set(Study& study, const DataOptions& options, const std::string& label = "");
 
 }  // namespace eagl::jobs

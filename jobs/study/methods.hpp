@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -14,18 +13,12 @@ namespace eagl::jobs {
 struct StudyMethod {
   std::string name;
   Method options;
-  std::optional<double> gamma_factor;  // γ = gamma_factor · √(log p / n)
+  std::optional<Value> weights_file;  // it is read once the variables are known
   Section section;
-
-  Method at(std::int64_t n, std::int64_t p) const;
 };
 
 // Expands sweeps. `top_keys` are the study's own, to recognise one that was written too far down.
 std::vector<StudyMethod> read_methods(const Section& study,
                                       const std::vector<std::string>& top_keys);
-
-// Throws std::invalid_argument, at the option's line, unless the method suits n rows of p
-// variables.
-void check_method(const StudyMethod& method, std::int64_t n, std::int64_t p);
 
 }  // namespace eagl::jobs

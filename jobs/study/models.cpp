@@ -50,11 +50,8 @@ void read_recipe(StudyModel& model, const ModelType& type) {
                                                          ? as_numbers(value, kMostVariables)
                                                          : std::vector{as_number(value)};
   }
-  try {
-    model.recipe = with_defaults(model.recipe);
-  } catch (const std::invalid_argument& error) {
-    model.section.blame("model " + model.name, error.what());
-  }
+  model.recipe =
+      model.section.blame_for([&] { return with_defaults(model.recipe); }, "model " + model.name);
 }
 
 // Returns the hash of the matrix.

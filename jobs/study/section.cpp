@@ -10,6 +10,7 @@
 #include <set>
 
 #include "core/notes/suggestion.hpp"
+#include "core/notes/wording.hpp"
 #include "jobs/study/limits.hpp"
 
 namespace eagl::jobs {
@@ -18,24 +19,15 @@ namespace {
 constexpr std::string_view kDataFolder = "$EAGL_DATA_DIR/";
 constexpr std::size_t kLongestShown = 80;
 
-std::size_t find_word(const std::string& text, const std::string& word) {
-  const auto in_word = [&](std::size_t at) {
-    return at < text.size() && (std::isalnum(static_cast<unsigned char>(text[at])) != 0);
-  };
-  std::size_t at = text.find(word);
-  while (at != std::string::npos && (in_word(at - 1) || in_word(at + word.size()))) {
-    at = text.find(word, at + 1);
-  }
-  return at;
-}
-
 }  // namespace
 
+void refuse_at(const Value& value, const std::string& message) {
+  throw std::invalid_argument(value.origin.empty() ? message : value.origin + ": " + message);
+}
+
 void reject(const Value& value, std::string_view rule) {
-  const std::string shown = to_toml(value);
-  throw std::invalid_argument(fmt::format("{}: {} = {:.{}}{}: {}", value.origin, value.key, shown,
-                                          kLongestShown, shown.size() > kLongestShown ? "..." : "",
-                                          rule));
+  refuse_at(value,
+            fmt::format("{} = {}: {}", value.key, cut_short(to_toml(value), kLongestShown), rule));
 }
 
 std::string as_text(const Value& value) {
@@ -85,7 +77,8 @@ std::string as_name(const Value& value) {
 
 std::string as_path(const Value& value) {
   const std::string path = as_text(value);
-  if (path.empty() || path == "-" || path.find('\0') != std::string::npos) {
+  if (path.empty() || (path == "-" && !value.origin.empty()) ||
+      path.find('\0') != std::string::npos) {
     reject(value, "must name a file, since every rank of a run reads it");
   }
   if (path.starts_with(kDataFolder)) {
@@ -106,7 +99,9 @@ std::vector<Value> as_list(const Value& value, std::int64_t most) {
     return {value};
   }
   if (value.items.empty() || std::ssize(value.items) > most) {
-    reject(value, fmt::format("must have 1 to {} values, not {}", most, value.items.size()));
+    reject(value, value.items.empty()
+                      ? "must have at least 1 value"
+                      : fmt::format("must have 1 to {} values, not {}", most, value.items.size()));
   }
   std::vector<Value> items = value.items;
   for (Value& item : items) {
@@ -135,8 +130,8 @@ std::vector<Value> as_sweep(const Value& value) {
   return items;
 }
 
-Section::Section(Value table, std::string title)
-    : table_(std::move(table)), title_(std::move(title)) {}
+Section::Section(Value table, std::string title, Spelling spelling)
+    : table_(std::move(table)), title_(std::move(title)), spelling_(std::move(spelling)) {}
 
 void Section::allow(const std::vector<std::string>& keys) const {
   for (const Value& item : table_.items) {
@@ -180,18 +175,14 @@ Value Section::require_path(std::string_view key, std::string_view example) {
   return value;
 }
 
-void Section::blame(const std::string& subject, const std::string& message) const {
-  const Value* culprit = &table_;
-  std::size_t first = std::string::npos;
-  for (const Value& item : table_.items) {
-    const std::size_t at = find_word(message, item.key);
-    const bool overridden = item.origin.starts_with("--set");
-    if (at < first || (first == std::string::npos && overridden)) {
-      first = at;
-      culprit = &item;
-    }
+void Section::blame(const InvalidInput& error, const std::string& subject) const {
+  const std::string text = error.message().text(spelling_);
+  if (const Value* data = table_.find("data"); data != nullptr && error.option().empty()) {
+    refuse_at(*data, (data->text == "-" ? "standard input" : data->text) + ": " + text);
   }
-  throw std::invalid_argument(fmt::format("{}: {}: {}", culprit->origin, subject, message));
+  const Value* key = table_.find(error.option());
+  refuse_at(key != nullptr ? *key : table_,
+            subject.empty() || table_.origin.empty() ? text : subject + ": " + text);
 }
 
 std::vector<Section> sections_of(const Section& study, const std::string& key, std::int64_t most) {
@@ -207,7 +198,7 @@ std::vector<Section> sections_of(const Section& study, const std::string& key, s
     if (table.type != Value::Type::table) {
       reject(table, fmt::format("must be a table under [[{0}]]; --{0}s picks some by name", key));
     }
-    sections.emplace_back(std::move(table), "[[" + key + "]]");
+    sections.emplace_back(std::move(table), "[[" + key + "]]", study.spelling());
   }
   return sections;
 }

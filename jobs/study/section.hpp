@@ -7,11 +7,15 @@
 #include <string_view>
 #include <vector>
 
+#include "eagl/notes.hpp"
 #include "jobs/study/document.hpp"
 
 namespace eagl::jobs {
 
-// Throws std::invalid_argument: "ORIGIN: KEY = VALUE: RULE".
+// Throws std::invalid_argument: "ORIGIN: MESSAGE". A value from a flag has no origin.
+[[noreturn]] void refuse_at(const Value& value, const std::string& message);
+
+// Likewise: "ORIGIN: KEY = VALUE: RULE".
 [[noreturn]] void reject(const Value& value, std::string_view rule);
 
 // Each rejects a value of another type or outside its range.
@@ -35,7 +39,7 @@ auto checked_at(const Value& value, Check check) {
   try {
     return check();
   } catch (const std::invalid_argument& error) {
-    throw std::invalid_argument(value.origin + ": " + error.what());
+    refuse_at(value, error.what());
   }
 }
 
@@ -43,7 +47,7 @@ auto checked_at(const Value& value, Check check) {
 class Section {
  public:
   // `title` names the table in messages: "the study", "[[model]]".
-  Section(Value table, std::string title);
+  Section(Value table, std::string title, Spelling spelling);
 
   // Rejects any other key, suggesting the nearest.
   void allow(const std::vector<std::string>& keys) const;
@@ -56,16 +60,27 @@ class Section {
   // require() for a file. The resolved study gets the path from the working directory.
   Value require_path(std::string_view key, std::string_view example);
 
-  // Throws a message of core's at the key that it mentions first, or else at an override of
-  // one, or else at the table.
-  [[noreturn]] void blame(const std::string& subject, const std::string& message) const;
+  // Throws core's error in the study's own spelling, at the key that it names. Failing that, it is
+  // placed at the data if they are at fault, and otherwise at the table.
+  [[noreturn]] void blame(const InvalidInput& error, const std::string& subject = "") const;
 
+  template <typename Work>
+  auto blame_for(Work work, const std::string& subject = "") const {
+    try {
+      return work();
+    } catch (const InvalidInput& error) {
+      blame(error, subject);
+    }
+  }
+
+  const Spelling& spelling() const { return spelling_; }
   const Value& table() const { return table_; }
   Value& resolved() { return resolved_; }
 
  private:
   Value table_;
   std::string title_;
+  Spelling spelling_;
   Value resolved_;
 };
 

@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <limits>
 
+#include "core/fit/arguments.hpp"
 #include "core/notes/suggestion.hpp"
-#include "jobs/definitions.hpp"
+#include "jobs/kinds/kinds.hpp"
 #include "jobs/study/limits.hpp"
 #include "jobs/study/reference.hpp"
 #include "jobs/study/source.hpp"
@@ -14,63 +14,42 @@
 namespace eagl::jobs {
 namespace {
 
-std::vector<std::string> keys_of(const Value& kind_value) {
-  std::vector<std::string> keys = {"kind",      "seed",       "replications", "scale",    "select",
-                                   "folds",     "grid_ratio", "grid_points",  "patience", "ebic_xi",
-                                   "estimates", "reference",  "method"};
-  const std::string kind = as_text(kind_value);
-  if (kind == "simulation") {
-    keys.insert(keys.end(), {"n", "p", "model"});
-    return keys;
-  }
-
-  if (kind == "classification") {
-    keys.insert(keys.end(), {"label", "positive", "train", "screen"});
-  } else if (kind == "portfolio") {
-    keys.emplace_back("window");
-  } else {
-    throw std::invalid_argument(
-        fmt::format("{}: {}", kind_value.origin,
-                    unknown_name("kind", kind, {"simulation", "classification", "portfolio"})));
-  }
-  keys.insert(keys.end(), {"data", "name", "ignore", "transpose"});
+std::vector<std::string> keys_of(const Kind& kind) {
+  std::vector<std::string> keys = {"kind", "method"};
+  keys.insert(keys.end(), kind.keys.begin(), kind.keys.end());
+  const auto add = [&](const auto& options) {
+    for (const Option& option : options) {
+      if (taken_in(option, kind.name)) {
+        keys.emplace_back(option.name);
+      }
+    }
+  };
+  add(selection_options());
+  add(data_options());
+  add(reading_options());
   return keys;
 }
 
-SelectionOptions read_selection(Section& section) {
-  SelectionOptions selection;
-  selection.selectors.clear();
-  for (const Value& item : as_sweep(section.get("select", list_value({text_value("cv")})))) {
-    const std::string name = as_text(item);
-    selection.selectors.push_back(checked_at(item, [&] { return selector_named(name); }));
+void read_study_options(Study& study, const Kind& kind) {
+  Section& section = study.section;
+  read_options(section, reading_options(), kind.name, study.reading);
+  study.options = default_options(study.reading.input == Input::covariance);
+  study.options.data.scale = kind.default_scale;
+  read_options(section, data_options(), kind.name, study.options.data);
+  read_options(section, selection_options(), kind.name, study.options.selection);
+  if (study.options.data.scale == Scale::correlation && kind.needs_units) {
+    reject(*section.table().find("scale"),
+           "this kind of study needs estimates in the data's units; use \"standardize\"");
   }
-  std::ranges::sort(selection.selectors);
-
-  const Value ratio = section.get("grid_ratio", number_value(selection.ratio));
-  selection.ratio = as_number(ratio);
-  if (selection.ratio <= 1 || selection.ratio > 10) {
-    reject(ratio, "must be above 1 and at most 10");
-  }
-  selection.max_points = as_integer(section.get("grid_points", integer_value(selection.max_points)),
-                                    2, kMostGridPoints);
-  selection.patience =
-      as_integer(section.get("patience", integer_value(selection.patience)), 0, kMostGridPoints);
-
-  const Value xi = section.get("ebic_xi", number_value(selection.ebic_xi));
-  selection.ebic_xi = as_number(xi);
-  if (selection.ebic_xi < 0 || selection.ebic_xi > 1) {
-    reject(xi, "must be from 0 to 1");
-  }
-  return selection;
 }
 
 void read_storage(Study& study) {
-  const Value estimates = study.section.get("estimates", text_value("selected"));
+  const Value estimates = study.section.get("estimates").value_or(text_value("selected"));
   if (estimates.type == Value::Type::integer) {
     study.stored_replications = as_integer(estimates, 0, kMostReplications);
   } else if (estimates.text == "selected" || estimates.text == "path") {
     study.stored_replications = kMostReplications;
-    study.selection.keep_path = estimates.text == "path";
+    study.options.selection.keep_path = estimates.text == "path";
   } else if (estimates.text != "none") {
     reject(estimates, R"(must be "selected", "path", "none" or a number of replications)");
   }
@@ -90,7 +69,7 @@ void read_published(Study& study) {
 }  // namespace
 
 Study read_study(const StudyRequest& request) {
-  Value document = read_document(request.study);
+  Value document = request.flags ? *request.flags : read_document(request.study);
   for (const std::string& assignment : request.sets) {
     apply_override(document, assignment);
   }
@@ -98,24 +77,20 @@ Study read_study(const StudyRequest& request) {
   const Value* given_kind = document.find("kind");
   const std::string title =
       given_kind == nullptr ? "the study" : fmt::format("the {} study", as_text(*given_kind));
-  Study study{.section = Section(std::move(document), title)};
+  Study study{.section = Section(std::move(document), title,
+                                 request.spelling ? request.spelling : spell_as_key),
+              .from_flags = request.flags != nullptr};
   Section& section = study.section;
-  const Value kind = section.get("kind", text_value("simulation"));
+  const Value kind_value = section.get("kind", text_value("simulation"));
+  study.kind = as_text(kind_value);
+  const Kind& kind = *checked_at(kind_value, [&] { return &kind_named(study.kind); });
   const std::vector<std::string> keys = keys_of(kind);
-  study.kind = kind.text;
   section.allow(keys);
 
-  study.seed = as_integer(section.get("seed", integer_value(1)), 0,
-                          std::numeric_limits<std::int64_t>::max());
-  const Value scale =
-      section.get("scale", text_value(study.kind == "simulation" ? "none" : "standardize"));
-  const std::string scale_name = as_text(scale);
-  study.scale = checked_at(scale, [&] { return scale_named(scale_name); });
-  if (study.scale == Scale::correlation && study.kind != "portfolio") {
-    reject(scale, "this kind of study needs estimates in the data's units; use \"standardize\"");
+  read_study_options(study, kind);
+  if (std::ranges::count(keys, "estimates") > 0) {
+    section.get("estimates", text_value("selected"));
   }
-  study.folds = as_integer(section.get("folds", integer_value(5)), 2, kMostFolds);
-  study.selection = read_selection(section);
   read_storage(study);
   read_published(study);
 

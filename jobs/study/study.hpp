@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "core/selection/estimate.hpp"
 #include "jobs/job.hpp"
 #include "jobs/study/methods.hpp"
+#include "jobs/study/option_keys.hpp"
 #include "jobs/study/section.hpp"
 
 namespace eagl::jobs {
@@ -16,10 +16,9 @@ namespace eagl::jobs {
 struct Study {
   std::string kind;
   Section section;
-  std::uint64_t seed = 0;
-  Scale scale = Scale::none;
-  int folds = 0;
-  SelectionOptions selection;
+  bool from_flags = false;
+  FitOptions options;  // but for its method
+  ReadingOptions reading;
   std::int64_t stored_replications = 0;  // the estimates of later ones are not stored
   std::vector<StudyMethod> methods;      // those that --methods selects
   std::vector<std::string> model_order;  // every name, selected or not

@@ -152,7 +152,7 @@ TEST_CASE("a method's result does not depend on the methods that share its path"
 TEST_CASE("a selection at either end of the grid says so") {
   const Sample sample = folded_sample(200, 10, 5);
   const auto end = [&](const Method& method, int points) {
-    return run(sample, method, {.max_points = points}).selections[0].grid_end;
+    return run(sample, method, {.grid_points = points}).selections[0].grid_end;
   };
   CHECK(end({.type = "glasso"}, 5) == GridEnd::dense);
   CHECK(end({.type = "glasso"}, 100) == GridEnd::interior);

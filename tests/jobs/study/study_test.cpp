@@ -55,7 +55,7 @@ TEST_CASE("a mistake in a file is reported with its line, its value and the rule
   check_mentions(appended("alhpa = 0.5"), {"study.toml:15", "did you mean \"alpha\""});
   check_mentions(appended("steps = 2"), {"study.toml:15", "eagl does not take steps", "scad"});
   check_mentions(appended("folds = 3"), {"study.toml:15", "move it above"});
-  check_mentions(appended("weights = 'w.csv'"), {"study.toml:15", "fit --weights"});
+  check_mentions(appended("weights = 'w.csv'"), {"w.csv", "no such file"});
   check_mentions(appended("gamma = 1\ngrid = [1, 2]"), {"study.toml:16", "only one of"});
   check_mentions(appended("gamma = nan"), {"study.toml:15", "finite"});
   check_mentions(appended("alpha = [0.3, 0.30]"), {"study.toml:15", "0.3 twice"});
@@ -80,7 +80,7 @@ TEST_CASE("a mistake in --set names the flag") {
       {"folds=31", {"--set folds", "31", "30 rows"}},
       {"select=[cv,bic]", {"quotes"}},
       {"select=aic", {"mean \"bic\""}},
-      {"select=[]", {"1 to 100 values"}},
+      {"select=[]", {"at least 1 value"}},
       {"kind=portfolo", {"mean \"portfolio\""}},
       {"scale=correlation", {"standardize"}},
       {"estimates=all", {"\"selected\""}},
@@ -95,7 +95,7 @@ TEST_CASE("a mistake in --set names the flag") {
       {"n=100000001", {"100000000"}},
       {"replications=1000001", {"1000000"}},
       {"grid_points=1001", {"1000"}},
-      {"seed=-1", {"from 0"}}};
+      {"seed=0.5", {"whole number"}}};
   for (const auto& [set, parts] : cases) {
     check_mentions(folder.refusal(kSmallStudy, {set}), parts);
   }

@@ -1,12 +1,13 @@
-// The public functions of include/eagl/eagl.hpp.
+// The functions of include/eagl/eagl.hpp.
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <stdexcept>
 
+#include "core/fit/interface.hpp"
+#include "core/fit/review.hpp"
 #include "core/sample/folds.hpp"
 #include "core/selection/estimate.hpp"
-#include "core/solver/inverse_trace.hpp"
+#include "core/selection/stopping_rule.hpp"
 #include "eagl/eagl.hpp"
 
 namespace eagl {
@@ -18,39 +19,28 @@ void demand(bool holds, const std::string& rule) {
   }
 }
 
-// p values to a row.
-Matrix table_of(std::span<const double> values, int p) {
-  demand(p > 0 && !values.empty() && values.size() % p == 0,
-         "there are " + std::to_string(values.size()) +
-             " values, which must fill rows of p = " + std::to_string(p));
-  Matrix table = Matrix::Map(values.data(), p, static_cast<Index>(values.size()) / p).transpose();
-  demand(table.allFinite(), "every value must be finite");
-  return table;
-}
-
-Sample sample_of_covariance(std::span<const double> values, int p, const Options& options) {
-  const Matrix covariance = table_of(values, p);
-  demand(covariance.rows() == p, "the covariance matrix must have p × p values");
-  demand(covariance.diagonal().minCoeff() > 0, "every variance must be positive");
-
-  constexpr double kRounding = 1e-8;
-  const Vector scales = covariance.diagonal().cwiseSqrt().cwiseInverse();
-  Matrix correlation = scales.asDiagonal() * covariance * scales.asDiagonal();
-  demand((correlation - correlation.transpose()).cwiseAbs().maxCoeff() < kRounding,
-         "the covariance matrix must be symmetric");
-  correlation.diagonal().array() += kRounding;
-  demand(log_det(to_sparse(correlation)).has_value(),
-         "the covariance matrix must be positive semidefinite");
-
-  return {.covariance = (covariance + covariance.transpose()) / 2,
-          .covariance_n = 1,
-          .scale = options.standardize ? Scale::standardize : Scale::none};
+// A Summary has no notes, so whatever would need a warning is refused.
+Sample sample_of(const Dataset& data, const Options& options) {
+  demand(std::ranges::all_of(data.values, [](double value) { return std::isfinite(value); }),
+         "every value must be finite");
+  CleanData cleaned =
+      clean(data, {.scale = options.standardize ? Scale::standardize : Scale::none});
+  if (data.covariance_n > 0) {
+    repair_covariance(cleaned, true);
+  }
+  for (const Note& note : cleaned.notes) {
+    demand(note.level == Note::Level::remark,
+           note.code == "constant"
+               ? "each variable must vary; these would be " + note.message.text()
+               : "the covariance matrix must be positive semidefinite");
+  }
+  return std::move(cleaned.sample);
 }
 
 Method method_of(const Options& options) {
   return {.type = options.method,
-          .alpha = options.alpha,
           .auto_alpha = options.auto_alpha,
+          .alpha = options.alpha,
           .penalize_diagonal = options.penalize_diagonal,
           .tol = options.tol};
 }
@@ -84,10 +74,9 @@ std::vector<Summary> fit_path(std::span<const double> covariance, int p,
   method.grid.assign(gammas.begin(), gammas.end());
 
   // A scan that never loses patience visits the whole grid, whatever its criterion.
-  const MethodResult result = estimate_one(sample_of_covariance(covariance, p, options), method,
-                                           {.selectors = {Selector::bic},
-                                            .patience = std::numeric_limits<int>::max(),
-                                            .keep_path = true});
+  const MethodResult result = estimate_one(
+      sample_of(covariance_dataset(covariance, p, 2), options), method,
+      {.selectors = {Selector::bic}, .patience = StoppingRule::kNever, .keep_path = true});
 
   std::vector<Summary> summaries;
   const double alpha = result.selections[0].alpha;
@@ -103,12 +92,8 @@ std::vector<Summary> fit_path(std::span<const double> covariance, int p,
 }
 
 Summary cross_validate(std::span<const double> rows, int p, const Options& options) {
-  Sample sample{.rows = table_of(rows, p),
-                .scale = options.standardize ? Scale::standardize : Scale::none};
-  for (Index j = 0; j < p; ++j) {
-    demand(sample.rows.col(j).minCoeff() < sample.rows.col(j).maxCoeff(),
-           "variable " + std::to_string(j) + " (from 0) is constant, but each must vary");
-  }
+  const std::int64_t n = p > 0 ? std::ssize(rows) / p : 0;
+  Sample sample = sample_of(dataset_of(rows, n, p, true), options);
   sample.folds = assign_folds(static_cast<int>(sample.n()), options.folds, {},
                               RandomStream(options.seed, "library", {}, "folds"));
 

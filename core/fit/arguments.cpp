@@ -1,0 +1,109 @@
+#include "core/fit/arguments.hpp"
+
+#include <algorithm>
+
+#include "core/estimators/registry.hpp"
+#include "core/notes/message.hpp"
+#include "core/notes/suggestion.hpp"
+
+namespace eagl {
+namespace {
+
+template <class Owner>
+const BoundOption<Owner>* option_in(std::span<const BoundOption<Owner>> table,
+                                    std::string_view name) {
+  const auto found = std::ranges::find(table, name, &Option::name);
+  return found == table.end() ? nullptr : &*found;
+}
+
+Message without_folds(const Method& method) {
+  if (!needs_folds(method, std::vector{Selector::ebic})) {
+    return compose("try ", Mention{"select", "ebic"}, " or ", Mention{"gamma"}, " in place of ",
+                   Mention{"select", "cv"});
+  }
+  return method.auto_alpha
+             ? compose("try a number in place of ", Mention{"alpha", "auto"})
+             : compose("try another method, since ", method.type, " always cross-validates");
+}
+
+Message condition_of(Use use) {
+  switch (use) {
+    case Use::with_folds:
+      return compose(Mention{"select", "cv"}, " or ", Mention{"alpha", "auto"},
+                     "; this fit uses no folds");
+    case Use::with_ebic:
+      return compose(Mention{"select", "ebic"});
+    default:
+      return compose("a gamma that is to be selected, and so neither with ", Mention{"gamma"},
+                     " nor with a method that has none");
+  }
+}
+
+}  // namespace
+
+FitOptions default_options(bool covariance) {
+  FitOptions options;
+  if (covariance) {
+    options.selection.selectors = {Selector::ebic};
+  }
+  return options;
+}
+
+void set_option(FitOptions& options, std::string_view name, const FieldValue& value) {
+  if (name == "method") {
+    options.method.type = to_text(*find_option(name), value);
+    estimator_of(options.method);
+  } else if (const auto* of_method = option_in(method_options(), name)) {
+    set_option(options.method, *of_method, value);
+  } else if (const auto* of_selection = option_in(selection_options(), name)) {
+    of_selection->set(options.selection, value);
+  } else if (const auto* of_data = option_in(data_options(), name)) {
+    of_data->set(options.data, value);
+  } else {
+    std::vector<std::string> names;
+    for (const Option* option : fit_options()) {
+      names.emplace_back(option->name);
+    }
+    refuse_input(name, unknown_name("option", name, names));
+  }
+}
+
+void validate(const FitOptions& options, bool covariance) {
+  const auto& [method, selection, data] = options;
+  validate(method);
+  if (selection.selectors.size() != 1) {
+    refuse_input("select", Mention{"select"}, " has ", selection.selectors.size(),
+                 " values, but one fit takes one");
+  }
+
+  if (!covariance) {
+    if (data.nearest_psd && data.missing == Missing::drop &&
+        data.correlation == Correlation::pearson) {
+      refuse_input("nearest_psd", Mention{"nearest_psd"},
+                   " is for a covariance matrix; complete rows never need it");
+    }
+    return;
+  }
+  for (const BoundOption<DataOptions>& option : data_options()) {
+    if (option.needs_rows && option.get(data) != option.fallback) {
+      refuse_input(option.name, Mention{std::string(option.name)},
+                   " works on rows of data, and not on a covariance matrix");
+    }
+  }
+  if (needs_folds(method, selection.selectors)) {
+    refuse_input("select", "this fit needs folds, and a covariance matrix has no rows to split; ",
+                 without_folds(method));
+  }
+}
+
+void refuse_unused(const FitOptions& options, const std::vector<std::string>& given) {
+  for (const BoundOption<SelectionOptions>& option : selection_options()) {
+    if (std::ranges::count(given, option.name) > 0 &&
+        !is_used(option, options.method, options.selection.selectors)) {
+      refuse_input(option.name, Mention{std::string(option.name)}, " goes with ",
+                   condition_of(option.use));
+    }
+  }
+}
+
+}  // namespace eagl

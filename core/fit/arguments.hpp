@@ -1,0 +1,25 @@
+#pragma once
+
+// The options of one fit, as the user gave them. Bad ones throw InvalidInput.
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/options/options.hpp"
+
+namespace eagl {
+
+// What a fit does when nothing is said. A covariance matrix has no rows to cross-validate on.
+FitOptions default_options(bool covariance);
+
+// Sets any of fit_options() by its name. `method` must come before the method's own options.
+void set_option(FitOptions& options, std::string_view name, const FieldValue& value);
+
+// Checks what the options mean together, before any data are read.
+void validate(const FitOptions& options, bool covariance);
+
+// Refuses an option among the `given` names that would do nothing in this fit.
+void refuse_unused(const FitOptions& options, const std::vector<std::string>& given);
+
+}  // namespace eagl

@@ -1,0 +1,129 @@
+#include "core/fit/fit.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/estimators/registry.hpp"
+#include "core/fit/review.hpp"
+#include "core/sample/folds.hpp"
+
+namespace eagl {
+namespace {
+
+// The local FDR learns its null law from the pairs, and needs a few hundred of them.
+constexpr Index kFewestToSparsify = 20;
+
+// Unless the estimate is that of the correlations, its entries are near 1 / spread².
+void check_spreads(const CleanData& data) {
+  const Sample& sample = data.sample;
+  for (Index j = 0; j < sample.p() && sample.scale != Scale::correlation; ++j) {
+    const double spread = sample.rows.size() == 0
+                              ? std::sqrt(sample.covariance(j, j))
+                              : sample.rows.col(j).maxCoeff<Eigen::PropagateNumbers>() -
+                                    sample.rows.col(j).minCoeff<Eigen::PropagateNumbers>();
+    if (spread < 1e-140 || spread > 1e140) {
+      refuse_input("", quote(data.names[j]), " has a spread of ", number_text(spread, 2),
+                   ", so its precision is past the range of double precision; try ",
+                   Mention{"scale", "correlation"});
+    }
+  }
+}
+
+void refuse_unsolvable(const Sample& sample, const Method& method) {
+  if (method.type == "ledoit-wolf" && (sample.rows.size() == 0 || sample.whole)) {
+    refuse_input("method",
+                 "method ledoit-wolf takes its shrinkage from complete rows, so it works with no "
+                 "covariance matrix, and with neither ",
+                 Mention{"missing", "pairwise"}, " nor ", Mention{"correlation"},
+                 "; try another method");
+  }
+
+  // With edges forbidden, even a singular S can have an unpenalised estimate.
+  const auto forbids = [](double weight) { return std::isinf(weight); };
+  const bool constrained = (method.weights && std::ranges::any_of(*method.weights, forbids)) ||
+                           (sample.whole && !sample.whole->unknown.empty());
+  if (method.gamma == 0.0 && !constrained && (sample.log_ratios || lacks_rank(sample))) {
+    refuse_input("gamma", Mention{"gamma", "0"},
+                 " asks for the inverse of the covariance matrix, but that of these ", sample.n(),
+                 " rows and ", sample.p(), " variables is singular; try a positive ",
+                 Mention{"gamma"});
+  }
+}
+
+Message ways_to_more_edges(const Method& method, const Selection& selection) {
+  if (selection.selector == Selector::fixed) {
+    return compose("try a smaller ", Mention{"gamma"}, ", or leave it to be selected");
+  }
+  if (method.sparsify && takes_option(method, "sparsify")) {
+    return compose("try a sparse method such as eagl, or ", Mention{"sparsify", "false"});
+  }
+  if (!method.grid.empty()) {
+    return compose("try smaller values in ", Mention{"grid"}, ", or leave it out");
+  }
+  const Message more =
+      compose("more rows, fewer variables with ", Mention{"columns"}, ", or a fixed ",
+              Mention{"gamma"}, " to see the strongest candidates");
+  return selection.selector == Selector::cv
+             ? compose("try ", more)
+             : compose("try ", Mention{"select", "cv"}, ", which keeps more, ", more);
+}
+
+void note_estimate(const Method& method, Selection& selection) {
+  if (selection.status != Status::converged) {
+    return;
+  }
+  if (!selection.positive_definite) {
+    add_note(selection.notes, Note::Level::warning, "indefinite",
+             "the sparsified estimate is not positive definite; that of ",
+             Mention{"sparsify", "false"}, " is");
+  }
+  if (selection.selector != Selector::none && selection.precision.size > 1 &&
+      edge_count(selection.precision) == 0) {
+    add_note(selection.notes, Note::Level::remark, "empty",
+             "the graph has no edges, which does not show that the variables are unrelated; ",
+             ways_to_more_edges(method, selection));
+  }
+}
+
+}  // namespace
+
+PreparedFit prepare_fit(CleanData data, FitOptions options, const std::atomic<bool>* stop) {
+  Sample& sample = data.sample;
+  Method& method = options.method;
+  check_spreads(data);
+  method =
+      at_size(for_variables(method, std::ssize(data.offered), data.kept), sample.n(), sample.p());
+  validate(method, sample.p());
+  if (needs_folds(method, options.selection.selectors)) {
+    const RandomStream stream(options.data.seed, "data", {sample.n()}, "folds");
+    sample.folds = assign_folds(sample, options.selection.folds, stream);
+  }
+
+  note_cautions(data, options.data, stop);
+  if (sample.rows.size() == 0) {
+    repair_covariance(data, options.data.nearest_psd);
+  } else {
+    keep_whole_fold(sample, stop);
+    note_repair(sample, data.notes);
+  }
+  refuse_unsolvable(sample, method);
+
+  if (takes_option(method, "sparsify") && method.sparsify && sample.p() < kFewestToSparsify) {
+    add_note(data.notes, Note::Level::warning, "few-variables", "with under ", kFewestToSparsify,
+             " variables, the local FDR may drop even strong edges; try ",
+             Mention{"sparsify", "false"}, ", or a sparse method such as eagl");
+  }
+  return {std::move(data), std::move(options)};
+}
+
+FinishedFit finish_fit(const PreparedFit& fit, const std::atomic<bool>* stop) {
+  const Method& method = fit.options.method;
+  SelectionOptions selection = fit.options.selection;
+  selection.stop = stop;
+
+  FinishedFit finished{std::move(estimate(fit.data.sample, {&method, 1}, selection).front())};
+  note_estimate(method, finished.result.selections.front());
+  return finished;
+}
+
+}  // namespace eagl

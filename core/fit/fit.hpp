@@ -1,0 +1,28 @@
+#pragma once
+
+// The one fit, from data and options to a result. Every front end calls it, so that one seed gives
+// one answer everywhere. It has steps, for a caller that must check memory or stored results before
+// the long work starts; the first is clean(). Bad input throws InvalidInput.
+
+#include <atomic>
+
+#include "core/sample/cleaning.hpp"
+#include "core/selection/estimate.hpp"
+
+namespace eagl {
+
+struct PreparedFit {
+  CleanData data;      // with its folds, and its cautions among the notes
+  FitOptions options;  // for the variables that were kept
+};
+
+struct FinishedFit {
+  MethodResult result;  // with one selection, whose notes say what else there is to say of it
+};
+
+// Makes every check that needs no solve.
+PreparedFit prepare_fit(CleanData data, FitOptions options, const std::atomic<bool>* stop);
+
+FinishedFit finish_fit(const PreparedFit& fit, const std::atomic<bool>* stop);
+
+}  // namespace eagl

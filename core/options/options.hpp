@@ -1,0 +1,68 @@
+#pragma once
+
+// The options of a fit: three structs, whose fields come from the .def files beside this one.
+
+#include <atomic>
+#include <span>
+
+#include "core/options/option.hpp"
+
+namespace eagl {
+
+// How γ is chosen. `fixed` belongs to a method with a given γ, and `none` to one without any.
+enum class Selector { cv, bic, ebic, fixed, none };
+
+enum class Scale {
+  none,         // fit S
+  standardize,  // fit the correlation matrix, and return the estimate in the data's units
+  correlation,  // fit the correlation matrix, and return its estimate
+};
+
+enum class Missing { drop, pairwise };
+enum class Transform { none, nonparanormal, log, clr, difference, log_return };
+enum class Correlation { pearson, spearman, kendall, polychoric };
+
+#define EAGL_OPTION EAGL_OPTION_FIELD
+
+// An estimator and its options. docs/methods.md has the objectives.
+struct Method {
+  std::string type = "eagl";
+  bool auto_alpha = false;  // alpha = "auto"
+#include "core/options/method.def"
+};
+
+struct SelectionOptions {
+#include "core/options/selection.def"
+  bool keep_path = false;  // also return the whole sample's estimate at every γ that was solved
+  const std::atomic<bool>* stop = nullptr;  // once true, estimate() soon throws Interrupted
+};
+
+struct DataOptions {
+#include "core/options/data.def"
+};
+
+#undef EAGL_OPTION
+
+struct FitOptions {
+  Method method;
+  SelectionOptions selection;
+  DataOptions data;
+};
+
+std::span<const BoundOption<Method>> method_options();
+std::span<const BoundOption<SelectionOptions>> selection_options();
+std::span<const BoundOption<DataOptions>> data_options();
+
+// The option `method`, which is Method::type, and then the three tables.
+const std::vector<const Option*>& fit_options();
+
+// One of fit_options(), or null.
+const Option* find_option(std::string_view name);
+
+// The kinds of study that read a table.
+Words kinds_on_data();
+
+// Such as "log-return" for the option `transform`.
+std::string text_of_option(const DataOptions& options, std::string_view name);
+
+}  // namespace eagl

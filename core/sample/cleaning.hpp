@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "core/notes/message.hpp"
+#include "core/sample/dataset.hpp"
+#include "core/sample/sample.hpp"
+
+namespace eagl {
+
+// The sample that data and their options make, and where each part of it came from.
+struct CleanData {
+  Sample sample;                   // without folds
+  std::vector<std::string> names;  // of its variables
+  std::vector<int> offered;        // the columns that were chosen as variables, constant or not
+  std::vector<int> kept;           // each variable's place among those
+  std::vector<std::int64_t> row_numbers;  // from 1
+  Notes notes;
+
+  // For the cautions.
+  Matrix untransformed;  // the sample's rows before any transform; empty if there is none
+  std::string identifier;
+  std::vector<int> identifiers;  // per row, the level of that column; empty unless levels repeat
+};
+
+// Chooses the columns, transforms the values, and leaves out incomplete rows and constant
+// variables. It makes no p × p matrix from rows. Throws InvalidInput.
+CleanData clean(const Dataset& data, const DataOptions& options);
+
+}  // namespace eagl

@@ -1,0 +1,127 @@
+#include "core/sample/moments.hpp"
+
+#include <cmath>
+
+#include "core/linalg/dense.hpp"
+#include "core/sample/correlations/correlations.hpp"
+#include "core/sample/covariates.hpp"
+#include "core/sample/semidefinite.hpp"
+
+namespace eagl {
+namespace {
+
+Matrix shared_rows(const Matrix& rows) {
+  Matrix counts;
+  cross_product((!rows.array().isNaN()).cast<double>(), 1, counts);
+  return counts;
+}
+
+// The mean product of each pair of columns over the rows that have both.
+Matrix mean_products(const Matrix& centred, const Matrix& counts) {
+  Matrix products;
+  cross_product(centred.array().isNaN().select(0, centred), 1, products);
+  return products.array() / counts.array().max(1);
+}
+
+// Takes `covariance` for the fold's, with NaN for each unknown pair.
+void adopt(Matrix covariance, const Vector& variances, Fold& fold, const std::atomic<bool>* stop) {
+  covariance.diagonal() = variances;
+  for (int j = 0; j < covariance.cols(); ++j) {
+    for (int i = 0; i < j; ++i) {
+      if (std::isnan(covariance(i, j))) {
+        fold.unknown.emplace_back(i, j);
+      }
+    }
+  }
+  fold.negative_eigenvalue = make_semidefinite(covariance, stop);
+  fold.given = std::move(covariance);
+  fold.training = Matrix();
+}
+
+// An item has no residual, so classes and covariates are held fixed on the latent scale: with C the
+// polyserial correlations between the items and an orthonormal design, R - C C' is rescaled.
+Matrix adjusted_polychoric(const Sample& sample, std::span<const int> training,
+                           const std::atomic<bool>* stop) {
+  const Index p = sample.p();
+  const Matrix design = design_basis(sample, training);
+  Matrix joined(design.rows(), p + design.cols());
+  joined.leftCols(p) = sample.rows(training, Eigen::indexing::all);
+  joined.rightCols(design.cols()) = design;
+  std::vector<bool> ordinal = sample.ordinal;
+  ordinal.resize(joined.cols());
+
+  Matrix correlations = polychoric_correlations(joined, ordinal, stop);
+  if (design.cols() == 0) {
+    return correlations;
+  }
+  const auto cross = correlations.bottomLeftCorner(design.cols(), p);
+  Matrix explained;
+  cross_product(cross.array().isNaN().select(0, cross), 1, explained);
+  Matrix partial = correlations.topLeftCorner(p, p) - explained;
+  partial.diagonal() = partial.diagonal().cwiseMax(0.01);  // each entry of C has its own error
+  return correlations_of(partial);
+}
+
+}  // namespace
+
+void use_pairwise_moments(const Vector& stand_ins, Fold& fold, const std::atomic<bool>* stop) {
+  const Matrix counts = shared_rows(fold.training);
+  const Matrix products = mean_products(fold.training, counts);
+  adopt((counts.array() < kFewestSharedRows).select(NAN, products), products.diagonal() + stand_ins,
+        fold, stop);
+}
+
+void use_correlations(const Sample& sample, const Matrix& rows, std::span<const int> training,
+                      const Vector& stand_ins, Fold& fold, const std::atomic<bool>* stop) {
+  Matrix correlations;
+  if (sample.correlation == Correlation::polychoric) {
+    correlations = adjusted_polychoric(sample, training, stop);
+  } else {
+    // Centring on a mean that one wild value sets could round the other values together.
+    const Matrix ranked =
+        sample.classes.empty() ? Matrix(rows(training, Eigen::indexing::all)) : fold.training;
+    correlations = sample.correlation == Correlation::spearman ? spearman_correlations(ranked, stop)
+                                                               : kendall_correlations(ranked, stop);
+  }
+
+  const auto gaps = fold.training.array().isNaN();
+  if (gaps.any()) {
+    correlations =
+        (shared_rows(fold.training).array() < kFewestSharedRows).select(NAN, correlations);
+  }
+  const Vector squares = gaps.select(0, fold.training).colwise().squaredNorm();
+  const Vector counts = (!gaps).cast<double>().colwise().sum().max(1);
+  const Vector variances = squares.cwiseQuotient(counts) + stand_ins;
+  const Vector deviations = variances.cwiseSqrt();
+  const Matrix scales = deviations * deviations.transpose();
+  adopt(correlations.cwiseProduct(scales), variances, fold, stop);
+  if (fold.number == 0) {
+    return;
+  }
+
+  // A few rows give a poor rank or polychoric correlation, and one gives none. So the held-out rows
+  // count by what they add to the whole sample's, as a jackknife pseudo-value. For a mean, that is
+  // exactly their own mean.
+  const Matrix whole =
+      correlations_of(sample.whole ? sample.whole->given : make_fold(sample, 0).given);
+  const double share = static_cast<double>(training.size()) / static_cast<double>(sample.n());
+  fold.test = (whole.cwiseProduct(scales) - share * fold.given) / (1 - share);
+  fold.held_out = Matrix();
+}
+
+void close_held_out_gaps(Fold& fold) {
+  const Matrix counts = shared_rows(fold.held_out);
+  Matrix moments = mean_products(fold.held_out, counts);
+  if ((counts.array() == 0).any()) {
+    Matrix training;
+    compute_covariance(fold, training);
+    moments = (counts.array() == 0).select(training, moments);
+  }
+  moments = nearest_psd(moments);
+
+  // The root is taken of correlations, so that small variances keep their digits.
+  fold.held_out = positive_root(eigensystem(correlations_of(moments))) *
+                  moments.diagonal().cwiseSqrt().asDiagonal();
+}
+
+}  // namespace eagl

@@ -1,0 +1,51 @@
+#include "jobs/kinds/application.hpp"
+
+#include <filesystem>
+
+#include "core/fit/review.hpp"
+
+namespace eagl::jobs {
+namespace {
+
+// "data/returns.csv.gz" gives "returns".
+std::string stem_of(const std::string& path) {
+  const std::filesystem::path file = std::filesystem::path(path).filename();
+  return (file.extension() == ".gz" ? file.stem() : file).stem();
+}
+
+}  // namespace
+
+DataSet ApplicationJob::read_table(const DataOptions& options, const std::string& label,
+                                   const std::vector<std::string>& models) {
+  if (options.transform == Transform::nonparanormal) {
+    refuse_input("transform", Mention{"transform", "nonparanormal"},
+                 " would learn from the rows that judge an estimate; try ",
+                 Mention{"correlation", "spearman"});
+  }
+  DataSet data = read_data_set(study_, options, label);
+  path_ = data.source;
+  name_ = as_name(study_.section.get("name", text_value(stem_of(path_))));
+  selected({name_}, models, "model");
+  if (data.clean.sample.p() < 2) {
+    reject(data.file, "has 1 numeric column that varies, and needs 2");
+  }
+
+  definitions_["name"] = name_;
+  definitions_["data"] = data.hash;
+  definitions_["data.variables"] = hash_of(data.clean.names);
+  return data;
+}
+
+void ApplicationJob::plan_application(std::int64_t n, std::int64_t replications,
+                                      std::int64_t most_fitted) {
+  bind_methods(&data_);
+  make_plan({{name_, n, data_.sample.p()}}, replications, most_fitted);
+  note_cautions(data_, study_.options.data, nullptr);
+
+  const std::unique_ptr<SampleTrial> first = make_part(1);
+  first->prepare(methods_at(plan().settings.front(), plan().methods), study_.options.selection);
+  note_repair(first->sample, data_.notes);
+  describe_data(data_, path_);
+}
+
+}  // namespace eagl::jobs

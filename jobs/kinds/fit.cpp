@@ -1,0 +1,111 @@
+// A study of kind "fit": one table, one method and one replication.
+#include "core/fit/fit.hpp"
+
+#include "core/fit/arguments.hpp"
+#include "jobs/kinds/study_job.hpp"
+#include "jobs/study/data_set.hpp"
+
+namespace eagl::jobs {
+namespace {
+
+// Not the file's name: the same values under another name are the same fit.
+constexpr const char* kFitModel = "data";
+
+class FitTrial final : public Trial {
+ public:
+  explicit FitTrial(const PreparedFit& fit) : fit_(fit) {}
+
+  std::vector<MethodResult> run(std::span<const Method> /*methods*/,
+                                const SelectionOptions& selection) override {
+    std::vector<MethodResult> results;
+    results.push_back(finish_fit(fit_, selection.stop).result);
+    return results;
+  }
+
+  void score(const Selection& /*selection*/, Tables& /*tables*/) const override {}
+
+ private:
+  const PreparedFit& fit_;
+};
+
+class FitJob final : public StudyJob {
+ public:
+  FitJob(Study study, const std::vector<std::string>& models) : StudyJob(std::move(study)) {
+    selected({kFitModel}, models, "model");
+    FitOptions options = checked_options();
+    DataSet data = read_data_set(study_, options.data);
+    bind_methods(&data.clean);
+    const Sample& sample = data.clean.sample;
+    make_plan({{kFitModel, sample.n(), sample.p()}}, 1, sample.p());
+
+    options.method = study_.methods.front().options;
+    fit_ = prepare_fit(std::move(data.clean), std::move(options), nullptr);
+    describe_data(fit_.data, data.source);
+    define_fit();
+  }
+
+ private:
+  bool is_covariance() const { return study_.reading.input == Input::covariance; }
+
+  FitOptions checked_options() const {
+    if (study_.method_order.size() > 1) {
+      refuse_input("method", "a fit has one method, and this has ", study_.method_order.size());
+    }
+    if (is_covariance() && !study_.reading.n) {
+      refuse_input("input", Mention{"input", "covariance"}, " needs ", Mention{"n"},
+                   ", the number of rows that the matrix was computed from");
+    }
+    if (!is_covariance() && study_.reading.n) {
+      refuse_input("n", Mention{"n"}, " goes with ", Mention{"input", "covariance"},
+                   "; for data, n is the number of rows");
+    }
+
+    FitOptions options = study_.options;
+    options.method = study_.methods.front().options;
+    validate(options, is_covariance());
+
+    // A study file may hold every default, as a stored one does.
+    if (study_.from_flags) {
+      std::vector<std::string> given;
+      for (const Value& item : study_.section.table().items) {
+        given.push_back(item.key);
+      }
+      refuse_unused(options, given);
+    }
+    return options;
+  }
+
+  // The hash is of the values as they are fitted, and so stands for the options that made them.
+  void define_fit() {
+    const Sample& sample = fit_.data.sample;
+    const Matrix& values = is_covariance() ? sample.covariance : sample.rows;
+    definitions_.insert({{"data", hash_of(std::span(values.data(), values.size()))},
+                         {"variables", hash_of(fit_.data.names)},
+                         {"input", is_covariance() ? "covariance" : "data"},
+                         {"n", std::to_string(sample.n())},
+                         {"method", plan().methods.front()}});
+    for (const Option& option : data_options()) {
+      if (option.effect == Effect::values) {
+        definitions_.erase(std::string(option.name));
+      }
+    }
+    if (sample.folds.empty()) {
+      definitions_.erase("seed");
+    }
+  }
+
+  std::unique_ptr<Trial> make_trial(std::size_t /*setting*/,
+                                    std::int64_t /*replication*/) const override {
+    return std::make_unique<FitTrial>(fit_);
+  }
+
+  PreparedFit fit_;
+};
+
+}  // namespace
+
+std::unique_ptr<StudyJob> fit_job(Study study, const std::vector<std::string>& models) {
+  return std::make_unique<FitJob>(std::move(study), models);
+}
+
+}  // namespace eagl::jobs

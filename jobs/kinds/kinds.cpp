@@ -1,0 +1,34 @@
+#include "jobs/kinds/kinds.hpp"
+
+#include "core/notes/suggestion.hpp"
+
+namespace eagl::jobs {
+
+const Kind& kind_named(const std::string& name) {
+  static const std::vector<Kind> kinds = {
+      {.name = "simulation",
+       .keys = {"replications", "estimates", "reference", "n", "p", "model"},
+       .make_job = simulation_job,
+       .default_scale = Scale::none,
+       .needs_units = true},
+      {.name = "classification",
+       .keys = {"replications", "estimates", "reference", "data", "name", "label", "positive",
+                "train", "screen"},
+       .make_job = classification_job,
+       .needs_units = true},
+      {.name = "portfolio",
+       .keys = {"replications", "estimates", "reference", "data", "name", "window"},
+       .make_job = portfolio_job},
+      {.name = "fit", .keys = {"data"}, .make_job = fit_job}};
+
+  std::vector<std::string> names;
+  for (const Kind& kind : kinds) {
+    if (kind.name == name) {
+      return kind;
+    }
+    names.push_back(kind.name);
+  }
+  throw std::invalid_argument(unknown_name("kind", name, names));
+}
+
+}  // namespace eagl::jobs
