@@ -174,7 +174,7 @@ class DataReader {
       return *value;
     }
 
-    if (is_missing(cell)) {
+    if (is_missing(cell) || std::ranges::count(options_.missing, cell) > 0) {
       return NAN;
     }
     if (is_number(cell)) {

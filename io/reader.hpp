@@ -20,6 +20,7 @@ struct ReadOptions {
   std::vector<std::string>
       columns;                    // if any, leave out the columns that fit none of these patterns
   std::vector<std::string> text;  // columns to return as text, such as class labels
+  std::vector<std::string> missing;  // more words that mean a missing value
   bool allow_infinite = false;
   bool square = false;  // a matrix, in which a row or column that counts up is data
   bool flags = false;   // messages may point to `fit`'s flags

@@ -1,6 +1,7 @@
 #include "core/sample/dataset.hpp"
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <unordered_map>
 
@@ -54,10 +55,20 @@ std::vector<int> choose_variables(const Dataset& data, const DataOptions& option
   return chosen;
 }
 
-Vector numbers_of(const Dataset& data, Index column, [[maybe_unused]] const DataOptions& options) {
+Vector numbers_of(const Dataset& data, Index column, const DataOptions& options) {
+  std::vector<double> codes;
+  for (const std::string& text : options.na) {
+    double code = 0;
+    const char* end = text.data() + text.size();
+    if (std::from_chars(text.data(), end, code).ptr == end && !text.empty()) {
+      codes.push_back(code);
+    }
+  }
+
   Vector numbers(data.rows);
   for (Index row = 0; row < data.rows; ++row) {
-    numbers[row] = data.at(row, column);
+    const double value = data.at(row, column);
+    numbers[row] = std::ranges::count(codes, value) > 0 ? NAN : value;
     if (std::isinf(numbers[row])) {
       refuse_input("", "row ", row + 1, " of ", quote(data.names[column]),
                    " is infinite; correct it, or make it a missing value");
@@ -82,7 +93,9 @@ std::vector<int> levels_of(const Dataset& data, const std::string& name, const D
   std::unordered_map<std::string_view, int> codes;
   std::vector<int> levels(cells.size());
   std::ranges::transform(cells, levels.begin(), [&](const std::string& cell) {
-    return cell.empty() ? -1 : codes.try_emplace(cell, codes.size()).first->second;
+    return cell.empty() || std::ranges::count(options.na, cell) > 0
+               ? -1
+               : codes.try_emplace(cell, codes.size()).first->second;
   });
   return levels;
 }

@@ -40,6 +40,7 @@ io::ReadOptions how_to_read(const Study& study, const DataOptions& options,
                       .ignore = options.ignore,
                       .columns = options.columns,
                       .text = options.adjust,
+                      .missing = options.na,
                       .flags = study.from_flags};
   for (const std::string& name : {label, group_column(options)}) {
     if (!name.empty()) {
@@ -84,7 +85,7 @@ bool looks_like_covariance(const io::Data& data) {
 
 // A covariate whose cells are all numbers joins the numeric columns. One word among many numbers is
 // more likely a slip than the level of a factor.
-void read_as_numbers(io::Data& data, const std::string& name) {
+void read_as_numbers(io::Data& data, const std::string& name, const DataOptions& options) {
   constexpr std::size_t kMostNumericLevels = 7;
   std::vector<double> numbers;
   std::set<double> distinct;
@@ -94,7 +95,7 @@ void read_as_numbers(io::Data& data, const std::string& name) {
     numbers.push_back(number.value_or(NAN));
     if (number) {
       distinct.insert(*number);
-    } else if (!io::is_missing(cell)) {
+    } else if (!io::is_missing(cell) && std::ranges::count(options.na, cell) == 0) {
       word = cell;
     }
   }
@@ -122,7 +123,7 @@ DataSet read_data_set(Study& study, const DataOptions& options, const std::strin
                  ", and if it is rows of data, add ", Mention{"input", "data"});
   }
   for (const std::string& name : std::set(options.adjust.begin(), options.adjust.end())) {
-    read_as_numbers(data, name);
+    read_as_numbers(data, name, options);
   }
 
   Dataset table{.values = data.values,
