@@ -5,9 +5,13 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <fstream>
 #include <future>
+#include <numeric>
 
+#include "analysis/network/nodes.hpp"
 #include "analysis/report.hpp"
+#include "cli/fit_summary.hpp"
 #include "io/writer.hpp"
 #include "store/catalog.hpp"
 
@@ -17,73 +21,56 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int kLargestDenseFile = 5000;
-constexpr std::size_t kEdgesShown = 10;
 constexpr std::array kFiles = {"precision.csv", "precision.mtx", "edges.csv", "report.html"};
 
-// A fit has one row of results.
-void print_gamma(const analysis::Frame& result, std::int64_t edges) {
-  const std::string& selector = result.text("selector")[0];
-  if (selector == "none") {
-    return;
-  }
-  fmt::print("gamma        {:.4g}, {}\n", result.number("gamma", 0),
-             selector == "fixed" ? "as given" : "selected by " + selector);
+// Files that a directory may hold from before eagl wrote any of that name.
+constexpr std::array kTables = {"tests.csv", "nodes.csv", "partial_correlations.csv",
+                                "partial_correlations.mtx"};
 
-  const auto end = selector == "fixed" ? "interior" : result.text("grid_end")[0];
-  if (end == "sparse") {
-    fmt::print("             at the sparse end of the grid: {}\n",
-               edges == 0 ? "an empty graph fits best" : "the largest gamma tried");
-  } else if (end == "dense") {
-    fmt::print("             at the dense end of the grid: the densest graph tried fits best\n");
-  }
+std::string first_line(const fs::path& file) {
+  std::string line;
+  std::getline(std::ifstream(file), line);
+  return line;
 }
 
-void print_strongest(const SparseSymmetric& precision, const std::vector<std::string>& names) {
-  std::vector<Entry> strongest(kEdgesShown);
-  const auto strength = [](const Entry& edge) { return std::abs(edge.value); };
-  const auto end = std::ranges::partial_sort_copy(partial_correlations(precision), strongest,
-                                                  std::greater(), strength, strength)
-                       .out;
-  strongest.erase(end, strongest.end());
-  if (!strongest.empty()) {
-    fmt::print("\nstrongest edges, by partial correlation\n");
+// One of kTables is a fit's if it starts as a fit's does. A matrix starts as the estimate beside
+// it.
+bool is_users_table(const fs::path& file) {
+  std::error_code absent;
+  if (!fs::exists(file, absent)) {
+    return false;
   }
-  for (const Entry& edge : strongest) {
-    fmt::print("  {:+.3f}  {} -- {}\n", edge.value, names[edge.row], names[edge.column]);
-  }
+  const std::string own =
+      file.stem() == "tests" ? "from,to,partial_correlation,lower,upper,p,q,selected"
+      : file.stem() == "nodes"
+          ? "name,degree,strength,expected_influence,closeness,betweenness,block"
+          : first_line((file.parent_path() / "precision").concat(file.extension().string()));
+  return own.empty() || first_line(file) != own;
 }
 
-void print_notes(const analysis::Results& results) {
-  for (const analysis::StoredNote& note : results.notes("notes", "caution")) {
-    fmt::print("caution      [{}] {}\n", note.code, note.text);
-  }
-  for (const analysis::StoredNote& note : results.notes("result_notes", "warning")) {
-    spdlog::warn("{}", note.text);
-    fmt::print("warning      {}\n", note.text);
-  }
-  for (const analysis::StoredNote& note : results.notes("result_notes", "remark")) {
-    fmt::print("note         {}\n", note.text);
-  }
-}
+// The smallest p first, and then the strongest.
+Table tests_table(const analysis::Frame& pairs, const std::vector<std::string>& names) {
+  const auto& p = pairs.numbers("p");
+  const auto& partial = pairs.numbers("partial_correlation");
+  std::vector<std::size_t> order(pairs.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](std::size_t k) {
+    return std::pair(std::isnan(p[k]) ? 2 : p[k], -std::abs(partial[k]));
+  });
 
-void print_summary(const analysis::Results& results, const SparseSymmetric& precision,
-                   const std::vector<std::string>& names) {
-  const analysis::Frame& result = results.rows();
-  const std::int64_t p = precision.size;
-  const std::int64_t edges = edge_count(precision);
-  const double alpha = result.number("alpha", 0);
-  fmt::print("data         {} rows, {} variable{}\n", result.integers("n")[0], p,
-             p == 1 ? "" : "s");
-  fmt::print("method       {}{}\n", result.text("method")[0],
-             std::isnan(alpha) ? "" : fmt::format(", alpha {:.3g}", alpha));
-  print_gamma(result, edges);
-  fmt::print("edges        {} of {} possible\n", edges, p * (p - 1) / 2);
-
-  const double kkt = result.number("kkt", 0);
-  fmt::print("certificate  {}{}\n", result.text("status")[0],
-             std::isnan(kkt) ? "" : fmt::format(", KKT residual {:.2g}", kkt));
-  print_notes(results);
-  print_strongest(precision, names);
+  Table table;
+  const auto add = [&](const char* name, const auto& value_of) {
+    auto& values = column<std::decay_t<decltype(value_of(0))>>(table, name);
+    std::ranges::transform(order, std::back_inserter(values), value_of);
+  };
+  for (const auto& [name, stored] : {std::pair("from", "i"), {"to", "j"}}) {
+    add(name, [&, &ends = pairs.integers(stored)](std::size_t k) { return names.at(ends[k] - 1); });
+  }
+  for (const char* name : {"partial_correlation", "lower", "upper", "p", "q"}) {
+    add(name, [&numbers = pairs.numbers(name)](std::size_t k) { return numbers[k]; });
+  }
+  add("selected", [&selected = pairs.integers("selected")](std::size_t k) { return selected[k]; });
+  return table;
 }
 
 }  // namespace
@@ -103,7 +90,10 @@ void protect_users_files(const fs::path& directory, const std::vector<std::strin
   std::error_code ignored;
   const bool has_store =
       !catalog.manifests.empty() || fs::exists(directory / "results.h5", ignored);
-  for (const char* name : kFiles) {
+  std::vector<std::string_view> names(kFiles.begin(), kFiles.end());
+  std::ranges::copy_if(kTables, std::back_inserter(names),
+                       [&](const char* name) { return !is_users_table(directory / name); });
+  for (const std::string_view name : names) {
     const fs::path file = directory / name;
     for (const std::string& input : inputs) {
       if (fs::equivalent(input, file, ignored)) {
@@ -111,7 +101,8 @@ void protect_users_files(const fs::path& directory, const std::vector<std::strin
             fmt::format("the results would replace the input {}; choose another --out", input));
       }
     }
-    if (!has_store && !overwrite && fs::exists(file, ignored)) {
+    if (!has_store && !overwrite && fs::exists(file, ignored) &&
+        std::ranges::count(kFiles, name) > 0) {
       throw std::invalid_argument(
           fmt::format("{} exists and is not from a fit; choose another --out, or add --overwrite",
                       file.string()));
@@ -120,6 +111,11 @@ void protect_users_files(const fs::path& directory, const std::vector<std::strin
 }
 
 void remove_fit_files(const fs::path& directory) {
+  for (const char* name : kTables) {
+    if (!is_users_table(directory / name)) {
+      fs::remove(directory / name);
+    }
+  }
   for (const char* name : kFiles) {
     fs::remove(directory / name);
   }
@@ -142,26 +138,46 @@ void publish_fit(const fs::path& results, bool two_threads) {
   const SparseSymmetric precision = stored.matrix("estimates", index, 0);
   const std::vector<std::string> names = stored.variables(precision.size);
   const bool dense = precision.size <= kLargestDenseFile;
-  const fs::path matrix = directory / (dense ? "precision.csv" : "precision.mtx");
-  const fs::path edges = directory / "edges.csv";
-  fs::remove(directory / (dense ? "precision.mtx" : "precision.csv"));
+  const std::string extension = dense ? ".csv" : ".mtx";
+  remove_fit_files(directory);
 
-  // The matrix takes about as long to write as all the rest.
-  auto matrix_written = std::async(two_threads ? std::launch::async : std::launch::deferred, [&] {
-    io::write_file(matrix, [&](std::ostream& out) {
-      (dense ? io::write_matrix_csv : io::write_matrix_market)(out, precision, names);
-    });
+  std::vector<std::pair<fs::path, std::function<void(std::ostream&)>>> files;
+  const auto add = [&](const std::string& name, auto write) {
+    if (fs::exists(directory / name)) {
+      spdlog::warn("{} is not from a fit, and is left as it is", (directory / name).string());
+    } else {
+      files.emplace_back(directory / name, write);
+    }
+  };
+  const auto write_matrix = dense ? io::write_matrix_csv : io::write_matrix_market;
+  add("precision" + extension, [&](std::ostream& out) { write_matrix(out, precision, names); });
+  add("partial_correlations" + extension, [&](std::ostream& out) {
+    write_matrix(out, analysis::partial_correlation_matrix(precision), names);
   });
-  io::write_file(edges, [&](std::ostream& out) { io::write_edges_csv(out, precision, names); });
+  add("edges.csv", [&](std::ostream& out) { io::write_edges_csv(out, precision, names); });
+  if (const analysis::Frame tests = stored.read("tests/index"); tests.size() > 0) {
+    add("tests.csv", [table = tests_table(stored.entries("tests", tests, 0), names)](
+                         std::ostream& out) { io::write_csv(out, table); });
+  }
+  add("nodes.csv",
+      [&](std::ostream& out) { io::write_csv(out, analysis::nodes_table(precision, names)); });
 
-  print_summary(stored, precision, names);
+  // These files take about as long to write as the report, and need no HDF5.
+  auto written = std::async(two_threads ? std::launch::async : std::launch::deferred, [&] {
+    for (const auto& [file, write] : files) {
+      io::write_file(file, write);
+    }
+  });
+  print_fit_summary(stored, precision, names);
   const fs::path report = directory / "report.html";
   analysis::write_report(report, stored);
-  matrix_written.get();
+  written.get();
+
   fmt::print("\nfiles\n");
-  for (const fs::path& file : {matrix, edges, results, report}) {
-    fmt::print("  {}\n", file.string());
+  for (const auto& file : files) {
+    fmt::print("  {}\n", file.first.string());
   }
+  fmt::print("  {}\n  {}\n", results.string(), report.string());
 }
 
 }  // namespace eagl::cli

@@ -13,10 +13,10 @@ Workspace::Workspace() : solver(std::make_unique<Solver>()) {}
 Workspace::~Workspace() = default;
 
 FoldMoments::FoldMoments(const Sample& sample, int fold, Workspace& workspace)
-    : fold_(make_fold(sample, fold, workspace.stop)),
+    : sample_(sample),
+      fold_(make_fold(sample, fold, workspace.stop)),
       workspace_(workspace),
-      size_(static_cast<int>(sample.p())),
-      log_ratios_(sample.log_ratios) {}
+      size_(static_cast<int>(sample.p())) {}
 
 const Matrix& FoldMoments::covariance() {
   if (fold_.given.size() > 0) {
@@ -72,7 +72,7 @@ double FoldMoments::trace(const SparseSymmetric& precision) {
 
 void FoldMoments::leave_out_fixed_direction(const SparseSymmetric& precision, double& trace,
                                             double& log_det) {
-  if (!log_ratios_ || precision.entries.empty() || std::isnan(log_det)) {
+  if (!sample_.log_ratios || precision.entries.empty() || std::isnan(log_det)) {
     return;
   }
   const Vector direction = fold_.deviations.normalized();

@@ -32,8 +32,9 @@ class FoldMoments {
   bool whole() const { return fold_.number == 0; }
 
   // Whether a path must form its estimate, and not only score it.
-  bool needs_estimate() const { return whole() || log_ratios_; }
+  bool needs_estimate() const { return whole() || sample_.log_ratios; }
 
+  const Sample& sample() const { return sample_; }
   const Fold& fold() const { return fold_; }
   Workspace& workspace() { return workspace_; }
   int size() const { return size_; }
@@ -55,10 +56,10 @@ class FoldMoments {
   Method without_unknown_pairs(Method method) const;
 
  private:
+  const Sample& sample_;
   Fold fold_;
   Workspace& workspace_;
   int size_;
-  bool log_ratios_;
   Matrix covariance_;
   Matrix test_covariance_;
 };

@@ -45,6 +45,7 @@ std::unique_ptr<Path> make_sparse_path(const Method& method, FoldMoments& moment
 std::unique_ptr<Path> make_reweighted_path(const Method& method, FoldMoments& moments);
 std::unique_ptr<Path> make_plus_path(const Method& method, FoldMoments& moments);
 std::unique_ptr<Path> make_ridge_path(const Method& method, FoldMoments& moments);
+std::unique_ptr<Path> make_fdr_path(const Method& method, FoldMoments& moments);
 std::unique_ptr<Path> make_ledoit_wolf_path(const Method& method, FoldMoments& moments);
 std::unique_ptr<Path> make_identity_path(const Method& method, FoldMoments& moments);
 

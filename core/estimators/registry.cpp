@@ -101,6 +101,7 @@ std::span<const Estimator> estimators() {
        .make_path = make_ridge_path, .terms = entropy_ridge},
       {.name = "eagl-plus", .traits = {"sparse", "certified"},
        .make_path = make_plus_path, .terms = lasso, .rescales = "eagl-plus", .tunes_alpha = true},
+      {.name = "fdr", .traits = {"certified"}, .make_path = make_fdr_path},
       {.name = "ledoit-wolf", .make_path = make_ledoit_wolf_path},
       {.name = "naive", .make_path = make_identity_path, .unitless = true},
   };

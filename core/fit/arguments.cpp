@@ -97,6 +97,10 @@ void validate(const FitOptions& options, bool covariance) {
 }
 
 void refuse_unused(const FitOptions& options, const std::vector<std::string>& given) {
+  if (options.method.fdr && !options.data.tests && options.method.type != "fdr") {
+    refuse_input("fdr", Mention{"fdr"}, " is the level of the tests that ",
+                 Mention{"tests", "false"}, " turns off");
+  }
   for (const BoundOption<SelectionOptions>& option : selection_options()) {
     if (std::ranges::count(given, option.name) > 0 &&
         !is_used(option, options.method, options.selection.selectors)) {

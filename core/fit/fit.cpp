@@ -4,7 +4,9 @@
 #include <cmath>
 
 #include "core/estimators/registry.hpp"
+#include "core/fit/network_tests.hpp"
 #include "core/fit/review.hpp"
+#include "core/inference/sample_tests.hpp"
 #include "core/sample/folds.hpp"
 
 namespace eagl {
@@ -107,6 +109,10 @@ PreparedFit prepare_fit(CleanData data, FitOptions options, const std::atomic<bo
     note_repair(sample, data.notes);
   }
   refuse_unsolvable(sample, method);
+  if (const auto reason = why_untestable(sample, data.notes); reason && method.type == "fdr") {
+    refuse_input("method", "method fdr needs edge tests, but ", *reason,
+                 ". Any other method fits them, and gives its cautions");
+  }
 
   if (takes_option(method, "sparsify") && method.sparsify && sample.p() < kFewestToSparsify) {
     add_note(data.notes, Note::Level::warning, "few-variables", "with under ", kFewestToSparsify,
@@ -123,6 +129,7 @@ FinishedFit finish_fit(const PreparedFit& fit, const std::atomic<bool>* stop) {
 
   FinishedFit finished{std::move(estimate(fit.data.sample, {&method, 1}, selection).front())};
   note_estimate(method, finished.result.selections.front());
+  finished.tests = test_network(fit, finished.result.selections.front(), stop);
   return finished;
 }
 

@@ -5,9 +5,11 @@
 // the long work starts; the first is clean(). Bad input throws InvalidInput.
 
 #include <atomic>
+#include <optional>
 
 #include "core/sample/cleaning.hpp"
 #include "core/selection/estimate.hpp"
+#include "eagl/tests.hpp"
 
 namespace eagl {
 
@@ -18,6 +20,7 @@ struct PreparedFit {
 
 struct FinishedFit {
   MethodResult result;  // with one selection, whose notes say what else there is to say of it
+  std::optional<NetworkTests> tests;
 };
 
 // Makes every check that needs no solve.

@@ -39,6 +39,7 @@ Result fit_dataset(const Dataset& data, const Arguments& arguments, const std::a
                 .alpha = selection.alpha,
                 .converged = selection.status == Status::converged,
                 .kkt = selection.kkt,
+                .tests = std::move(finished.tests),
                 .notes = prepared.data.notes};
   for (const int place : prepared.data.kept) {
     result.columns.push_back(prepared.data.offered[place]);

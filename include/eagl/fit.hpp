@@ -7,6 +7,7 @@
 #include <atomic>
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <span>
 #include <string>
 #include <variant>
@@ -14,6 +15,7 @@
 
 #include "eagl/notes.hpp"
 #include "eagl/sparse.hpp"
+#include "eagl/tests.hpp"
 
 namespace eagl {
 
@@ -60,6 +62,7 @@ struct Result {
   double alpha = 0;                // likewise
   bool converged = false;
   double kkt = 0;  // the certificate, on the scale that was fitted
+  std::optional<NetworkTests> tests;
   std::vector<Note> notes;
 };
 

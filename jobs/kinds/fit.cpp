@@ -1,7 +1,11 @@
 // A study of kind "fit": one table, one method and one replication.
 #include "core/fit/fit.hpp"
 
+#include <algorithm>
+
 #include "core/fit/arguments.hpp"
+#include "core/inference/sample_tests.hpp"
+#include "io/groups.hpp"
 #include "jobs/kinds/study_job.hpp"
 #include "jobs/study/data_set.hpp"
 
@@ -17,15 +21,41 @@ class FitTrial final : public Trial {
 
   std::vector<MethodResult> run(std::span<const Method> /*methods*/,
                                 const SelectionOptions& selection) override {
+    FinishedFit finished = finish_fit(fit_, selection.stop);
+    tests_ = std::move(finished.tests);
     std::vector<MethodResult> results;
-    results.push_back(finish_fit(fit_, selection.stop).result);
+    results.push_back(std::move(finished.result));
     return results;
   }
 
-  void score(const Selection& /*selection*/, Tables& /*tables*/) const override {}
+  void score(const Selection& selection, Tables& tables) const override {
+    if (!tests_) {
+      return;
+    }
+    Table& index = tables["tests/index"];
+    append(index, "selector", to_string(selection.selector));
+    append(index, "fdr", tests_->fdr);
+    append(index, "test", tests_->test);
+    append(index, "significant", tests_->significant);
+    append(index, "count", tests_->pairs.size());
+
+    const auto add = [&](const char* name, auto field) {
+      auto& values = column<decltype(field(TestedPair()))>(tables["tests/entries"], name);
+      std::ranges::transform(tests_->pairs, std::back_inserter(values), field);
+    };
+    add("i", [](const TestedPair& pair) { return std::int64_t{pair.row} + 1; });
+    add("j", [](const TestedPair& pair) { return std::int64_t{pair.column} + 1; });
+    add("partial_correlation", [](const TestedPair& pair) { return pair.partial_correlation; });
+    add("lower", [](const TestedPair& pair) { return pair.lower; });
+    add("upper", [](const TestedPair& pair) { return pair.upper; });
+    add("p", [](const TestedPair& pair) { return pair.p; });
+    add("q", [](const TestedPair& pair) { return pair.q; });
+    add("selected", [](const TestedPair& pair) { return std::int64_t{pair.selected}; });
+  }
 
  private:
   const PreparedFit& fit_;
+  std::optional<NetworkTests> tests_;
 };
 
 class FitJob final : public StudyJob {
@@ -34,6 +64,11 @@ class FitJob final : public StudyJob {
     selected({kFitModel}, models, "model");
     FitOptions options = checked_options();
     DataSet data = read_data_set(study_, options.data);
+    if (study_.reading.groups) {
+      const Value file = study_.section.require_path("groups", "");
+      groups_file_ = as_path(file);
+      groups_ = checked_at(file, [&] { return io::read_groups(groups_file_, data.clean.names); });
+    }
     bind_methods(&data.clean);
     const Sample& sample = data.clean.sample;
     make_plan({{kFitModel, sample.n(), sample.p()}}, 1, sample.p());
@@ -42,6 +77,20 @@ class FitJob final : public StudyJob {
     fit_ = prepare_fit(std::move(data.clean), std::move(options), nullptr);
     describe_data(fit_.data, data.source);
     define_fit();
+  }
+
+  std::vector<std::string> input_files() const override {
+    std::vector<std::string> files = StudyJob::input_files();
+    files.push_back(groups_file_);
+    return files;
+  }
+
+  Tables study_tables() const override {
+    Tables tables = StudyJob::study_tables();
+    if (!groups_.empty()) {
+      tables["variables"].emplace_back("group", groups_);
+    }
+    return tables;
   }
 
  private:
@@ -89,6 +138,8 @@ class FitJob final : public StudyJob {
         definitions_.erase(std::string(option.name));
       }
     }
+    definitions_["method." + plan().methods.front() + ".fdr"] =
+        number_text(fdr_level(fit_.options.method));
     if (sample.folds.empty()) {
       definitions_.erase("seed");
     }
@@ -100,6 +151,8 @@ class FitJob final : public StudyJob {
   }
 
   PreparedFit fit_;
+  std::string groups_file_;
+  std::vector<std::string> groups_;
 };
 
 }  // namespace

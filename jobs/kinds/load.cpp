@@ -47,8 +47,10 @@ std::string freeze_study(const StudyRequest& request, const std::string& directo
 
   try {
     fs::create_directories(directory);
-    if (Value* data = study.find("data")) {
-      copy_beside(*data, "data", directory);
+    for (const char* key : {"data", "groups"}) {
+      if (Value* path = study.find(key)) {
+        copy_beside(*path, key, directory);
+      }
     }
     Value* reference = study.find("reference");
     if (reference != nullptr && !reference->text.empty() &&

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "analysis/results.hpp"
+
+namespace eagl::cli {
+
+// What `fit` prints of its one estimate.
+void print_fit_summary(const analysis::Results& results, const SparseSymmetric& precision,
+                       const std::vector<std::string>& names);
+
+}  // namespace eagl::cli
