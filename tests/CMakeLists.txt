@@ -23,6 +23,14 @@ endforeach()
 
 add_subdirectory(blas)
 
+foreach(header released current)
+  add_executable(test_${header}_header released/program.cpp)
+  target_link_libraries(test_${header}_header PRIVATE eagl::eagl)
+  eagl_warnings(test_${header}_header)
+  add_test(NAME ${header}_header COMMAND test_${header}_header)
+endforeach()
+target_include_directories(test_released_header BEFORE PRIVATE released)
+
 # Each tests/bench/NAME.cpp is the program bench_NAME.
 file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cpp)
 foreach(source IN LISTS benchmarks)

@@ -135,6 +135,11 @@ Page page_of(const Results& results, const std::filesystem::path& groups) {
 
 std::string to_html(const Page& page, const Results& results) {
   std::string findings;
+  for (const StoredNote& note : results.notes("result_notes", "remark")) {
+    if (note.code == "untested") {
+      findings += "<li>" + escape_xml(capitalized(note.text)) + ".</li>\n";
+    }
+  }
   for (const std::string& finding : page.findings) {
     findings += "<li>" + escape_xml(finding) + "</li>\n";
   }

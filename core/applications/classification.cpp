@@ -93,7 +93,8 @@ Split stratified_split(const Sample& sample, std::int64_t train, RandomStream st
 
   if (split.test.empty() ||
       std::min(counts[0] - wanted[0], counts[1] - wanted[1]) < kLeastTraining) {
-    refuse_input("fold_by", "the ", groups.size(), " groups of ", Mention{"fold_by"},
+    refuse_input("fold_by", "the ", groups.size(), " groups of ",
+                 Mention{"fold_by", sample.grouped_by},
                  " cannot be split into training rows of both classes and rows to test");
   }
   if (sample.consecutive) {

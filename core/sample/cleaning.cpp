@@ -284,6 +284,7 @@ class Cleaner {
       out_.row_numbers.push_back(row + 1);
     }
     out_.sample.consecutive = options_.fold_by == "blocks";
+    out_.sample.grouped_by = groups_.name;
     out_.sample.groups = levels_in_use(groups_.levels);
     out_.sample.classes = levels_in_use(classes_.levels);
 

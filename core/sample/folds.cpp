@@ -7,7 +7,7 @@
 namespace eagl {
 namespace {
 
-void require_enough(std::int64_t count, const char* units, int folds) {
+void require_enough(std::int64_t count, const std::string& units, int folds) {
   if (folds < 2) {
     refuse_input("folds", Mention{"folds"}, " is ", folds, ", but must be at least 2");
   }
@@ -51,7 +51,7 @@ std::vector<int> assign_folds(const Sample& sample, int folds, RandomStream stre
 
   // The largest group that is left goes to the smallest fold, and chance settles ties.
   const std::vector<std::vector<int>> groups = rows_by_group(sample.groups);
-  require_enough(std::ssize(groups), " groups of rows", folds);
+  require_enough(std::ssize(groups), " groups in " + quote(sample.grouped_by), folds);
   std::vector<int> order = stream.permutation(static_cast<int>(groups.size()));
   std::stable_sort(order.begin(), order.end(),
                    [&](int a, int b) { return groups[a].size() > groups[b].size(); });

@@ -187,6 +187,7 @@ Sample subsample(const Sample& sample, const std::vector<int>& rows,
                             ? Matrix(sample.covariates(rows, Eigen::indexing::all))
                             : Matrix(),
           .groups = pick(sample.groups, rows),
+          .grouped_by = sample.grouped_by,
           .consecutive = sample.consecutive};
 }
 

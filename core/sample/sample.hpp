@@ -3,6 +3,7 @@
 #include <atomic>
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -42,6 +43,7 @@ struct Sample {
 
   // Rows that stay together in folds: those of one group, or else neighbours if `consecutive`.
   std::vector<int> groups;  // per row, from 0; or empty
+  std::string grouped_by;   // the column that they come from
   bool consecutive = false;
 
   std::shared_ptr<const Fold> whole;  // fold 0, if keep_whole_fold() found it costly

@@ -147,7 +147,7 @@ def test_the_estimate_minimises_the_printed_objective(tmp_path, options, penalty
 
 @pytest.mark.parametrize("method", [
     "glasso", "eagl", "eagl-plus", "t-eagl", "gen", "t-gen", "gridge", "t-gridge", "ea-gridge",
-    "scad", "mcp", "adaptive", "ledoit-wolf", "naive"])
+    "scad", "mcp", "adaptive", "fdr", "ledoit-wolf", "naive"])
 def test_every_method_fits_with_its_defaults(tmp_path, method):
     done = fit(CLEAN, tmp_path, "--method " + method)
     assert result(tmp_path)["status"] == b"converged"

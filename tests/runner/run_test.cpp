@@ -29,6 +29,9 @@ struct FakeJob : jobs::Job {
   const jobs::Plan& plan() const override { return own_plan; }
   jobs::Cost cost(std::size_t, std::size_t) const override { return {1, memory_bytes}; }
   std::map<std::string, std::string> definitions() const override { return own_definitions; }
+  std::map<std::string, std::string> defaults() const override {
+    return {{"na", "none"}, {"method.a.power", "1"}};
+  }
   std::map<std::string, std::string> attributes() const override { return {{"kind", "fake"}}; }
   Tables study_tables() const override { return {}; }
   Tables setting_tables(std::size_t) const override { return {}; }
@@ -80,6 +83,22 @@ TEST_CASE_FIXTURE(Fixture, "more replications and methods compute only what is n
   CHECK(computed() == 6 + 4);
   CHECK(results().column("results", "value") == results().column("results", "replication"));
   CHECK(std::get<Strings>(results().column("results", "method", 0, 4)) == job.own_plan.methods);
+}
+
+TEST_CASE_FIXTURE(Fixture, "an option that a store lacks has its default there") {
+  go();
+  for (const char* name : {"na", "method.a.power", "method.a.without_default"}) {
+    job.own_definitions[name] = "2";
+    CHECK_THROWS_WITH_AS(go(), doctest::Contains(name), std::invalid_argument);
+    job.own_definitions.erase(name);
+  }
+
+  job.own_definitions.insert({{"na", "none"}, {"method.a.power", "1"}, {"method.new.power", "2"}});
+  go();
+  CHECK(computed() == 0);
+
+  job.own_definitions.erase("method.a.alpha");
+  CHECK_THROWS_AS(go(), std::invalid_argument);
 }
 
 TEST_CASE_FIXTURE(Fixture, "shards cover the study between them, even if their number changes") {

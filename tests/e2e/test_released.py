@@ -1,0 +1,96 @@
+"""What eagl 1.0 offered keeps working: every flag, and the stores of each kind of study."""
+import re
+import shutil
+
+import pytest
+from conftest import ROOT, run_eagl
+from results_file import read_table
+
+STUDY = "quick --set replications=2 --set p=8 --models 1 --methods glasso,eagl --threads 1"
+FILTER = "--models 1 --methods eagl --selectors cv"
+COMMANDS = f"""
+run {STUDY} --out study --shard 1/2 --checkpoint 5
+run {STUDY} --dry-run
+run {STUDY} --task 1/50/8/1/eagl
+run {STUDY} --out study
+merge study
+status study --json
+table study --format latex {FILTER} --metrics kll --mcse
+table study --against glasso
+compare study reference.csv --format csv {FILTER} --metrics kll
+export study --what estimate --format mtx --out omega.mtx {FILTER} --replication 1 --n 50 --p 8
+sample quick --model 1 --replication 2 --out x.csv --truth omega.csv --set n=20
+init copy.toml --from paper
+submit {STUDY} --out queued --shard 1/2 --checkpoint 5 --profile site.toml --dry-run
+submit quick --out array --nodes 1 --ntasks 2 --cpus-per-task 1 --time 5 --array 2 --dry-run
+submit quick --out named --partition short --account mine --dry-run
+fit clean.csv --out fit --overwrite --threads 1 --alpha auto --folds 4 --seed -2 --scale none
+fit clean.csv --out grid --select ebic --ebic-xi 0.25 --grid 0.3,0.1 --no-penalize-diagonal
+fit clean.csv --out ridge --method t-gridge --gamma 0.5 --no-sparsify --target 2 --tol 1e-6
+fit clean.csv --out scad --method scad --a 3 --initial identity --steps 20000 --gamma 0.2
+fit clean.csv --out adaptive --method adaptive --power 1 --weights ones.csv
+fit clean.csv --out naive --method naive --tol 0.01
+fit correlations.csv --out matrix --input covariance --n 40 --nearest-psd --ignore pain
+fit missing.csv --out pairs --missing pairwise --nearest-psd --transform nonparanormal
+fit clean.csv --out format --separator comma --decimal point --header yes --row-names no --skip 0
+fit clean.csv --out turned --transpose --encoding UTF-8 --input data --gamma 0.5
+report fit --groups groups.csv --out page.html
+export fit --figure network --groups groups.csv --out network.svg
+export ridge --what paths --gamma 0.5
+"""
+RELEASED = {
+    "run": "out set models methods threads shard checkpoint dry-run task",
+    "fit": "out overwrite threads method gamma select grid folds seed ebic-xi alpha scale "
+           "no-penalize-diagonal no-sparsify weights target a initial steps power tol input n "
+           "nearest-psd ignore missing transform transpose separator decimal header row-names "
+           "skip encoding",
+    "submit": "out set models methods threads shard checkpoint profile nodes ntasks cpus-per-task "
+              "time partition account array dry-run",
+    "status": "json",
+    "merge": "",
+    "table": "format models methods selectors metrics mcse against",
+    "compare": "format models methods selectors metrics",
+    "report": "groups out",
+    "export": "what figure format out models methods selectors replication n p gamma groups",
+    "sample": "model replication out truth set",
+    "init": "from",
+}
+STORES = ROOT / "tests" / "store" / "format-1-data"
+
+
+def test_every_released_flag_runs(tmp_path):
+    for name in ["clean.csv", "missing.csv", "correlations.csv"]:
+        shutil.copy(ROOT / "tests" / "inputs" / name, tmp_path)
+    (tmp_path / "ones.csv").write_text("1,1,1,1,1,1\n" * 6)
+    (tmp_path / "groups.csv").write_text("sleep,body\nmood,mind\n")
+    (tmp_path / "site.toml").write_text('launcher = "srun"\n')
+    (tmp_path / "reference.csv").write_text("model,selector,method,metric,mean\n1,cv,eagl,kll,1\n")
+
+    used = {}
+    for line in COMMANDS.strip().splitlines():
+        run_eagl(*line.split(), cwd=tmp_path)
+        used.setdefault(line.split()[0], set()).update(re.findall(r" --([\w-]+)", line))
+    assert used == {command: set(flags.split()) for command, flags in RELEASED.items()}
+
+
+# eagl 1.0 ran each of these lines in that folder, so never write its stores again.
+@pytest.mark.parametrize("line", (STORES / "commands.txt").read_text().splitlines())
+def test_a_released_store_is_reused_unless_a_newer_option_is_set(tmp_path, line):
+    folder = shutil.copytree(STORES, tmp_path / "stores")
+    words = line.split()
+    out = folder / words[3]
+    before = read_table(out, "results")
+    run_eagl("report", out)
+
+    newer = ["--correlation", "kendall"] if words[0] == "fit" else ["--set", "correlation=kendall"]
+    refusal = run_eagl(*words, *newer, cwd=folder, status=2).stderr
+    assert "correlation was pearson and is now kendall" in refusal
+
+    assert "0 outcomes to compute" in run_eagl(*words, cwd=folder).stderr
+    assert read_table(out, "results").equals(before)
+
+    # The same command gives the same answer afresh.
+    run_eagl(*words[:3], "new", *words[4:], cwd=folder)
+    assert list(read_table(folder / "new", "results").gamma) == pytest.approx(list(before.gamma))
+    old, new = (read_table(path, "estimates/entries").value for path in (out, folder / "new"))
+    assert list(new) == pytest.approx(list(old), rel=1e-3, abs=1e-4)

@@ -1,0 +1,195 @@
+#include <doctest/doctest.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <set>
+#include <sstream>
+
+#include "../study_folder.hpp"
+#include "core/estimators/registry.hpp"
+#include "jobs/study/option_keys.hpp"
+
+namespace eagl::jobs {
+namespace {
+
+std::vector<std::string> takers_of(const Option& option) {
+  std::vector<std::string> names;
+  for (const Estimator& estimator : estimators()) {
+    if (takes_option({.type = std::string(estimator.name)}, option.name)) {
+      names.emplace_back(estimator.name);
+    }
+  }
+  return names;
+}
+
+std::string row_of(const Option& option) {
+  constexpr const char* kTypes[] = {"true or false", "a whole number", "a number", "text",
+                                    "numbers",       "a list",         "a file"};
+  const std::string rule = rule_of(option);
+  const bool words = option.type == OptionType::text || option.type == OptionType::texts;
+  std::string fallback = to_text(option, option.fallback);
+  std::erase_if(fallback, [](char letter) { return letter == '[' || letter == ']'; });
+
+  std::string takers =
+      option.kinds.empty() ? "all" : fmt::format("{}", fmt::join(option.kinds, ", "));
+  if (!option.methods.empty()) {
+    takers = fmt::format("{}{}", fmt::join(takers_of(option), ", "),
+                         option.harmless ? "; others accept it" : "");
+  }
+  return fmt::format("| `{}` | {} | {} | {} | {} |\n", option.name, option.help,
+                     words && !rule.empty()
+                         ? rule
+                         : kTypes[static_cast<int>(option.type)] + (rule.empty() ? "" : " " + rule),
+                     fallback, takers);
+}
+
+template <class Options>
+std::string table_of(const Options& options) {
+  std::string table = "| option | meaning | takes | default | taken by |\n|---|---|---|---|---|\n";
+  for (const Option& option : options) {
+    table += row_of(option);
+  }
+  return table;
+}
+
+// With EAGL_WRITE_DOCS set, this test rewrites the tables.
+TEST_CASE("the tables of docs/options.md are those of the declarations") {
+  const std::string file = EAGL_TESTS_DIR "/../docs/options.md";
+  std::vector<Option> of_methods = {*find_option("method")};
+  of_methods.insert(of_methods.end(), method_options().begin(), method_options().end());
+  const std::vector<std::string> tables = {table_of(of_methods), table_of(selection_options()),
+                                           table_of(data_options()), table_of(reading_options())};
+
+  std::ifstream in(file);
+  std::string found;
+  std::string expected;
+  std::size_t next = 0;
+  for (std::string line; std::getline(in, line);) {
+    found += line + '\n';
+    if (line.starts_with("| option |")) {
+      expected += tables.at(next++);
+    } else if (!line.starts_with('|')) {
+      expected += line + '\n';
+    }
+  }
+  CHECK(next == tables.size());
+  if (std::getenv("EAGL_WRITE_DOCS") != nullptr) {
+    std::ofstream(file) << expected;
+  } else {
+    CHECK(found == expected);
+  }
+}
+
+TEST_CASE("no two options share a name, and each names only methods or traits that exist") {
+  std::set<std::string_view> names;
+  for (const Option* option : all_options()) {
+    CAPTURE(option->name);
+    CHECK(names.insert(option->name).second);
+    for (const std::string_view word : option->methods) {
+      CHECK(std::ranges::any_of(estimators(), [&](const Estimator& estimator) {
+        return estimator.name == word || has_trait(estimator, word);
+      }));
+    }
+  }
+}
+
+// Another value than its default, as TOML.
+std::string other_value(const Option& option) {
+  const std::map<std::string_view, std::string> special = {
+      {"a", "5"},
+      {"ignore", "'b'"},
+      {"columns", "['a', 'b']"},
+      {"adjust", "'b'"},
+      {"fold_by", "'blocks'"},
+      {"na", "7"},
+      {"weights", "'weights.csv'"},
+      {"transform", "'log'"},
+      {"correlation", "'kendall'"},
+      {"nearest_psd", "true\ninput = 'covariance'\nn = 9"}};
+  if (special.contains(option.name)) {
+    return special.at(option.name);
+  }
+  switch (option.type) {
+    case OptionType::boolean:
+      return option.fallback == FieldValue(true) ? "false" : "true";
+    case OptionType::integer:
+      return std::to_string(std::get<std::int64_t>(option.fallback) + 1);
+    case OptionType::number:
+    case OptionType::numbers:
+      return option.range.least >= 1 ? "1.5" : "0.03";
+    default:
+      return fmt::format(
+          "'{}'",
+          option.choices.at(option.fallback == FieldValue(std::string(option.choices.back()))
+                                ? 0
+                                : option.choices.size() - 1));
+  }
+}
+
+TEST_CASE("every option of a fit changes a definition, and a path's key if it says so") {
+  const StudyFolder folder;
+  folder.write("x.csv", "a,b,c\n1,4,2\n2,3,7\n5,1,3\n4,9,1\n3,2,NA\n8,5,6\n6,8,4\n9,6,9\n2,2,5\n");
+  folder.write("s.csv", "1,0.9,-0.9\n0.9,1,0.9\n-0.9,0.9,1\n");
+  folder.write("weights.csv", "a,b,c\n1,2,1\n2,1,1\n1,1,1\n");
+
+  for (const Option* option : fit_options()) {
+    CAPTURE(option->name);
+    const bool of_method = std::ranges::count(method_options(), option->name, &Option::name) > 0;
+    const std::string line = fmt::format("{} = {}\n", option->name, other_value(*option));
+    const std::string type = of_method ? takers_of(*option).front() : "eagl";
+    const std::string select = option->use == Use::with_ebic ? "select = 'ebic'\n" : "";
+    const auto study = [&](const std::string& data, const std::string& top,
+                           const std::string& own) {
+      return fmt::format("kind = 'fit'\ndata = '{}'\n{}[[method]]\nname = 'm'\n{}", data,
+                         select + top, own);
+    };
+    const std::string method = "type = '" + type + "'\n";
+
+    if (option->name == "nearest_psd") {
+      // It turns a refusal into a fit, and changes no fit that there is without it.
+      CHECK(folder.refusal(study("s.csv", line, method)) == "accepted");
+      CHECK(folder.refusal(study("s.csv", "input = 'covariance'\nn = 9\n", method)) != "accepted");
+      continue;
+    }
+    const auto changed = folder.load(option->name == "method" ? study("x.csv", "", "type = 'gen'\n")
+                                     : of_method              ? study("x.csv", "", method + line)
+                                                              : study("x.csv", line, method));
+    CHECK(changed->definitions() != folder.load(study("x.csv", "", method))->definitions());
+
+    // EAGL follows GLasso's path whatever its α, so GEN stands for the methods that have one.
+    if (option->effect == Effect::path) {
+      const std::string own = option->name == "alpha" ? "type = 'gen'\n" : method;
+      const auto job = folder.load("n = 9\np = 3\n[[model]]\ntype = 'band'\n[[method]]\n" + own +
+                                   "[[method]]\nname = 'other'\n" + own + line);
+      CHECK(job->plan().families.size() == 2);
+    }
+  }
+}
+
+TEST_CASE("a definition that is absent has the value of a study that does not set the option") {
+  const auto job = StudyFolder().load(kSmallStudy, {"scale=standardize", "select=['cv', 'ebic']"});
+  const auto definitions = job->definitions();
+  int compared = 0;
+  for (const auto& [name, value] : job->defaults()) {
+    if (definitions.contains(name) && name != "seed" && !name.ends_with(".select")) {
+      CHECK(definitions.at(name) == value);
+      ++compared;
+    }
+  }
+  CHECK(compared > 20);
+}
+
+TEST_CASE("a study takes what only a fit took, and a fit what only a study took") {
+  const StudyFolder folder;
+  for (const char* method :
+       {"method=[{type='naive', tol=0.01}]", "method=[{type='scad', steps=20000}]", "seed=-1"}) {
+    CHECK(folder.refusal(kSmallStudy, {method}) == "accepted");
+  }
+  const std::string data = "kind = 'fit'\ndata = '" EAGL_TESTS_DIR "/inputs/clean.csv'\n";
+  CHECK(folder.refusal(data + "patience = 2\n[[method]]\ntype = 'eagl'\ngamma_factor = 1") ==
+        "accepted");
+}
+
+}  // namespace
+}  // namespace eagl::jobs
