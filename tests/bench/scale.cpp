@@ -46,7 +46,7 @@ struct Costs {
 // Rank 1 keeps rank 0 supplied with reports. Polls that find none are not counted.
 double measure_message(Transport& transport) {
   const bool master = transport.rank() == 0;
-  const Message message = {Message::kWork, {1, 2, 3, 4, 5}};
+  const runner::Message message = {runner::Message::kWork, {1, 2, 3, 4, 5}};
   std::clock_t ticks = 0;
   for (int received = 0, sent = 0; received < kMessages;) {
     const std::clock_t start = std::clock();

@@ -237,7 +237,8 @@ def as_qgraph(folder, file, largest, options=""):
 
 def test_the_big_five_items_give_the_networks_of_qgraph(tmp_path, qgraph):
     folder, chosen = qgraph
-    for correlation, gamma, edges in [("pearson", 0.03658915, 158), ("polychoric", 0.02480378, 184)]:
+    for correlation, gamma, edges in [("pearson", 0.03658915, 158),
+                                      ("polychoric", 0.02480378, 184)]:
         fit = as_qgraph(tmp_path, folder / "bfi.csv", chosen.largest[correlation],
                         "--correlation " + correlation)
         assert (fit.gamma, len(fit.edges)) == (pytest.approx(gamma, abs=1e-7), edges)

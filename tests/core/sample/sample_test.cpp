@@ -107,7 +107,10 @@ TEST_CASE("pairwise moments use the rows that have both values") {
                       {1, 1, 1, 1, 1, 2, 2}};
   const Fold fold = make_fold(sample, 2);
   CHECK(largest_difference(covariance_of(fold), Matrix{{3.5, 2.0 / 3}, {2.0 / 3, 2}}) < 1e-14);
-  CHECK(largest_difference(test_covariance_of(fold), Matrix{{2, 0}, {0, 2}}) < 1e-14);
+
+  // The held-out rows never show the second variable, so its moments are those of the training
+  // rows.
+  CHECK(largest_difference(test_covariance_of(fold), Matrix{{2, 2.0 / 3}, {2.0 / 3, 2}}) < 1e-14);
 }
 
 TEST_CASE("pairwise correlations are positive semidefinite, however much is missing") {
