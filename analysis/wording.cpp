@@ -129,7 +129,8 @@ std::string capitalized(std::string text) {
 
 std::string selector_label(const std::string& selector) {
   static const std::map<std::string, std::string> labels = {
-      {"cv", "CV"}, {"bic", "BIC"}, {"ebic", "EBIC"}, {"fixed", "fixed gamma"}, {"none", ""}};
+      {"cv", "CV"},       {"bic", "BIC"},           {"ebic", "EBIC"},
+      {"stars", "StARS"}, {"fixed", "fixed gamma"}, {"none", ""}};
   const auto found = labels.find(selector);
   return found == labels.end() ? selector : found->second;
 }

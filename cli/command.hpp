@@ -49,6 +49,7 @@ Action define_report(Command& command);
 Action define_export(Command& command);
 Action define_sample(Command& command);
 Action define_submit(Command& command);
+Action define_submit_fit(Command& command);
 Action define_init(Command& command);
 
 }  // namespace eagl::cli

@@ -24,8 +24,9 @@ constexpr int kLargestDenseFile = 5000;
 constexpr std::array kFiles = {"precision.csv", "precision.mtx", "edges.csv", "report.html"};
 
 // Files that a directory may hold from before eagl wrote any of that name.
-constexpr std::array kTables = {"tests.csv", "nodes.csv", "partial_correlations.csv",
-                                "partial_correlations.mtx"};
+constexpr std::array kTables = {
+    "tests.csv",     "nodes.csv",    "partial_correlations.csv", "partial_correlations.mtx",
+    "bootstrap.csv", "stability.csv"};
 
 std::string first_line(const fs::path& file) {
   std::string line;
@@ -40,10 +41,14 @@ bool is_users_table(const fs::path& file) {
   if (!fs::exists(file, absent)) {
     return false;
   }
+  const std::map<fs::path, std::string> headers = {
+      {"tests", "from,to,partial_correlation,lower,upper,p,q,selected"},
+      {"nodes", "name,degree,strength,expected_influence,closeness,betweenness,block"},
+      {"bootstrap", "from,to,partial_correlation,lower,upper,frequency"},
+      {"stability", "statistic,cs"}};
   const std::string own =
-      file.stem() == "tests" ? "from,to,partial_correlation,lower,upper,p,q,selected"
-      : file.stem() == "nodes"
-          ? "name,degree,strength,expected_influence,closeness,betweenness,block"
+      headers.contains(file.stem())
+          ? headers.at(file.stem())
           : first_line((file.parent_path() / "precision").concat(file.extension().string()));
   return own.empty() || first_line(file) != own;
 }
@@ -74,6 +79,10 @@ Table tests_table(const analysis::Frame& pairs, const std::vector<std::string>& 
 }
 
 }  // namespace
+
+bool is_fit(const jobs::Job& job) {
+  return job.attributes().at("kind") == "fit";
+}
 
 void protect_users_files(const fs::path& directory, const std::vector<std::string>& inputs,
                          bool overwrite) {
@@ -161,6 +170,17 @@ void publish_fit(const fs::path& results, bool two_threads) {
   }
   add("nodes.csv",
       [&](std::ostream& out) { io::write_csv(out, analysis::nodes_table(precision, names)); });
+  const analysis::Resamples resamples = analysis::read_resamples(stored, precision);
+  if (resamples.bootstrap_count.fitted > 0) {
+    add("bootstrap.csv", [&](std::ostream& out) {
+      io::write_csv(out, analysis::bootstrap_table(resamples, names));
+    });
+  }
+  if (const auto& dropping = resamples.case_dropping) {
+    add("stability.csv", [table = analysis::stability_table(*dropping)](std::ostream& out) {
+      io::write_csv(out, table);
+    });
+  }
 
   // These files take about as long to write as the report, and need no HDF5.
   auto written = std::async(two_threads ? std::launch::async : std::launch::deferred, [&] {
@@ -168,7 +188,7 @@ void publish_fit(const fs::path& results, bool two_threads) {
       io::write_file(file, write);
     }
   });
-  print_fit_summary(stored, precision, names);
+  print_fit_summary(stored, precision, names, resamples);
   const fs::path report = directory / "report.html";
   analysis::write_report(report, stored);
   written.get();

@@ -57,6 +57,21 @@ void print_strongest(const SparseSymmetric& precision, const std::vector<std::st
   }
 }
 
+void print_resamples(const analysis::Resamples& resamples) {
+  if (const auto& count = resamples.bootstrap_count; count.fitted + count.failed > 0) {
+    const auto steady = std::ranges::count_if(
+        resamples.bootstrap, [](const BootstrappedPair& pair) { return pair.frequency >= 0.95; });
+    fmt::print("bootstrap    {}; {} in at least 95% of them\n", count.text(),
+               analysis::counted(steady, "edge"));
+  }
+  if (const auto& count = resamples.stability_count; count.fitted + count.failed > 0) {
+    fmt::print("stability    {}{}\n", count.text(),
+               resamples.case_dropping
+                   ? "; CS: " + analysis::list_coefficients(*resamples.case_dropping)
+                   : "");
+  }
+}
+
 void print_notes(const analysis::Results& results) {
   for (const analysis::StoredNote& note : results.notes("notes", "caution")) {
     fmt::print("caution      [{}] {}\n", note.code, note.text);
@@ -73,7 +88,8 @@ void print_notes(const analysis::Results& results) {
 }  // namespace
 
 void print_fit_summary(const analysis::Results& results, const SparseSymmetric& precision,
-                       const std::vector<std::string>& names) {
+                       const std::vector<std::string>& names,
+                       const analysis::Resamples& resamples) {
   const analysis::Frame& result = results.rows();
   const std::int64_t p = precision.size;
   const std::int64_t edges = edge_count(precision);
@@ -95,6 +111,7 @@ void print_fit_summary(const analysis::Results& results, const SparseSymmetric& 
   const double kkt = result.number("kkt", 0);
   fmt::print("certificate  {}{}\n", result.text("status")[0],
              std::isnan(kkt) ? "" : fmt::format(", KKT residual {:.2g}", kkt));
+  print_resamples(resamples);
   print_notes(results);
   if (tests.size() == 0 &&
       std::ranges::count(results.read("result_notes").text("code"), "untested") == 0) {

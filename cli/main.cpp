@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cstdio>
 #include <cstdlib>
+#include <filesystem>
 
 #include "cli/command.hpp"
 #include "core/notes/suggestion.hpp"
@@ -30,6 +31,7 @@ std::vector<Entry> commands() {
       {"run", "Run a study, or resume it", define_run},
       {"fit", "Estimate a network from one table", define_fit},
       {"submit", "Run a study as a Slurm job", define_submit},
+      {"submit-fit", "Run a fit as a Slurm job; also written `submit fit`", define_submit_fit},
       {"status", "Show what is done, pending and failed", define_status},
       {"merge", "Build results.h5 from the work that is finished", define_merge},
       {"table", "Print the means of a study as text, CSV, Markdown or LaTeX", define_table},
@@ -148,6 +150,18 @@ std::string usage_error(const CLI::App& app, const CLI::ParseError& error) {
   return fmt::format("{}. {}", chosen.empty() ? "a command is required" : error.what(), help);
 }
 
+// The last first, as CLI11 takes them. A study file that is called "fit" keeps its meaning.
+std::vector<std::string> words_to_parse(int argc, char** argv) {
+  std::vector<std::string> words(argv + std::min(argc, 1), argv + argc);
+  std::error_code absent;
+  if (words.size() > 1 && words[0] == "submit" && words[1] == "fit" &&
+      !std::filesystem::is_regular_file("fit", absent)) {
+    words.erase(words.begin());
+    words[0] = "submit-fit";
+  }
+  return {words.rbegin(), words.rend()};
+}
+
 int dispatch(int argc, char** argv) {
   CLI::App app("Sparse precision matrix estimation and experiment runner", "eagl");
   app.require_subcommand(1);
@@ -167,7 +181,7 @@ int dispatch(int argc, char** argv) {
   bool silent = runner::launch().rank > 0;
   try {
     try {
-      app.parse(argc, argv);
+      app.parse(words_to_parse(argc, argv));
     } catch (const CLI::Success& request) {
       return silent ? kComplete : app.exit(request);
     } catch (const CLI::ParseError& error) {

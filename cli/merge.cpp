@@ -3,7 +3,9 @@
 #include <memory>
 
 #include "cli/command.hpp"
+#include "cli/fit_output.hpp"
 #include "runner/status.hpp"
+#include "store/reader.hpp"
 
 namespace eagl::cli {
 
@@ -18,6 +20,11 @@ Action define_merge(Command& command) {
                store::Directory{*directory}.results().string(),
                counts.done < counts.planned ? "partial" : "complete", counts.done, counts.planned,
                counts.failed);
+    const std::filesystem::path results = store::Directory{*directory}.results();
+    if (counts.done == counts.planned && counts.failed < counts.done &&
+        store::Reader(results).attributes()["kind"] == "fit") {
+      publish_fit(results, true);
+    }
     return counts.failed > 0 ? kWorkFailed : kComplete;
   };
 }

@@ -17,7 +17,8 @@ void add_filter(Command& command, analysis::Filter& filter) {
   const Command::Rules list{.comma_separated = true};
   command.option("--models", filter.models, "Only these models", list);
   command.option("--methods", filter.methods, "Only these methods", list);
-  command.option("--selectors", filter.selectors, "Only these of cv, bic, ebic, fixed, none", list);
+  command.option("--selectors", filter.selectors, "Only these of cv, bic, ebic, stars, fixed, none",
+                 list);
 }
 
 void add_table_options(Command& command, analysis::TableOptions& options) {

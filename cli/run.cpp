@@ -65,10 +65,6 @@ void print_table(const runner::Summary& summary) {
   }
 }
 
-bool is_fit(const jobs::Job& job) {
-  return job.attributes().at("kind") == "fit";
-}
-
 int run(const RunFlags& flags) {
   const runner::Options options = flags.options();
   if (flags.dry_run || !flags.task.empty()) {

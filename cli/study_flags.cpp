@@ -22,10 +22,14 @@ runner::Shard parse_shard(const std::string& text) {
 void StudyFlags::declare(Command& command) {
   command.option("STUDY", request.study, "A TOML file, or the name of a bundled study",
                  {.required = true});
-  command.option("--out", out, "The directory for the results", {});
   command.option("--set", request.sets, "KEY=VALUE: overrides a key of the study", {});
   command.option("--models", request.models, "Only these models", {.comma_separated = true});
   command.option("--methods", request.methods, "Only these methods", {.comma_separated = true});
+  declare_running(command);
+}
+
+void StudyFlags::declare_running(Command& command) {
+  command.option("--out", out, "The directory for the results", {});
   command.option("--threads", threads, "Threads in each rank (default: its share of the cores)");
   command.option("--shard", shard, "I/K: only part I of K, without merging", {});
   command.option("--checkpoint", checkpoint,

@@ -18,6 +18,7 @@ struct StudyFlags {
   std::optional<double> checkpoint;
 
   void declare(Command& command);
+  void declare_running(Command& command);  // only those that do not name the study
 
   // Throws std::invalid_argument for a bad value.
   runner::Options options() const;

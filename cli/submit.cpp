@@ -2,6 +2,8 @@
 
 #include <filesystem>
 
+#include "cli/fit_flags.hpp"
+#include "cli/fit_output.hpp"
 #include "cli/site_profile.hpp"
 #include "cli/study_flags.hpp"
 #include "host/host.hpp"
@@ -97,6 +99,14 @@ void queue(const slurm::Submission& submission, const fs::path& out) {
              slurm::shell_word(log), slurm::shell_word(out));
 }
 
+void check_study(const jobs::StudyRequest& request, const runner::Options& options) {
+  const std::unique_ptr<jobs::Job> job = jobs::load_job(request, true);
+  if (is_fit(*job)) {
+    protect_users_files(options.directory, job->input_files(), false);
+  }
+  runner::check_directory(*job, options);
+}
+
 int submit(const SubmitFlags& flags) {
   const runner::Options options = flags.options();
   runner::require_directory(options);
@@ -109,7 +119,7 @@ int submit(const SubmitFlags& flags) {
                                .program = host::own_program(),
                                .directory = fs::absolute(flags.out),
                                .options = run_options(flags)};
-  runner::check_directory(*jobs::load_job(flags.request, true), options);
+  check_study(flags.request, options);
 
   submission.study = jobs::freeze_study(flags.request, new_study_folder(submission.directory));
   const std::string script = write_scripts(submission);
@@ -127,11 +137,7 @@ int submit(const SubmitFlags& flags) {
   return kComplete;
 }
 
-}  // namespace
-
-Action define_submit(Command& command) {
-  const auto flags = std::make_shared<SubmitFlags>();
-  flags->declare(command);
+void declare_site(Command& command, SubmitFlags* flags) {
   command.option("--profile", flags->profile, "A TOML file with the site's settings", {});
   command.option("--nodes", flags->site.nodes, "Nodes");
   command.option("--ntasks", flags->site.ntasks, "Ranks in all (default: one on each node)");
@@ -141,9 +147,39 @@ Action define_submit(Command& command) {
   command.option("--account", flags->site.account, "The account to charge", {});
   command.option("--array", flags->array, "Run this many shards as separate jobs, then merge them");
   command.flag("--dry-run", flags->dry_run, "Write and print the script, but do not submit it");
+}
+
+}  // namespace
+
+Action define_submit(Command& command) {
+  const auto flags = std::make_shared<SubmitFlags>();
+  flags->declare(command);
+  declare_site(command, flags.get());
   command.example("eagl submit paper --out results --nodes 4 --cpus-per-task 32 --time 30");
   command.example("eagl submit paper --out results --array 20 --profile site.toml");
+  command.example("eagl submit fit survey.csv --bootstrap 5000 --out network --ntasks 8");
   return [flags] { return submit(*flags); };
+}
+
+Action define_submit_fit(Command& command) {
+  struct Flags : SubmitFlags {
+    std::string data;
+    FitFlags fit;
+  };
+  const auto flags = std::make_shared<Flags>();
+  command.option("DATA", flags->data, "A table: CSV, TSV or spaces, gzip too", {.required = true});
+  flags->declare_running(command);
+  declare_site(command, flags.get());
+  flags->fit.declare(command);
+  command.example("eagl submit fit survey.csv --bootstrap 5000 --out network --ntasks 8");
+  return [flags] {
+    if (flags->data == "-" || flags->fit.text("weights") == "-" ||
+        flags->fit.text("groups") == "-") {
+      throw std::invalid_argument("a job cannot read this standard input; name a file");
+    }
+    flags->request = flags->fit.request(flags->data);
+    return submit(*flags);
+  };
 }
 
 }  // namespace eagl::cli

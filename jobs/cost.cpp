@@ -8,6 +8,7 @@
 #include <stdexcept>
 
 #include "core/notes/wording.hpp"
+#include "core/sample/resamples.hpp"
 #include "host/host.hpp"
 
 namespace eagl::jobs {
@@ -51,7 +52,8 @@ Cost family_cost(std::span<const Method> family, const SelectionOptions& selecti
   Cost cost;
   double shared_seconds = 0;
   for (const Method& method : family) {
-    const int used_folds = needs_folds(method, selection.selectors) ? selection.folds : 0;
+    const int used_folds = (needs_folds(method, selection.selectors) ? selection.folds : 0) +
+                           (needs_subsamples(method, selection.selectors) ? kSubsamples : 0);
     const double tasks = points_of(method) * (used_folds + 1);
     const auto selections = static_cast<double>(selectors_of(method, selection.selectors).size());
     const double estimates = selections + (selection.keep_path ? points_of(method) : 0);

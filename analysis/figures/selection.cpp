@@ -95,7 +95,9 @@ void frame_minima(const std::vector<Curve>& curves, Axis& x, Axis& y) {
 Panel selection_panel(const Results& results, const Block& block, const std::vector<Curve>& curves,
                       Pens& pens) {
   Axis x{"γ (log scale)", true};
-  Axis y{block.selector == "cv" ? "Held-out loss" : selector_label(block.selector)};
+  Axis y{block.selector == "cv"      ? "Held-out loss"
+         : block.selector == "stars" ? "Instability"
+                                     : selector_label(block.selector)};
   if (curves.size() > 1) {
     frame_minima(curves, x, y);
   } else {

@@ -4,6 +4,7 @@
 
 #include "analysis/network/drawing.hpp"
 #include "analysis/network/nodes.hpp"
+#include "analysis/network/resamples.hpp"
 #include "analysis/page/page.hpp"
 #include "analysis/wording.hpp"
 
@@ -236,6 +237,14 @@ Page fit_page(const Results& results, const std::filesystem::path& groups) {
 
   if (const std::optional<FittedNetwork> fit = fitted_network(results, groups)) {
     add_network(page, results.rows(), *fit);
+    const Resamples resamples = read_resamples(results, fit->precision);
+    page.sections.push_back(
+        {.title = "Resampling", .figures = resampling_figures(resamples, fit->names)});
+    if (resamples.case_dropping) {
+      page.findings.push_back(
+          "The share of rows that can be dropped before a statistic changes much (CS): " +
+          list_coefficients(*resamples.case_dropping) + ".");
+    }
   }
   const Frame notes = results.read("notes");
   for (std::size_t k = 0, listed = 0; k < notes.size() && listed < kListedNotes; ++k) {

@@ -50,7 +50,7 @@ void validate_weights(const std::vector<double>& weights, std::int64_t p) {
 }  // namespace
 
 std::string_view to_string(Selector selector) {
-  constexpr std::string_view kNames[] = {"cv", "bic", "ebic", "fixed", "none"};
+  constexpr std::string_view kNames[] = {"cv", "bic", "ebic", "stars", "fixed", "none"};
   return kNames[static_cast<int>(selector)];
 }
 
@@ -167,6 +167,10 @@ std::vector<Selector> selectors_of(const Method& method, std::span<const Selecto
 bool needs_folds(const Method& method, std::span<const Selector> requested) {
   return has_auto_alpha(method) ||
          std::ranges::count(selectors_of(method, requested), Selector::cv) > 0;
+}
+
+bool needs_subsamples(const Method& method, std::span<const Selector> requested) {
+  return std::ranges::count(selectors_of(method, requested), Selector::stars) > 0;
 }
 
 bool is_used(const Option& option, const Method& method, std::span<const Selector> requested) {

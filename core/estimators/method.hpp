@@ -39,6 +39,7 @@ std::string path_key(const Method& method);
 std::vector<Selector> selectors_of(const Method& method, std::span<const Selector> requested);
 
 bool needs_folds(const Method& method, std::span<const Selector> requested);
+bool needs_subsamples(const Method& method, std::span<const Selector> requested);
 
 // Whether an option does anything in a fit of this method.
 bool is_used(const Option& option, const Method& method, std::span<const Selector> requested);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/estimators/registry.hpp"
+#include "core/inference/case_dropping.hpp"
 #include "core/notes/message.hpp"
 #include "core/notes/suggestion.hpp"
 
@@ -76,6 +77,17 @@ void validate(const FitOptions& options, bool covariance) {
                  " values, but one fit takes one");
   }
 
+  if (data.stability > 0 && data.stability < kDropLevels) {
+    refuse_input("stability", Mention{"stability"}, " is ", data.stability,
+                 ", but must be at least ", kDropLevels, ", one for each share of rows to drop");
+  }
+  if (data.bootstrap > 0 && method.type == "fdr") {
+    refuse_input("bootstrap",
+                 "a resample has copies of rows, which the tests of method fdr do not allow; their "
+                 "own intervals serve in place of ",
+                 Mention{"bootstrap"});
+  }
+
   if (!covariance) {
     if (data.nearest_psd && data.missing == Missing::drop &&
         data.correlation == Correlation::pearson) {
@@ -89,6 +101,10 @@ void validate(const FitOptions& options, bool covariance) {
       refuse_input(option.name, Mention{std::string(option.name)},
                    " works on rows of data, and not on a covariance matrix");
     }
+  }
+  if (needs_subsamples(method, selection.selectors)) {
+    refuse_input("select", Mention{"select", "stars"},
+                 " needs rows, and a covariance matrix has none; try ", Mention{"select", "ebic"});
   }
   if (needs_folds(method, selection.selectors)) {
     refuse_input("select", "this fit needs folds, and a covariance matrix has no rows to split; ",

@@ -7,7 +7,7 @@
 #include "core/fit/network_tests.hpp"
 #include "core/fit/review.hpp"
 #include "core/inference/sample_tests.hpp"
-#include "core/sample/folds.hpp"
+#include "core/selection/splits.hpp"
 
 namespace eagl {
 namespace {
@@ -96,10 +96,8 @@ PreparedFit prepare_fit(CleanData data, FitOptions options, const std::atomic<bo
   method =
       at_size(for_variables(method, std::ssize(data.offered), data.kept), sample.n(), sample.p());
   validate(method, sample.p());
-  if (needs_folds(method, options.selection.selectors)) {
-    const RandomStream stream(options.data.seed, "data", {sample.n()}, "folds");
-    sample.folds = assign_folds(sample, options.selection.folds, stream);
-  }
+  split_for({&method, 1}, options.selection,
+            {static_cast<std::uint64_t>(options.data.seed), "data", {sample.n()}, "folds"}, sample);
 
   note_cautions(data, options.data, stop);
   if (sample.rows.size() == 0) {

@@ -5,6 +5,10 @@
 
 #include "core/fit/arguments.hpp"
 #include "core/fit/fit.hpp"
+#include "core/fit/resampling.hpp"
+#include "core/inference/bootstrap.hpp"
+#include "core/inference/case_dropping.hpp"
+#include "core/linalg/parallel.hpp"
 #include "eagl/fit.hpp"
 
 namespace eagl {
@@ -26,6 +30,60 @@ FitOptions options_of(const Arguments& arguments, bool covariance) {
   return options;
 }
 
+// Those that fail are left empty, and counted in a note.
+std::vector<std::optional<ResampleFit>> fit_resamples(const PreparedFit& fit, Resampling kind,
+                                                      int count, Notes& notes,
+                                                      const std::atomic<bool>* stop) {
+  std::vector<std::optional<ResampleFit>> fits(count);
+  std::vector<std::string> reasons(count);
+  for_each_index(count, true, [&](std::size_t k) {
+    try {
+      fits[k] = fit_resample(fit, kind, static_cast<std::int64_t>(k) + 1, stop);
+    } catch (const std::invalid_argument& error) {
+      reasons[k] = error.what();
+    } catch (const std::runtime_error& error) {
+      reasons[k] = error.what();
+    }
+  });
+  std::erase(reasons, "");
+  if (!reasons.empty()) {
+    add_note(notes, Note::Level::warning, "failed-resamples", reasons.size(), " of the ", count,
+             " resamples of ", Mention{std::string(to_string(kind))},
+             " failed and are left out; the first because ", reasons.front());
+  }
+  return fits;
+}
+
+void add_resampling(const PreparedFit& fit, Result& result, const std::atomic<bool>* stop) {
+  const DataOptions& options = fit.options.data;
+  if (options.bootstrap > 0) {
+    const auto fits =
+        fit_resamples(fit, Resampling::bootstrap, options.bootstrap, result.notes, stop);
+    result.bootstrap =
+        summarise_bootstrap(partial_correlations(result.precision), [&](const auto& visit) {
+          for (const std::optional<ResampleFit>& one : fits) {
+            if (one) {
+              visit(one->partial_correlations);
+            }
+          }
+        });
+  }
+  if (options.stability > 0) {
+    const int size = result.precision.size;
+    CaseDropping dropping(size, partial_correlations(result.precision));
+    std::int64_t number = 0;
+    for (const std::optional<ResampleFit>& one :
+         fit_resamples(fit, Resampling::stability, options.stability, result.notes, stop)) {
+      const int level = drop_level(++number);
+      if (one) {
+        dropping.add(level, one->partial_correlations,
+                     centralities(size, one->partial_correlations, stop));
+      }
+    }
+    result.stability = dropping.coefficients();
+  }
+}
+
 Result fit_dataset(const Dataset& data, const Arguments& arguments, const std::atomic<bool>* stop) {
   const FitOptions options = options_of(arguments, data.covariance_n > 0);
   const PreparedFit prepared = prepare_fit(clean(data, options.data), options, stop);
@@ -45,6 +103,7 @@ Result fit_dataset(const Dataset& data, const Arguments& arguments, const std::a
     result.columns.push_back(prepared.data.offered[place]);
   }
   result.notes.insert(result.notes.end(), selection.notes.begin(), selection.notes.end());
+  add_resampling(prepared, result, stop);
   return result;
 }
 

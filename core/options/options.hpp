@@ -10,7 +10,7 @@
 namespace eagl {
 
 // How γ is chosen. `fixed` belongs to a method with a given γ, and `none` to one without any.
-enum class Selector { cv, bic, ebic, fixed, none };
+enum class Selector { cv, bic, ebic, stars, fixed, none };
 
 enum class Scale {
   none,         // fit S

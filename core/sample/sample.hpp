@@ -46,7 +46,8 @@ struct Sample {
   std::string grouped_by;   // the column that they come from
   bool consecutive = false;
 
-  std::shared_ptr<const Fold> whole;  // fold 0, if keep_whole_fold() found it costly
+  std::vector<std::vector<int>> subsamples;  // their rows; empty unless StARS needs them
+  std::shared_ptr<const Fold> whole;         // fold 0, if keep_whole_fold() found it costly
 
   std::int64_t n() const { return rows.size() > 0 ? rows.rows() : covariance_n; }
   Index p() const { return rows.size() > 0 ? rows.cols() : covariance.cols(); }

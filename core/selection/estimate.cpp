@@ -56,6 +56,10 @@ class ResultBuilder {
       for (std::size_t i = 0; i < point.folds.size(); ++i) {
         record_task(own, &Scan::used_folds, k, point.folds[i], static_cast<int>(i) + 1);
       }
+      for (std::size_t i = 0; i < point.subsamples.fits.size(); ++i) {
+        record_task(own, &Scan::used_subsamples, k, point.subsamples.fits[i],
+                    -static_cast<int>(i) - 1);
+      }
     }
     return std::move(result_);
   }
@@ -140,6 +144,9 @@ std::vector<MethodResult> estimate(const Sample& sample, std::span<const Method>
     }
     if (needs_folds(methods[m], options.selectors) && sample.fold_count() < 2) {
       throw std::invalid_argument(methods[m].type + " needs rows of data to cross-validate on");
+    }
+    if (needs_subsamples(methods[m], options.selectors) && sample.subsamples.empty()) {
+      throw std::invalid_argument("StARS needs rows of data to take subsamples of");
     }
     for (const Selector selector : selectors_of(methods[m], options.selectors)) {
       scans[m].emplace_back(methods[m], selector, sample, options);

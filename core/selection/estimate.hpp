@@ -16,7 +16,7 @@ namespace eagl {
 // fitted scale; the trace is against S in fold 0 and against the held-out rows otherwise. For
 // log-ratios, both leave out the direction in which the rows cannot vary.
 struct Task {
-  int fold = 0;
+  int fold = 0;  // or minus the number of a subsample
   double gamma = 0;
   double trace = 0;
   double log_det = 0;
@@ -70,7 +70,7 @@ struct MethodResult {
 std::vector<MethodResult> estimate(const Sample& sample, std::span<const Method> methods,
                                    const SelectionOptions& options);
 
-// The most memory that estimate() takes, in bytes. `folds` is 0 when none are needed.
+// The most memory that estimate() takes, in bytes. `folds` counts subsamples too, and may be 0.
 double memory_needed(const Method& method, std::int64_t n, std::int64_t p, int folds);
 
 }  // namespace eagl

@@ -43,7 +43,10 @@ double HeldOut::loss(double multiplier, double p) const {
 }
 
 FoldPaths::FoldPaths(const Sample& sample, const Method& method, const SelectionOptions& options)
-    : sample_(sample), method_(solved_as(method)), keep_path_(options.keep_path) {
+    : sample_(sample),
+      method_(solved_as(method)),
+      keep_path_(options.keep_path),
+      subsample_paths_(sample, method_, options.stop) {
   for (int fold = 0; fold <= sample.fold_count(); ++fold) {
     if (fold == 0 || sample.p() <= kLargestSideBySide) {
       workspaces_.emplace_back().stop = options.stop;
@@ -120,6 +123,10 @@ void FoldPaths::solve_folds(int k) {
       absorb(fit, v == chosen ? PointFit() : fold[v]);
     }
   }
+}
+
+void FoldPaths::solve_subsamples(int k) {
+  points_[k].subsamples = subsample_paths_.advance(lambdas_[k], points_[k].variant);
 }
 
 void FoldPaths::solve_whole(int k) {

@@ -9,6 +9,7 @@
 #include "core/estimators/path.hpp"
 #include "core/selection/estimate.hpp"
 #include "core/selection/stopping_rule.hpp"
+#include "core/selection/subsample_paths.hpp"
 
 namespace eagl {
 
@@ -35,7 +36,8 @@ class FoldPaths {
   struct Point {
     std::vector<PointFit> folds;  // from fold 1; empty until solved
     HeldOut held_out;
-    int variant = 0;  // the best in cross-validation
+    int variant = 0;                   // the best in cross-validation
+    SubsamplePaths::Point subsamples;  // without fits until solved
     PointFit whole;
     std::shared_ptr<const SparseSymmetric> precision;  // the whole sample's, while it is needed
   };
@@ -50,6 +52,7 @@ class FoldPaths {
 
   // Calls must go down the grid one point at a time.
   void solve_folds(int k);
+  void solve_subsamples(int k);  // after the folds, if those choose a variant
 
   // If the path warm starts, this solves the points before k too, and k must never decrease.
   void solve_whole(int k);
@@ -71,6 +74,7 @@ class FoldPaths {
   const bool keep_path_;
   std::deque<Workspace> workspaces_;
   std::deque<FoldPath> paths_;  // by fold
+  SubsamplePaths subsample_paths_;
   std::vector<double> lambdas_;
   std::vector<Point> points_;
   std::vector<StoppingRule> variant_rules_;

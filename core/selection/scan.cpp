@@ -31,6 +31,13 @@ Tuning tuning_at(const Method& method, const FoldPaths& paths, int k, double p) 
 
 namespace {
 
+constexpr double kMostInstability = 0.1;
+
+// A path ends where it has no estimate: beyond that the penalty is only weaker.
+bool ended(const PointFit& fit) {
+  return fit.status == Status::diverged || std::isinf(fit.kkt);
+}
+
 // A user's grid is tried whole, unless they ask otherwise.
 int patience_of(const Method& method, Selector selector, const SelectionOptions& options) {
   if (options.patience > 0) {
@@ -66,12 +73,13 @@ void Scan::step(FoldPaths& paths, int k) {
   const FoldPaths::Point& point = paths[k];
   const Tuning tuning = tuning_at(method_, paths, k, p_);
 
-  // A path ends where it has no estimate: beyond that the penalty is only weaker.
-  const auto ended = [](const PointFit& fit) {
-    return fit.status == Status::diverged || std::isinf(fit.kkt);
-  };
   if (uses_folds_ && std::any_of(point.folds.begin(), point.folds.end(), ended)) {
     live_ = false;
+    return;
+  }
+
+  if (selector_ == Selector::stars) {
+    step_while_stable(paths, k, tuning.gamma);
     return;
   }
 
@@ -102,6 +110,29 @@ void Scan::step(FoldPaths& paths, int k) {
     turn_start_ = paths.lambda(k);
   } else if (paths.lambda(k) * StoppingRule::default_span(selector_) <= turn_start_) {
     turned_from_ = best_;
+  }
+}
+
+// StARS selects the last point before the instability reaches its bound, or else the first.
+void Scan::step_while_stable(FoldPaths& paths, int k, double gamma) {
+  const FoldPaths::Point& point = paths[k];
+  if (point.subsamples.fits.empty()) {
+    paths.solve_subsamples(k);
+  }
+  live_ = std::none_of(point.subsamples.fits.begin(), point.subsamples.fits.end(), ended);
+  if (!live_) {
+    return;
+  }
+  curve_.push_back({gamma, point.subsamples.instability});
+  live_ = point.subsamples.instability < kMostInstability;
+  if (live_ || k == 0) {
+    paths.solve_whole(k);
+    last_whole_ = k;
+    if (ended(point.whole)) {
+      live_ = false;
+    } else {
+      best_ = {k, point.precision};
+    }
   }
 }
 
@@ -144,7 +175,8 @@ Notes Scan::notes(const FoldPaths& paths) const {
   if (unbounded_ && turned_from_.point < 0) {
     add_note(notes, Note::Level::warning, "unbounded", why_unbounded,
              ", and found no minimum before that; try larger ones, or ", Mention{"select", "cv"});
-  } else if (!method_.grid.empty() && std::ssize(curve_) < paths.size()) {
+  } else if (!method_.grid.empty() && selector_ != Selector::stars &&
+             std::ssize(curve_) < paths.size()) {
     add_note(notes, Note::Level::warning, "short-grid", "only the largest ", curve_.size(),
              " of the grid's ", paths.size(), " gammas were considered, down to ",
              number_text(curve_.back().gamma, 4), ": ",
@@ -172,6 +204,9 @@ Selection Scan::selection(const FoldPaths& paths) const {
   for (int k = 0; k <= last_; ++k) {
     if (used_folds(k)) {
       std::for_each(paths[k].folds.begin(), paths[k].folds.end(), account);
+    }
+    if (used_subsamples(k)) {
+      std::for_each(paths[k].subsamples.fits.begin(), paths[k].subsamples.fits.end(), account);
     }
     if (used_whole(k)) {
       account(paths[k].whole);

@@ -34,6 +34,7 @@ class Scan {
 
   // The solves that the selection rests on.
   bool used_folds(int k) const { return uses_folds_ && k <= last_; }
+  bool used_subsamples(int k) const { return selector_ == Selector::stars && k <= last_; }
   bool used_whole(int k) const;
 
   // The timings are left at zero, and the estimate is the path's own.
@@ -46,6 +47,7 @@ class Scan {
     std::shared_ptr<const SparseSymmetric> precision;
   };
 
+  void step_while_stable(FoldPaths& paths, int k, double gamma);
   bool falls_without_bound(const FoldPaths& paths) const;
   Notes notes(const FoldPaths& paths) const;
   double information_criterion(const PointFit& fit, double multiplier) const;

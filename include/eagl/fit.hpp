@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "eagl/notes.hpp"
+#include "eagl/resampling.hpp"
 #include "eagl/sparse.hpp"
 #include "eagl/tests.hpp"
 
@@ -64,6 +65,10 @@ struct Result {
   double kkt = 0;  // the certificate, on the scale that was fitted
   std::optional<NetworkTests> tests;
   std::vector<Note> notes;
+
+  // Empty unless the options of these names ask for them. A note counts any resamples that fail.
+  std::vector<BootstrappedPair> bootstrap;
+  std::vector<Stability> stability;
 };
 
 // Once `*stop` is true, which any thread or signal handler may set, they soon throw Interrupted.

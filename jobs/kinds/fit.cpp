@@ -1,12 +1,16 @@
-// A study of kind "fit": one table, one method and one replication.
+// A study of kind "fit": one table and one method. Its first setting is the table itself, and
+// each kind of resampling is another, whose replications are the resamples.
 #include "core/fit/fit.hpp"
 
 #include <algorithm>
 
 #include "core/fit/arguments.hpp"
+#include "core/fit/resampling.hpp"
+#include "core/inference/case_dropping.hpp"
 #include "core/inference/sample_tests.hpp"
 #include "io/groups.hpp"
 #include "jobs/kinds/study_job.hpp"
+#include "jobs/outcomes.hpp"
 #include "jobs/study/data_set.hpp"
 
 namespace eagl::jobs {
@@ -58,6 +62,28 @@ class FitTrial final : public Trial {
   std::optional<NetworkTests> tests_;
 };
 
+// A resample keeps its edges and, for case dropping, its centralities, but not its solves.
+Tables resample_tables(const PreparedFit& fit, Resampling kind, std::int64_t number,
+                       const std::atomic<bool>& stop) {
+  ResampleFit found = fit_resample(fit, kind, number, &stop);
+  const SparseSymmetric edges{static_cast<int>(fit.data.sample.p()),
+                              std::move(found.partial_correlations)};
+  const std::string group(to_string(kind));
+  Tables tables;
+  append(tables[group + "/index"], "rows", found.rows);
+  append(tables[group + "/index"], "gamma", found.gamma);
+  append_matrix(tables, group, edges);
+
+  if (kind == Resampling::stability) {
+    const Centralities nodes = centralities(edges.size, edges.entries, &stop);
+    append(tables["stability_nodes/index"], "count", edges.size);
+    for (const auto& [name, values] : kNodeStatistics) {
+      tables["stability_nodes/entries"].emplace_back(name, nodes.*values);
+    }
+  }
+  return tables;
+}
+
 class FitJob final : public StudyJob {
  public:
   FitJob(Study study, const std::vector<std::string>& models) : StudyJob(std::move(study)) {
@@ -77,6 +103,20 @@ class FitJob final : public StudyJob {
     fit_ = prepare_fit(std::move(data.clean), std::move(options), nullptr);
     describe_data(fit_.data, data.source);
     define_fit();
+    add_resampling(Resampling::bootstrap, fit_.options.data.bootstrap);
+    add_resampling(Resampling::stability, fit_.options.data.stability);
+  }
+
+  std::vector<Outcome> run(const Batch& batch, const std::atomic<bool>& stop) const override {
+    if (batch.setting == 0) {
+      return StudyJob::run(batch, stop);
+    }
+    return outcomes_of(batch.methods, [&](const std::vector<std::string>& methods) {
+      std::vector<Outcome> outcomes(1, {.method = methods.front()});
+      outcomes[0].tables =
+          resample_tables(fit_, resamplings_.at(batch.setting - 1), batch.replication, stop);
+      return outcomes;
+    });
   }
 
   std::vector<std::string> input_files() const override {
@@ -140,8 +180,17 @@ class FitJob final : public StudyJob {
     }
     definitions_["method." + plan().methods.front() + ".fdr"] =
         number_text(fdr_level(fit_.options.method));
-    if (sample.folds.empty()) {
+    if (sample.folds.empty() && sample.subsamples.empty()) {
       definitions_.erase("seed");
+    }
+  }
+
+  void add_resampling(Resampling kind, int count) {
+    if (count > 0) {
+      const std::string model(to_string(kind));
+      add_setting(model, count);
+      resamplings_.push_back(kind);
+      definitions_["model." + model + ".seed"] = std::to_string(fit_.options.data.seed);
     }
   }
 
@@ -151,6 +200,7 @@ class FitJob final : public StudyJob {
   }
 
   PreparedFit fit_;
+  std::vector<Resampling> resamplings_;  // by setting, from the second
   std::string groups_file_;
   std::vector<std::string> groups_;
 };

@@ -77,6 +77,11 @@ void StudyJob::make_plan(std::vector<Setting> settings, std::int64_t replication
   require_memory(most.first, most.second);
 }
 
+void StudyJob::add_setting(const std::string& model, std::int64_t replications) {
+  plan_.settings.push_back({model, plan_.settings.front().n, plan_.settings.front().p});
+  plan_.replications.push_back(replications);
+}
+
 void StudyJob::check(const Setting& setting) const {
   const SelectionOptions& selection = study_.options.selection;
   for (const StudyMethod& method : study_.methods) {

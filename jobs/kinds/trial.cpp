@@ -1,18 +1,11 @@
 #include "jobs/kinds/trial.hpp"
 
-#include <algorithm>
-
-#include "core/sample/folds.hpp"
+#include "core/selection/splits.hpp"
 
 namespace eagl::jobs {
 
 void SampleTrial::prepare(std::span<const Method> methods, const SelectionOptions& selection) {
-  const auto folded = [&](const Method& method) {
-    return needs_folds(method, selection.selectors);
-  };
-  if (std::ranges::any_of(methods, folded)) {
-    sample.folds = assign_folds(sample, selection.folds, fold_stream_);
-  }
+  split_for(methods, selection, fold_stream_, sample);
   keep_whole_fold(sample, selection.stop);
 }
 

@@ -198,3 +198,16 @@ def test_a_bad_submission_writes_nothing(tmp_path, options, settings, words):
     done = run_eagl("submit", "quick", "--out", tmp_path / "out", "--dry-run", *options,
                     *profile(tmp_path, settings), status=2)
     assert words in done.stderr and not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("size", [["--nodes", 2], ["--array", 2]])
+def test_a_submitted_fit_writes_the_files_of_a_local_one(slurm, tmp_path, size):
+    data = tmp_path / "data.csv"
+    data.write_bytes((ROOT / "tests/inputs/clean.csv").read_bytes())
+    options = [data, "--ignore", "pain", "--bootstrap", 200, "--stability", 20]
+    run_eagl("fit", *options, "--out", tmp_path / "local")
+    jobs = slurm.submit("fit", *options, "--out", tmp_path / "queued", *size)
+    data.unlink()
+    assert slurm.await_end(jobs[-1]) == 0
+    for name in ["precision.csv", "tests.csv", "bootstrap.csv", "stability.csv"]:
+        assert (tmp_path / "queued" / name).read_text() == (tmp_path / "local" / name).read_text()

@@ -98,6 +98,7 @@ TEST_CASE("no two options share a name, and each names only methods or traits th
 std::string other_value(const Option& option) {
   const std::map<std::string_view, std::string> special = {
       {"a", "5"},
+      {"stability", "10"},
       {"ignore", "'b'"},
       {"columns", "['a', 'b']"},
       {"adjust", "'b'"},

@@ -1,0 +1,24 @@
+#include "core/selection/splits.hpp"
+
+#include <algorithm>
+
+#include "core/sample/folds.hpp"
+#include "core/sample/resamples.hpp"
+
+namespace eagl {
+
+void split_for(std::span<const Method> methods, const SelectionOptions& options,
+               const RandomStream& stream, Sample& sample) {
+  const auto any = [&](const auto& needs) {
+    return std::any_of(methods.begin(), methods.end(),
+                       [&](const Method& method) { return needs(method, options.selectors); });
+  };
+  if (any(needs_folds)) {
+    sample.folds = assign_folds(sample, options.folds, stream);
+  }
+  if (any(needs_subsamples)) {
+    sample.subsamples = stars_subsamples(sample, {RandomStream(stream).bits(), "", {}, "stars"});
+  }
+}
+
+}  // namespace eagl
