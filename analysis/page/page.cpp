@@ -59,8 +59,8 @@ std::string failures_html(const Results& results) {
 std::string state_html(const Results& results) {
   std::string html;
   for (const StoredNote& note : results.notes("notes", "caution")) {
-    html +=
-        fmt::format("<p><b>Caution</b> [{}] {}.</p>", escape_xml(note.code), escape_xml(note.text));
+    html += fmt::format("<p><b>Caution</b> [{}] {}{}</p>", escape_xml(note.code),
+                        escape_xml(note.text), note.text.ends_with('.') ? "" : ".");
   }
   if (const std::vector<std::string> warnings = results.warnings(); !warnings.empty()) {
     html += fmt::format("<p><b>Warning.</b> {}</p>{}", escape_xml(joined(warnings, " ")),

@@ -30,9 +30,25 @@ struct Moments {
   double deviation = 0;     // about the class means, with the count as divisor
 };
 
-// Of the values in `rows` that are not NaN.
+// A sum is vectorised, and a search is not.
+bool has_gaps(const Matrix& values) {
+  return std::isnan(values.cwiseAbs().sum());
+}
+
+// Of the values in `rows`, which rise, that are not NaN.
 Moments moments_of(const Vector& values, std::span<const int> rows, std::span<const int> classes,
                    int class_count) {
+  if (class_count == 1) {
+    const double origin = values[rows.front()];
+    const Eigen::ArrayXd shifted = std::ssize(rows) == values.size()
+                                       ? Eigen::ArrayXd(values.array() - origin)
+                                       : Eigen::ArrayXd(values(rows).array() - origin);
+    if (const double shift = shifted.mean(); !std::isnan(shift)) {
+      return {{{origin, shift, static_cast<int>(rows.size())}},
+              std::sqrt((shifted - shift).square().mean())};
+    }
+  }
+
   Moments moments{std::vector<Mean>(class_count)};
   int count = 0;
   for (const int row : rows) {
@@ -62,10 +78,8 @@ Moments moments_of(const Vector& values, std::span<const int> rows, std::span<co
 
 // A power of two near the largest value. Dividing by it is exact, and keeps squares in range.
 double unit_of(const Matrix& rows, Index column) {
-  double largest = 0x1p-1000;
-  for (const double value : rows.col(column)) {
-    largest = std::max(largest, std::abs(value));
-  }
+  const double largest =
+      std::max(0x1p-1000, rows.col(column).cwiseAbs().maxCoeff<Eigen::PropagateNumbers>());
   return std::ldexp(1.0, std::ilogb(largest));
 }
 
@@ -135,8 +149,13 @@ Vector centre_and_scale(const Sample& sample, const Matrix& rows, std::span<cons
         out(i, j) = moments.means[classes[places[i]]].centre(values(places[i])) * factor;
       }
     };
-    fill(training, fold.training);
-    fill(held_out, fold.held_out);
+    if (held_out.empty() && class_count == 1) {
+      const Mean& mean = moments.means.front();
+      fold.training.col(j) = (values.array() - mean.origin - mean.shift) * factor;
+    } else {
+      fill(training, fold.training);
+      fill(held_out, fold.held_out);
+    }
   }
   return stand_ins;
 }
@@ -159,7 +178,7 @@ std::vector<int> Sample::all_rows() const {
 
 // A row with m values is shared by m (m - 1) ordered pairs.
 double Sample::rows_per_pair() const {
-  if (p() < 2 || !rows.hasNaN()) {
+  if (p() < 2 || !has_gaps(rows)) {
     return static_cast<double>(n());
   }
   const Eigen::ArrayXd values = (!rows.array().isNaN()).cast<double>().rowwise().sum();
@@ -219,7 +238,7 @@ Fold make_fold(const Sample& sample, int number, const std::atomic<bool>* stop) 
     return fold;
   }
 
-  if (fold.training.hasNaN()) {
+  if (has_gaps(fold.training)) {
     use_pairwise_moments(stand_ins, fold, stop);
   } else if (stand_ins.any()) {
     cross_product(fold.training, 1.0 / fold.training.rows(), fold.given);
@@ -227,7 +246,7 @@ Fold make_fold(const Sample& sample, int number, const std::atomic<bool>* stop) 
     fold.training = Matrix();
   }
 
-  if (fold.held_out.hasNaN()) {
+  if (has_gaps(fold.held_out)) {
     close_held_out_gaps(fold);
   } else if (number != 0) {
     fold.held_out /= std::sqrt(static_cast<double>(fold.held_out.rows()));
@@ -236,7 +255,7 @@ Fold make_fold(const Sample& sample, int number, const std::atomic<bool>* stop) 
 }
 
 void keep_whole_fold(Sample& sample, const std::atomic<bool>* stop) {
-  if (sample.correlation != Correlation::pearson || sample.rows.hasNaN()) {
+  if (sample.correlation != Correlation::pearson || has_gaps(sample.rows)) {
     sample.whole = std::make_shared<const Fold>(make_fold(sample, 0, stop));
   }
 }
@@ -250,7 +269,7 @@ void compute_covariance(const Fold& fold, Matrix& covariance) {
 }
 
 bool lacks_rank(const Sample& sample) {
-  const bool plain = sample.correlation == Correlation::pearson && !sample.rows.hasNaN();
+  const bool plain = sample.correlation == Correlation::pearson && !has_gaps(sample.rows);
   if (sample.rows.size() > 0 && plain && sample.n() <= sample.dimension()) {
     return true;
   }

@@ -20,7 +20,8 @@ def test_the_commands_run(page, tmp_path):
     # The scripts build the checkout, and this test is run by one of them.
     lines = [line for line in "".join(blocks).splitlines() if not line.startswith("scripts/")]
     assert any("eagl " in line for line in lines)
-    (tmp_path / "tests").symlink_to(ROOT / "tests")
+    for folder in ["tests", "examples"]:
+        (tmp_path / folder).symlink_to(ROOT / folder)
     (tmp_path / "build").symlink_to(BUILD)
 
     path = f"{BUILD / 'bin'}{os.pathsep}{os.environ['PATH']}"

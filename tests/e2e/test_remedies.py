@@ -44,6 +44,20 @@ def test_a_transform_is_that_of_pandas(tmp_path, transform, data, by_hand, missi
                  Fit(tmp_path, by_hand(data), options))
 
 
+@pytest.mark.parametrize("select, most_edges", [("cv", 435 / 2), ("ebic", 2 * 29)])
+def test_log_ratios_of_counts_find_the_true_edges_whatever_the_depth(tmp_path, select, most_edges):
+    rng = np.random.default_rng(1)
+    signs = np.resize([1, 1, -1, -1], 30)
+    shares = np.exp(chain_rows(300, 30, 1, strength=0.35).to_numpy() * signs + rng.normal(size=30))
+    counts = named(np.array([rng.multinomial(int(10 ** rng.uniform(3.5, 5.5)), row / row.sum())
+                             for row in shares]))
+    raw = Fit(tmp_path, counts, "--select " + select)
+    assert "counts" in raw.cautions and len(chain_edges(30) & set(raw.edges)) < 24
+
+    edges = set(Fit(tmp_path, counts, "--transform clr --select " + select).edges)
+    assert chain_edges(30) <= edges and len(edges) < most_edges
+
+
 def test_changes_are_taken_within_each_group(tmp_path):
     data = DATA.assign(firm=np.tile(list("abcdef"), 20))
     same_network(Fit(tmp_path, data, FIXED + "--transform difference --fold-by firm"),
