@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -32,6 +33,10 @@ struct Plan {
   // Every name in the study, before --models and --methods. They order the rows of results.h5.
   std::vector<std::string> model_order;
   std::vector<std::string> method_order;
+
+  // A setting that does part of the work of setting 0, which therefore waits for it if it can.
+  // Only a plan of one method has one.
+  std::optional<std::size_t> first_stage;
 };
 
 // All folds and all γ of one family's path on one replication: the unit that a worker is given.
@@ -39,6 +44,9 @@ struct Batch {
   std::size_t setting = 0;           // index into Plan::settings
   std::int64_t replication = 1;      // from 1
   std::vector<std::string> methods;  // any of one family's
+
+  // In setting 0, whichever outcomes of the first stage are stored. They change no result.
+  std::vector<Tables> inputs;
 };
 
 // What one method gave on one replication: the unit that is stored, skipped on resuming, or failed.

@@ -1,6 +1,9 @@
 #include "runner/backlog.hpp"
 
 #include <fmt/format.h>
+#include <spdlog/spdlog.h>
+
+#include "store/codec.hpp"
 
 namespace eagl::runner {
 
@@ -32,9 +35,38 @@ std::vector<Group> Backlog::groups() const {
   return groups;
 }
 
+void Backlog::wait_for_first_stage() {
+  const std::optional<std::size_t> stage = job_.plan().first_stage;
+  for (std::int64_t k = 1; stage && k <= job_.plan().replications[*stage]; ++k) {
+    waiting_ = waiting_ || !missing({*stage * methods_.size(), k}).empty();
+  }
+}
+
+Strings Backlog::inputs() const {
+  Strings inputs;
+  const std::optional<std::size_t> stage = job_.plan().first_stage;
+  if (!stage || missing({0, 1}).empty()) {
+    return inputs;
+  }
+  for (std::int64_t k = 1; k <= job_.plan().replications[*stage]; ++k) {
+    const store::Entry* entry = find(*stage * methods_.size(), k, 0);
+    if (entry == nullptr || entry->threw) {
+      continue;
+    }
+    try {
+      const store::Archive shard(catalog_.shards[entry->shard].file);
+      inputs.push_back(store::encode(shard.record(entry->offset, entry->size)));
+    } catch (const std::runtime_error& error) {
+      spdlog::debug("{} is computed again: {}", task_name(catalog_, entry->key), error.what());
+    }
+  }
+  return inputs;
+}
+
 std::vector<std::int64_t> Backlog::missing(const Ticket& ticket) const {
   std::vector<std::int64_t> methods;
-  if (in_shard(ticket.group / methods_.size(), ticket.replication)) {
+  if (!(waiting_ && ticket.group < methods_.size()) &&
+      in_shard(ticket.group / methods_.size(), ticket.replication)) {
     for (std::size_t method = 0; method < methods_[ticket.group % methods_.size()].size();
          ++method) {
       if (find(ticket.group, ticket.replication, method) == nullptr) {

@@ -22,6 +22,13 @@ class Backlog {
 
   std::vector<Group> groups() const;
 
+  // Leaves setting 0 out of missing() if its first stage has work left.
+  void wait_for_first_stage();
+
+  // The encoded outcomes of the first stage, if setting 0 is to be computed now. One that cannot be
+  // read is left out.
+  Strings inputs() const;
+
   // The methods that the batch has yet to compute, as indices into its family.
   std::vector<std::int64_t> missing(const Ticket& ticket) const;
 
@@ -40,6 +47,7 @@ class Backlog {
   const store::Catalog& catalog_;
   Shard shard_;
   std::string token_;
+  bool waiting_ = false;
   std::vector<std::int64_t> units_before_;                          // by setting
   std::vector<std::optional<std::uint32_t>> settings_;              // in the catalog
   std::vector<std::vector<std::optional<std::uint32_t>>> methods_;  // likewise, by family

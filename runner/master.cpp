@@ -75,12 +75,17 @@ void Master::start(const Options& options, const std::string& token) {
 }
 
 std::int64_t Master::compute(const Backlog& backlog, store::Claim& claim) {
+  const Strings inputs = backlog.inputs();
   Scheduler scheduler(
       backlog.groups(), [&](const Ticket& ticket) { return !backlog.missing(ticket).empty(); },
       capacities_);
   const auto send = [&](int rank, const std::vector<Ticket>& tickets) {
     if (!tickets.empty()) {
-      transport_.send(rank, work_message(backlog, tickets));
+      Message work = work_message(backlog, tickets);
+      if (std::ranges::count(tickets, 0U, &Ticket::group) > 0) {
+        work.texts = inputs;
+      }
+      transport_.send(rank, std::move(work));
     }
   };
   const auto hands = scheduler.start();

@@ -21,8 +21,9 @@ constexpr std::int64_t kMostShards = 1'000'000;
 constexpr double kLongestCheckpoint = 86'400;
 constexpr std::size_t kFailuresShown = 5;
 
-// Each round but the last ends with work that turns out to be damaged or missing.
-constexpr int kMostRounds = 4;
+// Each round but the last ends with a first stage, or with work that turns out to be damaged or
+// missing.
+constexpr int kMostRounds = 5;
 
 void report_start(const Backlog::Tally& tally, const Master& master) {
   const std::int64_t stored = tally.planned - tally.missing;
@@ -45,7 +46,10 @@ std::optional<std::int64_t> complete(const jobs::Job& job, Master& master, store
 
   for (int round = 0; round < kMostRounds; ++round, options.overwrite = false) {
     store::Catalog catalog = admit(job, options, claim.token());
-    const Backlog backlog(job, catalog, shard, claim.token());
+    Backlog backlog(job, catalog, shard, claim.token());
+    if (!options.shard) {
+      backlog.wait_for_first_stage();  // a shard cannot wait for the others
+    }
     Backlog::Tally tally = backlog.tally();
     if (round == 0) {
       report_start(tally, master);

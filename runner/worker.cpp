@@ -11,6 +11,7 @@
 #include "runner/resources.hpp"
 #include "runner/signals.hpp"
 #include "store/claim.hpp"
+#include "store/codec.hpp"
 
 namespace eagl::runner {
 namespace {
@@ -132,6 +133,9 @@ void Worker::enqueue(const Message& message) {
     jobs::Batch batch{.setting = group / families.size(), .replication = *next++};
     for (std::int64_t left = *next++; left > 0; --left) {
       batch.methods.push_back(families[family][*next++]);
+    }
+    if (group == 0) {
+      std::ranges::transform(message.texts, std::back_inserter(batch.inputs), store::decode);
     }
     const double memory_bytes = job_->cost(batch.setting, family).memory_bytes;
     pool_->add(group, std::move(batch), memory_bytes);

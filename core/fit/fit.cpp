@@ -120,12 +120,14 @@ PreparedFit prepare_fit(CleanData data, FitOptions options, const std::atomic<bo
   return {std::move(data), std::move(options)};
 }
 
-FinishedFit finish_fit(const PreparedFit& fit, const std::atomic<bool>* stop) {
+FinishedFit finish_fit(const PreparedFit& fit, const std::atomic<bool>* stop,
+                       std::span<const SubsampleGraphs> known) {
   const Method& method = fit.options.method;
   SelectionOptions selection = fit.options.selection;
   selection.stop = stop;
 
-  FinishedFit finished{std::move(estimate(fit.data.sample, {&method, 1}, selection).front())};
+  FinishedFit finished{
+      std::move(estimate(fit.data.sample, {&method, 1}, selection, known).front())};
   note_estimate(method, finished.result.selections.front());
   finished.tests = test_network(fit, finished.result.selections.front(), stop);
   return finished;

@@ -26,6 +26,8 @@ struct FinishedFit {
 // Makes every check that needs no solve.
 PreparedFit prepare_fit(CleanData data, FitOptions options, const std::atomic<bool>* stop);
 
-FinishedFit finish_fit(const PreparedFit& fit, const std::atomic<bool>* stop);
+// `known` is as for estimate().
+FinishedFit finish_fit(const PreparedFit& fit, const std::atomic<bool>* stop,
+                       std::span<const SubsampleGraphs> known = {});
 
 }  // namespace eagl

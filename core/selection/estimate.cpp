@@ -136,7 +136,8 @@ std::string_view to_string(GridEnd end) {
 }
 
 std::vector<MethodResult> estimate(const Sample& sample, std::span<const Method> methods,
-                                   const SelectionOptions& options) {
+                                   const SelectionOptions& options,
+                                   std::span<const SubsampleGraphs> known) {
   Scans scans(methods.size());
   for (std::size_t m = 0; m < methods.size(); ++m) {
     if (path_key(methods[m]) != path_key(methods[0])) {
@@ -153,7 +154,7 @@ std::vector<MethodResult> estimate(const Sample& sample, std::span<const Method>
     }
   }
 
-  FoldPaths paths(sample, methods[0], options);
+  FoldPaths paths(sample, methods[0], options, known);
   run_scans(scans, paths);
 
   std::vector<MethodResult> results;

@@ -8,6 +8,7 @@
 #include "core/linalg/sparse_symmetric.hpp"
 #include "core/notes/message.hpp"
 #include "core/sample/sample.hpp"
+#include "core/selection/subsample_paths.hpp"
 #include "core/solver/status.hpp"
 
 namespace eagl {
@@ -67,8 +68,10 @@ struct MethodResult {
 // Selects γ and estimates the precision matrix for methods that have one path_key(). A method's
 // result does not depend on the other methods or on the number of threads, timings aside.
 // Throws std::invalid_argument for a problem without a solution, such as γ = 0 with singular S.
+// `known` holds any graphs of StARS that solve_subsample_pair() has found already.
 std::vector<MethodResult> estimate(const Sample& sample, std::span<const Method> methods,
-                                   const SelectionOptions& options);
+                                   const SelectionOptions& options,
+                                   std::span<const SubsampleGraphs> known = {});
 
 // The most memory that estimate() takes, in bytes. `folds` counts subsamples too, and may be 0.
 double memory_needed(const Method& method, std::int64_t n, std::int64_t p, int folds);

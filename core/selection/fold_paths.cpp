@@ -42,11 +42,12 @@ double HeldOut::loss(double multiplier, double p) const {
   return std::isnan(value) ? std::numeric_limits<double>::infinity() : value;
 }
 
-FoldPaths::FoldPaths(const Sample& sample, const Method& method, const SelectionOptions& options)
+FoldPaths::FoldPaths(const Sample& sample, const Method& method, const SelectionOptions& options,
+                     std::span<const SubsampleGraphs> known)
     : sample_(sample),
       method_(solved_as(method)),
       keep_path_(options.keep_path),
-      subsample_paths_(sample, method_, options.stop) {
+      subsample_paths_(sample, sample.subsamples, method_, known, options.stop) {
   for (int fold = 0; fold <= sample.fold_count(); ++fold) {
     if (fold == 0 || sample.p() <= kLargestSideBySide) {
       workspaces_.emplace_back().stop = options.stop;
@@ -126,7 +127,8 @@ void FoldPaths::solve_folds(int k) {
 }
 
 void FoldPaths::solve_subsamples(int k) {
-  points_[k].subsamples = subsample_paths_.advance(lambdas_[k], points_[k].variant);
+  points_[k].subsamples =
+      subsample_paths_.advance(std::span(lambdas_).first(k + 1), points_[k].variant);
 }
 
 void FoldPaths::solve_whole(int k) {

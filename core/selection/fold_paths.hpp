@@ -42,9 +42,11 @@ class FoldPaths {
     std::shared_ptr<const SparseSymmetric> precision;  // the whole sample's, while it is needed
   };
 
-  FoldPaths(const Sample& sample, const Method& method, const SelectionOptions& options);
+  FoldPaths(const Sample& sample, const Method& method, const SelectionOptions& options,
+            std::span<const SubsampleGraphs> known = {});
 
   int size() const { return static_cast<int>(lambdas_.size()); }
+  const std::vector<double>& lambdas() const { return lambdas_; }
   double lambda(int k) const { return lambdas_[k]; }
   const Point& operator[](int k) const { return points_[k]; }
   const Vector& deviations() const { return paths_[0].moments->fold().deviations; }

@@ -31,8 +31,6 @@ Tuning tuning_at(const Method& method, const FoldPaths& paths, int k, double p) 
 
 namespace {
 
-constexpr double kMostInstability = 0.1;
-
 // A path ends where it has no estimate: beyond that the penalty is only weaker.
 bool ended(const PointFit& fit) {
   return fit.status == Status::diverged || std::isinf(fit.kkt);

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <cstdint>
 #include <deque>
 #include <memory>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "core/estimators/fold_moments.hpp"
@@ -10,7 +12,19 @@
 
 namespace eagl {
 
-// A method's paths on a sample's subsamples, for StARS (Liu, Roeder and Wasserman 2010).
+// StARS (Liu, Roeder and Wasserman 2010) goes down the grid until the instability reaches this.
+constexpr double kMostInstability = 0.1;
+
+// What one subsample gives at one point of the grid.
+struct SubsampleGraph {
+  PointFit fit;
+  std::vector<std::int64_t> edges;  // column × p + row
+};
+
+// A subsample's graphs from the top of the grid down, as far as they are known.
+using SubsampleGraphs = std::vector<SubsampleGraph>;
+
+// A method's paths on some of a sample's subsamples.
 class SubsamplePaths {
  public:
   struct Point {
@@ -20,22 +34,38 @@ class SubsamplePaths {
     double instability = 0;
   };
 
-  SubsamplePaths(const Sample& sample, Method method, const std::atomic<bool>* stop);
+  // `known` is by subsample, and may be short or empty. It saves solves, and changes no result.
+  SubsamplePaths(const Sample& sample, std::span<const std::vector<int>> subsamples, Method method,
+                 std::span<const SubsampleGraphs> known, const std::atomic<bool>* stop);
 
-  // λ must fall from call to call.
-  Point advance(double lambda, int variant);
+  // Moves to the last of `lambdas`, which is the grid so far and grows by one with each call.
+  Point advance(std::span<const double> lambdas, int variant);
+
+  const SubsampleGraph& latest(std::size_t subsample) const { return paths_[subsample].latest; }
 
  private:
   struct SubsamplePath {
     Sample sample;
     std::optional<FoldMoments> moments;
     std::unique_ptr<Path> path;
+    std::size_t solved = 0;  // points
+    SubsampleGraph latest;
   };
 
+  void solve(std::size_t subsample, std::span<const double> lambdas, int variant);
+
   const Sample& sample_;
+  std::span<const std::vector<int>> subsamples_;
   const Method method_;
+  std::span<const SubsampleGraphs> known_;
   std::deque<Workspace> workspaces_;  // one each, or one for all
   std::deque<SubsamplePath> paths_;
 };
+
+// The graphs of subsamples 2 k and 2 k + 1, solved apart from the others. Two subsamples estimate
+// the instability of all, and so how far down the grid StARS will go; this goes a little further.
+// The method must have no variants, which depend on the folds.
+std::vector<SubsampleGraphs> solve_subsample_pair(const Sample& sample, const Method& method,
+                                                  const SelectionOptions& options, int k);
 
 }  // namespace eagl

@@ -4,11 +4,12 @@
 
 #include <algorithm>
 
+#include "core/estimators/registry.hpp"
 #include "core/fit/arguments.hpp"
-#include "core/fit/resampling.hpp"
-#include "core/inference/case_dropping.hpp"
 #include "core/inference/sample_tests.hpp"
+#include "core/sample/resamples.hpp"
 #include "io/groups.hpp"
+#include "jobs/kinds/resample_tables.hpp"
 #include "jobs/kinds/study_job.hpp"
 #include "jobs/outcomes.hpp"
 #include "jobs/study/data_set.hpp"
@@ -25,7 +26,8 @@ class FitTrial final : public Trial {
 
   std::vector<MethodResult> run(std::span<const Method> /*methods*/,
                                 const SelectionOptions& selection) override {
-    FinishedFit finished = finish_fit(fit_, selection.stop);
+    FinishedFit finished =
+        finish_fit(fit_, selection.stop, stars_graphs(inputs, fit_.data.sample.p()));
     tests_ = std::move(finished.tests);
     std::vector<MethodResult> results;
     results.push_back(std::move(finished.result));
@@ -62,28 +64,6 @@ class FitTrial final : public Trial {
   std::optional<NetworkTests> tests_;
 };
 
-// A resample keeps its edges and, for case dropping, its centralities, but not its solves.
-Tables resample_tables(const PreparedFit& fit, Resampling kind, std::int64_t number,
-                       const std::atomic<bool>& stop) {
-  ResampleFit found = fit_resample(fit, kind, number, &stop);
-  const SparseSymmetric edges{static_cast<int>(fit.data.sample.p()),
-                              std::move(found.partial_correlations)};
-  const std::string group(to_string(kind));
-  Tables tables;
-  append(tables[group + "/index"], "rows", found.rows);
-  append(tables[group + "/index"], "gamma", found.gamma);
-  append_matrix(tables, group, edges);
-
-  if (kind == Resampling::stability) {
-    const Centralities nodes = centralities(edges.size, edges.entries, &stop);
-    append(tables["stability_nodes/index"], "count", edges.size);
-    for (const auto& [name, values] : kNodeStatistics) {
-      tables["stability_nodes/entries"].emplace_back(name, nodes.*values);
-    }
-  }
-  return tables;
-}
-
 class FitJob final : public StudyJob {
  public:
   FitJob(Study study, const std::vector<std::string>& models) : StudyJob(std::move(study)) {
@@ -103,6 +83,9 @@ class FitJob final : public StudyJob {
     fit_ = prepare_fit(std::move(data.clean), std::move(options), nullptr);
     describe_data(fit_.data, data.source);
     define_fit();
+    if (!fit_.data.sample.subsamples.empty() && !estimator_of(fit_.options.method).tunes_alpha) {
+      add_setting("stars", kSubsamples / 2, true);
+    }
     add_resampling(Resampling::bootstrap, fit_.options.data.bootstrap);
     add_resampling(Resampling::stability, fit_.options.data.stability);
   }
@@ -113,8 +96,11 @@ class FitJob final : public StudyJob {
     }
     return outcomes_of(batch.methods, [&](const std::vector<std::string>& methods) {
       std::vector<Outcome> outcomes(1, {.method = methods.front()});
-      outcomes[0].tables =
-          resample_tables(fit_, resamplings_.at(batch.setting - 1), batch.replication, stop);
+      const std::string& model = plan().settings.at(batch.setting).model;
+      const Resampling kind =
+          model == to_string(Resampling::bootstrap) ? Resampling::bootstrap : Resampling::stability;
+      outcomes[0].tables = model == "stars" ? stars_tables(fit_, batch.replication, stop)
+                                            : resample_tables(fit_, kind, batch.replication, stop);
       return outcomes;
     });
   }
@@ -188,8 +174,7 @@ class FitJob final : public StudyJob {
   void add_resampling(Resampling kind, int count) {
     if (count > 0) {
       const std::string model(to_string(kind));
-      add_setting(model, count);
-      resamplings_.push_back(kind);
+      add_setting(model, count, false);
       definitions_["model." + model + ".seed"] = std::to_string(fit_.options.data.seed);
     }
   }
@@ -200,7 +185,6 @@ class FitJob final : public StudyJob {
   }
 
   PreparedFit fit_;
-  std::vector<Resampling> resamplings_;  // by setting, from the second
   std::string groups_file_;
   std::vector<std::string> groups_;
 };

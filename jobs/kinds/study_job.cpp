@@ -77,7 +77,10 @@ void StudyJob::make_plan(std::vector<Setting> settings, std::int64_t replication
   require_memory(most.first, most.second);
 }
 
-void StudyJob::add_setting(const std::string& model, std::int64_t replications) {
+void StudyJob::add_setting(const std::string& model, std::int64_t replications, bool leads) {
+  if (leads) {
+    plan_.first_stage = plan_.settings.size();
+  }
   plan_.settings.push_back({model, plan_.settings.front().n, plan_.settings.front().p});
   plan_.replications.push_back(replications);
 }
@@ -221,6 +224,7 @@ std::vector<Outcome> StudyJob::compute(const Batch& batch, const std::vector<std
                 batch.replication, fmt::join(names, ", "));
 
   const std::unique_ptr<Trial> trial = make_trial(batch.setting, batch.replication);
+  trial->inputs = batch.inputs;
   std::vector<Method> methods = methods_at(setting, names);
   for (Method& method : methods) {
     method = trial->variables.empty() ? method : for_variables(method, setting.p, trial->variables);

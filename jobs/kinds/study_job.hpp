@@ -42,8 +42,9 @@ class StudyJob : public Job {
   void make_plan(std::vector<Setting> settings, std::int64_t replications,
                  std::int64_t most_fitted);
 
-  // Adds a setting of the same size as the first, with replications of its own.
-  void add_setting(const std::string& model, std::int64_t replications);
+  // Adds a setting of the same size as the first, with replications of its own. If it `leads`,
+  // it is the plan's first stage.
+  void add_setting(const std::string& model, std::int64_t replications, bool leads);
 
   // Takes over the names and notes of a table, and defines what was read beside its variables.
   void describe_data(const CleanData& data, const std::string& source);

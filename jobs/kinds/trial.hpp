@@ -23,6 +23,8 @@ class Trial {
 
   // Where the sample holds only some of the setting's variables: their places, ascending.
   std::vector<int> variables;
+
+  std::span<const Tables> inputs;  // the batch's
 };
 
 // A trial on rows of its own, which it deals to folds if a method needs them.

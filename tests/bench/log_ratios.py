@@ -22,8 +22,8 @@ def counts(p, rng):
 
 
 def score(folder, p, options):
-    subprocess.run([BIN / "eagl", "fit", folder / "counts.csv", "--out", folder / "fit", "--overwrite",
-                    "--threads", "1", *options], check=True, capture_output=True)
+    subprocess.run([BIN / "eagl", "fit", folder / "counts.csv", "--out", folder / "fit",
+                    "--overwrite", "--threads", "1", *options], check=True, capture_output=True)
     edges = pd.read_csv(folder / "fit" / "edges.csv")
     true = sum(abs(int(a[1:]) - int(b[1:])) == 1 for a, b in zip(edges["from"], edges["to"]))
     return len(edges), true / max(len(edges), 1), true / (p - 1)

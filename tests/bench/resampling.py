@@ -19,9 +19,9 @@ def children_seconds():
 def ours(folder, correlation, seed):
     out = folder / f"{correlation}{seed}"
     start = children_seconds()
-    subprocess.run([BIN / "eagl", "fit", folder / "bfi.csv", "--out", out, "--threads", "1", "--seed",
-                    str(seed), "--method", "glasso", "--no-penalize-diagonal", "--select", "ebic",
-                    "--correlation", correlation, "--bootstrap", str(RESAMPLES)],
+    subprocess.run([BIN / "eagl", "fit", folder / "bfi.csv", "--out", out, "--threads", "1",
+                    "--seed", str(seed), "--method", "glasso", "--no-penalize-diagonal", "--select",
+                    "ebic", "--correlation", correlation, "--bootstrap", str(RESAMPLES)],
                    check=True, capture_output=True, env=ONE_CORE)
     return children_seconds() - start, pd.read_csv(out / "bootstrap.csv", index_col=[0, 1])
 
@@ -43,7 +43,7 @@ def main():
                 env=ONE_CORE))
             peer *= RESAMPLES / count
             seconds, ranges = ours(folder, correlation, 1)
-            print(f"{correlation}: {seconds:.2f} s, qgraph {peer:.0f} s, {peer / seconds:.1f} times")
+            print(f"{correlation}: {seconds:.2f} s, R {peer:.0f} s, {peer / seconds:.1f} times")
             if count == RESAMPLES:
                 theirs = pd.read_csv(folder / "ranges.csv", index_col=[0, 1])
                 print(f"  ranges differ from qgraph's by {distance(ranges, theirs):.4f}, and from "

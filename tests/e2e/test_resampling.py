@@ -110,6 +110,25 @@ def test_stars_stops_where_the_instability_reaches_its_bound(tmp_path, options):
     assert chain_edges(40) <= set(fit.edges) and len(fit.edges) < 120
 
 
+def test_the_subsamples_of_stars_are_batches_that_ranks_share_and_a_run_resumes(tmp_path):
+    chain_rows(200, 60, 6).to_csv(tmp_path / "x.csv", index=False)
+    (tmp_path / "fit.toml").write_text(
+        'kind = "fit"\ndata = "x.csv"\nselect = "stars"\n[[method]]\ntype = "eagl"')
+    with private_network() as network:
+        run_eagl("run", tmp_path / "fit.toml", "--out", tmp_path / "ranks",
+                 launcher=mpirun(network, 3))
+    run_eagl("run", tmp_path / "fit.toml", "--out", tmp_path / "resumed", "--shard", "2/2")
+    done = run_eagl("fit", tmp_path / "x.csv", "--select", "stars", "--out", tmp_path / "resumed")
+    assert "5 already stored" in done.stderr
+    assert ((tmp_path / "ranks/precision.csv").read_text()
+            == (tmp_path / "resumed/precision.csv").read_text())
+
+    # A solve that was done again would have a time of its own.
+    for out in ["ranks", "resumed"]:
+        solves = read_table(tmp_path / out, "tasks").query("fold < 0").seconds
+        assert solves.isin(read_table(tmp_path / out, "stars/index").seconds).mean() > 0.9
+
+
 def test_stars_in_a_study_changes_no_other_selector(tmp_path):
     for name, select in [("both", "['cv', 'stars']"), ("cv", "cv")]:
         run_eagl("run", "quick", "--set", f"select={select}", "--set", "replications=2",

@@ -31,6 +31,29 @@ TEST_CASE("a study of kind fit and the library give the same bits") {
         result.tests.value_or(NetworkTests()).pairs.at(0).q);
 }
 
+TEST_CASE("StARS takes what the batches of its subsamples found, and gives the same bits without") {
+  const std::atomic<bool> never = false;
+  const auto job = StudyFolder().load("kind = 'fit'\ndata = '" EAGL_TESTS_DIR
+                                      "/inputs/wide.csv'\n"
+                                      "select = 'stars'\n[[method]]\ntype = 'eagl'");
+  Batch batch{.methods = {"eagl"}};
+  const Tables alone = job->run(batch, never).at(0).tables;
+
+  for (std::int64_t pair = 1; pair <= 10; pair += 2) {
+    const Batch subsamples{job->plan().first_stage.value_or(0), pair, {"eagl"}};
+    batch.inputs.push_back(job->run(subsamples, never).at(0).tables);
+  }
+  const Tables staged = job->run(batch, never).at(0).tables;
+  CHECK(staged.at("estimates/entries") == alone.at("estimates/entries"));
+  CHECK(staged.at("curves") == alone.at("curves"));
+  CHECK(values_of<Doubles>(staged.at("tasks"), "kkt") ==
+        values_of<Doubles>(alone.at("tasks"), "kkt"));
+
+  // The second task is the first solve of subsample 1, with the time that its own batch took.
+  CHECK(values_of<Doubles>(staged.at("tasks"), "seconds").at(1) ==
+        values_of<Doubles>(batch.inputs[0].at("stars/index"), "seconds").at(0));
+}
+
 TEST_CASE("the stored text of a fit is a study that makes the same fit") {
   const StudyFolder folder;
   const auto job = folder.load("kind = 'fit'\ndata = '" EAGL_TESTS_DIR
