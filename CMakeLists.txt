@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(eagl VERSION 1.0.0 LANGUAGES C CXX
+project(eagl VERSION 1.1.0 LANGUAGES C CXX
   DESCRIPTION "Sparse precision matrix estimation and experiment runner")
 
 option(EAGL_BUILD_PROGRAM "Build the eagl program, not only the library" ${PROJECT_IS_TOP_LEVEL})

@@ -10,6 +10,27 @@
 #include "analysis/wording.hpp"
 
 namespace eagl::analysis {
+namespace {
+
+// What eagl 1.0 got wrong, where the text of the study shows that it may matter.
+void add_corrections(const std::string& study, std::vector<std::string>& warnings) {
+  const auto has = [&](const char* line) { return study.find(line) != std::string::npos; };
+  const auto warn = [&](const char* fault) {
+    warnings.push_back(
+        fmt::format("Results here are from eagl 1.0, which {}. Compute them again in another "
+                    "directory or, for a "
+                    "fit, with --overwrite.",
+                    fault));
+  };
+  if (has("\nmissing = \"pairwise\"")) {
+    warn("with pairwise values counted all rows in BIC, and joined pairs that never meet");
+  }
+  if (has("\ngrid = ") && !has("\ngrid = \"automatic\"") && has("\npatience = 0\n")) {
+    warn("could stop before it reached the best gamma of a given grid");
+  }
+}
+
+}  // namespace
 
 Setting setting_of(const Frame& frame, std::size_t row) {
   return {frame.text("model")[row], frame.integers("n")[row], frame.integers("p")[row]};
@@ -160,6 +181,9 @@ std::vector<std::string> Results::warnings() const {
   if (unconverged_ > 0) {
     lines.push_back(counted(unconverged_, "estimate") + " did not converge" +
                     (kind_ == Kind::fit ? "." : "; no mean includes such an estimate."));
+  }
+  if (attribute("version").starts_with("1.0.")) {
+    add_corrections(attribute("study"), lines);
   }
 
   std::map<std::string, std::vector<std::string>> by_code;

@@ -28,7 +28,11 @@ int fit(const FitCommand& flags) {
           "standard input reaches only one of the MPI ranks; name a file, or run without the "
           "launcher");
     }
-    auto job = jobs::load_job(flags.options.request(flags.data), leader);
+    jobs::StudyRequest request = flags.options.request(flags.data);
+    if (!flags.overwrite) {
+      request.groups = stored_groups(flags.out);
+    }
+    auto job = jobs::load_job(request, leader);
     if (leader) {
       protect_users_files(flags.out, job->input_files(), flags.overwrite);
     }

@@ -24,18 +24,24 @@ constexpr int kLargestDenseFile = 5000;
 constexpr std::array kFiles = {"precision.csv", "precision.mtx", "edges.csv", "report.html"};
 
 // Files that a directory may hold from before eagl wrote any of that name.
-constexpr std::array kTables = {
-    "tests.csv",     "nodes.csv",    "partial_correlations.csv", "partial_correlations.mtx",
-    "bootstrap.csv", "stability.csv"};
+constexpr std::array kTables = {"partial_correlations.csv",
+                                "partial_correlations.mtx",
+                                "tests.csv",
+                                "nodes.csv",
+                                "bootstrap.csv",
+                                "stability.csv"};
 
-std::string first_line(const fs::path& file) {
-  std::string line;
-  std::getline(std::ifstream(file), line);
-  return line;
+std::array<std::string, 2> first_lines(const fs::path& file) {
+  std::array<std::string, 2> lines;
+  std::ifstream in(file);
+  for (std::string& line : lines) {
+    std::getline(in, line);
+  }
+  return lines;
 }
 
 // One of kTables is a fit's if it starts as a fit's does. A matrix starts as the estimate beside
-// it.
+// it, and has a bare 1 on its diagonal, where pandas writes 1.0.
 bool is_users_table(const fs::path& file) {
   std::error_code absent;
   if (!fs::exists(file, absent)) {
@@ -46,11 +52,15 @@ bool is_users_table(const fs::path& file) {
       {"nodes", "name,degree,strength,expected_influence,closeness,betweenness,block"},
       {"bootstrap", "from,to,partial_correlation,lower,upper,frequency"},
       {"stability", "statistic,cs"}};
-  const std::string own =
-      headers.contains(file.stem())
-          ? headers.at(file.stem())
-          : first_line((file.parent_path() / "precision").concat(file.extension().string()));
-  return own.empty() || first_line(file) != own;
+  const auto [first, second] = first_lines(file);
+  if (headers.contains(file.stem())) {
+    return first != headers.at(file.stem());
+  }
+  const auto estimate =
+      first_lines((file.parent_path() / "precision").concat(file.extension().string()));
+  return first.empty() || first != estimate[0] ||
+         (file.extension() == ".mtx" ? second != estimate[1]
+                                     : (second + ',').find(",1,") == std::string::npos);
 }
 
 // The smallest p first, and then the strongest.
@@ -117,6 +127,19 @@ void protect_users_files(const fs::path& directory, const std::vector<std::strin
                       file.string()));
     }
   }
+}
+
+std::map<std::string, std::string> stored_groups(const fs::path& directory) {
+  std::map<std::string, std::string> groups;
+  const store::Catalog catalog = store::read_catalog({directory});
+  if (!catalog.manifests.empty()) {
+    const analysis::Frame variables("/variables",
+                                    catalog.manifests.back().study_tables()["variables"]);
+    for (std::size_t j = 0; j < variables.size() && variables.has("group"); ++j) {
+      groups[variables.text("name")[j]] = variables.text("group")[j];
+    }
+  }
+  return groups;
 }
 
 void remove_fit_files(const fs::path& directory) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -15,6 +16,9 @@ bool is_fit(const jobs::Job& job);
 // `overwrite`, a file that no earlier fit can have written.
 void protect_users_files(const std::filesystem::path& directory,
                          const std::vector<std::string>& inputs, bool overwrite);
+
+// The group of each variable, if the fit in the directory was given groups.
+std::map<std::string, std::string> stored_groups(const std::filesystem::path& directory);
 
 void remove_fit_files(const std::filesystem::path& directory);
 

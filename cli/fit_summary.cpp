@@ -76,9 +76,9 @@ void print_notes(const analysis::Results& results) {
   for (const analysis::StoredNote& note : results.notes("notes", "caution")) {
     fmt::print("caution      [{}] {}\n", note.code, note.text);
   }
-  for (const analysis::StoredNote& note : results.notes("result_notes", "warning")) {
-    spdlog::warn("{}", note.text);
-    fmt::print("warning      {}\n", note.text);
+  for (const std::string& warning : results.warnings()) {
+    spdlog::warn("{}", warning);
+    fmt::print("warning      {}\n", warning);
   }
   for (const analysis::StoredNote& note : results.notes("result_notes", "remark")) {
     fmt::print("note         {}\n", note.text);

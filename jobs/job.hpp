@@ -100,6 +100,8 @@ struct StudyRequest {
   // In place of `study`: one that flags made, and how messages spell its options.
   std::shared_ptr<const Value> flags;
   Spelling spelling;
+
+  std::map<std::string, std::string> groups;  // by variable, for a fit that is given none
 };
 
 // Throws std::invalid_argument with a message for the user. Logs only on `log_notes`.

@@ -117,7 +117,8 @@ Outcome to_outcome(const std::string& method, const MethodResult& result, bool s
   return outcome;
 }
 
-std::vector<Outcome> outcomes_of(const std::vector<std::string>& methods, const Compute& compute) {
+std::vector<Outcome> outcomes_of(const std::vector<std::string>& methods, const Compute& compute,
+                                 const Spelling& spelling) {
   std::string failure;
   try {
     return compute(methods);
@@ -125,6 +126,8 @@ std::vector<Outcome> outcomes_of(const std::vector<std::string>& methods, const 
     return {};
   } catch (const std::bad_alloc&) {
     failure = "out of memory; try fewer threads or ranks on a node";
+  } catch (const InvalidInput& error) {
+    failure = error.message().text(spelling);
   } catch (const std::exception& error) {
     failure = error.what();
   }
@@ -134,7 +137,7 @@ std::vector<Outcome> outcomes_of(const std::vector<std::string>& methods, const 
 
   std::vector<Outcome> outcomes;
   for (const std::string& method : methods) {
-    std::vector<Outcome> alone = outcomes_of({method}, compute);
+    std::vector<Outcome> alone = outcomes_of({method}, compute, spelling);
     if (alone.empty()) {
       return {};
     }

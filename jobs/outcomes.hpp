@@ -27,6 +27,7 @@ Outcome to_outcome(const std::string& method, const MethodResult& result, bool s
 // that only a method that throws by itself fails, as an outcome without tables. Returns no outcomes
 // when interrupted.
 using Compute = std::function<std::vector<Outcome>(const std::vector<std::string>& methods)>;
-std::vector<Outcome> outcomes_of(const std::vector<std::string>& methods, const Compute& compute);
+std::vector<Outcome> outcomes_of(const std::vector<std::string>& methods, const Compute& compute,
+                                 const Spelling& spelling = {});
 
 }  // namespace eagl::jobs

@@ -15,6 +15,8 @@ namespace {
 // The local FDR learns its null law from the pairs, and needs a few hundred of them.
 constexpr Index kFewestToSparsify = 20;
 
+constexpr int kFewestForStability = 200;
+
 // Unless the estimate is that of the correlations, its entries are near 1 / spread².
 void check_spreads(const CleanData& data) {
   const Sample& sample = data.sample;
@@ -52,7 +54,7 @@ void refuse_unsolvable(const Sample& sample, const Method& method) {
   }
 }
 
-Message ways_to_more_edges(const Method& method, const Selection& selection) {
+Message ways_to_more_edges(const Sample& sample, const Method& method, const Selection& selection) {
   if (selection.selector == Selector::fixed) {
     return compose("try a smaller ", Mention{"gamma"}, ", or leave it to be selected");
   }
@@ -65,12 +67,12 @@ Message ways_to_more_edges(const Method& method, const Selection& selection) {
   const Message more =
       compose("more rows, fewer variables with ", Mention{"columns"}, ", or a fixed ",
               Mention{"gamma"}, " to see the strongest candidates");
-  return selection.selector == Selector::cv
+  return selection.selector == Selector::cv || sample.rows.size() == 0
              ? compose("try ", more)
              : compose("try ", Mention{"select", "cv"}, ", which keeps more, ", more);
 }
 
-void note_estimate(const Method& method, Selection& selection) {
+void note_estimate(const Sample& sample, const Method& method, Selection& selection) {
   if (selection.status != Status::converged) {
     return;
   }
@@ -83,7 +85,7 @@ void note_estimate(const Method& method, Selection& selection) {
       edge_count(selection.precision) == 0) {
     add_note(selection.notes, Note::Level::remark, "empty",
              "the graph has no edges, which does not show that the variables are unrelated; ",
-             ways_to_more_edges(method, selection));
+             ways_to_more_edges(sample, method, selection));
   }
 }
 
@@ -107,15 +109,18 @@ PreparedFit prepare_fit(CleanData data, FitOptions options, const std::atomic<bo
     note_repair(sample, data.notes);
   }
   refuse_unsolvable(sample, method);
-  if (const auto reason = why_untestable(sample, data.notes); reason && method.type == "fdr") {
-    refuse_input("method", "method fdr needs edge tests, but ", *reason,
-                 ". Any other method fits them, and gives its cautions");
-  }
+  require_testable(method, sample, data.notes);
 
   if (takes_option(method, "sparsify") && method.sparsify && sample.p() < kFewestToSparsify) {
     add_note(data.notes, Note::Level::warning, "few-variables", "with under ", kFewestToSparsify,
              " variables, the local FDR may drop even strong edges; try ",
              Mention{"sparsify", "false"}, ", or a sparse method such as eagl");
+  }
+  if (options.data.stability > 0 && options.data.stability < kFewestForStability) {
+    add_note(data.notes, Note::Level::warning, "few-resamples",
+             "CS needs 20 resamples at each of its 10 levels to tell 95% from all, and with fewer "
+             "is too high; try ",
+             Mention{"stability", "1000"});
   }
   return {std::move(data), std::move(options)};
 }
@@ -128,7 +133,7 @@ FinishedFit finish_fit(const PreparedFit& fit, const std::atomic<bool>* stop,
 
   FinishedFit finished{
       std::move(estimate(fit.data.sample, {&method, 1}, selection, known).front())};
-  note_estimate(method, finished.result.selections.front());
+  note_estimate(fit.data.sample, method, finished.result.selections.front());
   finished.tests = test_network(fit, finished.result.selections.front(), stop);
   return finished;
 }

@@ -66,7 +66,10 @@ std::optional<NetworkTests> test_network(const PreparedFit& fit, Selection& sele
     }
     reason = compose("the rows are too few, or the variables too nearly collinear");
   }
-  note("the edges have no tests, and many may be false: ", *reason);
+  note("the edges have no tests, and many may be false: ", *reason,
+       sample.rows.size() > 0 && fit.options.data.bootstrap == 0
+           ? compose(". ", Mention{"bootstrap", "1000"}, " shows how stable they are")
+           : Message());
   return untested_edges(selection.precision, fdr_level(method));
 }
 

@@ -1,5 +1,7 @@
 #include "core/fit/resampling.hpp"
 
+#include <algorithm>
+#include <set>
 #include <stdexcept>
 
 #include "core/inference/case_dropping.hpp"
@@ -27,6 +29,11 @@ ResampleFit fit_resample(const PreparedFit& fit, Resampling kind, std::int64_t n
   const std::span<const Method> method(&fit.options.method, 1);
   SelectionOptions options = fit.options.selection;
   options.stop = stop;
+  if (!sample.groups.empty()) {
+    // To fail the resamples with few groups would leave a biased rest.
+    const std::set<int> groups(sample.groups.begin(), sample.groups.end());
+    options.folds = std::clamp(static_cast<int>(groups.size()), 2, options.folds);
+  }
   split_for(method, options, stream_for("folds"), sample);
   keep_whole_fold(sample, stop);
 

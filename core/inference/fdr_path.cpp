@@ -8,9 +8,7 @@
 namespace eagl {
 
 std::unique_ptr<Path> make_fdr_path(const Method& method, FoldMoments& moments) {
-  if (const std::optional<Message> reason = why_untestable(moments.sample())) {
-    refuse_input("method", "method fdr needs edge tests, but ", *reason);
-  }
+  require_testable(method, moments.sample());
 
   const std::size_t p = moments.size();
   auto weights = std::make_shared<std::vector<double>>(p * p, HUGE_VAL);

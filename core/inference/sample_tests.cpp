@@ -35,6 +35,13 @@ std::optional<Message> why_untestable(const Sample& sample, const Notes& notes) 
   return std::nullopt;
 }
 
+void require_testable(const Method& method, const Sample& sample, const Notes& notes) {
+  if (const auto reason = method.type == "fdr" ? why_untestable(sample, notes) : std::nullopt) {
+    refuse_input("method", "method fdr needs edge tests, but ", *reason,
+                 ". Any other method fits these data, and gives the cautions");
+  }
+}
+
 EdgeTests test_sample(const Sample& sample, const std::atomic<bool>* stop) {
   const Fold whole = make_fold(sample, 0, stop);
   Matrix correlations;

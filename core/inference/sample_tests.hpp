@@ -17,6 +17,9 @@ double fdr_level(const Method& method);
 // Why no test is valid for the sample, if its making or one of the cautions among `notes` says so.
 std::optional<Message> why_untestable(const Sample& sample, const Notes& notes = {});
 
+// Throws InvalidInput if the method is `fdr`, and the sample is not testable.
+void require_testable(const Method& method, const Sample& sample, const Notes& notes = {});
+
 // For a sample that is testable.
 EdgeTests test_sample(const Sample& sample, const std::atomic<bool>* stop);
 

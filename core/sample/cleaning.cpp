@@ -96,6 +96,11 @@ class Cleaner {
       values.col(j) = numbers_of(data_, out_.offered[j], options_);
     }
     read_side_columns();
+    if (const auto absent = absent_codes(data_, options_); !absent.empty()) {
+      add_note(out_.notes, Note::Level::warning, "absent-code", Mention{"na"}, ": no cell holds ",
+               list_names(absent),
+               "; a code is written with a decimal point, whatever the file uses");
+    }
 
     // A constant column's gaps should cost no rows, and dropping rows can make a column constant.
     // Where there are classes, screening passes over such a column.

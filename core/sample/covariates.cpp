@@ -56,13 +56,39 @@ struct DesignFactors {
   }
 };
 
+double median_of(Vector values) {
+  std::nth_element(values.begin(), values.begin() + values.size() / 2, values.end());
+  return values[values.size() / 2];
+}
+
+// Ranks resist a wild value, but through the slopes it would reach every residual. So residuals
+// beyond 6 robust standard deviations are pulled in until the slopes settle, as in Huber's
+// regression.
+Vector tamed(const Vector& observed, const Matrix& basis) {
+  Vector values = observed;
+  for (int round = 0; round < 50; ++round) {
+    Vector centres = basis * (basis.transpose() * values);
+    centres.array() += median_of(observed - centres);
+    const double reach = 6 * 1.4826 * median_of((observed - centres).cwiseAbs());
+    const Vector next = observed.array().max(centres.array() - reach).min(centres.array() + reach);
+    if (reach == 0 || (next - values).cwiseAbs().maxCoeff() < 1e-3 * reach) {
+      break;
+    }
+    values = next;
+  }
+  return values;
+}
+
 // Takes the covariates' part out of column j. If nothing is left in the
 // training rows, and there are no classes, they become exactly constant.
 void regress_column(const Sample& sample, const DesignFactors& design,
                     std::span<const int> training, Index j, Matrix& adjusted) {
   const auto values = sample.rows.col(j);
   const Vector observed = values(training).array() - values[training[0]];
-  const Vector overlap = design.basis.transpose() * observed;
+  const bool ranked =
+      sample.correlation == Correlation::spearman || sample.correlation == Correlation::kendall;
+  const Vector overlap =
+      design.basis.transpose() * (ranked ? tamed(observed, design.basis) : observed);
   const Vector slopes = design.slopes * overlap;
   const Vector fitted = sample.covariates * slopes;
   for (Index row = 0; row < sample.n(); ++row) {

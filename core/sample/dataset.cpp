@@ -11,6 +11,13 @@
 namespace eagl {
 namespace {
 
+// NaN for a word.
+double number_of_code(const std::string& text) {
+  double code = NAN;
+  const char* end = text.data() + text.size();
+  return std::from_chars(text.data(), end, code).ptr == end ? code : NAN;
+}
+
 // `name` is a pattern if `option` is columns.
 void require_column(const Dataset& data, const std::string& name, std::string_view option) {
   std::vector<std::string> known = data.names;
@@ -55,15 +62,22 @@ std::vector<int> choose_variables(const Dataset& data, const DataOptions& option
   return chosen;
 }
 
+std::vector<std::string> absent_codes(const Dataset& data, const DataOptions& options) {
+  std::vector<std::string> absent = options.na;
+  std::erase_if(absent, [&](const std::string& code) {
+    const auto holds = [&](const auto& column) {
+      return std::ranges::count(column.second, code) > 0;
+    };
+    const double number = number_of_code(code);
+    return std::isnan(number) || std::ranges::count(data.values, number) > 0 ||
+           std::ranges::any_of(data.labels, holds);
+  });
+  return absent;
+}
+
 Vector numbers_of(const Dataset& data, Index column, const DataOptions& options) {
-  std::vector<double> codes;
-  for (const std::string& text : options.na) {
-    double code = 0;
-    const char* end = text.data() + text.size();
-    if (std::from_chars(text.data(), end, code).ptr == end && !text.empty()) {
-      codes.push_back(code);
-    }
-  }
+  std::vector<double> codes(options.na.size());
+  std::ranges::transform(options.na, codes.begin(), number_of_code);
 
   Vector numbers(data.rows);
   for (Index row = 0; row < data.rows; ++row) {

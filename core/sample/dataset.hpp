@@ -37,6 +37,9 @@ std::string group_column(const DataOptions& options);
 // The places of the columns that the options leave as variables.
 std::vector<int> choose_variables(const Dataset& data, const DataOptions& options);
 
+// The numbers in the option `na` that no cell holds.
+std::vector<std::string> absent_codes(const Dataset& data, const DataOptions& options);
+
 // A column of numbers, with NaN for what the options declare missing.
 Vector numbers_of(const Dataset& data, Index column, const DataOptions& options);
 

@@ -13,7 +13,7 @@ void require_enough(std::int64_t count, const std::string& units, int folds) {
   }
   if (folds > count) {
     refuse_input("folds", "there are ", count, units, ", too few for ", folds, " folds; lower ",
-                 Mention{"folds"}, ", or try ", Mention{"select", "ebic"});
+                 Mention{"folds"}, ", or choose gamma and alpha without cross-validation");
   }
 }
 
@@ -51,7 +51,10 @@ std::vector<int> assign_folds(const Sample& sample, int folds, RandomStream stre
 
   // The largest group that is left goes to the smallest fold, and chance settles ties.
   const std::vector<std::vector<int>> groups = rows_by_group(sample.groups);
-  require_enough(std::ssize(groups), " groups in " + quote(sample.grouped_by), folds);
+  require_enough(
+      std::ssize(groups),
+      sample.grouped_by.empty() ? " groups of rows" : " groups in " + quote(sample.grouped_by),
+      folds);
   std::vector<int> order = stream.permutation(static_cast<int>(groups.size()));
   std::stable_sort(order.begin(), order.end(),
                    [&](int a, int b) { return groups[a].size() > groups[b].size(); });

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/linalg/dense.hpp"
+#include "core/sample/correlations/conditional.hpp"
 #include "core/sample/correlations/correlations.hpp"
 #include "core/sample/covariates.hpp"
 #include "core/sample/semidefinite.hpp"
@@ -38,28 +39,19 @@ void adopt(Matrix covariance, const Vector& variances, Fold& fold, const std::at
   fold.training = Matrix();
 }
 
-// An item has no residual, so classes and covariates are held fixed on the latent scale: with C the
-// polyserial correlations between the items and an orthonormal design, R - C C' is rescaled.
-Matrix adjusted_polychoric(const Sample& sample, std::span<const int> training,
+// An item has no residual, so classes and covariates are held fixed on the latent scale.
+Matrix adjusted_polychoric(const Sample& sample, std::span<const int> training, const Fold& fold,
                            const std::atomic<bool>* stop) {
-  const Index p = sample.p();
-  const Matrix design = design_basis(sample, training);
-  Matrix joined(design.rows(), p + design.cols());
-  joined.leftCols(p) = sample.rows(training, Eigen::indexing::all);
-  joined.rightCols(design.cols()) = design;
-  std::vector<bool> ordinal = sample.ordinal;
-  ordinal.resize(joined.cols());
-
-  Matrix correlations = polychoric_correlations(joined, ordinal, stop);
-  if (design.cols() == 0) {
-    return correlations;
+  Matrix rows = sample.rows(training, Eigen::indexing::all);
+  if (sample.classes.empty() && sample.covariates.size() == 0) {
+    return polychoric_correlations(rows, sample.ordinal, stop);
   }
-  const auto cross = correlations.bottomLeftCorner(design.cols(), p);
-  Matrix explained;
-  cross_product(cross.array().isNaN().select(0, cross), 1, explained);
-  Matrix partial = correlations.topLeftCorner(p, p) - explained;
-  partial.diagonal() = partial.diagonal().cwiseMax(0.01);  // each entry of C has its own error
-  return correlations_of(partial);
+  for (Index j = 0; j < rows.cols(); ++j) {
+    if (!sample.ordinal[j]) {
+      rows.col(j) = fold.training.col(j);
+    }
+  }
+  return conditional_polychoric(rows, sample.ordinal, design_basis(sample, training), stop);
 }
 
 }  // namespace
@@ -75,7 +67,7 @@ void use_correlations(const Sample& sample, const Matrix& rows, std::span<const 
                       const Vector& stand_ins, Fold& fold, const std::atomic<bool>* stop) {
   Matrix correlations;
   if (sample.correlation == Correlation::polychoric) {
-    correlations = adjusted_polychoric(sample, training, stop);
+    correlations = adjusted_polychoric(sample, training, fold, stop);
   } else {
     // Centring on a mean that one wild value sets could round the other values together.
     const Matrix ranked =

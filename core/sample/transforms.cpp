@@ -19,12 +19,16 @@ void take_logarithms(Matrix& rows, Transform transform, std::span<const std::str
     for (Index i = 0; i < rows.rows(); ++i) {
       const double value = rows(i, j);
       if (value < 0 || (value == 0 && !shifted)) {
-        const bool share = value == 0 && transform != Transform::log_return;
+        Message advice =
+            compose("correct it, or declare it missing with ", Mention{"na", number_text(value)});
+        if (value < 0 && (values < 0).count() > 10 * (values == value).count()) {
+          advice =
+              compose("so many are negative that they look like changes or logarithms already");
+        } else if (value == 0 && transform != Transform::log_return) {
+          advice = compose("give the counts, or replace each 0 by a small value");
+        }
         refuse_input("", option, " takes logarithms, but row ", i + 1, " of ", quote(names[j]),
-                     " is ", value, "; ",
-                     share ? "give the counts, or replace each 0 by a small value"
-                           : "correct it, or declare it missing",
-                     share ? Message() : compose(" with ", Mention{"na", number_text(value)}));
+                     " is ", value, "; ", advice);
       }
       rows(i, j) = shifted ? std::log1p(value) : std::log(value);
     }

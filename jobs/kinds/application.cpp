@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "core/fit/review.hpp"
+#include "core/inference/sample_tests.hpp"
 
 namespace eagl::jobs {
 namespace {
@@ -45,6 +46,9 @@ void ApplicationJob::plan_application(std::int64_t n, std::int64_t replications,
   const std::unique_ptr<SampleTrial> first = make_part(1);
   first->prepare(methods_at(plan().settings.front(), plan().methods), study_.options.selection);
   note_repair(first->sample, data_.notes);
+  for (const StudyMethod& method : study_.methods) {
+    require_testable(method.options, first->sample, data_.notes);
+  }
   describe_data(data_, path_);
 }
 

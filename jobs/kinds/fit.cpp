@@ -74,6 +74,10 @@ class FitJob final : public StudyJob {
       const Value file = study_.section.require_path("groups", "");
       groups_file_ = as_path(file);
       groups_ = checked_at(file, [&] { return io::read_groups(groups_file_, data.clean.names); });
+    } else if (!study_.groups.empty()) {
+      for (const std::string& name : data.clean.names) {
+        groups_.push_back(study_.groups[name]);
+      }
     }
     bind_methods(&data.clean);
     const Sample& sample = data.clean.sample;
@@ -94,21 +98,34 @@ class FitJob final : public StudyJob {
     if (batch.setting == 0) {
       return StudyJob::run(batch, stop);
     }
-    return outcomes_of(batch.methods, [&](const std::vector<std::string>& methods) {
-      std::vector<Outcome> outcomes(1, {.method = methods.front()});
-      const std::string& model = plan().settings.at(batch.setting).model;
-      const Resampling kind =
-          model == to_string(Resampling::bootstrap) ? Resampling::bootstrap : Resampling::stability;
-      outcomes[0].tables = model == "stars" ? stars_tables(fit_, batch.replication, stop)
-                                            : resample_tables(fit_, kind, batch.replication, stop);
-      return outcomes;
-    });
+    return outcomes_of(
+        batch.methods,
+        [&](const std::vector<std::string>& methods) {
+          std::vector<Outcome> outcomes(1, {.method = methods.front()});
+          const std::string& model = plan().settings.at(batch.setting).model;
+          const Resampling kind = model == to_string(Resampling::bootstrap) ? Resampling::bootstrap
+                                                                            : Resampling::stability;
+          outcomes[0].tables = model == "stars"
+                                   ? stars_tables(fit_, batch.replication, stop)
+                                   : resample_tables(fit_, kind, batch.replication, stop);
+          return outcomes;
+        },
+        study_.section.spelling());
   }
 
   std::vector<std::string> input_files() const override {
     std::vector<std::string> files = StudyJob::input_files();
     files.push_back(groups_file_);
     return files;
+  }
+
+  // Other groups make another manifest, though no other result.
+  std::map<std::string, std::string> attributes() const override {
+    std::map<std::string, std::string> all = StudyJob::attributes();
+    if (!groups_.empty()) {
+      all["groups"] = hash_of(groups_);
+    }
+    return all;
   }
 
   Tables study_tables() const override {

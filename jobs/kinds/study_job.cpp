@@ -211,9 +211,10 @@ Tables StudyJob::study_tables() const {
 }
 
 std::vector<Outcome> StudyJob::run(const Batch& batch, const std::atomic<bool>& stop) const {
-  return outcomes_of(batch.methods, [&](const std::vector<std::string>& names) {
-    return compute(batch, names, stop);
-  });
+  return outcomes_of(
+      batch.methods,
+      [&](const std::vector<std::string>& names) { return compute(batch, names, stop); },
+      study_.section.spelling());
 }
 
 std::vector<Outcome> StudyJob::compute(const Batch& batch, const std::vector<std::string>& names,

@@ -79,7 +79,8 @@ Study read_study(const StudyRequest& request) {
       given_kind == nullptr ? "the study" : fmt::format("the {} study", as_text(*given_kind));
   Study study{.section = Section(std::move(document), title,
                                  request.spelling ? request.spelling : spell_as_key),
-              .from_flags = request.flags != nullptr};
+              .from_flags = request.flags != nullptr,
+              .groups = request.groups};
   Section& section = study.section;
   const Value kind_value = section.get("kind", text_value("simulation"));
   study.kind = as_text(kind_value);

@@ -19,9 +19,10 @@ struct Study {
   bool from_flags = false;
   FitOptions options;  // but for its method
   ReadingOptions reading;
-  std::int64_t stored_replications = 0;  // the estimates of later ones are not stored
-  std::vector<StudyMethod> methods;      // those that --methods selects
-  std::vector<std::string> model_order;  // every name, selected or not
+  std::map<std::string, std::string> groups;  // the request's
+  std::int64_t stored_replications = 0;       // the estimates of later ones are not stored
+  std::vector<StudyMethod> methods;           // those that --methods selects
+  std::vector<std::string> model_order;       // every name, selected or not
   std::vector<std::string> method_order;
   Table reference;
 };

@@ -113,4 +113,5 @@ def test_groups_are_remembered_from_a_file_that_r_wrote(tmp_path):
     fit = Fit(tmp_path, MISLEADING / "chain.csv", f"--groups {groups}")
     groups.unlink()
     assert list(fit.table("variables").group[:3]) == ["Warmth", "Order", ""]
+    run_eagl("fit", MISLEADING / "chain.csv", "--out", fit.out, "--bootstrap", 2)
     assert "Warmth" in run_eagl("export", fit.out, "--figure", "network").stdout

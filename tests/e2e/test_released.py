@@ -94,3 +94,17 @@ def test_a_released_store_is_reused_unless_a_newer_option_is_set(tmp_path, line)
     assert list(read_table(folder / "new", "results").gamma) == pytest.approx(list(before.gamma))
     old, new = (read_table(path, "estimates/entries").value for path in (out, folder / "new"))
     assert list(new) == pytest.approx(list(old), rel=1e-3, abs=1e-4)
+
+
+def test_a_released_fit_that_may_be_wrong_says_so_and_spares_the_users_matrix(tmp_path):
+    folder = shutil.copytree(STORES, tmp_path / "stores")
+    command = "fit data.csv --out grid --grid 0.5,0.2 --missing pairwise".split()
+    (folder / "grid/precision.csv").write_text(",a,b,c,d\n")
+    (folder / "grid/partial_correlations.csv").write_text(",a,b,c,d\na,1.0,mine\n")
+
+    summary = run_eagl(*command, cwd=folder).stdout
+    assert summary.count("from eagl 1.0") == 2
+    assert "from eagl 1.0" in (folder / "grid/report.html").read_text()
+    assert "eagl 1.0" not in run_eagl(*command, "--overwrite", cwd=folder).stdout
+    assert "mine" in (folder / "grid/partial_correlations.csv").read_text()
+    assert "eagl 1.0" not in run_eagl("table", folder / "portfolio").stdout

@@ -71,6 +71,10 @@ def test_codes_for_missing_may_be_numbers_or_words(tmp_path):
                  Fit(tmp_path, DATA.drop([3, 5, 9]), FIXED))
 
 
+def test_a_code_that_no_cell_holds_is_warned_of(tmp_path):
+    assert "no cell holds '-99' and '99'" in Fit(tmp_path, DATA, FIXED + "--na=-99,99").log
+
+
 def test_columns_keeps_what_fits_a_pattern_whatever_the_others_hold(tmp_path):
     data = DATA.set_axis(["A1", "A2", "B1", "BA", "C"], axis=1).assign(D=[1.5] * 119 + ["oops"])
     expected = Fit(tmp_path, data[["A1", "A2", "C"]], FIXED)
@@ -112,6 +116,25 @@ def test_covariates_are_held_fixed_behind_ordinal_items(tmp_path):
     items = latent.add(age, axis=0).round().clip(-2, 2).assign(age=age)
     fit = Fit(tmp_path, items, INVERSE + " --correlation polychoric --adjust age")
     assert fit.fitted_correlations() == pytest.approx(latent.corr().to_numpy(), abs=0.04)
+
+
+def test_a_factor_leaves_no_false_links_among_items_and_continuous_variables(tmp_path):
+    latent = chain_rows(8000, 3, 3, strength=0.6).join(named(
+        np.random.default_rng(4).normal(size=(8000, 6))).iloc[:, 3:])
+    shifted = latent.add(2.0 * (np.arange(8000) % 3 == 0), axis=0)
+    items = with_gaps(shifted.round().clip(-1, 2).assign(x2=shifted.x2, x6=1 * (shifted.x6 > 1)))
+    fit = Fit(tmp_path, items.assign(arm=np.resize(list("abb"), 8000)),
+              INVERSE + " --correlation polychoric --adjust arm --missing pairwise")
+    assert fit.fitted_correlations() == pytest.approx(latent.corr().to_numpy(), abs=0.04)
+
+
+def test_a_wild_cell_does_not_reach_the_ranks_through_the_slopes(tmp_path):
+    data = named(np.random.default_rng(6).normal(size=(200, 4)))
+    wild = data.copy()
+    wild.loc[data.x4.idxmax(), ["x1", "x2"]] = 1e6
+    options = INVERSE + " --correlation spearman --adjust x4"
+    assert Fit(tmp_path, wild, options).fitted_correlations() == pytest.approx(
+        Fit(tmp_path, data, options).fitted_correlations(), abs=0.05)
 
 
 @pytest.mark.parametrize("correlation, mapped", [
@@ -180,6 +203,7 @@ def test_each_remedy_finds_a_chain_with_each_selector_and_gaps(tmp_path, options
 @pytest.mark.parametrize("data, options, said", [
     (AMOUNTS.assign(x3=[1.5] * 6 + [-2] + [2.5] * 113), "--transform log", ["row 7 of 'x3' is -2"]),
     (AMOUNTS.assign(x3=[0.5, 0] * 60), "--transform clr", ["row 2 of 'x3' is 0"]),
+    (DATA, "--transform log-return", ["look like changes"]),
     (DATA, "--adjust x11", ["no column 'x11'", "did you mean 'x1'"]),
     (DATA, "--fold-by site", ["no column 'site'"]),
     (DATA, "--columns y*", ["no column 'y*'"]),

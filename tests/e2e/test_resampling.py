@@ -90,6 +90,11 @@ def test_resamples_keep_a_subject_s_rows_together(tmp_path):
     assert width(repeated) < 0.4 * width(data)
 
 
+def test_a_resample_with_few_distinct_groups_is_still_fitted(tmp_path):
+    data = chain_rows(120, 4, 4).assign(site=np.resize(list("abcdef"), 120))
+    assert len(Fit(tmp_path, data, "--fold-by site --bootstrap 30").table("bootstrap/index")) == 30
+
+
 def test_a_resample_that_fails_is_counted_and_left_out(tmp_path):
     # Without its one other value, the rare item has no variance and so no inverse.
     data = chain_rows(50, 3, 4).assign(rare=[0] * 49 + [1])
