@@ -11,7 +11,7 @@ find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 eagl_folder(core)
 add_library(eagl::eagl ALIAS eagl_core)
-set_target_properties(eagl_core PROPERTIES EXPORT_NAME eagl POSITION_INDEPENDENT_CODE ON)
+set_target_properties(eagl_core PROPERTIES EXPORT_NAME eagl)
 target_include_directories(eagl_core PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_compile_options(eagl_core PRIVATE
   $<$<CONFIG:Release>:-O3> -fno-math-errno -fno-semantic-interposition)
