@@ -36,8 +36,8 @@ Setting setting_of(const Frame& frame, std::size_t row) {
   return {frame.text("model")[row], frame.integers("n")[row], frame.integers("p")[row]};
 }
 
-Results::Results(const std::filesystem::path& file)
-    : file_(file.string()), reader_(file), attributes_(reader_.attributes()) {
+Results::Results(std::unique_ptr<TableSource> source, std::string file)
+    : file_(std::move(file)), reader_(std::move(source)), attributes_(reader_->attributes()) {
   const std::map<std::string, Kind> kinds = {{"simulation", Kind::simulation},
                                              {"classification", Kind::classification},
                                              {"portfolio", Kind::portfolio},
@@ -89,16 +89,16 @@ std::string Results::attribute(const std::string& name) const {
 }
 
 Frame Results::read(const std::string& table, std::int64_t start, std::int64_t count) const {
-  if (!reader_.has(table)) {
+  if (!reader_->has(table)) {
     return {};
   }
-  return {file_ + ": /" + table, reader_.table(table, start, count)};
+  return {file_ + ": /" + table, reader_->table(table, start, count)};
 }
 
 Frame Results::entries(const std::string& group, const Frame& index, std::size_t row) const {
   const std::int64_t start = index.integers("start")[row];
   const std::int64_t count = index.integers("count")[row];
-  if (start < 0 || count < 0 || count > reader_.rows(group + "/entries") - start) {
+  if (start < 0 || count < 0 || count > reader_->rows(group + "/entries") - start) {
     throw std::invalid_argument(
         fmt::format("{} is damaged: /{}/index points past its entries", file_, group));
   }
@@ -175,7 +175,7 @@ std::vector<std::string> Results::warnings() const {
   if (!partial().empty()) {
     lines.push_back(fmt::format("These results are partial: {}.", partial()));
   }
-  if (const std::int64_t failed = reader_.rows("failures"); failed > 0) {
+  if (const std::int64_t failed = reader_->rows("failures"); failed > 0) {
     lines.push_back(counted(failed, "fit") + " failed, by an error or by not converging.");
   }
   if (unconverged_ > 0) {

@@ -2,13 +2,14 @@
 
 #include <filesystem>
 #include <map>
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "analysis/frame.hpp"
 #include "core/linalg/sparse_symmetric.hpp"
 #include "records/setting.hpp"
-#include "store/reader.hpp"
+#include "records/table_source.hpp"
 
 namespace eagl::analysis {
 
@@ -31,15 +32,16 @@ struct StoredNote {
   std::string text;
 };
 
-// An open results.h5. Only /results is held in memory.
+// An open results.h5, of which only /results is held in memory, or a fit's record.
 class Results {
  public:
-  explicit Results(const std::filesystem::path& file);
+  // `file` names the source in errors.
+  Results(std::unique_ptr<TableSource> source, std::string file);
 
   Kind kind() const { return kind_; }
   const Frame& rows() const { return rows_; }
   const std::vector<Series>& series() const { return series_; }
-  const store::Reader& reader() const { return reader_; }
+  const TableSource& reader() const { return *reader_; }
 
   // Empty if there is none.
   std::string attribute(const std::string& name) const;
@@ -77,7 +79,7 @@ class Results {
   void group_rows();
 
   std::string file_;
-  store::Reader reader_;
+  std::unique_ptr<TableSource> reader_;
   std::map<std::string, std::string> attributes_;
   Kind kind_ = Kind::simulation;
   Frame rows_;

@@ -22,7 +22,7 @@ Action define_compare(Command& command) {
   command.example("eagl compare out published_simulation");
 
   return [flags] {
-    const analysis::Results results(results_file(flags->directory));
+    const analysis::Results results = open_results(results_file(flags->directory));
     analysis::write_comparison(std::cout, results, flags->reference,
                                jobs::read_reference(flags->reference), flags->options);
     return finish_output(results, flags->options.format == "csv");

@@ -206,7 +206,7 @@ Action define_export(Command& command) {
     if (std::error_code absent; std::filesystem::equivalent(flags->save_layout, file, absent)) {
       throw std::invalid_argument("--save-layout would replace the results; name another file");
     }
-    const analysis::Results results(file);
+    const analysis::Results results = open_results(file);
     if (flags->out.empty()) {
       write(std::cout, results, *flags);
     } else {

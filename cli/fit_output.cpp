@@ -7,11 +7,12 @@
 #include <cmath>
 #include <fstream>
 #include <future>
-#include <numeric>
 
+#include "analysis/network/edge_tests.hpp"
 #include "analysis/network/nodes.hpp"
+#include "analysis/network/summary.hpp"
 #include "analysis/report.hpp"
-#include "cli/fit_summary.hpp"
+#include "cli/results_input.hpp"
 #include "io/writer.hpp"
 #include "store/catalog.hpp"
 
@@ -61,31 +62,6 @@ bool is_users_table(const fs::path& file) {
   return first.empty() || first != estimate[0] ||
          (file.extension() == ".mtx" ? second != estimate[1]
                                      : (second + ',').find(",1,") == std::string::npos);
-}
-
-// The smallest p first, and then the strongest.
-Table tests_table(const analysis::Frame& pairs, const std::vector<std::string>& names) {
-  const auto& p = pairs.numbers("p");
-  const auto& partial = pairs.numbers("partial_correlation");
-  std::vector<std::size_t> order(pairs.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](std::size_t k) {
-    return std::pair(std::isnan(p[k]) ? 2 : p[k], -std::abs(partial[k]));
-  });
-
-  Table table;
-  const auto add = [&](const char* name, const auto& value_of) {
-    auto& values = column<std::decay_t<decltype(value_of(0))>>(table, name);
-    std::ranges::transform(order, std::back_inserter(values), value_of);
-  };
-  for (const auto& [name, stored] : {std::pair("from", "i"), {"to", "j"}}) {
-    add(name, [&, &ends = pairs.integers(stored)](std::size_t k) { return names.at(ends[k] - 1); });
-  }
-  for (const char* name : {"partial_correlation", "lower", "upper", "p", "q"}) {
-    add(name, [&numbers = pairs.numbers(name)](std::size_t k) { return numbers[k]; });
-  }
-  add("selected", [&selected = pairs.integers("selected")](std::size_t k) { return selected[k]; });
-  return table;
 }
 
 }  // namespace
@@ -155,7 +131,7 @@ void remove_fit_files(const fs::path& directory) {
 
 void publish_fit(const fs::path& results, bool two_threads) {
   const fs::path directory = results.parent_path();
-  const analysis::Results stored(results);
+  const analysis::Results stored = open_results(results);
   const analysis::Frame index = stored.read("estimates/index");
 
   if (index.size() == 0) {
@@ -188,7 +164,7 @@ void publish_fit(const fs::path& results, bool two_threads) {
   });
   add("edges.csv", [&](std::ostream& out) { io::write_edges_csv(out, precision, names); });
   if (const analysis::Frame tests = stored.read("tests/index"); tests.size() > 0) {
-    add("tests.csv", [table = tests_table(stored.entries("tests", tests, 0), names)](
+    add("tests.csv", [table = analysis::tests_table(stored.entries("tests", tests, 0), names)](
                          std::ostream& out) { io::write_csv(out, table); });
   }
   add("nodes.csv",
@@ -211,7 +187,10 @@ void publish_fit(const fs::path& results, bool two_threads) {
       io::write_file(file, write);
     }
   });
-  print_fit_summary(stored, precision, names, resamples);
+  for (const std::string& warning : stored.warnings()) {
+    spdlog::warn("{}", warning);
+  }
+  fmt::print("{}", analysis::summary_of_fit(stored, precision, names, resamples));
   const fs::path report = directory / "report.html";
   analysis::write_report(report, stored);
   written.get();

@@ -23,7 +23,7 @@ Action define_report(Command& command) {
   return [flags] {
     const std::filesystem::path file = results_file(flags->directory);
     require_distinct(flags->out, file);
-    const analysis::Results results(file);
+    const analysis::Results results = open_results(file);
     const std::string page =
         flags->out.empty() ? (file.parent_path() / "report.html").string() : flags->out;
     analysis::write_report(page, results, flags->groups);

@@ -5,6 +5,7 @@
 #include <iostream>
 
 #include "runner/status.hpp"
+#include "store/reader.hpp"
 
 namespace eagl::cli {
 
@@ -64,6 +65,10 @@ std::filesystem::path results_file(const std::string& directory) {
                  error.what());
   }
   return stored.results();
+}
+
+analysis::Results open_results(const std::filesystem::path& file) {
+  return {std::make_unique<store::Reader>(file), file.string()};
 }
 
 void require_distinct(const std::string& out, const std::filesystem::path& results) {

@@ -22,6 +22,8 @@ void add_groups(Command& command, std::string& groups);
 // The results.h5 of a directory, merged first if the shards hold more. A file stands for itself.
 std::filesystem::path results_file(const std::string& directory);
 
+analysis::Results open_results(const std::filesystem::path& file);
+
 // Refuses an --out that would replace the results.
 void require_distinct(const std::string& out, const std::filesystem::path& results);
 

@@ -6,6 +6,7 @@
 
 #include "analysis/table.hpp"
 #include "cli/fit_output.hpp"
+#include "cli/results_input.hpp"
 #include "cli/study_flags.hpp"
 #include "records/table.hpp"
 #include "runner/forecast.hpp"
@@ -59,7 +60,7 @@ int run_without_storing(const RunFlags& flags, const runner::Options& options) {
 // The run has succeeded even if there is nothing to tabulate.
 void print_table(const runner::Summary& summary) {
   try {
-    analysis::write_table(std::cout, analysis::Results(summary.results), {});
+    analysis::write_table(std::cout, open_results(summary.results), {});
   } catch (const std::invalid_argument& error) {
     spdlog::warn("{}", error.what());
   }

@@ -20,7 +20,7 @@ Action define_table(Command& command) {
   command.example("eagl table out --against glasso --methods eagl");
 
   return [directory, options] {
-    const analysis::Results results(results_file(*directory));
+    const analysis::Results results = open_results(results_file(*directory));
     analysis::write_table(std::cout, results, *options);
     return finish_output(results, options->format == "csv");
   };

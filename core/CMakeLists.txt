@@ -6,10 +6,13 @@ endif()
 find_package(TBB 2021.1 REQUIRED)
 find_package(hwy 1.0.3 REQUIRED)
 find_package(LAPACK REQUIRED)
+find_package(Threads REQUIRED)
 find_package(Boost 1.74 REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 eagl_folder(core)
+file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/visible/core/eagl_version.hpp
+  CONTENT "#pragma once\n#define EAGL_LIBRARY_VERSION \"${PROJECT_VERSION}\"\n")
 add_library(eagl::eagl ALIAS eagl_core)
 set_target_properties(eagl_core PROPERTIES EXPORT_NAME eagl)
 target_include_directories(eagl_core PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
@@ -18,8 +21,8 @@ target_compile_options(eagl_core PRIVATE
 target_compile_features(eagl_core PUBLIC cxx_std_20)
 target_include_directories(eagl_core SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR} ${Boost_INCLUDE_DIRS})
 target_link_libraries(eagl_core
-  PUBLIC $<BUILD_INTERFACE:Eigen3::Eigen>
-  PRIVATE TBB::tbb hwy::hwy LAPACK::LAPACK ${CMAKE_DL_LIBS})
+  PUBLIC $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:eagl_records>
+  PRIVATE Threads::Threads TBB::tbb hwy::hwy LAPACK::LAPACK ${CMAKE_DL_LIBS})
 
 # The kernels keep arrays of vectors, which needs vectors of a known size. SSSE3 gains nothing.
 target_compile_definitions(eagl_core PRIVATE

@@ -167,8 +167,7 @@ void write_matrix_csv(std::ostream& out, const SparseSymmetric& matrix,
   }
 }
 
-void write_edges_csv(std::ostream& out, const SparseSymmetric& precision,
-                     std::span<const std::string> names) {
+std::vector<std::pair<Entry, double>> edges_by_strength(const SparseSymmetric& precision) {
   const std::vector<Entry> correlations = partial_correlations(precision);
   std::vector<std::pair<Entry, double>> edges;
   for (const Entry& entry : precision.entries) {
@@ -179,11 +178,15 @@ void write_edges_csv(std::ostream& out, const SparseSymmetric& precision,
   std::ranges::stable_sort(edges, std::greater(), [](const auto& edge) {
     return std::isnan(edge.second) ? 0 : std::abs(edge.second);
   });
+  return edges;
+}
 
+void write_edges_csv(std::ostream& out, const SparseSymmetric& precision,
+                     std::span<const std::string> names) {
   const std::vector<std::string> cells = csv_names(names, precision.size);
   out << "from,to,precision,partial_correlation\n";
   std::string line;
-  for (const auto& [entry, correlation] : edges) {
+  for (const auto& [entry, correlation] : edges_by_strength(precision)) {
     line.append(cells[entry.row]).append(",").append(cells[entry.column]).append(",");
     for (const double value : {entry.value, correlation}) {
       append(line, value);

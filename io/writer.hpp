@@ -44,4 +44,7 @@ void write_matrix_market(std::ostream& out, const SparseSymmetric& matrix,
 // writing fails.
 void write_file(const std::filesystem::path& file, const std::function<void(std::ostream&)>& write);
 
+// Each entry off the diagonal with its partial correlation, in the order of write_edges_csv().
+std::vector<std::pair<Entry, double>> edges_by_strength(const SparseSymmetric& precision);
+
 }  // namespace eagl::io

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <map>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -10,18 +9,13 @@
 #include <variant>
 #include <vector>
 
+#include "eagl/table.hpp"
+
 namespace eagl {
 
 using Integers = std::vector<std::int64_t>;
 using Doubles = std::vector<double>;
 using Strings = std::vector<std::string>;
-
-// Named columns of equal length.
-using Column = std::variant<Integers, Doubles, Strings>;
-using Table = std::vector<std::pair<std::string, Column>>;
-
-// Tables by their path in a file, without the leading slash. docs/results-format.md lists them.
-using Tables = std::map<std::string, Table>;
 
 inline std::int64_t length(const Column& column) {
   return std::visit([](const auto& values) { return std::ssize(values); }, column);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <stdexcept>
 #include <utility>
 
@@ -85,6 +86,30 @@ StoredTests read_tests(const Results& results, int size) {
   }
   std::ranges::sort(tests.pairs, {}, stored_order);
   return tests;
+}
+
+Table tests_table(const Frame& pairs, const std::vector<std::string>& names) {
+  const auto& p = pairs.numbers("p");
+  const auto& partial = pairs.numbers("partial_correlation");
+  std::vector<std::size_t> order(pairs.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](std::size_t k) {
+    return std::pair(std::isnan(p[k]) ? 2 : p[k], -std::abs(partial[k]));
+  });
+
+  Table table;
+  const auto add = [&](const char* name, const auto& value_of) {
+    auto& values = column<std::decay_t<decltype(value_of(0))>>(table, name);
+    std::ranges::transform(order, std::back_inserter(values), value_of);
+  };
+  for (const auto& [name, stored] : {std::pair("from", "i"), {"to", "j"}}) {
+    add(name, [&, &ends = pairs.integers(stored)](std::size_t k) { return names.at(ends[k] - 1); });
+  }
+  for (const char* name : {"partial_correlation", "lower", "upper", "p", "q"}) {
+    add(name, [&numbers = pairs.numbers(name)](std::size_t k) { return numbers[k]; });
+  }
+  add("selected", [&selected = pairs.integers("selected")](std::size_t k) { return selected[k]; });
+  return table;
 }
 
 std::optional<Figure> intervals_figure(const StoredTests& tests,

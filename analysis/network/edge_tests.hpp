@@ -45,4 +45,7 @@ StoredTests read_tests(const Results& results, int size);
 std::optional<Figure> intervals_figure(const StoredTests& tests,
                                        const std::vector<std::string>& names);
 
+// Rows of /tests/entries as tests.csv has them: the smallest p first, and then the strongest.
+Table tests_table(const Frame& pairs, const std::vector<std::string>& names);
+
 }  // namespace eagl::analysis

@@ -18,34 +18,27 @@ constexpr std::size_t kMostSavedPlaces = 2000;
 
 }  // namespace
 
-SavedLayout read_layout(const std::string& path) {
-  const io::TextTable table = io::read_text_table(path);
-  const int name = std::max(table.find("name"), 0);
-  const int x = table.find("x");
-  const int y = table.find("y");
-  if (x < 0 || y < 0 || x == name || y == name || table.rows.empty()) {
-    throw std::invalid_argument(
-        table.source + " is not a layout, which has the columns name,x,y and a row for each node");
-  }
-
-  if (table.rows.size() > kMostSavedPlaces) {
-    throw std::invalid_argument(
-        fmt::format("{} has {} places, but a drawing holds at most {}; keep the rows to be drawn",
-                    table.source, table.rows.size(), kMostSavedPlaces));
-  }
-
+SavedLayout layout_of(const Frame& places, const std::function<std::string(std::size_t)>& where) {
   SavedLayout layout;
   std::set<std::string> seen;
-  for (std::size_t row = 0; row < table.rows.size(); ++row) {
-    const std::string& label = layout.names.emplace_back(table.rows[row][name]);
+  for (std::size_t row = 0; row < places.size(); ++row) {
+    if (row == kMostSavedPlaces) {
+      throw std::invalid_argument(
+          fmt::format("{}: there are {} places, but a drawing holds at most {}; keep the rows to "
+                      "be drawn",
+                      where(row), places.size(), kMostSavedPlaces));
+    }
+    const std::string& label = layout.names.emplace_back(places.text("name")[row]);
     const Point& at =
-        layout.points.emplace_back(Point{table.number(row, x), 1 - table.number(row, y)});
+        layout.points.emplace_back(Point{places.number("x", row), 1 - places.number("y", row)});
     const bool placed = std::abs(at.x) < 1e100 && std::abs(at.y) < 1e100;
     if (!placed || !seen.insert(label).second) {
-      throw std::invalid_argument(
-          fmt::format("{}, line {}: '{}' {}", table.source, table.lines[row], label,
-                      placed ? "has a second place" : "needs an x and a y"));
+      throw std::invalid_argument(fmt::format(
+          "{}: '{}' {}", where(row), label, placed ? "has a second place" : "needs an x and a y"));
     }
+  }
+  if (layout.points.empty()) {
+    return layout;
   }
 
   const auto [left, right] = std::ranges::minmax(layout.points, {}, &Point::x);
@@ -57,14 +50,39 @@ SavedLayout read_layout(const std::string& path) {
   return layout;
 }
 
-void write_layout(std::ostream& out, const SavedLayout& layout) {
+SavedLayout read_layout(const std::string& path) {
+  const io::TextTable table = io::read_text_table(path);
+  const int name = std::max(table.find("name"), 0);
+  const int x = table.find("x");
+  const int y = table.find("y");
+  if (x < 0 || y < 0 || x == name || y == name || table.rows.empty()) {
+    throw std::invalid_argument(
+        table.source + " is not a layout, which has the columns name,x,y and a row for each node");
+  }
+
+  Table places;
+  for (std::size_t row = 0; row < table.rows.size(); ++row) {
+    append(places, "name", table.rows[row][name]);
+    append(places, "x", table.number(row, x));
+    append(places, "y", table.number(row, y));
+  }
+  return layout_of({table.source, std::move(places)}, [&](std::size_t row) {
+    return fmt::format("{}, line {}", table.source, table.lines[row]);
+  });
+}
+
+Table layout_table(const SavedLayout& layout) {
   Doubles x;
   Doubles y;
   for (const Point& point : layout.points) {
     x.push_back(std::round(kLayoutSteps * point.x) / kLayoutSteps);
     y.push_back(std::round(kLayoutSteps * (1 - point.y)) / kLayoutSteps);
   }
-  io::write_csv(out, {{"name", layout.names}, {"x", x}, {"y", y}});
+  return {{"name", layout.names}, {"x", x}, {"y", y}};
+}
+
+void write_layout(std::ostream& out, const SavedLayout& layout) {
+  io::write_csv(out, layout_table(layout));
 }
 
 }  // namespace eagl::analysis

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <functional>
 #include <ostream>
 #include <string>
 #include <vector>
 
 #include "analysis/figures/svg.hpp"
+#include "analysis/frame.hpp"
 
 namespace eagl::analysis {
 
@@ -14,10 +16,14 @@ struct SavedLayout {
   std::vector<Point> points;
 };
 
-// From the columns name, x and y, in any units and with y upwards. Without a column `name`, the
-// first has the names. Places outside the unit square, or in a small part of it, are fitted to it.
+// From the columns name, x and y, in any units and with y upwards. Places outside the unit square,
+// or in a small part of it, are fitted to it. `where` names a row in an error.
+SavedLayout layout_of(const Frame& places, const std::function<std::string(std::size_t)>& where);
+
+// Without a column `name`, the first has the names.
 SavedLayout read_layout(const std::string& path);
 
+Table layout_table(const SavedLayout& layout);
 void write_layout(std::ostream& out, const SavedLayout& layout);
 
 }  // namespace eagl::analysis

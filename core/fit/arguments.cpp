@@ -126,4 +126,45 @@ void refuse_unused(const FitOptions& options, const std::vector<std::string>& gi
   }
 }
 
+FitOptions options_of(const Arguments& arguments, bool covariance) {
+  FitOptions options = default_options(covariance);
+  std::vector<std::string> given;
+  for (const bool first : {true, false}) {
+    for (const auto& [name, value] : arguments) {
+      if ((name == "method") == first) {
+        set_option(options, name, std::visit([](auto held) { return FieldValue(held); }, value));
+        given.push_back(name);
+      }
+    }
+  }
+  validate(options, covariance);
+  refuse_unused(options, given);
+  return options;
+}
+
+std::vector<OptionInfo> fit_arguments() {
+  constexpr const char* kTypes[] = {"boolean", "integer", "number", "text",
+                                    "numbers", "texts",   "matrix"};
+  std::vector<OptionInfo> list;
+  for (const Option* option : fit_options()) {
+    if (!taken_in(*option, "fit")) {
+      continue;
+    }
+    OptionInfo& info = list.emplace_back(OptionInfo{.name = std::string(option->name),
+                                                    .type = kTypes[static_cast<int>(option->type)],
+                                                    .help = option->help,
+                                                    .rule = rule_of(*option)});
+    std::visit(
+        [&]<class Value>(const Value& value) {
+          if constexpr (std::is_constructible_v<Argument, Value>) {
+            if (option->unset.empty()) {
+              info.fallback = value;
+            }
+          }
+        },
+        option->fallback);
+  }
+  return list;
+}
+
 }  // namespace eagl

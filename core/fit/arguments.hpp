@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/options/options.hpp"
+#include "eagl/fit.hpp"
 
 namespace eagl {
 
@@ -21,5 +22,8 @@ void validate(const FitOptions& options, bool covariance);
 
 // Refuses an option among the `given` names that would do nothing in this fit.
 void refuse_unused(const FitOptions& options, const std::vector<std::string>& given);
+
+// All of the above, for the arguments of a public function.
+FitOptions options_of(const Arguments& arguments, bool covariance);
 
 }  // namespace eagl

@@ -126,10 +126,11 @@ PreparedFit prepare_fit(CleanData data, FitOptions options, const std::atomic<bo
 }
 
 FinishedFit finish_fit(const PreparedFit& fit, const std::atomic<bool>* stop,
-                       std::span<const SubsampleGraphs> known) {
+                       std::span<const SubsampleGraphs> known, std::atomic<std::int64_t>* scanned) {
   const Method& method = fit.options.method;
   SelectionOptions selection = fit.options.selection;
   selection.stop = stop;
+  selection.scanned = scanned;
 
   FinishedFit finished{
       std::move(estimate(fit.data.sample, {&method, 1}, selection, known).front())};

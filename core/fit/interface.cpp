@@ -1,11 +1,12 @@
-// The functions of include/eagl/fit.hpp.
+// fit() of include/eagl/fit.hpp.
 #include "core/fit/interface.hpp"
 
 #include <cmath>
 
 #include "core/fit/arguments.hpp"
 #include "core/fit/fit.hpp"
-#include "core/fit/resampling.hpp"
+#include "core/fit/record.hpp"
+#include "core/fit/watch.hpp"
 #include "core/inference/bootstrap.hpp"
 #include "core/inference/case_dropping.hpp"
 #include "core/linalg/parallel.hpp"
@@ -14,37 +15,31 @@
 namespace eagl {
 namespace {
 
-FitOptions options_of(const Arguments& arguments, bool covariance) {
-  FitOptions options = default_options(covariance);
-  std::vector<std::string> given;
-  for (const bool first : {true, false}) {
-    for (const auto& [name, value] : arguments) {
-      if ((name == "method") == first) {
-        set_option(options, name, std::visit([](auto held) { return FieldValue(held); }, value));
-        given.push_back(name);
-      }
-    }
-  }
-  validate(options, covariance);
-  refuse_unused(options, given);
-  return options;
-}
-
 // Those that fail are left empty, and counted in a note.
 std::vector<std::optional<ResampleFit>> fit_resamples(const PreparedFit& fit, Resampling kind,
-                                                      int count, Notes& notes,
-                                                      const std::atomic<bool>* stop) {
+                                                      int count, Notes& notes, Work& work,
+                                                      std::optional<RecordWriter>& record) {
+  work.begin(to_string(kind).data(), count);
   std::vector<std::optional<ResampleFit>> fits(count);
   std::vector<std::string> reasons(count);
+  std::vector<Tables> tables(record ? count : 0);
   for_each_index(count, true, [&](std::size_t k) {
     try {
-      fits[k] = fit_resample(fit, kind, static_cast<std::int64_t>(k) + 1, stop);
+      fits[k] = fit_resample(fit, kind, static_cast<std::int64_t>(k) + 1, work.stop);
+      if (record) {
+        tables[k] = resample_tables(kind, fit.data.sample.p(), *fits[k], work.stop);
+      }
     } catch (const std::invalid_argument& error) {
       reasons[k] = error.what();
     } catch (const std::runtime_error& error) {
       reasons[k] = error.what();
     }
+    ++work.done;
   });
+  for (std::int64_t k = 0; k < std::ssize(tables); ++k) {
+    record->add(std::string(to_string(kind)), k + 1, std::move(tables[k]), reasons[k]);
+  }
+
   std::erase(reasons, "");
   if (!reasons.empty()) {
     add_note(notes, Note::Level::warning, "failed-resamples", reasons.size(), " of the ", count,
@@ -54,11 +49,12 @@ std::vector<std::optional<ResampleFit>> fit_resamples(const PreparedFit& fit, Re
   return fits;
 }
 
-void add_resampling(const PreparedFit& fit, Result& result, const std::atomic<bool>* stop) {
+void add_resampling(const PreparedFit& fit, Result& result, Work& work,
+                    std::optional<RecordWriter>& record) {
   const DataOptions& options = fit.options.data;
   if (options.bootstrap > 0) {
     const auto fits =
-        fit_resamples(fit, Resampling::bootstrap, options.bootstrap, result.notes, stop);
+        fit_resamples(fit, Resampling::bootstrap, options.bootstrap, result.notes, work, record);
     result.bootstrap =
         summarise_bootstrap(partial_correlations(result.precision), [&](const auto& visit) {
           for (const std::optional<ResampleFit>& one : fits) {
@@ -73,37 +69,52 @@ void add_resampling(const PreparedFit& fit, Result& result, const std::atomic<bo
     CaseDropping dropping(size, partial_correlations(result.precision));
     std::int64_t number = 0;
     for (const std::optional<ResampleFit>& one :
-         fit_resamples(fit, Resampling::stability, options.stability, result.notes, stop)) {
+         fit_resamples(fit, Resampling::stability, options.stability, result.notes, work, record)) {
       const int level = drop_level(++number);
       if (one) {
         dropping.add(level, one->partial_correlations,
-                     centralities(size, one->partial_correlations, stop));
+                     centralities(size, one->partial_correlations, work.stop));
       }
     }
     result.stability = dropping.coefficients();
   }
 }
 
-Result fit_dataset(const Dataset& data, const Arguments& arguments, const std::atomic<bool>* stop) {
+Result fit_dataset(const Dataset& data, const Arguments& arguments, const Control& control) {
   const FitOptions options = options_of(arguments, data.covariance_n > 0);
-  const PreparedFit prepared = prepare_fit(clean(data, options.data), options, stop);
-  FinishedFit finished = finish_fit(prepared, stop);
-  Selection& selection = finished.result.selections.front();
+  Result result;
+  run_controlled(control, is_brief(data, options), [&](Work& work) {
+    const PreparedFit prepared = prepare_fit(clean(data, options.data), options, work.stop);
+    work.begin("gammas", std::ssize(options.method.grid));
+    FinishedFit finished = finish_fit(prepared, work.stop, {}, &work.done);
+    Selection& selection = finished.result.selections.front();
 
-  Result result{.precision = std::move(selection.precision),
-                .names = prepared.data.names,
-                .n = prepared.data.sample.n(),
-                .gamma = selection.gamma,
-                .alpha = selection.alpha,
-                .converged = selection.status == Status::converged,
-                .kkt = selection.kkt,
-                .tests = std::move(finished.tests),
-                .notes = prepared.data.notes};
-  for (const int place : prepared.data.kept) {
-    result.columns.push_back(prepared.data.offered[place]);
-  }
-  result.notes.insert(result.notes.end(), selection.notes.begin(), selection.notes.end());
-  add_resampling(prepared, result, stop);
+    std::optional<RecordWriter> record;
+    if (control.record) {
+      Tables tables = result_tables(finished.result, true, control.spelling);
+      if (finished.tests) {
+        append_tests(tables, selection.selector, *finished.tests);
+      }
+      record.emplace(prepared, arguments, control.spelling)
+          .add("data", 1, std::move(tables), failure_of(finished.result));
+    }
+
+    result = {.precision = std::move(selection.precision),
+              .names = prepared.data.names,
+              .columns = input_columns(prepared.data),
+              .n = prepared.data.sample.n(),
+              .gamma = selection.gamma,
+              .alpha = selection.alpha,
+              .converged = selection.status == Status::converged,
+              .kkt = selection.kkt,
+              .tests = std::move(finished.tests),
+              .notes = prepared.data.notes};
+    result.notes.insert(result.notes.end(), selection.notes.begin(), selection.notes.end());
+    add_resampling(prepared, result, work, record);
+    if (record) {
+      result.record = record->take();
+    }
+  });
   return result;
 }
 
@@ -145,7 +156,7 @@ Dataset covariance_dataset(std::span<const double> values, std::int64_t p, std::
   return data;
 }
 
-Result fit(const Rows& rows, const Arguments& arguments, const std::atomic<bool>* stop) {
+Dataset dataset_of(const Rows& rows) {
   Dataset data =
       dataset_of(rows.values, rows.n, rows.p, rows.order == Order::row_major, rows.names);
   data.labels = rows.labels;
@@ -154,14 +165,33 @@ Result fit(const Rows& rows, const Arguments& arguments, const std::atomic<bool>
       refuse_input("", quote(name), " has ", cells.size(), " labels for ", rows.n, " rows");
     }
   }
-  return fit_dataset(data, arguments, stop);
+  return data;
 }
 
-Result fit(const Covariance& covariance, const Arguments& arguments,
-           const std::atomic<bool>* stop) {
-  return fit_dataset(
-      covariance_dataset(covariance.values, covariance.p, covariance.n, covariance.names),
-      arguments, stop);
+Dataset dataset_of(const Covariance& covariance) {
+  return covariance_dataset(covariance.values, covariance.p, covariance.n, covariance.names);
+}
+
+std::vector<int> input_columns(const CleanData& data) {
+  std::vector<int> columns;
+  columns.reserve(data.kept.size());
+  for (const int place : data.kept) {
+    columns.push_back(data.offered[place]);
+  }
+  return columns;
+}
+
+bool is_brief(const Dataset& data, const FitOptions& options) {
+  return data.names.size() <= 16 && data.rows <= 2000 && options.selection.folds <= 10 &&
+         options.method.grid.size() <= 200 && options.data.bootstrap + options.data.stability == 0;
+}
+
+Result fit(const Rows& rows, const Arguments& arguments, const Control& control) {
+  return fit_dataset(dataset_of(rows), arguments, control);
+}
+
+Result fit(const Covariance& covariance, const Arguments& arguments, const Control& control) {
+  return fit_dataset(dataset_of(covariance), arguments, control);
 }
 
 }  // namespace eagl

@@ -1,8 +1,5 @@
 #include "core/linalg/dense.hpp"
 
-#include <tbb/parallel_for.h>
-#include <tbb/task_arena.h>
-
 #include <algorithm>
 #include <cstdint>
 #include <limits>
@@ -12,6 +9,7 @@
 
 #include "core/linalg/blas_permit.hpp"
 #include "core/linalg/lapack.hpp"
+#include "core/linalg/parallel.hpp"
 #include "core/linalg/product_kernels.hpp"
 #include "core/linalg/symmetric_ql.hpp"
 
@@ -21,17 +19,16 @@ namespace {
 // Tiles depend on the size of the output alone, and so do the bits.
 constexpr int tile = 384;
 
-// Calls work(first, width) for each run of `tile` columns. Isolation stops a waiting thread from
-// picking up outer work, which could need a lock that the caller holds.
+// Calls work(first, width) for each run of `tile` columns.
 template <typename Work>
 void for_each_panel(int columns, const Work& work) {
   if (columns <= tile) {
     work(0, columns);
     return;
   }
-  tbb::this_task_arena::isolate([&] {
-    tbb::parallel_for(0, columns, tile,
-                      [&](int first) { work(first, std::min(tile, columns - first)); });
+  for_each_index((columns + tile - 1) / tile, true, [&](std::size_t panel) {
+    const int first = static_cast<int>(panel) * tile;
+    work(first, std::min(tile, columns - first));
   });
 }
 

@@ -1,10 +1,14 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 
 namespace eagl {
 
 void run_in_parallel(std::size_t count, void (*call)(const void*, std::size_t), const void* body);
+
+// Loops within `work` use at most so many threads; 0 is all that the caller has.
+void run_on_threads(int threads, const std::function<void()>& work);
 
 // Calls body(0), ..., body(count - 1), over TBB if `parallel`. While it waits, the calling thread
 // takes on no unrelated work, so its timings and its thread-local storage stay its own.

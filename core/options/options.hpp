@@ -34,7 +34,8 @@ struct Method {
 struct SelectionOptions {
 #include "core/options/selection.def"
   bool keep_path = false;  // also return the whole sample's estimate at every γ that was solved
-  const std::atomic<bool>* stop = nullptr;  // once true, estimate() soon throws Interrupted
+  const std::atomic<bool>* stop = nullptr;       // once true, estimate() soon throws Interrupted
+  std::atomic<std::int64_t>* scanned = nullptr;  // counts the points of the grid, for a watcher
 };
 
 struct DataOptions {

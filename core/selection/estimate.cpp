@@ -13,7 +13,7 @@ namespace {
 using Scans = std::vector<std::vector<Scan>>;  // by method, then by selector
 
 // The folds advance together, so that no point past the last stop is ever solved.
-void run_scans(Scans& scans, FoldPaths& paths) {
+void run_scans(Scans& scans, FoldPaths& paths, std::atomic<std::int64_t>* scanned) {
   for (int k = 0; k < paths.size(); ++k) {
     for (std::vector<Scan>& of_method : scans) {
       for (Scan& scan : of_method) {
@@ -24,6 +24,9 @@ void run_scans(Scans& scans, FoldPaths& paths) {
           paths.solve_folds(k);
         }
         scan.step(paths, k);
+        if (scanned != nullptr) {
+          *scanned = k + 1;
+        }
       }
     }
   }
@@ -155,7 +158,7 @@ std::vector<MethodResult> estimate(const Sample& sample, std::span<const Method>
   }
 
   FoldPaths paths(sample, methods[0], options, known);
-  run_scans(scans, paths);
+  run_scans(scans, paths, options.scanned);
 
   std::vector<MethodResult> results;
   for (std::size_t m = 0; m < methods.size(); ++m) {

@@ -9,7 +9,7 @@
 #include "core/inference/sample_tests.hpp"
 #include "core/sample/resamples.hpp"
 #include "io/groups.hpp"
-#include "jobs/kinds/resample_tables.hpp"
+#include "jobs/kinds/stars_tables.hpp"
 #include "jobs/kinds/study_job.hpp"
 #include "jobs/outcomes.hpp"
 #include "jobs/study/data_set.hpp"
@@ -35,28 +35,9 @@ class FitTrial final : public Trial {
   }
 
   void score(const Selection& selection, Tables& tables) const override {
-    if (!tests_) {
-      return;
+    if (tests_) {
+      append_tests(tables, selection.selector, *tests_);
     }
-    Table& index = tables["tests/index"];
-    append(index, "selector", to_string(selection.selector));
-    append(index, "fdr", tests_->fdr);
-    append(index, "test", tests_->test);
-    append(index, "significant", tests_->significant);
-    append(index, "count", tests_->pairs.size());
-
-    const auto add = [&](const char* name, auto field) {
-      auto& values = column<decltype(field(TestedPair()))>(tables["tests/entries"], name);
-      std::ranges::transform(tests_->pairs, std::back_inserter(values), field);
-    };
-    add("i", [](const TestedPair& pair) { return std::int64_t{pair.row} + 1; });
-    add("j", [](const TestedPair& pair) { return std::int64_t{pair.column} + 1; });
-    add("partial_correlation", [](const TestedPair& pair) { return pair.partial_correlation; });
-    add("lower", [](const TestedPair& pair) { return pair.lower; });
-    add("upper", [](const TestedPair& pair) { return pair.upper; });
-    add("p", [](const TestedPair& pair) { return pair.p; });
-    add("q", [](const TestedPair& pair) { return pair.q; });
-    add("selected", [](const TestedPair& pair) { return std::int64_t{pair.selected}; });
   }
 
  private:
@@ -105,9 +86,11 @@ class FitJob final : public StudyJob {
           const std::string& model = plan().settings.at(batch.setting).model;
           const Resampling kind = model == to_string(Resampling::bootstrap) ? Resampling::bootstrap
                                                                             : Resampling::stability;
-          outcomes[0].tables = model == "stars"
-                                   ? stars_tables(fit_, batch.replication, stop)
-                                   : resample_tables(fit_, kind, batch.replication, stop);
+          outcomes[0].tables =
+              model == "stars"
+                  ? stars_tables(fit_, batch.replication, stop)
+                  : resample_tables(kind, static_cast<int>(fit_.data.sample.p()),
+                                    fit_resample(fit_, kind, batch.replication, &stop), &stop);
           return outcomes;
         },
         study_.section.spelling());

@@ -106,7 +106,7 @@ TEST_CASE("another thread can interrupt a fit that would not end for minutes") {
     std::this_thread::sleep_for(std::chrono::milliseconds(100));
     stop = true;
   });
-  CHECK_THROWS_AS(fit(by_column(values), {{"folds", 50}, {"grid_ratio", 1.01}}, &stop),
+  CHECK_THROWS_AS(fit(by_column(values), {{"folds", 50}, {"grid_ratio", 1.01}}, {.stop = &stop}),
                   Interrupted);
 }
 

@@ -1,31 +1,8 @@
-#include "jobs/kinds/resample_tables.hpp"
+#include "jobs/kinds/stars_tables.hpp"
 
-#include "core/inference/case_dropping.hpp"
 #include "core/sample/resamples.hpp"
-#include "jobs/outcomes.hpp"
 
 namespace eagl::jobs {
-
-Tables resample_tables(const PreparedFit& fit, Resampling kind, std::int64_t number,
-                       const std::atomic<bool>& stop) {
-  ResampleFit found = fit_resample(fit, kind, number, &stop);
-  const SparseSymmetric edges{static_cast<int>(fit.data.sample.p()),
-                              std::move(found.partial_correlations)};
-  const std::string group(to_string(kind));
-  Tables tables;
-  append(tables[group + "/index"], "rows", found.rows);
-  append(tables[group + "/index"], "gamma", found.gamma);
-  append_matrix(tables, group, edges);
-
-  if (kind == Resampling::stability) {
-    const Centralities nodes = centralities(edges.size, edges.entries, &stop);
-    append(tables["stability_nodes/index"], "count", edges.size);
-    for (const auto& [name, values] : kNodeStatistics) {
-      tables["stability_nodes/entries"].emplace_back(name, nodes.*values);
-    }
-  }
-  return tables;
-}
 
 Tables stars_tables(const PreparedFit& fit, std::int64_t pair, const std::atomic<bool>& stop) {
   SelectionOptions options = fit.options.selection;
