@@ -48,6 +48,7 @@ class Drawing:
         self.edges = self.root.findall(".//*[@data-edge]")
         self.sizes = np.array([abs(float(edge.get("data-edge").split()[2])) for edge in self.edges])
         self.widths = np.array([float(edge.get("stroke-width")) for edge in self.edges])
+        self.dashed = np.array([edge.get("stroke-dasharray") is not None for edge in self.edges])
         self.labels = [text.text for text in self.root.iterfind(f".//*[@class='names']/{SVG}text")]
 
     def gap(self, edge):
@@ -123,7 +124,9 @@ def test_two_networks_share_a_layout_and_a_scale(survey, tmp_path):
     assert second.places.items() - first.places.items() == {("new", second.places["new"])}
     assert cdist([second.places["new"]], list(first.places.values())).min() > 2 * first.radius
     sizes, widths = np.r_[first.sizes, second.sizes], np.r_[first.widths, second.widths]
-    ratios = (widths / sizes)[sizes > 0.1]
+    solid = ~np.r_[first.dashed, second.dashed]  # edges that are not significant are thinner
+    assert solid[sizes > 0.1].sum() > 60
+    ratios = (widths / sizes)[solid & (sizes > 0.1)]
     np.testing.assert_allclose(ratios, ratios.mean(), rtol=0.06)
 
 

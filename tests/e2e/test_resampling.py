@@ -67,7 +67,7 @@ def test_ranks_a_kill_and_a_raised_count_give_the_same_bits(tmp_path):
 
     run_eagl(*command("grown", 40))
     process = subprocess.Popen([EAGL, *map(str, command("grown", 300))], stderr=subprocess.PIPE)
-    assert b"61 already stored" in process.stderr.readline()
+    assert b"61 already stored" in next(line for line in process.stderr if b"stored" in line)
     time.sleep(0.2)
     process.send_signal(signal.SIGKILL)
     process.communicate()
