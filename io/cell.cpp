@@ -170,12 +170,16 @@ bool has_unit(std::string_view cell) {
 }
 
 bool is_missing_label(std::string_view cell) {
-  return is_one_of(cell, {"", "na", "n/a", "nan", "#n/a", "<na>", "null", "\\n"});
+  return is_one_of(cell, {"", "na", "n/a", "nan", "#n/a", "<na>", "null", "#null!", "\\n"});
 }
 
 bool is_missing(std::string_view cell) {
-  return is_missing_label(cell) || is_one_of(cell, {"-nan", "n.a.", "#na", "#nv", "none", "missing",
-                                                    ".", "..", "?", "-", "--", "–", "—"});
+  // Stata and SAS tell reasons apart by a letter after the dot.
+  const bool lettered = cell.size() == 2 && cell[0] == '.' &&
+                        (cell[1] == '_' || ((cell[1] | 0x20) >= 'a' && (cell[1] | 0x20) <= 'z'));
+  return lettered || is_missing_label(cell) ||
+         is_one_of(cell, {"-nan", "n.a.", "#na", "#nv", "none", "missing", ".", "..", "?", "-",
+                          "--", "–", "—"});
 }
 
 bool is_date(std::string_view cell) {

@@ -9,16 +9,24 @@
 #include <stdexcept>
 #include <string_view>
 
-#include "io/reader.hpp"
+#include "io/cell.hpp"
+#include "io/row_stream.hpp"
 
 namespace eagl::io {
 
 std::vector<std::string> read_groups(const std::string& path,
                                      const std::vector<std::string>& names) {
-  const TextTable table = read_text_table(path, {.header = false});
-  if (table.header.size() < 2) {
+  RowStream stream(path, {}, {});
+  std::vector<Row> rows;
+  for (Row row; stream.next(row);) {
+    if (!row.comment && row.size() > 1) {
+      rows.push_back(row);
+    }
+  }
+  if (rows.empty()) {
     throw std::invalid_argument(
-        table.source + " has one column, but --groups needs two: a variable and its group");
+        stream.source() +
+        " has one column at most, but --groups needs two: a variable and its group");
   }
 
   std::map<std::string_view, std::size_t> places;
@@ -27,25 +35,41 @@ std::vector<std::string> read_groups(const std::string& path,
   }
 
   // An empty first cell starts a header, above row names that may repeat the variables' names.
-  const bool row_names = !table.rows.empty() && table.rows[0][0].empty();
-  const std::size_t first = row_names ? 1 : 0;
-  const auto known = [&](std::size_t column) {
-    return std::ranges::count_if(std::span(table.rows).subspan(first),
-                                 [&](const auto& row) { return places.contains(row[column]); });
+  const auto is_known = [&](const Row& row, std::size_t j) {
+    return places.contains(to_label(row[j]));
   };
-  const std::size_t column =
-      table.header.size() > 2 && (row_names ? known(1) >= known(0) : known(1) > known(0)) ? 1 : 0;
+  const auto header = std::ranges::find_if(
+      rows, [&](const Row& row) { return row[0].empty() || is_known(row, 0) || is_known(row, 1); });
+  const bool row_names = header != rows.end() && (*header)[0].empty();
+  const std::span<const Row> body(row_names ? header + 1 : rows.begin(), rows.end());
+  const auto known = [&](std::size_t column) {
+    return std::ranges::count_if(
+        body, [&](const Row& row) { return row.size() > column + 1 && is_known(row, column); });
+  };
+  const std::size_t column = known(1) > 0 && known(1) + (row_names ? 1 : 0) > known(0) ? 1 : 0;
+
+  std::map<std::size_t, std::size_t> widths = {{0, 0}};
+  for (const Row& row : body) {
+    widths[row.size()] += is_known(row, column) ? 1 : 0;
+  }
+  const auto rows_with = [](const auto& width) { return width.second; };
+  const std::size_t width = std::ranges::max_element(widths, {}, rows_with)->first;
 
   std::vector<std::string> groups(names.size());
-  for (std::size_t k = first; k < table.rows.size(); ++k) {
-    const std::string& name = table.rows[k][column];
-    const std::string& given = table.rows[k][column + 1];
+  for (const Row& row : body) {
+    const std::string name = to_label(row[column]);
+    const std::string given = to_label(row[column + 1]);
     if (const auto found = places.find(name); found != places.end()) {
+      if (row.filled_size() > width) {
+        stream.refuse(row.line, fmt::format("{} cells where the table has {} columns; put quotes "
+                                            "around a group that holds the separator",
+                                            row.size(), width));
+      }
       std::string& group = groups[found->second];
       if (!group.empty() && group != given) {
         throw std::invalid_argument(
             fmt::format("{}, line {}: '{}' is in '{}' here and in '{}' above; give it one group",
-                        table.source, table.lines[k], name, given, group));
+                        stream.source(), row.line, name, given, group));
       }
       group = given;
     }
@@ -54,7 +78,7 @@ std::vector<std::string> read_groups(const std::string& path,
   if (std::ranges::all_of(groups, &std::string::empty)) {
     throw std::invalid_argument(fmt::format(
         "{} gives no variable a group; it needs a column of names such as {}, then one of groups",
-        table.source,
+        stream.source(),
         fmt::join(std::span(names).first(std::min<std::size_t>(3, names.size())), ", ")));
   }
   return groups;

@@ -6,9 +6,9 @@
 namespace eagl::io {
 
 // The group of each of `names`, or "", from a table with a variable and its group in the first two
-// columns, or in the two after a column of row names such as R and pandas write. Rows for other
-// variables, such as a header, are passed over. Throws std::invalid_argument if no variable gets a
-// group, or one gets two.
+// columns, or in the two after a column of row names such as R and pandas write. Rows that name
+// none of them, such as titles, a header and footers, are passed over. Throws std::invalid_argument
+// if no variable gets a group, or one gets two.
 std::vector<std::string> read_groups(const std::string& path,
                                      const std::vector<std::string>& names);
 

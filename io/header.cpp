@@ -27,10 +27,15 @@ struct Content {
   std::size_t words = 0;
 };
 
-Body describe_body(const Head& head, Notation notation) {
+Body describe_body(const Head& head, std::int64_t body_line, Notation notation) {
+  std::size_t top = head.size() / 2;
+  while (top + 1 < head.size() && head[top].line < body_line) {
+    ++top;
+  }
+
   Body body;
   std::map<std::size_t, int> widths = {{0, 0}};
-  for (std::size_t i = head.size() / 2; i < head.size(); ++i) {
+  for (std::size_t i = top; i < head.size(); ++i) {
     widths[head[i].size()] += head[i].comment ? 0 : 1;
   }
   for (const auto& [width, count] : widths) {
@@ -40,7 +45,7 @@ Body describe_body(const Head& head, Notation notation) {
   std::int64_t fractions = 0;
   for (std::size_t j = 0; j < body.width; ++j) {
     Content content;
-    for (std::size_t i = head.size() / 2; i < head.size(); ++i) {
+    for (std::size_t i = top; i < head.size(); ++i) {
       if (is_number(head[i][j])) {
         const double value = parse_number(head[i][j], notation).value_or(0);
         fractions += value != std::floor(value) ? 1 : -1;
@@ -72,10 +77,12 @@ Content content_of(const Row& row, const Body& body) {
   return content;
 }
 
-// How much a row looks like the names of the columns: its distinct cells, or 0 if it cannot be.
+// How much a row looks like the names of the columns: its distinct cells, or 0 if it cannot be, as
+// with the JSON that Qualtrics puts below the names.
 std::size_t header_score(const Row& row, const Body& body) {
   const Content content = content_of(row, body);
-  if (content.words == 0 || content.words < content.numbers || row.filled_size() > body.width) {
+  if (content.words == 0 || content.words < content.numbers || row.filled_size() > body.width ||
+      row[0].starts_with("{\"")) {
     return 0;
   }
 
@@ -98,8 +105,7 @@ std::optional<std::size_t> best_header(const Head& head, std::size_t end, const 
   std::size_t best_score = 0;
   for (std::size_t i = 0; i < end; ++i) {
     const std::size_t score = header_score(head[i], body);
-    const bool below_title =
-        best && (separator == ' ' || head[*best].comment || head[i].line > head[i - 1].line + 1);
+    const bool below_title = best && (separator == ' ' || head[*best].comment || head[i].gap > 0);
     if (score > best_score || (score > 0 && score + 1 >= best_score && below_title)) {
       best = i;
       best_score = score;
@@ -121,9 +127,16 @@ bool numbers_are_names(const Rows& rows, const Head& head, std::size_t index, co
     return true;
   }
   if (row[0].empty() && (labelled || below == "0" || below == "1") && row.size() > 1) {
-    return labelled || head.back()[0] != below;
+    Sequence cells;
+    for (std::size_t j = 1; j < row.filled_size(); ++j) {
+      cells.add(parse_number(row[j], notation));
+    }
+    const bool blank_diagonal = options.any_diagonal && row[1] == below && !cells.counts();
+    return labelled || (head.back()[0] != below && !blank_diagonal);
   }
-  if (labelled && (names_rows(row[0]) || (is_date(below) && !is_date(row[0])))) {
+  const bool marked = row[0].starts_with('#') && !below.starts_with('#') && !is_missing(row[0]) &&
+                      !row[0].ends_with('!') && !row[0].ends_with('?');
+  if (marked || names_rows(row[0]) || (labelled && is_date(below) && !is_date(row[0]))) {
     return true;
   }
   if (options.square || body.numeric.size() < 2) {
@@ -142,7 +155,7 @@ bool numbers_are_names(const Rows& rows, const Head& head, std::size_t index, co
       (several && sequence.whole && sequence.rising && body.fractions)) {
     rows.refuse(row.line,
                 "these whole numbers are ambiguous: they may name the columns or be data" +
-                    advice(options.flags, "--header yes or --header no"));
+                    advice(options.spelling, {{"header", "yes"}, {"header", "no"}}));
   }
   return false;
 }
@@ -209,10 +222,10 @@ std::vector<std::string> names_in(const Row& header, const Head& data, const Bod
 
 }  // namespace
 
-Header take_header(Rows& rows, const ReadOptions& options, Notation notation,
-                   std::vector<std::string>& notes) {
+Header take_header(Rows& rows, Notation notation, std::vector<std::string>& notes) {
+  const ReadOptions& options = rows.options();
   Head& head = rows.head();
-  const Body body = describe_body(head, notation);
+  const Body body = describe_body(head, rows.body_line(), notation);
   const auto [place, start] = locate(rows, body, notation, options);
   if (const std::size_t titles = place.value_or(start); titles > 0) {
     notes.push_back(fmt::format("skipped {} above the table, from {} on line {}",
@@ -231,7 +244,9 @@ Header take_header(Rows& rows, const ReadOptions& options, Notation notation,
   }
   while (head.size() > 1 && body.numeric.size() > 1) {
     const Content content = content_of(head[0], body);
-    if (content.numbers > 0 || (content.words == 0 && !options.square) ||
+    if (content.numbers > 0 || head[0].annotation ||
+        (content.words == 0 &&
+         (!options.square || (options.any_diagonal && names.has(head[0][0])))) ||
         std::ranges::count(options.text, head[0][0]) +
                 std::ranges::count(options.ignore, head[0][0]) >
             0) {
@@ -242,18 +257,6 @@ Header take_header(Rows& rows, const ReadOptions& options, Notation notation,
     head.pop_front();
   }
   return {names_in(names, head, body), names.line};
-}
-
-void check_width(const Rows& rows, const Row& row, std::size_t width, bool flags) {
-  if (row.size() < width || row.filled_size() > width) {
-    rows.refuse(
-        row.line,
-        fmt::format("{} {} where the table has {} columns. Every row needs a cell for each column, "
-                    "and quotes around text that holds the separator ({}){}",
-                    row.size(), row.size() == 1 ? "cell" : "cells", width,
-                    rows.separator() == '\t' ? "tab" : quote(std::string(1, rows.separator())),
-                    advice(flags, "--separator or --skip if the layout was misjudged")));
-  }
 }
 
 }  // namespace eagl::io

@@ -14,10 +14,6 @@ struct Header {
 };
 
 // Finds where the numbers start, and removes the rows above them from the head.
-Header take_header(Rows& rows, const ReadOptions& options, Notation notation,
-                   std::vector<std::string>& notes);
-
-// Throws unless the row has `width` cells, not counting empty ones past that.
-void check_width(const Rows& rows, const Row& row, std::size_t width, bool flags);
+Header take_header(Rows& rows, Notation notation, std::vector<std::string>& notes);
 
 }  // namespace eagl::io

@@ -29,7 +29,8 @@ std::string last_word(std::string_view name) {
 }
 
 bool says_identifier(std::string_view name) {
-  return is_among(last_word(name), {"id", "identifier"});
+  return is_among(last_word(name), {"id", "identifier"}) ||
+         is_among(lower_case(name), {"geneid", "entrezid", "id_ref", "otuid", "#otuid"});
 }
 
 bool says_date(std::string_view name) {
@@ -60,7 +61,7 @@ Cells survey(const std::deque<Row>& head, std::size_t column, Notation notation)
   std::unordered_set<std::string_view> seen;
   for (const Row& row : head) {
     const std::string_view cell = row[column];
-    if (row.comment || is_missing(cell)) {
+    if (row.comment || row.annotation || is_missing(cell)) {
       continue;
     }
     if (is_number(cell)) {
@@ -97,6 +98,31 @@ Role role_of_numbers(const Sequence& numbers, const std::string& name) {
   return Role::variable;
 }
 
+// Places on a genome, which are known by the column of chromosomes beside them. Among observations,
+// a length may well be a variable.
+void mark_coordinates(const std::vector<std::string>& names, const Rows& rows,
+                      std::vector<bool>& annotations) {
+  const auto is_chromosome = [](const std::string& name) {
+    return is_among(lower_case(name), {"chr", "chrom", "chromosome", "#chr", "#chrom", "seqnames",
+                                       "chromosome_name"});
+  };
+  const auto is_position = [](const std::string& name) {
+    return is_among(lower_case(name), {"start", "end", "stop", "pos", "position", "chromstart",
+                                       "chromend", "start_position", "end_position"});
+  };
+  const bool declared = rows.declared().kind == Declared::Kind::feature_counts;
+  if (!declared &&
+      (std::ranges::none_of(names, is_chromosome) || std::ranges::none_of(names, is_position))) {
+    return;
+  }
+  for (std::size_t j = 0; j < names.size(); ++j) {
+    const std::string lower = lower_case(names[j]);
+    annotations[j] =
+        annotations[j] || is_chromosome(lower) || is_position(lower) || lower == "strand" ||
+        ((declared || rows.options().transpose) && is_among(lower, {"length", "width"}));
+  }
+}
+
 }  // namespace
 
 void Sequence::add(std::optional<double> value) {
@@ -116,8 +142,12 @@ bool names_rows(std::string_view name) {
   return says_identifier(name) || says_date(name) || may_say_identifier(name) || may_say_date(name);
 }
 
-std::vector<Role> find_roles(Rows& rows, const Header& header, Notation notation,
-                             const ReadOptions& options) {
+bool names_dates(std::string_view name) {
+  return says_date(name) || may_say_date(name);
+}
+
+std::vector<Role> find_roles(Rows& rows, const Header& header, Notation notation) {
+  const ReadOptions& options = rows.options();
   const std::optional<bool> row_names = options.format.row_names;
   std::vector<Role> roles(header.names.size(), Role::variable);
   for (std::size_t j = 0; j < roles.size(); ++j) {
@@ -131,13 +161,24 @@ std::vector<Role> find_roles(Rows& rows, const Header& header, Notation notation
         rows.refuse(header.line,
                     "the first column is ambiguous: it has no name, like row names, but its "
                     "numbers look like data" +
-                        advice(options.flags, "--row-names yes or --row-names no"));
+                        advice(options.spelling, {{"row_names", "yes"}, {"row_names", "no"}}));
       }
       roles[j] = Role::row_names;
     } else if (cells.words > 0) {
       roles[j] = role_of_text(cells, name);
     } else if (cells.numbers.size > 0 && row_names != false && !options.square) {
       roles[j] = role_of_numbers(cells.numbers, name);
+    }
+  }
+
+  if (row_names != false && !options.square) {
+    std::vector<bool> annotations = rows.declared().annotations(header.names);
+    mark_coordinates(header.names, rows, annotations);
+    for (std::size_t j = 0; j < roles.size(); ++j) {
+      if (annotations[j] && roles[j] == Role::variable &&
+          std::ranges::count(options.columns, header.names[j]) == 0) {
+        roles[j] = Role::annotation;
+      }
     }
   }
   return roles;

@@ -28,16 +28,19 @@ struct Sequence {
 // Whether a column of this name usually holds identifiers or dates, as "gene" and "Date" do.
 bool names_rows(std::string_view name);
 
+// Whether it usually holds dates.
+bool names_dates(std::string_view name);
+
 enum class Role {
   variable,  // unless its cells turn out to be text
   row_names,
   date,
   identifier,
+  annotation,  // describes the rows, as a gene's place on its chromosome does
 };
 
 // Each column's role, judged by its name and the head's rows.
-std::vector<Role> find_roles(Rows& rows, const Header& header, Notation notation,
-                             const ReadOptions& options);
+std::vector<Role> find_roles(Rows& rows, const Header& header, Notation notation);
 
 // Names the unnamed V1, V2, ... by their place, and numbers repeats as x, x.1, x.2.
 void make_distinct(std::vector<std::string>& names, std::vector<std::string>& notes);

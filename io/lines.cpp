@@ -68,7 +68,11 @@ std::string wide_encoding(std::string_view start) {
 
 bool is_utf8(std::string_view text) {
   constexpr std::array<char32_t, 4> kSmallest = {0, 0x80, 0x800, 0x10000};
-  for (std::size_t i = 0; i < text.size();) {
+  unsigned char bits = 0;
+  for (const char c : text) {
+    bits |= static_cast<unsigned char>(c);
+  }
+  for (std::size_t i = 0; bits >= 0x80 && i < text.size();) {
     const auto lead = static_cast<unsigned char>(text[i++]);
     if (lead < 0x80) {
       continue;
@@ -163,7 +167,7 @@ void Lines::decode_legacy(std::string& line) {
   if (!convert(legacy_.get(), line, decoded)) {
     throw std::invalid_argument(fmt::format(
         "{}, line {}: the encoding is neither UTF-8 nor Windows-1252; save the file as UTF-8, or "
-        "give `eagl fit` its --encoding",
+        "name its --encoding (in a study, the key encoding)",
         source_, count_));
   }
   line = std::move(decoded);
@@ -204,6 +208,7 @@ bool Lines::next(std::string& line) {
   }
 
   ++count_;
+  unended_line_ = ended ? 0 : count_;
   if (line.starts_with("\xef\xbb\xbf")) {
     line.erase(0, 3);
   }

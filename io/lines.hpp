@@ -23,6 +23,9 @@ class Lines {
   // The first line that was taken for Windows-1252, or 0.
   std::int64_t first_legacy_line() const { return first_legacy_line_; }
 
+  // The file's last line, once that was read, if it has no line end; or 0.
+  std::int64_t unended_line() const { return unended_line_; }
+
  private:
   using Converter = std::unique_ptr<std::remove_pointer_t<iconv_t>, int (*)(iconv_t)>;
 
@@ -41,6 +44,7 @@ class Lines {
   bool after_return_ = false;
   std::int64_t count_ = 0;
   std::int64_t first_legacy_line_ = 0;
+  std::int64_t unended_line_ = 0;
 };
 
 }  // namespace eagl::io

@@ -9,47 +9,43 @@
 
 #include "core/notes/suggestion.hpp"
 #include "host/host.hpp"
+#include "io/asides.hpp"
 #include "io/grid.hpp"
 #include "io/labels.hpp"
+#include "io/tally.hpp"
+#include "io/triangle.hpp"
 
 namespace eagl::io {
 namespace {
 
-// One column of the file, and what has been seen in it.
-struct Tally {
-  bool parsed = true;  // it may be a variable
-  std::vector<std::string>* text = nullptr;
-  std::int64_t numbers = 0;
-  std::int64_t words = 0;
-  std::int64_t quantities = 0;  // words that are a number and its unit
-  std::int64_t first_word_line = 0;
-  std::string first_word;
-};
-
 class DataReader {
  public:
-  DataReader(const std::string& path, const ReadOptions& options)
-      : options_(options),
-        rows_(path, options.format, options.limits),
-        notation_(detect_notation(rows_, options.format.decimal, options.flags)),
-        header_(take_header(rows_, options, notation_, data_.notes)),
-        roles_(find_roles(rows_, header_, notation_, options)),
+  explicit DataReader(Rows& rows)
+      : rows_(rows),
+        options_(rows.options()),
+        notation_(detect_notation(rows)),
+        header_(take_header(rows, notation_, data_.notes)),
+        asides_(rows, header_),
+        roles_(find_roles(rows, header_, notation_)),
         tallies_(header_.names.size()) {
     data_.source = rows_.source();
     data_.notation = notation_;
-    unmatched_.insert(options.ignore.begin(), options.ignore.end());
-    unmatched_.insert(options.text.begin(), options.text.end());
+    unmatched_.insert(options_.ignore.begin(), options_.ignore.end());
+    unmatched_.insert(options_.text.begin(), options_.text.end());
   }
 
   Data read() {
     if (rows_.head().empty() || tallies_.empty()) {
-      throw std::invalid_argument(
-          fmt::format("{} has no rows of data below its header", data_.source));
+      refuse_no_rows();
     }
+    rows_.check_declared_width(tallies_.size(), header_.line);
     assign_columns();
+    top_line_ = rows_.head().front().line;
 
     Grid grid(tallies_.size(), options_.transpose);
     read_rows(grid);
+    asides_.add_notes(data_.notes);
+    rows_.finish(data_.notes, data_.warnings);
     if (!unmatched_.empty()) {
       refuse_unknown_column(data_.source, *unmatched_.begin(),
                             options_.transpose ? labels_ : header_.names);
@@ -58,15 +54,15 @@ class DataReader {
     const std::vector<std::size_t> columns = choose_columns();
     data_.values = grid.take(columns);
     name_sides(columns);
-    if (rows_.first_legacy_line() > 0) {
-      data_.notes.push_back(fmt::format("line {} is not UTF-8, and was read as Windows-1252{}",
-                                        rows_.first_legacy_line(),
-                                        options_.flags ? " (--encoding sets another)" : ""));
-    }
     return std::move(data_);
   }
 
  private:
+  [[noreturn]] void refuse_no_rows() const {
+    throw std::invalid_argument(
+        fmt::format("{} has no rows of data below its header", data_.source));
+  }
+
   std::string name_of(std::size_t column) const {
     const std::string& name = header_.names[column];
     return name.empty() ? fmt::format("V{}", column + 1) : name;
@@ -115,7 +111,8 @@ class DataReader {
         continue;
       }
 
-      const bool first = !label_column_ && (tally.text == nullptr || roles_[j] == Role::date);
+      const bool first = !label_column_ && roles_[j] != Role::annotation &&
+                         (tally.text == nullptr || roles_[j] == Role::date);
       label_column_ = first ? j : label_column_;
       if (first && roles_[j] == Role::identifier && !options_.transpose) {
         data_.identifier = name_of(j);
@@ -127,138 +124,117 @@ class DataReader {
     }
 
     for (const auto& [role, names] : left_out) {
-      data_.notes.push_back(role == Role::row_names
-                                ? "the first column holds row names, and is not a variable"
-                                : fmt::format("left out as {}: {}",
-                                              role == Role::date ? "dates" : "identifiers",
-                                              list_names(names)));
+      data_.notes.push_back(
+          role == Role::row_names
+              ? "the first column holds row names, and is not a variable"
+              : fmt::format("left out as {}: {}",
+                            role == Role::date
+                                ? "dates"
+                                : (role == Role::identifier ? "identifiers" : "annotations"),
+                            list_names(names)));
     }
   }
 
-  // Whether a row is no part of the numbers: a comment, a total, or a variable that was claimed.
-  bool set_aside(const Row& row, const std::string& label) {
-    if (row.comment) {
-      if (!std::exchange(has_comments_, true)) {
-        data_.notes.push_back(
-            fmt::format("skipped lines that start with '# ', from line {}", row.line));
-      }
-      return true;
-    }
-
+  // Whether the options name this variable of a transposed file, and so take it out of the numbers.
+  bool claim_row(const Row& row, const std::string& label) {
     std::vector<std::string>* text = nullptr;
-    if (options_.transpose && claim(label, text)) {
-      for (std::size_t j = 0; text != nullptr && j < tallies_.size(); ++j) {
-        text->push_back(is_missing_label(row[j]) ? "" : to_label(row[j]));
-      }
-      text_rows_.push_back(text);
-      return true;
+    if (!options_.transpose || row.comment || !claim(label, text)) {
+      return false;
     }
+    for (std::size_t j = 0; text != nullptr && j < tallies_.size(); ++j) {
+      text->push_back(is_missing_label(row[j]) ? "" : to_label(row[j]));
+    }
+    text_rows_.push_back(text);
+    return true;
+  }
 
-    const std::string lower = lower_case(label);
-    if (!options_.square && (lower == "total" || lower == "grand total")) {
-      data_.notes.push_back(fmt::format("skipped line {}, a row of totals", row.line));
-      return true;
-    }
-    return false;
+  std::string label_of(const Row& row) const {
+    return label_column_ ? to_label(row[*label_column_]) : "";
+  }
+
+  Place place_of(std::size_t column) const {
+    return {.source = data_.source, .column = column, .name = name_of(column)};
   }
 
   double read_cell(const Row& row, std::size_t column) {
     const std::string_view cell = row[column];
-    Tally& tally = tallies_[column];
-    if (const auto value = parse_number(cell, notation_)) {
-      if (std::isinf(*value) && !options_.allow_infinite) {
-        refuse_cell(row.line, column,
-                    quote(cell) + " is infinite; correct it, or write NA for a missing value");
-      }
-      ++tally.numbers;
+    const std::optional<double> value = parse_number(cell, notation_);
+    if (value && (!std::isinf(*value) || options_.allow_infinite)) {
+      ++tallies_[column].numbers;
       return *value;
     }
-
     if (is_missing(cell) || std::ranges::count(options_.missing, cell) > 0) {
       return NAN;
     }
     if (is_number(cell)) {
-      const bool point = notation_.decimal == '.';
-      refuse_cell(row.line, column,
-                  fmt::format("{} is ambiguous in a file read with decimal {}{}", quote(cell),
-                              point ? "points" : "commas",
-                              advice(options_.flags, "--decimal point or --decimal comma")));
+      refuse_number(place_of(column), row.line, cell, notation_, options_);
     }
-    tally.quantities += has_unit(cell) ? 1 : 0;
-    if (tally.words++ == 0) {
-      tally.first_word_line = row.line;
-      tally.first_word = quote(cell);
-    }
+    tallies_[column].add_word(cell, row.line);
     return NAN;
   }
 
-  void read_rows(Grid& grid) {
-    const double memory = host::available_memory();
-    std::vector<double> values(tallies_.size(), NAN);
-    for (Row row; rows_.next(row);) {
-      const std::string label = label_column_ ? to_label(row[*label_column_]) : "";
-      if (set_aside(row, label)) {
-        continue;
+  void add_row(const Row& row, std::string label, Grid& grid) {
+    rows_.check_width(row, tallies_.size(), count_ == 0);
+    check_size(row);
+    for (std::size_t j = 0; j < tallies_.size(); ++j) {
+      if (tallies_[j].parsed) {
+        values_[j] = read_cell(row, j);
+      } else if (tallies_[j].text != nullptr) {
+        tallies_[j].text->push_back(is_missing_label(row[j]) ? "" : to_label(row[j]));
       }
-      check_width(rows_, row, tallies_.size(), options_.flags);
-      check_size(row, memory);
+    }
+    grid.add(values_);
+    if (label_column_) {
+      labels_.push_back(std::move(label));
+    }
+  }
 
-      for (std::size_t j = 0; j < tallies_.size(); ++j) {
-        if (tallies_[j].parsed) {
-          values[j] = read_cell(row, j);
-        } else if (tallies_[j].text != nullptr) {
-          tallies_[j].text->push_back(is_missing_label(row[j]) ? "" : to_label(row[j]));
-        }
+  void read_rows(Grid& grid) {
+    const auto add_held = [&](bool at_bottom) {
+      for (const Row& held : asides_.release(at_bottom)) {
+        add_row(held, label_of(held), grid);
       }
-      grid.add(values);
-      if (label_column_) {
-        labels_.push_back(label);
+    };
+    values_.assign(tallies_.size(), NAN);
+    for (Row row; rows_.next(row);) {
+      std::string label = label_of(row);
+      if (!claim_row(row, label) && !asides_.take(row, label) && !asides_.hold(row, label)) {
+        add_held(false);
+        add_row(row, std::move(label), grid);
       }
+    }
+    add_held(count_ > 0);
+    if (count_ == 0) {
+      refuse_no_rows();
     }
   }
 
   // Counts the row. Address space for three copies of the numbers covers the grid's growth.
-  void check_size(const Row& row, double memory) {
+  void check_size(const Row& row) {
     if (++count_ > options_.limits.rows) {
       rows_.refuse(row.line, fmt::format("more rows than the limit of {}", options_.limits.rows));
     }
     const double bytes = static_cast<double>(count_) *
                          (3.0 * sizeof(double) * tallies_.size() + (label_column_ ? 96 : 0));
-    if (bytes > memory) {
+    if (bytes > memory_) {
       rows_.refuse(row.line, fmt::format("the table needs more than the {} of memory available",
-                                         format_bytes(memory)));
+                                         format_bytes(memory_)));
     }
   }
 
-  [[noreturn]] void refuse_cell(std::int64_t line, std::size_t column,
-                                const std::string& problem) const {
-    throw std::invalid_argument(fmt::format("{}, line {}, column {} ({}): {}", data_.source, line,
-                                            column + 1, quote(name_of(column)), problem));
-  }
-
-  // A column is text if under a tenth of its cells are numbers. Any other word is an error.
   std::vector<std::size_t> choose_columns() {
     std::vector<std::size_t> columns;
     std::vector<std::string> text;
     std::vector<std::string> empty;
     for (std::size_t j = 0; j < tallies_.size(); ++j) {
       const Tally& tally = tallies_[j];
-      if (2 * tally.quantities > tally.words) {
-        refuse_cell(tally.first_word_line, j,
-                    tally.first_word + " is not a number. Move the unit to the column's name" +
-                        advice(options_.flags, "--ignore if this is not a variable"));
-      } else if (tally.words > 9 * tally.numbers) {
+      if (tally.is_text()) {
         text.push_back(name_of(j));
       } else if (tally.words > 0) {
-        const bool first_line = header_.line == 0 && tally.words == 1;
-        refuse_cell(tally.first_word_line, j,
-                    fmt::format("{} is not a number, in a column of numbers. Correct it, or write "
-                                "NA for a missing value{}",
-                                tally.first_word,
-                                advice(options_.flags,
-                                       first_line ? "--header yes if that line names the columns"
-                                                  : "--ignore if this is not a variable")));
-      } else if (tally.numbers > 0) {
+        refuse_word(place_of(j), tally, header_.line == 0 && tally.first_word_line == top_line_,
+                    options_);
+      } else if (tally.numbers > 0 || (options_.any_diagonal && tally.parsed &&
+                                       std::ranges::count(labels_, name_of(j)) > 0)) {
         columns.push_back(j);
       } else if (tally.parsed && !header_.names[j].empty()) {
         empty.push_back(name_of(j));
@@ -266,10 +242,10 @@ class DataReader {
     }
 
     if (columns.empty()) {
-      throw std::invalid_argument(
-          fmt::format("{} has no column of numbers{}{}", data_.source,
-                      text.empty() ? "" : ", only text in " + list_names(text),
-                      advice(options_.flags, "--separator or --skip if the layout was misjudged")));
+      throw std::invalid_argument(fmt::format(
+          "{} has no column of numbers{}{}", data_.source,
+          text.empty() ? "" : ", only text in " + list_names(text),
+          advice(options_.spelling, {{"separator"}, {"skip"}}, "if the layout was misjudged")));
     }
     if (!text.empty()) {
       data_.notes.push_back("left out as text: " + list_names(text));
@@ -317,11 +293,13 @@ class DataReader {
     }
   }
 
+  Rows& rows_;
   const ReadOptions& options_;
+  const double memory_ = host::available_memory();
   Data data_;
-  Rows rows_;
   Notation notation_;
   Header header_;
+  Asides asides_;
   std::vector<Role> roles_;
   std::vector<Tally> tallies_;
   std::set<std::string> unmatched_;  // names in the options that the file has not shown yet
@@ -329,13 +307,27 @@ class DataReader {
   std::vector<std::string> labels_;
   std::vector<std::vector<std::string>*> text_rows_;
   std::int64_t count_ = 0;
-  bool has_comments_ = false;
+  std::int64_t top_line_ = 0;
+  std::vector<double> values_;  // of one row
 };
 
 }  // namespace
 
 Data read_data(const std::string& path, const ReadOptions& options) {
-  return DataReader(path, options).read();
+  Rows rows(path, options);
+  const std::deque<Row>& head = rows.head();
+  if (const std::optional<Triangle> triangle = find_triangle(head)) {
+    if (options.square) {
+      return read_triangle(rows, *triangle);
+    }
+    if (head.size() - triangle->first > std::max<std::size_t>(triangle->first, 2)) {
+      rows.refuse(head[triangle->first].line,
+                  "the rows from here form a triangle, like half of a matrix" +
+                      advice(options.spelling, {{"input", "covariance"}},
+                             "if they are covariances or correlations"));
+    }
+  }
+  return DataReader(rows).read();
 }
 
 }  // namespace eagl::io

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "eagl/notes.hpp"
 #include "io/cell.hpp"
 #include "io/format.hpp"
 
@@ -22,8 +23,9 @@ struct ReadOptions {
   std::vector<std::string> text;  // columns to return as text, such as class labels
   std::vector<std::string> missing;  // more words that mean a missing value
   bool allow_infinite = false;
-  bool square = false;  // a matrix, in which a row or column that counts up is data
-  bool flags = false;   // messages may point to `fit`'s flags
+  bool square = false;        // a matrix, in which a row or column that counts up is data
+  bool any_diagonal = false;  // of a matrix: it has no effect, and may be blank
+  Spelling spelling;          // of the options that messages advise; empty if the user has none
 };
 
 // The numeric columns of a file.
@@ -43,7 +45,8 @@ struct Data {
   // The patterns of ReadOptions::columns that are left to apply to `names`: in a matrix all, and in
   // a transposed file those that fit none of its columns.
   std::vector<std::string> unused_columns;
-  std::vector<std::string> notes;  // what was left out or assumed
+  std::vector<std::string> notes;     // what was left out or assumed
+  std::vector<std::string> warnings;  // the same, where the user may have meant otherwise
 
   std::int64_t columns() const { return std::ssize(names); }
   double at(std::int64_t row, std::int64_t column) const { return values[column * rows + row]; }
@@ -52,16 +55,18 @@ struct Data {
 Data read_data(const std::string& path, const ReadOptions& options = {});
 
 // read_data() for a square, symmetric matrix without missing entries, with or without names.
-// Triangles that differ by rounding are averaged, and an empty triangle is filled from the other.
+// Triangles that differ by rounding are averaged, and an empty or absent one is filled from the
+// other.
 Data read_symmetric(const std::string& path, const ReadOptions& options = {});
 
 // A small table as text, trimmed and in UTF-8. Every row has a cell for each name of the header.
 struct TextTable {
   std::string source;
-  std::vector<std::string> header;  // the first row; V1, V2, ... if Format::header is false
+  std::vector<std::string> header;  // V1, V2, ... if the file has none
   std::vector<std::vector<std::string>> rows;
   std::vector<std::int64_t> lines;  // where each row is in the file, from 1
-  char decimal = '.';
+  Notation notation;
+  std::vector<std::string> notes;  // what was left out or assumed
 
   // The place of a column, whatever the case of its name, or -1.
   int find(const std::string& name) const;

@@ -5,238 +5,209 @@
 #include <algorithm>
 
 namespace eagl::io {
-namespace {
 
-// The head is 200 lines, or fewer if they are long.
-bool head_is_full(std::size_t lines, std::size_t bytes) {
-  return lines >= 200 || (lines >= 16 && bytes >= (1U << 20)) ||
-         (lines >= 3 && bytes >= (16U << 20));
-}
-
-bool is_blank(char c) {
-  return c == ' ' || c == '\t';
-}
-
-// Moves quoted text to `cell`, and returns whether the closing quote came. A quote inside is
-// doubled, or follows a backslash as R's write.table has it.
-bool take_quoted(std::string_view& text, char separator, std::string& cell) {
-  while (true) {
-    const std::size_t end = text.find('"');
-    cell += text.substr(0, end);
-    if (end == std::string_view::npos) {
-      return false;
-    }
-
-    const bool after_backslash = end > 0 && text[end - 1] == '\\';
-    text.remove_prefix(end + 1);
-    if (after_backslash && separator == ' ' && !text.empty() && !is_blank(text[0])) {
-      cell.back() = '"';
-    } else if (text.starts_with('"')) {
-      cell += '"';
-      text.remove_prefix(1);
-    } else {
-      return true;
-    }
+Rows::Rows(const std::string& path, const ReadOptions& options)
+    : options_(options), stream_(path, options.format, options.limits) {
+  Format& format = options_.format;
+  if (declared().kind != Declared::Kind::none) {
+    format.header = format.header.value_or(true);
+    format.row_names = format.row_names.value_or(true);
+    format.skip = declared().kind == Declared::Kind::feature_counts ? format.skip : 0;
   }
-}
-
-struct Evidence {
-  std::size_t split_lines = 0;
-  std::size_t cells = 0;
-  std::size_t numbers = 0;
-  std::size_t number_bytes = 0;
-};
-
-Evidence weigh(const std::vector<std::string_view>& lines, char separator) {
-  constexpr std::size_t kCells = 200;
-  Evidence evidence;
-  Row row;
-  for (const std::string_view line : lines) {
-    row.clear();
-    row.split(line.substr(0, 20 * kCells), separator, line.size());
-    evidence.split_lines += row.size() > 1 ? 1 : 0;
-    evidence.cells += row.size();
-    for (std::size_t j = 0; j < row.size(); ++j) {
-      if (is_number(row[j])) {
-        ++evidence.numbers;
-        evidence.number_bytes += row[j].size();
-      }
-    }
-  }
-  return evidence;
-}
-
-// Of the separators that split most lines, the one that leaves most text as numbers. Blanks also
-// occur within text, so they displace another separator only where most cells become numbers.
-char detect_separator(const std::vector<std::string_view>& lines) {
-  char best = 0;
-  std::size_t best_bytes = 0;
-  for (const char separator : {'\t', ';', ',', '|', ' '}) {
-    const Evidence evidence = weigh(lines, separator);
-    const bool better = evidence.number_bytes > best_bytes &&
-                        (separator != ' ' || 2 * evidence.numbers > evidence.cells);
-    if (2 * evidence.split_lines >= lines.size() && (best == 0 || better)) {
-      best = separator;
-      best_bytes = evidence.number_bytes;
-    }
-  }
-  return best == 0 ? ',' : best;
-}
-
-}  // namespace
-
-std::string_view Row::operator[](std::size_t column) const {
-  if (column >= ends_.size()) {
-    return {};
-  }
-  const std::size_t start = column == 0 ? 0 : ends_[column - 1];
-  return trim(std::string_view(text_.data() + start, ends_[column] - start));
-}
-
-std::size_t Row::filled_size() const {
-  std::size_t filled = size();
-  while (filled > 0 && (*this)[filled - 1].empty()) {
-    --filled;
-  }
-  return filled;
-}
-
-void Row::clear() {
-  text_.clear();
-  ends_.clear();
-  in_quotes_ = false;
-}
-
-bool Row::split(std::string_view text, char separator, std::size_t most) {
-  const auto separates = [&](char c) { return c == separator || (separator == ' ' && c == '\t'); };
-  if (in_quotes_) {
-    text_ += '\n';
+  if (declared().kind != Declared::Kind::geo && declared().kind != Declared::Kind::gct) {
+    end_.emplace(stream_, options_);
   }
 
-  while (size() <= most) {
-    if (!in_quotes_) {
-      while (!text.empty() && is_blank(text[0]) && (separator == ' ' || text[0] != separator)) {
-        text.remove_prefix(1);
-      }
-      if (text.empty() && separator == ' ') {
-        break;
-      }
-      in_quotes_ = text.starts_with('"');
-      text.remove_prefix(in_quotes_ ? 1 : 0);
+  const std::int64_t wanted = format.table.value_or(1);
+  for (Row row; table_ < wanted;) {
+    while (read(row)) {
     }
-    if (in_quotes_ && !take_quoted(text, separator, text_)) {
-      return false;
-    }
-    in_quotes_ = false;
-
-    const std::size_t length = std::ranges::find_if(text, separates) - text.begin();
-    text_ += text.substr(0, length);
-    ends_.push_back(text_.size());
-    if (length == text.size()) {
+    if (!begin_next_table()) {
       break;
     }
-    text.remove_prefix(length + 1);
   }
-  return true;
-}
+  fill_head();
 
-Rows::Rows(const std::string& path, const Format& format, const Limits& limits)
-    : source_(source_name(path)),
-      limits_(limits),
-      lines_(path, format.encoding, limits),
-      separator_(format.separator) {
-  std::size_t bytes = 0;
-  while (!head_is_full(ahead_.size(), bytes) && lines_.next(line_)) {
-    ++lines_read_;
-    std::string_view text = trim(line_);
-    if (text.size() == 7 && text.starts_with('"')) {
-      text = text.substr(1, 5);
-    }
-    if (ahead_.empty() && line_.size() <= 7 && line_.starts_with("sep=\t")) {
-      text = "sep=\t";
-    }
-
-    if (ahead_.empty() && text.size() == 5 && text.starts_with("sep=")) {  // Excel's convention
-      separator_ = separator_ == 0 ? text[4] : separator_;
-    } else if (lines_read_ > format.skip.value_or(0) && !text.empty()) {
-      bytes += line_.size();
-      ahead_.emplace_back(lines_read_, line_);
-    }
-  }
-
-  if (separator_ == 0) {
-    std::vector<std::string_view> below_titles;
-    for (std::size_t i = ahead_.size() / 2; i < ahead_.size(); ++i) {
-      below_titles.emplace_back(ahead_[i].second);
-    }
-    separator_ = detect_separator(below_titles);
-  }
-
-  for (Row row; (!ahead_.empty() || head_.empty()) && read(row);) {
-    head_.push_back(row);
+  if (const bool footer = table_ > 1 && end_ && ended_ && !end_->found_table();
+      footer || table_ < wanted) {
+    const std::int64_t tables = table_ - (footer ? 1 : 0);
+    throw std::invalid_argument(fmt::format("{} has {} {}, so there is no table {}", source(),
+                                            tables, tables == 1 ? "table" : "tables", wanted));
   }
   if (head_.empty()) {
+    check_declaration();
+    const std::int64_t skip = options.format.skip.value_or(0);
     throw std::invalid_argument(
-        format.skip.value_or(0) > 0
-            ? fmt::format("{} is empty after the {} lines to skip", source_, *format.skip)
-            : fmt::format("{} is empty; it should hold a table of numbers", source_));
+        skip > 0 ? fmt::format("{} is empty after the {} lines to skip", source(), skip)
+                 : fmt::format("{} is empty; it should hold a table of numbers", source()));
   }
 }
 
-bool Rows::next_line(std::string& line) {
-  if (ahead_.empty()) {
-    line_number_ = ++lines_read_;
-    return lines_.next(line);
+void Rows::fill_head() {
+  std::size_t rows = 0;
+  std::size_t bytes = 0;
+  for (Row row; !head_is_full(rows, bytes) && read(row);) {
+    rows += row.annotation ? 0 : 1;
+    bytes += row.annotation ? 0 : row.bytes();
+    body_line_ = row.annotation ? row.line + 1 : body_line_;
+    head_.push_back(row);
   }
-  line_number_ = ahead_.front().first;
-  line = std::move(ahead_.front().second);
-  ahead_.pop_front();
-  return true;
+  body_line_ = end_ && end_->found_table() ? end_->first_line() : body_line_;
 }
 
 bool Rows::read(Row& row) {
-  while (next_line(line_)) {
-    if (line_.starts_with("```")) {
-      continue;
-    }
-
-    row.clear();
-    row.line = line_number_;
-    row.comment = line_.starts_with("# ");
-    std::int64_t bytes = std::ssize(line_);
-    std::string_view text = std::string_view(line_).substr(row.comment ? 2 : 0);
-    while (!row.split(text, separator_, limits_.columns) && !row.comment) {
-      if (!next_line(line_) || (bytes += std::ssize(line_) + 1) > limits_.line_bytes) {
-        refuse(row.line, "a quote is opened and never closed");
-      }
-      text = line_;
-    }
-
-    if (std::ssize(row) > limits_.columns) {
-      refuse(row.line, fmt::format("more columns than the limit of {}", limits_.columns));
-    }
-    if (row.filled_size() > 0) {
-      return true;
-    }
+  ended_ = ended_ || !stream_.next(row);
+  if (ended_) {
+    return false;
   }
-  return false;
+
+  const TableEnd::Verdict verdict = end_ ? end_->judge(row) : TableEnd::Verdict::inside;
+  if (verdict == TableEnd::Verdict::doubtful && !options_.format.table && !finishing_) {
+    refuse_doubt(row);
+  }
+  ended_ = verdict != TableEnd::Verdict::inside;
+  if (ended_) {
+    stream_.put_back(row);
+    return false;
+  }
+
+  row.annotation = rows_read_ > 0 && rows_read_ <= declared().annotation_rows && !row.comment;
+  rows_read_ += row.comment ? 0 : 1;
+  last_line_ = row.line;
+  return true;
 }
 
 bool Rows::next(Row& row) {
   if (head_.empty()) {
-    return read(row);
+    if (read(row)) {
+      return true;
+    }
+    check_declaration();
+    return false;
   }
   row = std::move(head_.front());
   head_.pop_front();
   return true;
 }
 
-void Rows::refuse(std::int64_t line, const std::string& problem) const {
-  throw std::invalid_argument(fmt::format("{}, line {}: {}", source_, line, problem));
+bool Rows::begin_next_table() {
+  if (end_ ? stream_.peek(0) == nullptr
+           : stream_.inside_geo_table() || !stream_.enter_geo_table()) {
+    return false;
+  }
+  if (end_) {
+    end_.emplace(stream_, options_);
+  }
+  ended_ = false;
+  rows_read_ = 0;
+  ++table_;
+  return true;
 }
 
-Notation detect_notation(Rows& rows, char decimal, bool flags) {
-  if (decimal != 0) {
+// A format that says where it ends shows when a download stopped early.
+void Rows::check_declaration() const {
+  const std::string as_it_is =
+      advice(options_.spelling, {{"skip", std::to_string(declared().line)}},
+             "if it was shortened on purpose");
+  if (stream_.inside_geo_table()) {
+    refuse(declared().line,
+           "the table that begins here has no end marker, so the file is cut "
+           "short. Copy it again" +
+               as_it_is);
+  }
+  const std::int64_t rows = std::max<std::int64_t>(rows_read_ - 1 - declared().annotation_rows, 0);
+  if (rows < declared().rows) {
+    refuse(declared().line,
+           fmt::format("{} rows are declared and {} follow, so the file is cut short. Copy it "
+                       "again, or correct the number{}",
+                       declared().rows, rows, declared().annotation_rows > 0 ? "" : as_it_is));
+  }
+}
+
+// The counts alone say which columns are annotations. With only a description, little is at stake.
+void Rows::check_declared_width(std::size_t width, std::int64_t line) const {
+  const Declared& gct = declared();
+  const std::int64_t expected = 1 + gct.annotation_columns + gct.columns;
+  if (gct.annotation_columns > 1 && width != expected) {
+    refuse(line, fmt::format("{} columns, but line {} declares {}: a name, {} annotations and {} "
+                             "samples. Correct those numbers",
+                             width, gct.line, expected, gct.annotation_columns, gct.columns));
+  }
+}
+
+void Rows::finish(std::vector<std::string>& notes, std::vector<std::string>& warnings) {
+  const std::int64_t chosen = table_;
+  if (declared().kind == Declared::Kind::geo) {
+    notes.push_back(fmt::format("read the GEO table that begins on line {}, without the metadata",
+                                declared().line));
+  }
+
+  finishing_ = true;
+  std::int64_t tables = chosen;
+  std::string start;
+  std::int64_t first_line = 0;
+  while (begin_next_table()) {
+    for (Row row; read(row);) {
+      if (first_line == 0) {
+        first_line = row.line;
+        start = row.opening();
+      }
+    }
+    tables = !end_ || end_->found_table() ? table_ : tables;
+  }
+
+  if (first_line > 0 && end_) {
+    notes.push_back(
+        first_line == last_line_
+            ? fmt::format("left out line {}, below the table: {}", first_line, quote(start))
+            : fmt::format("left out lines {} to {}, below the table, from {}", first_line,
+                          last_line_, quote(start)));
+  }
+  if (tables > 1) {
+    const bool more = chosen < tables;
+    (options_.format.table ? notes : warnings)
+        .push_back(
+            fmt::format("read table {} of {}{}", chosen, tables,
+                        more ? advice(options_.spelling, {{"table", std::to_string(chosen + 1)}},
+                                      fmt::format("for the next, on line {}", first_line))
+                             : ""));
+  }
+  if (const std::int64_t line = stream_.lines().first_legacy_line(); line > 0) {
+    notes.push_back(fmt::format(
+        "line {} is not UTF-8, and was read as Windows-1252{}", line,
+        options_.spelling ? " (" + options_.spelling({"encoding"}) + " sets another)" : ""));
+  }
+}
+
+void Rows::refuse_doubt(const Row& row) const {
+  refuse(row.line,
+         fmt::format("{} is not like the rows above it, and may be a fault or the table's end. "
+                     "Correct or delete the line{}",
+                     quote(row.opening()),
+                     advice(options_.spelling, {{"table", "1"}}, "to read only the rows above")));
+}
+
+void Rows::check_width(const Row& row, std::size_t width, bool first) const {
+  if (row.fits(width)) {
+    return;
+  }
+  const bool cut_short = row.line == stream_.lines().unended_line() && row.size() < width;
+  refuse(
+      row.line,
+      fmt::format(
+          "{} {} where the table has {} columns. {}{}", row.size(),
+          row.size() == 1 ? "cell" : "cells", width,
+          cut_short ? "The file seems cut short: copy it again, or delete the line"
+                    : fmt::format("Every row needs a cell for each column, and quotes around "
+                                  "text that holds the separator ({})",
+                                  separator() == '\t' ? "tab" : quote(std::string(1, separator()))),
+          first
+              ? advice(options_.spelling, {{"separator"}, {"skip"}}, "if the layout was misjudged")
+              : ""));
+}
+
+Notation detect_notation(Rows& rows) {
+  if (const char decimal = rows.options().format.decimal; decimal != 0) {
     return {decimal, true};
   }
 
@@ -245,7 +216,7 @@ Notation detect_notation(Rows& rows, char decimal, bool flags) {
   bool grouped = false;
   std::pair<std::int64_t, std::string_view> doubtful;
   for (const Row& row : rows.head()) {
-    for (std::size_t j = 0; j < row.size(); ++j) {
+    for (std::size_t j = 0; j < row.size() && !row.annotation; ++j) {
       const std::string_view cell = row[j];
       const bool has_point = cell.find('.') != std::string_view::npos;
       const bool has_comma = cell.find(',') != std::string_view::npos;
@@ -268,14 +239,11 @@ Notation detect_notation(Rows& rows, char decimal, bool flags) {
     rows.refuse(
         doubtful.first,
         fmt::format("{} is ambiguous: its mark may set off decimals or thousands{}",
-                    quote(doubtful.second), advice(flags, "--decimal point or --decimal comma")));
+                    quote(doubtful.second),
+                    advice(rows.options().spelling, {{"decimal", "point"}, {"decimal", "comma"}})));
   }
   const bool comma = commas > points;
   return {comma ? ',' : '.', grouped || (!comma && points > 0 && rows.separator() == ',')};
-}
-
-std::string advice(bool flags, std::string_view flag) {
-  return flags ? fmt::format("; try {}", flag) : "";
 }
 
 }  // namespace eagl::io

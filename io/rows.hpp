@@ -2,78 +2,74 @@
 
 #include <cstdint>
 #include <deque>
+#include <optional>
 #include <string>
-#include <string_view>
 #include <vector>
 
-#include "io/cell.hpp"
-#include "io/lines.hpp"
+#include "io/advice.hpp"
+#include "io/reader.hpp"
+#include "io/row_stream.hpp"
+#include "io/table_end.hpp"
 
 namespace eagl::io {
 
-// One record's cells, without quotes and trimmed.
-class Row {
- public:
-  std::int64_t line = 0;  // where it starts, from 1
-  bool comment = false;   // it starts with "# ", which is not part of its first cell
-
-  std::size_t size() const { return ends_.size(); }
-
-  // Empty past the row's end.
-  std::string_view operator[](std::size_t column) const;
-
-  // The size without empty cells at the end.
-  std::size_t filled_size() const;
-
-  // Adds a line's cells. Returns false if the line ends within quotes; the next call continues it.
-  // Stops once there are more than `most` cells.
-  bool split(std::string_view text, char separator, std::size_t most);
-
-  void clear();
-
- private:
-  std::string text_;
-  std::vector<std::uint32_t> ends_;
-  bool in_quotes_ = false;
-};
-
-// A file's rows, other than empty ones. Detects the separator unless the format gives it.
+// The rows of the one table that is read from a file, with any titles above it.
 class Rows {
  public:
-  Rows(const std::string& path, const Format& format, const Limits& limits);
+  Rows(const std::string& path, const ReadOptions& options);
+  Rows(const Rows&) = delete;
+  Rows& operator=(const Rows&) = delete;
 
-  const std::string& source() const { return source_; }
-  char separator() const { return separator_; }
-  std::int64_t first_legacy_line() const { return lines_.first_legacy_line(); }
+  const std::string& source() const { return stream_.source(); }
+  char separator() const { return stream_.separator(); }
+  const Declared& declared() const { return stream_.declared(); }
+
+  // Those given, and what the file declares of the others.
+  const ReadOptions& options() const { return options_; }
 
   // The first rows, enough to tell the layout from, and never none. next() starts with those that
   // are left here.
   std::deque<Row>& head() { return head_; }
 
+  // No row of numbers is above this line.
+  std::int64_t body_line() const { return body_line_; }
+
   bool next(Row& row);
 
+  // Call after the last row. Reads the rest of the file, and says what was left out or assumed.
+  void finish(std::vector<std::string>& notes, std::vector<std::string>& warnings);
+
   // Throws "SOURCE, line N: problem".
-  [[noreturn]] void refuse(std::int64_t line, const std::string& problem) const;
+  [[noreturn]] void refuse(std::int64_t line, const std::string& problem) const {
+    stream_.refuse(line, problem);
+  }
+
+  // Throws unless the row has `width` cells, not counting empty ones past that.
+  void check_width(const Row& row, std::size_t width, bool first) const;
+
+  // Throws if a header of that width is not what the file declares.
+  void check_declared_width(std::size_t width, std::int64_t line) const;
 
  private:
-  bool next_line(std::string& line);
   bool read(Row& row);
+  bool begin_next_table();
+  void fill_head();
+  void check_declaration() const;
+  [[noreturn]] void refuse_doubt(const Row& row) const;
 
-  std::string source_;
-  Limits limits_;
-  Lines lines_;
-  char separator_;
-  std::deque<std::pair<std::int64_t, std::string>> ahead_;  // lines read to find the separator
-  std::int64_t lines_read_ = 0;
-  std::int64_t line_number_ = 0;  // of the line that next_line() gave
-  std::string line_;
+  ReadOptions options_;
+  RowStream stream_;
+  std::optional<TableEnd> end_;  // unless the file's format marks the end
+  bool ended_ = false;
+  bool finishing_ = false;
+  std::int64_t table_ = 1;
+  std::int64_t rows_read_ = 0;  // of this table, but for comments
+  std::int64_t last_line_ = 0;
+  std::int64_t body_line_ = 0;
   std::deque<Row> head_;
 };
 
 // The notation that the numbers in the head show. Throws if they could be read in two ways.
-Notation detect_notation(Rows& rows, char decimal, bool flags);
-
-// "; try FLAG" where the user can give `fit`'s flags, and otherwise nothing.
-std::string advice(bool flags, std::string_view flag);
+Notation detect_notation(Rows& rows);
 
 }  // namespace eagl::io

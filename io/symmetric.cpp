@@ -82,7 +82,7 @@ void keep_variables(Data& data, const Places& rows, const std::vector<std::strin
   data.row_labels.clear();
 }
 
-void symmetrize(Data& data) {
+void symmetrize(Data& data, bool any_diagonal) {
   constexpr double kRounding = 1e-5;
   const std::int64_t p = data.rows;
   for (std::int64_t j = 0; j < p; ++j) {
@@ -91,7 +91,7 @@ void symmetrize(Data& data) {
       double& lower = data.values[i * p + j];
       upper = std::isnan(upper) ? lower : upper;
       lower = std::isnan(lower) ? upper : lower;
-      if (upper == lower) {
+      if (upper == lower || (i == j && any_diagonal)) {
         continue;
       }
 
@@ -125,7 +125,7 @@ Data read_symmetric(const std::string& path, const ReadOptions& options) {
 
   Data data = read_data(path, whole);
   keep_variables(data, match_rows(data), options.ignore);
-  symmetrize(data);
+  symmetrize(data, options.any_diagonal);
   data.identifier.clear();
   data.unused_columns = options.columns;
   return data;

@@ -15,7 +15,7 @@ int TextTable::find(const std::string& name) const {
 
 double TextTable::number(std::size_t row, std::size_t column) const {
   const std::string& cell = rows[row][column];
-  if (const auto value = parse_number(cell, {decimal})) {
+  if (const auto value = parse_number(cell, notation)) {
     return *value;
   }
   if (is_missing(cell)) {
@@ -27,38 +27,38 @@ double TextTable::number(std::size_t row, std::size_t column) const {
 }
 
 TextTable read_text_table(const std::string& path, const Format& format) {
-  Rows rows(path, format, {});
-  TextTable table;
-  table.source = rows.source();
-  table.decimal = detect_notation(rows, format.decimal, false).decimal;
+  Rows rows(path, {.format = format});
+  TextTable table{.source = rows.source(), .notation = detect_notation(rows)};
 
-  // A title fills at most half as many cells as the table's rows do.
+  // A table may have no numbers to find its header by. A title fills at most half as many cells as
+  // its rows do.
   std::deque<Row>& head = rows.head();
   const std::size_t typical = head[head.size() / 2].filled_size();
-  while (!format.skip && head.size() > 1 &&
-         (head[0].comment || 2 * head[0].filled_size() <= typical)) {
+  const std::int64_t top_line = head[0].line;
+  while (!format.skip && head.size() > 1 && 2 * head[0].filled_size() <= typical) {
     head.pop_front();
+  }
+  if (head[0].line > top_line) {
+    table.notes.push_back(fmt::format("skipped the text above the table, from line {}", top_line));
   }
 
-  const bool has_header = format.header.value_or(true);
-  for (std::size_t j = 0; j < head[0].filled_size(); ++j) {
-    table.header.push_back(has_header ? to_label(head[0][j]) : fmt::format("V{}", j + 1));
-  }
-  if (has_header) {
-    head.pop_front();
+  table.header = take_header(rows, table.notation, table.notes).names;
+  for (std::size_t j = 0; j < table.header.size(); ++j) {
+    table.header[j] = table.header[j].empty() ? fmt::format("V{}", j + 1) : table.header[j];
   }
 
   for (Row row; rows.next(row);) {
     if (row.comment) {
       continue;
     }
-    check_width(rows, row, table.header.size(), false);
+    rows.check_width(row, table.header.size(), false);
     std::vector<std::string>& cells = table.rows.emplace_back();
     for (std::size_t j = 0; j < table.header.size(); ++j) {
       cells.push_back(to_label(row[j]));
     }
     table.lines.push_back(row.line);
   }
+  rows.finish(table.notes, table.notes);
   return table;
 }
 

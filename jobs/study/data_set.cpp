@@ -43,7 +43,7 @@ io::ReadOptions how_to_read(const Study& study, const DataOptions& options,
                       .columns = options.columns,
                       .text = options.adjust,
                       .missing = options.na,
-                      .flags = study.from_flags};
+                      .spelling = study.section.spelling()};
   for (const std::string& name : {label, group_column(options)}) {
     if (!name.empty()) {
       how.text.push_back(name);
@@ -149,6 +149,9 @@ DataSet read_data_set(Study& study, const DataOptions& options, const std::strin
   for (const std::string& text : data.notes) {
     add_note(notes, study.kind == "fit" ? Note::Level::remark : Note::Level::warning, "reading",
              text);
+  }
+  for (const std::string& text : data.warnings) {
+    add_note(notes, Note::Level::warning, "reading", text);
   }
   set.clean.notes.insert(set.clean.notes.begin(), notes.begin(), notes.end());
   for (const std::int64_t row : set.clean.row_numbers) {

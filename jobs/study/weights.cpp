@@ -1,5 +1,7 @@
 #include "jobs/study/weights.hpp"
 
+#include <spdlog/spdlog.h>
+
 #include <numeric>
 #include <unordered_map>
 
@@ -41,7 +43,12 @@ std::vector<int> places_in(const io::Data& matrix, const CleanData* data) {
 }  // namespace
 
 Weights read_weights(const std::string& file, const CleanData* data) {
-  const io::Data matrix = io::read_symmetric(file, {.allow_infinite = true});
+  const io::Data matrix = io::read_symmetric(file, {.allow_infinite = true, .any_diagonal = true});
+  for (const auto& notes : {matrix.notes, matrix.warnings}) {
+    for (const std::string& note : notes) {
+      spdlog::info("{}: {}", matrix.source, note);
+    }
+  }
   const std::vector<int> places = places_in(matrix, data);
 
   auto weights = std::make_shared<std::vector<double>>();

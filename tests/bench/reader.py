@@ -1,10 +1,11 @@
 """Time and peak memory of reading CSV files of 10 MB and 100 MB, beside pandas in the same run.
 
-    python3 tests/bench/reader.py [--build build] [--megabytes 10 100]
+    python3 tests/bench/reader.py [--build build] [--megabytes 10 100] [--other BUILD]
 
 The reader is timed through bench_read_file, which the tests' build makes. The targets are at most
 3 times the size in memory at 100 MB, and no more seconds per MB there than at 10 MB. A number takes
-8 bytes, so a file with under 3 bytes to a number cannot meet the first.
+8 bytes, so a file with under 3 bytes to a number cannot meet the first. With --other, a last
+column has the time as a ratio to that of another build, such as the last release's.
 """
 import argparse
 import io
@@ -53,11 +54,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, default=Path("build"))
     parser.add_argument("--megabytes", type=float, nargs="+", default=[10, 100])
+    parser.add_argument("--other", type=Path)
     arguments = parser.parse_args()
     reader = str(arguments.build / "bin" / "bench_read_file")
 
-    print("| file | MB | seconds | memory / size | pandas seconds | pandas memory / size |")
-    print("|---|---|---|---|---|---|")
+    print("| file | MB | seconds | memory / size | pandas seconds | pandas memory / size |"
+          + (" seconds / other's |" if arguments.other else ""))
+    print("|---" * (7 if arguments.other else 6) + "|")
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "table.csv"
         for name, (columns, number_format, flags) in SHAPES.items():
@@ -66,8 +69,12 @@ def main() -> None:
                 size = file.stat().st_size
                 seconds, memory = measure([reader, str(file), *flags], 3)
                 peer_seconds, peer_memory = measure([sys.executable, "-c", PANDAS, str(file)], 1)
+                ratio = ""
+                if arguments.other:
+                    other = str(arguments.other / "bin" / "bench_read_file")
+                    ratio = f" {seconds / measure([other, str(file), *flags], 3)[0]:.2f} |"
                 print(f"| {name} | {size / 1e6:.0f} | {seconds:.2f} | {memory / size:.2f} "
-                      f"| {peer_seconds:.2f} | {peer_memory / size:.2f} |", flush=True)
+                      f"| {peer_seconds:.2f} | {peer_memory / size:.2f} |{ratio}", flush=True)
 
 
 if __name__ == "__main__":

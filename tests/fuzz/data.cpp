@@ -1,9 +1,10 @@
-// Any bytes are either a well-formed table or bad input. The first two choose the options.
+// Any bytes are either a well-formed table or bad input. The first three choose the options.
 #include <cmath>
 #include <cstdint>
 #include <cstdlib>
 #include <set>
 
+#include "io/groups.hpp"
 #include "io/reader.hpp"
 #include "tests/io/saved_file.hpp"
 
@@ -50,6 +51,9 @@ ReadOptions options_from(unsigned bits) {
   options.format.skip = take(2) == 1 ? std::optional<std::int64_t>(1) : std::nullopt;
   options.ignore.assign(take(2), "a");
   options.text.assign(take(2), "b");
+  options.format.table = take(3) == 1 ? std::optional<std::int64_t>(1 + take(2)) : std::nullopt;
+  options.any_diagonal = take(2) == 1;
+  options.spelling = [](const eagl::Mention& mention) { return mention.option + mention.value; };
   options.limits.line_bytes = 1 << 16;
   return options;
 }
@@ -57,20 +61,22 @@ ReadOptions options_from(unsigned bits) {
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
-  if (size < 2) {
+  if (size < 3) {
     return 0;
   }
-  const SavedFile file(std::string_view(reinterpret_cast<const char*>(bytes), size).substr(2));
-  const unsigned bits = bytes[0] + 256U * bytes[1];
-  const ReadOptions options = options_from(bits / 3);
+  const SavedFile file(std::string_view(reinterpret_cast<const char*>(bytes), size).substr(3));
+  const unsigned bits = bytes[0] + 256U * bytes[1] + 65536U * bytes[2];
+  const ReadOptions options = options_from(bits / 4);
   try {
-    if (bits % 3 == 2) {
+    if (bits % 4 == 3) {
+      read_groups(file.path(), {"a", "b", "1"});
+    } else if (bits % 4 == 2) {
       const TextTable table = read_text_table(file.path(), options.format);
       for (const auto& row : table.rows) {
         require(row.size() == table.header.size());
       }
     } else {
-      check((bits % 3 == 0 ? read_data : read_symmetric)(file.path(), options));
+      check((bits % 4 == 0 ? read_data : read_symmetric)(file.path(), options));
     }
   } catch (const std::invalid_argument&) {
     return 0;

@@ -4,32 +4,12 @@
 #include <cmath>
 
 #include "io/reader.hpp"
-#include "saved_file.hpp"
+#include "reading.hpp"
 
 namespace eagl::io {
 namespace {
 
 using namespace std::string_view_literals;
-using Names = std::vector<std::string>;
-using Values = std::vector<double>;
-
-constexpr std::string_view kClean = "a,b,c\n1.5,-2.25,3\n0.5,4.75,-6\n-7.5,8.5,2\n";
-
-Values clean_values() {
-  return {1.5, 0.5, -7.5, -2.25, 4.75, 8.5, 3, -6, 2};
-}
-
-Data read(std::string_view bytes, const ReadOptions& options = {}) {
-  return read_data(SavedFile(bytes).path(), options);
-}
-
-void check_refusal(std::string_view bytes, const char* part, ReadOptions options = {},
-                   decltype(read_data) reader = read_data) {
-  INFO(bytes.substr(0, 200));
-  options.flags = true;
-  CHECK_THROWS_WITH_AS(reader(SavedFile(bytes).path(), options), doctest::Contains(part),
-                       std::invalid_argument);
-}
 
 std::string gzip(std::string_view text) {
   const SavedFile file("");
@@ -46,16 +26,6 @@ std::string widen(std::string_view ascii, std::size_t before, std::size_t after)
     wide.append(before, '\0').append(1, c).append(after, '\0');
   }
   return wide;
-}
-
-void check_same_as_clean(const Names& files) {
-  for (const std::string& file : files) {
-    INFO(file);
-    Data data;
-    CHECK_NOTHROW(data = read(file));
-    CHECK(data.names == Names{"a", "b", "c"});
-    CHECK(data.values == clean_values());
-  }
 }
 
 TEST_CASE("encodings, line ends and compression do not change a table") {
@@ -145,7 +115,8 @@ TEST_CASE("every number of a table larger than all buffers arrives in its place"
 }
 
 TEST_CASE("the usual spellings of a missing value are NaN, even in the first row") {
-  for (const std::string word : {"", "NA", "nan", "N/A", "#N/A", "NULL", ".", "?", "-", "<NA>"}) {
+  for (const std::string word : {"", "NA", "nan", "N/A", "#N/A", "NULL", ".", "?", "-", "<NA>",
+                                 "#NULL!", ".a", ".Z", "._"}) {
     INFO(word);
     const Data data = read("a,b\n" + word + ",2\n3,4\n5,7\n");
     REQUIRE(data.rows == 3);
@@ -167,7 +138,7 @@ TEST_CASE("an ambiguous layout is refused with the flag that settles it") {
   CHECK(read(years, {.format = {.header = true}}).rows == 2);
   CHECK(read(years, {.format = {.header = false}}).rows == 3);
   check_refusal("0,1\n0.5,2.5\n0.3,1.5\n", "--header");
-  check_refusal(",b\n1.5,2\n0.3,1\n", "--row-names");
+  check_refusal(",b\n1.5,2\n0.3,1\n", "--row_names");
 }
 
 TEST_CASE("bad cells and rows are refused with their place") {

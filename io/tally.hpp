@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/reader.hpp"
+
+// What a column turns out to hold, and what the user can do about a cell that does not belong.
+namespace eagl::io {
+
+struct Tally {
+  bool parsed = true;  // it may be a variable
+  std::vector<std::string>* text = nullptr;
+  std::int64_t numbers = 0;
+  std::int64_t words = 0;
+  std::int64_t quantities = 0;  // words that are a number and its unit
+  std::int64_t first_word_line = 0;
+  std::string first_word;
+
+  void add_word(std::string_view cell, std::int64_t line);
+
+  bool has_units() const { return 2 * quantities > words; }
+
+  // Under a tenth of its cells are numbers. In any other column a word is an error.
+  bool is_text() const { return words > 9 * numbers && !has_units(); }
+};
+
+struct Place {
+  std::string source;
+  std::size_t column = 0;
+  std::string name;
+};
+
+// For a number that is infinite, or not in the file's notation.
+[[noreturn]] void refuse_number(const Place& place, std::int64_t line, std::string_view cell,
+                                Notation notation, const ReadOptions& options);
+
+// For the column's first word. `on_top` if that is in the first row of a table without a header.
+[[noreturn]] void refuse_word(const Place& place, const Tally& tally, bool on_top,
+                              const ReadOptions& options);
+
+}  // namespace eagl::io
