@@ -6,8 +6,9 @@ option(EAGL_BUILD_PROGRAM "Build the eagl program, not only the library" ${PROJE
 option(EAGL_BUILD_REPORT "Without the program, still build the tables and figures of a fit" OFF)
 option(EAGL_BUILD_TESTS "Build the tests and benchmarks" OFF)
 option(EAGL_WITH_MPI "Run under mpirun and srun" ON)
-option(EAGL_UNITY_BUILD "Compile each directory as one file, which is several times faster" ON)
 option(EAGL_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
+set(EAGL_UNITY_BUILD ON CACHE STRING
+  "ON compiles each library as one file, which is fastest; DIRECTORY and OFF rebuild less")
 
 if(PROJECT_IS_TOP_LEVEL)
   if(NOT CMAKE_BUILD_TYPE)

@@ -5,9 +5,10 @@ function(eagl_warnings target)
     -Wno-missing-field-initializers $<$<BOOL:${EAGL_WARNINGS_AS_ERRORS}>:-Werror>)
 endfunction()
 
-# Compiles the sources of each directory as one file, since their headers take most of the time of a
-# build and of clang-tidy. Names in unnamed namespaces must therefore differ within a directory.
-# Highway includes its kernels' files several times over, so they stay apart.
+# Compiles the sources of a target as one file, since headers and their templates take most of the
+# time of a build and of clang-tidy. Names in unnamed namespaces must therefore differ within it.
+# Highway includes its kernels' files several times over, so they stay apart, and so does the solver,
+# whose inlining must not depend on the size of the rest.
 function(eagl_compile_together target)
   if(NOT EAGL_UNITY_BUILD)
     return()
@@ -16,6 +17,13 @@ function(eagl_compile_together target)
   foreach(source IN LISTS ARGN)
     get_filename_component(directory ${source} DIRECTORY)
     get_filename_component(group ${directory} NAME)
+    if(NOT EAGL_UNITY_BUILD STREQUAL "DIRECTORY")
+      if(target STREQUAL "eagl_core" AND group MATCHES "^(linalg|solver)$")
+        set(group solver)
+      else()
+        set(group all)
+      endif()
+    endif()
     if(NOT source MATCHES "_kernels\\.cpp$")
       set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
     endif()

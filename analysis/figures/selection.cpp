@@ -15,7 +15,7 @@ namespace {
 using CurveKey = std::tuple<Setting, std::string, std::string, std::int64_t>;
 using Curves = std::map<CurveKey, std::vector<Point>>;
 
-constexpr std::int64_t kChunkRows = 1 << 18;
+constexpr std::int64_t kCurveRowsHeld = 1 << 18;
 
 std::int64_t first_replication(const Results& results, const Series& series) {
   return series.rows.empty() ? 0 : results.rows().integers("replication")[series.rows.front()];
@@ -31,10 +31,10 @@ Curves read_curves(const Results& results) {
 
   Curves curves;
   const std::int64_t rows = results.reader().rows("curves");
-  for (std::int64_t start = 0; start < rows; start += kChunkRows) {
+  for (std::int64_t start = 0; start < rows; start += kCurveRowsHeld) {
     const Frame chunk(
         "/curves", {{"replication", results.reader().column("curves", "replication", start,
-                                                            std::min(kChunkRows, rows - start))}});
+                                                            std::min(kCurveRowsHeld, rows - start))}});
     const auto& all = chunk.integers("replication");
     for (auto first = std::ranges::find_if(all, is_wanted); first != all.end();) {
       const auto last = std::find_if_not(first, all.end(), is_wanted);

@@ -12,7 +12,7 @@ namespace eagl::analysis {
 namespace {
 
 constexpr int kMostCells = 300;
-constexpr int kMostNamed = 40;
+constexpr int kMostLabelled = 40;
 constexpr int kShades = 6;
 constexpr double kSide = 480;
 
@@ -91,7 +91,7 @@ Figure heat_map_figure(const Network& network, const std::vector<std::string>& n
   const int bin = (count + kMostCells - 1) / kMostCells;
   const int cells = (count + bin - 1) / bin;
   const double step = kSide / cells / bin;  // pixels a variable
-  const bool named = count <= kMostNamed;
+  const bool named = count <= kMostLabelled;
 
   std::vector<int> cell(network.size);
   double margin = text_width("block 10", 12) + 8;

@@ -10,21 +10,21 @@
 namespace eagl {
 namespace {
 
-using Block = std::array<std::uint64_t, 4>;
+using PhiloxBlock = std::array<std::uint64_t, 4>;
 
-Block philox(const Block& counter, std::uint64_t key_0, std::uint64_t key_1) {
+PhiloxBlock philox(const PhiloxBlock& counter, std::uint64_t key_0, std::uint64_t key_1) {
   const auto out =
       r123::Philox4x64()({{counter[0], counter[1], counter[2], counter[3]}}, {{key_0, key_1}});
   return {out[0], out[1], out[2], out[3]};
 }
 
 // A sponge: Philox under a fixed key permutes the state after each word.
-void absorb(Block& state, std::uint64_t word) {
+void absorb(PhiloxBlock& state, std::uint64_t word) {
   state[0] ^= word;
   state = philox(state, 0, 0);
 }
 
-void absorb(Block& state, std::string_view text) {
+void absorb(PhiloxBlock& state, std::string_view text) {
   absorb(state, text.size());
   for (const unsigned char byte : text) {
     absorb(state, byte);

@@ -18,7 +18,7 @@ void* allocate_aligned(std::size_t bytes) {
   // Walking a row of a large matrix touches a page per entry, which huge pages keep in the TLB.
   constexpr std::size_t kHugePage = std::size_t{2} << 20;
   const bool huge = bytes >= kHugePage;
-  const std::size_t alignment = huge ? kHugePage : kPadding;
+  const std::size_t alignment = huge ? kHugePage : kCacheLine;
   const std::size_t rounded = (bytes + alignment - 1) / alignment * alignment;
 
   void* memory = std::aligned_alloc(alignment, rounded);

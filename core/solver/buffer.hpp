@@ -8,11 +8,11 @@
 namespace eagl {
 
 // Every vector that a kernel reads is padded to this many bytes, the widest SIMD register.
-constexpr int kPadding = 64;
+constexpr int kCacheLine = 64;
 
 template <class Real>
 constexpr int padded(int count) {
-  constexpr int lanes = kPadding / sizeof(Real);
+  constexpr int lanes = kCacheLine / sizeof(Real);
   return (count + lanes - 1) / lanes * lanes;
 }
 
@@ -20,7 +20,7 @@ constexpr int padded(int count) {
 // cache's sets.
 template <class Real>
 constexpr int column_stride(int rows) {
-  return padded<Real>(rows) | static_cast<int>(kPadding / sizeof(Real));
+  return padded<Real>(rows) | static_cast<int>(kCacheLine / sizeof(Real));
 }
 
 // Room for a square matrix.

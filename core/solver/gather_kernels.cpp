@@ -46,7 +46,7 @@ void gather_by_entry(const Real* matrix, const std::size_t* offsets, const int* 
   }
 }
 
-using Floats = hn::CappedTag<float, kPadding / sizeof(float)>;
+using Floats = hn::CappedTag<float, kCacheLine / sizeof(float)>;
 constexpr int kLanes = hn::MaxLanes(Floats());
 
 // Where the rows are dense in a column, a permutation of each vector picks several at once.

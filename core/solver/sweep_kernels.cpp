@@ -18,7 +18,7 @@ namespace {
 namespace hn = hwy::HWY_NAMESPACE;
 
 template <class Real>
-using Tag = hn::CappedTag<Real, kPadding / sizeof(Real)>;
+using Tag = hn::CappedTag<Real, kCacheLine / sizeof(Real)>;
 
 template <class Real>
 constexpr int kLanes = hn::MaxLanes(Tag<Real>());

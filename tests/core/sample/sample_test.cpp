@@ -12,7 +12,7 @@
 namespace eagl::test {
 namespace {
 
-Matrix covariance_of(const Fold& fold) {
+Matrix training_covariance_of(const Fold& fold) {
   Matrix covariance;
   compute_covariance(fold, covariance);
   return covariance;
@@ -31,15 +31,15 @@ Sample sample_of(const Matrix& rows, Scale scale) {
 
 TEST_CASE("held-out rows are centred and scaled by the training rows") {
   Sample sample{Matrix{{1, 0}, {3, 8}, {5, 1}, {1, 7}}, {}, {1, 1, 2, 2}};
-  CHECK(covariance_of(make_fold(sample, 0)) == Matrix{{2.75, -1}, {-1, 12.5}});
-  CHECK(covariance_of(make_fold(sample, 2)) == Matrix{{1, 4}, {4, 16}});
+  CHECK(training_covariance_of(make_fold(sample, 0)) == Matrix{{2.75, -1}, {-1, 12.5}});
+  CHECK(training_covariance_of(make_fold(sample, 2)) == Matrix{{1, 4}, {4, 16}});
   CHECK(largest_difference(test_covariance_of(make_fold(sample, 2)), Matrix{{5, -6}, {-6, 9}}) <
         1e-14);
 
   sample.scale = Scale::standardize;
   const Fold fold = make_fold(sample, 2);
   CHECK(fold.deviations == Vector{{1, 4}});
-  CHECK(covariance_of(fold) == Matrix::Ones(2, 2));
+  CHECK(training_covariance_of(fold) == Matrix::Ones(2, 2));
   CHECK(largest_difference(test_covariance_of(fold), Matrix{{5, -1.5}, {-1.5, 0.5625}}) < 1e-14);
   CHECK_THROWS_AS(make_fold(sample, 3), std::invalid_argument);
 }
@@ -48,7 +48,7 @@ TEST_CASE("rows are centred within their class, even one that the training rows 
   const Sample sample{
       Matrix{{1}, {3}, {12}, {16}, {5}, {50}}, {0, 0, 1, 1, 0, 2}, {1, 1, 1, 1, 2, 2}};
   const Fold fold = make_fold(sample, 2);
-  CHECK(covariance_of(fold)(0, 0) == 2.5);
+  CHECK(training_covariance_of(fold)(0, 0) == 2.5);
   CHECK(test_covariance_of(fold)(0, 0) == doctest::Approx(4.5));
 }
 
@@ -59,7 +59,7 @@ TEST_CASE("standardised folds do not depend on units or offsets") {
   for (const int number : {0, 1}) {
     const Fold plain = make_fold(sample_of(rows, Scale::standardize), number);
     const Fold fold = make_fold(sample_of(moved, Scale::standardize), number);
-    CHECK(largest_difference(covariance_of(fold), covariance_of(plain)) < 1e-14);
+    CHECK(largest_difference(training_covariance_of(fold), training_covariance_of(plain)) < 1e-14);
     CHECK(fold.deviations(1) / plain.deviations(1) == doctest::Approx(1e300));
     CHECK((fold.held_out - plain.held_out).norm() < 1e-14);
   }
@@ -72,7 +72,7 @@ TEST_CASE("a variable that is constant in the training rows is independent there
   for (const Scale scale : {Scale::none, Scale::standardize}) {
     const Sample sample = sample_of(rows, scale);
     const Fold fold = make_fold(sample, sample.folds[5]);
-    const Matrix covariance = covariance_of(fold);
+    const Matrix covariance = training_covariance_of(fold);
     CHECK(covariance(0, 0) * std::pow(fold.deviations(0), 2) == doctest::Approx(0.05 * 0.95));
     CHECK(covariance.col(0).tail(2) == Vector::Zero(2));
     CHECK(fold.held_out.allFinite());
@@ -91,11 +91,11 @@ TEST_CASE("a variable that never varies stays in the rows, as zeros") {
 TEST_CASE("a covariance matrix as input gives the fold of its rows") {
   const Matrix rows = normal_matrix(20, 4, 1);
   Sample given;
-  given.covariance = covariance_of(make_fold(sample_of(rows, Scale::none), 0));
+  given.covariance = training_covariance_of(make_fold(sample_of(rows, Scale::none), 0));
   for (const Scale scale : {Scale::none, Scale::correlation}) {
     given.scale = scale;
     const Fold expected = make_fold(sample_of(rows, scale), 0);
-    CHECK(largest_difference(covariance_of(make_fold(given, 0)), covariance_of(expected)) < 1e-14);
+    CHECK(largest_difference(training_covariance_of(make_fold(given, 0)), training_covariance_of(expected)) < 1e-14);
     CHECK(largest_difference(make_fold(given, 0).deviations, expected.deviations) < 1e-14);
   }
   CHECK_THROWS_AS(make_fold(given, 1), std::invalid_argument);
@@ -106,7 +106,7 @@ TEST_CASE("pairwise moments use the rows that have both values") {
                       {},
                       {1, 1, 1, 1, 1, 2, 2}};
   const Fold fold = make_fold(sample, 2);
-  CHECK(largest_difference(covariance_of(fold), Matrix{{3.5, 2.0 / 3}, {2.0 / 3, 2}}) < 1e-14);
+  CHECK(largest_difference(training_covariance_of(fold), Matrix{{3.5, 2.0 / 3}, {2.0 / 3, 2}}) < 1e-14);
 
   // The held-out rows never show the second variable, so its moments are those of the training
   // rows.
@@ -119,7 +119,7 @@ TEST_CASE("pairwise correlations are positive semidefinite, however much is miss
         (normal_matrix(16, 12, 1).array() > limit).select(NAN, normal_matrix(16, 12, 2));
     for (int number = 0; number <= 4; ++number) {
       const Fold fold = make_fold(sample_of(rows, Scale::standardize), number);
-      const Matrix covariance = covariance_of(fold);
+      const Matrix covariance = training_covariance_of(fold);
       const Vector varies = ((!rows.array().isNaN()).colwise().count() > 1).cast<double>();
       CHECK(largest_difference(covariance.diagonal(), varies) < 1e-14);
       CHECK(covariance == covariance.transpose());
