@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include "core/notes/suggestion.hpp"
+#include "core/simulation/areas.hpp"
 #include "core/simulation/metrics.hpp"
 
 namespace eagl::analysis {
@@ -21,6 +22,8 @@ Measure stored(const std::string& name, const std::string& summary, Better bette
       {"ba", {"BA", ""}},
       {"precision", {"Precision", ""}},
       {"recall", {"Recall", ""}},
+      {"auroc", {"AUROC", ""}},
+      {"auprc", {"AUPRC", ""}},
       {"error", {"Error", ""}}};
   const auto found = symbols.find(name);
   if (found == symbols.end()) {
@@ -54,6 +57,11 @@ std::vector<Measure> metrics_of(const Results& results) {
     if (results.rows().size() == 0 || results.rows().has(name)) {
       all.push_back(stored(name, std::string(metric.summary),
                            metric.higher_is_better ? Better::higher : Better::lower));
+    }
+  }
+  for (const Metric& area : kAreaMetrics) {
+    if (const std::string name(area.name); results.rows().has(name)) {
+      all.push_back(stored(name, std::string(area.summary), Better::higher));
     }
   }
   return all;

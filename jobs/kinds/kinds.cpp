@@ -7,7 +7,7 @@ namespace eagl::jobs {
 const Kind& kind_named(const std::string& name) {
   static const std::vector<Kind> kinds = {
       {.name = "simulation",
-       .keys = {"replications", "estimates", "reference", "n", "p", "model"},
+       .keys = {"replications", "estimates", "reference", "n", "p", "auc", "model"},
        .make_job = simulation_job,
        .default_scale = Scale::none,
        .needs_units = true},

@@ -13,6 +13,12 @@ namespace fs = std::filesystem;
 
 // Copies the file that `path` names to directory/PREFIX-NAME, and points `path` at the copy.
 void copy_beside(Value& path, const std::string& prefix, const fs::path& directory) {
+  if (path.type == Value::Type::list) {
+    for (std::size_t i = 0; i < path.items.size(); ++i) {
+      copy_beside(path.items[i], fmt::format("{}-{}", prefix, i + 1), directory);
+    }
+    return;
+  }
   const fs::path source = path.text;
   path.text = fmt::format("{}-{}", prefix, source.filename().string());
   fs::remove(directory / path.text);

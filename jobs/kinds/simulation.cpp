@@ -1,9 +1,11 @@
 #include "jobs/kinds/simulation.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
+#include "core/simulation/areas.hpp"
 #include "core/simulation/metrics.hpp"
 #include "jobs/kinds/study_job.hpp"
 #include "jobs/kinds/truth_cache.hpp"
@@ -24,34 +26,61 @@ std::vector<std::int64_t> read_sizes(const Value& value, std::int64_t most) {
   return sizes;
 }
 
-// A matrix from a file has its own p, which the study's p must not contradict.
+// Matrices from files have their own p, of which the study's p must allow one.
 std::vector<std::int64_t> dimensions_of(const StudyModel& model, Section& study) {
-  if (model.matrix && !study.has("p")) {
-    return {model.matrix->size};
+  std::vector<std::int64_t> own;
+  own.reserve(model.files.size());
+  for (const auto& [size, file] : model.files) {
+    own.push_back(size);
   }
+  if (!own.empty() && !study.has("p")) {
+    return own;
+  }
+
   const Value p = study.require("p", "200");
   std::vector<std::int64_t> dimensions = read_sizes(p, kMostVariables);
-  if (!model.matrix) {
-    return dimensions;
+  std::erase_if(dimensions,
+                [&](std::int64_t size) { return !own.empty() && !model.files.contains(size); });
+  if (dimensions.empty()) {
+    reject(p, fmt::format("the file of model {} has {} variables; set p = {}, or leave p out",
+                          model.name, fmt::join(own, " or "), own.front()));
   }
-  if (std::ranges::find(dimensions, model.matrix->size) == dimensions.end()) {
-    reject(p, fmt::format("the file of model {0} has {1} variables; set p = {1}, or leave p out",
-                          model.name, model.matrix->size));
-  }
-  return {model.matrix->size};
+  return dimensions;
+}
+
+bool has_path(Selector selector) {
+  return selector != Selector::fixed && selector != Selector::none;
 }
 
 struct SimulationTrial final : SampleTrial {
   using SampleTrial::SampleTrial;
+
+  std::vector<MethodResult> run(std::span<const Method> methods,
+                                const SelectionOptions& selection) override {
+    std::vector<MethodResult> results = SampleTrial::run(methods, selection);
+    for (std::size_t i = 0; areas && i < methods.size(); ++i) {
+      if (has_path(results[i].selections.front().selector)) {  // the others share that path
+        areas = path_areas(sample, methods[i], selection, truth->precision);
+        break;
+      }
+    }
+    return results;
+  }
 
   void score(const Selection& selection, Tables& tables) const override {
     const std::vector<double> values = evaluate_metrics(selection.precision, truth->precision);
     for (std::size_t i = 0; i < values.size(); ++i) {
       append(tables["results"], metrics()[i].name, values[i]);
     }
+    if (areas) {
+      const Areas own = has_path(selection.selector) ? *areas : Areas{};
+      append(tables["results"], kAreaMetrics[0].name, own.roc);
+      append(tables["results"], kAreaMetrics[1].name, own.precision_recall);
+    }
   }
 
   std::shared_ptr<const Truth> truth;
+  std::optional<Areas> areas;  // if the study asks for them
 };
 
 class SimulationJob final : public StudyJob {
@@ -61,12 +90,22 @@ class SimulationJob final : public StudyJob {
         models_(read_models(study_.section, filter, definitions_, study_.model_order)) {
     const std::int64_t replications =
         as_integer(study_.section.get("replications", integer_value(100)), 1, kMostReplications);
+    if (const std::optional<Value> auc = study_.section.get("auc"); auc && as_boolean(*auc)) {
+      auc_ = true;
+      definitions_["auc"] = "true";
+    }
     bind_methods(nullptr);
     make_plan(lay_out_settings(), replications, kMostVariables);
     truths_ = std::make_unique<TruthCache>(
         shapes_.size(), [this](std::size_t shape) { return generate(shapes_[shape]); },
         kTruthCacheBytes);
     check_truths();
+  }
+
+  Definitions defaults() const override {
+    Definitions defaults = StudyJob::defaults();
+    defaults["auc"] = "false";
+    return defaults;
   }
 
   Tables setting_tables(std::size_t setting) const override {
@@ -77,8 +116,9 @@ class SimulationJob final : public StudyJob {
 
   SimulatedSample sample(std::int64_t replication) const {
     const Matrix rows = draw(*truth_of(0), 0, replication);
+    const auto& files = models_.front().files;
     return {.values = {rows.data(), rows.data() + rows.size()},
-            .names = models_.front().variables,
+            .names = files.empty() ? Strings() : files.at(rows.cols()).variables,
             .truth = truth_of(0)->precision};
   }
 
@@ -117,11 +157,11 @@ class SimulationJob final : public StudyJob {
 
   SparseSymmetric generate(const Shape& shape) const {
     const StudyModel& model = models_[shape.model];
-    if (model.matrix) {
-      return *model.matrix;
+    if (!model.files.empty()) {
+      return model.files.at(shape.p).precision;
     }
     return true_precision(model.recipe, static_cast<int>(shape.p),
-                          RandomStream(seed(), model.name, {shape.p}, "truth"));
+                          RandomStream(seed(), model.stream_name, {shape.p}, "truth"));
   }
 
   // A matrix that is not positive definite is bad input, so it must show before any work starts.
@@ -133,9 +173,13 @@ class SimulationJob final : public StudyJob {
       } catch (const InvalidInput& error) {
         model.section.blame(error, "model " + model.name);
       } catch (const std::invalid_argument& error) {
-        reject(*model.section.table().find(model.matrix ? "file" : "type"), error.what());
+        reject(model.files.empty() ? *model.section.table().find("type") : model.files.at(shapes_[shape].p).path, error.what());
       }
     }
+  }
+
+  const StudyModel& model_of(std::size_t setting) const {
+    return models_[shapes_[shape_of_setting_.at(setting)].model];
   }
 
   std::shared_ptr<const Truth> truth_of(std::size_t setting) const {
@@ -143,20 +187,36 @@ class SimulationJob final : public StudyJob {
   }
 
   Matrix draw(const Truth& truth, std::size_t setting, std::int64_t replication) const {
-    const auto& [model, n, p] = plan().settings[setting];
-    return truth.distribution.draw(n, RandomStream(seed(), model, {n, p, replication}, "rows"));
+    const Setting& size = plan().settings[setting];
+    const StudyModel& model = model_of(setting);
+    const auto stream = [&](std::string_view purpose) {
+      return RandomStream(seed(), model.stream_name, {size.n, size.p, replication}, purpose);
+    };
+
+    Matrix rows = truth.distribution.draw(size.n, stream("rows"));
+    if (model.sampling.df) {
+      make_heavy_tailed(rows, *model.sampling.df, stream("tails"));
+    }
+    if (model.sampling.contamination.share > 0) {
+      contaminate(rows, truth.precision, model.sampling.contamination, stream("outliers"));
+    }
+    return rows;
   }
 
   std::unique_ptr<Trial> make_trial(std::size_t setting, std::int64_t replication) const override {
     const std::shared_ptr<const Truth> truth = truth_of(setting);
     auto trial = std::make_unique<SimulationTrial>(
         Sample{.rows = draw(*truth, setting, replication), .scale = study_.options.data.scale},
-        fold_stream(plan().settings[setting].model, setting, replication));
+        fold_stream(model_of(setting).stream_name, setting, replication));
     trial->truth = truth;
+    if (auc_) {
+      trial->areas.emplace();
+    }
     return trial;
   }
 
   std::vector<StudyModel> models_;
+  bool auc_ = false;
   std::vector<Shape> shapes_;
   std::vector<std::size_t> shape_of_setting_;
   std::unique_ptr<TruthCache> truths_;
@@ -184,8 +244,9 @@ SimulatedSample simulated_sample(const StudyRequest& request, std::int64_t repli
   const auto job = keys.blame_for([&] { return SimulationJob(std::move(study), request.models); });
   const Setting& first = job.plan().settings.front();
   if (job.plan().settings.back().model != first.model) {
+    const char* quote = first.model.ends_with(']') ? "'" : "";
     throw std::invalid_argument(
-        fmt::format("the study has several models; choose one, as in --model {}", first.model));
+        fmt::format("the study has several models; choose one, as in --model {0}{1}{0}", quote, first.model));
   }
   if (job.plan().settings.size() > 1) {
     throw std::invalid_argument(fmt::format(

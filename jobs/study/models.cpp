@@ -4,10 +4,12 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <set>
 
 #include "core/notes/suggestion.hpp"
 #include "io/reader.hpp"
 #include "jobs/study/limits.hpp"
+#include "jobs/study/model_sweep.hpp"
 #include "jobs/study/study.hpp"
 
 namespace eagl::jobs {
@@ -37,13 +39,27 @@ Value default_of(const ModelOption& option) {
   return option.kind == OptionKind::list ? list_value(items) : items.front();
 }
 
-void read_recipe(StudyModel& model, const ModelType& type) {
-  std::vector<std::string> keys = {"name", "type"};
-  for (const ModelOption& option : type.options) {
-    keys.emplace_back(option.name);
-  }
-  model.section.allow(keys);
+// What a type of model takes beside `name` and `type`, as sweep_model() tells them apart.
+struct ModelKeys {
+  std::vector<std::string> fixed;
+  std::vector<std::string> single;
+  std::vector<std::string> lists;
+};
 
+ModelKeys keys_of_model(const Value& type) {
+  ModelKeys keys;
+  if (as_text(type) == kFile) {
+    keys.fixed.emplace_back(kFile);
+  } else {
+    for (const ModelOption& option : model_type(type).options) {
+      (option.kind == OptionKind::list ? keys.lists : keys.single).emplace_back(option.name);
+    }
+  }
+  std::ranges::copy(sampling_keys(), std::back_inserter(keys.single));
+  return keys;
+}
+
+void read_recipe(StudyModel& model, const ModelType& type) {
   for (const ModelOption& option : type.options) {
     const Value value = model.section.get(option.name, default_of(option));
     model.recipe.options[std::string(option.name)] = option.kind == OptionKind::list
@@ -54,16 +70,22 @@ void read_recipe(StudyModel& model, const ModelType& type) {
       model.section.blame_for([&] { return with_defaults(model.recipe); }, "model " + model.name);
 }
 
-// Returns the hash of the matrix.
-std::string read_matrix(StudyModel& model) {
-  const Value file = model.section.require_path(kFile, "\"omega.csv\"");
+// Returns the hash of the matrix, and its size.
+std::pair<std::string, std::int64_t> read_matrix(StudyModel& model, const Value& file) {
   const std::string path = as_path(file);
   const io::Data data = checked_at(file, [&] { return io::read_symmetric(path); });
   if (data.rows < 2 || data.rows > kMostVariables) {
     reject(file, fmt::format("has {} variables; a model has 2 to {}", data.rows, kMostVariables));
   }
 
-  SparseSymmetric matrix{.size = static_cast<int>(data.rows)};
+  const auto [place, added] = model.files.try_emplace(data.rows, MatrixFile{.path = file});
+  if (!added) {
+    reject(file, fmt::format("has {} variables, as {} has. A list holds one file for each p; give "
+                             "this one a [[model]] of its own",
+                             data.rows, place->second.path.text));
+  }
+  SparseSymmetric& matrix = place->second.precision;
+  matrix.size = static_cast<int>(data.rows);
   for (int column = 0; column < matrix.size; ++column) {
     for (int row = 0; row <= column; ++row) {
       if (data.at(row, column) != 0) {
@@ -71,24 +93,64 @@ std::string read_matrix(StudyModel& model) {
       }
     }
   }
-  model.matrix = std::move(matrix);
   if (data.named) {
-    model.variables = data.names;
+    place->second.variables = data.names;
   }
-  return hash_of(data.values);
+  return {hash_of(data.values), data.rows};
 }
 
-StudyModel read_model(const Section& section) {
-  StudyModel model{.section = section};
+// Each file after the first is defined apart from the model, so that a study may gain one.
+void read_matrices(StudyModel& model, const std::string& prefix, Definitions& definitions) {
+  const Value files = model.section.require(kFile, "\"omega.csv\"");
+  std::vector<Value> paths;
+  for (const Value& file : as_list(files, kMostSweepValues)) {
+    const auto [hash, p] = read_matrix(model, file);
+    definitions[paths.empty() ? prefix + "file" : fmt::format("{}p={}.file", prefix, p)] = hash;
+    paths.push_back(text_value(as_path(file)));
+  }
+  model.section.resolved().set(kFile, paths.size() > 1 ? list_value(paths) : paths.front());
+}
+
+StudyModel read_model(const ModelPoint& point, const Spelling& spelling) {
+  StudyModel model{.section = Section(point.table, "[[model]]", spelling)};
   const Value type = model.section.require("type", "\"band\"");
   model.recipe.type = as_text(type);
-  model.name = as_name(model.section.get("name", type));
-  if (model.recipe.type == kFile) {
-    model.section.allow({"name", "type", "file"});
-  } else {
+  model.stream_name = as_name(model.section.get("name", type));
+  model.name = model.stream_name + point.suffix;
+  if (model.recipe.type != kFile) {
     read_recipe(model, model_type(type));
   }
+  model.sampling = read_sampling(model.section);
+
+  for (const Value& pinned : point.pinned.items) {
+    model.section.resolved().set(pinned.key, pinned);
+  }
   return model;
+}
+
+std::vector<ModelPoint> points_of_model(Section& section) {
+  const ModelKeys keys = keys_of_model(section.require("type", "\"band\""));
+  std::vector<std::string> allowed = {"name", "type"};
+  for (const auto* some : {&keys.fixed, &keys.lists, &keys.single}) {
+    allowed.insert(allowed.end(), some->begin(), some->end());
+  }
+  section.allow(allowed);
+  return sweep_model(section.table(), keys.single, keys.lists);
+}
+
+void define_model(StudyModel& model, Definitions& definitions) {
+  const std::string prefix = "model." + model.name + ".";
+  definitions[prefix + "type"] = model.recipe.type;
+  for (const auto& [option, values] : model.recipe.options) {
+    definitions[prefix + option] = fmt::format("{}", fmt::join(values, ", "));
+  }
+  if (model.stream_name != model.name) {
+    definitions[prefix + "name"] = model.stream_name;
+  }
+  define_sampling(definitions, prefix, model.sampling);
+  if (model.recipe.type == kFile) {
+    read_matrices(model, prefix, definitions);
+  }
 }
 
 }  // namespace
@@ -96,32 +158,30 @@ StudyModel read_model(const Section& section) {
 std::vector<StudyModel> read_models(Section& study, const std::vector<std::string>& filter,
                                     Definitions& definitions, std::vector<std::string>& names) {
   std::vector<StudyModel> all;
-  for (const Section& section : sections_of(study, "model", kMostSettings)) {
-    StudyModel& model = all.emplace_back(read_model(section));
-    if (std::ranges::find(names, model.name) != names.end()) {
-      reject(*model.section.resolved().find("name"),
-             "two models have this name; give each its own name");
+  std::set<std::string> taken;
+  for (Section& section : sections_of(study, "model", kMostSettings)) {
+    for (const ModelPoint& point : points_of_model(section)) {
+      StudyModel& model = all.emplace_back(read_model(point, study.spelling()));
+      const Value& name = *model.section.resolved().find("name");
+      if (!taken.insert(model.name).second) {
+        reject(name, "two models have this name; give each its own name");
+      }
+      if (std::ssize(all) > kMostSettings) {
+        reject(name, fmt::format("a study has at most {} models; split it", kMostSettings));
+      }
+      names.push_back(model.name);
     }
-    names.push_back(model.name);
   }
 
   const std::vector<bool> wanted = selected(names, filter, "model");
   std::vector<StudyModel> models;
   std::vector<Value> tables;
   for (std::size_t i = 0; i < all.size(); ++i) {
-    if (!wanted[i]) {
-      continue;
+    if (wanted[i]) {
+      StudyModel& model = models.emplace_back(std::move(all[i]));
+      define_model(model, definitions);
+      tables.push_back(model.section.resolved());
     }
-    StudyModel& model = models.emplace_back(std::move(all[i]));
-    const std::string prefix = "model." + model.name + ".";
-    definitions[prefix + "type"] = model.recipe.type;
-    for (const auto& [option, values] : model.recipe.options) {
-      definitions[prefix + option] = fmt::format("{}", fmt::join(values, ", "));
-    }
-    if (model.recipe.type == kFile) {
-      definitions[prefix + "file"] = read_matrix(model);
-    }
-    tables.push_back(model.section.resolved());
   }
   study.resolved().set("model", list_value(std::move(tables)));
   return models;

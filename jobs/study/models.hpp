@@ -1,21 +1,30 @@
 #pragma once
 
-#include <optional>
+#include <map>
 #include <string>
 #include <vector>
 
 #include "core/simulation/models.hpp"
 #include "jobs/definitions.hpp"
+#include "jobs/study/sampling.hpp"
 #include "jobs/study/section.hpp"
 
 namespace eagl::jobs {
 
-// One [[model]]: a recipe with every option set, or the user's own matrix.
+struct MatrixFile {
+  SparseSymmetric precision;
+  std::vector<std::string> variables;  // empty unless the file names them
+  Value path;
+};
+
+// One [[model]], or one point of its sweep: a recipe with every option set, or the user's own
+// matrices.
 struct StudyModel {
   std::string name;
+  std::string stream_name;  // without the swept values, so that a sweep shares its random numbers
   Model recipe;
-  std::optional<SparseSymmetric> matrix;
-  std::vector<std::string> variables;  // the names in its file, if that has any
+  std::map<std::int64_t, MatrixFile> files;  // by p
+  Sampling sampling;
   Section section;
 };
 
