@@ -33,8 +33,9 @@ Curves read_curves(const Results& results) {
   const std::int64_t rows = results.reader().rows("curves");
   for (std::int64_t start = 0; start < rows; start += kCurveRowsHeld) {
     const Frame chunk(
-        "/curves", {{"replication", results.reader().column("curves", "replication", start,
-                                                            std::min(kCurveRowsHeld, rows - start))}});
+        "/curves",
+        {{"replication", results.reader().column("curves", "replication", start,
+                                                 std::min(kCurveRowsHeld, rows - start))}});
     const auto& all = chunk.integers("replication");
     for (auto first = std::ranges::find_if(all, is_wanted); first != all.end();) {
       const auto last = std::find_if_not(first, all.end(), is_wanted);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/estimators/registry.hpp"
+#include "core/estimators/supplied.hpp"
 #include "core/notes/message.hpp"
 
 namespace eagl {
@@ -77,7 +78,7 @@ void set_option(Method& method, const BoundOption<Method>& option, const FieldVa
 
 void validate(const Method& method) {
   estimator_of(method);
-  Method checked{.type = method.type};
+  Method checked{.type = method.type, .supplied = method.supplied};
   for (const BoundOption<Method>& option : method_options()) {
     if (const FieldValue value = get_option(method, option); value != option.fallback) {
       set_option(checked, option, value);
@@ -140,7 +141,7 @@ Method for_variables(Method method, std::int64_t offered, std::span<const int> k
 std::string path_key(const Method& method) {
   const Method solved = solved_as(method);
   const Estimator& estimator = estimator_of(solved);
-  std::string key = solved.type;
+  std::string key = solved.supplied ? "supplied " + solved.supplied->name : solved.type;
   for (const BoundOption<Method>& option : method_options()) {
     if (option.effect == Effect::path && is_taken(option, estimator)) {
       key.append(" ").append(to_text(option, option.get(solved)));

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "core/estimators/fold_moments.hpp"
+#include "core/estimators/supplied.hpp"
 #include "core/notes/message.hpp"
 #include "core/notes/suggestion.hpp"
 
@@ -110,6 +112,9 @@ std::span<const Estimator> estimators() {
 }
 
 const Estimator& estimator_of(const Method& method) {
+  if (method.supplied) {
+    return supplied_estimator(method);
+  }
   for (const Estimator& estimator : estimators()) {
     if (estimator.name == method.type) {
       return estimator;
@@ -117,6 +122,13 @@ const Estimator& estimator_of(const Method& method) {
   }
   const Words& names = find_option("method")->choices;
   refuse_input("method", unknown_name("method", method.type, {names.begin(), names.end()}));
+}
+
+std::unique_ptr<Path> start_path(const Method& method, FoldMoments& moments, int fold) {
+  if (method.supplied) {
+    return make_supplied_path(method, moments, fold);
+  }
+  return estimator_of(method).make_path(moments.without_unknown_pairs(method), moments);
 }
 
 bool has_trait(const Estimator& estimator, std::string_view trait) {

@@ -47,6 +47,9 @@ std::span<const Estimator> estimators();
 // Throws InvalidInput for an unknown type.
 const Estimator& estimator_of(const Method& method);
 
+// `fold` is the number of the fold, or minus that of the subsample.
+std::unique_ptr<Path> start_path(const Method& method, FoldMoments& moments, int fold);
+
 bool has_trait(const Estimator& estimator, std::string_view trait);
 
 // Whether cross-validation chooses α.

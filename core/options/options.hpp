@@ -22,6 +22,8 @@ enum class Missing { drop, pairwise };
 enum class Transform { none, nonparanormal, log, clr, difference, log_return };
 enum class Correlation { pearson, spearman, kendall, polychoric };
 
+struct SuppliedEstimator;
+
 #define EAGL_OPTION EAGL_OPTION_FIELD
 
 // An estimator and its options. docs/methods.md has the objectives.
@@ -29,6 +31,7 @@ struct Method {
   std::string type = "eagl";
   bool auto_alpha = false;  // alpha = "auto"
 #include "core/options/method.def"
+  std::shared_ptr<const SuppliedEstimator> supplied;  // if set, `type` is only a label
 };
 
 struct SelectionOptions {

@@ -72,7 +72,7 @@ void FoldPaths::set_up(int fold) {
   FoldPath& own = paths_[fold];
   if (!own.path) {
     FoldMoments& moments = own.moments.emplace(sample_, fold, *own.workspace);
-    own.path = estimator_of(method_).make_path(moments.without_unknown_pairs(method_), moments);
+    own.path = start_path(method_, moments, fold);
   }
 }
 

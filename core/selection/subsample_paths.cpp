@@ -32,7 +32,7 @@ void SubsamplePaths::solve(std::size_t subsample, std::span<const double> lambda
     own.sample = eagl::subsample(sample_, subsamples_[subsample]);
     FoldMoments& moments =
         own.moments.emplace(own.sample, 0, workspaces_[subsample % workspaces_.size()]);
-    own.path = estimator_of(method_).make_path(moments.without_unknown_pairs(method_), moments);
+    own.path = start_path(method_, moments, -static_cast<int>(subsample) - 1);
   }
 
   auto& [fit, edges] = own.latest;

@@ -9,7 +9,7 @@
 namespace eagl {
 namespace {
 
-enum class Ending { certified, out_of_precision, broke_down, diverged };
+enum class Ending { certified, out_of_sweeps, out_of_precision, broke_down, diverged };
 
 // Sweeps on a block until its certificate holds.
 struct Ascent {
@@ -66,7 +66,8 @@ struct Ascent {
 
       const bool spent =
           idle > kPatience || count == kMostSweeps || step < 4 * kNoise || (kSingle && theta > 1e3);
-      if (step > goal && !spent) {
+      const bool late = summary.sweeps >= options.most_sweeps;
+      if (step > goal && !spent && !late) {
         continue;
       }
 
@@ -76,6 +77,9 @@ struct Ascent {
       if (kkt <= options.tol) {
         summary.pace.amplification = std::clamp(kkt / std::max(step, 4 * kNoise), 0.1, 1e3);
         return Ending::certified;
+      }
+      if (late && std::isfinite(kkt)) {
+        return Ending::out_of_sweeps;
       }
       if (spent) {
         return Ending::out_of_precision;
@@ -117,10 +121,13 @@ BlockSummary BlockSolver::solve(const Problem& problem, std::span<const int> mem
     }
   };
 
+  const auto settled = [&] {
+    return ending == Ending::certified || ending == Ending::out_of_sweeps;
+  };
   if (ending == Ending::out_of_precision) {
     in_double({output.slots, output.covariance, output.entries, 1}, 0, 1e-5, true);
   }
-  if (ending != Ending::certified) {
+  if (!settled()) {
     in_double({}, 0, first_step, false);
   }
 
@@ -129,13 +136,13 @@ BlockSummary BlockSolver::solve(const Problem& problem, std::span<const int> mem
   // posed.
   const bool faint = single_.least_lambda < options.tol / 2 || std::isinf(problem.lasso.lambda);
   const bool penalised = problem.lasso.lambda > 0 || problem.ridge > 0;
-  if (ending != Ending::certified && penalised && faint) {
+  if (!settled() && penalised && faint) {
     in_double({}, options.tol / 2, options.tol / 20, false);
   }
 
   if (ending != Ending::certified) {
     summary.status = ending == Ending::diverged ? Status::diverged : Status::not_converged;
-    if (ending != Ending::out_of_precision) {
+    if (ending == Ending::broke_down || ending == Ending::diverged) {
       summary.certificate = {};
       output.entries.clear();
     }

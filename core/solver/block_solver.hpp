@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <limits>
 #include <span>
 #include <vector>
 
@@ -17,6 +18,9 @@ struct SolveOptions {
   double divergence = 1e15;
 
   const std::atomic<bool>* stop = nullptr;
+
+  // After so many sweeps, the first estimate that is positive definite is returned.
+  int most_sweeps = std::numeric_limits<int>::max();
 };
 
 // What one solve learns about the pace of convergence, for the next on its path.

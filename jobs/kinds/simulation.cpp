@@ -173,7 +173,9 @@ class SimulationJob final : public StudyJob {
       } catch (const InvalidInput& error) {
         model.section.blame(error, "model " + model.name);
       } catch (const std::invalid_argument& error) {
-        reject(model.files.empty() ? *model.section.table().find("type") : model.files.at(shapes_[shape].p).path, error.what());
+        reject(model.files.empty() ? *model.section.table().find("type")
+                                   : model.files.at(shapes_[shape].p).path,
+               error.what());
       }
     }
   }
@@ -245,8 +247,8 @@ SimulatedSample simulated_sample(const StudyRequest& request, std::int64_t repli
   const Setting& first = job.plan().settings.front();
   if (job.plan().settings.back().model != first.model) {
     const char* quote = first.model.ends_with(']') ? "'" : "";
-    throw std::invalid_argument(
-        fmt::format("the study has several models; choose one, as in --model {0}{1}{0}", quote, first.model));
+    throw std::invalid_argument(fmt::format(
+        "the study has several models; choose one, as in --model {0}{1}{0}", quote, first.model));
   }
   if (job.plan().settings.size() > 1) {
     throw std::invalid_argument(fmt::format(

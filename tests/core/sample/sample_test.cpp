@@ -95,7 +95,8 @@ TEST_CASE("a covariance matrix as input gives the fold of its rows") {
   for (const Scale scale : {Scale::none, Scale::correlation}) {
     given.scale = scale;
     const Fold expected = make_fold(sample_of(rows, scale), 0);
-    CHECK(largest_difference(training_covariance_of(make_fold(given, 0)), training_covariance_of(expected)) < 1e-14);
+    CHECK(largest_difference(training_covariance_of(make_fold(given, 0)),
+                             training_covariance_of(expected)) < 1e-14);
     CHECK(largest_difference(make_fold(given, 0).deviations, expected.deviations) < 1e-14);
   }
   CHECK_THROWS_AS(make_fold(given, 1), std::invalid_argument);
@@ -106,7 +107,8 @@ TEST_CASE("pairwise moments use the rows that have both values") {
                       {},
                       {1, 1, 1, 1, 1, 2, 2}};
   const Fold fold = make_fold(sample, 2);
-  CHECK(largest_difference(training_covariance_of(fold), Matrix{{3.5, 2.0 / 3}, {2.0 / 3, 2}}) < 1e-14);
+  CHECK(largest_difference(training_covariance_of(fold), Matrix{{3.5, 2.0 / 3}, {2.0 / 3, 2}}) <
+        1e-14);
 
   // The held-out rows never show the second variable, so its moments are those of the training
   // rows.
