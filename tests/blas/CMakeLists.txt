@@ -25,8 +25,12 @@ endfunction()
 
 blas_test(static ${SERIAL_OPENBLAS_ARCHIVE} ${SERIAL_OPENBLAS_ARCHIVE} -l:libgfortran.so.5
   -Wl,--wrap=dsyevd_)
-blas_test(pthread ${PTHREAD_OPENBLAS} ${PTHREAD_OPENBLAS})
-blas_test(openmp ${OPENMP_OPENBLAS} ${OPENMP_OPENBLAS} -l:libgomp.so.1)
+
+# As flags, since CMake warns of a library that hides the system's, which is the purpose here.
+get_filename_component(pthread_folder ${PTHREAD_OPENBLAS} DIRECTORY)
+get_filename_component(openmp_folder ${OPENMP_OPENBLAS} DIRECTORY)
+blas_test(pthread ${PTHREAD_OPENBLAS} -Wl,-rpath,${pthread_folder},${PTHREAD_OPENBLAS})
+blas_test(openmp ${OPENMP_OPENBLAS} -Wl,-rpath,${openmp_folder},${OPENMP_OPENBLAS} -l:libgomp.so.1)
 
 add_library(blas_forwarder SHARED forwarder.cpp)
 target_include_directories(blas_forwarder PRIVATE ${PROJECT_SOURCE_DIR})
