@@ -9,6 +9,7 @@ option(EAGL_WITH_MPI "Run under mpirun and srun" ON)
 option(EAGL_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 set(EAGL_UNITY_BUILD ON CACHE STRING
   "ON compiles each library as one file, which is fastest; DIRECTORY and OFF rebuild less")
+set(EAGL_R_PACKAGE "" CACHE PATH "The folder of the R package, if its library is to be built")
 
 if(PROJECT_IS_TOP_LEVEL)
   if(NOT CMAKE_BUILD_TYPE)
@@ -26,7 +27,7 @@ include(cmake/folders.cmake)
 
 add_subdirectory(records)
 add_subdirectory(core)
-if(EAGL_BUILD_PROGRAM OR EAGL_BUILD_REPORT)
+if(EAGL_BUILD_PROGRAM OR EAGL_BUILD_REPORT OR EAGL_R_PACKAGE)
   find_package(fmt 9 REQUIRED)
   foreach(folder host io analysis)
     add_subdirectory(${folder})
@@ -37,6 +38,10 @@ if(EAGL_BUILD_PROGRAM)
   foreach(folder jobs store runner slurm cli)
     add_subdirectory(${folder})
   endforeach()
+endif()
+
+if(EAGL_R_PACKAGE)
+  add_subdirectory(${EAGL_R_PACKAGE}/src r)
 endif()
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -2,6 +2,7 @@
 # `path` is a results directory, or the file itself.
 
 .eagl_with_file <- function(path, read) {
+  if (!requireNamespace("hdf5r", quietly = TRUE)) stop("reading results needs the package hdf5r")
   name <- if (dir.exists(path)) file.path(path, "results.h5") else path
   if (!file.exists(name)) stop(name, " does not exist; `eagl merge` builds it from a run")
   file <- tryCatch(hdf5r::H5File$new(name, mode = "r"), error = function(e) {

@@ -1,0 +1,1 @@
+../../../analysis/eagl_results.R

@@ -1,0 +1,132 @@
+\name{fit}
+\alias{fit}
+\encoding{UTF-8}
+\title{Estimate a Sparse Precision Matrix and Test Its Edges}
+\description{
+Cleans the data, selects the penalty, fits the estimate and tests its edges. It is the fit that the
+command \command{eagl fit} makes.
+}
+% generated usage
+\usage{
+fit(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor = NULL,
+    grid = NULL, penalize_diagonal = TRUE, sparsify = TRUE, target = NULL, a = NULL,
+    initial = "glasso", steps = 0, power = 0.5, fdr = NULL, tol = 1e-04, weights = NULL,
+    select = "cv", folds = 5, grid_ratio = 1.13, grid_points = 100, patience = 0,
+    ebic_xi = 0.5, seed = 1, scale = "standardize", ignore = NULL, columns = NULL,
+    na = NULL, missing = "drop", transform = "none", correlation = "pearson",
+    adjust = NULL, fold_by = "random", nearest_psd = FALSE, tests = TRUE, bootstrap = 0,
+    stability = 0, groups = NULL, threads = getOption("eagl.threads"),
+    progress = interactive())
+}
+% end of usage
+\arguments{
+  \item{x}{A data frame or a matrix with a row for each observation, and \code{NA} for a missing
+    value. With \code{n}, a covariance or correlation matrix.}
+  \item{...}{Nothing. The arguments after it need their full names.}
+  \item{n}{The number of rows that a covariance matrix came from.}
+% generated options
+  \item{method}{The estimator. Values: glasso, eagl, gen, t-gen, gridge, t-gridge, scad, mcp,
+    adaptive, t-eagl, ea-gridge, eagl-plus, fdr, ledoit-wolf or naive.}
+  \item{alpha}{Share of the penalty's first term; auto lets cross-validation choose EAGL's.
+    Values: in (0, 1] or auto.}
+  \item{gamma}{Fit at this penalty, and select nothing. Values: from 0 to 1e+100.}
+  \item{gamma_factor}{Fit at gamma = this times sqrt(log p / n). Values: above 0.}
+  \item{grid}{Select among these gammas. Values: from 0 to 1e+100.}
+  \item{penalize_diagonal}{Whether the penalty covers the diagonal.}
+  \item{sparsify}{Whether a ridge estimate keeps only the edges that pass the local FDR.}
+  \item{target}{Diagonal target on the fitted scale, one value or one for each variable; by
+    default p / tr S. Values: from 0.}
+  \item{a}{Concavity: over 2 for SCAD, by default 3.7; for MCP by default 3. Values: above 1.}
+  \item{initial}{Where reweighting starts. Values: glasso or identity.}
+  \item{steps}{Reweighting steps; 0 goes on to a stationary point. Values: from 0 to 1000000.}
+  \item{power}{The adaptive lasso divides each penalty by GLasso's entry to this power. Values:
+    in (0, 10].}
+  \item{fdr}{False discovery rate of a fit's edge tests, and of the method fdr. Values: in (0,
+    1].}
+  \item{tol}{Bound on the KKT certificate. Values: from 1e-12 to 0.1.}
+  \item{weights}{A matrix that multiplies each edge's penalty: 0 frees it, inf forbids it.}
+  \item{select}{How gamma is chosen; a study may list several, and a covariance matrix has ebic
+    by default. Values: cv, bic, ebic or stars.}
+  \item{folds}{Folds of cross-validation. Values: from 2 to 10000.}
+  \item{grid_ratio}{Ratio of neighbouring gammas in the automatic grid. Values: in (1, 10].}
+  \item{grid_points}{Length to which the automatic grid may extend itself. Values: from 2 to
+    1000.}
+  \item{patience}{Points without improvement that end a scan; 0 leaves it to the selector.
+    Values: from 0 to 1000.}
+  \item{ebic_xi}{The extended BIC's xi. Values: from 0 to 1.}
+  \item{seed}{Decides folds, resamples, splits, and a simulation's models and samples.}
+  \item{scale}{none fits the covariances, as a simulation does by default; standardize fits the
+    correlations and returns to the data's units; correlation does not return. Values: none,
+    standardize or correlation.}
+  \item{ignore}{Columns to leave out.}
+  \item{columns}{Keep only these columns; * matches anything.}
+  \item{na}{More values that mean missing, such as 99 or refused.}
+  \item{missing}{Drop rows with missing values, or use the rows that each pair shares. Values:
+    drop or pairwise.}
+  \item{transform}{Replace the values by normal scores, logarithms, centred log-ratios, changes
+    from row to row, or changes of the logarithm. Values: none, nonparanormal, log, clr,
+    difference or log-return.}
+  \item{correlation}{How correlations are estimated; ranks resist wild values, and polychoric
+    is for ordinal items. Values: pearson, spearman, kendall or polychoric.}
+  \item{adjust}{Covariates to regress out; a column of text is a factor.}
+  \item{fold_by}{Which rows stay together in folds: random for none, blocks for consecutive
+    ones, or a column's name for those with one value of it.}
+  \item{nearest_psd}{Fit the nearest valid matrix to a covariance with negative eigenvalues.}
+  \item{tests}{Whether the edges are tested; above 1,000 variables only if fdr is given.}
+  \item{bootstrap}{Resamples with replacement, for each edge's range and frequency. Values:
+    from 0 to 1000000.}
+  \item{stability}{Resamples that drop 5\% to 75\% of the rows, for the stability of
+    centralities. Values: from 0 to 1000000.}
+% end of options
+  \item{groups}{The group of each variable, which \code{plot}, \code{report} and \code{as_igraph}
+    then use. \code{\link{plot.eagl_fit}} lists its forms.}
+  \item{threads}{The most threads to use. \code{NULL} or 0 means all cores.}
+  \item{progress}{Whether work that takes over half a second shows how far it is.}
+}
+\details{
+\code{NULL} leaves an option at its default. An option that the fit would not use is an error, such
+as \code{folds} with a given \code{gamma}.
+
+Logical columns count as 0 and 1, and an ordered factor as the rank of its level. For ordinal items,
+\code{correlation = "polychoric"} is more accurate, and a caution says so. Other columns, such as
+factors, text and dates, can serve in \code{adjust} and \code{fold_by}, and are otherwise left out
+with a warning. Numbers that seem to identify the rows get a warning, but are fitted unless
+\code{ignore} names them.
+
+\code{weights} with column names are matched to the variables by name.
+}
+\value{
+A list of class \code{eagl_fit}, which \code{saveRDS} can store.
+  \item{precision}{The estimate, without the variables that are constant. Above 1,000 variables it
+    is a sparse matrix of the package \pkg{Matrix}.}
+  \item{gamma, alpha}{The penalty and the share of its first term; \code{NaN} if the method has
+    none.}
+  \item{converged, kkt}{Whether every solve met \code{tol}, and the estimate's violation of the
+    optimality conditions. Not converging is a warning, and having no estimate is an error.}
+  \item{n}{The number of rows that were used.}
+  \item{edges}{\code{from}, \code{to}, \code{precision} and \code{partial_correlation}, the strongest
+    first.}
+  \item{tests}{For each edge and each other significant pair, the \code{partial_correlation} without
+    a penalty, its 95\% interval, \code{p}, \code{q}, and whether it was \code{selected}.
+    \code{NULL} if nothing was tested.}
+  \item{nodes}{Each variable's centralities and community. Above 500 variables they are computed
+    each time that they are asked for.}
+  \item{bootstrap}{If asked for, each pair's range and \code{frequency} over the resamples.}
+  \item{stability}{If asked for, the correlation stability \code{cs} of the edges and centralities.}
+  \item{notes}{All that the fit has to say: \code{level}, \code{code} and \code{text}.}
+  \item{cautions}{The notes that say the answer may mislead. Each is also a warning.}
+  \item{groups}{The group of each variable, or \code{NULL}.}
+  \item{record}{What the methods work from. Its form may change.}
+}
+\seealso{
+\code{\link{plot.eagl_fit}}, \code{\link{summary.eagl_fit}}, \code{\link{report}},
+\code{\link{as_igraph}}, \code{\link{path}}, and \link{eagl-package} for conditions and threads.
+}
+\examples{
+network <- fit(attitude, select = "ebic")
+network
+head(network$tests)
+
+fit(cor(attitude), n = nrow(attitude), method = "glasso", gamma = 0.3)$precision
+}
+\keyword{multivariate}

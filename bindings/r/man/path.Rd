@@ -1,0 +1,84 @@
+\name{path}
+\alias{path}
+\alias{print.eagl_path}
+\encoding{UTF-8}
+\title{Estimates Along a Path of Penalties}
+\description{
+Gives the estimate at each value of \code{grid}, in its order. Without a grid, it gives those that
+\code{\link{fit}} would select among, from the sparsest on.
+}
+% generated usage
+\usage{
+path(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor = NULL,
+     grid = NULL, penalize_diagonal = TRUE, sparsify = TRUE, target = NULL, a = NULL,
+     initial = "glasso", steps = 0, power = 0.5, tol = 1e-04, weights = NULL,
+     select = "cv", folds = 5, grid_ratio = 1.13, grid_points = 100, patience = 0,
+     ebic_xi = 0.5, seed = 1, scale = "standardize", ignore = NULL, columns = NULL,
+     na = NULL, missing = "drop", transform = "none", correlation = "pearson",
+     adjust = NULL, fold_by = "random", nearest_psd = FALSE,
+     threads = getOption("eagl.threads"), progress = interactive())
+}
+% end of usage
+\arguments{
+  \item{x, n, ..., threads, progress}{As for \code{\link{fit}}.}
+% generated options
+  \item{method}{The estimator. Values: glasso, eagl, gen, t-gen, gridge, t-gridge, scad, mcp,
+    adaptive, t-eagl, ea-gridge, eagl-plus, fdr, ledoit-wolf or naive.}
+  \item{alpha}{Share of the penalty's first term; auto lets cross-validation choose EAGL's.
+    Values: in (0, 1] or auto.}
+  \item{gamma}{Fit at this penalty, and select nothing. Values: from 0 to 1e+100.}
+  \item{gamma_factor}{Fit at gamma = this times sqrt(log p / n). Values: above 0.}
+  \item{grid}{Select among these gammas. Values: from 0 to 1e+100.}
+  \item{penalize_diagonal}{Whether the penalty covers the diagonal.}
+  \item{sparsify}{Whether a ridge estimate keeps only the edges that pass the local FDR.}
+  \item{target}{Diagonal target on the fitted scale, one value or one for each variable; by
+    default p / tr S. Values: from 0.}
+  \item{a}{Concavity: over 2 for SCAD, by default 3.7; for MCP by default 3. Values: above 1.}
+  \item{initial}{Where reweighting starts. Values: glasso or identity.}
+  \item{steps}{Reweighting steps; 0 goes on to a stationary point. Values: from 0 to 1000000.}
+  \item{power}{The adaptive lasso divides each penalty by GLasso's entry to this power. Values:
+    in (0, 10].}
+  \item{tol}{Bound on the KKT certificate. Values: from 1e-12 to 0.1.}
+  \item{weights}{A matrix that multiplies each edge's penalty: 0 frees it, inf forbids it.}
+  \item{select}{How gamma is chosen; a study may list several, and a covariance matrix has ebic
+    by default. Values: cv, bic, ebic or stars.}
+  \item{folds}{Folds of cross-validation. Values: from 2 to 10000.}
+  \item{grid_ratio}{Ratio of neighbouring gammas in the automatic grid. Values: in (1, 10].}
+  \item{grid_points}{Length to which the automatic grid may extend itself. Values: from 2 to
+    1000.}
+  \item{patience}{Points without improvement that end a scan; 0 leaves it to the selector.
+    Values: from 0 to 1000.}
+  \item{ebic_xi}{The extended BIC's xi. Values: from 0 to 1.}
+  \item{seed}{Decides folds, resamples, splits, and a simulation's models and samples.}
+  \item{scale}{none fits the covariances, as a simulation does by default; standardize fits the
+    correlations and returns to the data's units; correlation does not return. Values: none,
+    standardize or correlation.}
+  \item{ignore}{Columns to leave out.}
+  \item{columns}{Keep only these columns; * matches anything.}
+  \item{na}{More values that mean missing, such as 99 or refused.}
+  \item{missing}{Drop rows with missing values, or use the rows that each pair shares. Values:
+    drop or pairwise.}
+  \item{transform}{Replace the values by normal scores, logarithms, centred log-ratios, changes
+    from row to row, or changes of the logarithm. Values: none, nonparanormal, log, clr,
+    difference or log-return.}
+  \item{correlation}{How correlations are estimated; ranks resist wild values, and polychoric
+    is for ordinal items. Values: pearson, spearman, kendall or polychoric.}
+  \item{adjust}{Covariates to regress out; a column of text is a factor.}
+  \item{fold_by}{Which rows stay together in folds: random for none, blocks for consecutive
+    ones, or a column's name for those with one value of it.}
+  \item{nearest_psd}{Fit the nearest valid matrix to a covariance with negative eigenvalues.}
+% end of options
+}
+\value{
+A list of class \code{eagl_path}.
+  \item{gamma}{The penalties.}
+  \item{precision}{A list of the estimates, with \code{NULL} where there is none.}
+  \item{edges, converged, kkt}{The number of edges and the certificate of each.}
+  \item{n, notes, cautions}{As for \code{\link{fit}}.}
+}
+\examples{
+estimates <- path(attitude, method = "glasso", grid = c(0.6, 0.4, 0.2, 0.1))
+estimates
+estimates$precision[[2]]
+}
+\keyword{multivariate}

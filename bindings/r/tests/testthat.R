@@ -1,0 +1,4 @@
+library(testthat)
+library(eagl)
+
+test_check("eagl")
