@@ -8,7 +8,7 @@ install(TARGETS eagl_core EXPORT eaglTargets INCLUDES DESTINATION ${CMAKE_INSTAL
 install(EXPORT eaglTargets NAMESPACE eagl:: DESTINATION ${package_dir})
 install(FILES cmake/eaglConfig.cmake ${PROJECT_BINARY_DIR}/eaglConfigVersion.cmake
   DESTINATION ${package_dir})
-install(DIRECTORY include/ TYPE INCLUDE PATTERN report.hpp EXCLUDE PATTERN lasso.hpp EXCLUDE)
+install(DIRECTORY include/ TYPE INCLUDE REGEX "/(lasso|report|sklearn)\\.hpp$" EXCLUDE)
 install(FILES README.md LICENSE CITATION.cff TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 
