@@ -1,9 +1,11 @@
 #include "core/linalg/blas_permit.hpp"
 
 #include <dlfcn.h>
+#include <pthread.h>
 
 #include <condition_variable>
 #include <limits>
+#include <memory>
 #include <mutex>
 
 #include "core/linalg/lapack.hpp"
@@ -89,6 +91,16 @@ std::mutex permits_mutex;
 std::condition_variable permit_returned;
 int permits_held = 0;
 int shared_threads = 1;  // as the first of the permits that are held found it
+
+// The threads that hold permits, or wait for one, do not exist in a forked child.
+void forget_permits() {
+  permits_held = 0;
+  std::construct_at(&permit_returned);
+  permits_mutex.unlock();
+}
+
+[[maybe_unused]] const int fork_handlers =
+    pthread_atfork([] { permits_mutex.lock(); }, [] { permits_mutex.unlock(); }, forget_permits);
 
 }  // namespace
 

@@ -2,9 +2,11 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <latch>
 #include <thread>
 
 #include "../objectives.hpp"
+#include "core/linalg/blas_permit.hpp"
 #include "eagl/fit.hpp"
 
 namespace eagl::test {
@@ -43,6 +45,28 @@ TEST_CASE("threads, a watcher and a fork leave the bits as they are") {
     alarm(60);
     _exit(fit(view_of(rows)).precision == expected ? 0 : 1);
   }
+  int status = -1;
+  waitpid(child, &status, 0);
+  CHECK(status == 0);
+}
+
+TEST_CASE("a child that is forked while another thread is inside LAPACK may call it") {
+  std::latch inside(1);
+  std::latch forked(1);
+  const std::jthread other([&] {
+    const BlasPermit permit;
+    inside.count_down();
+    forked.wait();
+  });
+  inside.wait();
+
+  const pid_t child = fork();
+  if (child == 0) {
+    alarm(60);
+    const BlasPermit permit;
+    _exit(0);
+  }
+  forked.count_down();
   int status = -1;
   waitpid(child, &status, 0);
   CHECK(status == 0);
