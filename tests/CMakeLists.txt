@@ -31,6 +31,11 @@ foreach(header released current)
 endforeach()
 target_include_directories(test_released_header BEFORE PRIVATE released)
 
+# The Python package's tests compare their bits with this program's.
+add_executable(library_fit python/library_fit.cpp)
+target_link_libraries(library_fit PRIVATE eagl::eagl)
+eagl_warnings(library_fit)
+
 # Each tests/bench/NAME.cpp is the program bench_NAME.
 file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cpp)
 foreach(source IN LISTS benchmarks)

@@ -152,3 +152,10 @@ def test_the_examples_of_the_manual_run(tmp_path):
     # The tutorial's command finds the same.
     assert "33 edges, of which 18 are significant" in printed
     assert (tmp_path / "network.pdf").stat().st_size > 0
+
+
+def test_the_example_of_the_readme_runs(tmp_path):
+    (block,) = re.findall(r"```r\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    assert "of which 18 are significant" in run_r(block, tmp_path)
+    assert (tmp_path / "Rplots.pdf").stat().st_size > 0

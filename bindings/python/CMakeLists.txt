@@ -1,0 +1,41 @@
+# The package is laid out in python/ of the build directory, where tests import it. A wheel is
+# the install component `python`.
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module
+  OPTIONAL_COMPONENTS Development.SABIModule)
+execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
+  OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
+find_package(nanobind 3.0 CONFIG REQUIRED)
+
+set(package ${PROJECT_BINARY_DIR}/python/eagl)
+file(GLOB sources CONFIGURE_DEPENDS native/*.cpp)
+nanobind_add_module(eagl_python STABLE_ABI NB_SUPPRESS_WARNINGS NB_DOMAIN eagl ${sources})
+set_target_properties(eagl_python PROPERTIES OUTPUT_NAME _native
+  LIBRARY_OUTPUT_DIRECTORY ${package} INSTALL_RPATH_USE_LINK_PATH ON)
+eagl_compile_together(eagl_python ${sources})
+eagl_warnings(eagl_python)
+target_compile_definitions(eagl_python PRIVATE EAGL_VERSION="${PROJECT_VERSION}")
+target_link_libraries(eagl_python PRIVATE eagl_analysis)
+target_link_options(eagl_python PRIVATE
+  LINKER:--as-needed LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/native/exports.map)
+
+file(GLOB files CONFIGURE_DEPENDS eagl/*.py eagl/*.pyi eagl/py.typed)
+set(reader ${PROJECT_SOURCE_DIR}/analysis/eagl_results.py)
+file(MAKE_DIRECTORY ${package}/bin)
+foreach(file IN LISTS files reader)
+  get_filename_component(name ${file} NAME)
+  file(CREATE_LINK ${file} ${package}/${name} SYMBOLIC)
+endforeach()
+
+add_custom_command(OUTPUT ${package}/__init__.pyi
+  COMMAND ${Python_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/write_stub.py ${package}
+  DEPENDS eagl_python write_stub.py ${files}
+  VERBATIM)
+add_custom_target(eagl_python_package ALL DEPENDS ${package}/__init__.pyi)
+
+if(EAGL_BUILD_PROGRAM)
+  file(CREATE_LINK ${PROJECT_BINARY_DIR}/bin/eagl ${package}/bin/eagl SYMBOLIC)
+  install(TARGETS eagl DESTINATION eagl/bin COMPONENT python EXCLUDE_FROM_ALL)
+endif()
+install(TARGETS eagl_python DESTINATION eagl COMPONENT python EXCLUDE_FROM_ALL)
+install(FILES ${files} ${reader} ${package}/__init__.pyi
+  DESTINATION eagl COMPONENT python EXCLUDE_FROM_ALL)

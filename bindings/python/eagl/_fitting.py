@@ -1,0 +1,99 @@
+"""fit() and path(): conversions around the C++ functions of those names."""
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any, Literal
+
+from . import _native
+from ._data import check_shape, is_frame, mirrored, read_data
+from ._forms import Variables
+from ._notes import Note, warn_of
+from ._options import arguments_of, takes_options, thread_count, whole_number
+from ._progress import ProgressLine
+from ._results import Fit, Path
+
+_SHARED = """\
+data : array or DataFrame
+    A row for each observation and a column for each variable, with NaN for a missing
+    value. With `n`, a covariance or correlation matrix.
+n : int
+    The number of rows behind a covariance or correlation matrix.
+input : "data" or "covariance"
+    Needed only for rows of data that are square and symmetric.
+names : list
+    Of the columns. By default a DataFrame's own, or V1, V2, ...
+sparse : bool
+    Whether matrices come back as SciPy sparse arrays. By default they do above 1,000
+    variables, if SciPy is installed.
+threads : int
+    By default OMP_NUM_THREADS, or else all. Results do not depend on it.
+progress : bool, default True
+    Whether work of over two seconds shows its progress on standard error."""
+
+
+def _in_order(weights: Any, names: list[Hashable]) -> Any:
+    """A DataFrame of weights that has the names of the columns is matched by them."""
+    if not is_frame(weights) or not set(weights.columns) <= set(names):
+        return weights
+    order = [name for name in names if name in weights.columns]
+    return weights.loc[order, order] if set(weights.index) == set(order) else weights
+
+
+def _call(function: Callable[..., dict[str, Any]], data: Any, n: int | None, input: str | None,
+          names: Sequence[Hashable] | None, sparse: bool | None, threads: int | None,
+          progress: bool, options: dict[str, Any]) -> tuple[dict[str, Any], Variables, list[Note]]:
+    arguments = arguments_of(options)
+    table = read_data(data, names, arguments)
+    check_shape(table.values, input, n)
+    if "weights" in arguments:
+        arguments.update(arguments_of({"weights": _in_order(options["weights"], table.names)}))
+    if sparse:
+        import scipy.sparse  # noqa: F401  (better to fail now than after the fit)
+
+    with ProgressLine() as line:
+        fields = function(table.values if n is None else mirrored(table.values),
+                          None if n is None else whole_number("n", n, 2),
+                          list(map(str, table.names)), table.labels, arguments,
+                          thread_count(threads), line if progress else None)
+    variables = Variables([table.names[j] for j in fields["columns"]], table.is_frame, sparse)
+    return fields, variables, [Note(*note) for note in fields["notes"]]
+
+
+@takes_options(_SHARED)
+def fit(data: Any, *, n: int | None = None, input: Literal["data", "covariance"] | None = None,
+        names: Sequence[Hashable] | None = None,
+        groups: Mapping[Any, Any] | Sequence[Any] | None = None, sparse: bool | None = None,
+        threads: int | None = None, progress: bool = True, **options: Any) -> Fit:
+    """Estimates a sparse precision matrix, and tests its edges, as `eagl fit` does.
+
+    Data that may mislead give a CautionWarning, and bad input a ValueError. An option that is
+    None has its default.
+
+    Parameters
+    ----------
+    {options}
+    groups : dict, Series or list
+        The group of each variable, which colours the nodes of the plot and the report.
+    """
+    fields, variables, notes = _call(_native.fit, data, n, input, names, sparse, threads, progress,
+                                     options)
+    result = Fit(fields, variables, notes, groups)
+    warn_of(result.notes)
+    return result
+
+
+@takes_options(_SHARED, without=("tests", "fdr", "bootstrap", "stability"))
+def path(data: Any, *, n: int | None = None, input: Literal["data", "covariance"] | None = None,
+         names: Sequence[Hashable] | None = None, sparse: bool | None = None,
+         threads: int | None = None, progress: bool = True, **options: Any) -> Path:
+    """Estimates the precision matrix at each gamma of `grid`, each starting from the one before.
+
+    Without a grid, at each gamma that fit() would select among, from the largest down.
+
+    Parameters
+    ----------
+    {options}
+    """
+    result = Path(*_call(_native.path, data, n, input, names, sparse, threads, progress, options))
+    warn_of(result.notes)
+    return result

@@ -1,0 +1,212 @@
+"""What fit() and path() return. Matrices and tables are made when they are first asked for."""
+from __future__ import annotations
+
+import html
+import os
+import pathlib
+import warnings
+from collections.abc import Hashable
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._figure import Figure
+from ._forms import Entries, Variables
+from ._notes import FitWarning, Note
+
+
+class _Estimates:
+    def __init__(self, fields: dict[str, Any], variables: Variables, notes: list[Note]) -> None:
+        self._variables = variables
+        self.names: list[Hashable] = list(variables.names)
+        self.n: int = fields["n"]
+        self.notes: list[Note] = notes
+
+    @property
+    def cautions(self) -> list[Note]:
+        """The notes that say that the network may mislead."""
+        return [note for note in self.notes if note.level == "caution"]
+
+
+class Fit(_Estimates):
+    """An estimate, its edges and their tests. print() gives a summary.
+
+    A table is a DataFrame or, without pandas, a structured array. It has the columns of the
+    command's CSV file of that name, and is None where the command would write none.
+
+    Attributes
+    ----------
+    names : list
+        The variables. Constant columns are left out.
+    n : int
+        The rows that were used.
+    gamma, alpha : float
+        The penalty, and the share of its first term. NaN for a method without one.
+    converged : bool
+        Whether every solve behind the estimate met `tol`.
+    kkt : float
+        The certificate: the largest violation of the conditions for a solution.
+    notes : list of Note
+        All that the fit has to say.
+    """
+
+    def __init__(self, fields: dict[str, Any], variables: Variables, notes: list[Note],
+                 groups: Any) -> None:
+        super().__init__(fields, variables, notes)
+        self._entries: Entries = fields["entries"]
+        self._record: _native.Record = fields["record"]
+        self.gamma: float = fields["gamma"]
+        self.alpha: float = fields["alpha"]
+        self.converged: bool = fields["converged"]
+        self.kkt: float = fields["kkt"]
+        if not self.converged:
+            notes.append(Note("warning", "not-converged", (
+                f"a solve did not reach tol, and the estimate has the certificate {self.kkt:.2g}"
+                if len(self._entries[2]) else "there is no estimate")
+                + "; try a larger gamma or tol"))
+
+        # Colours are not worth the loss of a long fit.
+        self._groups: list[str] = []
+        try:
+            self._groups = variables.groups(groups)
+        except ValueError as error:
+            notes.append(Note("warning", "groups", f"{error}; give them to plot() or report()"))
+
+    @cached_property
+    def precision(self) -> Any:
+        """An array, a DataFrame if the data were one, or a sparse array. None if there is none."""
+        return self._variables.matrix(self._entries)
+
+    @cached_property
+    def partial_correlations(self) -> Any:
+        """In the form of `precision`, with 1 on the diagonal."""
+        rows, columns, values = self._entries
+        roots = np.sqrt(values[rows == columns])
+        scaled = np.where(rows == columns, 1.0, -values / roots[rows] / roots[columns])
+        return self._variables.matrix((rows, columns, scaled))
+
+    @cached_property
+    def edges(self) -> Any:
+        """from, to, precision and partial_correlation, with the strongest first."""
+        return self._variables.table(self._record.table("edges"))
+
+    @cached_property
+    def tests(self) -> Any:
+        """from, to, partial_correlation, lower, upper, p, q and selected."""
+        return self._variables.table(self._record.table("tests"))
+
+    @cached_property
+    def nodes(self) -> Any:
+        """name, degree, strength, expected_influence, closeness, betweenness and block."""
+        return self._variables.table(self._record.table("nodes"))
+
+    @cached_property
+    def bootstrap(self) -> Any:
+        """from, to, partial_correlation, lower, upper and frequency."""
+        return self._variables.table(self._record.table("bootstrap"))
+
+    @cached_property
+    def stability(self) -> Any:
+        """statistic and cs."""
+        return self._variables.table(self._record.table("stability"))
+
+    def plot(self, file: str | os.PathLike[str] | None = None, *, groups: Any = None,
+             threshold: float = 0, edge_scale: float | None = None,
+             labels: Literal["names", "numbers", "none"] = "names", layout: Any = None,
+             width: float | None = None) -> Figure:
+        """Draws the network, as `eagl export --figure network` does.
+
+        Parameters
+        ----------
+        file : path
+            An .svg, .pdf or .png file to write.
+        groups : dict, Series or list
+            Each variable's group, for its colour. By default those given to fit(), or the blocks.
+        threshold : float
+            Leaves out edges whose partial correlation is up to this in size.
+        edge_scale : float
+            The size of partial correlation that is drawn widest. By default the largest.
+        labels : "names", "numbers" or "none"
+        layout : table of name, x and y, or dict from name to (x, y)
+            The places of the nodes, such as another figure's `layout`.
+        width : float
+            In millimetres.
+        """
+        figure = Figure(self._record, self._variables,
+                        self._variables.groups(groups) or self._groups, threshold, edge_scale,
+                        labels, layout, width)
+        if file is not None:
+            figure.save(file)
+        return figure
+
+    def report(self, file: str | os.PathLike[str], *, groups: Any = None) -> None:
+        """Writes the command's report.html: one file, which needs no network."""
+        page = self._record.report(self._variables.groups(groups) or self._groups)
+        pathlib.Path(file).write_text(page, encoding="utf-8")
+
+    def to_networkx(self) -> Any:
+        """A Graph whose edges have `precision`, `partial_correlation`, and its size `weight`."""
+        import networkx
+
+        graph = networkx.Graph()
+        graph.add_nodes_from(self.names)
+        networkx.set_node_attributes(
+            graph, {name: group for name, group in zip(self.names, self._groups) if group}, "group")
+        edges = self._variables.with_names(self._record.table("edges"))
+        for start, end, value, partial in zip(*edges.values()):
+            graph.add_edge(start, end, precision=float(value), partial_correlation=float(partial),
+                           weight=abs(float(partial)))
+        return graph
+
+    def __repr__(self) -> str:
+        return self._record.summary().rstrip()
+
+    def _repr_html_(self) -> str:
+        summary = f"<pre>{html.escape(repr(self))}</pre>"
+        if len(self._entries[2]) == 0:
+            return summary
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", FitWarning)  # on labels, which plot() can mend
+            return f"<div>{self.plot().svg}{summary}</div>"
+
+
+class Path(_Estimates):
+    """Estimates at several values of gamma. `names`, `n` and `notes` are as in a Fit.
+
+    Attributes
+    ----------
+    gammas, converged, kkt, edge_counts : arrays
+        With a value for each estimate.
+    """
+
+    def __init__(self, fields: dict[str, Any], variables: Variables, notes: list[Note]) -> None:
+        super().__init__(fields, variables, notes)
+        gammas, entries, converged, kkt = zip(*fields["points"])
+        self._entries: tuple[Entries, ...] = entries
+        self.gammas: NDArray[np.float64] = np.array(gammas)
+        self.converged: NDArray[np.bool_] = np.array(converged)
+        self.kkt: NDArray[np.float64] = np.array(kkt)
+        self.edge_counts: NDArray[np.int64] = np.array(
+            [np.count_nonzero(rows != columns) for rows, columns, _ in entries])
+        if not all(converged):
+            notes.append(Note("warning", "not-converged",
+                              f"{converged.count(False)} of the {len(gammas)} estimates did not "
+                              "reach tol; `converged` says which"))
+
+    @cached_property
+    def precisions(self) -> list[Any]:
+        """Each in the form of Fit.precision."""
+        return [self._variables.matrix(entries) for entries in self._entries]
+
+    def __len__(self) -> int:
+        return len(self.gammas)
+
+    def __repr__(self) -> str:
+        lines = [f"{len(self)} estimates from {self.n} rows of {len(self.names)} variables",
+                 f"{'gamma':>10} {'edges':>8}"]
+        lines += [f"{gamma:10.4g} {edges:8}{'' if converged else '  not converged'}"
+                  for gamma, edges, converged in zip(self.gammas, self.edge_counts, self.converged)]
+        return "\n".join(lines + [f"caution {note}" for note in self.cautions])

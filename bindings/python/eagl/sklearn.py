@@ -1,0 +1,207 @@
+"""Estimators for scikit-learn 1.6 or later.
+
+GraphicalLasso, GraphicalLassoCV and graphical_lasso replace those of sklearn.covariance.
+"""
+from __future__ import annotations
+
+import inspect
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+
+try:
+    import joblib
+    from sklearn import covariance as theirs
+    from sklearn import get_config
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.model_selection import check_cv
+    from sklearn.utils import check_scalar
+    from sklearn.utils.metadata_routing import process_routing
+    from sklearn.utils.validation import validate_data
+except ImportError as error:
+    raise ImportError("eagl.sklearn needs scikit-learn 1.6 or later: pip install -U scikit-learn"
+                      ) from error
+
+from . import _fitting, _native
+from ._data import Doubles, contiguous, mirrored
+from ._notes import warn
+from ._options import OPTIONS, thread_count
+from ._progress import ProgressLine
+
+__all__ = ["EAGL", "GraphicalLasso", "GraphicalLassoCV", "graphical_lasso"]
+
+
+def _checked_rows(model: Any, X: Any) -> Doubles:
+    model._validate_params()
+    return contiguous(validate_data(model, X, ensure_min_features=2, ensure_min_samples=2))
+
+
+def _feature_names(model: Any) -> list[str]:
+    default = (f"x{j}" for j in range(model.n_features_in_))
+    return list(getattr(model, "feature_names_in_", default))
+
+
+def _lasso_options(model: Any) -> _native.LassoOptions:
+    return _native.LassoOptions(not model.assume_centered, float(model.tol),
+                                min(int(model.max_iter), 2**31 - 1))
+
+
+def _fit_lasso(model: Any, X: Doubles, alpha: float, precomputed: bool, threads: int) -> None:
+    p = X.shape[1]
+    if precomputed and len(X) != p:
+        raise ValueError(f"a precomputed covariance must be square, but has the shape {X.shape}")
+    fit = _native.fit_lasso(mirrored(X) if precomputed else X, 2 if precomputed else None,
+                            _feature_names(model), float(alpha), _lasso_options(model), threads)
+    if len(fit["precision"]) == 0:
+        if alpha == 0:
+            raise np.linalg.LinAlgError("the covariance matrix is singular; try an alpha above 0")
+        raise FloatingPointError("Non SPD result: the covariance matrix is indefinite, or too "
+                                 f"ill-conditioned for alpha={alpha:.3g}; try a larger alpha")
+
+    model.location_ = np.zeros(p) if precomputed or model.assume_centered else X.mean(axis=0)
+    model.precision_ = fit["precision"].reshape(p, p)
+    model.covariance_ = fit["covariance"].reshape(p, p)
+    model.n_iter_ = max(fit["sweeps"], int(alpha > 0))
+    cost = fit["objective"] + 2 * p * math.log(2 * math.pi)  # scikit-learn's constant
+    model.costs_ = [(cost, fit["gap"])] if alpha > 0 else (cost, fit["gap"])
+    state = f"{model.n_iter_} iterations: certificate {fit['kkt']:.3e}, dual gap {fit['gap']:.3e}"
+    if model.verbose:
+        print(f"[{type(model).__name__}] alpha {alpha:.3e}, cost {cost:.3e} after {state}")
+    if not fit["converged"]:
+        warn(f"graphical_lasso: did not converge after {state}", ConvergenceWarning)
+
+
+class GraphicalLasso(theirs.GraphicalLasso):  # type: ignore[misc]
+    """sklearn.covariance.GraphicalLasso, with its arguments and attributes, on eagl's solver.
+
+    `tol` bounds both the dual gap and eagl's certificate. `mode`, `enet_tol` and `eps` tune the
+    inside of scikit-learn's solver, and change nothing. `costs_` holds only the last iteration.
+    """
+
+    def fit(self, X: Any, y: Any = None) -> GraphicalLasso:
+        """Fits the rows of X or, with covariance="precomputed", the matrix X. y is not used."""
+        _fit_lasso(self, _checked_rows(self, X), self.alpha, self.covariance == "precomputed",
+                   thread_count(None))
+        return self
+
+
+class GraphicalLassoCV(theirs.GraphicalLassoCV):  # type: ignore[misc]
+    """sklearn.covariance.GraphicalLassoCV, with its arguments and attributes, on eagl's solver.
+
+    It has the same grids and scores, but solves each split to `tol`, where scikit-learn stops
+    after a tenth of `max_iter`. `n_jobs` counts threads. See also GraphicalLasso.
+    """
+
+    def fit(self, X: Any, y: Any = None, **params: Any) -> GraphicalLassoCV:
+        """Chooses alpha, and fits all rows of X. y and `params` go to the splitter."""
+        if params and not get_config()["enable_metadata_routing"]:
+            raise ValueError("Passing extra keyword arguments to GraphicalLassoCV.fit is only "
+                             "supported if enable_metadata_routing=True; see sklearn.set_config")
+        X = _checked_rows(self, X)
+        automatic = isinstance(self.alphas, numbers.Integral)
+        alphas = [] if automatic else [
+            float(check_scalar(alpha, "alpha", numbers.Real, min_val=0, max_val=np.inf,
+                               include_boundaries="right")) for alpha in self.alphas]
+        points = int(self.alphas) if automatic else len(alphas)
+        if points == 0:
+            raise ValueError(f"alphas is {self.alphas!r}, but the grid needs at least one alpha")
+
+        routed = process_routing(self, "fit", **params).splitter.split if params else {}
+        rows = np.arange(len(X), dtype=np.int64)  # a split may be masks, or count from the end
+        splits = [(rows[train].copy(), rows[test].copy())
+                  for train, test in check_cv(self.cv, y).split(X, y, **routed)]
+        threads = joblib.effective_n_jobs(self.n_jobs)
+        with ProgressLine() as line:
+            grid, scores, self.alpha_ = _native.score_lasso(
+                X, _feature_names(self), splits, alphas, points, int(self.n_refinements),
+                _lasso_options(self), threads, line if self.verbose else None)
+
+        scores = scores.reshape(len(grid), len(splits))
+        with np.errstate(invalid="ignore"):  # a singular split scores -inf at alpha = 0
+            self.cv_results_ = {
+                "alphas": grid, **{f"split{k}_test_score": one for k, one in enumerate(scores.T)},
+                "mean_test_score": scores.mean(axis=1), "std_test_score": scores.std(axis=1)}
+        _fit_lasso(self, X, self.alpha_, False, threads)
+        return self
+
+
+def graphical_lasso(emp_cov: Any, alpha: float, *, mode: str = "cd", tol: float = 1e-4,
+                    enet_tol: float = 1e-4, max_iter: int = 100, verbose: bool = False,
+                    return_costs: bool = False, eps: float = 2.0**-52,
+                    return_n_iter: bool = False) -> tuple[Any, ...]:
+    """The covariance and the precision, and then the costs and the iterations if asked for."""
+    model = GraphicalLasso(alpha, covariance="precomputed", mode=mode, tol=tol, enet_tol=enet_tol,
+                           max_iter=max_iter, verbose=verbose, eps=eps).fit(emp_cov)
+    return (model.covariance_, model.precision_, *([model.costs_] if return_costs else []),
+            *([model.n_iter_] if return_n_iter else []))
+
+
+# These would change the columns or their units, and score() could not compare with X.
+_RESHAPING = ("ignore", "columns", "adjust", "na", "transform", "nearest_psd")
+
+# Each parameter and its option. scikit-learn takes an attribute `sparsify` for a method.
+_PARAMETERS = {"sparsify_estimate" if name == "sparsify" else name: name
+               for name in [*OPTIONS, "threads"] if name not in _RESHAPING}
+
+
+class EAGL(theirs.EmpiricalCovariance):  # type: ignore[misc]
+    """eagl.fit() as a covariance estimator: by default EAGL, with gamma by cross-validation.
+
+    It takes the options of eagl.fit(), but for those that select or transform columns, which
+    belong to an earlier step of a Pipeline. An option that is None has its default. `gamma` is the
+    penalty, which scikit-learn calls alpha, and `sparsify` is `sparsify_estimate` here.
+
+    Attributes
+    ----------
+    location_, covariance_, precision_ : arrays
+    gamma_ : float
+    result_ : eagl.Fit
+        With the edges, their tests, the plot and the report.
+    """
+
+    def __init__(self, **options: Any) -> None:
+        for name in _PARAMETERS:
+            setattr(self, name, options.pop(name, None))
+        if options:
+            raise TypeError(f"EAGL() got an unexpected keyword argument {next(iter(options))!r}")
+
+    # scikit-learn finds an estimator's parameters in this signature.
+    setattr(__init__, "__signature__", inspect.Signature(
+        [inspect.Parameter("self", inspect.Parameter.POSITIONAL_OR_KEYWORD)]
+        + [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None)
+           for name in _PARAMETERS]))
+
+    def fit(self, X: Any, y: Any = None) -> EAGL:
+        """Fits the rows of X. y is not used."""
+        options = {option: getattr(self, name) for name, option in _PARAMETERS.items()}
+        if options["scale"] == "correlation":
+            raise ValueError('scale="correlation" would not return to the units of X; put a '
+                             "StandardScaler before EAGL")
+        X = validate_data(self, X, dtype=np.float64, ensure_min_samples=2,
+                          ensure_all_finite=options["missing"] is None or "allow-nan")
+        names = _feature_names(self)
+        result = _fitting.fit(X, input="data", names=names, sparse=False, **options)
+        if left_out := sorted(set(names) - set(map(str, result.names))):
+            raise ValueError(f"{left_out[0]!r} is not a variable of the fit, and so has no "
+                             "precision; leave it out, as VarianceThreshold does if it is constant")
+        if result.precision is None:
+            raise FloatingPointError("there is no estimate; try a larger gamma")
+
+        self.result_ = result
+        self.gamma_ = result.gamma
+        self.location_ = np.nanmean(X, axis=0)
+        self.precision_ = result.precision
+        inverse = np.linalg.inv(result.precision)
+        self.covariance_ = (inverse + inverse.T) / 2
+        return self
+
+    def get_precision(self) -> Any:
+        """The fitted precision matrix."""
+        return self.precision_
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = self.missing is not None
+        return tags

@@ -1,0 +1,208 @@
+// eagl._native, whose types are in eagl/_native.pyi.
+#include <nanobind/nanobind.h>
+#include <nanobind/stl/map.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/variant.h>
+#include <nanobind/stl/vector.h>
+
+#include "convert.hpp"
+#include "eagl/report.hpp"
+#include "eagl/sklearn.hpp"
+#include "host.hpp"
+
+namespace nb = nanobind;
+
+namespace eagl::python {
+namespace {
+
+using Texts = std::vector<std::string>;
+using Labels = std::map<std::string, Texts>;
+
+// It stays in C++, since most fits are never asked for a table or a figure.
+struct Record {
+  Tables tables;
+};
+
+template <class Compute>
+auto released(int threads, const Watcher& progress, const Compute& compute) {
+  std::invoke_result_t<Compute, Control&> result;
+  run_released(threads, progress, [&](Control& control) { result = compute(control); });
+  return result;
+}
+
+template <class Compute>
+auto released(const Compute& compute) {
+  return released(0, std::nullopt, [&](Control&) { return compute(); });
+}
+
+// The numbers are a covariance matrix if `n` is given.
+template <class Compute>
+auto on_data(const Numbers& values, std::optional<std::int64_t> n, Texts names, Labels labels,
+             const Compute& compute) {
+  if (n) {
+    return compute(to_covariance(values, *n, std::move(names)));
+  }
+  Rows rows = to_rows(values, std::move(names));
+  rows.labels = std::move(labels);
+  return compute(rows);
+}
+
+template <class Fitted>
+nb::dict common_fields(const Fitted& result) {
+  nb::dict fields;
+  fields["columns"] = result.columns;
+  fields["n"] = result.n;
+  fields["notes"] = from_notes(result.notes);
+  return fields;
+}
+
+nb::dict fit_data(const Numbers& values, std::optional<std::int64_t> n, Texts names, Labels labels,
+                  const nb::dict& options, int threads, const Watcher& progress) {
+  const Arguments arguments = to_arguments(options);
+  Result result = released(threads, progress, [&](Control& control) {
+    control.record = true;
+    return on_data(values, n, std::move(names), std::move(labels),
+                   [&](const auto& data) { return fit(data, arguments, control); });
+  });
+  nb::dict fields = common_fields(result);
+  fields["entries"] = from_sparse(result.precision);
+  fields["gamma"] = result.gamma;
+  fields["alpha"] = result.alpha;
+  fields["converged"] = result.converged;
+  fields["kkt"] = result.kkt;
+  fields["record"] = nb::cast(Record{std::move(result.record)});
+  return fields;
+}
+
+nb::dict path_of_data(const Numbers& values, std::optional<std::int64_t> n, Texts names,
+                      Labels labels, const nb::dict& options, int threads,
+                      const Watcher& progress) {
+  const Arguments arguments = to_arguments(options);
+  PathResult result = released(threads, progress, [&](Control& control) {
+    return on_data(values, n, std::move(names), std::move(labels),
+                   [&](const auto& data) { return path(data, arguments, control); });
+  });
+  nb::list points;
+  for (PathPoint& point : result.points) {
+    points.append(nb::make_tuple(point.gamma, from_sparse(std::exchange(point.precision, {})),
+                                 point.converged, point.kkt));
+  }
+  nb::dict fields = common_fields(result);
+  fields["points"] = points;
+  return fields;
+}
+
+nb::dict lasso_of_data(const Numbers& values, std::optional<std::int64_t> n, Texts names,
+                       double gamma, const sklearn::LassoOptions& options, int threads) {
+  sklearn::LassoFit result = released(threads, std::nullopt, [&](Control& control) {
+    return on_data(values, n, std::move(names), {}, [&](const auto& data) {
+      return sklearn::fit_lasso(data, gamma, options, control);
+    });
+  });
+  nb::dict fields;
+  fields["precision"] = to_array(std::move(result.precision));
+  fields["covariance"] = to_array(std::move(result.covariance));
+  fields["objective"] = result.objective;
+  fields["gap"] = result.gap;
+  fields["kkt"] = result.kkt;
+  fields["converged"] = result.converged;
+  fields["sweeps"] = result.sweeps;
+  return fields;
+}
+
+using SplitRows = std::pair<Sequence<std::int64_t>, Sequence<std::int64_t>>;
+
+nb::tuple lasso_scores(const Numbers& values, Texts names, const std::vector<SplitRows>& given,
+                       std::vector<double> gammas, int points, int rounds,
+                       const sklearn::LassoOptions& options, int threads, const Watcher& progress) {
+  std::vector<sklearn::LassoSplit> splits;
+  splits.reserve(given.size());
+  for (const auto& [training, held_out] : given) {
+    splits.push_back({to_vector(training), to_vector(held_out)});
+  }
+  sklearn::LassoScores result = released(threads, progress, [&](Control& control) {
+    return sklearn::score_lasso(to_rows(values, std::move(names)), splits,
+                                {std::move(gammas), points, rounds}, options, control);
+  });
+  return nb::make_tuple(to_array(std::move(result.gammas)), to_array(std::move(result.scores)),
+                        result.best);
+}
+
+nb::list declared_options() {
+  nb::list options;
+  for (const OptionInfo& option : fit_arguments()) {
+    options.append(
+        nb::make_tuple(option.name, option.type, option.fallback, option.help, option.rule));
+  }
+  return options;
+}
+
+nb::tuple draw_record(const Record& record, Texts groups, double threshold,
+                      std::optional<double> edge_scale, std::string labels, const nb::dict& layout,
+                      std::string format, std::optional<double> millimetres) {
+  const NetworkStyle style{.groups = std::move(groups),
+                           .threshold = threshold,
+                           .edge_scale = edge_scale,
+                           .labels = std::move(labels),
+                           .layout = to_table(layout),
+                           .format = std::move(format),
+                           .millimetres = millimetres};
+  NetworkDrawing drawing = released([&] { return network_drawing(record.tables, style); });
+  return nb::make_tuple(nb::bytes(drawing.bytes.data(), drawing.bytes.size()),
+                        from_table(std::move(drawing.layout)), drawing.warnings);
+}
+
+void define_record(nb::module_& module) {
+  nb::class_<Record>(module, "Record")
+      .def("table",
+           [](const Record& record, const std::string& name) {
+             return from_table(released([&] { return fit_table(record.tables, name); }));
+           })
+      .def(
+          "summary",
+          [](const Record& record) { return released([&] { return fit_summary(record.tables); }); })
+      .def("report",
+           [](const Record& record, const Texts& groups) {
+             return released([&] { return report_html(record.tables, groups); });
+           })
+      .def("draw", draw_record)
+      .def("__getstate__",
+           [](const Record& record) {
+             nb::dict state;
+             for (const auto& [name, table] : record.tables) {
+               state[name.c_str()] = from_table(Table(table));
+             }
+             return state;
+           })
+      .def("__setstate__", [](Record& record, const nb::dict& state) {
+        Tables tables;
+        for (const auto& [name, table] : state) {
+          tables[nb::cast<std::string>(name)] = to_table(nb::cast<nb::dict>(table));
+        }
+        new (&record) Record{std::move(tables)};
+      });
+}
+
+void define_module(nb::module_& module) {
+  // Whatever a daemon thread or a traceback still holds at exit would be reported as a leak.
+  nb::set_leak_warnings(false);
+  prepare_host();
+  module.attr("version") = EAGL_VERSION;
+  module.def("stop_other_threads", stop_other_threads);
+  module.def("options", declared_options);
+  module.def("fit", fit_data);
+  module.def("path", path_of_data);
+  define_record(module);
+  nb::class_<sklearn::LassoOptions>(module, "LassoOptions").def(nb::init<bool, double, int>());
+  module.def("fit_lasso", lasso_of_data);
+  module.def("score_lasso", lasso_scores);
+}
+
+}  // namespace
+}  // namespace eagl::python
+
+NB_MODULE(_native, module) {
+  eagl::python::define_module(module);
+}

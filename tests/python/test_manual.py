@@ -1,0 +1,43 @@
+"""The examples run as written, and the help and the types know every option."""
+import inspect
+import re
+import subprocess
+import sys
+
+import pytest
+from conftest import ROOT, run_python
+
+import eagl
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_examples_run_and_find_the_examples_18_edges(page, tmp_path):
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    assert blocks
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    assert "of which 18 are significant" in run_python("".join(blocks), cwd=tmp_path).stdout
+    assert (tmp_path / "network.svg").read_text().startswith("<svg")
+
+
+def test_the_signature_and_the_help_have_each_option_of_the_manual():
+    manual = (ROOT / "docs/options.md").read_text().partition("## Reading the file")[0]
+    rows = re.findall(r"^\| `(\w+)` \| (.*?) \|", manual, re.MULTILINE)
+    assert len(rows) > 30
+    help_text = " ".join(eagl.fit.__doc__.split())
+    for name, meaning in rows:
+        assert name in inspect.signature(eagl.fit).parameters
+        assert f"{name} : " in help_text and meaning in help_text
+
+
+def test_a_type_checker_knows_the_options(tmp_path):
+    (tmp_path / "script.py").write_text(
+        "import eagl\n"
+        "gamma: float = eagl.fit([[1]], method='scad', alpha='auto', na=[99], grid=[0.1]).gamma\n"
+        "eagl.fit([[1]], gama=1)\n"
+        "eagl.fit([[1]], select='aic')\n"
+        "eagl.path([[1]], bootstrap=9)\n"
+        "text: str = eagl.fit([[1]]).converged\n")
+    done = subprocess.run([sys.executable, "-m", "mypy", "--strict", "script.py"], cwd=tmp_path,
+                          capture_output=True, text=True)
+    assert re.findall(r"^(\S+): error", done.stdout, re.MULTILINE) == [
+        f"script.py:{line}" for line in (3, 4, 5, 6)], done.stdout + done.stderr
