@@ -1,6 +1,10 @@
 #include "analysis/blocks.hpp"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <charconv>
+#include <cmath>
 #include <stdexcept>
 
 #include "analysis/wording.hpp"
@@ -9,17 +13,24 @@
 namespace eagl::analysis {
 namespace {
 
-bool lists(const std::vector<std::string>& names, const std::string& name) {
-  return std::ranges::find(names, name) != names.end();
+bool answers_to(const std::string& name, const std::string& wanted) {
+  if (name == wanted || !name.ends_with(']')) {
+    return name == wanted;
+  }
+  const NameParts own = parts_of(name);
+  const NameParts other = parts_of(wanted);
+  return own.base == other.base && std::ranges::all_of(other.options, [&](const auto& option) {
+           return own.value(option.first) == option.second;
+         });
 }
 
-// eagl[alpha=0.3][gamma=0.5] answers to eagl, to eagl[alpha=0.3] and to its whole name.
-std::vector<std::string> names_of(const std::string& method) {
-  std::vector<std::string> names = {method};
-  while (const auto parts = swept(names.back())) {
-    names.push_back(parts->method);
-  }
-  return names;
+bool admits(const std::vector<std::string>& wanted, const std::string& name) {
+  return wanted.empty() ||
+         std::ranges::any_of(wanted, [&](const auto& one) { return answers_to(name, one); });
+}
+
+bool admits(const std::vector<std::int64_t>& wanted, std::int64_t size) {
+  return wanted.empty() || std::ranges::count(wanted, size) > 0;
 }
 
 bool selects(const std::string& selector) {
@@ -29,34 +40,50 @@ bool selects(const std::string& selector) {
 void require_known(const char* what, const std::vector<std::string>& names,
                    const std::vector<std::string>& valid) {
   for (const std::string& name : names) {
-    if (!lists(valid, name)) {
+    if (std::ranges::none_of(valid, [&](const auto& one) { return answers_to(one, name); })) {
       throw std::invalid_argument(unknown_name(what, name, valid));
+    }
+  }
+}
+
+void require_size(const char* size, const std::vector<std::int64_t>& wanted,
+                  std::vector<std::int64_t> valid) {
+  std::ranges::sort(valid);
+  for (const std::int64_t value : wanted) {
+    if (std::ranges::count(valid, value) == 0) {
+      throw std::invalid_argument(fmt::format("--{0} {1}: these results have {0} = {2}", size,
+                                              value, fmt::join(valid, ", ")));
     }
   }
 }
 
 }  // namespace
 
-bool Filter::keeps(const std::string& model, const std::string& method,
+bool Filter::keeps(const Setting& setting) const {
+  return admits(models, setting.model) && admits(n, setting.n) && admits(p, setting.p);
+}
+
+bool Filter::keeps(const Setting& setting, const std::string& method,
                    const std::string& selector) const {
-  const auto listed = [&](const std::string& name) { return lists(methods, name); };
-  return (models.empty() || lists(models, model)) &&
-         (methods.empty() || std::ranges::any_of(names_of(method), listed)) &&
-         (selectors.empty() || lists(selectors, selector));
+  return keeps(setting) && admits(methods, method) && admits(selectors, selector);
 }
 
 void validate(const Filter& filter, const Results& results) {
   Filter known;
   for (const Series& series : results.series()) {
+    place_in(known.models, parts_of(series.setting.model).base);
     place_in(known.models, series.setting.model);
-    for (const std::string& name : names_of(series.method)) {
-      place_in(known.methods, name);
-    }
+    place_in(known.methods, parts_of(series.method).base);
+    place_in(known.methods, series.method);
     place_in(known.selectors, series.selector);
+    place_in(known.n, series.setting.n);
+    place_in(known.p, series.setting.p);
   }
   require_known("model", filter.models, known.models);
   require_known("method", filter.methods, known.methods);
   require_known("selector", filter.selectors, known.selectors);
+  require_size("n", filter.n, known.n);
+  require_size("p", filter.p, known.p);
 }
 
 const Series* Block::find(const std::string& method) const {
@@ -71,7 +98,7 @@ std::vector<Block> blocks_of(const Results& results, const Filter& filter) {
   std::vector<std::string> selectors;
   std::map<Setting, std::vector<const Series*>> kept;
   for (const Series& series : results.series()) {
-    if (filter.keeps(series.setting.model, series.method, series.selector)) {
+    if (filter.keeps(series.setting, series.method, series.selector)) {
       place_in(settings, series.setting);
       kept[series.setting].push_back(&series);
       if (selects(series.selector)) {
@@ -142,21 +169,52 @@ std::string replication_noun(const Results& results) {
   }
 }
 
-std::optional<Swept> swept(const std::string& name) {
-  const std::size_t open = name.rfind('[');
-  const std::size_t equals = name.rfind('=');
-  if (!name.ends_with(']') || open == std::string::npos || equals == std::string::npos ||
-      equals < open) {
-    return std::nullopt;
-  }
+std::string NameParts::value(const std::string& option) const {
+  const auto found =
+      std::ranges::find(options, option, &std::pair<std::string, std::string>::first);
+  return found == options.end() ? "" : found->second;
+}
 
+std::string NameParts::name() const {
+  std::string whole = base;
+  for (const auto& [option, text] : options) {
+    whole += fmt::format("[{}={}]", option, text);
+  }
+  return whole;
+}
+
+NameParts parts_of(const std::string& name) {
+  NameParts parts{name};
+  for (std::string& rest = parts.base; rest.ends_with(']');) {
+    const std::size_t open = rest.rfind('[');
+    const std::size_t equals = rest.find('=', open);
+    if (equals == std::string::npos) {
+      break;
+    }
+    parts.options.emplace(parts.options.begin(), rest.substr(open + 1, equals - open - 1),
+                          rest.substr(equals + 1, rest.size() - equals - 2));
+    rest.resize(open);
+  }
+  return parts;
+}
+
+std::optional<double> number_in(const std::string& text) {
   double value = 0;
-  const char* end = &name.back();
-  const auto parsed = std::from_chars(&name[equals + 1], end, value);
-  if (parsed.ec != std::errc() || parsed.ptr != end) {
+  const char* end = text.data() + text.size();
+  const auto parsed = std::from_chars(text.data(), end, value);
+  const bool whole = parsed.ec == std::errc() && parsed.ptr == end && !std::isnan(value);
+  return whole ? std::optional(value) : std::nullopt;
+}
+
+std::optional<Swept> swept(const std::string& name) {
+  NameParts parts = parts_of(name);
+  if (parts.options.empty()) {
     return std::nullopt;
   }
-  return Swept{name.substr(0, open), name.substr(open + 1, equals - open - 1), value};
+  const auto [option, text] = parts.options.back();
+  parts.options.pop_back();
+  const std::optional<double> value = number_in(text);
+  return value ? std::optional(Swept{parts.name(), option, *value}) : std::nullopt;
 }
 
 }  // namespace eagl::analysis

@@ -9,14 +9,19 @@
 
 namespace eagl::analysis {
 
-// An empty list keeps everything. A method's name also stands for every value that it sweeps.
+// An empty list keeps everything. The name of a model or a method also stands for every value that
+// it sweeps, and eagl[gamma=0.5] for all those with that γ.
 struct Filter {
   std::vector<std::string> models;
   std::vector<std::string> methods;
   std::vector<std::string> selectors;
+  std::vector<std::int64_t> n;
+  std::vector<std::int64_t> p;
 
-  bool keeps(const std::string& model, const std::string& method,
-             const std::string& selector) const;
+  bool operator==(const Filter&) const = default;
+
+  bool keeps(const Setting& setting) const;
+  bool keeps(const Setting& setting, const std::string& method, const std::string& selector) const;
 };
 
 // Throws std::invalid_argument for a name that the results lack, suggesting the nearest.
@@ -48,7 +53,22 @@ std::string label_of(const Results& results, const Block& block);
 // What a replication is called in this kind of study.
 std::string replication_noun(const Results& results);
 
-// The parts of a name such as eagl[alpha=0.3]. Of several swept options, the last is taken.
+// A name such as eagl[alpha=0.3][gamma=0.5], taken apart.
+struct NameParts {
+  std::string base;
+  std::vector<std::pair<std::string, std::string>> options;
+
+  // Empty if the name lacks that option.
+  std::string value(const std::string& option) const;
+  std::string name() const;
+};
+
+NameParts parts_of(const std::string& name);
+
+// If the whole text is a number, which may be infinite.
+std::optional<double> number_in(const std::string& text);
+
+// The last option of a method's name, if its value is a number.
 struct Swept {
   std::string method;
   std::string option;

@@ -8,6 +8,8 @@
 
 #include "analysis/network/nodes.hpp"
 #include "analysis/page/page.hpp"
+#include "analysis/standings.hpp"
+#include "analysis/table.hpp"
 #include "analysis/wording.hpp"
 #include "core/notes/suggestion.hpp"
 #include "io/writer.hpp"
@@ -33,9 +35,9 @@ std::vector<std::size_t> chosen_rows(const Frame& frame, const Choice& choice) {
       return !wanted || !frame.has(column) ||
              std::abs(frame.number(column, row) - *wanted) <= tolerance * *wanted;
     };
-    if (fits("replication", choice.replication, 0) && fits("n", choice.n, 0) &&
-        fits("p", choice.p, 0) && fits("gamma", choice.gamma, kGammaTolerance) &&
-        filter.keeps(frame.text("model")[row], has_method ? frame.text("method")[row] : none,
+    if (fits("replication", choice.replication, 0) &&
+        fits("gamma", choice.gamma, kGammaTolerance) &&
+        filter.keeps(setting_of(frame, row), has_method ? frame.text("method")[row] : none,
                      has_selector ? frame.text("selector")[row] : none)) {
       rows.push_back(row);
     }
@@ -47,6 +49,8 @@ std::vector<std::size_t> chosen_rows(const Frame& frame, const Choice& choice) {
 void validate(const Choice& choice, const Results& results, const std::string& table) {
   Filter filter = choice.filter;
   std::erase(filter.selectors, "path");
+  filter.n.clear();  // a size may have its true matrix and no result yet
+  filter.p.clear();
   if (table != "failures") {
     validate(filter, results);
   }
@@ -137,13 +141,41 @@ NamedMatrix without_screened(const SparseSymmetric& matrix, const std::vector<st
   return kept;
 }
 
-Figures figures_of(const Results& results, const std::filesystem::path& groups) {
-  Figures all;
-  for (const Section& section : page_of(results, groups).sections) {
-    all.insert(all.end(), section.figures.begin(), section.figures.end());
-    all.insert(all.end(), section.folded_figures.begin(), section.folded_figures.end());
+Figures figures_of(const Results& results, const std::filesystem::path& groups,
+                   const FigureChoice& choice) {
+  Page page = page_of(results, groups, choice.filter, choice.metrics);
+  Figures all = std::move(page.opening);
+  for (Section& section : page.sections) {
+    std::ranges::move(section.figures, std::back_inserter(all));
+    std::ranges::move(section.folded_figures, std::back_inserter(all));
   }
   return all;
+}
+
+Figure figure_along(const Results& results, const std::string& axis, const FigureChoice& choice) {
+  const std::vector<Block> blocks = require_blocks(results, choice.filter);
+  const Quantity quantity = quantities_named(results, {axis}, "--axis").front();
+  Strings swept;
+  std::ranges::transform(swept_in(results, blocks), std::back_inserter(swept), &Quantity::name);
+  if (std::ranges::count(swept, axis) == 0) {
+    throw std::invalid_argument(fmt::format(
+        "--axis {}: an axis is n, p or an option that has several values after any filters; {}",
+        axis, swept.empty() ? "here none has" : "choose from " + joined(swept)));
+  }
+
+  Figure figure = sweep_figure(results, blocks, quantity,
+                               choice.metrics.empty() ? std::vector{lead_measure(results, blocks)}
+                                                      : measures_of(results, choice.metrics));
+  if (figure.panels.empty()) {
+    throw std::invalid_argument(fmt::format(
+        "--axis {0}: no model has several values of {0} at which the metric is a number", axis));
+  }
+  return figure;
+}
+
+bool takes_metrics(const std::string& figure) {
+  return figure.starts_with("sweep-") || figure.starts_with("distributions-") ||
+         figure == "published";
 }
 
 }  // namespace
@@ -259,28 +291,47 @@ void write_graphml(std::ostream& out, const NamedMatrix& matrix) {
   out << "  </graph>\n</graphml>\n";
 }
 
-void list_figures(std::ostream& out, const Results& results) {
-  for (const Figure& figure : figures_of(results, {})) {
+void list_figures(std::ostream& out, const Results& results, const Filter& filter) {
+  for (const Figure& figure : figures_of(results, {}, {.filter = filter})) {
     out << fmt::format("{:<30}  {}\n", figure.name, escape_terminal(figure.title));
   }
 }
 
-Drawing choose_figure(const Results& results, const std::string& name,
+Drawing choose_figure(const Results& results, const FigureChoice& choice,
                       const std::filesystem::path& groups, const DrawingOptions& options) {
-  if (name == "network" && results.kind() == Kind::fit) {
-    if (const std::optional<FittedNetwork> fit = fitted_network(results, groups)) {
+  const std::string& name = choice.name;
+  const bool narrowed = choice.filter != Filter() || !choice.metrics.empty();
+  if (results.kind() == Kind::fit) {
+    if (narrowed || !choice.axis.empty()) {
+      throw std::invalid_argument(
+          "the figures of a fit take no filters, --metrics or --axis; `--what figures` lists them");
+    }
+    if (const auto fit = name == "network" ? fitted_network(results, groups) : std::nullopt) {
       return draw_network(*fit, options);
     }
   }
+  if (!choice.axis.empty() || (name == "error-against-n" && !choice.metrics.empty())) {
+    return {.figure = figure_along(results, choice.axis.empty() ? "n" : choice.axis, choice)};
+  }
+  if (narrowed) {
+    require_blocks(results, choice.filter);
+  }
 
   std::vector<std::string> names;
-  for (Figure& figure : figures_of(results, groups)) {
-    if (figure.name == name) {
+  for (Figure& figure : figures_of(results, groups, choice)) {
+    if (figure.name != name) {
+      names.push_back(figure.name);
+    } else if (choice.metrics.empty() || takes_metrics(name)) {
       return {.figure = std::move(figure)};
+    } else {
+      throw std::invalid_argument(fmt::format(
+          "--figure {} takes no --metrics; they are for --axis, and for the figures sweep-, "
+          "distributions- and published",
+          name));
     }
-    names.push_back(figure.name);
   }
-  throw std::invalid_argument(unknown_name("figure", name, names));
+  throw std::invalid_argument((narrowed ? "with these filters, " : "") +
+                              unknown_name("figure", name, names));
 }
 
 }  // namespace eagl::analysis

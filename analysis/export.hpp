@@ -15,8 +15,6 @@ namespace eagl::analysis {
 struct Choice {
   Filter filter;
   std::optional<std::int64_t> replication;
-  std::optional<std::int64_t> n;
-  std::optional<std::int64_t> p;
   std::optional<double> gamma;  // to four significant digits
 };
 
@@ -40,10 +38,18 @@ NamedMatrix choose_matrix(const Results& results, const std::string& group, cons
 void write_graphml(std::ostream& out, const NamedMatrix& matrix);
 
 // The report's figures, a line of name and title for each.
-void list_figures(std::ostream& out, const Results& results);
+void list_figures(std::ostream& out, const Results& results, const Filter& filter);
 
-// One of them. Only the network of a fit takes `options`, and has a layout.
-Drawing choose_figure(const Results& results, const std::string& name,
+// A figure of the report by its name, or else that of the metrics against `axis`.
+struct FigureChoice {
+  std::string name;
+  std::string axis;
+  Filter filter;
+  std::vector<std::string> metrics;  // empty for the figure's own
+};
+
+// Only the network of a fit takes `options`, and has a layout.
+Drawing choose_figure(const Results& results, const FigureChoice& choice,
                       const std::filesystem::path& groups, const DrawingOptions& options);
 
 }  // namespace eagl::analysis

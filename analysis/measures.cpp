@@ -1,6 +1,7 @@
 #include "analysis/measures.hpp"
 
 #include <algorithm>
+#include <sstream>
 #include <stdexcept>
 
 #include "core/notes/suggestion.hpp"
@@ -30,6 +31,30 @@ Measure stored(const std::string& name, const std::string& summary, Better bette
     return {name, name, "", summary, name, better};
   }
   return {name, found->second.first, found->second.second, summary, name, better};
+}
+
+// The [[metric]] tables of a stored study, which has one key to a line.
+std::vector<Measure> users_metrics(const std::string& study) {
+  constexpr std::string_view kName = "name = \"";
+  std::vector<Measure> own;
+  std::istringstream lines(study);
+  bool within = false;
+  for (std::string line; std::getline(lines, line);) {
+    if (line.starts_with("[[") || line == "---") {
+      within = line == "[[metric]]";
+      own.resize(own.size() + (within ? 1 : 0), {.better = Better::lower});
+    } else if (within && line.starts_with(kName)) {
+      const std::string name = line.substr(kName.size(), line.size() - kName.size() - 1);
+      own.back() = {.name = name, .label = name, .column = name, .better = own.back().better};
+    } else if (within && line == "higher_is_better = true") {
+      own.back().better = Better::higher;
+    }
+  }
+  for (Measure& measure : own) {
+    measure.summary = measure.better == Better::higher ? "the study's own, higher is better"
+                                                       : "the study's own, lower is better";
+  }
+  return own;
 }
 
 std::vector<Measure> metrics_of(const Results& results) {
@@ -64,6 +89,13 @@ std::vector<Measure> metrics_of(const Results& results) {
       all.push_back(stored(name, std::string(area.summary), Better::higher));
     }
   }
+  for (const char* attribute : {"study", "earlier_studies"}) {
+    for (Measure& own : users_metrics(results.attribute(attribute))) {
+      if (results.rows().has(own.name) && std::ranges::count(all, own.name, &Measure::name) == 0) {
+        all.push_back(std::move(own));
+      }
+    }
+  }
   return all;
 }
 
@@ -78,6 +110,10 @@ std::vector<Measure> all_measures(const Results& results) {
 }
 
 }  // namespace
+
+std::string noun_of(const Measure& measure) {
+  return measure.name == "frobenius" ? "Frobenius error" : measure.label;
+}
 
 std::vector<std::string> measure_names(const Results& results) {
   std::vector<std::string> names;

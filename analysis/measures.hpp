@@ -23,6 +23,9 @@ struct Measure {
   Functional functional = Functional::mean;
 };
 
+// Its label, where that must stand alone in a sentence or on an axis.
+std::string noun_of(const Measure& measure);
+
 // The named measures, or the metrics of this kind of study if `names` is empty.
 std::vector<Measure> measures_of(const Results& results,
                                  const std::vector<std::string>& names = {});

@@ -4,6 +4,7 @@
 
 #include <stdexcept>
 
+#include "analysis/tables/by_rows.hpp"
 #include "analysis/tables/differences.hpp"
 #include "analysis/tables/published.hpp"
 #include "analysis/wording.hpp"
@@ -11,19 +12,6 @@
 
 namespace eagl::analysis {
 namespace {
-
-std::vector<Block> require_blocks(const Results& results, const Filter& filter) {
-  if (results.series().empty()) {
-    throw std::runtime_error("there is no result to show. " + joined(results.warnings(), " ") +
-                             " `eagl status` has the details");
-  }
-  std::vector<Block> blocks = blocks_of(results, filter);
-  if (blocks.empty()) {
-    throw std::invalid_argument(
-        "no result matches --models, --methods and --selectors together; leave one of them out");
-  }
-  return blocks;
-}
 
 void write_differences(std::ostream& out, const Results& results, const TableOptions& options) {
   const std::vector<std::string> methods = methods_in(require_blocks(results, {}));
@@ -37,6 +25,7 @@ void write_differences(std::ostream& out, const Results& results, const TableOpt
   }
   const std::vector<Block> blocks = require_blocks(results, filter);
   const std::vector<Measure> measures = measures_of(results, options.metrics);
+  const std::vector<Quantity> sides = quantities_named(results, options.rows, "--rows");
   std::vector<Sheet> sheets = difference_sheets(results, blocks, measures, options.against);
   if (sheets.empty()) {
     throw std::invalid_argument(fmt::format(
@@ -45,16 +34,36 @@ void write_differences(std::ostream& out, const Results& results, const TableOpt
   }
 
   if (options.format == "csv") {
-    write_labelled_csv(out, differences_table(results, blocks, measures, options.against), results);
+    Table table = differences_table(results, blocks, measures, options.against);
+    append_options(table, sides);
+    write_labelled_csv(out, std::move(table), results);
     return;
   }
-  for (Sheet& sheet : overview_sheets(results, blocks, measures, options.against)) {
-    sheets.push_back(std::move(sheet));
+  if (sides.empty()) {
+    std::ranges::move(overview_sheets(results, blocks, measures, options.against),
+                      std::back_inserter(sheets));
+  } else {
+    sheets = sheets_by_rows(
+        results, blocks, {.quantities = sides, .measures = measures, .against = options.against});
   }
   write_sheets(out, sheets, results.warnings(), options.format);
 }
 
 }  // namespace
+
+std::vector<Block> require_blocks(const Results& results, const Filter& filter) {
+  if (results.series().empty()) {
+    throw std::runtime_error("there is no result to show. " + joined(results.warnings(), " ") +
+                             " `eagl status` has the details");
+  }
+  std::vector<Block> blocks = blocks_of(results, filter);
+  if (blocks.empty()) {
+    throw std::invalid_argument(
+        "no result matches --models, --methods, --selectors, --n and --p together; leave one of "
+        "them out");
+  }
+  return blocks;
+}
 
 void write_table(std::ostream& out, const Results& results, const TableOptions& options) {
   if (!options.against.empty()) {
@@ -64,8 +73,18 @@ void write_table(std::ostream& out, const Results& results, const TableOptions& 
 
   const std::vector<Block> blocks = require_blocks(results, options.filter);
   const std::vector<Measure> measures = measures_of(results, options.metrics);
+  const std::vector<Quantity> sides = quantities_named(results, options.rows, "--rows");
   if (options.format == "csv") {
-    write_labelled_csv(out, means_table(results, blocks, measures), results);
+    Table table = means_table(results, blocks, measures);
+    append_options(table, sides);
+    write_labelled_csv(out, std::move(table), results);
+    return;
+  }
+  if (!sides.empty()) {
+    write_sheets(out,
+                 sheets_by_rows(results, blocks,
+                                {.quantities = sides, .measures = measures, .mcse = options.mcse}),
+                 results.warnings(), options.format);
     return;
   }
 
@@ -80,8 +99,9 @@ void write_table(std::ostream& out, const Results& results, const TableOptions& 
   write_sheets(out, sheets, results.warnings(), options.format);
 }
 
-void write_comparison(std::ostream& out, const Results& results, const std::string& source,
-                      const Table& reference, const TableOptions& options) {
+std::vector<std::string> write_comparison(std::ostream& out, const Results& results,
+                                          const std::string& source, const Table& reference,
+                                          const TableOptions& options) {
   const std::vector<Block> blocks = require_blocks(results, options.filter);
   std::vector<Published> published = published_in({source, reference});
   if (!options.metrics.empty()) {
@@ -91,18 +111,27 @@ void write_comparison(std::ostream& out, const Results& results, const std::stri
     });
   }
 
+  std::erase_if(published, [&](const Published& figure) {
+    Filter filter = options.filter;
+    filter.n.resize(figure.n > 0 ? filter.n.size() : 0);
+    filter.p.resize(figure.p > 0 ? filter.p.size() : 0);
+    return !filter.keeps({figure.model, figure.n, figure.p}, figure.method, figure.selector);
+  });
+
   const std::vector<ComparedColumn> columns = compare(results, blocks, published);
+  std::vector<std::string> notes = mismatches(results, blocks, published);
   if (columns.empty()) {
     const Series& example = *blocks.front().series.front();
     throw std::invalid_argument(fmt::format(
-        "{} has no figure for these results; its model, selector, method and metric must be "
-        "spelled as here: {},{},{},{}",
-        source, example.setting.model, example.selector, example.method,
-        measures_of(results, options.metrics).front().name));
+        "{} has no figure for these results. {}Its model, selector, method and metric must be "
+        "spelled as here, {},{},{},{}, and any n and p be ours, such as {} and {}",
+        source, notes.empty() ? "" : notes.front() + " ", example.setting.model, example.selector,
+        example.method, measures_of(results, options.metrics).front().name, example.setting.n,
+        example.setting.p));
   }
   if (options.format == "csv") {
     write_labelled_csv(out, comparison_table(columns), results);
-    return;
+    return notes;
   }
 
   std::vector<Sheet> sheets;
@@ -112,7 +141,11 @@ void write_comparison(std::ostream& out, const Results& results, const std::stri
     }
   }
   sheets.push_back(distances_sheet(results, blocks, columns));
+  for (const std::string& note : notes) {
+    sheets.back().legend += " " + note;
+  }
   write_sheets(out, sheets, results.warnings(), options.format);
+  return {};
 }
 
 }  // namespace eagl::analysis

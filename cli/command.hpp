@@ -28,6 +28,8 @@ class Command {
                       const std::string& help, const Rules& rules) = 0;
   virtual void option(const std::string& name, std::optional<std::int64_t>& value,
                       const std::string& help) = 0;
+  virtual void option(const std::string& name, std::vector<std::int64_t>& values,
+                      const std::string& help) = 0;  // separated by commas
   virtual void option(const std::string& name, std::optional<double>& value,
                       const std::string& help) = 0;
   virtual void flag(const std::string& name, bool& value, const std::string& help) = 0;

@@ -2,9 +2,6 @@
 
 #include <spdlog/spdlog.h>
 
-#include <algorithm>
-#include <cctype>
-#include <iostream>
 #include <memory>
 
 #include "analysis/figures/render.hpp"
@@ -19,6 +16,8 @@ struct ExportFlags {
   std::string directory;
   std::string what;
   std::string figure;
+  std::string axis;
+  std::vector<std::string> metrics;
   std::string format;
   std::string out;
   std::string groups;
@@ -31,6 +30,8 @@ struct ExportFlags {
   std::string labels;
   std::string layout;
   std::string save_layout;
+
+  bool draws() const { return !figure.empty() || !axis.empty(); }
 };
 
 bool is_image_format(const std::string& format) {
@@ -67,15 +68,17 @@ void check_drawing_flags(const ExportFlags& flags) {
 
 // --format follows the extension of --out, and --what follows --format.
 void settle(ExportFlags& flags) {
-  std::string extension = std::filesystem::path(flags.out).extension().string();
-  std::ranges::transform(extension, extension.begin(),
-                         [](unsigned char letter) { return std::tolower(letter); });
+  const std::string extension = extension_of(flags.out);
   for (const std::string format : {"mtx", "graphml", "svg", "pdf", "png"}) {
     flags.format = flags.format.empty() && extension == "." + format ? format : flags.format;
   }
   check_drawing_flags(flags);
 
-  if (!flags.figure.empty()) {
+  if (!flags.axis.empty() && (!flags.figure.empty() || !flags.groups.empty())) {
+    throw std::invalid_argument(
+        "--axis draws a figure of its own; leave out --figure and --groups");
+  }
+  if (flags.draws()) {
     for (const std::string other : {".eps", ".ps", ".jpg", ".jpeg", ".tif", ".tiff", ".gif"}) {
       if (flags.format.empty() && extension == other) {
         throw std::invalid_argument("a figure cannot be written as " + other +
@@ -85,19 +88,18 @@ void settle(ExportFlags& flags) {
     flags.format = flags.format.empty() ? "svg" : flags.format;
     if (!flags.what.empty() || !is_image_format(flags.format)) {
       throw std::invalid_argument(
-          "--figure writes SVG, PDF or PNG; leave out --what and any other --format");
+          "a figure is SVG, PDF or PNG; leave out --what and any other --format");
     }
-    const auto& [filter, replication, n, p, gamma] = flags.choice;
-    if (replication || n || p || gamma || !filter.models.empty() || !filter.methods.empty() ||
-        !filter.selectors.empty()) {
-      throw std::invalid_argument("--figure takes no filters; `--what figures` lists the figures");
+    if (flags.choice.replication || flags.choice.gamma) {
+      throw std::invalid_argument("a figure takes neither --replication nor --gamma");
     }
     return;
   }
-  if (is_image_format(flags.format) || !flags.groups.empty() || flags.width) {
+  if (is_image_format(flags.format) || !flags.groups.empty() || flags.width ||
+      !flags.metrics.empty()) {
     throw std::invalid_argument(
-        "SVG, PDF, PNG, --width and --groups are for figures; add --figure NAME, which "
-        "`--what figures` lists");
+        "SVG, PDF, PNG, --width, --metrics and --groups are for figures; add --figure NAME, which "
+        "`--what figures` lists, or --axis n");
   }
 
   const bool matrix_format = flags.format == "mtx" || flags.format == "graphml";
@@ -130,7 +132,7 @@ void write_matrix(std::ostream& out, const analysis::Results& results, const Exp
 void write_figure(std::ostream& out, const analysis::Results& results, const ExportFlags& flags) {
   using enum analysis::NodeLabels;
   const analysis::Drawing drawing = analysis::choose_figure(
-      results, flags.figure, flags.groups,
+      results, {flags.figure, flags.axis, flags.choice.filter, flags.metrics}, flags.groups,
       {.threshold = flags.threshold.value_or(0),
        .edge_scale = flags.edge_scale,
        .labels = flags.labels == "numbers" ? numbers
@@ -152,10 +154,10 @@ void write_figure(std::ostream& out, const analysis::Results& results, const Exp
 }
 
 void write(std::ostream& out, const analysis::Results& results, const ExportFlags& flags) {
-  if (!flags.figure.empty()) {
+  if (flags.draws()) {
     write_figure(out, results, flags);
   } else if (flags.what == "figures") {
-    analysis::list_figures(out, results);
+    analysis::list_figures(out, results, flags.choice.filter);
   } else if (flags.what == "estimate" || flags.what == "truth") {
     write_matrix(out, results, flags);
   } else {
@@ -176,13 +178,14 @@ Action define_export(Command& command) {
                  {.choices = {"results", "paths", "curves", "weights", "failures", "estimate",
                               "truth", "estimates", "figures"}});
   command.option("--figure", flags->figure, "One figure of the report, by name", {});
+  command.option("--axis", flags->axis, "Draw the metrics against n, p or a swept option", {});
+  command.option("--metrics", flags->metrics, "The metrics that a figure shows",
+                 {.comma_separated = true});
   command.option("--format", flags->format, "By default, as the extension of --out says, or csv",
                  {.choices = {"csv", "mtx", "graphml", "svg", "pdf", "png"}});
   command.option("--out", flags->out, "Write to this file, not to standard output", {});
   add_filter(command, flags->choice.filter);
   command.option("--replication", flags->choice.replication, "Only this replication, from 1");
-  command.option("--n", flags->choice.n, "Only this sample size");
-  command.option("--p", flags->choice.p, "Only this number of variables");
   command.option("--gamma", flags->choice.gamma, "Only this gamma, to four digits");
   add_groups(command, flags->groups);
   command.option("--width", flags->width, "The figure's width, in millimetres");
@@ -197,6 +200,7 @@ Action define_export(Command& command) {
   command.example("eagl export out --out results.csv");
   command.example(
       "eagl export out --models 1 --methods eagl --selectors cv --replication 1 --out omega.mtx");
+  command.example("eagl export out --axis n --metrics kll --selectors cv --out kll.pdf");
   command.example("eagl export network --figure network --width 170 --out network.pdf");
 
   return [flags] {
@@ -207,11 +211,7 @@ Action define_export(Command& command) {
       throw std::invalid_argument("--save-layout would replace the results; name another file");
     }
     const analysis::Results results = open_results(file);
-    if (flags->out.empty()) {
-      write(std::cout, results, *flags);
-    } else {
-      io::write_file(flags->out, [&](std::ostream& out) { write(out, results, *flags); });
-    }
+    write_output(flags->out, [&](std::ostream& out) { write(out, results, *flags); });
     return finish_output(results, true);
   };
 }

@@ -82,6 +82,19 @@ class Subcommand final : public Command {
     number(name, value, help, "a whole number")->type_name("INT");
   }
 
+  void option(const std::string& name, std::vector<std::int64_t>& values,
+              const std::string& help) override {
+    const auto store = [name, &values](const std::vector<std::string>& texts) {
+      for (const std::string& text : texts) {
+        values.push_back(parse_number<std::int64_t>(name, text, "a whole number"));
+      }
+    };
+    app_->add_option_function<std::vector<std::string>>(name, store, help)
+        ->allow_extra_args(false)
+        ->delimiter(',')
+        ->type_name("INT");
+  }
+
   void option(const std::string& name, std::optional<double>& value,
               const std::string& help) override {
     number(name, value, help, "a number")->type_name("NUMBER");

@@ -4,6 +4,7 @@
 
 #include "cli/command.hpp"
 #include "cli/fit_output.hpp"
+#include "cli/results_input.hpp"
 #include "runner/status.hpp"
 #include "store/reader.hpp"
 
@@ -25,6 +26,7 @@ Action define_merge(Command& command) {
         store::Reader(results).attributes()["kind"] == "fit") {
       publish_fit(results, true);
     }
+    refresh_report(results);
     return counts.failed > 0 ? kWorkFailed : kComplete;
   };
 }

@@ -2,12 +2,68 @@
 
 #include <spdlog/spdlog.h>
 
+#include <algorithm>
+#include <cctype>
+#include <fstream>
 #include <iostream>
+#include <iterator>
 
+#include "analysis/report.hpp"
+#include "io/writer.hpp"
+#include "jobs/study/source.hpp"
 #include "runner/status.hpp"
+#include "slurm/shell.hpp"
 #include "store/reader.hpp"
 
 namespace eagl::cli {
+namespace {
+
+[[noreturn]] void refuse_study(const std::string& study) {
+  throw std::invalid_argument(fmt::format(
+      "{0} is a study, and this command reads its results. Make them with `eagl run {0} "
+      "--out DIR`, and then give DIR",
+      slurm::shell_word(study)));
+}
+
+bool is_study_file(const std::filesystem::path& file) {
+  try {
+    return file.extension() == ".toml" ||
+           (file.extension() != ".h5" && jobs::read_document(file).find("method") != nullptr);
+  } catch (const std::invalid_argument&) {
+    return false;
+  }
+}
+
+// For a directory with neither shards nor a results.h5.
+[[noreturn]] void refuse_empty(const store::Directory& directory) {
+  const std::string name = slurm::shell_word(directory.root);
+  if (!store::files_in(directory.manifests(), ".h5").empty()) {
+    throw std::invalid_argument(fmt::format(
+        "{0} holds no result yet: its run has saved none. `eagl status {0}` shows how it stands",
+        name));
+  }
+  const bool exists = std::filesystem::exists(directory.root);
+  if (!exists && jobs::bundled_file(directory.root.string() + ".toml")) {
+    refuse_study(directory.root);
+  }
+  throw std::invalid_argument(fmt::format(
+      "{} {}. Give the directory that `eagl run STUDY --out DIR` or `eagl fit` has written", name,
+      exists ? "holds no results" : "does not exist"));
+}
+
+void merge_for_reading(const store::Directory& directory) {
+  runner::merge_directory(directory.root);
+  refresh_report(directory.results());
+}
+
+// Its footer tells ours from a page of the user's with the same name.
+bool is_our_report(const std::filesystem::path& page) {
+  std::ifstream file(page, std::ios::binary);
+  const std::string html(std::istreambuf_iterator<char>(file), {});
+  return html.find("<code>eagl export DIR --figure NAME</code>") != std::string::npos;
+}
+
+}  // namespace
 
 void add_directory(Command& command, std::string& directory) {
   command.option("DIR", directory, "The directory of a run or a fit, or its results.h5",
@@ -20,15 +76,50 @@ void add_filter(Command& command, analysis::Filter& filter) {
   command.option("--methods", filter.methods, "Only these methods", list);
   command.option("--selectors", filter.selectors, "Only these of cv, bic, ebic, stars, fixed, none",
                  list);
+  command.option("--n", filter.n, "Only these sample sizes");
+  command.option("--p", filter.p, "Only these numbers of variables");
 }
 
-void add_table_options(Command& command, analysis::TableOptions& options) {
-  command.option("--format", options.format, "By default text",
+void add_table_options(Command& command, analysis::TableOptions& options, std::string& out) {
+  command.option("--format", options.format, "By default, as the extension of --out says, or text",
                  {.choices = {"text", "csv", "markdown", "latex"}});
+  command.option("--out", out, "Write to this file, not to standard output", {});
   add_filter(command, options.filter);
   command.option("--metrics", options.metrics,
                  "Only these metrics, or gamma, alpha, edges, kkt, seconds, shared_seconds",
                  {.comma_separated = true});
+}
+
+void settle_format(analysis::TableOptions& options, const std::string& out) {
+  if (!options.format.empty()) {
+    return;
+  }
+  const std::string extension = extension_of(out);
+  for (const char* other : {".pdf", ".html", ".xlsx", ".docx", ".svg", ".png", ".h5"}) {
+    if (extension == other) {
+      throw std::invalid_argument("a table cannot be written as " + extension +
+                                  "; end --out with .tex, .csv, .md or .txt");
+    }
+  }
+  options.format = extension == ".tex"   ? "latex"
+                   : extension == ".csv" ? "csv"
+                   : extension == ".md"  ? "markdown"
+                                         : "text";
+}
+
+std::string extension_of(const std::string& file) {
+  std::string extension = std::filesystem::path(file).extension().string();
+  std::ranges::transform(extension, extension.begin(),
+                         [](unsigned char letter) { return std::tolower(letter); });
+  return extension;
+}
+
+void write_output(const std::string& out, const std::function<void(std::ostream&)>& write) {
+  if (out.empty()) {
+    write(std::cout);
+  } else {
+    io::write_file(out, write);
+  }
 }
 
 void add_groups(Command& command, std::string& groups) {
@@ -37,16 +128,22 @@ void add_groups(Command& command, std::string& groups) {
 
 std::filesystem::path results_file(const std::string& directory) {
   if (std::filesystem::is_regular_file(directory)) {
+    if (is_study_file(directory)) {
+      refuse_study(directory);
+    }
     return directory;
   }
 
   const store::Directory stored{directory};
   if (store::files_in(stored.shards(), ".h5").empty()) {
+    if (!std::filesystem::exists(stored.results())) {
+      refuse_empty(stored);
+    }
     return stored.results();
   }
   if (!std::filesystem::exists(stored.results())) {
     spdlog::info("merging the shards of {}", directory);
-    runner::merge_directory(directory);
+    merge_for_reading(stored);
     return stored.results();
   }
 
@@ -58,7 +155,7 @@ std::filesystem::path results_file(const std::string& directory) {
         (status.total.done == status.merged &&
          std::to_string(status.total.planned) != merged["planned"])) {
       spdlog::info("{} is out of date; merging the shards", stored.results().string());
-      runner::merge_directory(directory);
+      merge_for_reading(stored);
     }
   } catch (const std::exception& error) {
     spdlog::warn("{} may be out of date, and is used as it is: {}", stored.results().string(),
@@ -69,6 +166,22 @@ std::filesystem::path results_file(const std::string& directory) {
 
 analysis::Results open_results(const std::filesystem::path& file) {
   return {std::make_unique<store::Reader>(file), file.string()};
+}
+
+void refresh_report(const std::filesystem::path& results) {
+  const std::filesystem::path page = results.parent_path() / "report.html";
+  try {
+    if (!std::filesystem::is_regular_file(page) || !is_our_report(page)) {
+      return;
+    }
+    if (const analysis::Results stored = open_results(results);
+        stored.kind() != analysis::Kind::fit) {
+      analysis::write_report(page, stored);
+      spdlog::info("{} is brought up to date", page.string());
+    }
+  } catch (const std::exception& error) {
+    spdlog::warn("{} may be out of date: {}", page.string(), error.what());
+  }
 }
 
 void require_distinct(const std::string& out, const std::filesystem::path& results) {

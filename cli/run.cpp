@@ -1,9 +1,11 @@
 #include "runner/run.hpp"
 
 #include <spdlog/spdlog.h>
+#include <unistd.h>
 
 #include <iostream>
 
+#include "analysis/study_summary.hpp"
 #include "analysis/table.hpp"
 #include "cli/fit_output.hpp"
 #include "cli/results_input.hpp"
@@ -60,7 +62,14 @@ int run_without_storing(const RunFlags& flags, const runner::Options& options) {
 // The run has succeeded even if there is nothing to tabulate.
 void print_table(const runner::Summary& summary) {
   try {
-    analysis::write_table(std::cout, open_results(summary.results), {});
+    const analysis::Results results = open_results(summary.results);
+    // Open MPI gives a rank's standard output a terminal even when its own goes to a file. It
+    // gives standard error a pipe.
+    if (isatty(STDOUT_FILENO) != 0 && isatty(STDERR_FILENO) != 0) {
+      std::cout << analysis::study_summary(results) << std::flush;
+    } else {
+      analysis::write_table(std::cout, results, {});
+    }
   } catch (const std::invalid_argument& error) {
     spdlog::warn("{}", error.what());
   }
@@ -93,9 +102,10 @@ int run(const RunFlags& flags) {
   } else if (is_fit(*summary.job)) {
     publish_fit(summary.results, flags.threads != 1);
   } else {
+    refresh_report(summary.results);
     print_table(summary);
-    spdlog::info("the results are in {}. For figures: eagl report {}", summary.results.string(),
-                 directory);
+    spdlog::info("the results are in {0}. For more: eagl table {1}, eagl report {1}",
+                 summary.results.string(), directory);
   }
   if (summary.failed > 0) {
     spdlog::warn("{} outcomes failed. For the reasons: eagl status {}", summary.failed, directory);

@@ -1,6 +1,5 @@
 #include "analysis/table.hpp"
 
-#include <iostream>
 #include <memory>
 
 #include "cli/results_input.hpp"
@@ -8,21 +7,33 @@
 namespace eagl::cli {
 
 Action define_table(Command& command) {
-  auto directory = std::make_shared<std::string>();
-  auto options = std::make_shared<analysis::TableOptions>();
-  add_directory(command, *directory);
-  add_table_options(command, *options);
-  command.flag("--mcse", options->mcse,
+  struct Flags {
+    std::string directory;
+    std::string out;
+    analysis::TableOptions options;
+  };
+  auto flags = std::make_shared<Flags>();
+  add_directory(command, flags->directory);
+  add_table_options(command, flags->options, flags->out);
+  command.option("--rows", flags->options.rows,
+                 "Put these down the side of one table: n, p, model, selector or a swept option",
+                 {.comma_separated = true});
+  command.flag("--mcse", flags->options.mcse,
                "Show Monte Carlo standard errors, not standard deviations");
-  command.option("--against", options->against,
+  command.option("--against", flags->options.against,
                  "Paired differences from this method, and who wins where", {});
   command.example("eagl table out --format latex --selectors cv");
+  command.example("eagl table out --rows model,n,p --metrics kll --out table.tex");
   command.example("eagl table out --against glasso --methods eagl");
 
-  return [directory, options] {
-    const analysis::Results results = open_results(results_file(*directory));
-    analysis::write_table(std::cout, results, *options);
-    return finish_output(results, options->format == "csv");
+  return [flags] {
+    settle_format(flags->options, flags->out);
+    const std::filesystem::path file = results_file(flags->directory);
+    require_distinct(flags->out, file);
+    const analysis::Results results = open_results(file);
+    write_output(flags->out,
+                 [&](std::ostream& out) { analysis::write_table(out, results, flags->options); });
+    return finish_output(results, flags->options.format == "csv" || !flags->out.empty());
   };
 }
 

@@ -46,9 +46,12 @@ void Progress::show(double fraction) {
       "{}/{} done{}, {}", done_, planned_, failed_ > 0 ? fmt::format(", {} failed", failed_) : "",
       fraction > 0 ? duration_text(seconds_left_) + " left" : duration_text(now) + " so far");
   if (terminal_) {
-    const std::string bar(static_cast<std::size_t>(fraction * kBarWidth), '#');
+    const auto share_of = [&](std::int64_t whole) {
+      return whole * done_ / std::max<std::int64_t>(planned_, 1);
+    };
+    const std::string bar(share_of(kBarWidth), '#');
     const std::string line =
-        fmt::format("{}[{:<{}}] {:3.0f}% {}", kClearLine, bar, kBarWidth, 100 * fraction, text);
+        fmt::format("{}[{:<{}}] {:3}% {}", kClearLine, bar, kBarWidth, share_of(100), text);
     std::fputs(line.c_str(), stderr);
     drawn_ = true;
     next_shown_ = now + kRedrawSeconds;

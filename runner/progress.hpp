@@ -14,7 +14,8 @@ class Progress {
 
   void add(std::int64_t outcomes, std::int64_t failed);
 
-  // `fraction` is the part of this run's estimated cost that is done.
+  // `fraction` is the part of this run's estimated cost that is done, which gives the time left.
+  // The bar and its percentage count outcomes.
   void show(double fraction);
 
   std::int64_t failed() const { return failed_; }

@@ -37,10 +37,18 @@ void draw_box(Plot& plot, const std::vector<double>& sorted, double row, const P
   }
 }
 
+std::string box_caption(const Results& results, const Block& block, const std::string& subject) {
+  return fmt::format(
+      "{} over {}. A box spans the quartiles and marks the median; whiskers reach the last value "
+      "within 1.5 boxes. [k] counts the values where some are missing.",
+      subject, counted(results.replications(block.setting), replication_noun(results)));
+}
+
 Panel distribution_panel(const Results& results, const Block& block, const Measure& measure,
-                         Pens& pens) {
-  Axis x{measure.label + (measure.better == Better::higher ? ", higher" : ", lower") +
-         " is better"};
+                         const std::string& title, Pens& pens) {
+  Axis x{measure.label + (measure.better == Better::higher  ? ", higher is better"
+                          : measure.better == Better::lower ? ", lower is better"
+                                                            : "")};
   Axis y;
   std::vector<std::vector<double>> samples;
   for (const Series* series : block.series) {
@@ -58,7 +66,7 @@ Panel distribution_panel(const Results& results, const Block& block, const Measu
   y.include(0.3);
   y.include(y.ticks.back().value - 0.3);
 
-  Plot plot(measure.label, x, y, {kPanelWidth, 66 + kRowHeight * samples.size()});
+  Plot plot(title, x, y, {kPanelWidth, 66 + kRowHeight * samples.size()});
   for (std::size_t k = 0; k < samples.size(); ++k) {
     if (!samples[k].empty()) {
       draw_box(plot, samples[k], y.ticks[k].value, pens.use(block.series[k]->method));
@@ -69,7 +77,19 @@ Panel distribution_panel(const Results& results, const Block& block, const Measu
 
 }  // namespace
 
-Figures distribution_figures(const Results& results, const std::vector<Block>& blocks) {
+Figure box_plots(const Results& results, const std::vector<Block>& blocks, const Measure& measure) {
+  Figure figure{.title = noun_of(measure) + " of each method",
+                .caption = box_caption(results, blocks.front(), noun_of(measure))};
+  Pens pens(methods_in(blocks), Swatch::marker);
+  for (const Block& block : blocks) {
+    figure.panels.push_back(
+        distribution_panel(results, block, measure, label_of(results, block), pens));
+  }
+  return figure;
+}
+
+Figures distribution_figures(const Results& results, const std::vector<Block>& blocks,
+                             const std::vector<Measure>& measures) {
   Figures figures;
   Pens pens(methods_in(blocks), Swatch::marker);
   for (const Block& block : blocks) {
@@ -77,14 +97,10 @@ Figures distribution_figures(const Results& results, const std::vector<Block>& b
       continue;
     }
     const std::string label = label_of(results, block);
-    Figure& figure = figures.emplace_back(Figure{
-        figure_name("distributions " + label), label,
-        fmt::format("Each metric over {}. A box spans the quartiles and marks the median; whiskers "
-                    "reach the last value within 1.5 boxes. [k] counts the values where some are "
-                    "missing.",
-                    counted(results.replications(block.setting), replication_noun(results)))});
-    for (const Measure& measure : measures_of(results)) {
-      figure.panels.push_back(distribution_panel(results, block, measure, pens));
+    Figure& figure = figures.emplace_back(Figure{figure_name("distributions " + label), label,
+                                                 box_caption(results, block, "Each metric")});
+    for (const Measure& measure : measures) {
+      figure.panels.push_back(distribution_panel(results, block, measure, measure.label, pens));
     }
   }
   return figures;

@@ -21,12 +21,14 @@ struct Path {
   std::map<double, std::size_t> rows;  // of the index, by γ
 };
 
-std::map<Setting, std::vector<Path>> find_paths(const Results& results, const Frame& index) {
+std::map<Setting, std::vector<Path>> find_paths(const Results& results, const Frame& index,
+                                                const std::vector<std::string>& methods) {
   std::map<Setting, std::vector<Path>> paths;
   for (std::size_t row = 0; row < index.size(); ++row) {
     const auto parts = swept(index.text("method")[row]);
     const bool is_swept = parts && parts->option == "gamma";
-    if ((!is_swept && index.text("selector")[row] != "path") || !results.converged(index, row)) {
+    if ((!is_swept && index.text("selector")[row] != "path") || !results.converged(index, row) ||
+        std::ranges::count(methods, index.text("method")[row]) == 0) {
       continue;
     }
 
@@ -106,7 +108,7 @@ Figure eigenvalue_figure(const Results& results, const Frame& index, const Setti
 
 Figures eigenvalue_figures(const Results& results, const std::vector<Block>& blocks) {
   const Frame index = results.read("estimates/index");
-  std::map<Setting, std::vector<Path>> all = find_paths(results, index);
+  std::map<Setting, std::vector<Path>> all = find_paths(results, index, methods_in(blocks));
 
   Figures figures;
   double work = 0;

@@ -35,13 +35,16 @@ Panel metric_panel(const Results& results, const Cells& cells, Pens& pens) {
 
 }  // namespace
 
-Figures published_figures(const Results& results, const std::vector<Block>& blocks) {
-  const auto columns = compare(results, blocks, published_in(results.read("reference")));
+Figures published_figures(const Results& results, const std::vector<Block>& blocks,
+                          const std::vector<std::string>& wanted) {
+  const auto columns = compare(results, blocks, published_in(results));
   std::vector<std::string> metrics;
   std::map<std::size_t, Cells> by_metric;
   for (const ComparedColumn& column : columns) {
     for (const ComparedCell& cell : column.cells) {
-      by_metric[place_in(metrics, cell.measure.name)].emplace_back(column.series, &cell);
+      if (wanted.empty() || std::ranges::count(wanted, cell.measure.name) > 0) {
+        by_metric[place_in(metrics, cell.measure.name)].emplace_back(column.series, &cell);
+      }
     }
   }
 

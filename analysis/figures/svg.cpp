@@ -153,8 +153,12 @@ void Panel::text(Point at, std::string_view text, const Lettering& lettering) {
 }
 
 void Panel::title(std::string_view text) {
-  this->text({0, 14}, shortened(text, static_cast<std::size_t>(width / 8)),
-             {.size = 13, .attributes = R"(font-weight="bold")"});
+  // Its end tells the panels of a sweep apart, so a long title shrinks before it is cut.
+  constexpr double kSmallest = 9;
+  const double size = std::clamp(width / (1.04 * text_width(text, 1)), kSmallest, 13.0);
+  const std::size_t room =
+      size > kSmallest ? text.size() : static_cast<std::size_t>(width / (0.6 * kSmallest));
+  this->text({0, 14}, shortened(text, room), {.size = size, .attributes = R"(font-weight="bold")"});
 }
 
 Panel key(std::string_view label, const Pen& pen, Swatch swatch) {

@@ -4,14 +4,14 @@
 
 #include <cmath>
 
-#include "analysis/figures/figures.hpp"
-#include "analysis/figures/plot.hpp"
 #include "analysis/wording.hpp"
 
 namespace eagl::analysis {
 namespace {
 
 constexpr Pen kRatePen{kFaintInk, 1.2, "4 4"};
+
+}  // namespace
 
 void add_point(std::vector<Trend>& trends, const std::string& method, double x,
                const Statistic& statistic) {
@@ -32,6 +32,10 @@ Plot trend_plot(const std::string& title, Axis x, Axis y, const std::vector<Tren
     for (const auto& [at, statistic] : trend.points) {
       x.include(at);
       y.include(statistic.mean);
+      if (statistic.count > 2) {  // the interval of two values would flatten the lines
+        y.include(statistic.mean - statistic.margin());
+        y.include(statistic.mean + statistic.margin());
+      }
     }
   }
 
@@ -42,40 +46,49 @@ Plot trend_plot(const std::string& title, Axis x, Axis y, const std::vector<Tren
     for (const auto& [at, statistic] : trend.points) {
       const double margin = statistic.margin();
       line.push_back({at, statistic.mean});
-      plot.line({{at, statistic.mean - margin}, {at, statistic.mean + margin}}, {pen.colour, 1});
+      const double lower =
+          y.logarithmic ? std::max(statistic.mean - margin, y.low / 10) : statistic.mean - margin;
+      plot.line({{at, lower}, {at, statistic.mean + margin}}, {pen.colour, 1});
+      const auto tick = std::ranges::find(x.ticks, at, &Tick::value);
+      const std::string place = tick == x.ticks.end() ? fmt::format("{:g}", at) : tick->label;
       plot.marker(line.back(), pen,
-                  fmt::format("{} at {:g}: {:.4g}", trend.method, at, statistic.mean), 2.6);
+                  fmt::format("{} at {}: {:.4g}", trend.method, place, statistic.mean), 2.6);
     }
     plot.line(line, pen);
   }
   return plot;
 }
 
-Figure sweep_figure(const Results& results, const Block& block, const std::string& option) {
-  const std::string label = label_of(results, block);
-  const std::string symbol = option == "gamma" ? "γ" : option == "alpha" ? "α" : option;
-  Figure figure{figure_name("sweep " + option + " " + label),
-                label + ": each metric against " + symbol, "Means, with 95% intervals."};
-
-  Pens pens({}, Swatch::both);
-  for (const Measure& measure : measures_of(results)) {
-    std::vector<Trend> trends;
-    for (const Series* series : block.series) {
-      if (const auto parts = swept(series->method); parts && parts->option == option) {
-        add_point(trends, parts->method, parts->value, summarize(results, *series, measure));
-      }
-    }
-    drop_single_points(trends);
-    if (!trends.empty()) {
-      figure.panels.push_back(
-          trend_plot(measure.label, {symbol}, {measure.label}, trends, pens).panel());
+SweepAxis sweep_axis(const std::string& label, const std::vector<std::string>& values) {
+  constexpr std::size_t kMostMarked = 6;
+  SweepAxis result{{label}};
+  for (const std::string& value : values) {
+    result.places.push_back(number_in(value).value_or(kNaN));
+  }
+  Axis& axis = result.axis;
+  const bool numeric =
+      std::ranges::all_of(result.places, [](double x) { return std::isfinite(x); });
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    result.places[k] = numeric ? result.places[k] : static_cast<double>(k);
+    axis.include(result.places[k]);
+    if (!numeric || values.size() <= kMostMarked) {
+      axis.ticks.push_back({result.places[k], values[k] == "inf" ? "∞" : shortened(values[k], 14)});
     }
   }
-  figure.legend = pens.legend();
-  return figure;
-}
+  std::ranges::sort(axis.ticks, {}, &Tick::value);
 
-}  // namespace
+  // The scale on which the values lie more evenly.
+  if (numeric && values.size() > 2 && axis.low > 0) {
+    std::vector<double> sorted = result.places;
+    std::ranges::sort(sorted);
+    const double middle = quantile(sorted, 0.5);
+    axis.logarithmic = axis.high >= 4 * axis.low &&
+                       std::abs(std::log(middle / axis.low) / std::log(axis.high / axis.low) -
+                                0.5) < std::abs((middle - axis.low) / (axis.high - axis.low) - 0.5);
+    axis.label += axis.logarithmic ? " (log scale)" : "";
+  }
+  return result;
+}
 
 std::vector<Convergence> convergence_of(const Results& results, const std::vector<Block>& blocks) {
   if (results.kind() != Kind::simulation || blocks.empty()) {
@@ -143,23 +156,6 @@ Figures convergence_figures(const Results& results, const std::vector<Block>& bl
   figure.legend = pens.legend();
   figure.legend.push_back(key("rate 1/√n", kRatePen, Swatch::line));
   return figure.panels.empty() ? Figures{} : Figures{figure};
-}
-
-Figures sweep_figures(const Results& results, const std::vector<Block>& blocks) {
-  Figures figures;
-  for (const Block& block : blocks) {
-    std::vector<std::string> options;
-    for (const Series* series : block.series) {
-      if (const auto parts = swept(series->method)) {
-        place_in(options, parts->option);
-      }
-    }
-    for (const std::string& option : options) {
-      figures.push_back(sweep_figure(results, block, option));
-    }
-  }
-  std::erase_if(figures, [](const Figure& figure) { return figure.panels.empty(); });
-  return figures;
 }
 
 }  // namespace eagl::analysis

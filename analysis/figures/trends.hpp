@@ -3,7 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "analysis/blocks.hpp"
+#include "analysis/figures/figures.hpp"
+#include "analysis/figures/plot.hpp"
 #include "analysis/statistics.hpp"
 
 namespace eagl::analysis {
@@ -13,6 +14,23 @@ struct Trend {
   std::string method;
   std::map<double, Statistic> points;
 };
+
+// Passes over a mean that is not finite.
+void add_point(std::vector<Trend>& trends, const std::string& method, double x,
+               const Statistic& statistic);
+void drop_single_points(std::vector<Trend>& trends);
+
+// A line for each, with 95% intervals.
+Plot trend_plot(const std::string& title, Axis x, Axis y, const std::vector<Trend>& trends,
+                Pens& pens);
+
+// An axis for the values of a sweep, which are evenly spaced unless all are finite numbers.
+struct SweepAxis {
+  Axis axis;
+  std::vector<double> places;  // by value
+};
+
+SweepAxis sweep_axis(const std::string& label, const std::vector<std::string>& values);
 
 // The Frobenius error against n, for one model, p and selector.
 struct Convergence {

@@ -51,7 +51,7 @@ Panel true_graph_panel(const Setting& setting, const Network& network) {
 
 }  // namespace
 
-Figures truth_figures(const Results& results) {
+Figures truth_figures(const Results& results, const Filter& filter) {
   Figure figure{.name = "true-graphs",
                 .title = "The graph of each model",
                 .caption =
@@ -64,7 +64,7 @@ Figures truth_figures(const Results& results) {
   std::set<std::pair<std::string, std::int64_t>> seen;
   for (std::size_t row = 0; row < index.size(); ++row) {
     if (const Setting setting = setting_of(index, row);
-        seen.emplace(setting.model, setting.p).second) {
+        filter.keeps(setting) && seen.emplace(setting.model, setting.p).second) {
       figure.panels.push_back(
           true_graph_panel(setting, network_of(results.matrix("truth", index, row))));
     }

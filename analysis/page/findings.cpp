@@ -4,6 +4,7 @@
 
 #include "analysis/figures/trends.hpp"
 #include "analysis/page/page.hpp"
+#include "analysis/standings.hpp"
 #include "analysis/tables/published.hpp"
 #include "analysis/wording.hpp"
 
@@ -12,39 +13,6 @@ namespace {
 
 constexpr double kCloseToPublished = 0.05;
 constexpr std::size_t kMostNamed = 4;
-
-// Who is best at one measure in one block.
-struct Contest {
-  std::vector<std::string> best;   // several if their means are equal
-  std::vector<std::string> close;  // the others that the best does not beat in pairs, best first
-  Statistic statistic;
-  bool unopposed = false;  // no other method has a value
-
-  bool clear() const { return best.size() == 1 && close.empty() && !unopposed; }
-};
-
-Contest contest_of(const Results& results, const Block& block, const Measure& measure) {
-  std::vector<Statistic> statistics;
-  statistics.reserve(block.series.size());
-  for (const Series* series : block.series) {
-    statistics.push_back(summarize(results, *series, measure));
-  }
-
-  Contest contest;
-  const std::vector<std::size_t> order = ranking(statistics, measure.better);
-  contest.unopposed = order.size() == 1;
-  for (const std::size_t k : order) {
-    const Series& rival = *block.series[k];
-    contest.statistic = statistics[order.front()];
-    if (statistics[k].mean == contest.statistic.mean) {
-      contest.best.push_back(rival.method);
-    } else if (verdict_of(paired_difference(results, *block.series[order.front()], rival, measure),
-                          measure.better) != Verdict::win) {
-      contest.close.push_back(rival.method);
-    }
-  }
-  return contest;
-}
 
 Cell winner_cell(const Contest& contest) {
   if (contest.clear()) {
@@ -63,16 +31,8 @@ Cell winner_cell(const Contest& contest) {
           (equal ? "= " : "≈ ") + (others == 1 ? other : counted(others, "other"))};
 }
 
-// Counts the contests that a method wins alone.
-struct Score {
-  std::string method;
-  int best = 0;
-  int clear = 0;
-};
-
 // Measures by settings, for blocks with one selector.
-Sheet winners_sheet(const Results& results, const std::vector<Block>& blocks,
-                    std::vector<Score>& scores) {
+Sheet winners_sheet(const Results& results, const std::vector<Block>& blocks) {
   const std::string label = selector_label(blocks.front().selector);
   Sheet sheet{"The best method" + (label.empty() ? "" : ", " + label), {{}}};
   sheet.legend =
@@ -85,13 +45,7 @@ Sheet winners_sheet(const Results& results, const std::vector<Block>& blocks,
   for (const Measure& measure : measures_of(results)) {
     sheet.rows.push_back({label_cell(measure)});
     for (const Block& block : blocks) {
-      const Contest contest = contest_of(results, block, measure);
-      sheet.rows.back().push_back(winner_cell(contest));
-      if (contest.best.size() == 1) {
-        Score& score = *std::ranges::find(scores, contest.best.front(), &Score::method);
-        ++score.best;
-        score.clear += contest.clear() ? 1 : 0;
-      }
+      sheet.rows.back().push_back(winner_cell(contest_of(results, block, measure)));
     }
   }
   sheet = upright(std::move(sheet));
@@ -99,54 +53,135 @@ Sheet winners_sheet(const Results& results, const std::vector<Block>& blocks,
   return sheet;
 }
 
-void state_winners(Page& page, const Results& results, const std::vector<Block>& blocks) {
-  std::vector<Score> scores;
-  for (const std::string& method : methods_in(blocks)) {
-    scores.push_back({method});
-  }
-  for (const std::string& selector : selectors_in(blocks)) {
-    page.evidence.push_back(winners_sheet(results, with_selector(blocks, selector), scores));
-  }
-  std::ranges::stable_sort(scores, std::greater(), &Score::best);
-  std::erase_if(scores, [](const Score& score) { return score.best == 0; });
-  if (scores.empty()) {
-    page.headline = "No method is ahead of the others";
-    return;
-  }
+// The standings in the lead measure under one selector.
+struct Race {
+  std::string under;  // " with CV", or empty if the study has no other selector
+  std::int64_t settings = 0;
+  std::vector<Standing> standings;  // only of methods that are best somewhere
+  Strings leaders;                  // those that are best most often
+};
 
-  const std::int64_t contests = blocks.size() * measures_of(results).size();
-  page.headline = fmt::format("{} has the best mean in {} of {}", scores.front().method,
-                              scores.front().best, counted(contests, "comparison"));
-  const auto single = [&](const Block& block) { return results.replications(block.setting) == 1; };
-  if (std::ranges::all_of(blocks, single)) {
-    page.findings.emplace_back("With one replication, no lead can be told from noise.");
-    page.evidence.clear();
-  } else {
-    page.findings.push_back(fmt::format(
-        "A comparison is one metric in one table. The lead is beyond Monte Carlo noise in {} of "
-        "those {}.",
-        scores.front().clear, scores.front().best));
+Race race_of(const Results& results, const std::vector<Block>& blocks, const Measure& measure) {
+  Race race{.settings = std::ssize(blocks), .standings = standings_of(results, blocks, measure)};
+  std::erase_if(race.standings, [](const Standing& standing) { return standing.best == 0; });
+  for (const Standing& standing : race.standings) {
+    if (standing.best == race.standings.front().best) {
+      race.leaders.push_back(standing.method);
+    }
   }
+  return race;
+}
 
-  std::vector<std::string> others;
-  std::int64_t level = contests - scores.front().best;
-  for (const Score& score : std::span(scores).subspan(1)) {
+std::string and_list(const Strings& names) {
+  return names.size() == 2 ? joined(names, " and ") : some_of(names, 3);
+}
+
+// Such as "eagl has the lowest KLL in 5 of 7 settings with CV, and glasso in 4 with BIC".
+std::string headline_of(const std::vector<Race>& races, const Measure& loss) {
+  std::string text;
+  for (std::size_t k = 0; k < races.size(); ++k) {
+    const Race& race = races[k];
+    if (k == 0) {
+      text = fmt::format("{} {} the lowest {}", and_list(race.leaders),
+                         race.leaders.size() > 1 ? "each have" : "has", noun_of(loss));
+    } else {
+      text += k + 1 == races.size() ? ", and" : ",";
+      text += race.leaders == races[k - 1].leaders ? "" : " " + and_list(race.leaders);
+    }
+    if (race.settings > 1) {
+      text += fmt::format(" in {}", race.standings.front().best);
+      text += k > 0 && race.settings == races[k - 1].settings
+                  ? ""
+                  : " of " + counted(race.settings, "setting");
+    }
+    text += race.under;
+  }
+  return text;
+}
+
+void state_race(Page& page, const Race& race) {
+  const Standing& first = race.standings.front();
+  std::string text =
+      race.settings == 1
+          ? fmt::format("The lead of {}{} is {} Monte Carlo noise.", first.method, race.under,
+                        first.clear > 0 ? "beyond" : "not shown to be beyond")
+          : fmt::format("The lead of {}{} is beyond Monte Carlo noise in {} of those {}.",
+                        first.method, race.under, first.clear, first.best);
+
+  Strings others;
+  std::int64_t level = race.settings - first.best;
+  for (const Standing& other : std::span(race.standings).subspan(1)) {
     others.push_back(
-        fmt::format("{} in {} ({} beyond noise)", score.method, score.best, score.clear));
-    level -= score.best;
+        fmt::format("{} in {} ({} beyond noise)", other.method, other.best, other.clear));
+    level -= other.best;
   }
   if (!others.empty()) {
-    page.findings.push_back("Best elsewhere: " + some_of(others, kMostNamed) + ".");
+    text += " Best elsewhere: " + some_of(others, kMostNamed) + ".";
   }
   if (level > 0) {
-    page.findings.push_back(
-        fmt::format("No single method is best in {}.", counted(level, "comparison")));
+    text += fmt::format(" No single method is best in {}.", counted(level, "setting"));
   }
+  page.findings.push_back(text);
+}
+
+// The other metrics are named with their leaders, and never added up.
+void state_other_metrics(Page& page, const Results& results, const std::vector<Block>& blocks,
+                         const Measure& loss, const std::string& under) {
+  Strings leaders;
+  std::map<std::size_t, Strings> labels;
+  for (const Measure& measure : measures_of(results)) {
+    if (measure.name != loss.name) {
+      const Race race = race_of(results, blocks, measure);
+      labels[place_in(leaders,
+                      race.leaders.size() == 1 ? race.leaders.front() : "no single method")]
+          .push_back(measure.label);
+    }
+  }
+  Strings parts;
+  for (const auto& [place, own] : labels) {
+    parts.push_back(fmt::format("{} in {}", leaders[place], joined(own)));
+  }
+  page.findings.push_back(fmt::format(
+      "Metrics move together, so the headline rests on {} alone{}. {} in the others{}: {}.",
+      noun_of(loss), loss.name == "kll" ? "" : ", as some estimates have no KLL",
+      blocks.size() > 1 ? "Most often best" : "Best", under, joined(parts, "; ")));
+}
+
+void state_winners(Page& page, const Results& results, const std::vector<Block>& blocks) {
+  const Measure loss = lead_measure(results, blocks);
+  const Strings selectors = selectors_in(blocks);
+  const auto under = [&](const std::string& selector) {
+    return selectors.size() > 1 ? " with " + selector_label(selector) : "";
+  };
+  const auto single = [&](const Block& block) { return results.replications(block.setting) == 1; };
+  const bool noisy = std::ranges::all_of(blocks, single);
+
+  std::vector<Race> races;
+  for (const std::string& selector : selectors) {
+    const std::vector<Block> own = with_selector(blocks, selector);
+    if (Race race = race_of(results, own, loss); !race.leaders.empty()) {
+      race.under = under(selector);
+      races.push_back(std::move(race));
+    }
+    if (!noisy) {
+      page.evidence.push_back(winners_sheet(results, own));
+    }
+  }
+  page.headline = races.empty() ? "No method is ahead of the others in " + noun_of(loss)
+                                : headline_of(races, loss);
+
+  if (noisy) {
+    page.findings.emplace_back("With one replication, no lead can be told from noise.");
+  } else {
+    std::ranges::for_each(races, [&](const Race& race) { state_race(page, race); });
+  }
+  state_other_metrics(page, results, with_selector(blocks, selectors.front()), loss,
+                      under(selectors.front()));
 }
 
 // An application has few measures, so each gets a sentence.
 void state_application(Page& page, const Results& results, const std::vector<Block>& blocks) {
-  const std::string aim = results.kind() == Kind::portfolio ? "risk" : "error";
+  const std::string aim = lead_measure(results, blocks).name;
   for (const Block& block : blocks) {
     const std::string where = blocks.size() > 1 ? label_of(results, block) + ": " : "";
     for (const Measure& measure : measures_of(results)) {
@@ -188,7 +223,8 @@ void state_rates(Page& page, const Results& results, const std::vector<Block>& b
 }
 
 void state_agreement(Page& page, const Results& results, const std::vector<Block>& blocks) {
-  const auto columns = compare(results, blocks, published_in(results.read("reference")));
+  const std::vector<Published> published = published_in(results);
+  const auto columns = compare(results, blocks, published);
   if (!columns.empty()) {
     const auto close = std::ranges::count_if(
         columns, [](const ComparedColumn& column) { return column.distance <= kCloseToPublished; });
@@ -196,6 +232,7 @@ void state_agreement(Page& page, const Results& results, const std::vector<Block
         fmt::format("The distance from the published figures is at most {:g}% in {} of {}.",
                     100 * kCloseToPublished, close, counted(std::ssize(columns), "column")));
   }
+  std::ranges::move(mismatches(results, blocks, published), std::back_inserter(page.findings));
 }
 
 void state_caveats(Page& page, const Results& results) {

@@ -14,9 +14,20 @@ const std::map<std::string_view, std::string_view>& embedded_files();
 namespace {
 
 constexpr std::int64_t kMostFailures = 30;
+constexpr std::size_t kMostFolds = 14;
 
 std::string folded(const std::string& title, const std::string& html) {
   return fmt::format("<details><summary>{}</summary>{}</details>\n", escape_xml(title), html);
+}
+
+// A long list of them is folded in its turn.
+template <typename Part>
+std::string all_folded(const std::vector<Part>& parts, std::string_view noun) {
+  std::string html;
+  for (const Part& part : parts) {
+    html += folded(part.title, to_html(part));
+  }
+  return parts.size() > kMostFolds ? folded(counted(std::ssize(parts), noun), html) : html;
 }
 
 std::string content_of(const Section& section) {
@@ -29,12 +40,7 @@ std::string content_of(const Section& section) {
     html += to_html(sheet);
     html += &sheet == &section.sheets.back() ? "</div>" : "";
   }
-  for (const Figure& figure : section.folded_figures) {
-    html += folded(figure.title, to_html(figure));
-  }
-  for (const Sheet& sheet : section.folded_sheets) {
-    html += folded(sheet.title, to_html(sheet));
-  }
+  html += all_folded(section.folded_figures, "figure") + all_folded(section.folded_sheets, "table");
   if (!html.empty() && !section.note.empty()) {
     html += "<p class=\"note\">" + escape_xml(section.note) + "</p>";
   }
@@ -112,12 +118,14 @@ std::string fill(std::string_view file, const std::map<std::string_view, std::st
   return text.append(rest);
 }
 
-Page page_of(const Results& results, const std::filesystem::path& groups) {
+Page page_of(const Results& results, const std::filesystem::path& groups, const Filter& filter,
+             const std::vector<std::string>& metrics) {
   if (results.kind() != Kind::fit && !groups.empty()) {
     throw std::invalid_argument("--groups colours the network of a fit, but these results are a " +
                                 results.attribute("kind") + " study's; leave it out");
   }
-  Page page = results.kind() == Kind::fit ? fit_page(results, groups) : study_page(results);
+  Page page = results.kind() == Kind::fit ? fit_page(results, groups)
+                                          : study_page(results, filter, metrics);
 
   std::set<std::string> names;
   for (Section& section : page.sections) {
@@ -159,6 +167,7 @@ std::string to_html(const Page& page, const Results& results) {
                               {"style", fill("report.css")},
                               {"headline", escape_xml(page.headline)},
                               {"state", state_html(results)},
+                              {"opening", content_of({.figures = page.opening})},
                               {"findings", findings},
                               {"evidence", content_of({.sheets = page.evidence})},
                               {"links", links},

@@ -24,18 +24,25 @@ struct Section {
 struct Page {
   std::string subject;
   std::string headline;
+  Figures opening;  // stands between the headline and the findings
   std::vector<std::string> findings;
   std::vector<Sheet> evidence;  // stands with the findings
   std::vector<Section> sections;
 };
 
-Page study_page(const Results& results);
+// Of the results that the filter keeps. `metrics`, unless empty, are those of its figures.
+Page study_page(const Results& results, const Filter& filter,
+                const std::vector<std::string>& metrics);
+
+// Such as "Simulation study · 7 models · 2 methods · 100 replications".
+std::string subject_of(const Results& results, const std::vector<Block>& blocks);
 
 // `groups` may be empty.
 Page fit_page(const Results& results, const std::filesystem::path& groups);
 
 // Whichever of the two suits the results. Its figures have distinct names.
-Page page_of(const Results& results, const std::filesystem::path& groups);
+Page page_of(const Results& results, const std::filesystem::path& groups, const Filter& filter = {},
+             const std::vector<std::string>& metrics = {});
 
 // Fills in the headline, findings and evidence of a study.
 void state_findings(Page& page, const Results& results, const std::vector<Block>& blocks);

@@ -27,19 +27,8 @@ std::vector<Pair> pairs_in(const Block& block, const std::string& baseline) {
   return pairs;
 }
 
-Cell difference_cell(const Results& results, const Pair& pair, const Measure& measure) {
-  const Statistic difference = paired_difference(results, *pair.method, *pair.baseline, measure);
-  const double margin = difference.margin();
-  const int decimals = decimals_for(summarize(results, *pair.baseline, measure).mean);
-
-  Cell cell{(difference.mean > 0 ? "+" : "") + rounded(difference.mean, decimals)};
-  if (!std::isnan(margin)) {
-    cell.detail = fmt::format("({}, {})", rounded(difference.mean - margin, decimals),
-                              rounded(difference.mean + margin, decimals));
-  }
-  (cell.detail.empty() ? cell.text : cell.detail) +=
-      shortfall(results, pair.block->setting, difference);
-  return cell;
+Cell interval_cell(const Results& results, const Pair& pair, const Measure& measure) {
+  return difference_cell(results, *pair.method, *pair.baseline, measure);
 }
 
 Cell verdict_cell(const Results& results, const Pair& pair, const Measure& measure) {
@@ -68,6 +57,25 @@ Sheet pair_sheet(const Results& results, const std::vector<Pair>& pairs,
 
 }  // namespace
 
+Cell difference_cell(const Results& results, const Series& method, const Series& baseline,
+                     const Measure& measure) {
+  const Statistic difference = paired_difference(results, method, baseline, measure);
+  const double margin = difference.margin();
+  const int decimals = decimals_for(summarize(results, baseline, measure).mean);
+
+  Cell cell{(difference.mean > 0 ? "+" : "") + rounded(difference.mean, decimals)};
+  if (!std::isnan(margin)) {
+    cell.detail = fmt::format("({}, {})", rounded(difference.mean - margin, decimals),
+                              rounded(difference.mean + margin, decimals));
+  }
+  (cell.detail.empty() ? cell.text : cell.detail) += shortfall(results, method.setting, difference);
+  return cell;
+}
+
+std::string differences_legend(const std::string& baseline) {
+  return "Each method minus " + baseline + ", paired (95% interval).";
+}
+
 std::vector<Sheet> difference_sheets(const Results& results, const std::vector<Block>& blocks,
                                      const std::vector<Measure>& measures,
                                      const std::string& baseline) {
@@ -75,10 +83,9 @@ std::vector<Sheet> difference_sheets(const Results& results, const std::vector<B
   for (const Block& block : blocks) {
     const std::vector<Pair> pairs = pairs_in(block, baseline);
     if (!pairs.empty()) {
-      Sheet& sheet =
-          sheets.emplace_back(pair_sheet(results, pairs, measures, true, difference_cell));
+      Sheet& sheet = sheets.emplace_back(pair_sheet(results, pairs, measures, true, interval_cell));
       sheet.title = title_of(results, block);
-      sheet.legend.insert(0, "Each method minus " + baseline + ", paired (95% interval).");
+      sheet.legend.insert(0, differences_legend(baseline));
     }
   }
   return sheets;

@@ -6,6 +6,10 @@
 // passed over.
 namespace eagl::analysis {
 
+Cell difference_cell(const Results& results, const Series& method, const Series& baseline,
+                     const Measure& measure);
+std::string differences_legend(const std::string& baseline);
+
 // For each block, the differences with their 95% intervals.
 std::vector<Sheet> difference_sheets(const Results& results, const std::vector<Block>& blocks,
                                      const std::vector<Measure>& measures,

@@ -11,44 +11,6 @@
 namespace eagl::analysis {
 namespace {
 
-// A row's numbers share the decimals of its middle one, so that they line up.
-int row_decimals(const std::vector<Statistic>& statistics) {
-  std::vector<double> sizes;
-  for (const Statistic& statistic : statistics) {
-    if (std::isfinite(statistic.mean)) {
-      sizes.push_back(std::abs(statistic.mean));
-    }
-  }
-  std::ranges::sort(sizes);
-  return decimals_for(quantile(sizes, 0.5));
-}
-
-std::vector<Cell> means_row(const Results& results, const Block& block, const Measure& measure,
-                            bool mcse) {
-  std::vector<Statistic> statistics;
-  statistics.reserve(block.series.size());
-  for (const Series* series : block.series) {
-    statistics.push_back(summarize(results, *series, measure));
-  }
-  const std::vector<std::size_t> order = ranking(statistics, measure.better);
-  const bool single = results.replications(block.setting) == 1;
-  const int decimals = single && measure.name == "edges" ? 0 : row_decimals(statistics);
-
-  std::vector<Cell> row = {label_cell(measure)};
-  for (const Statistic& statistic : statistics) {
-    Cell cell{rounded(statistic.mean, decimals)};
-    if (statistic.count > 1) {
-      cell.detail = "(" + rounded(mcse ? statistic.mcse : statistic.sd, decimals + mcse) + ")";
-    }
-    (cell.detail.empty() ? cell.text : cell.detail) += shortfall(results, block.setting, statistic);
-    if (order.size() > 1 && statistic.mean == statistics[order.front()].mean) {
-      cell.best = true;
-    }
-    row.push_back(std::move(cell));
-  }
-  return row;
-}
-
 // Unconverged fits took time too, so they count here.
 Cell time_cell(const Results& results, const std::set<Setting>& settings,
                const std::vector<std::size_t>& rows, const std::string& column) {
@@ -63,6 +25,59 @@ Cell time_cell(const Results& results, const std::set<Setting>& settings,
 }
 
 }  // namespace
+
+std::vector<Statistic> statistics_of(const Results& results, const Block& block,
+                                     const Measure& measure) {
+  std::vector<Statistic> statistics;
+  statistics.reserve(block.series.size());
+  for (const Series* series : block.series) {
+    statistics.push_back(summarize(results, *series, measure));
+  }
+  return statistics;
+}
+
+int shared_decimals(const Results& results, const Block& block, const Measure& measure) {
+  if (results.replications(block.setting) == 1 && measure.name == "edges") {
+    return 0;
+  }
+  std::vector<double> sizes;
+  for (const Statistic& statistic : statistics_of(results, block, measure)) {
+    if (std::isfinite(statistic.mean)) {
+      sizes.push_back(std::abs(statistic.mean));
+    }
+  }
+  std::ranges::sort(sizes);
+  return decimals_for(quantile(sizes, 0.5));
+}
+
+std::vector<Cell> mean_cells(const Results& results, const Block& block, const Measure& measure,
+                             bool mcse, int decimals) {
+  const std::vector<Statistic> statistics = statistics_of(results, block, measure);
+  const std::vector<std::size_t> order = ranking(statistics, measure.better);
+  const bool errors = mcse || results.kind() == Kind::portfolio;
+
+  std::vector<Cell> cells;
+  for (const Statistic& statistic : statistics) {
+    Cell cell{rounded(statistic.mean, decimals)};
+    if (statistic.count > 1) {
+      cell.detail = "(" + rounded(errors ? statistic.mcse : statistic.sd, decimals + errors) + ")";
+    }
+    (cell.detail.empty() ? cell.text : cell.detail) += shortfall(results, block.setting, statistic);
+    if (order.size() > 1 && statistic.mean == statistics[order.front()].mean) {
+      cell.best = true;
+    }
+    cells.push_back(std::move(cell));
+  }
+  return cells;
+}
+
+std::string means_legend(const Results& results, bool single, bool mcse, bool marked) {
+  const char* cells = single                              ? "One value each"
+                      : results.kind() == Kind::portfolio ? "Estimate (standard error)"
+                      : mcse                              ? "Mean (Monte Carlo standard error)"
+                                                          : "Mean (standard deviation)";
+  return fmt::format("{}{}.", cells, marked ? ", with the best marked" : "");
+}
 
 std::vector<std::size_t> ranking(const std::vector<Statistic>& statistics, Better better) {
   std::vector<std::size_t> order;
@@ -118,23 +133,20 @@ void append_key(Table& table, const Series& series) {
 
 Sheet means_sheet(const Results& results, const Block& block, const std::vector<Measure>& measures,
                   bool mcse) {
-  const bool portfolio = results.kind() == Kind::portfolio;
   Sheet sheet{title_of(results, block), {{}}};
   for (const Series* series : block.series) {
     sheet.header.push_back({series->method});
   }
   for (const Measure& measure : measures) {
-    sheet.rows.push_back(means_row(results, block, measure, mcse || portfolio));
+    std::vector<Cell>& row = sheet.rows.emplace_back(
+        mean_cells(results, block, measure, mcse, shared_decimals(results, block, measure)));
+    row.insert(row.begin(), label_cell(measure));
   }
 
   if (results.kind() != Kind::fit) {
-    const char* cells = results.replications(block.setting) == 1 ? "One value each"
-                        : portfolio                              ? "Estimate (standard error)"
-                        : mcse ? "Mean (Monte Carlo standard error)"
-                               : "Mean (standard deviation)";
-    sheet.legend =
-        fmt::format("{}{}.{}", cells, block.series.size() > 1 ? ", with the best marked" : "",
-                    shortfall_legend(results, sheet));
+    sheet.legend = means_legend(results, results.replications(block.setting) == 1, mcse,
+                                block.series.size() > 1) +
+                   shortfall_legend(results, sheet);
   }
   return upright(std::move(sheet));
 }

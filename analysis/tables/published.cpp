@@ -24,13 +24,45 @@ const ComparedColumn* find_column(const std::vector<ComparedColumn>& columns,
   return found == columns.end() ? nullptr : &*found;
 }
 
+bool names_match(const Published& figure, const Series& series) {
+  return figure.model == series.setting.model && figure.selector == series.selector &&
+         figure.method == series.method;
+}
+
+bool size_matches(const Published& figure, const Setting& setting) {
+  return (figure.n == 0 || figure.n == setting.n) && (figure.p == 0 || figure.p == setting.p);
+}
+
+// Of several figures for one metric, the one that says most of its size holds.
+std::vector<Published> figures_for(const Series& series, const std::vector<Published>& published) {
+  const auto precision = [](const Published& figure) { return (figure.n > 0) + (figure.p > 0); };
+  std::vector<Published> own;
+  for (const Published& figure : published) {
+    if (!names_match(figure, series) || !size_matches(figure, series.setting)) {
+      continue;
+    }
+    const auto earlier = std::ranges::find(own, figure.metric, &Published::metric);
+    if (earlier == own.end()) {
+      own.push_back(figure);
+    } else if (precision(figure) > precision(*earlier)) {
+      *earlier = figure;
+    }
+  }
+  return own;
+}
+
+std::string size_text(const Published& figure) {
+  return (figure.n > 0 ? fmt::format("n = {}", figure.n) : "") +
+         (figure.n > 0 && figure.p > 0 ? " and " : "") +
+         (figure.p > 0 ? fmt::format("p = {}", figure.p) : "");
+}
+
 ComparedColumn compare_column(const Results& results, const Series& series,
                               const std::vector<Published>& published) {
   const std::vector<std::string> known = measure_names(results);
   ComparedColumn column{&series};
-  for (const Published& figure : published) {
-    if (figure.model != series.setting.model || figure.selector != series.selector ||
-        figure.method != series.method || std::ranges::count(known, figure.metric) == 0) {
+  for (const Published& figure : figures_for(series, published)) {
+    if (std::ranges::count(known, figure.metric) == 0) {
       continue;
     }
     const Measure measure = measures_of(results, {figure.metric}).front();
@@ -53,9 +85,72 @@ std::vector<Published> published_in(const Frame& reference) {
   for (std::size_t k = 0; k < reference.size(); ++k) {
     figures.push_back({reference.text("model")[k], reference.text("selector")[k],
                        reference.text("method")[k], reference.text("metric")[k],
-                       reference.number("mean", k), reference.number("sd", k)});
+                       reference.number("mean", k), reference.number("sd", k),
+                       reference.has("n") ? reference.integers("n")[k] : 0,
+                       reference.has("p") ? reference.integers("p")[k] : 0});
   }
   return figures;
+}
+
+std::vector<Published> published_in(const Results& results) {
+  const Frame stored = results.read("reference");
+  std::vector<Published> figures = published_in(stored);
+
+  // eagl 1.0 stored the paper's tables without their size.
+  if (!stored.has("p") && results.attribute("study").find(
+                              "\nreference = \"published_simulation\"\n") != std::string::npos) {
+    for (Published& figure : figures) {
+      figure.n = 100;
+      figure.p = 200;
+    }
+  }
+  return figures;
+}
+
+std::vector<std::string> mismatches(const Results& results, const std::vector<Block>& blocks,
+                                    const std::vector<Published>& published) {
+  const std::vector<std::string> known = measure_names(results);
+  std::int64_t unmatched = 0;
+  std::int64_t other_size = 0;
+  std::int64_t repeated = 0;
+  std::vector<std::string> sizes;
+  for (const Published& figure : published) {
+    bool named = false;
+    std::set<Setting> matched;
+    for (const Block& block : blocks) {
+      const Series* series =
+          block.setting.model == figure.model ? block.find(figure.method) : nullptr;
+      if (series != nullptr && names_match(figure, *series) &&
+          std::ranges::count(known, figure.metric) > 0) {
+        named = true;
+        if (size_matches(figure, block.setting)) {
+          matched.insert(block.setting);
+        }
+      }
+    }
+    unmatched += matched.empty() ? 1 : 0;
+    repeated += matched.size() > 1 ? 1 : 0;
+    if (named && matched.empty()) {
+      ++other_size;
+      place_in(sizes, size_text(figure));
+    }
+  }
+
+  std::vector<std::string> sentences;
+  if (unmatched > 0) {
+    sentences.push_back(fmt::format("No result matches {} of the reference's {}{}.",
+                                    with_commas(unmatched), counted(std::ssize(published), "row"),
+                                    other_size == 0
+                                        ? ""
+                                        : fmt::format("; {} would, but for the size ({})",
+                                                      with_commas(other_size), some_of(sizes, 3))));
+  }
+  if (repeated > 0) {
+    sentences.push_back(
+        fmt::format("For want of n or p, {} of the reference {} set beside several sizes.",
+                    counted(repeated, "row"), repeated == 1 ? "is" : "are"));
+  }
+  return sentences;
 }
 
 std::vector<ComparedColumn> compare(const Results& results, const std::vector<Block>& blocks,

@@ -12,10 +12,15 @@ struct Published {
   std::string metric;
   double mean = 0;
   double sd = kNaN;
+  std::int64_t n = 0;  // 0 holds for any
+  std::int64_t p = 0;
 };
 
 // `reference` has the columns of /reference in a results file.
 std::vector<Published> published_in(const Frame& reference);
+
+// Those that the study named.
+std::vector<Published> published_in(const Results& results);
 
 struct ComparedCell {
   Measure measure;
@@ -36,6 +41,10 @@ struct ComparedColumn {
 
 // The columns that both sides have.
 std::vector<ComparedColumn> compare(const Results& results, const std::vector<Block>& blocks,
+                                    const std::vector<Published>& published);
+
+// Sentences on the figures that match no result, and on those that match several sizes.
+std::vector<std::string> mismatches(const Results& results, const std::vector<Block>& blocks,
                                     const std::vector<Published>& published);
 
 Sheet cells_sheet(const Results& results, const Block& block,

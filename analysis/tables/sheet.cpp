@@ -14,6 +14,7 @@ namespace {
 using Row = std::vector<Cell>;
 
 constexpr std::size_t kMostColumns = 11;
+constexpr std::size_t kMostLatexRows = 42;
 
 std::string whole(const Cell& cell) {
   return cell.text + (cell.detail.empty() ? "" : " " + cell.detail);
@@ -82,6 +83,39 @@ std::string with_minus_signs(const std::string& latex) {
   return out;
 }
 
+bool starts_group(const Row& row) {
+  return !row.front().text.empty();
+}
+
+// A float cannot break across pages, so a long grouped sheet is cut, between groups if it can be.
+std::vector<Sheet> latex_pages(const Sheet& sheet) {
+  if (!sheet.grouped || sheet.rows.size() <= kMostLatexRows) {
+    return {sheet};
+  }
+  std::vector<Sheet> pages;
+  for (std::size_t first = 0, end = 0; first < sheet.rows.size(); first = end) {
+    const std::size_t most = std::min(first + kMostLatexRows, sheet.rows.size());
+    end = most;
+    while (end > first && end < sheet.rows.size() && !starts_group(sheet.rows[end])) {
+      --end;
+    }
+    end = end == first ? most : end;
+
+    Sheet& page = pages.emplace_back(Sheet{sheet.title + (first > 0 ? ", continued" : ""),
+                                           sheet.header,
+                                           {sheet.rows.begin() + first, sheet.rows.begin() + end},
+                                           sheet.legend,
+                                           sheet.left_columns,
+                                           true});
+    for (std::size_t k = 0; k < sheet.left_columns; ++k) {
+      for (std::size_t above = first; above > 0 && page.rows.front()[k].text.empty();) {
+        page.rows.front()[k] = sheet.rows[--above][k];
+      }
+    }
+  }
+  return pages;
+}
+
 void write_latex(std::ostream& out, const Sheet& sheet, const std::vector<std::string>& warnings) {
   const auto write_row = [&](const Row& row) {
     const auto show = [](const Cell& cell) {
@@ -102,7 +136,13 @@ void write_latex(std::ostream& out, const Sheet& sheet, const std::vector<std::s
       << std::string(sheet.header.size() - sheet.left_columns, 'r') << "}\n    \\toprule\n";
   write_row(sheet.header);
   out << "    \\midrule\n";
-  std::ranges::for_each(sheet.rows, write_row);
+  for (std::size_t k = 0; k < sheet.rows.size(); ++k) {
+    const bool spaced = sheet.grouped && k > 0 && starts_group(sheet.rows[k]) &&
+                        (!starts_group(sheet.rows[k - 1]) ||
+                         (k + 1 < sheet.rows.size() && !starts_group(sheet.rows[k + 1])));
+    out << (spaced ? "    \\addlinespace[2pt]\n" : "");
+    write_row(sheet.rows[k]);
+  }
   out << "    \\bottomrule\n  \\end{tabular}}\n\\end{table}\n";
 }
 
@@ -121,21 +161,24 @@ std::string html_row(const Row& row, std::size_t left_columns, bool is_header) {
 
 }  // namespace
 
+Sheet turned(Sheet sheet) {
+  std::vector<Row> columns(sheet.header.size());
+  for (std::size_t k = 0; k < columns.size(); ++k) {
+    columns[k].push_back(sheet.header[k]);
+    for (const Row& row : sheet.rows) {
+      columns[k].push_back(row[k]);
+    }
+  }
+  sheet.header = columns.front();
+  sheet.rows.assign(columns.begin() + 1, columns.end());
+  return sheet;
+}
+
 Sheet upright(Sheet sheet) {
   if (sheet.header.size() <= std::max(kMostColumns, sheet.rows.size() + 1)) {
     return sheet;
   }
-
-  std::vector<Row> turned(sheet.header.size());
-  for (std::size_t k = 0; k < turned.size(); ++k) {
-    turned[k].push_back(sheet.header[k]);
-    for (const Row& row : sheet.rows) {
-      turned[k].push_back(row[k]);
-    }
-  }
-  sheet.header = turned.front();
-  sheet.rows.assign(turned.begin() + 1, turned.end());
-  return sheet;
+  return turned(std::move(sheet));
 }
 
 void write_sheets(std::ostream& out, const std::vector<Sheet>& sheets,
@@ -146,7 +189,9 @@ void write_sheets(std::ostream& out, const std::vector<Sheet>& sheets,
       out << "% " << escape_terminal(warning) << '\n';
     }
     for (const Sheet& sheet : sheets) {
-      write_latex(out << '\n', sheet, warnings);
+      for (const Sheet& page : latex_pages(sheet)) {
+        write_latex(out << '\n', page, warnings);
+      }
     }
     return;
   }

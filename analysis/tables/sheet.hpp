@@ -22,9 +22,13 @@ struct Sheet {
   std::vector<std::vector<Cell>> rows;
   std::string legend;            // how to read the cells
   std::size_t left_columns = 1;  // these hold words, and the others numbers
+  bool grouped = false;          // an empty label repeats the one above it
 };
 
-// Rows become columns if there are too many columns for a page, and fewer rows.
+// Rows become columns.
+Sheet turned(Sheet sheet);
+
+// Likewise, if there are too many columns for a page, and fewer rows.
 Sheet upright(Sheet sheet);
 
 // `format` is "text", "markdown" or "latex". Every LaTeX table repeats the warnings, since each is

@@ -11,6 +11,7 @@
 
 #include "io/reader.hpp"
 #include "jobs/outcomes.hpp"
+#include "jobs/study/limits.hpp"
 #include "jobs/study/source.hpp"
 
 namespace eagl::jobs {
@@ -43,6 +44,23 @@ io::TextTable read_source(const std::string& source) {
   }
 }
 
+// 0 if the table lacks the column, or the cell is empty.
+std::int64_t size_at(const io::TextTable& text, std::size_t row, const char* name) {
+  const int place = text.find(name);
+  const double size =
+      place < 0 ? std::numeric_limits<double>::quiet_NaN() : text.number(row, place);
+  if (std::isnan(size)) {
+    return 0;
+  }
+  if (size < 1 || size > kMostRows || size != std::floor(size)) {
+    throw std::invalid_argument(fmt::format(
+        "{}: line {} has {} = {}; that column holds the size of the setting, a whole number, or "
+        "is empty for any",
+        text.source, text.lines[row], name, text.rows[row][place]));
+  }
+  return static_cast<std::int64_t>(size);
+}
+
 }  // namespace
 
 Table read_reference(const std::string& source) {
@@ -52,7 +70,7 @@ Table read_reference(const std::string& source) {
     if (found < 0) {
       throw std::invalid_argument(
           fmt::format("{} has no column \"{}\"; published figures need the columns model, "
-                      "selector, method, metric and mean, and may have sd",
+                      "selector, method, metric and mean, and may have sd, n and p",
                       text.source, name));
     }
     return found;
@@ -70,6 +88,13 @@ Table read_reference(const std::string& source) {
     std::vector<std::string> key;
     std::ranges::transform(key_places, std::back_inserter(key),
                            [&](int at) { return text.rows[row][at]; });
+    const std::array sizes = {std::pair("n", size_at(text, row, "n")),
+                              std::pair("p", size_at(text, row, "p"))};
+    for (const auto& [name, size] : sizes) {
+      if (size > 0) {
+        key.push_back(fmt::format("{} = {}", name, size));
+      }
+    }
     if (const auto [first, added] = lines.try_emplace(key, text.lines[row]); !added) {
       throw std::invalid_argument(fmt::format("{}: lines {} and {} both give {}; keep one",
                                               text.source, first->second, text.lines[row],
@@ -83,6 +108,11 @@ Table read_reference(const std::string& source) {
     }
     append(table, "mean", text.number(row, mean));
     append(table, "sd", sd < 0 ? std::numeric_limits<double>::quiet_NaN() : text.number(row, sd));
+    for (const auto& [name, size] : sizes) {
+      if (text.find(name) >= 0) {
+        append(table, name, size);
+      }
+    }
   }
   return table;
 }

@@ -96,9 +96,12 @@ TEST_CASE("a swept method answers to the names above it") {
   CHECK(parts.value == 0.5);
   CHECK_FALSE(swept("mine[a=b]"));
 
-  CHECK(Filter{.methods = {"eagl"}}.keeps("1", name, "fixed"));
-  CHECK(Filter{.methods = {"eagl[alpha=0.3]"}}.keeps("1", name, "fixed"));
-  CHECK_FALSE(Filter{.methods = {"eagl"}}.keeps("1", "eagl-plus", "cv"));
+  CHECK(Filter{.methods = {"eagl"}}.keeps({}, name, "fixed"));
+  CHECK(Filter{.methods = {"eagl[alpha=0.3]"}}.keeps({}, name, "fixed"));
+  CHECK(Filter{.methods = {"eagl[gamma=0.5]"}}.keeps({}, name, "fixed"));
+  CHECK(Filter{.methods = {"eagl"}}.keeps({}, "eagl[alpha=auto]", "cv"));
+  CHECK_FALSE(Filter{.methods = {"eagl[gamma=0.3]"}}.keeps({}, name, "fixed"));
+  CHECK_FALSE(Filter{.methods = {"eagl"}}.keeps({}, "eagl-plus", "cv"));
 }
 
 TEST_CASE("names stay text in every markup") {

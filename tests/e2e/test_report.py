@@ -174,4 +174,4 @@ def test_a_method_that_diverges_is_reported_with_its_reason_and_never_wins(tmp_p
     run_eagl("run", tmp_path / "study.toml", "--out", tmp_path / "out", status=1)
     header = report_of(tmp_path / "out").read_text().split("</header>")[0]
     assert "3 fits failed" in header and "<h1>glasso" in header
-    assert header.count("unbounded below") == 3 and "noise in 0 of" in header
+    assert header.count("unbounded below") == 3 and "not shown to be beyond" in header

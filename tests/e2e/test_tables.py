@@ -100,9 +100,12 @@ def test_compare_gives_each_distance_and_their_root_mean_square(runs):
     assert f"{column:.1%}" in run_eagl(*command).stdout
 
 
-def test_compare_finds_the_papers_figures_by_name(runs, tmp_path):
+def test_compare_finds_the_papers_figures_by_name(tmp_path):
+    run_eagl("run", "paper", "--models", 1, "--methods", "eagl", "--set", "replications=1",
+             "--out", tmp_path / "out")
+
     def compared(reference, status=0):
-        return run_eagl("compare", runs / "simulation", reference, status=status, cwd=tmp_path)
+        return run_eagl("compare", "out", reference, status=status, cwd=tmp_path)
 
     by_name = compared("published_simulation").stdout
     assert by_name == compared(ROOT / "jobs/studies/published_simulation.csv").stdout

@@ -1,0 +1,132 @@
+#include "analysis/sweeps.hpp"
+
+#include <fmt/format.h>
+
+#include "analysis/figures/figures.hpp"
+#include "analysis/figures/trends.hpp"
+#include "analysis/wording.hpp"
+
+namespace eagl::analysis {
+namespace {
+
+Figure method_sweep_figure(const Results& results, const Block& block, const std::string& option,
+                           const std::vector<Measure>& measures) {
+  const std::string label = label_of(results, block);
+  const std::string symbol = symbol_of({option});
+  Figure figure{figure_name("sweep " + option + " " + label),
+                label + ": each metric against " + symbol, "Means, with 95% intervals."};
+
+  Pens pens({}, Swatch::both);
+  for (const Measure& measure : measures) {
+    std::vector<Trend> trends;
+    for (const Series* series : block.series) {
+      if (const auto parts = swept(series->method); parts && parts->option == option) {
+        add_point(trends, parts->method, parts->value, summarize(results, *series, measure));
+      }
+    }
+    drop_single_points(trends);
+    if (!trends.empty()) {
+      figure.panels.push_back(
+          trend_plot(measure.label, {symbol}, {measure.label}, trends, pens).panel());
+    }
+  }
+  figure.legend = pens.legend();
+  return figure;
+}
+
+// What tells a panel from the others, or from those that a filter has left out.
+std::string panel_title(const Results& results, const SliceGroup& group) {
+  const auto varies = [&](std::int64_t Setting::*size) {
+    return std::ranges::any_of(results.series(), [&](const Series& series) {
+      return series.setting.*size != results.series().front().setting.*size;
+    });
+  };
+  Strings parts = {(results.kind() == Kind::simulation ? "Model " : "") + group.model.value_or("")};
+  if (group.n && varies(&Setting::n)) {
+    parts.push_back(fmt::format("n = {}", *group.n));
+  }
+  if (group.p && varies(&Setting::p)) {
+    parts.push_back(fmt::format("p = {}", *group.p));
+  }
+  if (const std::string label = selector_label(group.selector.value_or("none")); !label.empty()) {
+    parts.push_back(label);
+  }
+  return joined(parts);
+}
+
+// A loss that spans decades is read on a logarithmic scale.
+Axis measure_axis(const Measure& measure, const std::vector<Trend>& trends) {
+  Axis range;
+  for (const Trend& trend : trends) {
+    for (const auto& [at, statistic] : trend.points) {
+      range.include(statistic.mean);
+    }
+  }
+  const bool wide =
+      measure.better != Better::higher && range.low > 0 && range.high > 20 * range.low;
+  return {noun_of(measure) + (wide ? " (log scale)" : ""), wide};
+}
+
+}  // namespace
+
+Figure sweep_figure(const Results& results, const std::vector<Block>& blocks,
+                    const Quantity& quantity, const std::vector<Measure>& measures) {
+  Strings nouns;
+  std::ranges::transform(measures, std::back_inserter(nouns), noun_of);
+  Figure figure{figure_name("sweep " + quantity.name),
+                joined(nouns) + " against " + symbol_of(quantity), "Means, with 95% intervals."};
+
+  const bool of_methods = quantity.of == Quantity::Of::method_option;
+  Pens pens(of_methods ? Strings() : methods_in(blocks), Swatch::both);
+  bool short_of_some = false;
+  for (SliceGroup& group : group_slices(blocks, {quantity})) {
+    std::erase_if(group.slices, [](const Slice& slice) { return slice.values.front().empty(); });
+    Strings values;
+    for (const Slice& slice : group.slices) {
+      values.push_back(slice.values.front());
+    }
+    const SweepAxis x = sweep_axis(symbol_of(quantity), values);
+
+    for (const Measure& measure : measures) {
+      std::vector<Trend> trends;
+      for (std::size_t s = 0; s < group.slices.size(); ++s) {
+        const Slice& slice = group.slices[s];
+        for (std::size_t k = 0; k < slice.methods.size(); ++k) {
+          const Statistic statistic = summarize(results, *slice.block.series[k], measure);
+          add_point(trends, slice.methods[k], x.places[s], statistic);
+          short_of_some |= statistic.count < results.replications(slice.block.setting);
+        }
+      }
+      if (values.size() > 1 && !trends.empty()) {
+        figure.panels.push_back(trend_plot(panel_title(results, group), x.axis,
+                                           measure_axis(measure, trends), trends, pens)
+                                    .panel());
+      }
+    }
+  }
+  if (short_of_some) {
+    figure.caption += " Some means leave out replications that are NaN, unconverged or missing.";
+  }
+  figure.legend = pens.legend();
+  return figure;
+}
+
+Figures method_sweep_figures(const Results& results, const std::vector<Block>& blocks,
+                             const std::vector<Measure>& measures) {
+  Figures figures;
+  for (const Block& block : blocks) {
+    std::vector<std::string> options;
+    for (const Series* series : block.series) {
+      if (const auto parts = swept(series->method)) {
+        place_in(options, parts->option);
+      }
+    }
+    for (const std::string& option : options) {
+      figures.push_back(method_sweep_figure(results, block, option, measures));
+    }
+  }
+  std::erase_if(figures, [](const Figure& figure) { return figure.panels.empty(); });
+  return figures;
+}
+
+}  // namespace eagl::analysis

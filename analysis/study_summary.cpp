@@ -1,0 +1,125 @@
+#include "analysis/study_summary.hpp"
+
+#include <fmt/format.h>
+
+#include <sstream>
+
+#include "analysis/page/page.hpp"
+#include "analysis/standings.hpp"
+#include "analysis/table.hpp"
+#include "analysis/tables/by_rows.hpp"
+#include "analysis/wording.hpp"
+
+namespace eagl::analysis {
+namespace {
+
+constexpr std::size_t kScreenWidth = 80;
+constexpr std::size_t kSummaryLines = 19;
+constexpr std::size_t kFewestStandings = 4;
+
+std::string wrapped(const std::string& text) {
+  std::string lines;
+  std::size_t length = 0;
+  std::istringstream words(escape_terminal(text));
+  for (std::string word; words >> word;) {
+    if (length > 0) {
+      const bool full = length + 1 + length_of(word) > kScreenWidth;
+      lines += full ? '\n' : ' ';
+      length = full ? 0 : length + 1;
+    }
+    lines += word;
+    length += length_of(word);
+  }
+  return lines + "\n";
+}
+
+bool fits_screen(const std::string& text) {
+  std::size_t count = 0;
+  std::istringstream lines(text);
+  for (std::string line; std::getline(lines, line); ++count) {
+    if (length_of(line) > kScreenWidth) {
+      return false;
+    }
+  }
+  return count <= kSummaryLines;
+}
+
+std::string screen_text(Sheet sheet) {
+  const std::string legend = std::exchange(sheet.legend, "");
+  std::ostringstream text;
+  write_sheets(text, {sheet}, {}, "text");
+  return text.str() + wrapped(legend);
+}
+
+// The means, with less and less of them.
+std::vector<Sheet> screen_sheets(const Results& results, const std::vector<Block>& blocks,
+                                 const Measure& loss) {
+  if (blocks.size() == 1) {
+    const Sheet all = means_sheet(results, blocks.front(), measures_of(results), false);
+    const Sheet one = means_sheet(results, blocks.front(), {loss}, false);
+    return {all, turned(all), one, turned(one)};
+  }
+
+  return sheets_by_rows(results, blocks,
+                        {.quantities = setting_quantities(results, blocks), .measures = {loss}});
+}
+
+Sheet standings_sheet(const Results& results, const std::vector<Block>& blocks,
+                      const Measure& loss) {
+  const std::string selector = selector_label(blocks.front().selector);
+  Sheet sheet{
+      .title = fmt::format("{}{} in {}", noun_of(loss), selector.empty() ? "" : " with " + selector,
+                           counted(std::ssize(blocks), "setting")),
+      .header = {{}, {"best in"}, {"beyond noise"}, {"ratio to the best"}},
+      .legend = "The ratio of the means is a geometric mean over the settings."};
+
+  const auto ratios = typical_losses(results, blocks, loss, true);
+  const auto ratio_of = [&](const Standing& standing) {
+    return ratios.contains(standing.method) ? ratios.at(standing.method) : kNaN;
+  };
+  std::vector<Standing> standings = standings_of(results, blocks, loss);
+  std::ranges::stable_sort(standings, {}, [&](const Standing& standing) {
+    const bool known = ratios.contains(standing.method);
+    return std::tuple(-standing.best, !known, known ? ratio_of(standing) : 0);
+  });
+  for (const Standing& standing : standings) {
+    sheet.rows.push_back({{shortened(standing.method, 36)},
+                          {std::to_string(standing.best)},
+                          {std::to_string(standing.clear)},
+                          {rounded(ratio_of(standing), 3)}});
+  }
+  return sheet;
+}
+
+}  // namespace
+
+std::string study_summary(const Results& results) {
+  const std::vector<Block> all = require_blocks(results, {});
+  Page page;
+  state_findings(page, results, all);
+  std::string head = wrapped(subject_of(results, all)) + wrapped(page.headline + ".");
+  if (const std::vector<std::string> warnings = results.warnings(); !warnings.empty()) {
+    head += wrapped("Warning: " + joined(warnings, " "));
+  }
+  head += '\n';
+
+  const std::vector<Block> blocks = with_selector(all, all.front().selector);
+  const Measure loss = lead_measure(results, all);
+  for (const Sheet& sheet : screen_sheets(results, blocks, loss)) {
+    if (std::string text = head + screen_text(sheet); fits_screen(text)) {
+      return text;
+    }
+  }
+
+  Sheet sheet = standings_sheet(results, blocks, loss);
+  const std::string title = sheet.title;
+  const std::size_t methods = sheet.rows.size();
+  sheet.rows.resize(std::min(methods, kSummaryLines));
+  while (sheet.rows.size() > kFewestStandings && !fits_screen(head + screen_text(sheet))) {
+    sheet.rows.pop_back();
+    sheet.title = fmt::format("{}: the first {} of {} methods", title, sheet.rows.size(), methods);
+  }
+  return head + screen_text(sheet);
+}
+
+}  // namespace eagl::analysis
