@@ -143,11 +143,24 @@ def test_r_survives_forks_beside_other_copies_of_tbb_and_openblas(tmp_path):
         stopifnot(all.equal(found, alone, tolerance = 1e-10))""", tmp_path)
 
 
+def run_examples(page, folder):
+    blocks = re.findall(r"```r\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    (folder / "examples").symlink_to(ROOT / "examples")
+    return run_r("".join(blocks), folder)
+
+
+def test_the_example_of_the_readme_finds_the_network_of_its_command(tmp_path):
+    printed = run_examples("README.md", tmp_path)
+    command = run_eagl("fit", ANSWERS, "--ignore", "sleep_score", "--na", 99,
+                       "--out", tmp_path / "out").stdout
+    edges = re.findall(r"^  [-+]0.* -- .*", printed, re.MULTILINE)
+    assert edges and "\n".join(edges) in command
+    assert (tmp_path / "Rplots.pdf").stat().st_size > 0
+
+
 def test_the_examples_of_the_manual_run(tmp_path):
-    blocks = re.findall(r"```r\n(.*?)```", (ROOT / "docs" / "r.md").read_text(), re.DOTALL)
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
     run_eagl("run", "quick", "--out", tmp_path / "out")
-    printed = run_r("".join(blocks), tmp_path)
+    printed = run_examples("docs/r.md", tmp_path)
 
     # The tutorial's command finds the same.
     assert "33 edges, of which 18 are significant" in printed
