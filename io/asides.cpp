@@ -55,18 +55,52 @@ bool is_calendar_number(std::string_view cell) {
          cell < "2200";
 }
 
+// Identifiers such as 10-01 look like dates too.
 bool holds_dates(const std::deque<Row>& head, std::size_t column, std::string_view name) {
   const bool may_be_numbers = name.empty() || names_dates(name);
-  std::size_t dates = 0;
-  std::size_t cells = 0;
-  for (const Row& row : head) {
+  const auto dated = [&](const Row& row) {
     const std::string_view cell = row[column];
-    if (!row.comment && !is_missing(cell)) {
-      ++cells;
-      dates += (cell.size() >= 5 && is_date(cell)) || (may_be_numbers && is_calendar_number(cell));
+    return ((cell.size() > 5 || names_dates(name)) && is_date(cell)) ||
+           (may_be_numbers && is_calendar_number(cell));
+  };
+  if (head.empty() || (names_rows(name) && !names_dates(name)) ||
+      !(dated(head[head.size() / 2]) || dated(head.back()) || column < 2)) {
+    return false;
+  }
+  const auto filled = [&](const Row& row) { return !row.comment && !is_missing(row[column]); };
+  return 2 * std::ranges::count_if(head, dated) > std::ranges::count_if(head, filled);
+}
+
+// The share of a row's numbers that have a decimal mark.
+double share_of_fractions(const Row& row) {
+  double numbers = 0;
+  double fractions = 0;
+  for (std::size_t j = 0; j < row.size(); ++j) {
+    if (is_number(row[j])) {
+      ++numbers;
+      fractions += row[j].find_first_of(".,") == std::string_view::npos ? 0 : 1;
     }
   }
-  return 2 * dates > cells;
+  return fractions / std::max(numbers, 1.0);
+}
+
+// The rows of codes right below the header, where all other rows are dated. One whose date is just
+// empty must also stand out by its whole numbers.
+std::size_t count_codes(const std::deque<Row>& head, std::size_t column) {
+  constexpr std::size_t kMostCodes = 3;
+  const auto undated = [&](const Row& row) {
+    return !row.comment && (row[column].empty() || is_no_date(row[column]));
+  };
+  const auto dated = std::ranges::find_if_not(head, undated);
+  if (dated == head.end() || dated - head.begin() > kMostCodes ||
+      std::any_of(dated, head.end(), undated)) {
+    return 0;
+  }
+  const auto is_code = [&](const Row& row) {
+    return !row[column].empty() ||
+           (share_of_fractions(row) == 0 && share_of_fractions(*dated) > 0.5);
+  };
+  return std::find_if_not(head.begin(), dated, is_code) - head.begin();
 }
 
 }  // namespace
@@ -76,26 +110,34 @@ bool names_total(std::string_view name) {
          (name.size() == 11 && lower_case(name) == "grand total");
 }
 
-// Only dates that lead the rows say what a row is: a patient's date of birth may be "unknown".
+// Below the top rows, only dates that lead the rows say what a row is: a patient's date of birth
+// may be "unknown".
 Asides::Asides(Rows& rows, const Header& header) : options_(rows.options()) {
   const std::vector<std::string>& names = header.names;
   if (options_.transpose || options_.square || names.empty()) {
     return;
   }
-  if (holds_dates(rows.head(), 0, names[0])) {
-    date_column_ = 0;
-  } else if (header.line > 0 && names.size() > 1 && names[0].empty() &&
-             std::ranges::all_of(rows.head(), [](const Row& row) { return is_number(row[0]); }) &&
-             holds_dates(rows.head(), 1, names[1])) {
-    date_column_ = 1;
+  std::deque<Row>& head = rows.head();
+  for (std::size_t j = 0; j < names.size() && !date_column_; ++j) {
+    date_column_ = holds_dates(head, j, names[j]) ? std::optional(j) : std::nullopt;
   }
-  for (Row& row : rows.head()) {
+  if (!date_column_) {
+    return;
+  }
+
+  const auto numbered = [](const Row& row) { return is_number(row[0]); };
+  dates_lead_ = date_column_ == 0 || (date_column_ == 1 && header.line > 0 && names[0].empty() &&
+                                      std::ranges::all_of(head, numbered));
+  const std::size_t codes = header.line > 0 ? count_codes(head, *date_column_) : 0;
+  last_code_line_ = codes > 0 ? head[codes - 1].line : 0;
+  for (Row& row : head) {
     row.annotation = row.annotation || is_undated(row);
   }
 }
 
 bool Asides::is_undated(const Row& row) const {
-  return date_column_ && is_no_date(row[*date_column_]) &&
+  return date_column_ &&
+         (row.line <= last_code_line_ || (dates_lead_ && is_no_date(row[*date_column_]))) &&
          std::ranges::count(options_.missing, row[*date_column_]) == 0;
 }
 
@@ -121,6 +163,9 @@ bool Asides::take(const Row& row, const std::string& label) {
                                   (label == "ambiguous" && skipped_.contains(kAsSummaries)))) {
     skip(row, label, kAsSummaries);
   } else {
+    if (date_column_ && dates_lead_ && first_dateless_line_ == 0 && row[*date_column_].empty()) {
+      first_dateless_line_ = row.line;
+    }
     return false;
   }
   return true;
@@ -159,6 +204,10 @@ void Asides::add_notes(std::vector<std::string>& notes) const {
   if (first_comment_line_ > 0) {
     notes.push_back(
         fmt::format("skipped lines that start with '# ', from line {}", first_comment_line_));
+  }
+  if (first_dateless_line_ > 0) {
+    notes.push_back(
+        fmt::format("kept rows whose date is empty, from line {}", first_dateless_line_));
   }
   for (const auto& [reason, rows] : skipped_) {
     notes.push_back(

@@ -45,6 +45,9 @@ class Asides {
 
   const ReadOptions& options_;
   std::optional<std::size_t> date_column_;
+  bool dates_lead_ = false;
+  std::int64_t last_code_line_ = 0;
+  std::int64_t first_dateless_line_ = 0;
   std::vector<Row> held_;
   std::vector<std::string> held_labels_;
   std::int64_t first_comment_line_ = 0;

@@ -48,8 +48,17 @@ bool may_say_date(std::string_view name) {
   return is_among(lower_case(name), {"year", "quarter", "month", "week", "day", "time", "period"});
 }
 
+// Such as 199001 or 19900131.
+bool is_month_or_day(std::string_view cell) {
+  const bool day = cell.size() == 8 && cell.substr(6) >= "01" && cell.substr(6) <= "31";
+  return (cell.size() == 6 || day) &&
+         cell.find_first_not_of("0123456789") == std::string_view::npos && cell >= "1800" &&
+         cell < "2100" && cell.substr(4, 2) >= "01" && cell.substr(4, 2) <= "12";
+}
+
 struct Cells {
   Sequence numbers;
+  bool calendar = true;  // each number is a month or a day
   std::int64_t dates = 0;
   std::int64_t words = 0;  // dates included
   std::int64_t quantities = 0;
@@ -66,6 +75,7 @@ Cells survey(const std::deque<Row>& head, std::size_t column, Notation notation)
     }
     if (is_number(cell)) {
       cells.numbers.add(parse_number(cell, notation));
+      cells.calendar = cells.calendar && is_month_or_day(cell);
     } else {
       ++cells.words;
       cells.quantities += has_unit(cell) ? 1 : 0;
@@ -86,9 +96,11 @@ Role role_of_text(const Cells& cells, const std::string& name) {
   return named || distinct ? Role::identifier : Role::variable;
 }
 
-Role role_of_numbers(const Sequence& numbers, const std::string& name) {
+Role role_of_numbers(const Cells& cells, const std::string& name) {
+  const Sequence& numbers = cells.numbers;
   const bool steps = numbers.whole && numbers.rising && numbers.size >= 3;
-  if ((says_date(name) && (numbers.whole || numbers.rising)) || (may_say_date(name) && steps)) {
+  if ((says_date(name) && (numbers.whole || numbers.rising)) || (may_say_date(name) && steps) ||
+      (cells.calendar && steps && numbers.size >= 8)) {
     return Role::date;
   }
   if ((says_identifier(name) && numbers.whole) || (may_say_identifier(name) && steps) ||
@@ -155,8 +167,10 @@ std::vector<Role> find_roles(Rows& rows, const Header& header, Notation notation
     const Cells cells = survey(rows.head(), j, notation);
     const bool unnamed_first =
         j == 0 && header.line > 0 && name.empty() && cells.words + cells.numbers.size > 0;
+    const bool corner = j == 0 && name.starts_with('#') && roles.size() > 1 &&
+                        is_number(header.names[1]) && cells.numbers.whole;
 
-    if (j == 0 && row_names.value_or(unnamed_first)) {
+    if (j == 0 && row_names.value_or(unnamed_first || corner)) {
       if (!row_names && cells.words == 0 && !cells.numbers.whole && !options.square) {
         rows.refuse(header.line,
                     "the first column is ambiguous: it has no name, like row names, but its "
@@ -167,7 +181,7 @@ std::vector<Role> find_roles(Rows& rows, const Header& header, Notation notation
     } else if (cells.words > 0) {
       roles[j] = role_of_text(cells, name);
     } else if (cells.numbers.size > 0 && row_names != false && !options.square) {
-      roles[j] = role_of_numbers(cells.numbers, name);
+      roles[j] = role_of_numbers(cells, name);
     }
   }
 

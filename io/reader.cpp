@@ -58,9 +58,21 @@ class DataReader {
   }
 
  private:
-  [[noreturn]] void refuse_no_rows() const {
+  // Where there are more tables, that is the better advice.
+  [[noreturn]] void refuse_table(const std::string& lack, const std::string& otherwise) const {
     throw std::invalid_argument(
-        fmt::format("{} has no rows of data below its header", data_.source));
+        fmt::format("{} has {}{}", data_.source, lack,
+                    data_.warnings.empty() ? otherwise : "; " + data_.warnings[0]));
+  }
+
+  [[noreturn]] void refuse_no_rows() {
+    for (Row row; rows_.next(row);) {
+    }
+    rows_.finish(data_.notes, data_.warnings);
+    refuse_table("no rows of data below its header",
+                 rows_.declared().kind == Declared::Kind::geo
+                     ? "; GEO keeps the counts of sequencing in a series' supplementary files"
+                     : "");
   }
 
   std::string name_of(std::size_t column) const {
@@ -169,7 +181,7 @@ class DataReader {
     if (is_number(cell)) {
       refuse_number(place_of(column), row.line, cell, notation_, options_);
     }
-    tallies_[column].add_word(cell, row.line);
+    tallies_[column].add_word(cell, row.line, label_column_ ? row[*label_column_] : "");
     return NAN;
   }
 
@@ -226,13 +238,13 @@ class DataReader {
     std::vector<std::size_t> columns;
     std::vector<std::string> text;
     std::vector<std::string> empty;
+    std::vector<FaultyColumn> faulty;
     for (std::size_t j = 0; j < tallies_.size(); ++j) {
       const Tally& tally = tallies_[j];
       if (tally.is_text()) {
         text.push_back(name_of(j));
       } else if (tally.words > 0) {
-        refuse_word(place_of(j), tally, header_.line == 0 && tally.first_word_line == top_line_,
-                    options_);
+        faulty.push_back({place_of(j), &tally});
       } else if (tally.numbers > 0 || (options_.any_diagonal && tally.parsed &&
                                        std::ranges::count(labels_, name_of(j)) > 0)) {
         columns.push_back(j);
@@ -241,11 +253,13 @@ class DataReader {
       }
     }
 
+    if (!faulty.empty()) {
+      refuse_words(faulty, header_.line == 0 ? top_line_ : 0, options_);
+    }
     if (columns.empty()) {
-      throw std::invalid_argument(fmt::format(
-          "{} has no column of numbers{}{}", data_.source,
-          text.empty() ? "" : ", only text in " + list_names(text),
-          advice(options_.spelling, {{"separator"}, {"skip"}}, "if the layout was misjudged")));
+      refuse_table(
+          "no column of numbers" + (text.empty() ? "" : ", only text in " + list_names(text)),
+          advice(options_.spelling, {{"separator"}, {"skip"}}, "if the layout was misjudged"));
     }
     if (!text.empty()) {
       data_.notes.push_back("left out as text: " + list_names(text));

@@ -80,6 +80,13 @@ void RowStream::take_declaration() {
   if (inside_geo_table_ || ahead_.size() < 2) {
     return;
   }
+  const auto is_metadata = [](const auto& line) { return is_geo_metadata(line.second); };
+  if (std::ranges::all_of(ahead_, is_metadata) &&
+      (ahead_[0].second.starts_with("^DATABASE") || ahead_[0].second.starts_with("!Series_"))) {
+    throw std::invalid_argument(source_ +
+                                " has GEO's metadata, but no table. It is cut short, or "
+                                "the numbers are in the series' supplementary files");
+  }
   if (const auto gct = declares_gct(ahead_[0].second, ahead_[1].second)) {
     declared_ = *gct;
     ahead_.pop_front();

@@ -26,6 +26,9 @@ Rows::Rows(const std::string& path, const ReadOptions& options)
       break;
     }
   }
+  if (table_ > 1 && end_) {
+    format.skip.reset();  // this table's header is not what follows those lines
+  }
   fill_head();
 
   if (const bool footer = table_ > 1 && end_ && ended_ && !end_->found_table();

@@ -232,6 +232,23 @@ TableEnd::Verdict TableEnd::look_ahead(const Row& row, bool set_off) {
   return !set_off && is_cut_short(row) ? Verdict::inside : Verdict::past;
 }
 
+// The quick test that nearly every row passes. A header has no gaps, but for its corner.
+bool TableEnd::is_plainly_data(const Row& row) const {
+  const std::string_view cell = row[block_.probe];
+  if (is_number(cell)) {
+    return true;
+  }
+  if (!is_missing(cell) || (block_.probe == 0 && cell.empty())) {
+    return false;
+  }
+  for (std::size_t j = 0; j < cells_judged(row); ++j) {
+    if (is_number(row[j])) {
+      return true;
+    }
+  }
+  return false;
+}
+
 TableEnd::Verdict TableEnd::judge(const Row& row) {
   if (row.comment) {
     return Verdict::inside;
@@ -243,7 +260,7 @@ TableEnd::Verdict TableEnd::judge(const Row& row) {
 
   const bool set_off = row.gap > block_.usual_gap;
   if (block_.rows >= kRowsLearnt && !set_off && row.size() == block_.width &&
-      is_number(row[block_.probe])) {
+      is_plainly_data(row)) {
     ++block_.rows;
     return Verdict::inside;
   }

@@ -53,6 +53,7 @@ class TableEnd {
   Counts count(const Row& row) const;
   void learn(const Row& row);
   void wait_for_numbers(const Row& row);
+  bool is_plainly_data(const Row& row) const;
   bool is_expected(const Row& row) const;
   bool is_cut_short(const Row& row) const;
   bool was_preamble(const Row& row);

@@ -1,6 +1,10 @@
 #include "io/tally.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <set>
 
 #include "io/advice.hpp"
 
@@ -14,40 +18,64 @@ namespace {
                                           problem));
 }
 
-// An option's list is split at commas, and a message has room for one short line.
-bool can_be_listed(std::string_view item) {
-  return item.find(',') == std::string_view::npos && cut_short(item, 60) == item;
+constexpr std::size_t kMostListed = 5;
+
+// Nothing unless the items make a short list, which is split at commas. A matrix has no missing
+// values, and is read whole whichever variables are ignored.
+std::string advise_list(const char* option, const std::vector<std::string>& items,
+                        std::string_view condition, const ReadOptions& options) {
+  const auto fits = [](const std::string& item) {
+    return !item.empty() && item.find(',') == std::string::npos && cut_short(item, 60) == item;
+  };
+  return options.square || items.size() > kMostListed || !std::ranges::all_of(items, fits)
+             ? ""
+             : advice(options.spelling, {{option, fmt::to_string(fmt::join(items, ","))}},
+                      condition);
 }
 
-std::string advise_missing(std::string_view cell, const ReadOptions& options) {
-  return options.square || !can_be_listed(cell)
-             ? ""
-             : advice(options.spelling, {{"na", std::string(cell)}}, "if it means missing");
-}
-
-// A matrix is read whole, whichever variables are ignored.
-std::string advise_ignoring(const Place& place, const ReadOptions& options) {
-  return options.square || !can_be_listed(place.name)
-             ? ""
-             : advice(options.spelling, {{"ignore", place.name}}, "if the column is not data");
+std::string advise_leaving_out(const std::vector<FaultyColumn>& columns,
+                               const ReadOptions& options) {
+  const Tally& first = *columns[0].tally;
+  const auto in_that_row = [&](const FaultyColumn& column) {
+    return column.tally->words == 1 && column.tally->first_word_line == first.first_word_line;
+  };
+  if (options.transpose && std::ranges::all_of(columns, in_that_row)) {
+    return advise_list("ignore", {first.first_word_label}, "if the row is not data", options);
+  }
+  if (columns.size() > kMostListed && !options.square) {
+    return advice(
+        options.spelling, {{"columns"}},
+        fmt::format("with the columns that are data, since {} have words", columns.size()));
+  }
+  std::vector<std::string> names;
+  names.reserve(columns.size());
+  for (const FaultyColumn& column : columns) {
+    names.push_back(column.place.name);
+  }
+  return advise_list("ignore", names,
+                     names.size() == 1 ? "if the column is not data" : "if these are not data",
+                     options);
 }
 
 }  // namespace
 
-void Tally::add_word(std::string_view cell, std::int64_t line) {
+void Tally::add_word(std::string_view cell, std::int64_t line, std::string_view label) {
   quantities += has_unit(cell) ? 1 : 0;
   if (words++ == 0) {
     first_word_line = line;
-    first_word = cell.substr(0, 100);
+    first_word_label = label.substr(0, 100);
+  }
+  if (kinds.size() <= kMostListed && std::ranges::count(kinds, cell.substr(0, 100)) == 0) {
+    kinds.emplace_back(cell.substr(0, 100));
   }
 }
 
 void refuse_number(const Place& place, std::int64_t line, std::string_view cell, Notation notation,
                    const ReadOptions& options) {
   if (parse_number(cell, notation)) {
-    refuse_cell(
-        place, line, cell,
-        "is infinite. Correct it, or write NA for a missing value" + advise_missing(cell, options));
+    refuse_cell(place, line, cell,
+                "is infinite. Correct it, or write NA for a missing value" +
+                    advise_list("na", {std::string(cell)}, "if it means missing", options));
   }
   const bool point = notation.decimal == '.';
   const bool grouped = parse_number(cell, {notation.decimal, true}).has_value();
@@ -61,23 +89,30 @@ void refuse_number(const Place& place, std::int64_t line, std::string_view cell,
                  grouped ? "if this one sets off thousands" : "if all are written like this one")));
 }
 
-void refuse_word(const Place& place, const Tally& tally, bool on_top, const ReadOptions& options) {
-  std::string problem;
-  if (tally.has_units()) {
-    problem =
-        "is not a number. Move the unit to the column's name" + advise_ignoring(place, options);
-  } else {
-    problem =
-        "is not a number, in a column of numbers. Correct it, or write NA for a missing value";
-    if (on_top && tally.words == 1) {
-      problem += advice(options.spelling, {{"header", "yes"}}, "if that line names the columns");
-    } else if (place.column == 0 && (options.transpose || options.square)) {
-      problem += advice(options.spelling, {{"row_names", "yes"}}, "if the column names the rows");
-    } else {
-      problem += advise_missing(tally.first_word, options) + advise_ignoring(place, options);
-    }
+void refuse_words(const std::vector<FaultyColumn>& columns, std::int64_t top_line,
+                  const ReadOptions& options) {
+  const auto& [place, tally] = columns[0];
+  std::set<std::string> words;
+  for (const FaultyColumn& column : columns) {
+    words.insert(column.tally->kinds.begin(), column.tally->kinds.end());
   }
-  refuse_cell(place, tally.first_word_line, tally.first_word, problem);
+
+  std::string problem =
+      "is not a number, in a column of numbers. Correct it, or write NA for a missing value";
+  if (tally->has_units()) {
+    problem = "is not a number. Move the unit to the column's name" +
+              advise_leaving_out(columns, options);
+  } else if (tally->first_word_line == top_line && tally->words == 1) {
+    problem += advice(options.spelling, {{"header", "yes"}}, "if that line names the columns");
+  } else if (place.column == 0 && (options.transpose || options.square)) {
+    problem += advice(options.spelling, {{"row_names", "yes"}}, "if the column names the rows");
+  } else {
+    problem +=
+        advise_list("na", {words.begin(), words.end()},
+                    words.size() == 1 ? "if it means missing" : "if these mean missing", options) +
+        advise_leaving_out(columns, options);
+  }
+  refuse_cell(place, tally->first_word_line, tally->kinds[0], problem);
 }
 
 }  // namespace eagl::io

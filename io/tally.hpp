@@ -17,9 +17,10 @@ struct Tally {
   std::int64_t words = 0;
   std::int64_t quantities = 0;  // words that are a number and its unit
   std::int64_t first_word_line = 0;
-  std::string first_word;
+  std::string first_word_label;    // of its row
+  std::vector<std::string> kinds;  // the first few distinct words
 
-  void add_word(std::string_view cell, std::int64_t line);
+  void add_word(std::string_view cell, std::int64_t line, std::string_view label);
 
   bool has_units() const { return 2 * quantities > words; }
 
@@ -37,8 +38,14 @@ struct Place {
 [[noreturn]] void refuse_number(const Place& place, std::int64_t line, std::string_view cell,
                                 Notation notation, const ReadOptions& options);
 
-// For the column's first word. `on_top` if that is in the first row of a table without a header.
-[[noreturn]] void refuse_word(const Place& place, const Tally& tally, bool on_top,
-                              const ReadOptions& options);
+struct FaultyColumn {
+  Place place;
+  const Tally* tally = nullptr;
+};
+
+// Names the first word, with advice that covers all. `top_line` is the first of a table without a
+// header, and otherwise 0.
+[[noreturn]] void refuse_words(const std::vector<FaultyColumn>& columns, std::int64_t top_line,
+                               const ReadOptions& options);
 
 }  // namespace eagl::io

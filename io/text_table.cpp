@@ -7,6 +7,22 @@
 #include "io/reader.hpp"
 
 namespace eagl::io {
+namespace {
+
+// Words right above a row with numbers. Rows that are mostly text could pass for a header too.
+bool plainly_heads(const Row& top, const Row& below) {
+  const auto has_number = [](const Row& row) {
+    for (std::size_t j = 0; j < row.size(); ++j) {
+      if (is_number(row[j])) {
+        return true;
+      }
+    }
+    return false;
+  };
+  return !top.comment && top.size() == below.size() && !has_number(top) && has_number(below);
+}
+
+}  // namespace
 
 int TextTable::find(const std::string& name) const {
   const auto found = std::ranges::find(header, lower_case(name), lower_case);
@@ -42,7 +58,14 @@ TextTable read_text_table(const std::string& path, const Format& format) {
     table.notes.push_back(fmt::format("skipped the text above the table, from line {}", top_line));
   }
 
-  table.header = take_header(rows, table.notation, table.notes).names;
+  if (format.header != false && head.size() > 1 && plainly_heads(head[0], head[1])) {
+    for (std::size_t j = 0; j < head[0].filled_size(); ++j) {
+      table.header.push_back(to_label(head[0][j]));
+    }
+    head.pop_front();
+  } else {
+    table.header = take_header(rows, table.notation, table.notes).names;
+  }
   for (std::size_t j = 0; j < table.header.size(); ++j) {
     table.header[j] = table.header[j].empty() ? fmt::format("V{}", j + 1) : table.header[j];
   }

@@ -92,6 +92,8 @@ LONG = pd.concat([DATA.round()] * 7 + [DATA])
     (TEXT + "Second half\n" + "".join(LINES), "", "--table 1", DATA),
     (TEXT + "u,v,w\n" + "".join(LINES), "", "--table 1", DATA),
     (TEXT + "1,no answer,2\n", "", "--na 'no answer'", DATA),
+    (TEXT + "1,refused,2\nskipped,3,2\n", "", "--na refused,skipped", DATA),
+    (TURNED + "arm" + "\tu\tv" * 15 + "\n", "--transpose", "--ignore arm", DATA),
     (TEXT + "1,-Inf,2\n", "", "--na=-Inf", DATA),
     (DATA.assign(my_age=[*range(50, 21, -1), "old"]).to_csv(index=False), "", "--ignore my_age", DATA),
     (DATA.assign(mass="3 kg").to_csv(index=False), "", "--ignore mass", DATA),
@@ -120,9 +122,11 @@ def test_the_advice_of_a_refusal_gives_the_table_that_was_meant(tmp_path, text, 
 @pytest.mark.parametrize("text, flags, advice, settling", [
     (TEXT.replace(",", ":"), "", "--separator", "--separator :"),
     ("u,v\n" + "note\n" * 300 + TEXT, "", "--skip", "--skip 301"),
+    (DATA.assign(**{name: ["1;2"] + [3] * 29 for name in "uvwxyz"}).to_csv(index=False), "",
+     "--columns", "--columns x1,x2,x3"),
     ("a b c\n1\n.5 1\n.2 .3 1\n", "--n 50", "--input covariance", "--input covariance"),
     ("Correlations of my three items\n1\n.5 1\n.2 .3 1\n", "--n 50 --input covariance",
-     "--header no", "--header no")], ids=range(4))
+     "--header no", "--header no")], ids=range(5))
 def test_a_misjudged_layout_is_settled_by_the_flag_named(tmp_path, text, flags, advice, settling):
     file = saved(tmp_path, text)
     assert advice in fitted(tmp_path, file, *flags.split(), status=2)[1]

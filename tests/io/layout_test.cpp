@@ -46,10 +46,24 @@ TEST_CASE("a row whose date cell is no date is no observation") {
   check_clean(labelled("year", {"1990", "1991", "1992"}) + "1990-92 average,1,2,3\n", "line 5");
   check_clean("Price,Close,Close,Close\n" + labelled("Ticker", days, "Date,,,\n"), "'Date'");
   check_clean(labelled(",date", {"1,2000Q1", "2,2000Q2", "3,2000Q3"}, "0,code,5,5,2\n"), "'code'");
+  check_clean(labelled("date", days, ",5,5,2\n"), "line 2 for having no date");
+  check_clean(labelled("who,date", {"x,1/1/2000", "y,2/1/2000", "z,3/1/2000"}, ",code,5,5,2\n"),
+              "'code'");
+}
+
+TEST_CASE("months written as numbers are dates under any name, and numbers of that size are not") {
+  std::string months = "X1,a,size\n";
+  for (int i = 1; i <= 9; ++i) {
+    months += "19900" + std::to_string(i) + (i % 2 == 0 ? ",2," : ",5,") +
+              std::to_string(199000 + 7 * i) + "\n";
+  }
+  CHECK(read(months).names == Names{"a", "size"});
 }
 
 TEST_CASE("a missing date, a foreign month and a date that does not lead the row keep their rows") {
-  check_same_as_clean({labelled("date", {"2000-01-01", "", "2000-03-01"}),
+  check_clean(labelled("date", {"2000-01-01", "", "2000-03-01"}), "date is empty, from line 3");
+  check_same_as_clean({labelled("date", {"", "2000-02-01", "2000-03-01"}),
+                       labelled("subject", {"001-001", "pilot", "001-002"}),
                        labelled("date", {"Sep 2000", "Okt 2000", "Nov 2000"}),
                        labelled("who,born", {"x,1950-01-01", "y,unknown", "z,1960-01-01"})});
 }
@@ -110,6 +124,9 @@ TEST_CASE("GEO's tables are those between its markers, after any amount of metad
   CHECK(read(both, {.format = {.table = 2}}).values == Values{5, 6});
   check_refusal(both, "has 2 tables", {.format = {.table = 3}});
   check_refusal(file, "no end marker");
+  check_refusal("!Series_title\tx\n!Sample_age\t30\t40\n", "no table");
+  check_refusal("!platform_table_begin\nID\tgene\n1\tx\n!platform_table_end\n" + both,
+                "try --table 2");
 }
 
 TEST_CASE("a footer is left out, and noted") {
@@ -201,7 +218,7 @@ TEST_CASE("the separator is the one that gives the header and the rows one width
 }
 
 TEST_CASE("numbers after the name of an identifier are the samples' names") {
-  for (const std::string corner : {"#OTU ID", "#OTUID", "gene_id"}) {
+  for (const std::string corner : {"#OTU ID", "#OTUID", "#NAME", "gene_id"}) {
     const Data data =
         read(corner + "\t001.55\t002.56\n302\t1\t2\n212\t3\t4\n", {.transpose = true});
     CHECK(data.names == Names{"302", "212"});
@@ -267,6 +284,8 @@ TEST_CASE("a text table may have all that surrounds data") {
   CHECK(table.rows[1][table.find("name")] == "y");
   CHECK(table.number(0, table.find("mean")) == 1234.5);
   CHECK(says(table.notes, "below the table"));
+  CHECK(read_text_table(SavedFile("model method mean\nband x 1.5\n1 x 2.5\n2 x 3\n").path())
+            .rows.size() == 3);
 }
 
 }  // namespace
