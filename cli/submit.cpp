@@ -167,7 +167,8 @@ Action define_submit_fit(Command& command) {
     FitFlags fit;
   };
   const auto flags = std::make_shared<Flags>();
-  command.option("DATA", flags->data, "A table: CSV, TSV or spaces, gzip too", {.required = true});
+  command.option("DATA", flags->data, "A table: text, xlsx, sav, dta, npy, h5ad...",
+                 {.required = true});
   flags->declare_running(command);
   declare_site(command, flags.get());
   flags->fit.declare(command);

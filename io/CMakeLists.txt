@@ -1,3 +1,6 @@
+option(EAGL_WITH_FORMATS "Read workbooks, archives, HDF5, SPSS, Stata and SAS files"
+  ${EAGL_BUILD_PROGRAM})
+
 find_package(ZLIB REQUIRED)
 find_package(Iconv REQUIRED)
 find_path(FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h REQUIRED)
@@ -7,3 +10,29 @@ target_include_directories(eagl_io SYSTEM PRIVATE ${FAST_FLOAT_INCLUDE_DIR})
 target_link_libraries(eagl_io
   PUBLIC eagl_core eagl_host eagl_records fmt::fmt
   PRIVATE ZLIB::ZLIB Iconv::Iconv)
+
+if(NOT EAGL_WITH_FORMATS)
+  return()
+endif()
+
+# A build without one of these refuses its formats, and names it.
+find_package(LibArchive 3.3.3 QUIET)
+find_package(EXPAT QUIET)
+find_package(HDF5 1.10.3 QUIET COMPONENTS C)
+find_path(READSTAT_INCLUDE_DIR readstat.h)
+find_library(READSTAT_LIBRARY readstat)
+if(READSTAT_INCLUDE_DIR AND READSTAT_LIBRARY)
+  add_library(ReadStat::ReadStat UNKNOWN IMPORTED)
+  set_target_properties(ReadStat::ReadStat PROPERTIES
+    IMPORTED_LOCATION ${READSTAT_LIBRARY} INTERFACE_INCLUDE_DIRECTORIES ${READSTAT_INCLUDE_DIR})
+endif()
+
+foreach(library LibArchive EXPAT HDF5 ReadStat)
+  if(TARGET ${library}::${library})
+    string(TOUPPER ${library} macro)
+    target_link_libraries(eagl_io PRIVATE ${library}::${library})
+    target_compile_definitions(eagl_io PRIVATE EAGL_HAS_${macro})
+  else()
+    message(STATUS "${library} was not found, so eagl will not read its formats (docs/formats.md)")
+  endif()
+endforeach()

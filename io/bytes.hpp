@@ -1,39 +1,51 @@
 #pragma once
 
 #include <cstdint>
-#include <cstdio>
-#include <memory>
+#include <functional>
+#include <optional>
 #include <string>
+#include <string_view>
 
 #include "io/format.hpp"
-
-struct z_stream_s;
 
 namespace eagl::io {
 
 // What messages call a path: itself, or "standard input" for "-".
 std::string source_name(const std::string& path);
 
-// The content of a file or pipe, inflated if it is gzip.
+// A stream of bytes whose start can be looked at: a file, a pipe, or what is unpacked from one.
 class Bytes {
  public:
-  Bytes(const std::string& path, const Limits& limits);
+  // Writes at most `size` bytes and returns how many: 0 at the end, and not before.
+  using Pull = std::function<std::size_t(char* out, std::size_t size)>;
+
+  explicit Bytes(const std::string& path);
+  Bytes(std::string source, Pull pull);
+
+  const std::string& source() const { return source_; }
+
+  // Known only for a regular file.
+  std::optional<std::int64_t> size() const { return size_; }
+
+  // How many have been pulled so far.
+  std::int64_t pulled() const { return pulled_; }
+
+  // The first block. Call it before reading.
+  std::string_view start();
+
+  // Returns fewer than `size` only at the end.
+  std::size_t read(void* out, std::size_t size);
 
   // Appends the next block, which is short only at the end. Returns false if there is none.
   bool append_to(std::string& block);
 
  private:
-  bool read_block();
-  std::size_t inflate_into(char* out);
-
   std::string source_;
-  Limits limits_;
-  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_;
-  std::unique_ptr<z_stream_s, void (*)(z_stream_s*)> gzip_;
-  std::string input_;  // read from the file and not yet used
-  bool inside_member_ = false;
-  std::int64_t consumed_ = 0;
-  std::int64_t produced_ = 0;
+  Pull pull_;
+  std::optional<std::int64_t> size_;
+  std::string start_;  // pulled and not yet read
+  std::int64_t pulled_ = 0;
+  bool ended_ = false;
 };
 
 }  // namespace eagl::io

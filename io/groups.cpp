@@ -10,13 +10,13 @@
 #include <string_view>
 
 #include "io/cell.hpp"
+#include "io/formats/open_file.hpp"
 #include "io/row_stream.hpp"
 
 namespace eagl::io {
+namespace {
 
-std::vector<std::string> read_groups(const std::string& path,
-                                     const std::vector<std::string>& names) {
-  RowStream stream(path, {}, {});
+std::vector<std::string> groups_in(RowStream& stream, const std::vector<std::string>& names) {
   std::vector<Row> rows;
   for (Row row; stream.next(row);) {
     if (!row.comment && row.size() > 1) {
@@ -82,6 +82,17 @@ std::vector<std::string> read_groups(const std::string& path,
         fmt::join(std::span(names).first(std::min<std::size_t>(3, names.size())), ", ")));
   }
   return groups;
+}
+
+}  // namespace
+
+std::vector<std::string> read_groups(const std::string& path,
+                                     const std::vector<std::string>& names) {
+  OpenFile file(path, {}, OpenFile::Wanted::labels);
+  return file.read_text([&](Bytes& bytes, const ReadOptions& options) {
+    RowStream stream(bytes, options.format, options.limits);
+    return groups_in(stream, names);
+  });
 }
 
 }  // namespace eagl::io

@@ -28,13 +28,9 @@ std::string last_word(std::string_view name) {
   return lower_case(name.substr(start));
 }
 
-bool says_identifier(std::string_view name) {
-  return is_among(last_word(name), {"id", "identifier"}) ||
-         is_among(lower_case(name), {"geneid", "entrezid", "id_ref", "otuid", "#otuid"});
-}
-
 bool says_date(std::string_view name) {
-  return is_among(last_word(name), {"date", "datum", "datetime", "timestamp", "yyyymm"});
+  return is_among(last_word(name), {"date", "datum", "datetime", "timestamp"}) ||
+         last_word(name).starts_with("yyyy");
 }
 
 // These may also be measurements, so the values must agree.
@@ -42,6 +38,13 @@ bool may_say_identifier(std::string_view name) {
   return is_among(lower_case(name), {"index", "row", "obs", "no", "no.", "nr", "#", "case",
                                      "subject", "participant", "patient", "respondent", "sample",
                                      "gene", "probe", "name", "unnamed: 0", "...1"});
+}
+
+// SPSS and SAS often have names in capitals, such as CASEID.
+bool says_identifier(std::string_view name) {
+  return is_among(last_word(name), {"id", "identifier"}) ||
+         is_among(lower_case(name), {"entrezid", "id_ref", "otuid", "#otuid"}) ||
+         (lower_case(name).ends_with("id") && may_say_identifier(name.substr(0, name.size() - 2)));
 }
 
 bool may_say_date(std::string_view name) {

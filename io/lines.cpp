@@ -13,36 +13,6 @@ namespace {
 
 using namespace std::string_view_literals;
 
-void refuse_other_formats(std::string_view start, const std::string& source) {
-  constexpr std::string_view kSave = "save the table as CSV";
-  constexpr std::string_view kUnpack = "only gzip is read, so decompress it first";
-  constexpr std::array<std::string_view, 3> kFormats[] = {
-      {"PK\x03\x04", "a spreadsheet workbook or a zip archive", "save the sheet as CSV"},
-      {"\xd0\xcf\x11\xe0", "a spreadsheet workbook", "save the sheet as CSV"},
-      {"\x89HDF", "an HDF5 file", kSave},
-      {"\x93NUMPY", "a NumPy array", kSave},
-      {"PAR1\x15", "a Parquet file", kSave},
-      {"RDX2\n", "an R workspace", kSave},
-      {"RDX3\n", "an R workspace", kSave},
-      {"X\n\0\0"sv, "an R object", kSave},
-      {"$FL2", "an SPSS file", kSave},
-      {"MATLAB 5.0 MAT", "a MATLAB file", kSave},
-      {"%PDF-", "a PDF document", kSave},
-      {"%%MatrixMarket", "a Matrix Market file", kSave},
-      {"<?xml", "an XML document", kSave},
-      {"<!DOCTYPE", "a web page", kSave},
-      {"<html", "a web page", kSave},
-      {"BZh91AY", "compressed with bzip2", kUnpack},
-      {"\xfd\x37zXZ", "compressed with xz", kUnpack},
-      {"\x28\xb5\x2f\xfd", "compressed with zstd", kUnpack}};
-  for (const auto& [magic, what, advice] : kFormats) {
-    if (start.starts_with(magic)) {
-      throw std::invalid_argument(
-          fmt::format("{} is {}, not a text table; {}", source, what, advice));
-    }
-  }
-}
-
 // Without a byte-order mark, UTF-16 shows in the zero high bytes of digits and separators.
 std::string wide_encoding(std::string_view start) {
   constexpr std::array<std::string_view, 2> kMarks[] = {{"\xff\xfe\0\0"sv, "UTF-32LE"},
@@ -65,6 +35,34 @@ std::string wide_encoding(std::string_view start) {
   }
   return "";
 }
+
+iconv_t open_converter(const std::string& encoding) {
+  iconv_t converter = iconv_open("UTF-8", encoding.c_str());
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) {
+    throw std::invalid_argument(
+        fmt::format("unknown encoding '{}'; `iconv --list` prints the known ones", encoding));
+  }
+  return converter;
+}
+
+// Moves all whole characters from `from` to the end of `to`. Returns false at an invalid one.
+bool convert(iconv_t converter, std::string& from, std::string& to) {
+  char* in = from.data();
+  std::size_t in_left = from.size();
+  int error = E2BIG;
+  while (error == E2BIG) {
+    std::size_t out_left = 2 * in_left + 16;
+    to.resize(to.size() + out_left);
+    char* out = to.data() + to.size() - out_left;
+    const bool failed = iconv(converter, &in, &in_left, &out, &out_left) == std::size_t(-1);
+    error = failed ? errno : 0;
+    to.resize(to.size() - out_left);
+  }
+  from.erase(0, from.size() - in_left);
+  return error != EILSEQ;
+}
+
+}  // namespace
 
 bool is_utf8(std::string_view text) {
   constexpr std::array<char32_t, 4> kSmallest = {0, 0x80, 0x800, 0x10000};
@@ -96,43 +94,13 @@ bool is_utf8(std::string_view text) {
   return true;
 }
 
-iconv_t open_converter(const std::string& encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding.c_str());
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) {
-    throw std::invalid_argument(
-        fmt::format("unknown encoding '{}'; `iconv --list` prints the known ones", encoding));
-  }
-  return converter;
-}
-
-// Moves all whole characters from `from` to the end of `to`. Returns false at an invalid one.
-bool convert(iconv_t converter, std::string& from, std::string& to) {
-  char* in = from.data();
-  std::size_t in_left = from.size();
-  int error = E2BIG;
-  while (error == E2BIG) {
-    std::size_t out_left = 2 * in_left + 16;
-    to.resize(to.size() + out_left);
-    char* out = to.data() + to.size() - out_left;
-    const bool failed = iconv(converter, &in, &in_left, &out, &out_left) == std::size_t(-1);
-    error = failed ? errno : 0;
-    to.resize(to.size() - out_left);
-  }
-  from.erase(0, from.size() - in_left);
-  return error != EILSEQ;
-}
-
-}  // namespace
-
-Lines::Lines(const std::string& path, const std::string& encoding, const Limits& limits)
-    : source_(source_name(path)),
+Lines::Lines(Bytes& bytes, const std::string& encoding, const Limits& limits)
+    : source_(bytes.source()),
       line_bytes_(limits.line_bytes),
-      bytes_(path, limits),
+      bytes_(bytes),
       converter_(nullptr, iconv_close),
       legacy_(nullptr, iconv_close) {
   bytes_.append_to(raw_);
-  refuse_other_formats(raw_, source_);
-
   encoding_ = encoding.empty() ? wide_encoding(raw_) : encoding;
   if (!encoding_.empty()) {
     converter_.reset(open_converter(encoding_));

@@ -5,18 +5,21 @@
 #include <cstdint>
 #include <memory>
 #include <string>
+#include <string_view>
 #include <type_traits>
 
 #include "io/bytes.hpp"
 
 namespace eagl::io {
 
+bool is_utf8(std::string_view text);
+
 // A text file's lines in UTF-8, whatever its encoding and line ends.
 class Lines {
  public:
   // An empty `encoding` is detected: UTF-16 and UTF-32 from the first bytes, and otherwise UTF-8,
   // with Windows-1252 for each line that is not valid UTF-8.
-  Lines(const std::string& path, const std::string& encoding, const Limits& limits);
+  Lines(Bytes& bytes, const std::string& encoding, const Limits& limits);
 
   bool next(std::string& line);
 
@@ -34,7 +37,7 @@ class Lines {
 
   std::string source_;
   std::int64_t line_bytes_;
-  Bytes bytes_;
+  Bytes& bytes_;
   std::string encoding_;
   Converter converter_;  // from encoding_, unless that is empty
   Converter legacy_;

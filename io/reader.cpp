@@ -10,6 +10,7 @@
 #include "core/notes/suggestion.hpp"
 #include "host/host.hpp"
 #include "io/asides.hpp"
+#include "io/formats/open_file.hpp"
 #include "io/grid.hpp"
 #include "io/labels.hpp"
 #include "io/tally.hpp"
@@ -259,7 +260,9 @@ class DataReader {
     if (columns.empty()) {
       refuse_table(
           "no column of numbers" + (text.empty() ? "" : ", only text in " + list_names(text)),
-          advice(options_.spelling, {{"separator"}, {"skip"}}, "if the layout was misjudged"));
+          options_.format.separator != 0 ? ""
+                                         : advice(options_.spelling, {{"separator"}, {"skip"}},
+                                                  "if the layout was misjudged"));
     }
     if (!text.empty()) {
       data_.notes.push_back("left out as text: " + list_names(text));
@@ -325,10 +328,8 @@ class DataReader {
   std::vector<double> values_;  // of one row
 };
 
-}  // namespace
-
-Data read_data(const std::string& path, const ReadOptions& options) {
-  Rows rows(path, options);
+Data read_text_data(Bytes& bytes, const ReadOptions& options) {
+  Rows rows(bytes, options);
   const std::deque<Row>& head = rows.head();
   if (const std::optional<Triangle> triangle = find_triangle(head)) {
     if (options.square) {
@@ -342,6 +343,15 @@ Data read_data(const std::string& path, const ReadOptions& options) {
     }
   }
   return DataReader(rows).read();
+}
+
+}  // namespace
+
+Data read_data(const std::string& path, const ReadOptions& options) {
+  OpenFile file(path, options, OpenFile::Wanted::numbers);
+  Data data = file.is_array() ? file.read_array() : file.read_text(read_text_data);
+  file.add_notes(data.notes);
+  return data;
 }
 
 }  // namespace eagl::io

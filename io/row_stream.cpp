@@ -23,10 +23,10 @@ char declared_separator(std::string_view line) {
 
 }  // namespace
 
-RowStream::RowStream(const std::string& path, const Format& format, const Limits& limits)
-    : source_(source_name(path)),
+RowStream::RowStream(Bytes& bytes, const Format& format, const Limits& limits)
+    : source_(bytes.source()),
       limits_(limits),
-      lines_(path, format.encoding, limits),
+      lines_(bytes, format.encoding, limits),
       separator_(format.separator) {
   read_ahead(format.skip.value_or(0));
   take_declaration();

@@ -14,7 +14,7 @@ namespace eagl::io {
 // the format gives it, and takes off the lines by which a format declares itself.
 class RowStream {
  public:
-  RowStream(const std::string& path, const Format& format, const Limits& limits);
+  RowStream(Bytes& bytes, const Format& format, const Limits& limits);
 
   const std::string& source() const { return source_; }
   char separator() const { return separator_; }

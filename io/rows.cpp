@@ -6,8 +6,8 @@
 
 namespace eagl::io {
 
-Rows::Rows(const std::string& path, const ReadOptions& options)
-    : options_(options), stream_(path, options.format, options.limits) {
+Rows::Rows(Bytes& bytes, const ReadOptions& options)
+    : options_(options), stream_(bytes, options.format, options.limits) {
   Format& format = options_.format;
   if (declared().kind != Declared::Kind::none) {
     format.header = format.header.value_or(true);

@@ -16,7 +16,7 @@ namespace eagl::io {
 // The rows of the one table that is read from a file, with any titles above it.
 class Rows {
  public:
-  Rows(const std::string& path, const ReadOptions& options);
+  Rows(Bytes& bytes, const ReadOptions& options);
   Rows(const Rows&) = delete;
   Rows& operator=(const Rows&) = delete;
 

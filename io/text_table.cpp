@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/formats/open_file.hpp"
 #include "io/header.hpp"
 #include "io/reader.hpp"
 
@@ -22,28 +23,9 @@ bool plainly_heads(const Row& top, const Row& below) {
   return !top.comment && top.size() == below.size() && !has_number(top) && has_number(below);
 }
 
-}  // namespace
-
-int TextTable::find(const std::string& name) const {
-  const auto found = std::ranges::find(header, lower_case(name), lower_case);
-  return found == header.end() ? -1 : static_cast<int>(found - header.begin());
-}
-
-double TextTable::number(std::size_t row, std::size_t column) const {
-  const std::string& cell = rows[row][column];
-  if (const auto value = parse_number(cell, notation)) {
-    return *value;
-  }
-  if (is_missing(cell)) {
-    return NAN;
-  }
-  throw std::invalid_argument(fmt::format("{}, line {}, column {} ({}): {} is not a number", source,
-                                          lines[row], column + 1, quote(header[column]),
-                                          quote(cell)));
-}
-
-TextTable read_text_table(const std::string& path, const Format& format) {
-  Rows rows(path, {.format = format});
+TextTable read_cells(Bytes& bytes, const ReadOptions& options) {
+  const Format& format = options.format;
+  Rows rows(bytes, options);
   TextTable table{.source = rows.source(), .notation = detect_notation(rows)};
 
   // A table may have no numbers to find its header by. A title fills at most half as many cells as
@@ -82,6 +64,33 @@ TextTable read_text_table(const std::string& path, const Format& format) {
     table.lines.push_back(row.line);
   }
   rows.finish(table.notes, table.notes);
+  return table;
+}
+
+}  // namespace
+
+int TextTable::find(const std::string& name) const {
+  const auto found = std::ranges::find(header, lower_case(name), lower_case);
+  return found == header.end() ? -1 : static_cast<int>(found - header.begin());
+}
+
+double TextTable::number(std::size_t row, std::size_t column) const {
+  const std::string& cell = rows[row][column];
+  if (const auto value = parse_number(cell, notation)) {
+    return *value;
+  }
+  if (is_missing(cell)) {
+    return NAN;
+  }
+  throw std::invalid_argument(fmt::format("{}, line {}, column {} ({}): {} is not a number", source,
+                                          lines[row], column + 1, quote(header[column]),
+                                          quote(cell)));
+}
+
+TextTable read_text_table(const std::string& path, const Format& format) {
+  OpenFile file(path, {.format = format}, OpenFile::Wanted::labels);
+  TextTable table = file.read_text(read_cells);
+  file.add_notes(table.notes);
   return table;
 }
 

@@ -21,6 +21,10 @@ foreach(folder core host io jobs store runner analysis slurm)
   endif()
 endforeach()
 
+if(TARGET test_io)
+  target_compile_definitions(test_io PRIVATE $<TARGET_PROPERTY:eagl_io,COMPILE_DEFINITIONS>)
+endif()
+
 add_subdirectory(blas)
 
 foreach(header released current)

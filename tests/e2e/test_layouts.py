@@ -95,7 +95,8 @@ LONG = pd.concat([DATA.round()] * 7 + [DATA])
     (TEXT + "1,refused,2\nskipped,3,2\n", "", "--na refused,skipped", DATA),
     (TURNED + "arm" + "\tu\tv" * 15 + "\n", "--transpose", "--ignore arm", DATA),
     (TEXT + "1,-Inf,2\n", "", "--na=-Inf", DATA),
-    (DATA.assign(my_age=[*range(50, 21, -1), "old"]).to_csv(index=False), "", "--ignore my_age", DATA),
+    (DATA.assign(my_age=[*range(50, 21, -1), "old"]).to_csv(index=False), "",
+     "--ignore my_age", DATA),
     (DATA.assign(mass="3 kg").to_csv(index=False), "", "--ignore mass", DATA),
     ("x1,2.5,3.5\n" + "".join(LINES), "", "--header yes", DATA),
     ("2001,2005,2010\n" + "".join(LINES), "", "--header yes", DATA),
@@ -107,11 +108,13 @@ LONG = pd.concat([DATA.round()] * 7 + [DATA])
      "--decimal comma", abs(DATA) + 1),
     (THOUSANDS.assign(x3=THOUSANDS.x3.map("{:,.0f}".format)).to_csv(sep="\t", index=False), "",
      "--decimal point", THOUSANDS),
-    (LONG.to_csv(sep=";", decimal=",", float_format="%g", index=False), "", "--decimal comma", LONG),
+    (LONG.to_csv(sep=";", decimal=",", float_format="%g", index=False), "",
+     "--decimal comma", LONG),
     (GCT, "--transpose", "--skip 2", DATA),
-    ("!Series_title\tx\n!series_matrix_table_begin\nID_REF" + TURNED, "--transpose", "--skip 2", DATA),
+    ("!Series_title\tx\n!series_matrix_table_begin\nID_REF" + TURNED, "--transpose",
+     "--skip 2", DATA),
 ], ids=lambda value: value if isinstance(value, str) and value.startswith("--") else "")
-def test_the_advice_of_a_refusal_gives_the_table_that_was_meant(tmp_path, text, flags, advice, meant):
+def test_the_advice_of_a_refusal_gives_the_table_meant(tmp_path, text, flags, advice, meant):
     file = saved(tmp_path, text)
     assert re.search(f"(try|or) {advice}", fitted(tmp_path, file, *flags.split(), status=2)[1])
     estimate, _ = fitted(tmp_path, file, *flags.split(), *shlex.split(advice))
@@ -144,7 +147,8 @@ def test_a_study_takes_the_options_of_the_reader_as_keys(tmp_path, study, data, 
     keys = ('table = 2\nseparator = ":"\ndecimal = "comma"\nencoding = "SHIFT_JIS"\nskip = 1\n'
             'header = "yes"\nrow_names = "no"\n')
     run_eagl("run", saved(tmp_path, keys + study, "study.toml"), "--out", tmp_path / "out")
-    ours, expected = (read_table(out, "results") for out in (tmp_path / "out", tmp_path / "clean/out"))
+    ours, expected = (read_table(out, "results")
+                      for out in (tmp_path / "out", tmp_path / "clean/out"))
     assert ours[[column, "gamma"]].equals(expected[[column, "gamma"]])
 
 

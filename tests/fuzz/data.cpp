@@ -1,4 +1,5 @@
 // Any bytes are either a well-formed table or bad input. The first three choose the options.
+// EAGL_FUZZ_TARGET keeps the rest within one parser.
 #include <cmath>
 #include <cstdint>
 #include <cstdlib>
@@ -7,6 +8,7 @@
 #include "io/groups.hpp"
 #include "io/reader.hpp"
 #include "tests/io/saved_file.hpp"
+#include "tests/io/workbook_of.hpp"
 
 namespace {
 
@@ -54,8 +56,20 @@ ReadOptions options_from(unsigned bits) {
   options.format.table = take(3) == 1 ? std::optional<std::int64_t>(1 + take(2)) : std::nullopt;
   options.any_diagonal = take(2) == 1;
   options.spelling = [](const eagl::Mention& mention) { return mention.option + mention.value; };
-  options.limits.line_bytes = 1 << 16;
+  options.format.sheet = take(8) == 1 ? "b" : "";
+  options.columns.assign(take(4) == 1 ? 1 : 0, "V1*");
+  options.limits = {.rows = 3000, .columns = 3000, .line_bytes = 1 << 16};
   return options;
+}
+
+std::string file_of(std::string_view bytes) {
+  const char* chosen = std::getenv("EAGL_FUZZ_TARGET");
+  const std::string_view target = chosen == nullptr ? "" : chosen;
+  if (target == "workbook") {
+    return workbook_of(bytes);
+  }
+  return std::string(target == "npy" ? "\x93NUMPY" : (target == "market" ? "%%MatrixMarket" : ""))
+      .append(bytes);
 }
 
 }  // namespace
@@ -64,7 +78,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
   if (size < 3) {
     return 0;
   }
-  const SavedFile file(std::string_view(reinterpret_cast<const char*>(bytes), size).substr(3));
+  const SavedFile file(file_of({reinterpret_cast<const char*>(bytes) + 3, size - 3}));
   const unsigned bits = bytes[0] + 256U * bytes[1] + 65536U * bytes[2];
   const ReadOptions options = options_from(bits / 4);
   try {

@@ -60,6 +60,10 @@ TEST_CASE("months written as numbers are dates under any name, and numbers of th
   CHECK(read(months).names == Names{"a", "size"});
 }
 
+TEST_CASE("an identifier's name may be one word in capitals, and a date's its pattern") {
+  CHECK(read("CASEID,yyyyq,LIPID\n13,19904,2\n7,19911,5\n30,19912,1\n").names == Names{"LIPID"});
+}
+
 TEST_CASE("a missing date, a foreign month and a date that does not lead the row keep their rows") {
   check_clean(labelled("date", {"2000-01-01", "", "2000-03-01"}), "date is empty, from line 3");
   check_same_as_clean({labelled("date", {"", "2000-02-01", "2000-03-01"}),

@@ -162,7 +162,7 @@ TEST_CASE("files that are not tables are refused by name") {
   check_refusal("\xef\xbb\xbf\n,,\n", "is empty");
   check_refusal("a,b\n", "no rows");
   check_refusal("a,b\nx,y\n", "no column of numbers");
-  check_refusal("PK\x03\x04rest", "spreadsheet workbook");
+  check_refusal("PK\x03\x04rest", "workbook or");
   check_refusal("a,b\n1,\0\n"sv, "zero byte");
   check_refusal(gzip(kClean).substr(0, 30), "cut short");
   check_refusal("\xff\xfe" + widen(kClean, 0, 1) + "1", "not valid UTF-16LE");

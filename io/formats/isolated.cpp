@@ -1,0 +1,199 @@
+#if defined(EAGL_HAS_HDF5) || defined(EAGL_HAS_READSTAT)
+
+#include "io/formats/isolated.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <sys/resource.h>
+#include <sys/time.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <csignal>
+#include <system_error>
+
+#include "host/host.hpp"
+
+namespace eagl::io {
+namespace {
+
+constexpr std::size_t kFrameBytes = 1 << 16;
+
+// Of 'd'ata, a 'n'ote, a 'r'efusal, a 'f'ailure, a lack of 'm'emory, or the 'e'nd.
+struct Frame {
+  std::int32_t kind;
+  std::uint32_t size;
+};
+
+void write_or_exit(int descriptor, const void* bytes, std::size_t size) {
+  for (std::size_t done = 0; done < size;) {
+    const ssize_t count = ::write(descriptor, static_cast<const char*>(bytes) + done, size - done);
+    if (count < 0 && errno != EINTR) {
+      _exit(1);
+    }
+    done += std::max<ssize_t>(count, 0);
+  }
+}
+
+// A crash is expected, so it prints nothing, runs no handler of the parent's and leaves no core.
+void prepare_child() {
+  sigset_t fatal;
+  sigemptyset(&fatal);
+  for (const int number : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGPROF}) {
+    std::signal(number, SIG_DFL);
+    sigaddset(&fatal, number);
+  }
+  sigprocmask(SIG_UNBLOCK, &fatal, nullptr);
+  const rlimit no_core{};
+  setrlimit(RLIMIT_CORE, &no_core);
+  const int nowhere = open("/dev/null", O_WRONLY);
+  dup2(nowhere, STDOUT_FILENO);
+  dup2(nowhere, STDERR_FILENO);
+}
+
+// The parent's end.
+class Child {
+ public:
+  Child(const std::function<void(Outlet&)>& job, std::shared_ptr<Seekable> file, const char* format,
+        Opening& opening)
+      : file_(std::move(file)), format_(format), opening_(opening) {
+    std::array<int, 2> ends{-1, -1};
+    if (!host::open_pipe(ends) || (process_ = fork()) < 0) {
+      const std::string reason = std::generic_category().message(errno);
+      close(ends[0]);
+      close(ends[1]);
+      opening.refuse("cannot start the process that reads it: " + reason);
+    }
+    if (process_ == 0) {
+      close(ends[0]);
+      const int descriptor = fcntl(ends[1], F_DUPFD, STDERR_FILENO + 1);
+      prepare_child();
+      Outlet(descriptor, static_cast<int>(5 + file_->size() / 20'000'000)).serve(job);
+    }
+    close(ends[1]);
+    descriptor_ = ends[0];
+  }
+  Child(const Child&) = delete;
+  Child& operator=(const Child&) = delete;
+
+  ~Child() {
+    close(descriptor_);
+    if (waitpid(process_, nullptr, WNOHANG) == 0) {
+      kill(process_, SIGKILL);
+      while (waitpid(process_, nullptr, 0) < 0 && errno == EINTR) {
+      }
+    }
+  }
+
+  std::size_t pull(char* out, std::size_t size) {
+    while (left_ == 0 && !ended_) {
+      next_frame();
+    }
+    const std::size_t count = std::min(size, left_);
+    receive(out, count);
+    left_ -= count;
+    return count;
+  }
+
+ private:
+  void receive(void* out, std::size_t size) const {
+    for (std::size_t done = 0; done < size;) {
+      const ssize_t count = ::read(descriptor_, static_cast<char*>(out) + done, size - done);
+      if (count == 0 || (count < 0 && errno != EINTR)) {
+        opening_.refuse_broken(format_, "damaged", "its library crashed or stalled on them");
+      }
+      done += std::max<ssize_t>(count, 0);
+    }
+  }
+
+  void next_frame() {
+    Frame frame{};
+    receive(&frame, sizeof frame);
+    if (frame.kind == 'd') {
+      left_ = frame.size;
+      return;
+    }
+
+    std::string text(std::min<std::size_t>(frame.size, kFrameBytes), 0);
+    receive(text.data(), text.size());
+    switch (frame.kind) {
+      case 'n':
+        opening_.notes.push_back(text);
+        return;
+      case 'e':
+        ended_ = true;
+        return;
+      case 'r':
+        throw std::invalid_argument(text);
+      case 'm':
+        opening_.refuse("reading it needs more than the memory available");
+      default:
+        opening_.refuse_broken(format_, "cut short or damaged", text);
+    }
+  }
+
+  std::shared_ptr<Seekable> file_;
+  const char* format_;
+  Opening& opening_;
+  pid_t process_ = -1;
+  int descriptor_ = -1;
+  std::size_t left_ = 0;  // of the frame of data
+  bool ended_ = false;
+};
+
+}  // namespace
+
+void Outlet::write(const void* bytes, std::size_t size) {
+  for (std::string_view rest(static_cast<const char*>(bytes), size); !rest.empty();) {
+    const std::string_view part = rest.substr(0, kFrameBytes - buffer_.size());
+    rest.remove_prefix(part.size());
+    buffer_ += part;
+    if (buffer_.size() == kFrameBytes) {
+      send('d', buffer_);
+      buffer_.clear();
+    }
+  }
+}
+
+void Outlet::send(char kind, std::string_view bytes) {
+  const Frame frame{kind, static_cast<std::uint32_t>(std::min(bytes.size(), kFrameBytes))};
+  write_or_exit(descriptor_, &frame, sizeof frame);
+  write_or_exit(descriptor_, bytes.data(), frame.size);
+  wind_watchdog();
+}
+
+// It counts processor time, so a slow disk or a busy machine does not set it off.
+void Outlet::wind_watchdog() const {
+  const itimerval timer{.it_value = {.tv_sec = patience_}};
+  setitimer(ITIMER_PROF, &timer, nullptr);
+}
+
+void Outlet::serve(const std::function<void(Outlet&)>& job) {
+  wind_watchdog();
+  try {
+    job(*this);
+    send('d', buffer_);
+    send('e', "");
+  } catch (const std::invalid_argument& error) {
+    send('r', error.what());
+  } catch (const std::bad_alloc&) {
+    send('m', "");
+  } catch (const std::exception& error) {
+    send('f', error.what());
+  }
+  // The parent's exit handlers and open files are not the child's to finish.
+  _exit(0);
+}
+
+Bytes::Pull run_isolated(const std::function<void(Outlet&)>& job, std::shared_ptr<Seekable> file,
+                         const char* format, Opening& opening) {
+  return std::bind_front(&Child::pull,
+                         std::make_shared<Child>(job, std::move(file), format, opening));
+}
+
+}  // namespace eagl::io
+
+#endif
