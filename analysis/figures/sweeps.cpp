@@ -54,17 +54,23 @@ std::string panel_title(const Results& results, const SliceGroup& group) {
   return joined(parts);
 }
 
-// A loss that spans decades is read on a logarithmic scale.
-Axis measure_axis(const Measure& measure, const std::vector<Trend>& trends) {
-  Axis range;
-  for (const Trend& trend : trends) {
-    for (const auto& [at, statistic] : trend.points) {
-      range.include(statistic.mean);
+// A loss that spans decades in one panel is read on a logarithmic scale in all.
+Axis measure_axis(const Results& results, const std::vector<SliceGroup>& groups,
+                  const Measure& measure) {
+  bool positive = true;
+  bool wide = false;
+  for (const SliceGroup& group : groups) {
+    Axis range;
+    for (const Slice& slice : group.slices) {
+      for (const Series* series : slice.block.series) {
+        range.include(summarize(results, *series, measure).mean);
+      }
     }
+    positive = positive && range.low > 0;
+    wide = wide || range.high > 20 * range.low;
   }
-  const bool wide =
-      measure.better != Better::higher && range.low > 0 && range.high > 20 * range.low;
-  return {noun_of(measure) + (wide ? " (log scale)" : ""), wide};
+  const bool logarithmic = measure.better != Better::higher && positive && wide;
+  return {noun_of(measure) + (logarithmic ? " (log scale)" : ""), logarithmic};
 }
 
 }  // namespace
@@ -78,9 +84,18 @@ Figure sweep_figure(const Results& results, const std::vector<Block>& blocks,
 
   const bool of_methods = quantity.of == Quantity::Of::method_option;
   Pens pens(of_methods ? Strings() : methods_in(blocks), Swatch::both);
-  bool short_of_some = false;
-  for (SliceGroup& group : group_slices(blocks, {quantity})) {
+  std::vector<SliceGroup> groups = group_slices(blocks, {quantity});
+  for (SliceGroup& group : groups) {
     std::erase_if(group.slices, [](const Slice& slice) { return slice.values.front().empty(); });
+  }
+  std::erase_if(groups, [](const SliceGroup& group) { return group.slices.size() < 2; });
+  std::map<std::string, Axis> axes;
+  for (const Measure& measure : measures) {
+    axes[measure.name] = measure_axis(results, groups, measure);
+  }
+
+  bool short_of_some = false;
+  for (const SliceGroup& group : groups) {
     Strings values;
     for (const Slice& slice : group.slices) {
       values.push_back(slice.values.front());
@@ -97,10 +112,10 @@ Figure sweep_figure(const Results& results, const std::vector<Block>& blocks,
           short_of_some |= statistic.count < results.replications(slice.block.setting);
         }
       }
-      if (values.size() > 1 && !trends.empty()) {
-        figure.panels.push_back(trend_plot(panel_title(results, group), x.axis,
-                                           measure_axis(measure, trends), trends, pens)
-                                    .panel());
+      if (!trends.empty()) {
+        figure.panels.push_back(
+            trend_plot(panel_title(results, group), x.axis, axes.at(measure.name), trends, pens)
+                .panel());
       }
     }
   }

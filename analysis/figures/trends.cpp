@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <array>
 #include <cmath>
 
 #include "analysis/wording.hpp"
@@ -10,6 +11,12 @@ namespace eagl::analysis {
 namespace {
 
 constexpr Pen kRatePen{kFaintInk, 1.2, "4 4"};
+
+bool same_means(const Trend& one, const Trend& other) {
+  return std::ranges::equal(one.points, other.points, [](const auto& a, const auto& b) {
+    return a.first == b.first && a.second.mean == b.second.mean;
+  });
+}
 
 }  // namespace
 
@@ -41,7 +48,14 @@ Plot trend_plot(const std::string& title, Axis x, Axis y, const std::vector<Tren
 
   Plot plot(title, x, y);
   for (const Trend& trend : trends) {
-    const Pen pen = pens.use(trend.method);
+    // A line that covers others exactly is broken and has smaller markers, so that they show.
+    constexpr std::array<std::string_view, 3> kCoveringDashes = {"12 6", "6 12", "2 16"};
+    const auto covered = std::min<std::size_t>(
+        std::count_if(trends.data(), &trend,
+                      [&](const Trend& earlier) { return same_means(earlier, trend); }),
+        kCoveringDashes.size());
+    Pen pen = pens.use(trend.method);
+    pen.dash = covered > 0 ? kCoveringDashes[covered - 1] : pen.dash;
     std::vector<Point> line;
     for (const auto& [at, statistic] : trend.points) {
       const double margin = statistic.margin();
@@ -52,7 +66,8 @@ Plot trend_plot(const std::string& title, Axis x, Axis y, const std::vector<Tren
       const auto tick = std::ranges::find(x.ticks, at, &Tick::value);
       const std::string place = tick == x.ticks.end() ? fmt::format("{:g}", at) : tick->label;
       plot.marker(line.back(), pen,
-                  fmt::format("{} at {}: {:.4g}", trend.method, place, statistic.mean), 2.6);
+                  fmt::format("{} at {}: {:.4g}", trend.method, place, statistic.mean),
+                  covered > 0 ? 1.6 : 2.6);
     }
     plot.line(line, pen);
   }

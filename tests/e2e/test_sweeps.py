@@ -20,6 +20,7 @@ STUDY = """
 replications = 3
 n = [80, 20, 40]
 p = [6, 10]
+auc = true
 select = ["cv", "bic"]
 model = [{name = "chain", type = "band", df = [3, 5, 10, inf]},
          {name = "random", type = "erdos-renyi", probability = [0.2, 0.4]},
@@ -157,6 +158,16 @@ def test_a_method_that_lacks_the_option_is_level_along_it(study):
                                   rel=6e-4)
 
 
+def test_a_line_that_covers_another_is_dashed(study):
+    def dashes(metric):
+        return run_eagl("export", study, "--axis", "n", "--models", "chain[df=inf]", "--p", 6,
+                        "--selectors", "cv", "--metrics", metric).stdout.count("dasharray")
+
+    for metric, equal in (("auroc", True), ("kll", False)):
+        own = means(study, metric).loc["chain[df=inf]", :, 6]
+        assert own.glasso.equals(own.eagl) == equal and dashes(metric) == equal
+
+
 def test_a_metric_of_the_studys_own_is_ranked_its_way_and_drawn(study, tmp_path):
     shutil.copy(study / "results.h5", tmp_path)
     with h5py.File(tmp_path / "results.h5", "r+") as file:
@@ -220,6 +231,16 @@ def test_run_fills_one_screen_of_a_terminal_and_gives_a_pipe_the_tables(study):
     for method, wins in means(study, "kll").idxmin(axis=1).value_counts().items():
         assert [method, str(wins)] in [line.split()[:2] for line in lines]
     assert run_eagl(*command).stdout == run_eagl("table", study).stdout
+
+
+def test_a_small_studys_screen_has_its_means_and_their_noise(tmp_path):
+    shown = on_a_terminal("run", "quick", "--out", tmp_path, "--set", "p=8")
+    rows = [line.replace("*", "").split() for line in shown.splitlines() if re.match(r"\d ", line)]
+    assert len(rows) == 3 and "beyond Monte Carlo noise" in shown
+    for model, glasso, _, eagl, _ in rows:
+        own = means(tmp_path, "kll").loc[model, 50, 8]
+        assert_shows(glasso, own.glasso)
+        assert_shows(eagl, own.eagl)
 
 
 def test_a_pipe_gets_the_tables_from_under_mpirun(study):
