@@ -1,6 +1,7 @@
 #include "analysis/measures.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <sstream>
 #include <stdexcept>
 
@@ -57,6 +58,12 @@ std::vector<Measure> users_metrics(const std::string& study) {
   return own;
 }
 
+// A metric that has left the study has none, once its methods are recomputed.
+bool has_values(const Results& results, const std::string& column) {
+  const auto is_nan = [](double value) { return std::isnan(value); };
+  return results.rows().has(column) && !std::ranges::all_of(results.rows().numbers(column), is_nan);
+}
+
 std::vector<Measure> metrics_of(const Results& results) {
   switch (results.kind()) {
     case Kind::classification:
@@ -91,7 +98,7 @@ std::vector<Measure> metrics_of(const Results& results) {
   }
   for (const char* attribute : {"study", "earlier_studies"}) {
     for (Measure& own : users_metrics(results.attribute(attribute))) {
-      if (results.rows().has(own.name) && std::ranges::count(all, own.name, &Measure::name) == 0) {
+      if (has_values(results, own.name) && std::ranges::count(all, own.name, &Measure::name) == 0) {
         all.push_back(std::move(own));
       }
     }

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <limits>
 #include <set>
 #include <stdexcept>
@@ -197,6 +198,28 @@ std::vector<std::string> Results::warnings() const {
                                       counted(std::ssize(texts), "selection"), texts.front()));
   }
   return lines;
+}
+
+std::string Results::uncertified(const std::vector<std::string>& methods) const {
+  constexpr std::size_t kMostNamed = 5;
+  const Frame functions = read("functions");
+  std::vector<std::string> names;
+  for (std::size_t row = 0; row < functions.size(); ++row) {
+    const std::string& method = functions.text("name")[row];
+    const std::string name = method.substr(0, method.find('[', 1));
+    if (functions.text("role")[row] == "method" && std::ranges::count(names, name) == 0 &&
+        (methods.empty() || std::ranges::count(methods, method) > 0)) {
+      names.push_back(name);
+    }
+  }
+  if (names.empty()) {
+    return "";
+  }
+  return fmt::format(
+      names.size() == 1
+          ? fmt::runtime("Method {} is a user's function, and has no certificate of optimality.")
+          : fmt::runtime("Methods {} are users' functions, and have no certificate of optimality."),
+      some_of(names, kMostNamed));
 }
 
 }  // namespace eagl::analysis

@@ -75,6 +75,9 @@ class Results {
   // selections that are not as asked.
   std::vector<std::string> warnings() const;
 
+  // A sentence on those of these methods, or of all, that are users' functions. Empty if none is.
+  std::string uncertified(const std::vector<std::string>& methods = {}) const;
+
  private:
   void group_rows();
 

@@ -101,12 +101,19 @@ std::string study_summary(const Results& results) {
   if (const std::vector<std::string> warnings = results.warnings(); !warnings.empty()) {
     head += wrapped("Warning: " + joined(warnings, " "));
   }
+  if (const std::string note = results.uncertified(); !note.empty()) {
+    head += wrapped(note);
+  }
   head += '\n';
 
   const std::vector<Block> blocks = with_selector(all, all.front().selector);
   const Measure loss = lead_measure(results, all);
+
+  // Means alone do not say whether a lead is noise. An application's headline does.
+  const bool contested = results.kind() == Kind::simulation && methods_in(all).size() > 1;
+  const std::string noise = contested ? wrapped(page.findings.front()) : "";
   for (const Sheet& sheet : screen_sheets(results, blocks, loss)) {
-    if (std::string text = head + screen_text(sheet); fits_screen(text)) {
+    if (std::string text = head + screen_text(sheet) + noise; fits_screen(text)) {
       return text;
     }
   }

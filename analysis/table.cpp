@@ -13,6 +13,16 @@
 namespace eagl::analysis {
 namespace {
 
+void write_with_notes(std::ostream& out, std::vector<Sheet> sheets, const Results& results,
+                      const std::vector<Block>& blocks, const std::string& format) {
+  if (const std::string note = results.uncertified(methods_in(blocks)); !note.empty()) {
+    for (Sheet& sheet : sheets) {
+      sheet.legend += (sheet.legend.empty() ? "" : " ") + note;
+    }
+  }
+  write_sheets(out, sheets, results.warnings(), format);
+}
+
 void write_differences(std::ostream& out, const Results& results, const TableOptions& options) {
   const std::vector<std::string> methods = methods_in(require_blocks(results, {}));
   if (std::ranges::count(methods, options.against) == 0) {
@@ -46,7 +56,7 @@ void write_differences(std::ostream& out, const Results& results, const TableOpt
     sheets = sheets_by_rows(
         results, blocks, {.quantities = sides, .measures = measures, .against = options.against});
   }
-  write_sheets(out, sheets, results.warnings(), options.format);
+  write_with_notes(out, std::move(sheets), results, blocks, options.format);
 }
 
 }  // namespace
@@ -81,10 +91,11 @@ void write_table(std::ostream& out, const Results& results, const TableOptions& 
     return;
   }
   if (!sides.empty()) {
-    write_sheets(out,
-                 sheets_by_rows(results, blocks,
-                                {.quantities = sides, .measures = measures, .mcse = options.mcse}),
-                 results.warnings(), options.format);
+    write_with_notes(
+        out,
+        sheets_by_rows(results, blocks,
+                       {.quantities = sides, .measures = measures, .mcse = options.mcse}),
+        results, blocks, options.format);
     return;
   }
 
@@ -96,7 +107,7 @@ void write_table(std::ostream& out, const Results& results, const TableOptions& 
   if (options.metrics.empty()) {
     sheets.push_back(time_sheet(results, blocks));
   }
-  write_sheets(out, sheets, results.warnings(), options.format);
+  write_with_notes(out, std::move(sheets), results, blocks, options.format);
 }
 
 std::vector<std::string> write_comparison(std::ostream& out, const Results& results,
@@ -144,7 +155,7 @@ std::vector<std::string> write_comparison(std::ostream& out, const Results& resu
   for (const std::string& note : notes) {
     sheets.back().legend += " " + note;
   }
-  write_sheets(out, sheets, results.warnings(), options.format);
+  write_with_notes(out, std::move(sheets), results, blocks, options.format);
   return {};
 }
 

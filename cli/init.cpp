@@ -3,11 +3,13 @@
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
+#include <filesystem>
 #include <memory>
 #include <stdexcept>
 
 #include "cli/command.hpp"
 #include "core/notes/suggestion.hpp"
+#include "jobs/functions/example.hpp"
 #include "jobs/study/source.hpp"
 
 namespace eagl::cli {
@@ -25,26 +27,49 @@ std::string_view study_text(const std::string& from) {
   if (const auto text = jobs::bundled_file(from + ".toml")) {
     return *text;
   }
-  throw std::invalid_argument("--from: " +
-                              unknown_name("bundled study", from, jobs::bundled_names(".toml")));
+  std::vector<std::string> names = jobs::bundled_names(".toml");
+  names.insert(names.end(), {"python", "r"});
+  throw std::invalid_argument("--from: " + unknown_name("bundled study", from, names));
 }
 
-int init(const InitFlags& flags) {
-  const std::string_view text = study_text(flags.from);
-  std::FILE* file = std::fopen(flags.file.c_str(), "wx");
+void create_file(const std::string& path, std::string_view text) {
+  std::FILE* file = std::fopen(path.c_str(), "wx");
   if (file == nullptr) {
     throw std::invalid_argument(
-        fmt::format("cannot create {}: {}; name a new file, as in `eagl "
-                    "init other.toml`",
-                    flags.file, std::strerror(errno)));
+        fmt::format("cannot create {}: {}; name a new file, as in `eagl init other.toml`", path,
+                    std::strerror(errno)));
   }
 
   const bool written = std::fwrite(text.data(), 1, text.size(), file) == text.size();
   if (std::fclose(file) != 0 || !written) {
     const std::string reason = std::strerror(errno);
-    std::remove(flags.file.c_str());
-    throw std::runtime_error(fmt::format("cannot write {}: {}", flags.file, reason));
+    std::remove(path.c_str());
+    throw std::runtime_error(fmt::format("cannot write {}: {}", path, reason));
   }
+}
+
+// Writes both files, or neither.
+void init_with_functions(const std::string& study, jobs::Language language) {
+  const std::filesystem::path functions =
+      std::filesystem::path(study).replace_extension(language == jobs::Language::r ? "R" : "py");
+  create_file(study, jobs::example_study(language, functions.filename()));
+  try {
+    create_file(functions, jobs::example_functions(language));
+  } catch (...) {
+    std::remove(study.c_str());
+    throw;
+  }
+  fmt::print("Wrote {0} and {1}. Put your estimator in {1}, then: eagl run {0} --out results\n",
+             study, functions.string());
+}
+
+int init(const InitFlags& flags) {
+  if (flags.from == "python" || flags.from == "r" || flags.from == "R") {
+    init_with_functions(flags.file,
+                        flags.from == "python" ? jobs::Language::python : jobs::Language::r);
+    return kComplete;
+  }
+  create_file(flags.file, study_text(flags.from));
   fmt::print("Wrote {0}. Edit it, then: eagl run {0} --out results\n", flags.file);
   return kComplete;
 }
@@ -54,8 +79,11 @@ int init(const InitFlags& flags) {
 Action define_init(Command& command) {
   auto flags = std::make_shared<InitFlags>();
   command.option("FILE", flags->file, "The new study file (default study.toml)", {});
-  command.option("--from", flags->from, "Start from a bundled study, such as paper or sp500", {});
+  command.option("--from", flags->from,
+                 "python or r, for an estimator of your own; or a bundled study, such as paper",
+                 {});
   command.example("eagl init study.toml");
+  command.example("eagl init mine.toml --from python");
   return [flags] { return init(*flags); };
 }
 

@@ -148,12 +148,9 @@ std::filesystem::path results_file(const std::string& directory) {
   }
 
   // A file that cannot be read is reported here, and never replaced unasked.
-  auto merged = store::Reader(stored.results()).attributes();
+  store::Reader(stored.results()).attributes();
   try {
-    const runner::Status status = runner::read_status(directory);
-    if (status.total.done > status.merged ||
-        (status.total.done == status.merged &&
-         std::to_string(status.total.planned) != merged["planned"])) {
+    if (runner::read_status(directory).outdated) {
       spdlog::info("{} is out of date; merging the shards", stored.results().string());
       merge_for_reading(stored);
     }

@@ -43,6 +43,14 @@ int rerun_task(const jobs::Job& job, const RunFlags& flags) {
   return kComplete;
 }
 
+// Appending to one file from several hosts would lose lines.
+std::string function_log(const runner::Options& options) {
+  const std::string shard = options.shard ? fmt::format("-shard-{}", options.shard->index) : "";
+  const auto& launch = runner::launch();
+  const std::string rank = launch.size > 1 ? fmt::format("-rank-{}", launch.rank) : "";
+  return options.directory / "logs" / fmt::format("functions{}{}.log", shard, rank);
+}
+
 // What needs neither a directory nor a second rank.
 int run_without_storing(const RunFlags& flags, const runner::Options& options) {
   if (flags.dry_run && !flags.task.empty()) {
@@ -51,7 +59,10 @@ int run_without_storing(const RunFlags& flags, const runner::Options& options) {
   if (runner::launch().rank > 0) {
     return kComplete;
   }
-  const auto job = jobs::load_job(flags.request, true);
+  jobs::StudyRequest request = flags.request;
+  request.functions.use =
+      flags.dry_run ? jobs::FunctionPolicy::parse : jobs::FunctionPolicy::execute;
+  const auto job = jobs::load_job(request, true);
   if (!flags.dry_run) {
     return rerun_task(*job, flags);
   }
@@ -82,7 +93,9 @@ int run(const RunFlags& flags) {
   }
 
   const auto make_job = [&](bool leader) {
-    auto job = jobs::load_job(flags.request, leader);
+    jobs::StudyRequest request = flags.request;
+    request.functions = {.use = jobs::FunctionPolicy::execute, .log = function_log(options)};
+    auto job = jobs::load_job(request, leader);
     if (leader && is_fit(*job)) {
       protect_users_files(flags.out, job->input_files(), false);
     }

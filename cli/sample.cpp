@@ -36,6 +36,7 @@ int sample(SampleFlags& flags) {
   if (!flags.model.empty()) {
     flags.request.models = {flags.model};
   }
+  flags.request.functions.use = jobs::FunctionPolicy::execute;
   const jobs::SimulatedSample drawn =
       jobs::simulated_sample(flags.request, flags.replication.value_or(1));
 

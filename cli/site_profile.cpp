@@ -33,6 +33,12 @@ std::string text(const Value& value) {
              : typed(value, Value::Type::text, "text in quotes").text;
 }
 
+// A path starts at the profile's folder, and a bare name is looked for in PATH.
+std::string program(const Value& value, const std::filesystem::path& profile) {
+  const std::string name = text(value);
+  return name.find('/') == std::string::npos ? name : (profile.parent_path() / name).string();
+}
+
 std::int64_t whole(const Value& value) {
   return typed(value, Value::Type::integer, "a whole number").integer;
 }
@@ -76,6 +82,8 @@ slurm::Site read_site_profile(const std::string& file) {
       {"modules", [&](const Value& value) { site.modules = texts(value); }},
       {"launcher", [&](const Value& value) { site.launcher = text(value); }},
       {"directives", [&](const Value& value) { site.directives = texts(value); }},
+      {"python", [&](const Value& value) { site.python = program(value, file); }},
+      {"rscript", [&](const Value& value) { site.rscript = program(value, file); }},
       {"requeues", [&](const Value& value) { site.requeues = whole(value); }}};
 
   const Value document = read_document(file);

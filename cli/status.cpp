@@ -5,6 +5,8 @@
 
 #include <algorithm>
 #include <memory>
+#include <set>
+#include <sstream>
 
 #include "cli/command.hpp"
 #include "runner/progress.hpp"
@@ -16,6 +18,7 @@ namespace {
 using runner::Status;
 
 constexpr std::size_t kFailuresShown = 20;
+constexpr std::size_t kTracebacksShown = 3;
 
 const char* state_of(const Status& status) {
   if (!status.runs.empty()) {
@@ -53,8 +56,20 @@ void print_failures(const Status& status) {
     return;
   }
   fmt::print("\nFailed:\n");
+  std::set<std::string> tracebacks;
   for (std::size_t index = 0; index < std::min(status.failures.size(), kFailuresShown); ++index) {
-    fmt::print("  {}: {}\n", status.failures[index].task, status.failures[index].reason);
+    std::istringstream reason(status.failures[index].reason);
+    std::string line;
+    std::getline(reason, line);
+    fmt::print("  {}: {}\n", status.failures[index].task, line);
+
+    const std::string traceback(std::istreambuf_iterator<char>(reason), {});
+    if (!traceback.empty() && tracebacks.size() < kTracebacksShown &&
+        tracebacks.insert(traceback).second) {
+      for (std::istringstream lines(traceback); std::getline(lines, line);) {
+        fmt::print("      {}\n", line);
+      }
+    }
   }
   if (status.failures.size() > kFailuresShown) {
     fmt::print("  and {} more, which --json lists\n", status.failures.size() - kFailuresShown);
@@ -86,7 +101,7 @@ void print_text(const Status& status, const std::string& directory) {
                runner::duration_text(status.core_seconds_left));
   }
 
-  if (status.merged == total.done) {
+  if (status.merged == total.done && !status.outdated) {
     fmt::print("results.h5 holds all that is done\n");
   } else {
     fmt::print("results.h5 holds {} outcomes. To update it: eagl merge {}\n",

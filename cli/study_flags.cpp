@@ -25,6 +25,9 @@ void StudyFlags::declare(Command& command) {
   command.option("--set", request.sets, "KEY=VALUE: overrides a key of the study", {});
   command.option("--models", request.models, "Only these models", {.comma_separated = true});
   command.option("--methods", request.methods, "Only these methods", {.comma_separated = true});
+  command.option("--recompute", recompute,
+                 "Discard the stored results of these methods or models, and compute them again",
+                 {.comma_separated = true});
   declare_running(command);
 }
 
@@ -42,8 +45,10 @@ runner::Options StudyFlags::options() const {
     words.insert(words.end(), {"--set", set});
   }
 
-  runner::Options options{
-      .directory = out, .threads = threads, .command = slurm::shell_words(words)};
+  runner::Options options{.directory = out,
+                          .threads = threads,
+                          .recompute = recompute,
+                          .command = slurm::shell_words(words)};
   if (!shard.empty()) {
     options.shard = parse_shard(shard);
   }

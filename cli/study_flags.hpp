@@ -14,6 +14,7 @@ struct StudyFlags {
   jobs::StudyRequest request;
   std::string out;
   std::string shard;
+  std::vector<std::string> recompute;
   std::optional<std::int64_t> threads;
   std::optional<double> checkpoint;
 

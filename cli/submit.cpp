@@ -99,7 +99,11 @@ void queue(const slurm::Submission& submission, const fs::path& out) {
              slurm::shell_word(log), slurm::shell_word(out));
 }
 
-void check_study(const jobs::StudyRequest& request, const runner::Options& options) {
+// An interpreter may exist only once the job has loaded its modules.
+void check_study(jobs::StudyRequest request, const slurm::Site& site,
+                 const runner::Options& options) {
+  request.functions.use =
+      site.modules.empty() ? jobs::FunctionPolicy::parse : jobs::FunctionPolicy::read;
   const std::unique_ptr<jobs::Job> job = jobs::load_job(request, true);
   if (is_fit(*job)) {
     protect_users_files(options.directory, job->input_files(), false);
@@ -119,9 +123,11 @@ int submit(const SubmitFlags& flags) {
                                .program = host::own_program(),
                                .directory = fs::absolute(flags.out),
                                .options = run_options(flags)};
-  check_study(flags.request, options);
+  jobs::StudyRequest request = flags.request;
+  request.functions = {.python = submission.site.python, .rscript = submission.site.rscript};
+  check_study(request, submission.site, options);
 
-  submission.study = jobs::freeze_study(flags.request, new_study_folder(submission.directory));
+  submission.study = jobs::freeze_study(request, new_study_folder(submission.directory));
   const std::string script = write_scripts(submission);
   if (submission.directory.starts_with("/tmp/")) {
     spdlog::warn("{} must be visible from every node, and /tmp seldom is", submission.directory);
@@ -132,8 +138,8 @@ int submit(const SubmitFlags& flags) {
     return kComplete;
   }
 
-  queue(submission, flags.out);
-  runner::announce(*jobs::load_job({.study = submission.study}, false), options);
+  runner::announce(*jobs::load_job({.study = submission.study}, false), options,
+                   [&] { queue(submission, flags.out); });
   return kComplete;
 }
 

@@ -1,5 +1,7 @@
 #include "analysis/table.hpp"
 
+#include <spdlog/spdlog.h>
+
 #include <memory>
 
 #include "cli/results_input.hpp"
@@ -33,6 +35,10 @@ Action define_table(Command& command) {
     const analysis::Results results = open_results(file);
     write_output(flags->out,
                  [&](std::ostream& out) { analysis::write_table(out, results, flags->options); });
+    if (const std::string note = results.uncertified();
+        flags->options.format == "csv" && !note.empty()) {
+      spdlog::info("{}", note);
+    }
     return finish_output(results, flags->options.format == "csv" || !flags->out.empty());
   };
 }

@@ -9,4 +9,5 @@ target_link_libraries(eagl_jobs
   PRIVATE tomlplusplus::tomlplusplus PkgConfig::xxhash TBB::tbb)
 
 file(GLOB studies CONFIGURE_DEPENDS studies/*.toml studies/*.csv)
-eagl_embed(jobs ${studies} study/template.toml)
+eagl_embed(jobs ${studies} study/template.toml functions/serve.py functions/serve.R
+  functions/example/example.py functions/example/example.R functions/example/example.toml.in)

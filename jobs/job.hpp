@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "eagl/notes.hpp"
+#include "jobs/functions/policy.hpp"
 #include "jobs/study/document.hpp"
 #include "records/setting.hpp"
 #include "records/table.hpp"
@@ -34,6 +35,11 @@ struct Plan {
   std::vector<std::string> model_order;
   std::vector<std::string> method_order;
 
+  // The study's, where a later run may add others to a stored outcome; else empty. A method's
+  // definition has `selector_options` only while one of its selectors uses them.
+  std::vector<std::string> selectors;
+  std::vector<std::string> selector_options;
+
   // A setting that does part of the work of setting 0, which therefore waits for it if it can.
   // Only a plan of one method has one.
   std::optional<std::size_t> first_stage;
@@ -47,6 +53,9 @@ struct Batch {
 
   // In setting 0, whichever outcomes of the first stage are stored. They change no result.
   std::vector<Tables> inputs;
+
+  // For a method whose other selectors are stored: those to compute.
+  std::map<std::string, std::vector<std::string>> only;
 };
 
 // What one method gave on one replication: the unit that is stored, skipped on resuming, or failed.
@@ -102,6 +111,8 @@ struct StudyRequest {
   Spelling spelling;
 
   std::map<std::string, std::string> groups;  // by variable, for a fit that is given none
+
+  FunctionPolicy functions;
 };
 
 // Throws std::invalid_argument with a message for the user. Logs only on `log_notes`.

@@ -9,6 +9,7 @@
 #include <set>
 
 #include "runner/build.hpp"
+#include "runner/changes.hpp"
 #include "runner/merging.hpp"
 #include "store/claim.hpp"
 
@@ -20,86 +21,18 @@ using Names = std::set<std::string>;
 
 constexpr std::size_t kChangesShown = 6;
 
-[[noreturn]] void refuse(const Options& options, const std::string& problem) {
-  throw std::invalid_argument(fmt::format(
-      "{} {}. Nothing was changed. {}", options.directory.string(), problem,
-      options.command.empty() ? "Use another --out, or add --overwrite" : "Use another --out"));
-}
-
-// Definitions by their owner: "method.NAME.", "model.NAME.", or "" for the whole study.
-using Owned = std::map<std::string, store::Properties>;
-
-Owned by_owner(const store::Properties& definitions) {
-  Owned owned = {{"", {}}};
-  for (const auto& [name, value] : definitions) {
-    const bool named = name.starts_with("method.") || name.starts_with("model.");
-    owned[named ? name.substr(0, name.rfind('.') + 1) : ""][name] = value;
+[[noreturn]] void refuse(const Options& options, const std::string& problem,
+                         const Strings& to_recompute = {}) {
+  std::string remedy =
+      options.command.empty() ? "Use another --out, or add --overwrite" : "Use another --out";
+  if (!to_recompute.empty() && !options.command.empty()) {
+    const std::string names = fmt::format("{}", fmt::join(to_recompute, ","));
+    const bool plain = names.find_first_of(" []*?$;&|<>()") == std::string::npos;
+    remedy += fmt::format(", or add --recompute {0}{1}{0} to compute just that again",
+                          plain ? "" : "'", names);
   }
-  return owned;
-}
-
-// The owners that nothing stored depends on: models and methods without results.
-Names unused_owners(const Catalog& catalog) {
-  Names unused;
-  for (const Setting& setting : catalog.settings) {
-    unused.insert("model." + setting.model + ".");
-  }
-  std::vector<bool> settings(catalog.settings.size());
-  std::vector<bool> methods(catalog.methods.size());
-  for (const store::Entry& entry : catalog.entries) {
-    if (!entry.threw) {
-      settings[entry.key.setting] = true;
-      methods[entry.key.method] = true;
-    }
-  }
-  for (std::size_t index = 0; index < settings.size(); ++index) {
-    if (settings[index]) {
-      unused.erase("model." + catalog.settings[index].model + ".");
-    }
-  }
-  for (std::size_t index = 0; index < methods.size(); ++index) {
-    if (!methods[index]) {
-      unused.insert("method." + catalog.methods[index] + ".");
-    }
-  }
-  return unused;
-}
-
-struct Change {
-  std::string name;
-  std::string stored;
-  std::string wanted;
-};
-
-// Compares the owners that both sides have. A name that one side lacks has its default there.
-// Names that both sides have come first, since the others often follow from them.
-std::vector<Change> changes_between(const Owned& stored, const Owned& wanted,
-                                    const store::Properties& defaults) {
-  std::vector<Change> changes;
-  std::vector<Change> one_sided;
-  for (const auto& [owner, own] : wanted) {
-    const auto theirs = stored.find(owner);
-    if (theirs == stored.end()) {
-      continue;
-    }
-    store::Properties names = own;
-    names.insert(theirs->second.begin(), theirs->second.end());
-    for (const auto& item : names) {
-      const std::string& name = item.first;
-      const auto value_in = [&](const store::Properties& side) -> std::string {
-        return side.contains(name)       ? side.at(name)
-               : defaults.contains(name) ? defaults.at(name)
-                                         : "unset";
-      };
-      if (Change change{name, value_in(theirs->second), value_in(own)};
-          change.stored != change.wanted) {
-        (own.contains(name) && theirs->second.contains(name) ? changes : one_sided)
-            .push_back(std::move(change));
-      }
-    }
-  }
-  changes.insert(changes.end(), one_sided.begin(), one_sided.end());
-  return changes;
+  throw std::invalid_argument(
+      fmt::format("{} {}. Nothing was changed. {}", options.directory.string(), problem, remedy));
 }
 
 // What the directory holds, and the ids of the manifests that runs are working on.
@@ -115,6 +48,7 @@ struct Contents {
   void note_active(const store::Directory& directory) {
     for (const store::Claimant& run : store::live_runs(directory)) {
       active.insert(run.manifest);
+      live_tokens.insert(run.token);
     }
   }
 
@@ -125,50 +59,80 @@ struct Contents {
 
   Catalog catalog;
   Names active;
+  Names live_tokens;
   bool merged = false;
 };
 
-void check_definitions(const jobs::Job& job, const Contents& contents, const Options& options) {
-  const Owned wanted = by_owner(job.definitions());
-  const store::Properties defaults = job.defaults();
-  const Names unused = unused_owners(contents.catalog);
-  const bool shards_lost = contents.merged && contents.catalog.shards.empty();
-
-  // The newest definition of an owner is the one that stored results follow.
+std::vector<Change> changes_in(const jobs::Job& job, const Contents& contents,
+                               const Options& options) {
   Owned binding;
   for (const store::StoredManifest& manifest : contents.catalog.manifests) {
     if (contents.is_void(manifest)) {
       continue;
     }
-    const Owned stored = by_owner(manifest.definitions);
     if (contents.active.contains(manifest.stored_id)) {
-      for (const auto& [name, there, here] : changes_between(stored, wanted, defaults)) {
+      for (const Change& change : changes_from(by_owner(manifest.definitions), job)) {
         refuse(options, fmt::format("is in use by a different study: {} is {} there, but {} here",
-                                    name, there, here));
+                                    change.name, change.stored, change.wanted));
       }
     }
-    for (const auto& [owner, definitions] : stored) {
-      if (shards_lost || !unused.contains(owner)) {
-        binding[owner] = definitions;
-      }
-    }
+    follow_manifest(binding, manifest, job.plan());
   }
 
-  std::vector<std::string> changes;
-  for (const auto& [name, before, now] : changes_between(binding, wanted, defaults)) {
-    changes.push_back(fmt::format("{} was {} and is now {}", name, before, now));
+  const bool shards_lost = contents.merged && contents.catalog.shards.empty();
+  for (const std::string& owner : shards_lost ? Names() : unused_owners(contents.catalog)) {
+    binding.erase(owner);
   }
-  if (changes.size() > kChangesShown) {
-    changes[kChangesShown - 1] = fmt::format("and {} more", changes.size() - kChangesShown + 1);
-    changes.resize(kChangesShown);
-  }
-  if (!changes.empty()) {
-    refuse(options, fmt::format("holds a different study: {}", fmt::join(changes, "; ")));
-  }
+  return changes_from(binding, job);
 }
 
-void check(const jobs::Job& job, const store::Manifest& wanted, const Contents& contents,
-           const Options& options) {
+void refuse_changes(const std::vector<Change>& changes, Owners to_recompute, const jobs::Job& job,
+                    const Options& options) {
+  if (changes.empty()) {
+    return;
+  }
+  Strings lines;
+  for (const Change& change : changes) {
+    lines.push_back(
+        fmt::format("{} was {} and is now {}", change.name, change.stored, change.wanted));
+    to_recompute.insert(change.owner);
+  }
+  if (lines.size() > kChangesShown) {
+    lines[kChangesShown - 1] = fmt::format("and {} more", lines.size() - kChangesShown + 1);
+    lines.resize(kChangesShown);
+  }
+  const bool possible = !to_recompute.contains("") && !job.plan().selectors.empty();
+  refuse(options, fmt::format("holds a different study: {}", fmt::join(lines, "; ")),
+         possible ? names_for(to_recompute, job.plan()) : Strings());
+}
+
+// The command that began a recomputation also resumes it, and its shards begin it only once.
+store::Discards discards_for(const Owners& named, const Owners& changed, const Contents& contents,
+                             const store::Manifest& wanted, const Options& options) {
+  const Catalog& catalog = contents.catalog;
+  store::Discards discards;
+  for (const std::string& owner : named) {
+    const bool begun = options.shard && !catalog.manifests.empty() &&
+                       catalog.manifests.back().stored_id == wanted.id() &&
+                       catalog.manifests.back().discards.owners.contains(owner);
+    if (changed.contains(owner) ||
+        (has_outcomes(catalog, owner) && !begun && !is_being_recomputed(catalog, owner))) {
+      discards.owners.insert(owner);
+    }
+  }
+  for (std::size_t index = 0; !discards.owners.empty() && index < catalog.shards.size(); ++index) {
+    const std::string& run = catalog.shards[index].origin.run;
+    if (contents.live_tokens.contains(run)) {
+      refuse(options, "is in use by another run, which must end before --recompute");
+    }
+    discards.runs.insert(run);
+  }
+  return discards;
+}
+
+// Returns what the job gives up.
+store::Discards check(const jobs::Job& job, const store::Manifest& wanted, const Contents& contents,
+                      const Options& options) {
   const Catalog& catalog = contents.catalog;
   for (const store::Path& stray : catalog.strays) {
     if (store::read_shard_header(stray).origin.manifest != wanted.id()) {
@@ -181,7 +145,27 @@ void check(const jobs::Job& job, const store::Manifest& wanted, const Contents& 
   if (contents.merged && catalog.manifests.empty() && catalog.strays.empty()) {
     refuse(options, "holds a results.h5 without the manifests that say which study it is from");
   }
-  check_definitions(job, contents, options);
+
+  const Owners named = owners_named(options.recompute, job.plan(), catalog);
+  Owners changed;
+  std::vector<Change> changes = changes_in(job, contents, options);
+  for (const std::string& owner : named) {
+    if (std::erase_if(changes, [&](const Change& one) { return is_part_of(one.owner, owner); })) {
+      changed.insert(owner);
+    }
+  }
+  refuse_changes(changes, named, job, options);
+  return discards_for(named, changed, contents, wanted, options);
+}
+
+// A job that is only announced runs no function, and so may not know its true matrices.
+bool lacks_tables(const store::StoredManifest& manifest, const jobs::Job& job) {
+  for (std::size_t setting = 0; setting < manifest.settings.size(); ++setting) {
+    if (!manifest.has_setting_tables(setting) && !job.setting_tables(setting).empty()) {
+      return true;
+    }
+  }
+  return false;
 }
 
 void discard(const store::Directory& directory) {
@@ -233,23 +217,24 @@ store::Manifest manifest_of(const jobs::Job& job) {
   return manifest;
 }
 
-void check_directory(const jobs::Job& job, const Options& options) {
-  check(job, manifest_of(job), Contents({options.directory}), options);
+Owners check_directory(const jobs::Job& job, const Options& options) {
+  return check(job, manifest_of(job), Contents({options.directory}), options).owners;
 }
 
 Catalog admit(const jobs::Job& job, const Options& options, const std::string& token) {
   const store::Directory directory{options.directory};
-  const store::Manifest wanted = manifest_of(job);
+  store::Manifest wanted = manifest_of(job);
   if (options.overwrite) {
     discard(directory);
   }
 
   Contents before(directory);
-  check(job, wanted, before, options);
+  wanted.discards = check(job, wanted, before, options);
   set_aside(directory, before.catalog.damaged);
   warn_of_other_builds(before.catalog);
   const auto& manifests = before.catalog.manifests;
-  if (!manifests.empty() && manifests.back().stored_id == wanted.id()) {
+  if (!manifests.empty() && manifests.back().stored_id == wanted.id() &&
+      wanted.discards.owners.empty() && !lacks_tables(manifests.back(), job)) {
     return std::move(before.catalog);
   }
 
@@ -264,8 +249,10 @@ Catalog admit(const jobs::Job& job, const Options& options, const std::string& t
 
   // Another shard may have recorded a different study at the same moment.
   Contents after(directory);
+  Options settled = options;
+  settled.recompute.clear();
   try {
-    check(job, wanted, after, options);
+    check(job, wanted, after, settled);
   } catch (const std::invalid_argument&) {
     std::filesystem::remove(file);
     throw;
@@ -273,9 +260,28 @@ Catalog admit(const jobs::Job& job, const Options& options, const std::string& t
   return std::move(after.catalog);
 }
 
-void announce(const jobs::Job& job, const Options& options) {
-  const store::Claim claim({options.directory}, 0, 0, "");
-  admit(job, options, claim.token());
+void announce(const jobs::Job& job, const Options& options, const std::function<void()>& queue) {
+  const store::Directory directory{options.directory};
+  const auto record = [&](const Strings& recompute) {
+    Options own = options;
+    own.recompute = recompute;
+    const store::Claim claim(directory, 0, 0, "");
+    return admit(job, own, claim.token()).manifests.back().file;
+  };
+  if (check_directory(job, options).empty()) {
+    queue();
+    record({});
+    return;
+  }
+
+  // The job may start at once, and would be refused beside the old results.
+  const store::Path manifest = record(options.recompute);
+  try {
+    queue();
+  } catch (...) {
+    std::filesystem::remove(manifest);
+    throw;
+  }
 }
 
 }  // namespace eagl::runner

@@ -16,10 +16,13 @@ Backlog::Backlog(const jobs::Job& job, const store::Catalog& catalog, const Shar
     units += job.plan().replications[setting];
     settings_.push_back(catalog.index_of(job.plan().settings[setting]));
   }
+  const store::Manifest asked{.definitions = job.definitions()};
   for (const auto& family : job.plan().families) {
     methods_.emplace_back();
+    selectors_.emplace_back();
     for (const std::string& method : family) {
       methods_.back().push_back(catalog.index_of(method));
+      selectors_.back().push_back(catalog.set_of(asked.selectors_of(method)));
     }
   }
 }
@@ -77,6 +80,17 @@ std::vector<std::int64_t> Backlog::missing(const Ticket& ticket) const {
   return methods;
 }
 
+std::int64_t Backlog::selectors_to_add(const Ticket& ticket, std::size_t method) const {
+  const store::Entry* entry = stored(ticket.group, ticket.replication, method);
+  const store::SelectorSet held = entry == nullptr || entry->threw ? 0 : settled(*entry);
+  const Strings& selectors = job_.plan().selectors;
+  std::int64_t bits = 0;
+  for (std::size_t index = 0; held != 0 && index < selectors.size(); ++index) {
+    bits |= (catalog_.set_of({selectors[index]}) & held) == 0 ? 1 << index : 0;
+  }
+  return bits;
+}
+
 Backlog::Tally Backlog::tally() const {
   Tally tally;
   for (std::size_t group = 0; group < settings_.size() * methods_.size(); ++group) {
@@ -102,17 +116,33 @@ bool Backlog::in_shard(std::size_t setting, std::int64_t replication) const {
   return (units_before_[setting] + replication - 1) % shard_.count == shard_.index - 1;
 }
 
+store::SelectorSet Backlog::settled(const store::Entry& entry) const {
+  const auto of = [&](const store::Record& record) {
+    const bool retry = record.threw && catalog_.shards[record.shard].origin.run != token_;
+    return retry ? 0 : record.selectors;
+  };
+  store::SelectorSet set = of(entry);
+  for (const store::Record& addition : entry.additions) {
+    set |= of(addition);
+  }
+  return set;
+}
+
 const store::Entry* Backlog::find(std::size_t group, std::int64_t replication,
                                   std::size_t method) const {
+  const store::Entry* entry = stored(group, replication, method);
+  const store::SelectorSet wanted = selectors_[group % methods_.size()][method];
+  return entry != nullptr && (wanted & ~settled(*entry)) == 0 ? entry : nullptr;
+}
+
+const store::Entry* Backlog::stored(std::size_t group, std::int64_t replication,
+                                    std::size_t method) const {
   const auto& stored_setting = settings_[group / methods_.size()];
   const auto& stored_method = methods_[group % methods_.size()][method];
   if (!stored_setting || !stored_method) {
     return nullptr;
   }
-  const store::Entry* entry = catalog_.find({*stored_setting, replication, *stored_method});
-  const bool retry =
-      entry != nullptr && entry->threw && catalog_.shards[entry->shard].origin.run != token_;
-  return retry ? nullptr : entry;
+  return catalog_.find({*stored_setting, replication, *stored_method});
 }
 
 std::string task_name(const store::Catalog& catalog, const store::Key& key) {

@@ -32,6 +32,10 @@ class Backlog {
   // The methods that the batch has yet to compute, as indices into its family.
   std::vector<std::int64_t> missing(const Ticket& ticket) const;
 
+  // For one of those whose outcome only lacks selectors: a bit for each of the plan's that it
+  // lacks. Otherwise 0.
+  std::int64_t selectors_to_add(const Ticket& ticket, std::size_t method) const;
+
   struct Tally {
     std::int64_t planned = 0;
     std::int64_t missing = 0;
@@ -41,6 +45,10 @@ class Backlog {
 
  private:
   bool in_shard(std::size_t setting, std::int64_t replication) const;
+  store::SelectorSet settled(const store::Entry& entry) const;
+  const store::Entry* stored(std::size_t group, std::int64_t replication, std::size_t method) const;
+
+  // Null if something of it is to be computed.
   const store::Entry* find(std::size_t group, std::int64_t replication, std::size_t method) const;
 
   const jobs::Job& job_;
@@ -51,6 +59,7 @@ class Backlog {
   std::vector<std::int64_t> units_before_;                          // by setting
   std::vector<std::optional<std::uint32_t>> settings_;              // in the catalog
   std::vector<std::vector<std::optional<std::uint32_t>>> methods_;  // likewise, by family
+  std::vector<std::vector<store::SelectorSet>> selectors_;  // that each of those is asked for
 };
 
 // MODEL/N/P/REPLICATION/METHOD, as `run --task` takes it.

@@ -14,8 +14,12 @@ namespace eagl::runner {
 std::string forecast(const jobs::Job& job, const Options& options) {
   store::Catalog catalog;
   if (!options.directory.empty()) {
-    check_directory(job, options);
+    const Owners discarded = check_directory(job, options);
     catalog = store::read_catalog({options.directory});
+    std::erase_if(catalog.entries, [&](const store::Entry& entry) {
+      return discarded.contains(store::method_owner(catalog.methods[entry.key.method])) ||
+             discarded.contains(store::model_owner(catalog.settings[entry.key.setting].model));
+    });
   }
   const Backlog backlog(job, catalog, options.shard.value_or(Shard()), "");
   const jobs::Plan& plan = job.plan();

@@ -18,7 +18,9 @@ Message work_message(const Backlog& backlog, const std::vector<Ticket>& tickets)
     const std::vector<std::int64_t> methods = backlog.missing(ticket);
     numbers.insert(numbers.end(), {static_cast<std::int64_t>(ticket.group), ticket.replication,
                                    std::ssize(methods)});
-    numbers.insert(numbers.end(), methods.begin(), methods.end());
+    for (const std::int64_t method : methods) {
+      numbers.insert(numbers.end(), {method, backlog.selectors_to_add(ticket, method)});
+    }
   }
   return message;
 }

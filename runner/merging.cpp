@@ -39,10 +39,9 @@ bool merge_catalog(const store::Directory& directory, const std::string& token,
         "again to restore the shards, or move that file away",
         directory.results().string()));
   }
-  if (merged.result == store::Merged::kWritten &&
-      std::ssize(catalog.entries) < catalog.planned_count()) {
+  if (merged.result == store::Merged::kWritten && catalog.done_count() < catalog.planned_count()) {
     spdlog::warn("the results are partial: {} of the {} outcomes that runs here have asked for",
-                 catalog.entries.size(), catalog.planned_count());
+                 catalog.done_count(), catalog.planned_count());
   }
   return merged.damaged.empty();
 }

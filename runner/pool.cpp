@@ -1,5 +1,7 @@
 #include "runner/pool.hpp"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <tbb/global_control.h>
 #include <tbb/task_arena.h>
 
@@ -35,6 +37,9 @@ Finished compute(const jobs::Job& job, const Queued& queued, const std::atomic<b
                               .method = outcome.method,
                               .failure = outcome.failure,
                               .seconds = elapsed.count() / outcomes.size()};
+    if (const auto only = queued.batch.only.find(outcome.method); only != queued.batch.only.end()) {
+      listing.selectors = fmt::format("{}", fmt::join(only->second, ", "));
+    }
     try {
       finished.outcomes.push_back(store::pack(listing, outcome.tables));
     } catch (const std::exception& error) {

@@ -34,7 +34,8 @@ void report_start(const Backlog::Tally& tally, const Master& master) {
 void report_failures(const store::Catalog& catalog, const Backlog::Tally& tally) {
   for (std::size_t index = 0; index < std::min(tally.failed.size(), kFailuresShown); ++index) {
     const store::Entry& entry = *tally.failed[index];
-    spdlog::warn("{} failed: {}", task_name(catalog, entry.key), entry.failure);
+    spdlog::warn("{} failed: {}", task_name(catalog, entry.key),
+                 entry.failure.substr(0, entry.failure.find('\n')));
   }
 }
 
@@ -44,8 +45,10 @@ std::optional<std::int64_t> complete(const jobs::Job& job, Master& master, store
   const store::Directory directory{options.directory};
   const Shard shard = options.shard.value_or(Shard());
 
-  for (int round = 0; round < kMostRounds; ++round, options.overwrite = false) {
+  for (int round = 0; round < kMostRounds; ++round) {
     store::Catalog catalog = admit(job, options, claim.token());
+    options.overwrite = false;
+    options.recompute.clear();
     Backlog backlog(job, catalog, shard, claim.token());
     if (!options.shard) {
       backlog.wait_for_first_stage();  // a shard cannot wait for the others

@@ -23,6 +23,7 @@ struct Options {
   std::optional<Shard> shard;           // run only this part, and do not merge
   double checkpoint_seconds = 10;       // finished work is on disk after this long at the latest
   bool overwrite = false;               // discard what the directory has stored
+  Strings recompute;                    // discard what it has stored of these methods or models
   std::string command;  // how the shell names the study to `eagl run`; empty for a fit
 };
 

@@ -28,8 +28,8 @@ double core_seconds_left(const store::Catalog& catalog) {
   std::vector spent(catalog.settings.size(), std::vector<Spent>(catalog.methods.size()));
   for (const store::Entry& entry : catalog.entries) {
     Spent& cell = spent[entry.key.setting][entry.key.method];
-    ++cell.outcomes;
-    cell.seconds += entry.seconds;
+    cell.outcomes += entry.partial ? 0 : 1;
+    cell.seconds += entry.partial ? 0 : entry.seconds;
   }
 
   double seconds = 0;
@@ -45,7 +45,7 @@ double core_seconds_left(const store::Catalog& catalog) {
 }
 
 Status::Counts totals(const store::Catalog& catalog) {
-  return {catalog.planned_count(), std::ssize(catalog.entries), catalog.failed_count()};
+  return {catalog.planned_count(), catalog.done_count(), catalog.failed_count()};
 }
 
 }  // namespace
@@ -59,7 +59,11 @@ Status read_status(const std::filesystem::path& root) {
   const store::Catalog catalog = store::read_catalog(directory);
   status.total = totals(catalog);
   status.damaged = catalog.damaged;
-  status.merged = store::merged_count(directory);
+  const store::MergedCounts merged = store::merged_counts(directory);
+  status.merged = merged.done;
+  status.outdated = catalog.records > merged.records ||
+                    (catalog.records == merged.records &&
+                     (status.total.done != merged.done || status.total.planned != merged.planned));
   status.core_seconds_left = core_seconds_left(catalog);
   for (const store::Path& stray : catalog.strays) {
     status.damaged.push_back({stray, "its manifest is missing"});
@@ -75,12 +79,17 @@ Status read_status(const std::filesystem::path& root) {
     }
   }
   for (const store::Entry& entry : catalog.entries) {
+    if (entry.partial) {
+      continue;
+    }
     Status::Counts& counts = status.settings[entry.key.setting].second;
     ++counts.done;
     if (!entry.failure.empty()) {
       ++counts.failed;
-      status.failures.push_back({task_name(catalog, entry.key), entry.failure,
-                                 catalog.shards[entry.shard].origin.command});
+      const std::uint32_t shard =
+          entry.additions.empty() ? entry.shard : entry.additions.back().shard;
+      status.failures.push_back(
+          {task_name(catalog, entry.key), entry.failure, catalog.shards[shard].origin.command});
     }
   }
   return status;

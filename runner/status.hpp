@@ -29,6 +29,7 @@ struct Status {
   std::vector<store::Claimant> runs;
   std::vector<store::Damage> damaged;
   std::int64_t merged = -1;      // outcomes in results.h5; -1 without one
+  bool outdated = false;         // a merge would change that file
   double core_seconds_left = 0;  // by the times of what is done, else by the plan's estimates
   double seconds_left = -1;      // by the runs at work; negative if unknown
 };

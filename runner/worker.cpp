@@ -133,6 +133,11 @@ void Worker::enqueue(const Message& message) {
     jobs::Batch batch{.setting = group / families.size(), .replication = *next++};
     for (std::int64_t left = *next++; left > 0; --left) {
       batch.methods.push_back(families[family][*next++]);
+      for (std::int64_t bits = *next++, index = 0; bits != 0; bits >>= 1, ++index) {
+        if ((bits & 1) != 0) {
+          batch.only[batch.methods.back()].push_back(job_->plan().selectors.at(index));
+        }
+      }
     }
     if (group == 0) {
       std::ranges::transform(message.texts, std::back_inserter(batch.inputs), store::decode);

@@ -20,6 +20,8 @@ struct Site {
   std::string launcher = "srun --mpi=pmix";  // words, split at spaces
   std::vector<std::string> directives;       // further options of sbatch
   std::int64_t requeues = 20;
+  std::string python;  // for users' functions, where the study names no interpreter
+  std::string rscript;
 };
 
 struct Submission {

@@ -1,13 +1,16 @@
 #include "store/catalog.hpp"
 
 #include <algorithm>
+#include <map>
 #include <set>
 #include <tuple>
+#include <utility>
 
 namespace eagl::store {
 namespace {
 
 constexpr int kMostPasses = 8;
+constexpr std::uint32_t kUnknownSelector = 31;
 
 template <typename Value>
 std::optional<std::uint32_t> position(const std::vector<Value>& values, const Value& value) {
@@ -37,6 +40,38 @@ void arrange(std::vector<Value>& values, const Strings& order, const Name& name)
   });
 }
 
+// A method or model that was discarded and has left the study is not waited for.
+void forget_departed(Catalog& catalog, const StoredManifest& manifest) {
+  const auto departed = [&](const std::string& name, const std::string& owner, const Strings& all) {
+    return manifest.discards.owners.contains(owner) && std::ranges::count(all, name) == 0;
+  };
+  for (std::size_t setting = 0; setting < catalog.settings.size(); ++setting) {
+    const std::string& model = catalog.settings[setting].model;
+    for (std::size_t index = 0; index < catalog.methods.size(); ++index) {
+      const std::string& method = catalog.methods[index];
+      if (departed(model, model_owner(model), manifest.model_order) ||
+          departed(method, method_owner(method), manifest.method_order)) {
+        catalog.planned[setting][index] = {};
+      }
+    }
+  }
+}
+
+void add_plan(Catalog& catalog, const StoredManifest& manifest) {
+  for (std::size_t index = 0; index < manifest.methods.size(); ++index) {
+    const std::string& method = manifest.methods[index];
+    const SelectorSet selectors = catalog.set_of(manifest.selectors_of(method));
+    for (std::size_t setting = 0; setting < manifest.settings.size(); ++setting) {
+      const Key key = catalog.key_of(manifest.settings[setting], 1, method);
+      Planned& planned = catalog.planned[key.setting][key.method];
+      planned = {.replications = std::max(planned.replications, manifest.replications[setting]),
+                 .seconds = manifest.seconds[setting * manifest.methods.size() + index],
+                 .latest_replications = manifest.replications[setting],
+                 .selectors = selectors};
+    }
+  }
+}
+
 void unite_manifests(Catalog& catalog) {
   Strings model_order;
   Strings method_order;
@@ -45,45 +80,62 @@ void unite_manifests(Catalog& catalog) {
     weave(catalog.methods, newer->methods);
     weave(model_order, newer->model_order);
     weave(method_order, newer->method_order);
+    for (const std::string& method : newer->methods) {
+      weave(catalog.selectors, newer->selectors_of(method));
+    }
   }
   arrange(catalog.settings, model_order, [](const Setting& setting) { return setting.model; });
   arrange(catalog.methods, method_order, [](const std::string& method) { return method; });
 
   catalog.planned.assign(catalog.settings.size(), std::vector<Planned>(catalog.methods.size()));
   for (const StoredManifest& manifest : catalog.manifests) {
-    auto seconds = manifest.seconds.begin();
-    for (std::size_t setting = 0; setting < manifest.settings.size(); ++setting) {
-      auto& row = catalog.planned[catalog.index_of(manifest.settings[setting]).value()];
-      for (const std::string& method : manifest.methods) {
-        Planned& planned = row[catalog.index_of(method).value()];
-        planned.replications = std::max(planned.replications, manifest.replications[setting]);
-        planned.seconds = *seconds++;
-      }
+    if (!manifest.discards.owners.empty()) {
+      forget_departed(catalog, manifest);
     }
+    add_plan(catalog, manifest);
   }
 }
 
-void add_shard(Catalog& catalog, const Path& file) {
+// Each discarded outcome, with the token of its run.
+using Discarded = std::set<std::pair<Key, std::string>>;
+
+void add_shard(Catalog& catalog, const Path& file, Discarded& discarded) {
   ShardHeader header = read_shard_header(file);
-  if (std::none_of(catalog.manifests.begin(), catalog.manifests.end(), [&](const auto& manifest) {
-        return manifest.stored_id == header.origin.manifest;
-      })) {
+  const auto own =
+      std::ranges::find(catalog.manifests, header.origin.manifest, &StoredManifest::stored_id);
+  if (own == catalog.manifests.end()) {
     catalog.strays.push_back(file);
     return;
   }
 
+  std::set<std::string> given_up;
+  for (const StoredManifest& manifest : catalog.manifests) {
+    if (manifest.discards.runs.contains(header.origin.run)) {
+      given_up.insert(manifest.discards.owners.begin(), manifest.discards.owners.end());
+    }
+  }
+  std::map<std::uint32_t, SelectorSet> all_selectors;  // by method
+
   std::int64_t offset = 0;
   for (Listing& listing : header.listings) {
-    catalog.entries.push_back(
-        {.key = {catalog.index_of(listing.setting).value(), listing.replication,
-                 catalog.index_of(listing.method).value()},
-         .shard = static_cast<std::uint32_t>(catalog.shards.size()),
-         .threw = listing.threw,
-         .offset = offset,
-         .size = listing.size,
-         .seconds = listing.seconds,
-         .failure = std::move(listing.failure)});
-    offset += listing.size;
+    const Key key = catalog.key_of(listing.setting, listing.replication, listing.method);
+    if (!all_selectors.contains(key.method)) {
+      all_selectors[key.method] = catalog.set_of(own->selectors_of(listing.method));
+    }
+    const Record record = {.shard = static_cast<std::uint32_t>(catalog.shards.size()),
+                           .selectors = listing.selectors.empty()
+                                            ? all_selectors[key.method]
+                                            : catalog.set_of(split_selectors(listing.selectors)),
+                           .threw = listing.threw,
+                           .offset = std::exchange(offset, offset + listing.size),
+                           .size = listing.size};
+    if (!given_up.empty() && (given_up.contains(method_owner(listing.method)) ||
+                              given_up.contains(model_owner(listing.setting.model)))) {
+      discarded.emplace(key, header.origin.run);
+    } else {
+      catalog.entries.push_back(
+          {record, key, {}, false, listing.seconds, std::move(listing.failure)});
+    }
   }
   catalog.schema.include(header.schema);
   catalog.shards.push_back({file, std::move(header.origin)});
@@ -111,8 +163,31 @@ void read_folder(const Path& folder, std::vector<Damage>& damaged, const Read& r
   }
 }
 
+// Takes in the records of the same outcome that follow `first`, for the selectors that they add.
+// Returns the next outcome's.
+auto absorb_records(Catalog& catalog, std::vector<Entry>::iterator first) {
+  const Planned& planned = catalog.planned[first->key.setting][first->key.method];
+  const SelectorSet asked =
+      first->key.replication <= planned.latest_replications ? planned.selectors : 0;
+  SelectorSet held = first->selectors;
+  auto next = first + 1;
+  for (; next != catalog.entries.end() && next->key == first->key; ++next) {
+    next->selectors &= next->threw ? asked & ~held : ~held;
+    if (next->selectors != 0 && !first->threw) {
+      held |= next->selectors;
+      first->additions.push_back(static_cast<const Record&>(*next));
+      first->seconds += next->seconds;
+      first->failure +=
+          (first->failure.empty() || next->failure.empty() ? "" : "; ") + next->failure;
+      catalog.records += next->threw ? 0 : 1;
+    }
+  }
+  first->partial = !first->threw && (asked & ~held) != 0;
+  return next;
+}
+
 // Of duplicates, keeps one that has tables, and otherwise the latest failure.
-void drop_duplicates(Catalog& catalog) {
+void unite_records(Catalog& catalog) {
   const auto started = [&](const Entry& entry) -> const std::string& {
     return catalog.shards[entry.shard].origin.started;
   };
@@ -121,8 +196,13 @@ void drop_duplicates(Catalog& catalog) {
     return std::tie(left.key, left.threw, started(right), left.shard) <
            std::tie(right.key, right.threw, started(left), right.shard);
   });
-  const auto same = [](const Entry& left, const Entry& right) { return left.key == right.key; };
-  entries.erase(std::unique(entries.begin(), entries.end(), same), entries.end());
+  auto kept = entries.begin();
+  for (auto first = entries.begin(); first != entries.end(); ++kept) {
+    const auto next = absorb_records(catalog, first);
+    std::iter_swap(kept, std::exchange(first, next));
+  }
+  entries.erase(kept, entries.end());
+  catalog.records += std::ssize(entries);
 }
 
 }  // namespace
@@ -137,9 +217,13 @@ std::int64_t Catalog::planned_count() const {
   return count;
 }
 
+std::int64_t Catalog::done_count() const {
+  return std::ranges::count(entries, false, &Entry::partial);
+}
+
 std::int64_t Catalog::failed_count() const {
   return std::count_if(entries.begin(), entries.end(),
-                       [](const Entry& entry) { return !entry.failure.empty(); });
+                       [](const Entry& entry) { return !entry.failure.empty() && !entry.partial; });
 }
 
 std::optional<std::uint32_t> Catalog::index_of(const Setting& setting) const {
@@ -156,6 +240,29 @@ const Entry* Catalog::find(const Key& key) const {
   return found != entries.end() && found->key == key ? &*found : nullptr;
 }
 
+Key Catalog::key_of(const Setting& setting, std::int64_t replication,
+                    const std::string& method) const {
+  return {index_of(setting).value(), replication, index_of(method).value()};
+}
+
+SelectorSet Catalog::set_of(const Strings& names) const {
+  SelectorSet set = 0;
+  for (const std::string& name : names) {
+    set |= SelectorSet{1} << position(selectors, name).value_or(kUnknownSelector);
+  }
+  return set;
+}
+
+Strings Catalog::names_of(SelectorSet set) const {
+  Strings names;
+  for (std::size_t bit = 0; bit < selectors.size(); ++bit) {
+    if ((set >> bit & 1) != 0) {
+      names.push_back(selectors[bit]);
+    }
+  }
+  return names;
+}
+
 Catalog read_catalog(const Directory& directory) {
   for (int pass = 1;; ++pass) {
     Catalog catalog;
@@ -163,13 +270,15 @@ Catalog read_catalog(const Directory& directory) {
     read_folder(directory.manifests(), catalog.damaged,
                 [&](const Path& file) { catalog.manifests.push_back(read_manifest(file)); });
     unite_manifests(catalog);
+    Discarded discarded;
     read_folder(directory.shards(), catalog.damaged,
-                [&](const Path& file) { add_shard(catalog, file); });
+                [&](const Path& file) { add_shard(catalog, file, discarded); });
 
     // A run that began meanwhile has shards that only look like strays.
     if (catalog.strays.empty() || pass == kMostPasses ||
         manifests == files_in(directory.manifests(), ".h5")) {
-      drop_duplicates(catalog);
+      catalog.records = std::ssize(discarded);
+      unite_records(catalog);
       return catalog;
     }
   }

@@ -17,12 +17,23 @@ struct Key {
   auto operator<=>(const Key&) const = default;  // NOLINT(modernize-use-nullptr): misfires
 };
 
-struct Entry {
-  Key key;
+// A bit for each of Catalog::selectors.
+using SelectorSet = std::uint32_t;
+
+// Where one run stored an outcome, or some selectors of it.
+struct Record {
   std::uint32_t shard = 0;  // index into Catalog::shards
+  SelectorSet selectors = 0;
   bool threw = false;
   std::int64_t offset = 0;
   std::int64_t size = 0;
+};
+
+// An outcome. If its own record threw, there is no other.
+struct Entry : Record {
+  Key key;
+  std::vector<Record> additions;  // with further selectors
+  bool partial = false;           // it lacks a selector that the newest manifest asks of it
   double seconds = 0;
   std::string failure;
 };
@@ -41,6 +52,10 @@ struct Damage {
 struct Planned {
   std::int64_t replications = 0;
   double seconds = 0;  // estimated for one of them
+
+  // What the newest of them asked.
+  std::int64_t latest_replications = 0;
+  SelectorSet selectors = 0;
 };
 
 // What a directory was asked for and what it holds, read from the headers of its files.
@@ -50,21 +65,33 @@ struct Catalog {
   // The union of the manifests, in the order of results.h5.
   std::vector<Setting> settings;
   Strings methods;
+  Strings selectors;
   std::vector<std::vector<Planned>> planned;  // by setting and method
 
   std::vector<ShardFile> shards;
   Schema schema;
   std::vector<Entry> entries;  // sorted, one per key
 
+  // Counts the entries, their additions and what was discarded, so that only a loss lowers it.
+  std::int64_t records = 0;
+
   std::vector<Damage> damaged;
   std::vector<Path> strays;  // shards whose manifest is missing; their outcomes are left out
 
   std::int64_t planned_count() const;
+  std::int64_t done_count() const;
   std::int64_t failed_count() const;
 
   std::optional<std::uint32_t> index_of(const Setting& setting) const;
   std::optional<std::uint32_t> index_of(const std::string& method) const;
   const Entry* find(const Key& key) const;
+
+  // Of a setting and a method that some manifest has.
+  Key key_of(const Setting& setting, std::int64_t replication, const std::string& method) const;
+
+  // An unknown name is a selector that no record has.
+  SelectorSet set_of(const Strings& names) const;
+  Strings names_of(SelectorSet set) const;
 };
 
 // Safe while other processes write to the directory.

@@ -47,6 +47,29 @@ std::vector<Setting> to_settings(const Table& table) {
   return settings;
 }
 
+std::string method_owner(const std::string& method) {
+  return "method." + method + ".";
+}
+
+std::string model_owner(const std::string& model) {
+  return "model." + model + ".";
+}
+
+Strings split_selectors(std::string_view list) {
+  Strings selectors;
+  for (std::size_t end = 0; (end = list.find(", ")) != std::string::npos;) {
+    selectors.emplace_back(list.substr(0, end));
+    list.remove_prefix(end + 2);
+  }
+  selectors.emplace_back(list);
+  return selectors;
+}
+
+Strings Manifest::selectors_of(const std::string& method) const {
+  const auto found = definitions.find(method_owner(method) + "select");
+  return split_selectors(found == definitions.end() ? "" : found->second);
+}
+
 std::string Manifest::id() const {
   return fmt::format("{:016x}", checksum(encode(describe(*this))));
 }
@@ -57,6 +80,10 @@ Tables StoredManifest::study_tables() const {
 
 Tables StoredManifest::setting_tables(std::size_t setting) const {
   return read_record(*this, 1 + setting);
+}
+
+bool StoredManifest::has_setting_tables(std::size_t setting) const {
+  return offsets.at(setting + 2) - offsets.at(setting + 1) > std::ssize(encode({}));
 }
 
 Path write_manifest(const Directory& directory, const std::string& owner, const Manifest& manifest,
@@ -81,6 +108,10 @@ Path write_manifest(const Directory& directory, const std::string& owner, const 
   Tables header = describe(manifest);
   header["manifest"] = {
       {"id", Strings{manifest.id()}}, {"seconds", manifest.seconds}, {"offsets", offsets}};
+  if (const auto& [owners, runs] = manifest.discards; !owners.empty()) {
+    header["discards"] = {{"owners", Strings(owners.begin(), owners.end())},
+                          {"runs", Strings(runs.begin(), runs.end())}};
+  }
   header["study_schema"] = study_schema.to_table();
   header["setting_schema"] = setting_schema.to_table();
 
@@ -111,6 +142,11 @@ StoredManifest read_manifest(const Path& file) {
   manifest.seconds = values_of<Doubles>(own, "seconds");
   manifest.model_order = values_of<Strings>(plan, "model_order");
   manifest.method_order = values_of<Strings>(plan, "method_order");
+  if (header.contains("discards")) {
+    const auto& owners = values_of<Strings>(header.at("discards"), "owners");
+    const auto& runs = values_of<Strings>(header.at("discards"), "runs");
+    manifest.discards = {{owners.begin(), owners.end()}, {runs.begin(), runs.end()}};
+  }
   manifest.file = file;
   manifest.stored_id = values_of<Strings>(own, "id").at(0);
   manifest.study_schema = Schema::from_table(header.at("study_schema"));

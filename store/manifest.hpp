@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -14,6 +15,20 @@ namespace eagl::store {
 // The columns model, n and p.
 Table to_table(const std::vector<Setting>& settings);
 std::vector<Setting> to_settings(const Table& table);
+
+// How the definitions of a method or a model begin.
+std::string method_owner(const std::string& method);
+std::string model_owner(const std::string& model);
+
+// "cv, bic" as a definition or a shard has it.
+Strings split_selectors(std::string_view list);
+
+// Outcomes that no longer count: all that these runs stored of these owners. No shard is touched,
+// so that writing the manifest is the one step that gives them up.
+struct Discards {
+  std::set<std::string> owners;
+  std::set<std::string> runs;  // their tokens
+};
 
 // What one run was asked for: every method on every replication of every setting.
 struct Manifest {
@@ -28,8 +43,12 @@ struct Manifest {
   Strings model_order;
   Strings method_order;
 
-  // Equal for equal requests.
+  Discards discards;
+
+  // Equal for equal requests, whatever they discard.
   std::string id() const;
+
+  Strings selectors_of(const std::string& method) const;
 };
 
 struct StoredManifest : Manifest {
@@ -41,6 +60,7 @@ struct StoredManifest : Manifest {
 
   Tables study_tables() const;
   Tables setting_tables(std::size_t setting) const;
+  bool has_setting_tables(std::size_t setting) const;
 };
 
 // Adds a manifest that sorts after all others in the directory, and returns its file.

@@ -7,6 +7,7 @@
 #include <list>
 #include <set>
 
+#include "store/join.hpp"
 #include "store/reader.hpp"
 #include "store/writer.hpp"
 
@@ -14,6 +15,7 @@ namespace eagl::store {
 namespace {
 
 constexpr std::size_t kMostOpenFiles = 128;
+constexpr const char* kFunctions = "functions";
 constexpr std::string_view kIndex = "/index";
 constexpr std::string_view kEntries = "/entries";
 
@@ -26,7 +28,7 @@ class Records {
   Tables read(const Entry& entry) {
     for (int attempt = 1;; ++attempt) {
       try {
-        return later_ ? read_from(*later_, moved(entry)) : read_from(catalog_, entry);
+        return later_ ? read_joined(*later_, moved(entry)) : read_joined(catalog_, entry);
       } catch (const Vanished&) {
         if (attempt == 3) {
           throw;
@@ -50,7 +52,18 @@ class Records {
     return *found;
   }
 
-  Tables read_from(const Catalog& catalog, const Entry& entry) {
+  Tables read_joined(const Catalog& catalog, const Entry& entry) {
+    if (entry.additions.empty()) {
+      return read_from(catalog, entry);
+    }
+    std::vector<Part> parts = {{read_from(catalog, entry), catalog.names_of(entry.selectors)}};
+    for (const Record& record : entry.additions) {
+      parts.push_back({read_from(catalog, record), catalog.names_of(record.selectors)});
+    }
+    return join(parts, catalog.selectors);
+  }
+
+  Tables read_from(const Catalog& catalog, const Record& entry) {
     last_file_ = catalog.shards[entry.shard].file;
     const auto found = std::find_if(open_.begin(), open_.end(), [&](const auto& file) {
       return file.first == last_file_.native();
@@ -106,18 +119,50 @@ void add_keyed(Schema& schema, const Schema& parts, const Table& keys, bool with
   }
 }
 
-Schema merged_schema(const Catalog& catalog) {
+// The users' functions behind all stored results. The newest run that has a name describes it.
+Table all_functions(const Catalog& catalog, Path& reading) {
+  Table all;
+  std::set<std::string> settled;
+  for (auto newer = catalog.manifests.rbegin(); newer != catalog.manifests.rend(); ++newer) {
+    reading = newer->file;
+    const bool has_any = newer->study_schema.tables().contains(kFunctions);
+    const Table own = has_any ? newer->study_tables().at(kFunctions) : Table();
+    std::set<std::string> named;
+    for (std::int64_t row = 0; row < row_count(own); ++row) {
+      const std::string& role = values_of<Strings>(own, "role")[row];
+      const std::string owner = fmt::format("{}.{}.", role == "sample" ? "model" : role,
+                                            values_of<Strings>(own, "name")[row]);
+      named.insert(owner);
+      for (std::size_t k = 0; k < own.size() && !settled.contains(owner); ++k) {
+        std::visit([&](const auto& values) { append(all, own[k].first, values[row]); },
+                   own[k].second);
+      }
+    }
+    settled.merge(named);
+    std::ranges::transform(newer->methods, std::inserter(settled, settled.end()), method_owner);
+    for (const Setting& setting : newer->settings) {
+      settled.insert(model_owner(setting.model));
+    }
+  }
+  return all;
+}
+
+Schema merged_schema(const Catalog& catalog, const Table& functions) {
   Schema outcomes = catalog.schema;
   std::int64_t bytes = 0;
   std::int64_t replications = 0;
   for (const Entry& entry : catalog.entries) {
     bytes += entry.size;
+    for (const Record& addition : entry.additions) {
+      bytes += addition.size;
+    }
     replications = std::max(replications, entry.key.replication);
     if (!entry.failure.empty()) {
       outcomes.include("failures", {"reason", Schema::kString, std::ssize(entry.failure)});
     }
   }
   Schema schema = catalog.manifests.back().study_schema;
+  schema.include(kFunctions, functions);
   Schema settings;
   for (const StoredManifest& manifest : catalog.manifests) {
     settings.include(manifest.setting_schema);
@@ -201,9 +246,12 @@ void write_attributes(Writer& writer, const Catalog& catalog) {
     writer.attribute("earlier_studies", earlier);
   }
   writer.attribute("planned", catalog.planned_count());
-  writer.attribute("done", std::ssize(catalog.entries));
+  writer.attribute("done", catalog.done_count());
+  if (catalog.records != catalog.done_count()) {
+    writer.attribute("records", catalog.records);
+  }
   writer.attribute("failed", catalog.failed_count());
-  writer.attribute("complete", std::ssize(catalog.entries) == catalog.planned_count() ? 1 : 0);
+  writer.attribute("complete", catalog.done_count() == catalog.planned_count() ? 1 : 0);
 
   writer.attribute("version", distinct_lines(catalog, &Origin::version));
   writer.attribute("commit", distinct_lines(catalog, &Origin::commit));
@@ -216,14 +264,18 @@ void write_attributes(Writer& writer, const Catalog& catalog) {
 }
 
 // Each table comes from the newest manifest that has it. `reading` names the file being read.
-void write_manifest_tables(Writer& writer, const Catalog& catalog, Path& reading) {
+void write_manifest_tables(Writer& writer, const Catalog& catalog, const Table& functions,
+                           Path& reading) {
   reading = catalog.manifests.back().file;
-  append_tables(writer, {}, catalog.manifests.back().study_tables());
+  Tables tables = catalog.manifests.back().study_tables();
+  tables[kFunctions] = functions;
+  append_tables(writer, {}, std::move(tables));
 
   for (const Setting& setting : catalog.settings) {
     for (auto newer = catalog.manifests.rbegin(); newer != catalog.manifests.rend(); ++newer) {
       const auto found = std::find(newer->settings.begin(), newer->settings.end(), setting);
-      if (found != newer->settings.end()) {
+      if (found != newer->settings.end() &&
+          newer->has_setting_tables(found - newer->settings.begin())) {
         reading = newer->file;
         append_tables(writer, to_table(std::vector{setting}),
                       newer->setting_tables(found - newer->settings.begin()));
@@ -238,24 +290,32 @@ void write_manifest_tables(Writer& writer, const Catalog& catalog, Path& reading
 Merged merge(const Directory& directory, const std::string& owner, const Catalog& catalog,
              const std::atomic<bool>& stop) {
   Draft draft(directory, owner, directory.results());
-  Writer writer(draft, merged_schema(catalog));
-  write_attributes(writer, catalog);
-
   Path manifest;
+  Table functions;
   try {
-    write_manifest_tables(writer, catalog, manifest);
+    functions = all_functions(catalog, manifest);
+  } catch (const Damaged& damage) {
+    return {Merged::kDamaged, {{manifest, damage.what()}}};
+  }
+
+  Writer writer(draft, merged_schema(catalog, functions));
+  write_attributes(writer, catalog);
+  try {
+    write_manifest_tables(writer, catalog, functions, manifest);
   } catch (const Damaged& damage) {
     return {Merged::kDamaged, {{manifest, damage.what()}}};
   }
 
   Records records(directory, catalog);
   std::vector<Damage> damaged;
-  std::set<std::uint32_t> damaged_shards;
+  const auto is_known = [&](const Path& file) {
+    return std::ranges::count(damaged, file, &Damage::file) > 0;
+  };
   for (const Entry& entry : catalog.entries) {
     if (stop) {
       return {Merged::kStopped};
     }
-    if (damaged_shards.contains(entry.shard)) {
+    if (is_known(catalog.shards[entry.shard].file)) {
       continue;
     }
     try {
@@ -267,8 +327,9 @@ Merged merge(const Directory& directory, const std::string& owner, const Catalog
         append_tables(writer, key_columns(catalog, entry.key), std::move(tables));
       }
     } catch (const Damaged& damage) {
-      damaged.push_back({records.last_file(), damage.what()});
-      damaged_shards.insert(entry.shard);
+      if (!is_known(records.last_file())) {
+        damaged.push_back({records.last_file(), damage.what()});
+      }
     }
   }
   if (!damaged.empty()) {
@@ -276,18 +337,21 @@ Merged merge(const Directory& directory, const std::string& owner, const Catalog
   }
   writer.close();
 
-  if (merged_count(directory) > std::ssize(catalog.entries)) {
+  if (merged_counts(directory).records > catalog.records) {
     return {Merged::kKept};
   }
   draft.publish();
   return {Merged::kWritten};
 }
 
-std::int64_t merged_count(const Directory& directory) {
+MergedCounts merged_counts(const Directory& directory) {
   try {
-    return std::stoll(Reader(directory.results()).attributes()["done"]);
+    auto attributes = Reader(directory.results()).attributes();
+    attributes.emplace("records", attributes["done"]);
+    return {std::stoll(attributes["planned"]), std::stoll(attributes["done"]),
+            std::stoll(attributes["records"])};
   } catch (const std::logic_error&) {
-    return -1;
+    return {};
   }
 }
 

@@ -23,7 +23,12 @@ struct Merged {
 Merged merge(const Directory& directory, const std::string& owner, const Catalog& catalog,
              const std::atomic<bool>& stop);
 
-// The `done` of results.h5, or -1 if it cannot be read.
-std::int64_t merged_count(const Directory& directory);
+// Those of the catalog that results.h5 was made from, or -1 if it cannot be read.
+struct MergedCounts {
+  std::int64_t planned = -1;
+  std::int64_t done = -1;
+  std::int64_t records = -1;
+};
+MergedCounts merged_counts(const Directory& directory);
 
 }  // namespace eagl::store

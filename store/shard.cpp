@@ -43,6 +43,7 @@ Tables header_of(const Origin& origin, const Schema& schema, std::span<const Lis
   outcomes.emplace_back("threw", gather<Integers>(listings, &Listing::threw));
   outcomes.emplace_back("seconds", gather<Doubles>(listings, &Listing::seconds));
   outcomes.emplace_back("size", gather<Integers>(listings, &Listing::size));
+  outcomes.emplace_back("selectors", gather<Strings>(listings, &Listing::selectors));
   return {{"origin", to_table(properties)}, {"schema", schema.to_table()}, {"outcomes", outcomes}};
 }
 
@@ -70,7 +71,8 @@ ShardHeader read_shard_header(const Path& file) {
     header.origin.*member = properties[name];
   }
 
-  const Table& outcomes = tables.at("outcomes");
+  Table outcomes = tables.at("outcomes");
+  column<std::string>(outcomes, "selectors").resize(row_count(outcomes));  // eagl 1.0 wrote none
   for (Setting& setting : to_settings(outcomes)) {
     const std::size_t row = header.listings.size();
     header.listings.push_back({.setting = std::move(setting),
@@ -79,7 +81,8 @@ ShardHeader read_shard_header(const Path& file) {
                                .failure = values_of<Strings>(outcomes, "failure")[row],
                                .threw = values_of<Integers>(outcomes, "threw")[row] != 0,
                                .seconds = values_of<Doubles>(outcomes, "seconds")[row],
-                               .size = values_of<Integers>(outcomes, "size")[row]});
+                               .size = values_of<Integers>(outcomes, "size")[row],
+                               .selectors = values_of<Strings>(outcomes, "selectors")[row]});
   }
   return header;
 }

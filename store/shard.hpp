@@ -17,6 +17,7 @@ struct Listing {
   bool threw = false;   // it failed and gave no tables, so a later run tries again
   double seconds = 0;
   std::int64_t size = 0;  // of its record; records follow each other in the order of the list
+  std::string selectors;  // those that it adds to a stored outcome; empty for all of its manifest's
 };
 
 // An outcome ready to be written. Making one needs no HDF5, so any thread may.

@@ -72,8 +72,15 @@ std::string state_html(const Results& results) {
     html += fmt::format("<p><b>Warning.</b> {}</p>{}", escape_xml(joined(warnings, " ")),
                         failures_html(results));
   }
+  const std::string uncertified = escape_xml(results.uncertified());
   if (!html.empty()) {
+    html += uncertified.empty() ? "" : "<p>" + uncertified + "</p>";
     return R"(<div class="state warning">)" + html + "</div>";
+  }
+  if (!uncertified.empty()) {
+    return fmt::format(
+        R"(<div class="state"><p>The run is complete, and nothing failed. {}</p></div>)",
+        uncertified);
   }
   return fmt::format(R"(<div class="state"><p>{}</p></div>)",
                      results.kind() == Kind::fit

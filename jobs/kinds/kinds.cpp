@@ -7,17 +7,19 @@ namespace eagl::jobs {
 const Kind& kind_named(const std::string& name) {
   static const std::vector<Kind> kinds = {
       {.name = "simulation",
-       .keys = {"replications", "estimates", "reference", "n", "p", "auc", "model"},
+       .keys = {"replications", "estimates", "reference", "n", "p", "auc", "model", "metric",
+                "python", "rscript"},
        .make_job = simulation_job,
        .default_scale = Scale::none,
        .needs_units = true},
       {.name = "classification",
        .keys = {"replications", "estimates", "reference", "data", "name", "label", "positive",
-                "train", "screen"},
+                "train", "screen", "python", "rscript"},
        .make_job = classification_job,
        .needs_units = true},
       {.name = "portfolio",
-       .keys = {"replications", "estimates", "reference", "data", "name", "window"},
+       .keys = {"replications", "estimates", "reference", "data", "name", "window", "python",
+                "rscript"},
        .make_job = portfolio_job},
       {.name = "fit", .keys = {"data"}, .make_job = fit_job}};
 

@@ -66,11 +66,13 @@ std::string freeze_study(const StudyRequest& request, const std::string& directo
     for (const auto& [group, key] : {std::pair("model", "file"), {"method", "weights"}}) {
       Value* tables = study.find(group);
       for (std::size_t i = 0; tables != nullptr && i < tables->items.size(); ++i) {
-        if (Value* path = tables->items[i].find(key)) {
+        if (Value* path = tables->items[i].find(key);
+            path != nullptr && !names_function(tables->items[i])) {
           copy_beside(*path, fmt::format("{}-{}", group, i + 1), directory);
         }
       }
     }
+    freeze_functions(study, directory);
   } catch (const fs::filesystem_error& error) {
     throw std::invalid_argument(
         fmt::format("cannot copy the study into {}: {}", directory, error.code().message()));

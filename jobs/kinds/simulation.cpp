@@ -48,6 +48,11 @@ std::vector<std::int64_t> dimensions_of(const StudyModel& model, Section& study)
   return dimensions;
 }
 
+// Only a command that executes functions knows what they return.
+bool knows_truth(const StudyModel& model) {
+  return !model.function || model.function->executes();
+}
+
 bool has_path(Selector selector) {
   return selector != Selector::fixed && selector != Selector::none;
 }
@@ -57,6 +62,8 @@ struct SimulationTrial final : SampleTrial {
 
   std::vector<MethodResult> run(std::span<const Method> methods,
                                 const SelectionOptions& selection) override {
+    replicate.stop = selection.stop;
+    sample.rows = draw(replicate);
     std::vector<MethodResult> results = SampleTrial::run(methods, selection);
     for (std::size_t i = 0; areas && i < methods.size(); ++i) {
       if (has_path(results[i].selections.front().selector)) {  // the others share that path
@@ -77,8 +84,12 @@ struct SimulationTrial final : SampleTrial {
       append(tables["results"], kAreaMetrics[0].name, own.roc);
       append(tables["results"], kAreaMetrics[1].name, own.precision_recall);
     }
+    score_with(own_metrics, selection, truth->precision, replicate, tables["results"]);
   }
 
+  Replicate replicate;
+  std::function<Matrix(const Replicate&)> draw;  // a user's sampler must be able to stop
+  std::span<const FunctionMetric> own_metrics;
   std::shared_ptr<const Truth> truth;
   std::optional<Areas> areas;  // if the study asks for them
 };
@@ -87,12 +98,17 @@ class SimulationJob final : public StudyJob {
  public:
   SimulationJob(Study study, const std::vector<std::string>& filter)
       : StudyJob(std::move(study)),
-        models_(read_models(study_.section, filter, definitions_, study_.model_order)) {
+        models_(read_models(study_.section, filter, definitions_, study_.model_order,
+                            study_.interpreters)),
+        metrics_(read_metrics(study_.section, study_.interpreters)) {
     const std::int64_t replications =
         as_integer(study_.section.get("replications", integer_value(100)), 1, kMostReplications);
     if (const std::optional<Value> auc = study_.section.get("auc"); auc && as_boolean(*auc)) {
       auc_ = true;
       definitions_["auc"] = "true";
+    }
+    for (const StudyMethod& method : study_.methods) {
+      define_metrics(metrics_, method.name, definitions_);
     }
     bind_methods(nullptr);
     make_plan(lay_out_settings(), replications, kMostVariables);
@@ -108,14 +124,29 @@ class SimulationJob final : public StudyJob {
     return defaults;
   }
 
+  Tables study_tables() const override {
+    Tables tables = StudyJob::study_tables();
+    for (const StudyModel& model : models_) {
+      if (model.function) {
+        model.function->describe(tables["functions"], model.name);
+      }
+    }
+    for (const FunctionMetric& metric : metrics_) {
+      metric.function.describe(tables["functions"], "metric", metric.name);
+    }
+    return tables;
+  }
+
   Tables setting_tables(std::size_t setting) const override {
     Tables tables;
-    append_matrix(tables, "truth", truth_of(setting)->precision);
+    if (knows_truth(model_of(setting))) {
+      append_matrix(tables, "truth", truth_of(setting)->precision);
+    }
     return tables;
   }
 
   SimulatedSample sample(std::int64_t replication) const {
-    const Matrix rows = draw(*truth_of(0), 0, replication);
+    const Matrix rows = draw(*truth_of(0), 0, replicate_of(0, replication, nullptr));
     const auto& files = models_.front().files;
     return {.values = {rows.data(), rows.data() + rows.size()},
             .names = files.empty() ? Strings() : files.at(rows.cols()).variables,
@@ -160,19 +191,29 @@ class SimulationJob final : public StudyJob {
     if (!model.files.empty()) {
       return model.files.at(shape.p).precision;
     }
-    return true_precision(model.recipe, static_cast<int>(shape.p),
-                          RandomStream(seed(), model.stream_name, {shape.p}, "truth"));
+    const auto p = static_cast<int>(shape.p);
+    const RandomStream stream(seed(), model.stream_name, {shape.p}, "truth");
+    return model.function ? model.function->truth(model.name, p, stream)
+                          : true_precision(model.recipe, p, stream);
   }
 
   // A matrix that is not positive definite is bad input, so it must show before any work starts.
   void check_truths() {
     for (std::size_t shape = 0; shape < shapes_.size(); ++shape) {
       const StudyModel& model = models_[shapes_[shape].model];
+      if (!knows_truth(model)) {
+        continue;
+      }
       try {
         truths_->get(shape);
       } catch (const InvalidInput& error) {
         model.section.blame(error, "model " + model.name);
       } catch (const std::invalid_argument& error) {
+        if (model.function) {
+          refuse_at(
+              *model.section.table().find("function"),
+              fmt::format("model {} at p = {}: {}", model.name, shapes_[shape].p, error.what()));
+        }
         reject(model.files.empty() ? *model.section.table().find("type")
                                    : model.files.at(shapes_[shape].p).path,
                error.what());
@@ -188,14 +229,21 @@ class SimulationJob final : public StudyJob {
     return truths_->get(shape_of_setting_.at(setting));
   }
 
-  Matrix draw(const Truth& truth, std::size_t setting, std::int64_t replication) const {
+  std::string stream_name(std::size_t setting) const override {
+    return model_of(setting).stream_name;
+  }
+
+  Matrix draw(const Truth& truth, std::size_t setting, const Replicate& replicate) const {
     const Setting& size = plan().settings[setting];
     const StudyModel& model = model_of(setting);
     const auto stream = [&](std::string_view purpose) {
-      return RandomStream(seed(), model.stream_name, {size.n, size.p, replication}, purpose);
+      return RandomStream(seed(), model.stream_name, {size.n, size.p, replicate.replication},
+                          purpose);
     };
 
-    Matrix rows = truth.distribution.draw(size.n, stream("rows"));
+    Matrix rows = model.function && model.function->samples()
+                      ? model.function->sample(truth.precision, replicate)
+                      : truth.distribution.draw(size.n, stream("rows"));
     if (model.sampling.df) {
       make_heavy_tailed(rows, *model.sampling.df, stream("tails"));
     }
@@ -208,8 +256,13 @@ class SimulationJob final : public StudyJob {
   std::unique_ptr<Trial> make_trial(std::size_t setting, std::int64_t replication) const override {
     const std::shared_ptr<const Truth> truth = truth_of(setting);
     auto trial = std::make_unique<SimulationTrial>(
-        Sample{.rows = draw(*truth, setting, replication), .scale = study_.options.data.scale},
+        Sample{.scale = study_.options.data.scale},
         fold_stream(model_of(setting).stream_name, setting, replication));
+    trial->replicate = replicate_of(setting, replication, nullptr);
+    trial->draw = [=, this](const Replicate& replicate) {
+      return draw(*truth, setting, replicate);
+    };
+    trial->own_metrics = metrics_;
     trial->truth = truth;
     if (auc_) {
       trial->areas.emplace();
@@ -218,6 +271,7 @@ class SimulationJob final : public StudyJob {
   }
 
   std::vector<StudyModel> models_;
+  std::vector<FunctionMetric> metrics_;
   bool auc_ = false;
   std::vector<Shape> shapes_;
   std::vector<std::size_t> shape_of_setting_;

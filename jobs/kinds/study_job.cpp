@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "core/estimators/registry.hpp"
 #include "core/sample/folds.hpp"
 #include "jobs/cost.hpp"
 #include "jobs/outcomes.hpp"
@@ -27,6 +28,16 @@ void renumber(Tables& tables, const std::vector<int>& variables) {
   }
 }
 
+std::vector<Selector> selectors_for(const Batch& batch, const std::string& method,
+                                    std::vector<Selector> selectors) {
+  if (const auto only = batch.only.find(method); only != batch.only.end()) {
+    std::erase_if(selectors, [&](Selector selector) {
+      return std::ranges::count(only->second, to_string(selector)) == 0;
+    });
+  }
+  return selectors;
+}
+
 }  // namespace
 
 void StudyJob::bind_methods(const CleanData* data) {
@@ -47,6 +58,12 @@ void StudyJob::make_plan(std::vector<Setting> settings, std::int64_t replication
   plan_.replications.assign(plan_.settings.size(), replications);
   plan_.model_order = study_.model_order;
   plan_.method_order = study_.method_order;
+  if (study_.kind != "fit") {  // whose files hold one estimate
+    for (const Selector selector : study_.options.selection.selectors) {
+      plan_.selectors.emplace_back(to_string(selector));
+    }
+    plan_.selector_options = {"folds", "ebic_xi"};
+  }
   most_fitted_ = most_fitted;
   resolved_ = study_.section.resolved();
 
@@ -91,6 +108,12 @@ void StudyJob::check(const Setting& setting) const {
     method.section.blame_for(
         [&] { validate(at_size(method.options, setting.n, fitted(setting)), setting.p); },
         "method " + method.name);
+    if (method.function && study_.options.data.correlation != Correlation::pearson) {
+      reject(*study_.section.table().find("correlation"),
+             fmt::format("method {} is given rows, and would not use these correlations; leave one "
+                         "of the two out",
+                         method.name));
+    }
     if (needs_folds(method.options, selection.selectors)) {
       require_rows_for_folds(setting.n, selection.folds);
     }
@@ -127,6 +150,15 @@ RandomStream StudyJob::fold_stream(const std::string& name, std::size_t setting,
   return {seed(), name, {size.n, size.p, replication}, "folds"};
 }
 
+Replicate StudyJob::replicate_of(std::size_t setting, std::int64_t replication,
+                                 const std::atomic<bool>* stop) const {
+  return {seed(), stream_name(setting), plan_.settings.at(setting), replication, stop};
+}
+
+const StudyMethod& StudyJob::method_named(const std::string& name) const {
+  return study_.methods.at(std::ranges::find(plan_.methods, name) - plan_.methods.begin());
+}
+
 void StudyJob::group_methods() {
   std::map<std::string, std::size_t> families;
   for (const StudyMethod& method : study_.methods) {
@@ -153,6 +185,11 @@ void StudyJob::define_study() {
   for (const StudyMethod& method : study_.methods) {
     define_method(definitions_, method.name, method.options, study_.options.selection);
     definitions_["method." + method.name + ".estimates"] = estimates;
+    if (const std::optional<Function>& function = method.function) {
+      const bool has_gamma = estimator_of(method.options).terms != nullptr;
+      function->check(has_gamma ? Strings{"x", "gamma"} : Strings{"x"});
+      definitions_["method." + method.name + ".function"] = function->definition(Extent::file);
+    }
   }
   define_data_options(definitions_, study_.options.data, study_.kind);
   definitions_["kind"] = study_.kind;
@@ -177,8 +214,7 @@ std::vector<Method> StudyJob::methods_at(const Setting& setting,
   std::vector<Method> methods;
   methods.reserve(names.size());
   for (const std::string& name : names) {
-    const auto place = std::ranges::find(plan_.methods, name) - plan_.methods.begin();
-    methods.push_back(at_size(study_.methods.at(place).options, setting.n, fitted(setting)));
+    methods.push_back(at_size(method_named(name).options, setting.n, fitted(setting)));
   }
   return methods;
 }
@@ -204,6 +240,11 @@ Tables StudyJob::study_tables() const {
   if (!variables_.empty()) {
     tables["variables"] = {{"name", variables_}};
   }
+  for (const StudyMethod& method : study_.methods) {
+    if (method.function) {
+      method.function->describe(tables["functions"], "method", method.name);
+    }
+  }
   for (const Note& note : notes_) {
     append_note(tables["notes"], note, study_.section.spelling());
   }
@@ -211,13 +252,27 @@ Tables StudyJob::study_tables() const {
 }
 
 std::vector<Outcome> StudyJob::run(const Batch& batch, const std::atomic<bool>& stop) const {
-  return outcomes_of(
-      batch.methods,
-      [&](const std::vector<std::string>& names) { return compute(batch, names, stop); },
-      study_.section.spelling());
+  std::map<std::vector<Selector>, Strings> groups;
+  for (const std::string& method : batch.methods) {
+    groups[selectors_for(batch, method, study_.options.selection.selectors)].push_back(method);
+  }
+
+  std::vector<Outcome> outcomes;
+  for (const auto& group : groups) {
+    std::vector<Outcome> some = outcomes_of(
+        group.second,
+        [&](const Strings& names) { return compute(batch, names, group.first, stop); },
+        study_.section.spelling());
+    if (some.empty()) {
+      return {};
+    }
+    std::ranges::move(some, std::back_inserter(outcomes));
+  }
+  return outcomes;
 }
 
 std::vector<Outcome> StudyJob::compute(const Batch& batch, const std::vector<std::string>& names,
+                                       const std::vector<Selector>& selectors,
                                        const std::atomic<bool>& stop) const {
   throw_if_stopped(&stop);
   const Setting& setting = plan_.settings.at(batch.setting);
@@ -231,9 +286,21 @@ std::vector<Outcome> StudyJob::compute(const Batch& batch, const std::vector<std
     method = trial->variables.empty() ? method : for_variables(method, setting.p, trial->variables);
   }
   SelectionOptions selection = study_.options.selection;
+  selection.selectors = selectors;
   selection.stop = &stop;
 
-  const std::vector<MethodResult> results = trial->run(methods, selection);
+  // A function shares its path with no other method.
+  const std::optional<Function>& function = method_named(names.front()).function;
+  if (function) {
+    function->warm_up(&stop);
+    methods.front().supplied = as_estimator(*function, names.front(),
+                                            replicate_of(batch.setting, batch.replication, &stop));
+  }
+  std::vector<MethodResult> results = trial->run(methods, selection);
+  if (function) {
+    note_indefinite(results.front());
+  }
+
   std::vector<Outcome> outcomes;
   for (std::size_t i = 0; i < names.size(); ++i) {
     Outcome outcome =

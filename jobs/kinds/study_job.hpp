@@ -6,6 +6,7 @@
 
 #include "core/sample/cleaning.hpp"
 #include "jobs/definitions.hpp"
+#include "jobs/functions/roles.hpp"
 #include "jobs/job.hpp"
 #include "jobs/kinds/kinds.hpp"
 #include "jobs/kinds/trial.hpp"
@@ -58,6 +59,11 @@ class StudyJob : public Job {
   RandomStream fold_stream(const std::string& name, std::size_t setting,
                            std::int64_t replication) const;
 
+  // What keys the random states of users' functions, beside the sizes and the replication.
+  virtual std::string stream_name(std::size_t /*setting*/) const { return study_.kind; }
+  Replicate replicate_of(std::size_t setting, std::int64_t replication,
+                         const std::atomic<bool>* stop) const;
+
   Study study_;
   Definitions definitions_;
   Notes notes_;
@@ -65,9 +71,11 @@ class StudyJob : public Job {
  private:
   std::int64_t fitted(const Setting& setting) const { return std::min(setting.p, most_fitted_); }
   void check(const Setting& setting) const;
+  const StudyMethod& method_named(const std::string& name) const;
   void group_methods();
   void define_study();
   std::vector<Outcome> compute(const Batch& batch, const std::vector<std::string>& names,
+                               const std::vector<Selector>& selectors,
                                const std::atomic<bool>& stop) const;
 
   Plan plan_;

@@ -4,6 +4,7 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
+#include <cctype>
 #include <functional>
 #include <optional>
 #include <sstream>
@@ -70,6 +71,13 @@ std::string toml_string(std::string_view text) {
     }
   }
   return result + '"';
+}
+
+std::string toml_key(const std::string& key) {
+  const bool bare = !key.empty() && std::ranges::all_of(key, [](unsigned char letter) {
+    return std::isalnum(letter) != 0 || letter == '_' || letter == '-';
+  });
+  return bare ? key : toml_string(key);
 }
 
 bool is_list_of_tables(const Value& value) {
@@ -183,7 +191,8 @@ std::string to_toml(const Value& value) {
   const bool table = value.type == Value::Type::table;
   std::string items;
   for (const Value& item : value.items) {
-    items += (items.empty() ? "" : ", ") + (table ? item.key + " = " : "") + to_toml(item);
+    items +=
+        (items.empty() ? "" : ", ") + (table ? toml_key(item.key) + " = " : "") + to_toml(item);
   }
   return table ? "{" + items + "}" : "[" + items + "]";
 }

@@ -77,7 +77,7 @@ std::vector<ModelPoint> sweep_model(const Value& table, const std::vector<std::s
     const std::vector<Value> values = as_sweep(*swept.values);
     if (std::ssize(points) * std::ssize(values) > kMostSettings) {
       reject(*swept.values,
-             fmt::format("the sweep gives over {} models; shorten it", kMostSettings));
+             fmt::format("the sweep gives over {} combinations; shorten it", kMostSettings));
     }
     std::vector<ModelPoint> longer;
     for (const ModelPoint& point : points) {

@@ -25,7 +25,7 @@ const ModelType& model_type(const Value& type) {
     }
     names.emplace_back(known.name);
   }
-  names.emplace_back(kFile);
+  names.insert(names.end(), {std::string(kFile), "python", "r"});
   throw std::invalid_argument(
       fmt::format("{}: {}", type.origin, unknown_name("model type", as_text(type), names)));
 }
@@ -50,6 +50,8 @@ ModelKeys keys_of_model(const Value& type) {
   ModelKeys keys;
   if (as_text(type) == kFile) {
     keys.fixed.emplace_back(kFile);
+  } else if (language_of(type)) {
+    keys = {.fixed = {"file", "function", "sample", "timeout"}, .single = {"options"}};
   } else {
     for (const ModelOption& option : model_type(type).options) {
       (option.kind == OptionKind::list ? keys.lists : keys.single).emplace_back(option.name);
@@ -111,13 +113,18 @@ void read_matrices(StudyModel& model, const std::string& prefix, Definitions& de
   model.section.resolved().set(kFile, paths.size() > 1 ? list_value(paths) : paths.front());
 }
 
-StudyModel read_model(const ModelPoint& point, const Spelling& spelling) {
+StudyModel read_model(const ModelPoint& point, const Spelling& spelling,
+                      const std::shared_ptr<Interpreters>& interpreters) {
   StudyModel model{.section = Section(point.table, "[[model]]", spelling)};
   const Value type = model.section.require("type", "\"band\"");
   model.recipe.type = as_text(type);
-  model.stream_name = as_name(model.section.get("name", type));
+  if (language_of(type)) {
+    model.function.emplace(model.section, interpreters);
+  }
+  model.stream_name =
+      as_name(model.section.get("name", model.section.get("function").value_or(type)));
   model.name = model.stream_name + point.suffix;
-  if (model.recipe.type != kFile) {
+  if (model.recipe.type != kFile && !model.function) {
     read_recipe(model, model_type(type));
   }
   model.sampling = read_sampling(model.section);
@@ -150,18 +157,21 @@ void define_model(StudyModel& model, Definitions& definitions) {
   define_sampling(definitions, prefix, model.sampling);
   if (model.recipe.type == kFile) {
     read_matrices(model, prefix, definitions);
+  } else if (model.function) {
+    model.function->define(definitions, prefix);
   }
 }
 
 }  // namespace
 
 std::vector<StudyModel> read_models(Section& study, const std::vector<std::string>& filter,
-                                    Definitions& definitions, std::vector<std::string>& names) {
+                                    Definitions& definitions, std::vector<std::string>& names,
+                                    const std::shared_ptr<Interpreters>& interpreters) {
   std::vector<StudyModel> all;
   std::set<std::string> taken;
   for (Section& section : sections_of(study, "model", kMostSettings)) {
     for (const ModelPoint& point : points_of_model(section)) {
-      StudyModel& model = all.emplace_back(read_model(point, study.spelling()));
+      StudyModel& model = all.emplace_back(read_model(point, study.spelling(), interpreters));
       const Value& name = *model.section.resolved().find("name");
       if (!taken.insert(model.name).second) {
         reject(name, "two models have this name; give each its own name");

@@ -6,6 +6,7 @@
 
 #include "core/simulation/models.hpp"
 #include "jobs/definitions.hpp"
+#include "jobs/functions/roles.hpp"
 #include "jobs/study/sampling.hpp"
 #include "jobs/study/section.hpp"
 
@@ -18,12 +19,13 @@ struct MatrixFile {
 };
 
 // One [[model]], or one point of its sweep: a recipe with every option set, or the user's own
-// matrices.
+// matrices or function.
 struct StudyModel {
   std::string name;
   std::string stream_name;  // without the swept values, so that a sweep shares its random numbers
   Model recipe;
   std::map<std::int64_t, MatrixFile> files;  // by p
+  std::optional<FunctionModel> function;
   Sampling sampling;
   Section section;
 };
@@ -31,6 +33,7 @@ struct StudyModel {
 // The models that `filter` selects. They are added to the resolved study and to `definitions`.
 // `names` receives the names of all.
 std::vector<StudyModel> read_models(Section& study, const std::vector<std::string>& filter,
-                                    Definitions& definitions, std::vector<std::string>& names);
+                                    Definitions& definitions, std::vector<std::string>& names,
+                                    const std::shared_ptr<Interpreters>& interpreters);
 
 }  // namespace eagl::jobs

@@ -60,7 +60,10 @@ Value& named_table(Value& document, const std::string& group, const std::string&
   std::vector<std::string> names;
   if (Value* tables = document.find(group)) {
     for (Value& table : tables->items) {
-      const Value* label = table.find("name") != nullptr ? table.find("name") : table.find("type");
+      const Value* label = nullptr;
+      for (const char* key : {"name", "function", "type"}) {
+        label = label != nullptr ? label : table.find(key);
+      }
       if (label == nullptr) {
         continue;
       }
@@ -131,6 +134,16 @@ void apply_override(Value& document, const std::string& assignment) {
   if (group != "model" && group != "method") {
     throw std::invalid_argument(
         fmt::format("{}: {}", origin, unknown_name("table", group, {"model", "method"})));
+  }
+  constexpr std::string_view kOptions = ".options.";
+  if (const std::size_t at = key.find(kOptions, first_dot + 1); at != std::string::npos) {
+    Value& table =
+        named_table(document, group, key.substr(first_dot + 1, at - first_dot - 1), origin);
+    if (table.find("options") == nullptr) {
+      table.set("options", {.origin = origin});
+    }
+    table.find("options")->set(key.substr(at + kOptions.size()), std::move(value));
+    return;
   }
   const std::size_t last_dot = key.rfind('.');
   if (last_dot == first_dot) {

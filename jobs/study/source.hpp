@@ -21,7 +21,8 @@ std::string_view study_template();
 // The file of that name or, if there is none, the bundled study.
 Value read_document(const std::string& study);
 
-// Applies KEY=VALUE, where KEY is NAME, model.MODEL.NAME or method.METHOD.NAME.
+// Applies KEY=VALUE, where KEY is NAME, model.MODEL.NAME or method.METHOD.NAME. For a user's
+// function, that NAME may be options.OPTION.
 void apply_override(Value& document, const std::string& assignment);
 
 }  // namespace eagl::jobs

@@ -95,7 +95,10 @@ Study read_study(const StudyRequest& request) {
   read_storage(study);
   read_published(study);
 
-  std::vector<StudyMethod> methods = read_methods(section, keys);
+  if (std::ranges::count(keys, "python") > 0) {
+    study.interpreters = read_interpreters(section, request.functions);
+  }
+  std::vector<StudyMethod> methods = read_methods(section, keys, study.interpreters);
   std::vector<std::string> names;
   std::ranges::transform(methods, std::back_inserter(names), &StudyMethod::name);
   const std::vector<bool> wanted = selected(names, request.methods, "method");

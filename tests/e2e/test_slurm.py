@@ -12,6 +12,7 @@ import pytest
 from cluster import (OFTEN, STUDY, assert_same_bits, bits, has_mpi, private_network, shards,
                      status, wait_for)
 from conftest import EAGL, ROOT, run_eagl
+from own_functions import PYTHON, assert_peers_agree, peers_study
 
 AWKWARD = "it's \"a\" $(touch ran) `touch ran` 100%j; x"
 LONG = [*STUDY, "--set", "replications=200"]
@@ -211,3 +212,36 @@ def test_a_submitted_fit_writes_the_files_of_a_local_one(slurm, tmp_path, size):
     assert slurm.await_end(jobs[-1]) == 0
     for name in ["precision.csv", "tests.csv", "bootstrap.csv", "stability.csv"]:
         assert (tmp_path / "queued" / name).read_text() == (tmp_path / "local" / name).read_text()
+
+
+def test_functions_run_on_two_nodes_as_submitted_and_are_recomputed(tmp_path, slurm):
+    study, out = peers_study(tmp_path), tmp_path / "out"
+    file = study.with_name("peers.R")
+    code = file.read_text()
+    file.write_text(code.replace("gamma)$wi", "2 * gamma)$wi"))
+    job = [study, *PYTHON, "--out", out, "--nodes", 2, "--threads", 1]
+    (first,) = slurm.submit(*job, *profile(tmp_path, 'directives = ["--hold"]'))
+    file.write_text(code)
+    slurm("scontrol", "release", first)
+    assert slurm.await_end(first) == 0, log_of(out)
+    assert "in 2 ranks" in log_of(out) and slurm.field(first, "NumNodes") == "2"
+    with pytest.raises(AssertionError):
+        assert_peers_agree(out)
+
+    slurm.submit(*job, status=2)
+    slurm.submit(*job, "--recompute", "r", "--partition", "absent", status=2)
+    assert status(out)["complete"]
+    (second,) = slurm.submit(*job, "--recompute", "r")
+    assert slurm.await_end(second) == 0, log_of(out)
+    assert "8 outcomes to compute" in log_of(out)
+    assert_peers_agree(out)
+
+
+def test_a_submitted_model_function_gives_its_true_matrix(tmp_path, slurm, tmp_path_factory):
+    run_eagl("init", tmp_path / "study.toml", "--from", "python")
+    study = [tmp_path / "study.toml", *PYTHON, "--set", "replications=2"]
+    (job,) = slurm.submit(*study, "--out", tmp_path / "out",
+                          *profile(tmp_path, 'directives = ["--hold"]'))
+    slurm("scontrol", "release", job)
+    assert slurm.await_end(job) == 0, log_of(tmp_path / "out")
+    assert_same_bits(tmp_path / "out", local_bits(tmp_path_factory, study))

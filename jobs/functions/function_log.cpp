@@ -1,0 +1,48 @@
+#include "jobs/functions/function_log.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include <filesystem>
+#include <iostream>
+
+namespace eagl::jobs {
+namespace {
+
+// Chatter must not fill the disk that the results need.
+constexpr std::int64_t kMostLogBytes = 100'000'000;
+
+}  // namespace
+
+std::ostream& FunctionLog::stream() {
+  if (!path_.empty() && !file_.is_open()) {
+    std::error_code ignored;
+    std::filesystem::create_directories(std::filesystem::path(path_).parent_path(), ignored);
+    file_.open(path_, std::ios::app);
+    if (!file_.is_open()) {
+      spdlog::warn("cannot write to {}, so what the functions print follows here", path_);
+      path_.clear();
+    }
+  }
+  return path_.empty() ? std::cerr : file_;
+}
+
+void FunctionLog::write(const std::string& heading, std::string_view text) {
+  const std::lock_guard lock(mutex_);
+  if (written_ > kMostLogBytes) {
+    return;
+  }
+  std::string block;
+  if (heading != last_heading_) {
+    block = (line_is_open_ ? "\n== " : "== ") + heading + "\n";
+    last_heading_ = heading;
+  }
+  block += text;
+  line_is_open_ = !text.ends_with('\n');
+  written_ += std::ssize(block);
+  if (written_ > kMostLogBytes) {
+    block += "\n== that makes 100 MB, and the rest is left out\n";
+  }
+  stream() << block << std::flush;
+}
+
+}  // namespace eagl::jobs
