@@ -91,7 +91,12 @@ def test_a_released_store_is_reused_unless_a_newer_option_is_set(tmp_path, line)
 
     # The same command gives the same answer afresh.
     run_eagl(*words[:3], "new", *words[4:], cwd=folder)
-    assert list(read_table(folder / "new", "results").gamma) == pytest.approx(list(before.gamma))
+    new, old = (read_table(one, "estimates/entries") for one in (folder / "new", out))
+    assert new[["i", "j"]].equals(old[["i", "j"]])
+    assert list(new.value) == pytest.approx(list(old.value), rel=1e-4)
+    # SCAD gives one estimate over a range of gamma, within which each CPU's rounding chooses.
+    gammas = read_table(folder / "new", "results").gamma[before.method != "scad"]
+    assert list(gammas) == pytest.approx(list(before.gamma[before.method != "scad"]))
     old, new = (read_table(path, "estimates/entries").value for path in (out, folder / "new"))
     assert list(new) == pytest.approx(list(old), rel=1e-3, abs=1e-4)
 
