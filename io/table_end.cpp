@@ -164,6 +164,30 @@ bool TableEnd::is_cut_short(const Row& row) const {
           block_.numeric[0] <= 0 && (stream_.separator() != ' ' || row.size() < 3));
 }
 
+// Whether all that is left is notes typed below a spreadsheet's table: rows that are mostly empty,
+// without a number, and with a phrase somewhere below the table's numbers.
+bool TableEnd::begins_scattered_notes(const Row& row) {
+  if (row.line < searched_line_) {
+    return false;
+  }
+  Lookahead below(stream_, row);
+  bool has_phrase = false;
+  while (const Row* next = below.next()) {
+    searched_line_ = next->line;
+    std::size_t filled = 0;
+    for (std::size_t j = 0; j < cells_judged(*next); ++j) {
+      const std::string_view cell = (*next)[j];
+      filled += cell.empty() ? 0 : 1;
+      has_phrase = has_phrase || (j < block_.numeric.size() && block_.numeric[j] > 0 &&
+                                  cell.find(' ') != std::string_view::npos);
+    }
+    if (count(*next).numbers > 0 || 3 * filled > block_.width || is_date((*next)[0])) {
+      return false;
+    }
+  }
+  return has_phrase && below.reached_end();
+}
+
 // Whether the block was the details of an export, such as "Gain,3", and no table: a lone row, or a
 // little that fills at most half the numeric columns of a table below.
 bool TableEnd::was_preamble(const Row& row) {
@@ -271,6 +295,10 @@ TableEnd::Verdict TableEnd::judge(const Row& row) {
   if (numeric && (fits || !set_off) && !same_cells(row, block_.header)) {
     learn(row);
     return Verdict::inside;
+  }
+
+  if (fits && !is_expected(row) && block_.steady && begins_scattered_notes(row)) {
+    return Verdict::past;
   }
 
   const bool may_be_header = counts.words > 1 && counts.numbers == 0;

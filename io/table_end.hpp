@@ -56,14 +56,16 @@ class TableEnd {
   bool is_plainly_data(const Row& row) const;
   bool is_expected(const Row& row) const;
   bool is_cut_short(const Row& row) const;
+  bool begins_scattered_notes(const Row& row);
   bool was_preamble(const Row& row);
   Verdict look_ahead(const Row& row, bool set_off);
 
   RowStream& stream_;
   const ReadOptions& options_;
   Block block_;
-  std::vector<Row> above_;         // the last rows of text, while there is no block
-  std::int64_t settled_line_ = 0;  // rows above it that fit are known to be inside
+  std::vector<Row> above_;          // the last rows of text, while there is no block
+  std::int64_t settled_line_ = 0;   // rows above it that fit are known to be inside
+  std::int64_t searched_line_ = 0;  // no scattered notes begin above it
 };
 
 }  // namespace eagl::io

@@ -151,6 +151,17 @@ TEST_CASE("a footer is left out, and noted") {
   check_clean(prose, "lines 5 to 304");
 }
 
+TEST_CASE("notes scattered below a table are a footer, and a stray word is still refused") {
+  const std::string table = "who,a,b,c,d,e\nx,1,2,3,4,5\ny,2,4,1,7,3\nz,5,1,8,2,9\n";
+  const Data data = read(table + "Some,,,,,\n,,at the,foot,,\n,,,,,too\n");
+  CHECK(data.rows == 3);
+  CHECK(data.values == read(table).values);
+  CHECK(data.notes.back().starts_with("left out lines 5 to 7"));
+
+  check_refusal(table + "w,,oops,,,\n", "'oops' is not a number");
+  check_refusal(table + "w,,not asked,,,\nv,3,3,3,3,3\n", "'not asked' is not a number");
+}
+
 TEST_CASE("each of several tables can be read, however long and wide they are") {
   for (const int rows : {2, 12, 190, 450}) {
     for (const char* between : {"\n", "\n\n  Annual: by year\n", "Annual\n", ",,\nAnnual,,\n"}) {
