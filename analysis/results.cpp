@@ -201,7 +201,7 @@ std::vector<std::string> Results::warnings() const {
 }
 
 std::string Results::uncertified(const std::vector<std::string>& methods) const {
-  constexpr std::size_t kMostNamed = 5;
+  constexpr std::size_t kMostListed = 5;
   const Frame functions = read("functions");
   std::vector<std::string> names;
   for (std::size_t row = 0; row < functions.size(); ++row) {
@@ -219,7 +219,7 @@ std::string Results::uncertified(const std::vector<std::string>& methods) const 
       names.size() == 1
           ? fmt::runtime("Method {} is a user's function, and has no certificate of optimality.")
           : fmt::runtime("Methods {} are users' functions, and have no certificate of optimality."),
-      some_of(names, kMostNamed));
+      some_of(names, kMostListed));
 }
 
 }  // namespace eagl::analysis

@@ -113,7 +113,8 @@ std::string study_summary(const Results& results) {
   const bool contested = results.kind() == Kind::simulation && methods_in(all).size() > 1;
   const std::string noise = contested ? wrapped(page.findings.front()) : "";
   for (const Sheet& sheet : screen_sheets(results, blocks, loss)) {
-    if (std::string text = head + screen_text(sheet) + noise; fits_screen(text)) {
+    if (std::string text = fmt::format("{}{}{}", head, screen_text(sheet), noise);
+        fits_screen(text)) {
       return text;
     }
   }

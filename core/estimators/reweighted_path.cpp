@@ -9,7 +9,7 @@
 namespace eagl {
 namespace {
 
-constexpr int kMostSteps = 2000;
+constexpr int kMostReweightings = 2000;
 
 // With singular S a bounded penalty leaves the objective unbounded below. The steps have set off in
 // that direction once a variable's residual variance is under this share of its variance, and far
@@ -108,7 +108,7 @@ class ReweightedPath : public Path {
         if (change + latest_->certificate.kkt <= tol) {
           break;
         }
-        if (step == kMostSteps) {
+        if (step == kMostReweightings) {
           return Status::not_converged;
         }
         options.tol = std::max(tol / 2, std::min(change / 2, 1e-2));

@@ -19,7 +19,7 @@ std::string list_arguments(const Arguments& arguments, const Spelling& spelling)
   return text;
 }
 
-void append_rows(Table& table, Table rows) {
+void append_rows(Table& table, Table&& rows) {
   for (auto& [name, held] : rows) {
     std::visit(
         [&, &label = name]<class Value>(std::vector<Value>& values) {

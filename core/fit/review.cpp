@@ -22,8 +22,7 @@ Matrix residual_rows(const Sample& sample) {
     rows = adjusted_rows(sample, sample.all_rows());
   }
   if (!sample.classes.empty()) {
-    Sample complete{.rows = rows.size() > 0 ? std::move(rows) : sample.rows,
-                    .classes = sample.classes};
+    Sample complete{.rows = rows.size() > 0 ? rows : sample.rows, .classes = sample.classes};
     rows = make_fold(complete, 0).training;
   }
   return rows;

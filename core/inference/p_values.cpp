@@ -18,8 +18,8 @@ double student_p_value(double t, double df) {
     const double tail = (((0.4 * y + 3.3) * y + 24) * y + 85.5) / (0.8 * y * y + 100 + b);
     return std::erfc((1 + (y + 3 - tail) / b) * std::sqrt(y) / std::numbers::sqrt2);
   }
-  using Policy = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
-  return 2 * cdf(boost::math::students_t_distribution<double, Policy>(df), -std::abs(t));
+  using InDoubles = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+  return 2 * cdf(boost::math::students_t_distribution<double, InDoubles>(df), -std::abs(t));
 }
 
 std::vector<double> benjamini_hochberg(std::span<const double> p_values) {

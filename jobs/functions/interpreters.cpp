@@ -71,7 +71,7 @@ Interpreters::Worker Interpreters::start(Language language, const Call& call) {
       programs_[language] = program;
       return worker;
     } catch (const FunctionError& error) {
-      complaint = complaint.empty() ? program + " " + error.what() : complaint;
+      complaint = complaint.empty() ? fmt::format("{} {}", program, error.what()) : complaint;
     }
   }
   const std::size_t first_line = std::min(complaint.find('\n'), complaint.size());

@@ -15,9 +15,9 @@ Result fit_chain(const Arguments& arguments) {
   constexpr int kColumns = 5;
   std::mt19937 generator(1);
   std::normal_distribution<double> noise;
-  std::vector<double> values;
+  std::vector<double> values(std::size_t{kRows} * kColumns);
   for (int k = 0; k < kRows * kColumns; ++k) {
-    values.push_back(noise(generator) + (k % kColumns == 0 ? 0 : 0.7 * values.back()));
+    values[k] = noise(generator) + (k % kColumns == 0 ? 0 : 0.7 * values[k - 1]);
   }
   Rows rows(values, kRows, kColumns, Order::row_major);
   rows.names = {"a", "b", "<c>", "d", "e"};

@@ -31,10 +31,10 @@ std::vector<eagl::Entry> random_weighted_graph(int size, double cut, bool tied, 
 TEST_CASE("centralities equal qgraph's, also with ties and on graphs that are not connected" *
           doctest::skip(eagl::test::lacks_r_package("qgraph"))) {
   constexpr int kSize = 40;
-  const std::vector graphs = {random_weighted_graph(kSize, 0.3, false, 1),
-                              random_weighted_graph(kSize, 0.5, true, 2),
-                              random_weighted_graph(kSize, 1.6, true, 3),
-                              {}};
+  const std::vector<std::vector<eagl::Entry>> graphs = {random_weighted_graph(kSize, 0.3, false, 1),
+                                                        random_weighted_graph(kSize, 0.5, true, 2),
+                                                        random_weighted_graph(kSize, 1.6, true, 3),
+                                                        {}};
   eagl::Matrix weights = eagl::Matrix::Zero(kSize, kSize * std::ssize(graphs));
   for (int k = 0; k < std::ssize(graphs); ++k) {
     for (const auto& [a, b, value] : graphs[k]) {

@@ -161,8 +161,10 @@ TEST_CASE("every option of a fit changes a definition, and a path's key if it sa
     // EAGL follows GLasso's path whatever its α, so GEN stands for the methods that have one.
     if (option->effect == Effect::path) {
       const std::string own = option->name == "alpha" ? "type = 'gen'\n" : method;
-      const auto job = folder.load("n = 9\np = 3\n[[model]]\ntype = 'band'\n[[method]]\n" + own +
-                                   "[[method]]\nname = 'other'\n" + own + line);
+      const auto job =
+          folder.load(fmt::format("n = 9\np = 3\n[[model]]\ntype = "
+                                  "'band'\n[[method]]\n{0}[[method]]\nname = 'other'\n{0}{1}",
+                                  own, line));
       CHECK(job->plan().families.size() == 2);
     }
   }
