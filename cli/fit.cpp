@@ -3,6 +3,8 @@
 #include "cli/command.hpp"
 #include "cli/fit_flags.hpp"
 #include "cli/fit_output.hpp"
+#include "cli/study_flags.hpp"
+#include "runner/mpi.hpp"
 #include "runner/run.hpp"
 
 namespace eagl::cli {
@@ -32,6 +34,7 @@ int fit(const FitCommand& flags) {
     if (!flags.overwrite) {
       request.groups = stored_groups(flags.out);
     }
+    request.venue.ranks = runner::launch().size;
     auto job = jobs::load_job(request, leader);
     if (leader) {
       protect_users_files(flags.out, job->input_files(), flags.overwrite);
@@ -64,6 +67,7 @@ Action define_fit(Command& command) {
   command.option("--out", flags->out, "Directory for the results", {.required = true});
   command.flag("--overwrite", flags->overwrite, "Replace another fit in that directory");
   command.option("--threads", flags->threads, "Threads (default: all cores available)");
+  add_no_mpi(command);
   flags->options.declare(command);
   command.example("eagl fit survey.csv --ignore age,site --out network");
   command.example("eagl fit correlations.csv --input covariance --n 250 --out network");

@@ -72,10 +72,10 @@ bool is_fit(const jobs::Job& job) {
 
 void protect_users_files(const fs::path& directory, const std::vector<std::string>& inputs,
                          bool overwrite) {
-  const store::Catalog catalog = store::read_catalog({directory});
+  const store::Catalog catalog = store::read_manifests({directory});
   for (const store::StoredManifest& manifest : catalog.manifests) {
     const auto kind = manifest.attributes.find("kind");
-    if (!catalog.shards.empty() && kind != manifest.attributes.end() && kind->second != "fit") {
+    if (catalog.has_shards() && kind != manifest.attributes.end() && kind->second != "fit") {
       throw std::invalid_argument(
           fmt::format("{} holds a {} study, which no fit replaces; choose another --out",
                       directory.string(), kind->second));
@@ -107,7 +107,7 @@ void protect_users_files(const fs::path& directory, const std::vector<std::strin
 
 std::map<std::string, std::string> stored_groups(const fs::path& directory) {
   std::map<std::string, std::string> groups;
-  const store::Catalog catalog = store::read_catalog({directory});
+  const store::Catalog catalog = store::read_manifests({directory});
   if (!catalog.manifests.empty()) {
     const analysis::Frame variables("/variables",
                                     catalog.manifests.back().study_tables()["variables"]);

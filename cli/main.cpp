@@ -6,8 +6,10 @@
 #include <cstdio>
 #include <cstdlib>
 #include <filesystem>
+#include <fstream>
 
 #include "cli/command.hpp"
+#include "cli/study_flags.hpp"
 #include "core/notes/suggestion.hpp"
 #include "core/solver/buffer.hpp"
 #include "core/solver/simd.hpp"
@@ -189,6 +191,10 @@ int dispatch(int argc, char** argv) {
     actions[added] = entry.define(command);
   }
 
+  if (std::count(argv, argv + argc, std::string_view(kNoMpi)) > 0) {
+    runner::ignore_launcher();
+  }
+
   // Under a launcher every rank finds the same bad input, and rank 0 alone reports it. The others
   // exit with 0, or the launcher would kill it before it has.
   bool silent = runner::launch().rank > 0;
@@ -209,6 +215,17 @@ int dispatch(int argc, char** argv) {
     spdlog::error("{}", error.what());
     return kBadInput;
   }
+}
+
+// The scripts of `submit` take the status from a file. The launcher then gets 0, since it would
+// answer any other by killing the ranks. Returns what to exit with.
+int leave_status(int status) {
+  const char* file = std::getenv("EAGL_STATUS_FILE");
+  if (file == nullptr || runner::launch().rank > 0) {
+    return status;
+  }
+  const bool written = (std::ofstream(file) << status << std::endl).good();
+  return written && runner::launch().size > 1 ? kComplete : status;
 }
 
 }  // namespace
@@ -232,6 +249,7 @@ int main(int argc, char** argv) {
     std::perror("error: cannot write the output");
     status = cli::kWorkFailed;
   }
+  status = cli::leave_status(status);
   if (runner::stop_flag()) {
     std::_Exit(
         status);  // a solve that has not stopped yet must not meet the destructors of statics

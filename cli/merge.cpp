@@ -1,10 +1,12 @@
 #include <fmt/format.h>
+#include <spdlog/spdlog.h>
 
 #include <memory>
 
 #include "cli/command.hpp"
 #include "cli/fit_output.hpp"
 #include "cli/results_input.hpp"
+#include "runner/signals.hpp"
 #include "runner/status.hpp"
 #include "store/reader.hpp"
 
@@ -16,7 +18,14 @@ Action define_merge(Command& command) {
   command.example("eagl merge results");
 
   return [directory] {
-    const runner::Status::Counts counts = runner::merge_directory(*directory);
+    runner::handle_signals(runner::OnSignal::stop);
+    const auto merged = runner::merge_directory(*directory);
+    runner::handle_signals(runner::OnSignal::exit);
+    if (!merged) {
+      spdlog::warn("interrupted. The same command goes on from here");
+      return kInterrupted;
+    }
+    const runner::Status::Counts& counts = *merged;
     fmt::print("{} is {}: {} of {} outcomes, {} failed\n",
                store::Directory{*directory}.results().string(),
                counts.done < counts.planned ? "partial" : "complete", counts.done, counts.planned,

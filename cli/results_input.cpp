@@ -11,6 +11,7 @@
 #include "analysis/report.hpp"
 #include "io/writer.hpp"
 #include "jobs/study/source.hpp"
+#include "runner/signals.hpp"
 #include "runner/status.hpp"
 #include "slurm/shell.hpp"
 #include "store/reader.hpp"
@@ -52,6 +53,7 @@ bool is_study_file(const std::filesystem::path& file) {
 }
 
 void merge_for_reading(const store::Directory& directory) {
+  runner::handle_signals(runner::OnSignal::exit);  // the next run clears away the draft
   runner::merge_directory(directory.root);
   refresh_report(directory.results());
 }

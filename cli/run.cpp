@@ -66,7 +66,7 @@ int run_without_storing(const RunFlags& flags, const runner::Options& options) {
   if (!flags.dry_run) {
     return rerun_task(*job, flags);
   }
-  fmt::print("{}", runner::forecast(*job, options));
+  fmt::print("{}", runner::forecast(*job, options).text);
   return kComplete;
 }
 
@@ -95,6 +95,7 @@ int run(const RunFlags& flags) {
   const auto make_job = [&](bool leader) {
     jobs::StudyRequest request = flags.request;
     request.functions = {.use = jobs::FunctionPolicy::execute, .log = function_log(options)};
+    request.venue.ranks = runner::launch().size;
     auto job = jobs::load_job(request, leader);
     if (leader && is_fit(*job)) {
       protect_users_files(flags.out, job->input_files(), false);
@@ -131,6 +132,7 @@ int run(const RunFlags& flags) {
 Action define_run(Command& command) {
   const auto flags = std::make_shared<RunFlags>();
   flags->declare(command);
+  add_no_mpi(command);
   command.flag("--dry-run", flags->dry_run, "Estimate the tasks, time, memory and disk, and stop");
   command.option("--task", flags->task,
                  "MODEL/N/P/REPLICATION/METHOD: compute only this, log every solve, store nothing",

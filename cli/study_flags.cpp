@@ -19,6 +19,11 @@ runner::Shard parse_shard(const std::string& text) {
 
 }  // namespace
 
+void add_no_mpi(Command& command) {
+  static bool given = false;
+  command.flag(kNoMpi, given, "Run alone, even as one of several tasks of srun or mpirun");
+}
+
 void StudyFlags::declare(Command& command) {
   command.option("STUDY", request.study, "A TOML file, or the name of a bundled study",
                  {.required = true});

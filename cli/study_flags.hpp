@@ -25,4 +25,8 @@ struct StudyFlags {
   runner::Options options() const;
 };
 
+// Only for the parser and the help: main() has acted on it by then.
+inline constexpr const char* kNoMpi = "--no-mpi";
+void add_no_mpi(Command& command);
+
 }  // namespace eagl::cli

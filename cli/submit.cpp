@@ -4,6 +4,7 @@
 
 #include "cli/fit_flags.hpp"
 #include "cli/fit_output.hpp"
+#include "cli/job_size.hpp"
 #include "cli/site_profile.hpp"
 #include "cli/study_flags.hpp"
 #include "host/host.hpp"
@@ -20,13 +21,14 @@ namespace fs = std::filesystem;
 struct SubmitFlags : StudyFlags {
   std::string profile;
   slurm::Site site;
-  std::optional<std::int64_t> array;
+  std::string array;
   bool dry_run = false;
 };
 
 slurm::Site site_of(const SubmitFlags& flags) {
   slurm::Site site = flags.profile.empty() ? slurm::Site() : read_site_profile(flags.profile);
-  for (const auto text : {&slurm::Site::partition, &slurm::Site::account, &slurm::Site::time}) {
+  for (const auto text :
+       {&slurm::Site::partition, &slurm::Site::account, &slurm::Site::time, &slurm::Site::memory}) {
     if (!(flags.site.*text).empty()) {
       site.*text = flags.site.*text;
     }
@@ -37,7 +39,7 @@ slurm::Site site_of(const SubmitFlags& flags) {
       site.*count = flags.site.*count;
     }
   }
-  slurm::validate(site, flags.array);
+  slurm::validate(site);
   return site;
 }
 
@@ -84,48 +86,55 @@ std::string write_scripts(const slurm::Submission& submission) {
 }
 
 void queue(const slurm::Submission& submission, const fs::path& out) {
-  const std::string id = slurm::sbatch(submission.directory, slurm::job_arguments(submission));
-  fmt::print("Submitted job {}\n", id);
+  const slurm::QueuedJob job = slurm::sbatch(submission.directory, slurm::job_arguments(submission),
+                                             slurm::job_script(submission));
+  fmt::print("Submitted job {}{}\n", job.id,
+             job.cluster.empty() ? "" : " on cluster " + job.cluster);
 
-  std::string ids = id;
+  std::string ids = job.id;
   if (slurm::merges_apart(submission)) {
-    const std::string merge =
-        slurm::sbatch(submission.directory, slurm::merge_arguments(submission, id));
-    fmt::print("Submitted job {}, which merges its results\n", merge);
-    ids += "," + merge;
+    const slurm::QueuedJob merge =
+        slurm::sbatch(submission.directory, slurm::merge_arguments(submission, job),
+                      slurm::merge_script(submission));
+    fmt::print("Submitted job {}, which merges its results\n", merge.id);
+    ids += "," + merge.id;
   }
-  const fs::path log = out / slurm::log_name(submission, id);
-  fmt::print("Follow it with:\n  squeue --jobs {}\n  tail -F {}\n  eagl status {}\n", ids,
+  const fs::path log = out / slurm::log_name(submission, job.id);
+  fmt::print("Follow it with:\n  squeue {}--jobs {}\n  tail -F {}\n  eagl status {}\n",
+             job.cluster.empty() ? "" : "--clusters " + slurm::shell_word(job.cluster) + " ", ids,
              slurm::shell_word(log), slurm::shell_word(out));
 }
 
 // An interpreter may exist only once the job has loaded its modules.
-void check_study(jobs::StudyRequest request, const slurm::Site& site,
-                 const runner::Options& options) {
+std::unique_ptr<jobs::Job> checked_job(jobs::StudyRequest request, const slurm::Site& site,
+                                       const runner::Options& options) {
   request.functions.use =
       site.modules.empty() ? jobs::FunctionPolicy::parse : jobs::FunctionPolicy::read;
-  const std::unique_ptr<jobs::Job> job = jobs::load_job(request, true);
+  std::unique_ptr<jobs::Job> job = jobs::load_job(request, true);
   if (is_fit(*job)) {
     protect_users_files(options.directory, job->input_files(), false);
   }
   runner::check_directory(*job, options);
+  return job;
 }
 
 int submit(const SubmitFlags& flags) {
   const runner::Options options = flags.options();
   runner::require_directory(options);
-  if (flags.array && options.shard) {
+  if (!flags.array.empty() && options.shard) {
     throw std::invalid_argument("--array and --shard exclude each other; --array runs every shard");
   }
-  slurm::Submission submission{.site = site_of(flags),
-                               .array = flags.array,
-                               .one_shard = options.shard.has_value(),
-                               .program = host::own_program(),
-                               .directory = fs::absolute(flags.out),
-                               .options = run_options(flags)};
+  slurm::Submission submission{
+      .site = site_of(flags),
+      .array = flags.array.empty() ? std::nullopt : std::optional(slurm::parse_array(flags.array)),
+      .one_shard = options.shard.has_value(),
+      .program = host::own_program(),
+      .directory = fs::absolute(flags.out),
+      .options = run_options(flags)};
   jobs::StudyRequest request = flags.request;
   request.functions = {.python = submission.site.python, .rscript = submission.site.rscript};
-  check_study(request, submission.site, options);
+  request.venue = venue_of(submission.site);
+  fit_to_work(submission, *checked_job(request, submission.site, options), options);
 
   submission.study = jobs::freeze_study(request, new_study_folder(submission.directory));
   const std::string script = write_scripts(submission);
@@ -138,8 +147,8 @@ int submit(const SubmitFlags& flags) {
     return kComplete;
   }
 
-  runner::announce(*jobs::load_job({.study = submission.study}, false), options,
-                   [&] { queue(submission, flags.out); });
+  runner::announce(*jobs::load_job({.study = submission.study, .venue = request.venue}, false),
+                   options, [&] { queue(submission, flags.out); });
   return kComplete;
 }
 
@@ -151,7 +160,9 @@ void declare_site(Command& command, SubmitFlags* flags) {
   command.option("--time", flags->site.time, "The time limit of one attempt, such as 04:00:00", {});
   command.option("--partition", flags->site.partition, "The partition", {});
   command.option("--account", flags->site.account, "The account to charge", {});
-  command.option("--array", flags->array, "Run this many shards as separate jobs, then merge them");
+  command.option("--mem", flags->site.memory, "The memory of each node, such as 16G", {});
+  command.option("--array", flags->array,
+                 "Run this many shards as separate jobs, then merge them; 20%5 runs 5 at once", {});
   command.flag("--dry-run", flags->dry_run, "Write and print the script, but do not submit it");
 }
 

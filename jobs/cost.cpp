@@ -49,7 +49,7 @@ Cost family_cost(std::span<const Method> family, const SelectionOptions& selecti
   const auto size = static_cast<double>(p);
   const double growth = std::pow(size / kReferenceSize, kGrowthWithSize);
 
-  Cost cost;
+  Cost cost = {.variables = p};
   double shared_seconds = 0;
   for (const Method& method : family) {
     const int used_folds = (needs_folds(method, selection.selectors) ? selection.folds : 0) +
@@ -65,7 +65,12 @@ Cost family_cost(std::span<const Method> family, const SelectionOptions& selecti
                                      products * kSecondsPerMultiplication);
     cost.seconds += selections * kSecondsPerMetrics * growth;
     cost.tasks += tasks;
-    cost.memory_bytes = std::max(cost.memory_bytes, memory_needed(method, n, p, used_folds));
+    const double bytes = memory_needed(method, n, p, used_folds);
+    cost.memory_bytes = std::max(cost.memory_bytes, bytes);
+    if (needs_folds(method, selection.selectors)) {
+      cost.folds = static_cast<int>(selection.folds);
+      cost.bytes_per_fold = bytes - memory_needed(method, n, p, used_folds - 1);
+    }
     cost.stored_bytes += (tasks + selections * points_of(method)) * kBytesPerRow +
                          stored_share * estimates * entries * kBytesPerEntry;
   }
@@ -73,14 +78,22 @@ Cost family_cost(std::span<const Method> family, const SelectionOptions& selecti
   return cost;
 }
 
-void require_memory(double bytes, const std::string& what) {
-  const double available = host::available_memory();
-  if (bytes > available) {
-    throw std::invalid_argument(
-        fmt::format("{} needs {} of memory, and {} are available here; use fewer "
-                    "variables or rows, or a machine with more memory",
-                    what, format_bytes(bytes), format_bytes(available)));
+void require_memory(const Cost& cost, const Venue& venue, const std::string& what) {
+  const double available = venue.job_bytes ? *venue.job_bytes : host::available_memory();
+  const std::int64_t members = std::min<std::int64_t>(venue.ranks, cost.folds + 1);
+  if (cost.member_bytes(members) <= available) {
+    return;
   }
+  const double least = cost.member_bytes(cost.folds + 1);
+  throw std::invalid_argument(
+      fmt::format("{} needs {} of memory{}, and {} are {}; use fewer variables or rows, or {}{}",
+                  what, format_bytes(cost.member_bytes(members)),
+                  members > 1 ? fmt::format(" in each of {} ranks", members) : "",
+                  format_bytes(available), venue.job_bytes ? "asked for" : "available here",
+                  venue.job_bytes ? "a larger --mem" : "a machine with more memory",
+                  least <= available ? fmt::format(". Spread over {} nodes, it needs {} on each",
+                                                   cost.folds + 1, format_bytes(least))
+                                     : ""));
 }
 
 }  // namespace eagl::jobs

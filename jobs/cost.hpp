@@ -13,8 +13,8 @@ namespace eagl::jobs {
 Cost family_cost(std::span<const Method> family, const SelectionOptions& selection, std::int64_t n,
                  std::int64_t p, double stored_share);
 
-// Throws std::invalid_argument, with the size needed, if `bytes` exceed available_memory().
+// Throws std::invalid_argument, with the size needed, if a batch cannot have its memory there.
 // `what` is the subject of the message.
-void require_memory(double bytes, const std::string& what);
+void require_memory(const Cost& cost, const Venue& venue, const std::string& what);
 
 }  // namespace eagl::jobs

@@ -14,14 +14,29 @@
 #include "records/setting.hpp"
 #include "records/table.hpp"
 
+namespace eagl {
+struct BatchHost;
+}
+
 namespace eagl::jobs {
 
-// Rough needs of one batch on one core, for ordering work and for a dry run.
+// Rough needs of one batch on one core, for ordering and placing work.
 struct Cost {
   double seconds = 0;
   double memory_bytes = 0;
   double stored_bytes = 0;
   double tasks = 0;
+  std::int64_t variables = 0;  // that enter an estimate
+  bool of_function = false;    // a user's, which `seconds` knows nothing of
+
+  int folds = 0;  // that other ranks can solve
+  double bytes_per_fold = 0;
+
+  // The memory of each of so many ranks that share the batch.
+  double member_bytes(std::size_t members) const {
+    const int held = folds / static_cast<int>(members);  // beside one path
+    return memory_bytes - (folds - held) * bytes_per_fold;
+  }
 };
 
 // The work is every setting × its replications × every family.
@@ -56,6 +71,9 @@ struct Batch {
 
   // For a method whose other selectors are stored: those to compute.
   std::map<std::string, std::vector<std::string>> only;
+
+  // In a team, all but the leader give no outcomes, unless they have failed.
+  const BatchHost* host = nullptr;
 };
 
 // What one method gave on one replication: the unit that is stored, skipped on resuming, or failed.
@@ -97,6 +115,22 @@ class Job {
   // One outcome per method. Safe to call from several threads, and uses TBB itself.
   // Once `stop` is true it soon returns no outcomes.
   virtual std::vector<Outcome> run(const Batch& batch, const std::atomic<bool>& stop) const = 0;
+
+  // The seconds that a batch takes on at most Cost::variables of its variables, if that can be
+  // tried and ends before `stop`. It is not for a batch of a user's function.
+  virtual std::optional<double> rehearse(const Batch& /*batch*/, std::int64_t /*variables*/,
+                                         const std::atomic<bool>& /*stop*/) const {
+    return std::nullopt;
+  }
+};
+
+// Where a study is to run.
+struct Venue {
+  std::int64_t ranks = 1;  // that can share a batch
+
+  // Set for a job that is only planned here: the memory of its nodes, which is ∞ if unknown.
+  // Such a job knows no true matrices.
+  std::optional<double> job_bytes;
 };
 
 // A study as the command line names it.
@@ -113,6 +147,7 @@ struct StudyRequest {
   std::map<std::string, std::string> groups;  // by variable, for a fit that is given none
 
   FunctionPolicy functions;
+  Venue venue;
 };
 
 // Throws std::invalid_argument with a message for the user. Logs only on `log_notes`.

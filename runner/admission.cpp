@@ -11,7 +11,9 @@
 #include "runner/build.hpp"
 #include "runner/changes.hpp"
 #include "runner/merging.hpp"
+#include "runner/saved_paths.hpp"
 #include "store/claim.hpp"
+#include "store/paused_merge.hpp"
 
 namespace eagl::runner {
 namespace {
@@ -37,9 +39,16 @@ constexpr std::size_t kChangesShown = 6;
 
 // What the directory holds, and the ids of the manifests that runs are working on.
 struct Contents {
-  explicit Contents(const store::Directory& directory) {
+  // One task of an array need not read the others' shards: they are of this same study, and hold
+  // none of its work.
+  Contents(const Options& options, const store::Manifest& wanted) {
+    const store::Directory directory{options.directory};
+    const std::string id = wanted.id();
     note_active(directory);
-    catalog = store::read_catalog(directory);
+    catalog = store::read_catalog(directory, [&](const store::Path& file) {
+      return options.shard && options.recompute.empty() &&
+             store::is_of_another_share(file, id, *options.shard);
+    });
     note_active(directory);
     std::error_code ignored;
     merged = std::filesystem::exists(directory.results(), ignored);
@@ -54,7 +63,7 @@ struct Contents {
 
   // Whether a manifest is left from a run that never stored anything.
   bool is_void(const store::StoredManifest& manifest) const {
-    return catalog.shards.empty() && !merged && !active.contains(manifest.stored_id);
+    return !catalog.has_shards() && !merged && !active.contains(manifest.stored_id);
   }
 
   Catalog catalog;
@@ -79,7 +88,7 @@ std::vector<Change> changes_in(const jobs::Job& job, const Contents& contents,
     follow_manifest(binding, manifest, job.plan());
   }
 
-  const bool shards_lost = contents.merged && contents.catalog.shards.empty();
+  const bool shards_lost = contents.merged && !contents.catalog.has_shards();
   for (const std::string& owner : shards_lost ? Names() : unused_owners(contents.catalog)) {
     binding.erase(owner);
   }
@@ -158,8 +167,12 @@ store::Discards check(const jobs::Job& job, const store::Manifest& wanted, const
   return discards_for(named, changed, contents, wanted, options);
 }
 
-// A job that is only announced runs no function, and so may not know its true matrices.
-bool lacks_tables(const store::StoredManifest& manifest, const jobs::Job& job) {
+// A job that is only announced does not know its true matrices. Of an array, one task adds them.
+bool lacks_tables(const store::StoredManifest& manifest, const jobs::Job& job,
+                  const Options& options) {
+  if (options.shard && options.shard->index > 1) {
+    return false;
+  }
   for (std::size_t setting = 0; setting < manifest.settings.size(); ++setting) {
     if (!manifest.has_setting_tables(setting) && !job.setting_tables(setting).empty()) {
       return true;
@@ -170,6 +183,8 @@ bool lacks_tables(const store::StoredManifest& manifest, const jobs::Job& job) {
 
 void discard(const store::Directory& directory) {
   std::filesystem::remove(directory.results());
+  store::forget_paused_merge(directory);
+  remove_saved_paths(directory);
   for (const store::Path& folder : {directory.shards(), directory.manifests()}) {
     for (const store::Path& file : store::files_in(folder, ".h5")) {
       std::filesystem::remove(file);
@@ -178,6 +193,11 @@ void discard(const store::Directory& directory) {
 }
 
 void warn_of_other_builds(const Catalog& catalog) {
+  if (Strings kinds = catalog.kernels(); std::ranges::count(kinds, kernels()) == 0) {
+    kinds.push_back(kernels());
+    warn_of_mixed_kernels("the stored results and this run", kinds);
+  }
+
   const std::string own = libraries();
   for (const store::ShardFile& shard : catalog.shards) {
     const store::Origin& other = shard.origin;
@@ -218,7 +238,8 @@ store::Manifest manifest_of(const jobs::Job& job) {
 }
 
 Owners check_directory(const jobs::Job& job, const Options& options) {
-  return check(job, manifest_of(job), Contents({options.directory}), options).owners;
+  const store::Manifest wanted = manifest_of(job);
+  return check(job, wanted, Contents(options, wanted), options).owners;
 }
 
 Catalog admit(const jobs::Job& job, const Options& options, const std::string& token) {
@@ -228,13 +249,16 @@ Catalog admit(const jobs::Job& job, const Options& options, const std::string& t
     discard(directory);
   }
 
-  Contents before(directory);
+  Contents before(options, wanted);
   wanted.discards = check(job, wanted, before, options);
   set_aside(directory, before.catalog.damaged);
+  if (!wanted.discards.owners.empty()) {
+    remove_saved_paths(directory);
+  }
   warn_of_other_builds(before.catalog);
   const auto& manifests = before.catalog.manifests;
   if (!manifests.empty() && manifests.back().stored_id == wanted.id() &&
-      wanted.discards.owners.empty() && !lacks_tables(manifests.back(), job)) {
+      wanted.discards.owners.empty() && !lacks_tables(manifests.back(), job, options)) {
     return std::move(before.catalog);
   }
 
@@ -248,7 +272,7 @@ Catalog admit(const jobs::Job& job, const Options& options, const std::string& t
   }
 
   // Another shard may have recorded a different study at the same moment.
-  Contents after(directory);
+  Contents after(options, wanted);
   Options settled = options;
   settled.recompute.clear();
   try {

@@ -31,8 +31,7 @@ std::vector<Group> Backlog::groups() const {
   std::vector<Group> groups;
   for (std::size_t setting = 0; setting < settings_.size(); ++setting) {
     for (std::size_t family = 0; family < methods_.size(); ++family) {
-      const jobs::Cost cost = job_.cost(setting, family);
-      groups.push_back({job_.plan().replications[setting], cost.seconds, cost.memory_bytes});
+      groups.push_back({job_.plan().replications[setting], job_.cost(setting, family)});
     }
   }
   return groups;
@@ -89,6 +88,26 @@ std::int64_t Backlog::selectors_to_add(const Ticket& ticket, std::size_t method)
     bits |= (catalog_.set_of({selectors[index]}) & held) == 0 ? 1 << index : 0;
   }
   return bits;
+}
+
+std::optional<double> Backlog::stored_seconds(std::size_t group) const {
+  double total = 0;
+  const std::int64_t replications = job_.plan().replications[group / methods_.size()];
+  for (std::size_t method = 0; method < methods_[group % methods_.size()].size(); ++method) {
+    double sum = 0;
+    double count = 0;
+    for (std::int64_t replication = 1; replication <= replications; ++replication) {
+      if (const store::Entry* entry = find(group, replication, method); entry && !entry->threw) {
+        sum += entry->seconds;
+        ++count;
+      }
+    }
+    if (count == 0) {
+      return std::nullopt;
+    }
+    total += sum / count;
+  }
+  return total;
 }
 
 Backlog::Tally Backlog::tally() const {

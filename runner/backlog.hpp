@@ -36,6 +36,9 @@ class Backlog {
   // lacks. Otherwise 0.
   std::int64_t selectors_to_add(const Ticket& ticket, std::size_t method) const;
 
+  // The mean time of the group's stored batches, if each of its methods has one.
+  std::optional<double> stored_seconds(std::size_t group) const;
+
   struct Tally {
     std::int64_t planned = 0;
     std::int64_t missing = 0;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 namespace eagl::runner {
 
@@ -14,5 +15,11 @@ extern const Stamp kStamp;
 
 // One line with the libraries' versions.
 std::string libraries();
+
+// The routines that were chosen for this CPU. Others round differently.
+std::string kernels();
+
+// If there are several kinds. `who` computed with them.
+void warn_of_mixed_kernels(const std::string& who, const std::vector<std::string>& kinds);
 
 }  // namespace eagl::runner

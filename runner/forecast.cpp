@@ -3,62 +3,99 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "core/notes/wording.hpp"
 #include "runner/admission.hpp"
 #include "runner/backlog.hpp"
+#include "runner/probe.hpp"
 #include "runner/progress.hpp"
 
 namespace eagl::runner {
+namespace {
 
-std::string forecast(const jobs::Job& job, const Options& options) {
-  store::Catalog catalog;
-  if (!options.directory.empty()) {
-    const Owners discarded = check_directory(job, options);
-    catalog = store::read_catalog({options.directory});
-    std::erase_if(catalog.entries, [&](const store::Entry& entry) {
-      return discarded.contains(store::method_owner(catalog.methods[entry.key.method])) ||
-             discarded.contains(store::model_owner(catalog.settings[entry.key.setting].model));
-    });
+// To encode, save and merge an outcome.
+constexpr double kSecondsPerOutcome = 1e-4;
+constexpr double kSecondsPerStoredByte = 1e-8;
+
+store::Catalog kept_results(const jobs::Job& job, const Options& options) {
+  if (options.directory.empty()) {
+    return {};
   }
+  const Owners discarded = check_directory(job, options);
+  store::Catalog catalog = store::read_catalog({options.directory});
+  std::erase_if(catalog.entries, [&](const store::Entry& entry) {
+    return discarded.contains(store::method_owner(catalog.methods[entry.key.method])) ||
+           discarded.contains(store::model_owner(catalog.settings[entry.key.setting].model));
+  });
+  return catalog;
+}
+
+}  // namespace
+
+Forecast forecast(const jobs::Job& job, const Options& options) {
+  const store::Catalog catalog = kept_results(job, options);
   const Backlog backlog(job, catalog, options.shard.value_or(Shard()), "");
   const jobs::Plan& plan = job.plan();
+  const std::vector<Group> groups = backlog.groups();
 
   jobs::Cost total;
-  std::int64_t batches = 0;
-  double longest = 0;
-  const std::vector<Group> groups = backlog.groups();
+  std::vector<std::int64_t> batches(groups.size());
+  std::vector<std::int64_t> to_probe(groups.size());
+  std::vector<std::optional<double>> stored(groups.size());
+  int most_folds = 0;
   for (std::size_t group = 0; group < groups.size(); ++group) {
-    const std::size_t family = group % plan.families.size();
-    const jobs::Cost cost = job.cost(group / plan.families.size(), family);
+    const jobs::Cost& cost = groups[group].cost;
     for (std::int64_t replication = 1; replication <= groups[group].replications; ++replication) {
-      const double missing = backlog.missing({group, replication}).size();
-      if (missing > 0) {
-        const double part = missing / plan.families[family].size();
-        ++batches;
-        longest = std::max(longest, cost.seconds);
-        total.seconds += cost.seconds;
+      if (const double missing = backlog.missing({group, replication}).size(); missing > 0) {
+        const double part = missing / plan.families[group % plan.families.size()].size();
+        ++batches[group];
         total.tasks += part * cost.tasks;
         total.stored_bytes += part * cost.stored_bytes;
         total.memory_bytes = std::max(total.memory_bytes, cost.memory_bytes);
+        most_folds = std::max(most_folds, cost.folds);
       }
     }
+    stored[group] = backlog.stored_seconds(group);
+    const bool counted_in_setting_0 = group / plan.families.size() == plan.first_stage;
+    stored[group] = counted_in_setting_0 ? 0 : stored[group];
+    to_probe[group] = stored[group] ? 0 : batches[group];
   }
 
   const Backlog::Tally tally = backlog.tally();
-  return fmt::format(
+  const std::vector<std::optional<double>> probed = probe_seconds(job, to_probe);
+  Forecast result = {.core_seconds = kSecondsPerOutcome * tally.missing +
+                                     kSecondsPerStoredByte * total.stored_bytes};
+  std::int64_t untimed = 0;
+  for (std::size_t group = 0; group < groups.size(); ++group) {
+    const std::optional<double> seconds = stored[group] ? stored[group] : probed[group];
+    result.core_seconds += seconds.value_or(0) * batches[group];
+    untimed += seconds ? 0 : batches[group];
+    if (batches[group] > 0) {
+      result.longest_batch_seconds = std::max(result.longest_batch_seconds, seconds.value_or(0));
+    }
+  }
+
+  const std::int64_t all_batches = std::reduce(batches.begin(), batches.end());
+  result.text = fmt::format(
       "settings  {} (model, n, p)\n"
       "methods   {}\n"
       "outcomes  {} to compute, {} stored\n"
-      "batches   {}, so more cores than that gain little\n"
+      "batches   {}, so more than {} ranks gain nothing\n"
       "tasks     about {:.0f} solves\n"
       "time      about {:.2f} core-hours ({} on one core; the longest batch {})\n"
+      "{}"
       "memory    about {} for each thread\n"
       "disk      about {}, shards and results.h5 together\n",
       plan.settings.size(), plan.methods.size(), tally.missing, tally.planned - tally.missing,
-      batches, total.tasks, total.seconds / 3600, duration_text(total.seconds),
-      duration_text(longest), format_bytes(total.memory_bytes),
-      format_bytes(2 * total.stored_bytes));
+      all_batches, all_batches * (most_folds + 1), total.tasks, result.core_seconds / 3600,
+      duration_text(result.core_seconds), duration_text(result.longest_batch_seconds),
+      untimed == 0 ? ""
+                   : fmt::format("          without the {} batches of your own methods; store a "
+                                 "replication in --out to have them counted\n",
+                                 untimed),
+      format_bytes(total.memory_bytes), format_bytes(2 * total.stored_bytes));
+  return result;
 }
 
 }  // namespace eagl::runner

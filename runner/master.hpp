@@ -36,7 +36,8 @@ class Master {
 
  private:
   void listen(const std::function<bool()>& done,
-              const std::function<void(const Message&)>& on_finished = {});
+              const std::function<void(const Message&)>& on_report = {});
+  void require_one_run(int rank) const;
   void await_answers();
   void ask_all(Message::Kind kind);
   std::string from(int rank, const std::string& text) const;
@@ -45,6 +46,7 @@ class Master {
   Worker& worker_;
   std::vector<Message> greetings_;
   std::vector<Capacity> capacities_;
+  std::int64_t teams_formed_ = 0;
   int unanswered_;
   bool troubled_ = false;
   std::string error_;

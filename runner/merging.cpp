@@ -2,6 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
+#include "runner/saved_paths.hpp"
 #include "runner/signals.hpp"
 #include "store/merge.hpp"
 
@@ -28,8 +29,8 @@ store::Catalog read_sound_catalog(const store::Directory& directory) {
   return catalog;
 }
 
-bool merge_catalog(const store::Directory& directory, const std::string& token,
-                   const store::Catalog& catalog) {
+store::Merged::Result merge_catalog(const store::Directory& directory, const std::string& token,
+                                    const store::Catalog& catalog) {
   const store::Merged merged = store::merge(directory, token, catalog, stop_flag());
   set_aside(directory, merged.damaged);
 
@@ -39,11 +40,17 @@ bool merge_catalog(const store::Directory& directory, const std::string& token,
         "again to restore the shards, or move that file away",
         directory.results().string()));
   }
-  if (merged.result == store::Merged::kWritten && catalog.done_count() < catalog.planned_count()) {
+  if (merged.resumed_after > 0) {
+    spdlog::info("the merge went on after the {} outcomes that it had written",
+                 merged.resumed_after);
+  }
+  if (merged.result == store::Merged::kWritten && catalog.done_count() == catalog.planned_count()) {
+    remove_saved_paths(directory);
+  } else if (merged.result == store::Merged::kWritten) {
     spdlog::warn("the results are partial: {} of the {} outcomes that runs here have asked for",
                  catalog.done_count(), catalog.planned_count());
   }
-  return merged.damaged.empty();
+  return merged.result;
 }
 
 }  // namespace eagl::runner

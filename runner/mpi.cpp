@@ -4,8 +4,11 @@
 #include <mpi.h>
 #endif
 
+#include <spdlog/spdlog.h>
+
 #include <algorithm>
 #include <array>
+#include <future>
 #include <list>
 #include <stdexcept>
 #include <thread>
@@ -15,7 +18,24 @@
 
 namespace eagl::runner {
 
+namespace {
+
+bool launcher_ignored = false;
+
+}  // namespace
+
+void ignore_launcher() {
+  launcher_ignored = true;
+}
+
+bool heeds_launcher() {
+  return !launcher_ignored;
+}
+
 Launch launch() {
+  if (launcher_ignored) {
+    return {};
+  }
   if (const auto size = environment_number("OMPI_COMM_WORLD_SIZE")) {
     return {environment_number("OMPI_COMM_WORLD_RANK").value_or(0), *size};
   }
@@ -115,8 +135,26 @@ class MpiTransport final : public Transport {
   std::list<Sending> sending_;
 };
 
+// Starting MPI waits for every task of the launcher, and for ever if one is another program. That
+// one may be task 0, so the first two speak.
+std::unique_ptr<MpiTransport> start_mpi() {
+  constexpr std::chrono::seconds kPatience{5};
+  std::promise<void> started;
+  const std::jthread reminder([&, ended = started.get_future(), own = launch()] {
+    if (own.rank < 2 && ended.wait_for(kPatience) == std::future_status::timeout) {
+      spdlog::warn(
+          "task {} is waiting for the launcher's other tasks to start MPI, as ranks of this run. "
+          "If they are other programs or separate runs, add --no-mpi",
+          own.rank);
+    }
+  });
+  const std::promise<void> kept =
+      std::move(started);  // its end, before the thread's, is the signal
+  return std::make_unique<MpiTransport>();
+}
+
 std::unique_ptr<Transport> connect_mpi() {
-  auto transport = std::make_unique<MpiTransport>();
+  std::unique_ptr<Transport> transport = start_mpi();
   if (transport->size() == 1 && launch().size > 1) {
     throw std::invalid_argument("the launcher does not belong to " + mpi_version() +
                                 ", which eagl was built with. Use that library's mpirun");
@@ -140,7 +178,8 @@ namespace {
 
 std::unique_ptr<Transport> connect_mpi() {
   throw std::invalid_argument(
-      "this eagl was built without MPI, so it cannot run as several ranks. Start it alone, use "
+      "this eagl was built without MPI, so it cannot run as several ranks. Start it alone, add "
+      "--no-mpi, use "
       "--shard I/K, or build with -DEAGL_WITH_MPI=ON");
 }
 

@@ -14,6 +14,10 @@ struct Launch {
 };
 Launch launch();
 
+// From then on the process is alone, whatever started it.
+void ignore_launcher();
+bool heeds_launcher();
+
 // Joins the other ranks, at most once in a process. A process that is alone never starts MPI.
 std::unique_ptr<Transport> connect();
 

@@ -18,19 +18,34 @@ using Clock = std::chrono::steady_clock;
 // A factorisation of a large matrix does not poll the stop flag.
 constexpr std::chrono::milliseconds kStopGrace{500};
 
-struct Queued {
-  std::size_t group = 0;
-  jobs::Batch batch;
-  double memory_bytes = 0;
-};
+constexpr std::chrono::seconds kLongestSaving{30};
 
-Finished compute(const jobs::Job& job, const Queued& queued, const std::atomic<bool>& stop) {
+Finished compute(const jobs::Job& job, const Queued& queued, PathFolder& folder,
+                 const std::function<void(const ScanPlace&)>& watch,
+                 const std::atomic<bool>& stop) {
+  const auto paths = std::make_shared<SavedPaths>(folder, job.plan(), queued.batch);
+  const BatchHost host = {queued.team.get(), paths.get(), queued.watched ? watch : nullptr};
+  jobs::Batch batch = queued.batch;
+  batch.host = &host;
+
   const auto start = Clock::now();
-  const std::vector<jobs::Outcome> outcomes = run_batch(job, queued.batch, stop);
-  const std::chrono::duration<double> elapsed = Clock::now() - start;
+  const std::vector<jobs::Outcome> outcomes =
+      run_batch(job, batch, queued.team ? queued.team->stop_flag() : stop);
+  const int members = queued.team ? queued.team->size() : 1;
+  const std::chrono::duration<double> elapsed = members * (Clock::now() - start);
+
+  Finished finished{queued.group};
+  if (queued.team && !stop) {
+    queued.team->leave(outcomes.empty() ? "" : outcomes.front().failure);
+  }
+  if (queued.team && queued.team->member() > 0) {
+    return finished;
+  }
+  if (paths->has_files() || queued.team) {
+    finished.remove_paths = [paths, folds = queued.cost.folds] { paths->remove(folds); };
+  }
 
   const Setting& setting = job.plan().settings[queued.batch.setting];
-  Finished finished{queued.group};
   for (const jobs::Outcome& outcome : outcomes) {
     store::Listing listing = {.setting = {setting.model, setting.n, setting.p},
                               .replication = queued.batch.replication,
@@ -75,9 +90,10 @@ std::vector<jobs::Outcome> run_batch(const jobs::Job& job, const jobs::Batch& ba
 
 struct Pool::State {
   State(std::shared_ptr<const jobs::Job> its_job, const Capacity& its_capacity,
-        const std::atomic<bool>& its_stop)
+        std::unique_ptr<PathFolder> its_paths, const std::atomic<bool>& its_stop)
       : job(std::move(its_job)),
         capacity(its_capacity),
+        paths(std::move(its_paths)),
         stop(its_stop),
         // TBB counts the calling thread, for which the arena reserves no place.
         limit(tbb::global_control::max_allowed_parallelism, capacity.threads + 1),
@@ -86,21 +102,28 @@ struct Pool::State {
   // Call it with the mutex held.
   void start_what_fits() {
     while (!stop && !queue.empty() && running < capacity.threads &&
-           (running == 0 || memory_in_use + queue.front().memory_bytes <= capacity.memory_bytes)) {
+           (running == 0 ||
+            memory_in_use + queue.front().cost.memory_bytes <= capacity.memory_bytes)) {
       ++running;
-      memory_in_use += queue.front().memory_bytes;
+      memory_in_use += queue.front().cost.memory_bytes;
       arena.enqueue([this, queued = std::move(queue.front())] { run(queued); });
       queue.pop_front();
     }
   }
 
   void run(const Queued& queued) {
-    Finished result = compute(*job, queued, stop);
+    Finished result = compute(
+        *job, queued, *paths,
+        [this](const ScanPlace& reached) {
+          const std::lock_guard guard(mutex);
+          place = reached;
+        },
+        stop);
 
     const std::lock_guard guard(mutex);
     --running;
-    memory_in_use -= queued.memory_bytes;
-    if (!result.outcomes.empty()) {
+    memory_in_use -= queued.cost.memory_bytes;
+    if (!result.outcomes.empty() || !stop) {
       finished.push_back(std::move(result));
     }
     start_what_fits();
@@ -109,6 +132,7 @@ struct Pool::State {
 
   std::shared_ptr<const jobs::Job> job;
   Capacity capacity;
+  std::unique_ptr<PathFolder> paths;
   const std::atomic<bool>& stop;
   tbb::global_control limit;
   tbb::task_arena arena;
@@ -117,6 +141,8 @@ struct Pool::State {
   std::condition_variable changed;
   std::deque<Queued> queue;
   std::vector<Finished> finished;
+  std::optional<ScanPlace> place;
+  bool woken = false;
   std::int64_t running = 0;
   double memory_in_use = 0;
 
@@ -124,26 +150,52 @@ struct Pool::State {
 };
 
 Pool::Pool(std::shared_ptr<const jobs::Job> job, const Capacity& capacity,
-           const std::atomic<bool>& stop)
-    : state_(std::make_shared<State>(std::move(job), capacity, stop)) {}
+           std::unique_ptr<PathFolder> paths, const std::atomic<bool>& stop)
+    : state_(std::make_shared<State>(std::move(job), capacity, std::move(paths), stop)) {}
 
 Pool::~Pool() {
+  wind_down();
+}
+
+void Pool::wind_down() {
   std::unique_lock guard(state_->mutex);
   state_->queue.clear();
-  if (!state_->changed.wait_for(guard, kStopGrace, [this] { return state_->running == 0; })) {
-    state_->abandoned = state_;
+  const PathFolder& paths = *state_->paths;
+  const auto start = Clock::now();
+  for (std::int64_t saves = paths.saves; !state_->abandoned; saves = paths.saves) {
+    if (state_->changed.wait_for(guard, kStopGrace, [this] { return state_->running == 0; })) {
+      return;
+    }
+    if ((paths.saving == 0 && paths.saves == saves) || Clock::now() - start > kLongestSaving) {
+      state_->abandoned = state_;
+    }
   }
 }
 
-void Pool::add(std::size_t group, jobs::Batch batch, double memory_bytes) {
+void Pool::add(Queued queued) {
   const std::lock_guard guard(state_->mutex);
-  state_->queue.push_back({group, std::move(batch), memory_bytes});
+  state_->queue.push_back(std::move(queued));
   state_->start_what_fits();
+}
+
+std::function<void()> Pool::waker() const {
+  return [state = state_.get()] {
+    const std::lock_guard guard(state->mutex);
+    state->woken = true;
+    state->changed.notify_one();
+  };
+}
+
+std::optional<ScanPlace> Pool::take_place() {
+  const std::lock_guard guard(state_->mutex);
+  return std::exchange(state_->place, {});
 }
 
 void Pool::wait(std::chrono::microseconds longest) {
   std::unique_lock guard(state_->mutex);
-  state_->changed.wait_for(guard, longest, [this] { return !state_->finished.empty(); });
+  state_->changed.wait_for(guard, longest,
+                           [this] { return state_->woken || !state_->finished.empty(); });
+  state_->woken = false;
 }
 
 bool Pool::idle() const {

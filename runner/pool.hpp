@@ -5,14 +5,27 @@
 #include <vector>
 
 #include "jobs/job.hpp"
+#include "runner/saved_paths.hpp"
 #include "runner/scheduler.hpp"
+#include "runner/team_link.hpp"
 #include "store/shard.hpp"
 
 namespace eagl::runner {
 
+struct Queued {
+  std::size_t group = 0;
+  jobs::Batch batch;
+  jobs::Cost cost;
+  std::shared_ptr<TeamLink> team;  // null for a batch that this rank has to itself
+  bool watched = false;
+};
+
 struct Finished {
   std::size_t group = 0;
-  std::vector<store::Packed> outcomes;
+  std::vector<store::Packed> outcomes;  // none from a member that does not lead
+
+  // Set if the batch may have saved paths, which can go once its outcomes are on disk.
+  std::function<void()> remove_paths;
 };
 
 // Runs batches on TBB, as many at once as threads and memory allow. The calling thread takes no
@@ -20,12 +33,20 @@ struct Finished {
 class Pool {
  public:
   Pool(std::shared_ptr<const jobs::Job> job, const Capacity& capacity,
-       const std::atomic<bool>& stop);
-
-  // Waits briefly for batches that were told to stop, and leaves behind any that go on.
+       std::unique_ptr<PathFolder> paths, const std::atomic<bool>& stop);
   ~Pool();
 
-  void add(std::size_t group, jobs::Batch batch, double memory_bytes);
+  void add(Queued queued);
+
+  // Waits for batches that were told to stop: briefly, or for as long as they are saving their
+  // paths. Leaves behind any that go on.
+  void wind_down();
+
+  // Ends the next or present wait(). It is for the threads of this pool's batches.
+  std::function<void()> waker() const;
+
+  // Of the watched batch, if it has moved.
+  std::optional<ScanPlace> take_place();
 
   // Returns early when a batch has finished.
   void wait(std::chrono::microseconds longest);

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdio>
 
 namespace eagl::runner {
@@ -14,6 +15,8 @@ constexpr int kBarWidth = 24;
 constexpr double kRedrawSeconds = 0.2;
 constexpr double kFirstLineSeconds = 5;
 constexpr double kLongestSilence = 300;
+constexpr double kFastestGrowth = 1.3;
+constexpr int kPointsOfGrowth = 3;
 constexpr const char* kClearLine = "\r\033[K";
 
 }  // namespace
@@ -22,7 +25,7 @@ Progress::Progress(std::int64_t planned, std::int64_t done)
     : planned_(planned),
       done_(done),
       terminal_(isatty(STDERR_FILENO) != 0),
-      next_shown_(terminal_ ? 0 : kFirstLineSeconds) {}
+      next_line_(kFirstLineSeconds) {}
 
 Progress::~Progress() {
   if (drawn_) {
@@ -35,29 +38,62 @@ void Progress::add(std::int64_t outcomes, std::int64_t failed) {
   failed_ += failed;
 }
 
-void Progress::show(double fraction) {
+void Progress::reach(const ScanPlace& place) {
+  if (!place_ || place.point > place_->point) {
+    const double now = elapsed();
+    const double seconds = place_ ? (now - point_began_) / (place.point - place_->point) : 0;
+    growth_ = point_seconds_ > 0 ? std::clamp(seconds / point_seconds_, 1.0, kFastestGrowth) : 1;
+    point_seconds_ = seconds;
+    point_began_ = now;
+  }
+  place_ = place;
+}
+
+// Where a scan will stop is known only when it does.
+std::string Progress::place_text(const ScanPlace& place) {
+  double seconds = point_began_ - elapsed();
+  for (int ahead = 0; ahead <= place.points_left; ++ahead) {
+    seconds += point_seconds_ * std::pow(growth_, std::min(ahead + 1, kPointsOfGrowth));
+  }
+  seconds_left_ = seconds > 0 ? seconds : -1;
+  return fmt::format(
+      "{}{}{}",
+      std::isnan(place.gamma)
+          ? ""
+          : fmt::format("gamma {:.3g} (number {}), ", place.gamma, place.point + 1),
+      place.folds > 0 ? fmt::format("{}/{} folds, ", place.folds_solved, place.folds) : "",
+      seconds > 0 ? "at least " + duration_text(seconds) + " left"
+                  : duration_text(elapsed()) + " so far");
+}
+
+std::string Progress::count_text(double fraction) {
   const double now = elapsed();
   seconds_left_ = fraction > 0 ? now * (1 - fraction) / fraction : -1;
-  if (now < next_shown_) {
-    return;
-  }
-
-  const std::string text = fmt::format(
+  return fmt::format(
       "{}/{} done{}, {}", done_, planned_, failed_ > 0 ? fmt::format(", {} failed", failed_) : "",
       fraction > 0 ? duration_text(seconds_left_) + " left" : duration_text(now) + " so far");
+}
+
+void Progress::show(double fraction) {
+  const double now = elapsed();
+  if (now < next_updated_) {
+    return;
+  }
+  next_updated_ = now + kRedrawSeconds;
+  const std::string text = place_ ? place_text(*place_) : count_text(fraction);
   if (terminal_) {
     const auto share_of = [&](std::int64_t whole) {
       return whole * done_ / std::max<std::int64_t>(planned_, 1);
     };
     const std::string bar(share_of(kBarWidth), '#');
-    const std::string line =
-        fmt::format("{}[{:<{}}] {:3}% {}", kClearLine, bar, kBarWidth, share_of(100), text);
+    const std::string line = place_ ? kClearLine + text
+                                    : fmt::format("{}[{:<{}}] {:3}% {}", kClearLine, bar, kBarWidth,
+                                                  share_of(100), text);
     std::fputs(line.c_str(), stderr);
     drawn_ = true;
-    next_shown_ = now + kRedrawSeconds;
-  } else {
+  } else if (now >= next_line_) {
     spdlog::info("{}", text);
-    next_shown_ = now + std::clamp(now / 2, kFirstLineSeconds, kLongestSilence);
+    next_line_ = now + std::clamp(now / 2, kFirstLineSeconds, kLongestSilence);
   }
 }
 

@@ -2,7 +2,10 @@
 
 #include <chrono>
 #include <cstdint>
+#include <optional>
 #include <string>
+
+#include "core/selection/batch_host.hpp"
 
 namespace eagl::runner {
 
@@ -14,6 +17,9 @@ class Progress {
 
   void add(std::int64_t outcomes, std::int64_t failed);
 
+  // For a run of one batch, whose place is then shown instead.
+  void reach(const ScanPlace& place);
+
   // `fraction` is the part of this run's estimated cost that is done, which gives the time left.
   // The bar and its percentage count outcomes.
   void show(double fraction);
@@ -23,6 +29,8 @@ class Progress {
 
  private:
   double elapsed() const;
+  std::string count_text(double fraction);
+  std::string place_text(const ScanPlace& place);
 
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   std::int64_t planned_;
@@ -30,8 +38,14 @@ class Progress {
   std::int64_t failed_ = 0;
   bool terminal_;
   bool drawn_ = false;
-  double next_shown_;
+  double next_updated_ = 0;
+  double next_line_;
   double seconds_left_ = -1;
+
+  std::optional<ScanPlace> place_;
+  double point_began_ = 0;
+  double point_seconds_ = 0;  // of the one before
+  double growth_ = 1;         // of those, from point to point
 };
 
 // Such as "42 s", "7 min" and "3.5 h".

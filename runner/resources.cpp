@@ -42,6 +42,7 @@ std::int64_t memory_limit() {
 }
 
 struct Host {
+  std::size_t index = 0;
   std::int64_t ranks = 0;
   std::map<std::int64_t, std::int64_t> users;  // by CPU
 };
@@ -73,7 +74,8 @@ std::optional<std::int64_t> environment_number(const char* name) {
 }
 
 Placement own_placement() {
-  return {store::host_name(), host::allowed_cpus(), cpu_limit(), memory_limit()};
+  return {store::host_name(), host::allowed_cpus(), cpu_limit(), memory_limit(),
+          static_cast<std::int64_t>(std::min<double>(host::available_memory(), memory_limit()))};
 }
 
 Allocation slurm_allocation() {
@@ -85,7 +87,7 @@ Shares share_out(const std::vector<Placement>& ranks, std::optional<std::int64_t
                  const Allocation& allocation) {
   std::map<std::string, Host> hosts;
   for (const Placement& rank : ranks) {
-    Host& host = hosts[rank.host];
+    Host& host = hosts.try_emplace(rank.host, Host{hosts.size()}).first->second;
     ++host.ranks;
     for (const std::int64_t cpu : rank.cpus) {
       ++host.users[cpu];
@@ -103,7 +105,11 @@ Shares share_out(const std::vector<Placement>& ranks, std::optional<std::int64_t
           "it to more: mpirun --bind-to none, or srun --cpus-per-task={}",
           shares.capacities.size(), rank.host, count, rank.cpus.size(), count);
     }
-    shares.capacities.push_back({count, kMemoryForBatches * rank.memory_bytes / host.ranks});
+    shares.capacities.push_back({.threads = count,
+                                 .memory_bytes = kMemoryForBatches * rank.memory_bytes / host.ranks,
+                                 .process_bytes = static_cast<double>(rank.process_bytes),
+                                 .host = host.index,
+                                 .host_bytes = static_cast<double>(rank.memory_bytes)});
   }
   return shares;
 }

@@ -70,9 +70,16 @@ std::optional<std::int64_t> complete(const jobs::Job& job, Master& master, store
       catalog = read_sound_catalog(directory);
       tally = Backlog(job, catalog, shard, claim.token()).tally();
     }
-    if (tally.missing == 0 && merge_catalog(directory, claim.token(), catalog)) {
+    if (tally.missing > 0) {
+      continue;
+    }
+    const store::Merged::Result merged = merge_catalog(directory, claim.token(), catalog);
+    if (merged == store::Merged::kStopped) {
+      return std::nullopt;
+    }
+    if (merged == store::Merged::kWritten) {
       report_failures(catalog, tally);
-      return stop_flag() ? std::nullopt : std::optional(std::ssize(tally.failed));
+      return std::ssize(tally.failed);
     }
   }
   throw std::runtime_error(fmt::format(
@@ -157,10 +164,14 @@ Summary run(const JobFactory& make_job, const Options& options) {
   handle_signals(launch().size > 1 ? OnSignal::stop : OnSignal::exit);
   const std::unique_ptr<Transport> transport = connect();
   const bool leader = transport->rank() == 0;
-  if (transport->size() == 1 && !options.shard && environment_number("SLURM_STEP_NUM_TASKS") > 1) {
-    spdlog::warn("srun started its tasks without MPI, so each runs alone. Try srun --mpi=pmix");
+  if (transport->size() == 1 && !options.shard && heeds_launcher() &&
+      environment_number("SLURM_STEP_NUM_TASKS") > 1) {
+    spdlog::warn(
+        "srun started its tasks without MPI, so each runs alone. Try srun --mpi=pmix, or add "
+        "--no-mpi if they are meant to");
   }
 
+  const Placement placement = own_placement();  // before the job takes its memory
   std::shared_ptr<const jobs::Job> job;
   std::exception_ptr failure;
   std::string reason;
@@ -175,7 +186,7 @@ Summary run(const JobFactory& make_job, const Options& options) {
     reason = error.what();
   }
 
-  Worker worker(*transport, options, job, reason);
+  Worker worker(*transport, options, job, reason, placement);
   if (!leader) {
     follow(worker);
     return {};

@@ -8,14 +8,11 @@
 #include <string>
 
 #include "jobs/job.hpp"
+#include "store/share.hpp"
 
 namespace eagl::runner {
 
-// Part `index` of `count`, from 1.
-struct Shard {
-  std::int64_t index = 1;
-  std::int64_t count = 1;
-};
+using Shard = store::Share;
 
 struct Options {
   std::filesystem::path directory;

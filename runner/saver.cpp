@@ -19,10 +19,13 @@ Saver::~Saver() {
   thread_.join();
 }
 
-void Saver::add(std::vector<store::Packed> outcomes) {
+void Saver::add(std::vector<store::Packed> outcomes, std::function<void()> then) {
   std::unique_lock guard(mutex_);
   changed_.wait(guard, [this] { return waiting_bytes_ < 2 * store::ShardWriter::kFullBytes; });
 
+  if (then) {
+    sequels_.push_back(std::move(then));
+  }
   const bool first = waiting_.empty();
   for (store::Packed& outcome : outcomes) {
     waiting_bytes_ += outcome.listing.size;
@@ -60,6 +63,7 @@ void Saver::serve() {
     }
 
     std::vector<store::Packed> outcomes = std::exchange(waiting_, {});
+    const std::vector<std::function<void()>> sequels = std::exchange(sequels_, {});
     std::string error = error_;
     waiting_bytes_ = 0;
     writing_ = true;
@@ -67,6 +71,9 @@ void Saver::serve() {
     try {
       if (error.empty()) {
         writer_.write(std::move(outcomes));
+        for (const auto& sequel : sequels) {
+          sequel();
+        }
       }
     } catch (const std::exception& failure) {
       error = failure.what();

@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <condition_variable>
+#include <functional>
 #include <mutex>
 #include <string>
 #include <thread>
@@ -19,8 +20,8 @@ class Saver {
   Saver(store::ShardWriter writer, std::chrono::duration<double> interval);
   ~Saver();
 
-  // Waits only when the disk has fallen far behind.
-  void add(std::vector<store::Packed> outcomes);
+  // Waits only when the disk has fallen far behind. Any `then` is called once they are on disk.
+  void add(std::vector<store::Packed> outcomes, std::function<void()> then);
 
   // Returns when all that was added is on disk, or writing has failed.
   void save();
@@ -39,6 +40,7 @@ class Saver {
   std::mutex mutex_;
   std::condition_variable changed_;
   std::vector<store::Packed> waiting_;
+  std::vector<std::function<void()>> sequels_;
   std::int64_t waiting_bytes_ = 0;
   Clock::time_point due_;
   bool writing_ = false;

@@ -25,14 +25,14 @@ Scheduler::Scheduler(std::vector<Group> groups, Wanted wanted, const std::vector
 
   std::iota(order_.begin(), order_.end(), 0);
   std::stable_sort(order_.begin(), order_.end(), [this](std::size_t left, std::size_t right) {
-    return groups_[left].seconds > groups_[right].seconds;
+    return groups_[left].cost.seconds > groups_[right].cost.seconds;
   });
 
   for (std::size_t group = 0; group < groups_.size(); ++group) {
     for (std::int64_t replication = 1; replication <= groups_[group].replications; ++replication) {
       if (wanted_({group, replication})) {
         ++batches_;
-        total_seconds_ += groups_[group].seconds;
+        total_seconds_ += groups_[group].cost.seconds;
       }
     }
   }
@@ -63,13 +63,9 @@ std::vector<Ticket> Scheduler::refill(std::size_t worker) {
 
 void Scheduler::finish(std::size_t worker, std::size_t group) {
   --loads_[worker].batches;
-  loads_[worker].seconds -= groups_[group].seconds;
+  loads_[worker].seconds -= groups_[group].cost.seconds;
   ++finished_;
-  finished_seconds_ += groups_[group].seconds;
-}
-
-double Scheduler::fraction_done() const {
-  return total_seconds_ > 0 ? std::min(1.0, finished_seconds_ / total_seconds_) : 0;
+  finished_seconds_ += groups_[group].cost.seconds;
 }
 
 std::optional<Ticket> Scheduler::next(std::size_t worker) {
@@ -81,8 +77,8 @@ std::optional<Ticket> Scheduler::next(std::size_t worker) {
       }
       if (wanted_({order_[place_], replication_})) {
         ++loads_[worker].batches;
-        loads_[worker].seconds += group.seconds;
-        undealt_seconds_ -= group.seconds;
+        loads_[worker].seconds += group.cost.seconds;
+        undealt_seconds_ -= group.cost.seconds;
         return Ticket{order_[place_], replication_++};
       }
     }
@@ -91,7 +87,8 @@ std::optional<Ticket> Scheduler::next(std::size_t worker) {
 }
 
 bool Scheduler::accepts(const Load& load, const Group& group) const {
-  const double fitting = std::floor(load.capacity.memory_bytes / std::max(group.memory_bytes, 1.0));
+  const double fitting =
+      std::floor(load.capacity.memory_bytes / std::max(group.cost.memory_bytes, 1.0));
   const double slots = std::clamp<double>(fitting, 1, load.capacity.threads);
   if (load.batches < slots) {
     return true;
@@ -99,7 +96,7 @@ bool Scheduler::accepts(const Load& load, const Group& group) const {
 
   const bool low = load.batches < 2 * slots ||
                    (load.seconds < kReserveSeconds * slots && load.batches < kDeepestQueue * slots);
-  const double busy_for = (load.seconds + group.seconds) / slots;
+  const double busy_for = (load.seconds + group.cost.seconds) / slots;
   return low && kTailMargin * busy_for < undealt_seconds_ / threads_;
 }
 

@@ -5,13 +5,14 @@
 #include <optional>
 #include <vector>
 
+#include "jobs/job.hpp"
+
 namespace eagl::runner {
 
 // The batches of one family in one setting, which all cost about the same.
 struct Group {
   std::int64_t replications = 0;
-  double seconds = 0;  // of one batch
-  double memory_bytes = 0;
+  jobs::Cost cost;
 };
 
 struct Ticket {
@@ -24,7 +25,12 @@ struct Ticket {
 // What one rank can run at once.
 struct Capacity {
   std::int64_t threads = 1;
-  double memory_bytes = 1e300;
+  double memory_bytes = 1e300;  // its even share, for batches side by side
+
+  // A single batch may take more than that.
+  double process_bytes = 1e300;
+  std::size_t host = 0;
+  double host_bytes = 1e300;
 };
 
 // Decides which worker gets which batch, the most expensive first. It is a state machine without
@@ -48,7 +54,8 @@ class Scheduler {
 
   bool done() const { return finished_ == batches_; }
   std::int64_t batches() const { return batches_; }
-  double fraction_done() const;  // by estimated cost
+  double total_seconds() const { return total_seconds_; }
+  double finished_seconds() const { return finished_seconds_; }
 
  private:
   struct Load {

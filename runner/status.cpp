@@ -1,11 +1,14 @@
 #include "runner/status.hpp"
 
 #include <fmt/format.h>
+#include <tbb/global_control.h>
 
 #include <algorithm>
 
 #include "runner/backlog.hpp"
+#include "runner/build.hpp"
 #include "runner/merging.hpp"
+#include "runner/resources.hpp"
 #include "runner/signals.hpp"
 #include "store/merge.hpp"
 
@@ -95,11 +98,11 @@ Status read_status(const std::filesystem::path& root) {
   return status;
 }
 
-Status::Counts merge_directory(const std::filesystem::path& root) {
+std::optional<Status::Counts> merge_directory(const std::filesystem::path& root) {
   const store::Directory directory{root};
   require_store(directory);
-  handle_signals(OnSignal::exit);  // the next run clears away the draft
   const store::Claim claim(directory, 0, 0, "");
+  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads_alone({}));
 
   while (true) {
     const store::Catalog catalog = read_sound_catalog(directory);
@@ -107,7 +110,12 @@ Status::Counts merge_directory(const std::filesystem::path& root) {
       throw std::runtime_error(
           "no manifest is left to merge by. Run the study again to restore it");
     }
-    if (merge_catalog(directory, claim.token(), catalog)) {
+    const store::Merged::Result merged = merge_catalog(directory, claim.token(), catalog);
+    if (merged == store::Merged::kStopped) {
+      return std::nullopt;
+    }
+    if (merged == store::Merged::kWritten) {
+      warn_of_mixed_kernels("the shards", catalog.kernels());
       return totals(catalog);
     }
   }

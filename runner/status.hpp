@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -38,7 +39,8 @@ struct Status {
 // directory.
 Status read_status(const std::filesystem::path& directory);
 
-// Builds results.h5 from what is on disk, during a run too, and sets damaged files aside.
-Status::Counts merge_directory(const std::filesystem::path& directory);
+// Builds results.h5 from what is on disk, during a run too, and sets damaged files aside. Gives
+// nothing if the stop flag was raised; the next call then goes on from there.
+std::optional<Status::Counts> merge_directory(const std::filesystem::path& directory);
 
 }  // namespace eagl::runner

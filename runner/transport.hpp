@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <chrono>
 #include <cstdint>
 #include <deque>
@@ -9,18 +10,26 @@
 
 namespace eagl::runner {
 
-// Results never travel in messages: each rank writes its own shards.
+// Estimates never travel in messages: each rank writes its own shards.
 struct Message {
   enum Kind : int {
-    // To a worker. It answers all but kWork with kAnswer.
-    kStart,  // numbers: threads, bytes of memory. texts: the run's token
-    kWork,   // numbers, for each batch: group, replication, count of methods, their indices
-    kSave,   // write what is finished
-    kQuit,   // abandon what is not finished, write what is, and end
+    // To a worker. It answers all but work with kAnswer.
+    kStart,     // numbers: threads, bytes of memory. texts: the run's token, the ranks' kernels
+    kWork,      // numbers, for each batch: group, replication, count of methods, and for each its
+                // index and the selectors to add. texts: the batch's inputs
+    kTeamWork,  // numbers: the team's, whether to send kPlace, count of ranks, the ranks, a batch
+    kSave,      // write what is finished
+    kQuit,      // abandon what is not finished, write what is, and end
+
+    // Within a team. The first number is the team's.
+    kStep,  // numbers: point, λ, variants
+    kFits,  // numbers: fold, a PointFit for each variant
+    kLeft,  // texts: why a member other than the leader failed
 
     // To the master.
-    kHello,     // numbers: bytes of memory, CPU quota, the CPUs. texts: error, manifest id, host
-    kAnswer,    // texts: an error, which is empty if all is well
+    kHello,   // numbers: bytes of the host and of the process, CPU quota, the CPUs. texts: Greeting
+    kAnswer,  // texts: an error, which is empty if all is well
+    kPlace,   // numbers: a ScanPlace
     kFinished,  // numbers, for each batch: group, count of outcomes, count of those that failed
     kTrouble,   // texts: an error, which is empty for a signal
   };
@@ -30,6 +39,13 @@ struct Message {
   std::vector<std::string> texts;
   int sender = 0;
 };
+
+inline std::int64_t bits_of(double value) {
+  return std::bit_cast<std::int64_t>(value);
+}
+inline double from_bits(std::int64_t bits) {
+  return std::bit_cast<double>(bits);
+}
 
 // Delivers in order between any two ranks. Neither call waits for another rank.
 class Transport {
@@ -65,5 +81,6 @@ class LocalTransport final : public Transport {
 // A rank that has nothing to do sleeps between polls, twice as long each time.
 inline constexpr std::chrono::microseconds kShortestPause{500};
 inline constexpr std::chrono::microseconds kLongestPause{16000};
+inline constexpr std::chrono::microseconds kLongestPauseInTeam{2000};  // where others wait for it
 
 }  // namespace eagl::runner

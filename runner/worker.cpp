@@ -39,15 +39,14 @@ std::string probe(const store::Directory& directory, const std::string& token) {
 }  // namespace
 
 Worker::Worker(Transport& transport, Options options, std::shared_ptr<const jobs::Job> job,
-               const std::string& error)
+               const std::string& error, const Placement& placement)
     : transport_(transport),
       options_(std::move(options)),
       job_(std::move(job)),
       manifest_id_(job_ ? manifest_of(*job_).id() : "") {
-  const Placement placement = own_placement();
   Message hello{Message::kHello,
-                {placement.memory_bytes, placement.cpu_limit},
-                {error, manifest_id_, placement.host}};
+                {placement.memory_bytes, placement.process_bytes, placement.cpu_limit},
+                {error, manifest_id_, placement.host, options_.directory, kernels()}};
   hello.numbers.insert(hello.numbers.end(), placement.cpus.begin(), placement.cpus.end());
   transport_.send(kMaster, std::move(hello));
 }
@@ -73,7 +72,7 @@ void Worker::run_until(const std::function<bool()>& done,
     } else {
       std::this_thread::sleep_for(pause);
     }
-    pause = std::min(2 * pause, kLongestPause);
+    pause = std::min(2 * pause, in_team_ ? kLongestPauseInTeam : kLongestPause);
   }
 }
 
@@ -83,16 +82,24 @@ bool Worker::handle(const Message& message) {
       start(message);
       return true;
     case Message::kWork:
-      enqueue(message);
+      for (std::size_t next = 0; next < message.numbers.size();) {
+        pool_->add(read_batch(message, next));
+      }
+      return true;
+    case Message::kTeamWork:
+      join_team(message);
+      return true;
+    case Message::kStep:
+    case Message::kFits:
+    case Message::kLeft:
+      pass_to_team(message);
       return true;
     case Message::kSave:
     case Message::kQuit:
       collect();
-      quit_ = message.kind == Message::kQuit;
-      if (quit_ && pool_ && !pool_->idle()) {
-        stop_flag() = true;
-      }
-      if (saver_) {
+      if (message.kind == Message::kQuit) {
+        quit();
+      } else if (saver_) {
         saver_->save();
       }
       answer(saver_ ? saver_->error() : "");
@@ -112,38 +119,84 @@ void Worker::start(const Message& message) {
                             .version = kStamp.version,
                             .commit = kStamp.commit,
                             .libraries = libraries(),
+                            .kernels = message.texts.at(1),
                             .host = store::host_name(),
                             .started = store::timestamp()};
     saver_ =
-        std::make_unique<Saver>(store::ShardWriter(directory, std::move(origin), transport_.rank()),
+        std::make_unique<Saver>(store::ShardWriter(directory, std::move(origin), transport_.rank(),
+                                                   options_.shard.value_or(Shard())),
                                 std::chrono::duration<double>(options_.checkpoint_seconds));
     const Capacity capacity = {message.numbers.at(0), static_cast<double>(message.numbers.at(1))};
-    pool_ = std::make_unique<Pool>(job_, capacity, stop_flag());
+    pool_ = std::make_unique<Pool>(
+        job_, capacity,
+        std::make_unique<PathFolder>(directory, token, *job_, options_.checkpoint_seconds),
+        stop_flag());
     answer(probe(directory, token));
   } catch (const std::exception& error) {
     answer(error.what());
   }
 }
 
-void Worker::enqueue(const Message& message) {
+Queued Worker::read_batch(const Message& message, std::size_t& next) const {
+  const auto number = [&] { return message.numbers.at(next++); };
   const auto& families = job_->plan().families;
-  for (auto next = message.numbers.begin(); next != message.numbers.end();) {
-    const std::size_t group = *next++;
-    const std::size_t family = group % families.size();
-    jobs::Batch batch{.setting = group / families.size(), .replication = *next++};
-    for (std::int64_t left = *next++; left > 0; --left) {
-      batch.methods.push_back(families[family][*next++]);
-      for (std::int64_t bits = *next++, index = 0; bits != 0; bits >>= 1, ++index) {
-        if ((bits & 1) != 0) {
-          batch.only[batch.methods.back()].push_back(job_->plan().selectors.at(index));
-        }
+  const std::size_t group = number();
+  const std::size_t family = group % families.size();
+  jobs::Batch batch{.setting = group / families.size(), .replication = number()};
+  for (std::int64_t left = number(); left > 0; --left) {
+    batch.methods.push_back(families[family][number()]);
+    for (std::int64_t bits = number(), index = 0; bits != 0; bits >>= 1, ++index) {
+      if ((bits & 1) != 0) {
+        batch.only[batch.methods.back()].push_back(job_->plan().selectors.at(index));
       }
     }
-    if (group == 0) {
-      std::ranges::transform(message.texts, std::back_inserter(batch.inputs), store::decode);
+  }
+  if (group == 0) {
+    std::ranges::transform(message.texts, std::back_inserter(batch.inputs), store::decode);
+  }
+  const jobs::Cost cost = job_->cost(batch.setting, family);
+  return {group, std::move(batch), cost};
+}
+
+void Worker::join_team(const Message& message) {
+  const auto& numbers = message.numbers;
+  std::size_t next = 3 + numbers.at(2);
+  const std::vector<int> ranks(numbers.begin() + 3, numbers.begin() + 3 + numbers[2]);
+  Queued queued = read_batch(message, next);
+  queued.watched = numbers[1] != 0;
+  if (ranks.size() > 1) {
+    queued.team = team_ =
+        std::make_shared<TeamLink>(numbers[0], ranks, transport_.rank(), pool_->waker());
+    in_team_ = true;
+    for (const Message& early : std::exchange(early_, {})) {
+      pass_to_team(early);
     }
-    const double memory_bytes = job_->cost(batch.setting, family).memory_bytes;
-    pool_->add(group, std::move(batch), memory_bytes);
+  }
+  pool_->add(std::move(queued));
+}
+
+// Teams are numbered as they are formed. A leader's first word can overtake the master's.
+void Worker::pass_to_team(const Message& message) {
+  if (!team_ || message.numbers.at(0) > team_->number()) {
+    early_.push_back(message);
+  } else if (message.numbers[0] == team_->number()) {
+    team_->deliver(message);
+  }
+}
+
+void Worker::quit() {
+  quit_ = true;
+  if (pool_ && !pool_->idle()) {
+    stop_flag() = true;
+  }
+  if (team_) {
+    team_->stop();
+  }
+  if (saver_) {
+    saver_->save();
+  }
+  if (pool_) {
+    pool_->wind_down();
   }
 }
 
@@ -153,13 +206,27 @@ bool Worker::collect() {
     return false;
   }
 
+  std::vector<Finished> finished = pool_->take();
+  if (team_) {
+    team_->send_through(transport_);
+    if (stop_flag()) {
+      team_->stop();
+    }
+  }
+  if (const std::optional<ScanPlace> at = pool_->take_place()) {
+    transport_.send(
+        kMaster, {Message::kPlace,
+                  {at->point, bits_of(at->gamma), at->folds_solved, at->folds, at->points_left}});
+  }
+
   Message report{Message::kFinished};
-  for (Finished& batch : pool_->take()) {
+  for (Finished& batch : finished) {
     const auto failed = std::count_if(batch.outcomes.begin(), batch.outcomes.end(),
                                       [](const auto& one) { return !one.listing.failure.empty(); });
     report.numbers.insert(report.numbers.end(), {static_cast<std::int64_t>(batch.group),
                                                  std::ssize(batch.outcomes), failed});
-    saver_->add(std::move(batch.outcomes));
+    saver_->add(std::move(batch.outcomes), std::move(batch.remove_paths));
+    in_team_ = false;
   }
   const bool any = !report.numbers.empty();
   if (any) {

@@ -6,18 +6,22 @@
 #include <string>
 
 #include "runner/pool.hpp"
+#include "runner/resources.hpp"
 #include "runner/run.hpp"
 #include "runner/saver.hpp"
 #include "runner/transport.hpp"
 
 namespace eagl::runner {
 
+// The texts of kHello.
+enum Greeting { kError, kManifest, kHost, kDirectory, kKernels };
+
 // The part of every rank that computes the batches it is sent and saves their outcomes.
 class Worker {
  public:
   // Greets the master. A rank whose job could not be made passes no job, and the reason.
   Worker(Transport& transport, Options options, std::shared_ptr<const jobs::Job> job,
-         const std::string& error);
+         const std::string& error, const Placement& placement);
 
   // Works until `done`, and passes on the messages that are for the master.
   void run_until(const std::function<bool()>& done,
@@ -28,7 +32,10 @@ class Worker {
  private:
   bool handle(const Message& message);
   void start(const Message& message);
-  void enqueue(const Message& message);
+  Queued read_batch(const Message& message, std::size_t& next) const;
+  void join_team(const Message& message);
+  void pass_to_team(const Message& message);
+  void quit();
   bool collect();
   void answer(const std::string& error);
 
@@ -38,6 +45,9 @@ class Worker {
   std::string manifest_id_;
   std::unique_ptr<Saver> saver_;
   std::unique_ptr<Pool> pool_;
+  std::shared_ptr<TeamLink> team_;  // the latest
+  std::vector<Message> early_;      // for a team that it has yet to join
+  bool in_team_ = false;
   bool complained_ = false;
   bool quit_ = false;
 };

@@ -7,10 +7,12 @@
 
 #include <array>
 #include <cerrno>
+#include <sstream>
 #include <stdexcept>
 #include <system_error>
 
 #include "host/host.hpp"
+#include "slurm/variables.hpp"
 
 namespace eagl::slurm {
 namespace {
@@ -18,7 +20,15 @@ namespace {
 constexpr int kNotFound = 127;
 
 // The exit status and the standard output.
-std::pair<int, std::string> execute(const std::string& directory, std::vector<std::string> words) {
+std::pair<int, std::string> execute(const std::string& directory, std::vector<std::string> words,
+                                    const std::vector<std::string>& unset) {
+  std::vector<std::string> prefix = {"env"};
+  for (const std::string& name : unset) {
+    prefix.insert(prefix.end(), {"-u", name});
+  }
+  const std::string program = words.front();
+  words.insert(words.begin(), prefix.begin(), prefix.end());
+
   std::vector<char*> pointers(words.size() + 1);
   for (std::size_t index = 0; index < words.size(); ++index) {
     pointers[index] = words[index].data();
@@ -27,11 +37,11 @@ std::pair<int, std::string> execute(const std::string& directory, std::vector<st
   std::array<int, 2> pipe{};
   const pid_t child = host::open_pipe(pipe) ? fork() : -1;
   if (child < 0) {
-    throw std::system_error(errno, std::generic_category(), "cannot start " + words.front());
+    throw std::system_error(errno, std::generic_category(), "cannot start " + program);
   }
   if (child == 0) {
     if (dup2(pipe[1], STDOUT_FILENO) >= 0 && chdir(directory.c_str()) == 0) {
-      execvp(pointers.front(), pointers.data());
+      execv("/usr/bin/env", pointers.data());
     }
     _exit(kNotFound);
   }
@@ -51,17 +61,18 @@ std::pair<int, std::string> execute(const std::string& directory, std::vector<st
 
 }  // namespace
 
-std::string sbatch(const std::string& directory, std::vector<std::string> arguments) {
-  const std::string script = directory + "/" + arguments.back();
+QueuedJob sbatch(const std::string& directory, std::vector<std::string> arguments,
+                 const std::string& script) {
+  const std::string file = directory + "/" + arguments.back();
   arguments.insert(arguments.begin(), {"sbatch", "--parsable"});
-  auto [status, output] = execute(directory, std::move(arguments));
+  auto [status, output] = execute(directory, std::move(arguments), overriding_variables(script));
   if (status == kNotFound) {
     throw std::invalid_argument(
         "sbatch was not found. Submit from a login node of a Slurm cluster, or use `eagl run`");
   }
   if (status != 0) {
     throw std::invalid_argument(fmt::format(
-        "sbatch refused {}, for the reason above. Check the flags and the profile", script));
+        "sbatch refused {}, for the reason above. Check the flags and the profile", file));
   }
 
   // The last line is ID or ID;CLUSTER, perhaps after a site's own words.
@@ -70,9 +81,23 @@ std::string sbatch(const std::string& directory, std::vector<std::string> argume
   std::string id = line.substr(0, line.find(';'));
   if (id.empty() || id.find_first_not_of("0123456789") != std::string::npos) {
     throw std::runtime_error(
-        fmt::format("sbatch took {} but printed '{}', not a job id. See squeue", script, output));
+        fmt::format("sbatch took {} but printed '{}', not a job id. See squeue", file, output));
   }
-  return id;
+  return {id, line.substr(std::min(id.size() + 1, line.size()))};
+}
+
+// Without a controller, scontrol would go on trying for a minute.
+std::optional<std::int64_t> array_limit() {
+  const std::string output =
+      execute(".", {"/bin/sh", "-c", "timeout 5 scontrol show config 2>/dev/null"}, {}).second;
+  const std::size_t found = output.find("\nMaxArraySize ");
+  if (found == std::string::npos) {
+    return std::nullopt;
+  }
+  std::int64_t limit = 0;
+  std::string word;
+  return std::istringstream(output.substr(found)) >> word >> word >> limit ? std::optional(limit)
+                                                                           : std::nullopt;
 }
 
 }  // namespace eagl::slurm

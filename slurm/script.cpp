@@ -58,13 +58,11 @@ void add_directive(Lines& lines, const char* name, std::optional<std::int64_t> v
   add_directive(lines, name, value ? std::to_string(*value) : "");
 }
 
-Lines site_directives(const Site& site) {
-  Lines lines;
+void add_site_directives(Lines& lines, const Site& site) {
   add_directive(lines, "partition", site.partition);
   add_directive(lines, "account", site.account);
   add_directive(lines, "time", site.time);
   add_directive(lines, "mem", site.memory);
-  return lines;
 }
 
 Lines site_settings(const Submission& submission) {
@@ -75,6 +73,7 @@ Lines site_settings(const Submission& submission) {
   }
   lines.push_back("eagl=" + shell_word(submission.program));
   lines.push_back("out=" + shell_word(submission.directory));
+  lines.push_back(fmt::format("requeues={}", submission.site.requeues));
   return lines;
 }
 
@@ -91,6 +90,13 @@ Lines launcher_words(const Site& site) {
   }
   if (words == Lines{"mpirun"}) {  // or it would bind each rank's threads to one core
     words.insert(words.end(), {"--bind-to", "none"});
+  }
+  // Or the other ranks would wait for one that was killed.
+  const auto decides = [](const std::string& word) {
+    return word.starts_with("--kill") || word.starts_with("-K");
+  };
+  if ((words[0] == "srun" || words[0].ends_with("/srun")) && std::ranges::none_of(words, decides)) {
+    words.insert(words.begin() + 1, "--kill-on-bad-exit=1");
   }
   return words;
 }
@@ -113,16 +119,25 @@ std::string output_argument(const Submission& submission, const char* pattern) {
   return argument + "/" + (has_backslash(submission) ? "job.log" : pattern);
 }
 
+std::string signal_directive(const Site& site) {
+  const double limit = limit_seconds(site.time).value_or(HUGE_VAL);
+  return fmt::format("#SBATCH --signal=B:USR1@{:.0f}",
+                     std::clamp(limit / 10, kShortestWarning, kLongestWarning));
+}
+
 bool needs_escaping(const Submission& submission) {
   return submission.directory.find_first_of("%\\") != std::string::npos;
 }
 
-// The settings go in first: they come later in the text, and may hold anything.
+// From the end of the text backwards, since the settings may hold anything.
 std::string fill(const char* name, const Lines& directives, const Lines& settings) {
   std::string script(embedded_files().at(name));
   const auto replace = [&](std::string_view marker, const Lines& lines) {
     script.replace(script.find(marker), marker.size(), fmt::format("{}", fmt::join(lines, "\n")));
   };
+  const std::string_view attempt = embedded_files().at("attempt.sh");
+  const std::size_t start = attempt.find("\n\n") + 2;  // after its line for shellcheck
+  replace("@ATTEMPT@", {std::string(attempt.substr(start, attempt.size() - start - 1))});
   replace("@SETTINGS@", settings);
   replace("@DIRECTIVES@", directives);
   return script;
@@ -166,15 +181,46 @@ std::optional<double> limit_seconds(const std::string& time) {
   return seconds > 0 ? seconds : HUGE_VAL;
 }
 
-void validate(const Site& site, std::optional<std::int64_t> array) {
+std::optional<double> memory_bytes(const std::string& memory) {
+  std::uint64_t number = 0;
+  const auto parsed = std::from_chars(memory.data(), memory.data() + memory.size(), number);
+  std::string unit = parsed.ptr;
+  std::ranges::transform(unit, unit.begin(),
+                         [](unsigned char letter) { return std::toupper(letter); });
+  const std::size_t power = std::string_view("KMGT").find(unit.empty() ? 'M' : unit[0]);
+  if (parsed.ec != std::errc() || power == std::string::npos ||
+      (unit.size() > 1 && unit.substr(1) != "B")) {
+    return std::nullopt;
+  }
+  return number == 0 ? HUGE_VAL : static_cast<double>(number) * std::pow(1024, power + 1);
+}
+
+Array parse_array(const std::string& text) {
+  const auto count = [&](std::string_view part) {
+    std::int64_t number = 0;
+    part.remove_prefix(part.starts_with('+') ? 1 : 0);
+    const char* end = part.data() + part.size();
+    if (std::from_chars(part.data(), end, number).ptr != end || number < 1 ||
+        number > kLargestCount) {
+      reject("--array", text, "from 1 to 1000000, and may end in how many run at once, as in 20%5");
+    }
+    return number;
+  };
+  const std::size_t sign = text.find('%');
+  return {count(text.substr(0, sign)),
+          sign == std::string::npos ? std::nullopt : std::optional(count(text.substr(sign + 1)))};
+}
+
+void validate(const Site& site) {
   require_word("the partition", site.partition);
   require_word("the account", site.account);
-  require_word("the profile's memory", site.memory);
   require_count("--nodes", site.nodes);
   require_count("--ntasks", site.ntasks);
   require_count("--cpus-per-task", site.cpus_per_task);
-  require_count("--array", array);
 
+  if (!site.memory.empty() && !memory_bytes(site.memory)) {
+    reject("the memory", site.memory, "a whole number with K, M, G or T, such as 16G");
+  }
   if (!site.time.empty() && !limit_seconds(site.time)) {
     reject("the time limit", site.time, "MINUTES, HH:MM:SS or DAYS-HH:MM:SS, such as 04:00:00");
   }
@@ -194,28 +240,31 @@ void validate(const Site& site, std::optional<std::int64_t> array) {
   }
 }
 
-bool merges_apart(const Submission& submission) {
-  const Site& site = submission.site;
-  const std::int64_t cores =
-      site.ntasks.value_or(site.nodes.value_or(1)) * site.cpus_per_task.value_or(1);
-  return submission.array || (cores > kMostIdleCores && !submission.one_shard);
+std::int64_t cores_of(const Site& site) {
+  return site.ntasks.value_or(site.nodes.value_or(1)) * site.cpus_per_task.value_or(1);
 }
 
+bool merges_apart(const Submission& submission) {
+  return submission.array || (cores_of(submission.site) > kMostIdleCores && !submission.one_shard);
+}
+
+// Of two lines for one option the later counts, so the profile's directives come before what a
+// flag may have set.
 std::string job_script(const Submission& submission) {
   const Site& site = submission.site;
-  const double limit = limit_seconds(site.time).value_or(HUGE_VAL);
-  const double warning = std::clamp(limit / 10, kShortestWarning, kLongestWarning);
-
-  Lines directives = site_directives(site);
+  Lines directives = {signal_directive(site)};
+  add_directive(directives, "output", log_pattern(submission));
+  for (const std::string& directive : site.directives) {
+    directives.push_back("#SBATCH " + directive);
+  }
+  add_site_directives(directives, site);
   add_directive(directives, "nodes", site.nodes);
   add_directive(directives, "ntasks", site.ntasks);
   add_directive(directives, "cpus-per-task", site.cpus_per_task);
-  add_directive(directives, "array",
-                submission.array ? fmt::format("1-{}", *submission.array) : "");
-  add_directive(directives, "output", log_pattern(submission));
-  add_directive(directives, "signal", fmt::format("B:USR1@{:.0f}", warning));
-  for (const std::string& directive : site.directives) {
-    directives.push_back("#SBATCH " + directive);
+  if (const std::optional<Array>& array = submission.array) {
+    add_directive(directives, "array",
+                  fmt::format("1-{}{}", array->tasks,
+                              array->at_once ? fmt::format("%{}", *array->at_once) : ""));
   }
 
   Lines options = submission.options;
@@ -223,22 +272,23 @@ std::string job_script(const Submission& submission) {
     options.insert(options.end(), {"--shard", "1/1"});
   }
   Lines settings = site_settings(submission);
-  settings.insert(settings.end(), {"study=" + shell_word(submission.study),
-                                   fmt::format("launcher=({})", shell_words(launcher_words(site))),
-                                   fmt::format("options=({})", shell_words(options)),
-                                   fmt::format("shards={}", submission.array.value_or(1)),
-                                   fmt::format("requeues={}", site.requeues)});
+  settings.insert(settings.end(),
+                  {"study=" + shell_word(submission.study),
+                   fmt::format("launcher=({})", shell_words(launcher_words(site))),
+                   fmt::format("options=({})", shell_words(options)),
+                   fmt::format("shards={}", submission.array.value_or(Array()).tasks)});
   return fill("job.sbatch.in", directives, settings);
 }
 
 std::string merge_script(const Submission& submission) {
-  Lines directives = site_directives(submission.site);
+  Lines directives = {signal_directive(submission.site)};
   for (const std::string& directive : submission.site.directives) {
     if (std::ranges::none_of(kSizeOptions,
                              [&](auto size) { return directive.starts_with(size); })) {
       directives.push_back("#SBATCH " + directive);
     }
   }
+  add_site_directives(directives, submission.site);
   return fill("merge.sbatch.in", directives, site_settings(submission));
 }
 
@@ -249,9 +299,13 @@ std::vector<std::string> job_arguments(const Submission& submission) {
   return {"job.sbatch"};
 }
 
-std::vector<std::string> merge_arguments(const Submission& submission, const std::string& after) {
+std::vector<std::string> merge_arguments(const Submission& submission, const QueuedJob& after) {
   // After any end, since a shard with one failed task exits with 1.
-  Lines arguments = {"--dependency=afterany:" + after, "--kill-on-invalid-dep=yes", "merge.sbatch"};
+  Lines arguments = {"--dependency=afterany:" + after.id, "--kill-on-invalid-dep=yes",
+                     "merge.sbatch"};
+  if (!after.cluster.empty()) {
+    arguments.insert(arguments.begin(), "--clusters=" + after.cluster);
+  }
   if (needs_escaping(submission)) {
     arguments.insert(arguments.begin(), output_argument(submission, "merge-%j.log"));
   }

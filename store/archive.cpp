@@ -1,11 +1,5 @@
 #include "store/archive.hpp"
 
-#include <fcntl.h>
-#include <fmt/format.h>
-#include <unistd.h>
-
-#include <cerrno>
-
 #include "store/hdf5.hpp"
 #include "store/reader.hpp"
 
@@ -32,11 +26,11 @@ void write_bytes(hid_t file, const char* name, std::span<const std::string> piec
   dataset.close();
 }
 
-Tables read_tables(hid_t dataset, std::int64_t offset, std::int64_t size) {
+std::string read_bytes(hid_t dataset, std::int64_t offset, std::int64_t size) {
   std::string bytes(size, '\0');
   check(H5Dread(dataset, H5T_NATIVE_UINT8, hdf5::vector_space(size),
                 hdf5::slice(dataset, offset, size), H5P_DEFAULT, bytes.data()));
-  return decode(bytes);
+  return bytes;
 }
 
 }  // namespace
@@ -59,25 +53,45 @@ struct Archive::State {
   Path path;
   Handle file;
   Handle records;
+  bool in_memory = false;
 
-  // A file is damaged only if the system would have let us read it.
+  void open(Handle opened) {
+    file = std::move(opened);
+    const Handle attribute(H5Aopen(file, "format_version", H5P_DEFAULT));
+    if (H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute))) != 1) {
+      throw Damaged("format_version is not one number");
+    }
+    std::int64_t version = 0;
+    check(H5Aread(attribute, H5T_NATIVE_INT64, &version));
+    require_known_format(path.string(), std::to_string(version));
+    records = Handle(H5Dopen2(file, "records", H5P_DEFAULT));
+  }
+
+  void open_in_memory() {
+    const InputFile input(path);
+    std::string image = input.bytes(0, input.size());
+    if (image.empty()) {
+      throw Damaged("it is empty");
+    }
+    in_memory = true;
+    open(hdf5::open_image(image));
+  }
+
+  // HDF5 fails alike on wrong bytes and on bytes that the system did not deliver. A second try, on
+  // a copy in memory, tells which it was.
   template <typename Read>
-  auto guarded(const Read& read) const {
+  auto guarded(const Read& read) {
     try {
+      if (!in_memory) {
+        try {
+          return read();
+        } catch (const hdf5::Error&) {
+          open_in_memory();
+        }
+      }
       return read();
     } catch (const hdf5::Error& error) {
-      const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
-      if (descriptor >= 0) {
-        close(descriptor);
-        throw Damaged(error.what());
-      }
-      const int reason = errno;
-      const std::string message =
-          fmt::format("cannot read {}: {}", path.string(), std::generic_category().message(reason));
-      if (reason == ENOENT || reason == ESTALE) {
-        throw Vanished(message);
-      }
-      throw std::runtime_error(message);
+      throw Damaged(error.what());
     }
   }
 };
@@ -85,31 +99,32 @@ struct Archive::State {
 Archive::Archive(const Path& file) : state_(std::make_unique<State>()) {
   state_->path = file;
   state_->guarded([&] {
-    state_->file = Handle(H5Fopen(file.c_str(), H5F_ACC_RDONLY, hdf5::file_access()));
-
-    const Handle attribute(H5Aopen(state_->file, "format_version", H5P_DEFAULT));
-    if (H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute))) != 1) {
-      throw Damaged("format_version is not one number");
+    if (!state_->in_memory) {
+      state_->open(Handle(H5Fopen(file.c_str(), H5F_ACC_RDONLY, hdf5::file_access())));
     }
-    std::int64_t version = 0;
-    check(H5Aread(attribute, H5T_NATIVE_INT64, &version));
-    require_known_format(file.string(), std::to_string(version));
-
-    state_->records = Handle(H5Dopen2(state_->file, "records", H5P_DEFAULT));
   });
 }
 
 Archive::~Archive() = default;
 
 Tables Archive::header() const {
-  return state_->guarded([&] {
+  return decode(state_->guarded([&] {
     const Handle dataset(H5Dopen2(state_->file, "header", H5P_DEFAULT));
-    return read_tables(dataset, 0, hdf5::extent(dataset));
-  });
+    return read_bytes(dataset, 0, hdf5::extent(dataset));
+  }));
+}
+
+std::string Archive::record_bytes(std::int64_t offset, std::int64_t size) const {
+  return state_->guarded([&] { return read_bytes(state_->records, offset, size); });
 }
 
 Tables Archive::record(std::int64_t offset, std::int64_t size) const {
-  return state_->guarded([&] { return read_tables(state_->records, offset, size); });
+  return decode(record_bytes(offset, size));
+}
+
+std::int64_t Archive::records_start() const {
+  const haddr_t address = H5Dget_offset(state_->records);
+  return address == HADDR_UNDEF ? -1 : static_cast<std::int64_t>(address);
 }
 
 Table to_table(const Properties& properties) {

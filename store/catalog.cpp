@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 #include <set>
+#include <sstream>
 #include <tuple>
 #include <utility>
 
@@ -138,7 +139,7 @@ void add_shard(Catalog& catalog, const Path& file, Discarded& discarded) {
     }
   }
   catalog.schema.include(header.schema);
-  catalog.shards.push_back({file, std::move(header.origin)});
+  catalog.shards.push_back({file, std::move(header.origin), header.records_start});
 }
 
 // A writer publishes a gathered shard before it removes the parts. So listing again after a part
@@ -226,6 +227,17 @@ std::int64_t Catalog::failed_count() const {
                        [](const Entry& entry) { return !entry.failure.empty() && !entry.partial; });
 }
 
+Strings Catalog::kernels() const {
+  std::set<std::string> kinds;
+  for (const ShardFile& shard : shards) {
+    std::istringstream lines(shard.origin.kernels);
+    for (std::string line; std::getline(lines, line);) {
+      kinds.insert(line);
+    }
+  }
+  return {kinds.begin(), kinds.end()};
+}
+
 std::optional<std::uint32_t> Catalog::index_of(const Setting& setting) const {
   return position(settings, setting);
 }
@@ -263,7 +275,12 @@ Strings Catalog::names_of(SelectorSet set) const {
   return names;
 }
 
-Catalog read_catalog(const Directory& directory) {
+Catalog read_manifests(const Directory& directory) {
+  return read_catalog(directory, [](const Path&) { return true; });
+}
+
+Catalog read_catalog(const Directory& directory,
+                     const std::function<bool(const Path&)>& pass_over) {
   for (int pass = 1;; ++pass) {
     Catalog catalog;
     const std::vector<Path> manifests = files_in(directory.manifests(), ".h5");
@@ -271,8 +288,13 @@ Catalog read_catalog(const Directory& directory) {
                 [&](const Path& file) { catalog.manifests.push_back(read_manifest(file)); });
     unite_manifests(catalog);
     Discarded discarded;
-    read_folder(directory.shards(), catalog.damaged,
-                [&](const Path& file) { add_shard(catalog, file, discarded); });
+    read_folder(directory.shards(), catalog.damaged, [&](const Path& file) {
+      if (pass_over && pass_over(file)) {
+        ++catalog.shards_passed_over;
+      } else {
+        add_shard(catalog, file, discarded);
+      }
+    });
 
     // A run that began meanwhile has shards that only look like strays.
     if (catalog.strays.empty() || pass == kMostPasses ||

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -41,6 +42,7 @@ struct Entry : Record {
 struct ShardFile {
   Path file;
   Origin origin;
+  std::int64_t records_start = -1;
 };
 
 struct Damage {
@@ -69,6 +71,7 @@ struct Catalog {
   std::vector<std::vector<Planned>> planned;  // by setting and method
 
   std::vector<ShardFile> shards;
+  std::int64_t shards_passed_over = 0;
   Schema schema;
   std::vector<Entry> entries;  // sorted, one per key
 
@@ -78,9 +81,13 @@ struct Catalog {
   std::vector<Damage> damaged;
   std::vector<Path> strays;  // shards whose manifest is missing; their outcomes are left out
 
+  bool has_shards() const { return !shards.empty() || shards_passed_over > 0; }
   std::int64_t planned_count() const;
   std::int64_t done_count() const;
   std::int64_t failed_count() const;
+
+  // Each kind that the shards were computed with, as far as they say.
+  Strings kernels() const;
 
   std::optional<std::uint32_t> index_of(const Setting& setting) const;
   std::optional<std::uint32_t> index_of(const std::string& method) const;
@@ -94,7 +101,11 @@ struct Catalog {
   Strings names_of(SelectorSet set) const;
 };
 
-// Safe while other processes write to the directory.
-Catalog read_catalog(const Directory& directory);
+// Safe while other processes write to the directory. Leaves out the shards that `pass_over` picks.
+Catalog read_catalog(const Directory& directory,
+                     const std::function<bool(const Path&)>& pass_over = {});
+
+// Without any shard's outcomes.
+Catalog read_manifests(const Directory& directory);
 
 }  // namespace eagl::store

@@ -11,11 +11,14 @@
 #include <cerrno>
 #include <chrono>
 #include <ctime>
-#include <numeric>
+#include <functional>
 #include <optional>
 #include <random>
+#include <set>
 #include <sstream>
 #include <utility>
+
+#include "store/share.hpp"
 
 namespace eagl::store {
 namespace {
@@ -50,15 +53,30 @@ struct Sighting {
   enum { kLive, kStale, kRecent } state = kStale;
 };
 
-Sighting inspect(const Path& path, std::time_t now) {
+// File times are by the file server's clock, which can be far from this host's. Without the right
+// to write, there is only the latter.
+std::time_t server_time(const Directory& directory) {
+  const Draft draft(random_token(), directory.running() / "clock");
+  const int file = open(draft.path().c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  struct stat status {};
+  const bool known = file >= 0 && fstat(file, &status) == 0;
+  if (file >= 0) {
+    close(file);
+  }
+  return known ? status.st_mtime : std::time(nullptr);
+}
+
+Sighting inspect(const Path& path, const std::function<std::time_t()>& now) {
   Sighting seen{.claimant = {.token = path.stem().string()}};
   const int file = open(path.c_str(), O_RDONLY | O_CLOEXEC);
   if (file < 0) {
+    seen.state = errno == EIO ? Sighting::kRecent : Sighting::kStale;
     return seen;
   }
   std::array<char, kClaimBytes + 1> text{};
   struct stat status {};
-  const bool readable = read(file, text.data(), kClaimBytes) > 0 && fstat(file, &status) == 0;
+  const ssize_t count = read(file, text.data(), kClaimBytes);
+  const bool readable = count > 0 && fstat(file, &status) == 0;
   const int refusal = flock(file, LOCK_SH | LOCK_NB) == 0 ? 0 : errno;
   close(file);
 
@@ -71,48 +89,56 @@ Sighting inspect(const Path& path, std::time_t now) {
   const bool lock_tells = was_locked && refusal == 0 && other.host == host_name();
   if (readable && was_locked && refusal == EWOULDBLOCK) {
     seen.state = Sighting::kLive;
-  } else if (readable && !lock_tells && now - seen.written <= Claim::kStaleSeconds) {
+  } else if (count < 0 ||
+             (readable && !lock_tells && now() - seen.written <= Claim::kStaleSeconds)) {
     seen.state = Sighting::kRecent;
   }
   return seen;
 }
 
-// Shard I of K takes the units that are I - 1 modulo K.
-bool overlap(const Claimant& one, const Claimant& other) {
-  return one.shards > 0 && other.shards > 0 &&
-         (one.shard - other.shard) % std::gcd(one.shards, other.shards) == 0;
+void clear_away(const Directory& directory, const std::set<std::string>& stale) {
+  std::error_code ignored;
+  for (const Path& folder : {directory.root, directory.shards(), directory.manifests(),
+                             directory.progress(), directory.running()}) {
+    for (const auto& [draft, owner] : drafts_in(folder)) {
+      if (stale.contains(owner)) {
+        std::filesystem::remove(draft, ignored);
+      }
+    }
+  }
+  for (const std::string& token : stale) {
+    std::filesystem::remove(claim_file(directory, token), ignored);
+  }
 }
 
 // The live or recent claim that overlaps `own`, if any. Removes stale claims and their drafts.
 std::optional<Sighting> find_rival(const Directory& directory, const Claimant& own,
                                    std::time_t now) {
   std::optional<Sighting> rival;
-  std::error_code ignored;
-  const std::vector<Path> drafts = files_in(directory.running(), ".tmp");
+  std::set<std::string> stale;
   for (const Path& path : files_in(directory.running(), ".claim")) {
     if (path.stem() == own.token) {
       continue;
     }
-    const Sighting seen = inspect(path, now);
+    const Sighting seen = inspect(path, [now] { return now; });
     if (seen.state == Sighting::kStale) {
-      for (const Path& draft : drafts) {
-        if (draft.stem().stem() == path.stem()) {
-          std::filesystem::remove(draft, ignored);
-        }
-      }
-      std::filesystem::remove(path, ignored);
-    } else if (overlap(own, seen.claimant)) {
+      stale.insert(seen.claimant.token);
+    } else if (own.shards > 0 && seen.claimant.shards > 0 &&
+               Share{own.shard, own.shards}.overlaps({seen.claimant.shard, seen.claimant.shards})) {
       rival = seen;
     }
   }
 
   // A crash while a claim was being made leaves a draft that no claim owns.
-  for (const Path& draft : drafts) {
+  for (const auto& [draft, owner] : drafts_in(directory.running())) {
     struct stat status {};
     if (stat(draft.c_str(), &status) == 0 && now - status.st_mtime > Claim::kStaleSeconds &&
-        !std::filesystem::exists(claim_file(directory, draft.stem().stem()))) {
-      std::filesystem::remove(draft, ignored);
+        !std::filesystem::exists(claim_file(directory, owner))) {
+      stale.insert(owner);
     }
+  }
+  if (!stale.empty()) {
+    clear_away(directory, stale);
   }
   return rival;
 }
@@ -165,7 +191,7 @@ void Claim::report(double seconds_left) {
 // Written and locked under another name, so that nobody sees it half made.
 void Claim::create() {
   own_.token = random_token();
-  const Draft draft(directory_, own_.token, "claim");
+  const Draft draft(own_.token, directory_.running() / "claim");
   file_ = open(draft.path().c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   if (file_ < 0 || !write_claim(file_, own_, lock(file_)) || fsync(file_) != 0 ||
       rename(draft.path().c_str(), claim_file(directory_, own_.token).c_str()) != 0) {
@@ -229,8 +255,10 @@ void Claim::beat() {
 
 std::vector<Claimant> live_runs(const Directory& directory) {
   std::vector<Claimant> runs;
+  std::optional<std::time_t> now;
+  const auto ask_once = [&] { return *(now = now ? now : server_time(directory)); };
   for (const Path& path : files_in(directory.running(), ".claim")) {
-    const Sighting seen = inspect(path, std::time(nullptr));
+    const Sighting seen = inspect(path, ask_once);
     if (seen.state != Sighting::kStale && seen.claimant.shards > 0) {
       runs.push_back(seen.claimant);
     }

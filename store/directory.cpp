@@ -46,9 +46,22 @@ std::vector<Path> files_in(const Path& folder, const std::string& extension) {
   return files;
 }
 
-Draft::Draft(const Directory& directory, const std::string& owner, Path target)
-    : path_(directory.running() /
-            fmt::format("{}.{}-{}.tmp", owner, target.stem().string(), random_token())),
+std::vector<std::pair<Path, std::string>> drafts_in(const Path& folder) {
+  std::vector<std::pair<Path, std::string>> drafts;
+  std::error_code absent;
+  for (const auto& entry : std::filesystem::directory_iterator(folder, absent)) {
+    if (entry.path().extension() == ".tmp") {
+      const std::string name = entry.path().filename();
+      const std::size_t start = name.starts_with('.') ? 1 : 0;  // eagl 1.0 hid none
+      drafts.emplace_back(entry.path(), name.substr(start, name.find('.', start) - start));
+    }
+  }
+  return drafts;
+}
+
+Draft::Draft(const std::string& owner, Path target)
+    : path_(target.parent_path() /
+            fmt::format(".{}.{}-{}.tmp", owner, target.stem().string(), random_token())),
       target_(std::move(target)) {}
 
 Draft::~Draft() {

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace eagl::store {
@@ -16,17 +17,19 @@ struct Directory {
   Path shards() const { return root / "shards"; }
   Path manifests() const { return root / "manifests"; }
   Path damaged() const { return root / "damaged"; }
-  Path running() const { return root / "running"; }  // claims and drafts
+  Path running() const { return root / "running"; }    // claims
+  Path progress() const { return root / "progress"; }  // paths and merges that are under way
 };
 
 // The files with that extension, sorted. A missing folder has none.
 std::vector<Path> files_in(const Path& folder, const std::string& extension);
 
-// A file that is written aside and takes its name only when whole and on disk. `owner` is the
-// token of a claim: once that claim is stale, the next run removes the drafts that it left.
+// A file that is written under a hidden name and takes its own only when whole and on disk. It is
+// in the target's folder, since Lustre takes a global lock to rename from one folder to another.
+// `owner` is the token of a claim: once that claim is stale, the next run removes its drafts.
 class Draft {
  public:
-  Draft(const Directory& directory, const std::string& owner, Path target);
+  Draft(const std::string& owner, Path target);
   Draft(const Draft&) = delete;
   Draft& operator=(const Draft&) = delete;
   ~Draft();
@@ -41,6 +44,9 @@ class Draft {
   Path path_;
   Path target_;
 };
+
+// The drafts in a folder, each with its owner.
+std::vector<std::pair<Path, std::string>> drafts_in(const Path& folder);
 
 // Sixteen random hexadecimal digits.
 std::string random_token();

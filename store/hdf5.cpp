@@ -3,6 +3,8 @@
 #include <cstdlib>
 #include <string>
 
+#include "store/directory.hpp"
+
 namespace eagl::store::hdf5 {
 namespace {
 
@@ -55,6 +57,14 @@ Handle file_access() {
 
 Handle create_file(const std::string& path) {
   return Handle(H5Fcreate(path.c_str(), H5F_ACC_EXCL, H5P_DEFAULT, file_access()));
+}
+
+// HDF5 wants a name that no file on disk has, and takes two images of one name for the same file.
+Handle open_image(std::string& image) {
+  const Handle access = file_access();
+  check(H5Pset_fapl_core(access, image.size(), false));
+  check(H5Pset_file_image(access, image.data(), image.size()));
+  return Handle(H5Fopen(("/dev/null/" + random_token()).c_str(), H5F_ACC_RDONLY, access));
 }
 
 void write_attribute(hid_t object, const std::string& name, std::int64_t value) {

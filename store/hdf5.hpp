@@ -55,6 +55,9 @@ Handle file_access();
 
 Handle create_file(const std::string& path);
 
+// Opens a copy of a file's bytes, to read.
+Handle open_image(std::string& image);
+
 void write_attribute(hid_t object, const std::string& name, std::int64_t value);
 void write_attribute(hid_t object, const std::string& name, const std::string& value);
 

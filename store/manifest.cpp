@@ -120,7 +120,7 @@ Path write_manifest(const Directory& directory, const std::string& owner, const 
     last = std::max(last, std::strtol(other.filename().c_str(), nullptr, 10));
   }
   Path file = directory.manifests() / fmt::format("{:06}-{}.h5", last + 1, manifest.id());
-  Draft draft(directory, owner, file);
+  Draft draft(owner, file);
   write_archive(draft, header, records);
   return file;
 }

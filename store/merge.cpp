@@ -4,87 +4,19 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <list>
 #include <set>
 
-#include "store/join.hpp"
+#include "store/outcome_reader.hpp"
+#include "store/paused_merge.hpp"
 #include "store/reader.hpp"
 #include "store/writer.hpp"
 
 namespace eagl::store {
 namespace {
 
-constexpr std::size_t kMostOpenFiles = 128;
 constexpr const char* kFunctions = "functions";
 constexpr std::string_view kIndex = "/index";
 constexpr std::string_view kEntries = "/entries";
-
-// Reads outcomes in any order, and follows those that a running writer moves to another shard.
-class Records {
- public:
-  Records(const Directory& directory, const Catalog& catalog)
-      : directory_(directory), catalog_(catalog) {}
-
-  Tables read(const Entry& entry) {
-    for (int attempt = 1;; ++attempt) {
-      try {
-        return later_ ? read_joined(*later_, moved(entry)) : read_joined(catalog_, entry);
-      } catch (const Vanished&) {
-        if (attempt == 3) {
-          throw;
-        }
-        later_ = read_catalog(directory_);
-      }
-    }
-  }
-
-  const Path& last_file() const { return last_file_; }
-
- private:
-  const Entry& moved(const Entry& entry) const {
-    const auto setting = later_->index_of(catalog_.settings[entry.key.setting]);
-    const auto method = later_->index_of(catalog_.methods[entry.key.method]);
-    const Entry* found =
-        setting && method ? later_->find({*setting, entry.key.replication, *method}) : nullptr;
-    if (found == nullptr) {
-      throw Vanished(last_file_.string() + " was removed during the merge. Try again");
-    }
-    return *found;
-  }
-
-  Tables read_joined(const Catalog& catalog, const Entry& entry) {
-    if (entry.additions.empty()) {
-      return read_from(catalog, entry);
-    }
-    std::vector<Part> parts = {{read_from(catalog, entry), catalog.names_of(entry.selectors)}};
-    for (const Record& record : entry.additions) {
-      parts.push_back({read_from(catalog, record), catalog.names_of(record.selectors)});
-    }
-    return join(parts, catalog.selectors);
-  }
-
-  Tables read_from(const Catalog& catalog, const Record& entry) {
-    last_file_ = catalog.shards[entry.shard].file;
-    const auto found = std::find_if(open_.begin(), open_.end(), [&](const auto& file) {
-      return file.first == last_file_.native();
-    });
-    if (found == open_.end()) {
-      open_.emplace_front(last_file_, last_file_);
-      if (open_.size() > kMostOpenFiles) {
-        open_.pop_back();
-      }
-    } else {
-      open_.splice(open_.begin(), open_, found);
-    }
-    return open_.front().second.record(entry.offset, entry.size);
-  }
-
-  const Directory& directory_;
-  const Catalog& catalog_;
-  std::optional<Catalog> later_;
-  std::list<std::pair<std::string, Archive>> open_;  // the most recently used first
-  Path last_file_;
-};
 
 Table key_columns(const Catalog& catalog, const Key& key) {
   Table columns = to_table(std::vector{catalog.settings[key.setting]});
@@ -256,6 +188,9 @@ void write_attributes(Writer& writer, const Catalog& catalog) {
   writer.attribute("version", distinct_lines(catalog, &Origin::version));
   writer.attribute("commit", distinct_lines(catalog, &Origin::commit));
   writer.attribute("libraries", distinct_lines(catalog, &Origin::libraries));
+  if (const Strings kernels = catalog.kernels(); !kernels.empty()) {
+    writer.attribute("kernels", fmt::format("{}", fmt::join(kernels, "\n")));
+  }
   writer.attribute("hosts", distinct_lines(catalog, &Origin::host));
   const std::string starts = distinct_lines(catalog, &Origin::started);
   const std::string ends = distinct_lines(catalog, &Origin::finished);
@@ -289,59 +224,52 @@ void write_manifest_tables(Writer& writer, const Catalog& catalog, const Table& 
 
 Merged merge(const Directory& directory, const std::string& owner, const Catalog& catalog,
              const std::atomic<bool>& stop) {
-  Draft draft(directory, owner, directory.results());
+  Draft draft(owner, directory.results());
+  const std::optional<PausedMerge> paused = take_paused_merge(directory, catalog, draft);
+  std::optional<Writer> writer;
   Path manifest;
-  Table functions;
   try {
-    functions = all_functions(catalog, manifest);
+    const Table functions = all_functions(catalog, manifest);
+    if (paused) {
+      writer.emplace(draft, merged_schema(catalog, functions), paused->writer);
+    } else {
+      write_attributes(writer.emplace(draft, merged_schema(catalog, functions)), catalog);
+      write_manifest_tables(*writer, catalog, functions, manifest);
+    }
   } catch (const Damaged& damage) {
     return {Merged::kDamaged, {{manifest, damage.what()}}};
   }
 
-  Writer writer(draft, merged_schema(catalog, functions));
-  write_attributes(writer, catalog);
-  try {
-    write_manifest_tables(writer, catalog, functions, manifest);
-  } catch (const Damaged& damage) {
-    return {Merged::kDamaged, {{manifest, damage.what()}}};
-  }
-
-  Records records(directory, catalog);
-  std::vector<Damage> damaged;
-  const auto is_known = [&](const Path& file) {
-    return std::ranges::count(damaged, file, &Damage::file) > 0;
-  };
-  for (const Entry& entry : catalog.entries) {
-    if (stop) {
-      return {Merged::kStopped};
-    }
-    if (is_known(catalog.shards[entry.shard].file)) {
-      continue;
-    }
-    try {
-      Tables tables = entry.threw ? Tables() : records.read(entry);
+  OutcomeReader reader(directory, catalog);
+  const std::size_t resumed = paused ? paused->entries : 0;
+  for (std::size_t next = resumed; next < catalog.entries.size();) {
+    for (Tables& tables : reader.read_from(next)) {
+      const Entry& entry = catalog.entries[next++];
       if (!entry.failure.empty()) {
         tables["failures"] = {{"reason", Strings{entry.failure}}};
       }
-      if (damaged.empty()) {  // after that, it reads on only to find all the damage
-        append_tables(writer, key_columns(catalog, entry.key), std::move(tables));
-      }
-    } catch (const Damaged& damage) {
-      if (!is_known(records.last_file())) {
-        damaged.push_back({records.last_file(), damage.what()});
+      if (reader.damaged().empty()) {  // after that, it reads on only to find all the damage
+        append_tables(*writer, key_columns(catalog, entry.key), std::move(tables));
       }
     }
+    if (stop && next < catalog.entries.size()) {
+      if (reader.damaged().empty()) {
+        pause_merge(directory, owner, catalog, draft, {next, writer->pause()});
+      }
+      return {Merged::kStopped};
+    }
   }
-  if (!damaged.empty()) {
-    return {Merged::kDamaged, damaged};
+  if (!reader.damaged().empty()) {
+    return {Merged::kDamaged, reader.damaged()};
   }
-  writer.close();
+  writer->close();
 
   if (merged_counts(directory).records > catalog.records) {
     return {Merged::kKept};
   }
   draft.publish();
-  return {Merged::kWritten};
+  forget_paused_merge(directory);
+  return {.result = Merged::kWritten, .resumed_after = resumed};
 }
 
 MergedCounts merged_counts(const Directory& directory) {

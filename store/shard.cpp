@@ -3,18 +3,21 @@
 #include <fmt/format.h>
 
 #include <array>
+#include <cinttypes>
+#include <cstdio>
 #include <span>
 
 namespace eagl::store {
 namespace {
 
-constexpr std::array<std::pair<const char*, std::string Origin::*>, 9> kOriginFields = {{
+constexpr std::array<std::pair<const char*, std::string Origin::*>, 10> kOriginFields = {{
     {"run", &Origin::run},
     {"manifest", &Origin::manifest},
     {"command", &Origin::command},
     {"version", &Origin::version},
     {"commit", &Origin::commit},
     {"libraries", &Origin::libraries},
+    {"kernels", &Origin::kernels},
     {"host", &Origin::host},
     {"started", &Origin::started},
     {"finished", &Origin::finished},
@@ -60,12 +63,14 @@ Packed pack(Listing listing, const Tables& tables) {
 }
 
 ShardHeader read_shard_header(const Path& file) {
-  const Tables tables = Archive(file).header();
+  const Archive archive(file);
+  const Tables tables = archive.header();
   if (!tables.contains("outcomes")) {
     throw Damaged("it is not a shard");
   }
 
-  ShardHeader header{.schema = Schema::from_table(tables.at("schema"))};
+  ShardHeader header{.schema = Schema::from_table(tables.at("schema")),
+                     .records_start = archive.records_start()};
   Properties properties = to_properties(tables.at("origin"));
   for (const auto& [name, member] : kOriginFields) {
     header.origin.*member = properties[name];
@@ -87,8 +92,19 @@ ShardHeader read_shard_header(const Path& file) {
   return header;
 }
 
-ShardWriter::ShardWriter(Directory directory, Origin origin, int rank)
-    : directory_(std::move(directory)), origin_(std::move(origin)), rank_(rank) {}
+// The name is RUN-RANK-NUMBER.h5, or RUN-RANK-NUMBER.MANIFEST.I-of-K.h5 for a share.
+bool is_of_another_share(const Path& file, const std::string& manifest, const Share& share) {
+  const std::string name = file.filename();
+  const std::size_t found = name.find('.' + manifest + '.');
+  Share own;
+  return found != std::string::npos &&
+         std::sscanf(&name[found + manifest.size() + 2], "%" SCNd64 "-of-%" SCNd64, &own.index,
+                     &own.count) == 2 &&
+         own.count > 0 && !own.overlaps(share);
+}
+
+ShardWriter::ShardWriter(Directory directory, Origin origin, int rank, Share share)
+    : directory_(std::move(directory)), origin_(std::move(origin)), rank_(rank), share_(share) {}
 
 void ShardWriter::write(std::vector<Packed> outcomes) {
   if (outcomes.empty()) {
@@ -104,9 +120,12 @@ void ShardWriter::write(std::vector<Packed> outcomes) {
   }
 
   origin_.finished = timestamp();
+  const std::string share =
+      share_.count > 1 ? fmt::format(".{}.{}-of-{}", origin_.manifest, share_.index, share_.count)
+                       : "";
   const Path file =
-      directory_.shards() / fmt::format("{}-{}-{}.h5", origin_.run, rank_, ++written_);
-  Draft draft(directory_, origin_.run, file);
+      directory_.shards() / fmt::format("{}-{}-{}{}.h5", origin_.run, rank_, ++written_, share);
+  Draft draft(origin_.run, file);
   write_archive(draft,
                 header_of(origin_, recent_schema_, std::span(recent_listings_).subspan(first)),
                 std::span(recent_records_).subspan(first));

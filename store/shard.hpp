@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "store/manifest.hpp"
+#include "store/share.hpp"
 
 namespace eagl::store {
 
@@ -36,6 +37,7 @@ struct Origin {
   std::string version;
   std::string commit;
   std::string libraries;
+  std::string kernels;  // a line for each kind among its run's ranks; eagl 1.0 wrote none
   std::string host;
   std::string started;
   std::string finished;
@@ -45,10 +47,14 @@ struct ShardHeader {
   Origin origin;
   Schema schema;
   std::vector<Listing> listings;
+  std::int64_t records_start = -1;  // as Archive gives it
 };
 
 // Throws what Archive does.
 ShardHeader read_shard_header(const Path& file);
+
+// Whether its name shows that a shard holds nothing of this share of this manifest.
+bool is_of_another_share(const Path& file, const std::string& manifest, const Share& share);
 
 // Writes one rank's shards. So that frequent checkpoints do not leave thousands of small files, it
 // gathers its recent ones: it writes their outcomes again as one shard, and only then removes them.
@@ -57,7 +63,7 @@ class ShardWriter {
   static constexpr std::size_t kGatherFiles = 8;
   static constexpr std::int64_t kFullBytes = std::int64_t{32} << 20;  // too much to write again
 
-  ShardWriter(Directory directory, Origin origin, int rank);
+  ShardWriter(Directory directory, Origin origin, int rank, Share share = {});
 
   // Once it returns, the outcomes are on disk.
   void write(std::vector<Packed> outcomes);
@@ -66,6 +72,7 @@ class ShardWriter {
   Directory directory_;
   Origin origin_;
   int rank_;
+  Share share_;
   std::int64_t written_ = 0;
 
   std::vector<Path> recent_files_;

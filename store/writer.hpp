@@ -9,11 +9,15 @@
 
 namespace eagl::store {
 
-// Streams rows into the compressed tables of results.h5, holding one chunk of each column.
+// Streams rows into the compressed tables of results.h5, holding one chunk of each column and
+// those that wait to be compressed, which all threads do.
 class Writer {
  public:
   // Each table of `schema` that gets a row appears in the file, with the schema's columns.
   Writer(const Draft& draft, const Schema& schema);
+
+  // Goes on with a draft, from what pause() gave.
+  Writer(const Draft& draft, const Schema& schema, const Tables& paused);
   ~Writer();
 
   void attribute(const std::string& name, const std::string& value);
@@ -27,6 +31,9 @@ class Writer {
   std::int64_t rows(const std::string& path) const;
 
   void close();
+
+  // Closes the file as it is, and returns what it lacks.
+  Tables pause();
 
  private:
   struct State;

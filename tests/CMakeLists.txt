@@ -40,6 +40,9 @@ add_executable(library_fit python/library_fit.cpp)
 target_link_libraries(library_fit PRIVATE eagl::eagl)
 eagl_warnings(library_fit)
 
+add_library(faults MODULE e2e/faults.cpp)
+eagl_warnings(faults)
+
 # Each tests/bench/NAME.cpp is the program bench_NAME.
 file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cpp)
 foreach(source IN LISTS benchmarks)

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 
 #include "core/estimators/method.hpp"
 #include "core/linalg/sparse_symmetric.hpp"
+#include "core/linalg/state_stream.hpp"
 #include "core/solver/status.hpp"
 
 namespace eagl {
@@ -22,6 +24,12 @@ struct PointFit {
   double seconds = 0;
 };
 
+// Makes `fit` answer for another solve that it needed.
+inline void absorb(PointFit& fit, const PointFit& other) {
+  fit.status = std::max(fit.status, other.status);
+  fit.iterations += other.iterations;
+}
+
 // One method's estimates on one fold, at falling values of γ.
 class Path {
  public:
@@ -34,6 +42,9 @@ class Path {
 
   // Whether an estimate depends, in its last digits, on those before it.
   virtual bool warm_starts() const { return true; }
+
+  // All that the next advance() starts from.
+  virtual void transfer(StateStream& /*stream*/) {}
 
   // A path can offer variants of each estimate, for cross-validation to choose from.
   // Variant 0 is what advance() gives.

@@ -65,6 +65,7 @@ class PlusPath : public Path {
   }
 
   const SparseSymmetric& precision() const override { return latest_->precision; }
+  void transfer(StateStream& stream) override { solver_.transfer(stream); }
 
  private:
   void set_problem(const Variant& variant, const SparseSymmetric& estimate) {

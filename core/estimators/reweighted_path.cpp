@@ -48,6 +48,7 @@ class ReweightedPath : public Path {
   }
 
   const SparseSymmetric& precision() const override { return latest_->precision; }
+  void transfer(StateStream& stream) override { solver_.transfer(stream); }
 
  private:
   double weight(double value) const { return weight_(solver_.method(), gamma_, std::abs(value)); }

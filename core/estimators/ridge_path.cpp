@@ -47,6 +47,13 @@ class RidgePath : public Path {
   // A free diagonal, or a pair that can have no edge, leaves no closed form.
   bool warm_starts() const override { return !method_.penalize_diagonal || method_.weights; }
 
+  void transfer(StateStream& stream) override {
+    if (warm_starts()) {
+      iterative_ = iterative_ ? std::move(iterative_) : make_sparse_path(method_, moments_);
+      iterative_->transfer(stream);
+    }
+  }
+
  private:
   // With T = νI the eigenvectors are those of S, whatever γ.
   void decompose(const Terms& terms) {

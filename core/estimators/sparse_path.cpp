@@ -25,6 +25,7 @@ class SparsePath : public Path {
   }
 
   const SparseSymmetric& precision() const override { return precision_; }
+  void transfer(StateStream& stream) override { solver_.transfer(stream); }
 
  private:
   WarmSolver solver_;

@@ -89,6 +89,11 @@ void WarmSolver::branch(const Solution& from, const SolveOptions& options, Solut
   moments_.workspace().solver->solve(problem_, from, 1, options, to);
 }
 
+void WarmSolver::transfer(StateStream& stream) {
+  solution_.transfer(stream);
+  stream.value(solved_gamma_);
+}
+
 PointFit WarmSolver::describe(const Solution& solution) const {
   PointFit fit = eagl::describe(solution.precision, solution.certificate, method_.tol, moments_);
   fit.status = std::max(fit.status, solution.status);

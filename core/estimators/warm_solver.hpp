@@ -37,6 +37,8 @@ class WarmSolver {
 
   PointFit describe(const Solution& solution) const;
 
+  void transfer(StateStream& stream);
+
   const Method& method() const { return method_; }
   const std::vector<double>& target() const { return target_; }
   const SolveOptions& options() const { return options_; }

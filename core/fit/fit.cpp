@@ -125,17 +125,18 @@ PreparedFit prepare_fit(CleanData data, FitOptions options, const std::atomic<bo
   return {std::move(data), std::move(options)};
 }
 
-FinishedFit finish_fit(const PreparedFit& fit, const std::atomic<bool>* stop,
-                       std::span<const SubsampleGraphs> known, std::atomic<std::int64_t>* scanned) {
+FinishedFit finish_fit(const PreparedFit& fit, const SelectionOptions& control,
+                       std::span<const SubsampleGraphs> known) {
   const Method& method = fit.options.method;
   SelectionOptions selection = fit.options.selection;
-  selection.stop = stop;
-  selection.scanned = scanned;
+  selection.stop = control.stop;
+  selection.scanned = control.scanned;
+  selection.host = control.host;
 
   FinishedFit finished{
       std::move(estimate(fit.data.sample, {&method, 1}, selection, known).front())};
   note_estimate(fit.data.sample, method, finished.result.selections.front());
-  finished.tests = test_network(fit, finished.result.selections.front(), stop);
+  finished.tests = test_network(fit, finished.result.selections.front(), control.stop);
   return finished;
 }
 

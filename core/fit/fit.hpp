@@ -26,9 +26,8 @@ struct FinishedFit {
 // Makes every check that needs no solve.
 PreparedFit prepare_fit(CleanData data, FitOptions options, const std::atomic<bool>* stop);
 
-// `known` is as for estimate(), and `scanned` as in SelectionOptions.
-FinishedFit finish_fit(const PreparedFit& fit, const std::atomic<bool>* stop,
-                       std::span<const SubsampleGraphs> known = {},
-                       std::atomic<std::int64_t>* scanned = nullptr);
+// Of `control`, only `stop`, `scanned` and `host` count. `known` is as for estimate().
+FinishedFit finish_fit(const PreparedFit& fit, const SelectionOptions& control,
+                       std::span<const SubsampleGraphs> known = {});
 
 }  // namespace eagl

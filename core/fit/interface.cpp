@@ -86,7 +86,7 @@ Result fit_dataset(const Dataset& data, const Arguments& arguments, const Contro
   run_controlled(control, is_brief(data, options), [&](Work& work) {
     const PreparedFit prepared = prepare_fit(clean(data, options.data), options, work.stop);
     work.begin("gammas", std::ssize(options.method.grid));
-    FinishedFit finished = finish_fit(prepared, work.stop, {}, &work.done);
+    FinishedFit finished = finish_fit(prepared, {.stop = work.stop, .scanned = &work.done});
     Selection& selection = finished.result.selections.front();
 
     std::optional<RecordWriter> record;

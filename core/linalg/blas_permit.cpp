@@ -104,6 +104,12 @@ void forget_permits() {
 
 }  // namespace
 
+std::string blas_kernels() {
+  char* (*core_name)() = nullptr;
+  return find_in_blas("openblas_get_corename", core_name) ? std::string("OpenBLAS ") + core_name()
+                                                          : "";
+}
+
 BlasPermit::BlasPermit() {
   const Blas& blas = linked_blas();
   std::unique_lock lock(permits_mutex);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 namespace eagl {
 
 // Held around each call into LAPACK, on the calling thread. It waits while as many threads are
@@ -16,5 +18,8 @@ class BlasPermit {
  private:
   int own_threads_ = 0;  // the count to restore, where each thread has its own
 };
+
+// The kernels that the library chose for this CPU; empty if it does not say.
+std::string blas_kernels();
 
 }  // namespace eagl

@@ -34,11 +34,14 @@ struct Method {
   std::shared_ptr<const SuppliedEstimator> supplied;  // if set, `type` is only a label
 };
 
+struct BatchHost;
+
 struct SelectionOptions {
 #include "core/options/selection.def"
   bool keep_path = false;  // also return the whole sample's estimate at every γ that was solved
   const std::atomic<bool>* stop = nullptr;       // once true, estimate() soon throws Interrupted
   std::atomic<std::int64_t>* scanned = nullptr;  // counts the points of the grid, for a watcher
+  const BatchHost* host = nullptr;
 };
 
 struct DataOptions {

@@ -12,20 +12,50 @@ namespace {
 
 using Scans = std::vector<std::vector<Scan>>;  // by method, then by selector
 
-// The folds advance together, so that no point past the last stop is ever solved.
-void run_scans(Scans& scans, FoldPaths& paths, std::atomic<std::int64_t>* scanned) {
+// With α tuned too, γ is not known before the folds are solved, and λ stands for it.
+ScanPlace place_of(const Scans& scans, const Method& method, const FoldPaths& paths, int k,
+                   const Sample& sample) {
+  ScanPlace place = {
+      .point = k,
+      .gamma = has_auto_alpha(method) ? paths.lambda(k) : tuning_at(method, paths, k, 1).gamma};
+  for (const std::vector<Scan>& of_method : scans) {
+    for (const Scan& scan : of_method) {
+      if (scan.live()) {
+        place.folds = scan.uses_folds() ? sample.fold_count() : place.folds;
+        place.points_left =
+            std::max(place.points_left, std::min(scan.points_left(), paths.size() - k) - 1);
+      }
+    }
+  }
+  return place;
+}
+
+// The folds advance together, so that no point past the last stop is ever needed.
+void run_scans(Scans& scans, FoldPaths& paths, const Method& method, const Sample& sample,
+               const SelectionOptions& options) {
   for (int k = 0; k < paths.size(); ++k) {
+    std::function<void(int)> report;
+    if (options.host != nullptr && options.host->watch) {
+      report = [&, start = place_of(scans, method, paths, k, sample)](int folds_solved) {
+        ScanPlace place = start;
+        place.folds_solved = folds_solved;
+        options.host->watch(place);
+      };
+    }
     for (std::vector<Scan>& of_method : scans) {
       for (Scan& scan : of_method) {
         if (!scan.live()) {
           continue;
         }
+        if (report && paths[k].folds.empty()) {
+          report(0);
+        }
         if (scan.uses_folds() && paths[k].folds.empty()) {
-          paths.solve_folds(k);
+          paths.solve_folds(k, report);
         }
         scan.step(paths, k);
-        if (scanned != nullptr) {
-          *scanned = k + 1;
+        if (options.scanned != nullptr) {
+          *options.scanned = k + 1;
         }
       }
     }
@@ -34,6 +64,22 @@ void run_scans(Scans& scans, FoldPaths& paths, std::atomic<std::int64_t>* scanne
     for (Scan& scan : of_method) {
       scan.finish(paths);
     }
+  }
+}
+
+[[noreturn]] void serve_leader(const Sample& sample, const Method& method,
+                               const SelectionOptions& options) {
+  Team& team = *options.host->team;
+  HeldPaths held(sample, solved_as(method), options.stop, *options.host);
+  try {
+    while (true) {
+      held.solve_folds(team.await_step(), [&](int fold, const std::vector<PointFit>& fits) {
+        team.answer(fold, fits);
+      });
+    }
+  } catch (const Interrupted&) {
+    held.save();
+    throw;
   }
 }
 
@@ -157,8 +203,17 @@ std::vector<MethodResult> estimate(const Sample& sample, std::span<const Method>
     }
   }
 
-  FoldPaths paths(sample, methods[0], options, known);
-  run_scans(scans, paths, options.scanned);
+  const BatchHost host = options.host != nullptr ? *options.host : BatchHost();
+  if (host.team != nullptr && host.team->member() > 0) {
+    serve_leader(sample, methods[0], options);
+  }
+  FoldPaths paths(sample, methods[0], options, known, host);
+  try {
+    run_scans(scans, paths, methods[0], sample, options);
+  } catch (const Interrupted&) {
+    paths.save();
+    throw;
+  }
 
   std::vector<MethodResult> results;
   for (std::size_t m = 0; m < methods.size(); ++m) {

@@ -69,6 +69,7 @@ struct MethodResult {
 // result does not depend on the other methods or on the number of threads, timings aside.
 // Throws std::invalid_argument for a problem without a solution, such as γ = 0 with singular S.
 // `known` holds any graphs of StARS that solve_subsample_pair() has found already.
+// In a team, all but the leader end with Interrupted.
 std::vector<MethodResult> estimate(const Sample& sample, std::span<const Method> methods,
                                    const SelectionOptions& options,
                                    std::span<const SubsampleGraphs> known = {});

@@ -6,24 +6,10 @@
 #include <utility>
 
 #include "core/estimators/registry.hpp"
-#include "core/linalg/parallel.hpp"
 #include "core/selection/grid.hpp"
 
 namespace eagl {
 namespace {
-
-template <class Work>
-double seconds_of(const Work& work) {
-  const auto start = std::chrono::steady_clock::now();
-  work();
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-}
-
-// Makes `fit` answer for another solve that it needed.
-void absorb(PointFit& fit, const PointFit& other) {
-  fit.status = std::max(fit.status, other.status);
-  fit.iterations += other.iterations;
-}
 
 HeldOut average(const std::vector<std::vector<PointFit>>& fits, std::size_t variant) {
   HeldOut mean;
@@ -43,45 +29,33 @@ double HeldOut::loss(double multiplier, double p) const {
 }
 
 FoldPaths::FoldPaths(const Sample& sample, const Method& method, const SelectionOptions& options,
-                     std::span<const SubsampleGraphs> known)
+                     std::span<const SubsampleGraphs> known, const BatchHost& host)
     : sample_(sample),
-      method_(solved_as(method)),
       keep_path_(options.keep_path),
-      subsample_paths_(sample, sample.subsamples, method_, known, options.stop) {
-  for (int fold = 0; fold <= sample.fold_count(); ++fold) {
-    if (fold == 0 || sample.p() <= kLargestSideBySide) {
-      workspaces_.emplace_back().stop = options.stop;
-    }
-    paths_.emplace_back().workspace = &workspaces_.back();
-  }
+      team_(host.team),
+      held_(sample, solved_as(method), options.stop, host),
+      subsample_paths_(sample, sample.subsamples, solved_as(method), known, options.stop) {
+  const auto start = std::chrono::steady_clock::now();
+  const Path& path = held_.whole().path();
+  FoldMoments& moments = held_.whole().moments();
+  lambdas_ = lay_out_grid(moments.without_unknown_pairs(method), moments, options);
+  setup_seconds_ = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 
-  paths_[0].setup_seconds = seconds_of([&] {
-    set_up(0);
-    lambdas_ =
-        lay_out_grid(paths_[0].moments->without_unknown_pairs(method), *paths_[0].moments, options);
-  });
+  deviations_ = moments.fold().deviations;
+  warm_starts_ = path.warm_starts();
   points_.resize(lambdas_.size());
 
   const int patience = StoppingRule::default_patience(Selector::cv, options.grid_ratio);
-  variant_rules_.assign(paths_[0].path->variants(), StoppingRule(patience));
+  variant_rules_.assign(path.variants(), StoppingRule(patience));
   live_variants_.resize(variant_rules_.size());
   std::iota(live_variants_.begin(), live_variants_.end(), 0);
 }
 
-void FoldPaths::set_up(int fold) {
-  FoldPath& own = paths_[fold];
-  if (!own.path) {
-    FoldMoments& moments = own.moments.emplace(sample_, fold, *own.workspace);
-    own.path = start_path(method_, moments, fold);
+void FoldPaths::ask_team(int k) {
+  if (team_ != nullptr && k > latest_asked_ && k < size()) {
+    latest_asked_ = k;
+    team_->ask({k, lambdas_[k], live_variants_});
   }
-}
-
-// Variant 0 moves the path to point k, and the others vary what it found.
-PointFit FoldPaths::solve(int fold, int k, int variant) {
-  Path& path = *paths_[fold].path;
-  PointFit fit = variant == 0 ? path.advance(lambdas_[k]) : path.vary(variant);
-  paths_[fold].moments->leave_out_fixed_direction(path.precision(), fit.trace, fit.log_det);
-  return fit;
 }
 
 // Returns an index into the live variants. Those whose own loss has turned are then dropped, but
@@ -101,20 +75,22 @@ int FoldPaths::choose_variant(int k, const std::vector<std::vector<PointFit>>& f
   return choice.best();
 }
 
-void FoldPaths::solve_folds(int k) {
-  std::vector<std::vector<PointFit>> fits(paths_.size() - 1);
-  for_each_index(fits.size(), workspaces_.size() > 1, [&](std::size_t i) {
-    const double seconds = seconds_of([&] {
-      set_up(static_cast<int>(i) + 1);
-      for (const int variant : live_variants_) {
-        const bool failed = variant > 0 && fits[i][0].status != Status::converged;
-        fits[i].push_back(failed ? fits[i][0] : solve(static_cast<int>(i) + 1, k, variant));
-      }
-    });
-    for (PointFit& fit : fits[i]) {
-      fit.seconds = seconds;
+void FoldPaths::solve_folds(int k, const std::function<void(int)>& solved) {
+  std::vector<std::vector<PointFit>> fits(sample_.fold_count());
+  std::atomic<int> count = 0;
+  const auto take = [&](int fold, std::vector<PointFit> own) {
+    fits[fold - 1] = std::move(own);
+    if (solved) {
+      solved(++count);
     }
-  });
+  };
+  ask_team(k);
+  held_.solve_folds({k, lambdas_[k], live_variants_}, take);
+  for (int fold = 1; team_ != nullptr && fold <= std::ssize(fits); ++fold) {
+    if (team_->holder_of(fold) != 0) {
+      take(fold, team_->await_answer(fold));
+    }
+  }
 
   const std::size_t chosen = choose_variant(k, fits);
   points_[k].held_out = average(fits, chosen);
@@ -132,7 +108,10 @@ void FoldPaths::solve_subsamples(int k) {
 }
 
 void FoldPaths::solve_whole(int k) {
-  FoldPath& own = paths_[0];
+  // Only a scan that may go on solves here straight after the folds, so the team need not wait.
+  if (k == latest_asked_) {
+    ask_team(k + 1);
+  }
   for (int next = warm_starts() ? latest_whole_ + 1 : k; !points_[k].precision; ++next) {
     if (!keep_path_ && latest_whole_ >= 0) {
       points_[latest_whole_].precision.reset();
@@ -140,17 +119,10 @@ void FoldPaths::solve_whole(int k) {
     latest_whole_ = next;
 
     Point& point = points_[next];
-    PointFit fit;
-    const double seconds = seconds_of([&] {
-      fit = solve(0, next, 0);
-      if (point.variant > 0 && fit.status == Status::converged) {
-        const PointFit first = std::exchange(fit, solve(0, next, point.variant));
-        absorb(fit, first);
-      }
-      point.precision = std::make_shared<SparseSymmetric>(own.path->precision());
-    });
-    fit.seconds = seconds + std::exchange(own.setup_seconds, 0);
-    point.whole = fit;
+    FoldPath::Estimate estimate = held_.whole().solve_estimate(next, lambdas_[next], point.variant);
+    point.precision = std::move(estimate.precision);
+    point.whole = estimate.fit;
+    point.whole.seconds += std::exchange(setup_seconds_, 0);
   }
 }
 

@@ -1,20 +1,14 @@
 #pragma once
 
-#include <deque>
 #include <memory>
-#include <optional>
 #include <vector>
 
-#include "core/estimators/fold_moments.hpp"
-#include "core/estimators/path.hpp"
 #include "core/selection/estimate.hpp"
+#include "core/selection/fold_path.hpp"
 #include "core/selection/stopping_rule.hpp"
 #include "core/selection/subsample_paths.hpp"
 
 namespace eagl {
-
-// Up to this p the folds run side by side. Beyond, they take turns and each uses all the threads.
-constexpr Index kLargestSideBySide = 1000;
 
 // Means over the folds at one point of the grid.
 struct HeldOut {
@@ -43,44 +37,42 @@ class FoldPaths {
   };
 
   FoldPaths(const Sample& sample, const Method& method, const SelectionOptions& options,
-            std::span<const SubsampleGraphs> known = {});
+            std::span<const SubsampleGraphs> known = {}, const BatchHost& host = {});
 
   int size() const { return static_cast<int>(lambdas_.size()); }
   const std::vector<double>& lambdas() const { return lambdas_; }
   double lambda(int k) const { return lambdas_[k]; }
   const Point& operator[](int k) const { return points_[k]; }
-  const Vector& deviations() const { return paths_[0].moments->fold().deviations; }
-  bool warm_starts() const { return paths_[0].path->warm_starts(); }
+  const Vector& deviations() const { return deviations_; }
+  bool warm_starts() const { return warm_starts_; }
 
-  // Calls must go down the grid one point at a time.
-  void solve_folds(int k);
+  // Calls must go down the grid one point at a time. `solved` is told how many folds are.
+  void solve_folds(int k, const std::function<void(int)>& solved = {});
   void solve_subsamples(int k);  // after the folds, if those choose a variant
 
   // If the path warm starts, this solves the points before k too, and k must never decrease.
   void solve_whole(int k);
 
- private:
-  struct FoldPath {
-    Workspace* workspace = nullptr;
-    std::optional<FoldMoments> moments;
-    std::unique_ptr<Path> path;
-    double setup_seconds = 0;  // of setting up
-  };
+  // Offers the store all that it has not taken yet.
+  void save() { held_.save(); }
 
-  void set_up(int fold);
-  PointFit solve(int fold, int k, int variant);
+ private:
+  void ask_team(int k);
   int choose_variant(int k, const std::vector<std::vector<PointFit>>& fits);
 
   const Sample& sample_;
-  const Method method_;
   const bool keep_path_;
-  std::deque<Workspace> workspaces_;
-  std::deque<FoldPath> paths_;  // by fold
+  Team* team_;
+  HeldPaths held_;
   SubsamplePaths subsample_paths_;
+  Vector deviations_;
+  bool warm_starts_ = true;
   std::vector<double> lambdas_;
   std::vector<Point> points_;
   std::vector<StoppingRule> variant_rules_;
   std::vector<int> live_variants_;
+  double setup_seconds_ = 0;
+  int latest_asked_ = -1;
   int latest_whole_ = -1;
 };
 

@@ -26,6 +26,9 @@ class Scan {
   bool live() const { return live_; }
   bool uses_folds() const { return uses_folds_; }
 
+  // The fewest points that it has yet to look at, however long the grid is.
+  int points_left() const { return selector_ == Selector::stars ? 1 : rule_.patience_left(); }
+
   // Looks at point k, whose folds are solved if the scan uses them.
   void step(FoldPaths& paths, int k);
 

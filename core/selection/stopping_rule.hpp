@@ -41,6 +41,7 @@ class StoppingRule {
   }
 
   bool turned() const { return idle_ >= patience_; }
+  int patience_left() const { return patience_ - idle_; }
   bool idle() const { return idle_ > 0; }
   int best() const { return best_; }
 

@@ -8,6 +8,24 @@
 
 namespace eagl {
 
+void Solution::transfer(StateStream& stream) {
+  stream.matrix(precision);
+  stream.value(status);
+  stream.value(pace);
+  stream.values(slots);
+
+  std::vector<int> block_sizes(slots.size());
+  for (const Slot& slot : slots) {
+    ++block_sizes[slot.block];
+  }
+  std::size_t used = 0;
+  for (const Slot& slot : slots) {
+    used += column_stride<float>(block_sizes[slot.block]);
+  }
+  stream.bytes(covariance.reserve(square_size<float>(static_cast<int>(slots.size()))),
+               used * sizeof(float));
+}
+
 void Solver::lay_out(const Problem& problem, const Solution& from) {
   components_.find(problem);
   parts_.resize(std::max<std::size_t>(parts_.size(), components_.count()));

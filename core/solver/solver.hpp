@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "core/linalg/sparse_symmetric.hpp"
+#include "core/linalg/state_stream.hpp"
 #include "core/solver/block_solver.hpp"
 #include "core/solver/components.hpp"
 #include "core/solver/problem.hpp"
@@ -20,6 +21,8 @@ struct Solution {
   Buffer<float> covariance;  // W, a dense block for each component
   std::vector<Slot> slots;
   Pace pace;
+
+  void transfer(StateStream& stream);
 };
 
 // The path solver. Its storage only grows, so a path allocates nothing once the sizes settle.

@@ -31,10 +31,11 @@ constexpr std::int32_t kLongestComplaint = 1 << 20;
 // With these, a function that uses MPI itself would take its interpreter for the rank that it
 // serves.
 constexpr std::array kLauncherPrefixes = {
-    "OMPI_",       "OPAL_",         "ORTE_",        "PRTE_",         "PMI_",      "PMIX_",
-    "HYDRA_",      "HYDI_",         "MPIR_",        "MPI_LOCAL",     "I_MPI_",    "MV2_",
-    "PALS_",       "SLURM_STEP",    "SLURM_SRUN",   "SLURM_PMI",     "SLURM_MPI", "SLURM_PROCID",
-    "SLURM_GTIDS", "SLURM_LOCALID", "SLURM_NODEID", "SLURM_TASK_PID"};
+    "OMPI_",        "OPAL_",          "ORTE_",           "PRTE_",       "PMI_",
+    "PMIX_",        "HYDRA_",         "HYDI_",           "MPIR_",       "MPI_LOCAL",
+    "I_MPI_",       "MV2_",           "PALS_",           "SLURM_STEP",  "SLURM_SRUN",
+    "SLURM_PMI",    "SLURM_MPI",      "SLURM_PROCID",    "SLURM_GTIDS", "SLURM_LOCALID",
+    "SLURM_NODEID", "SLURM_TASK_PID", "EAGL_STATUS_FILE"};
 
 constexpr std::array kThreadVariables = {"OMP_NUM_THREADS",     "OPENBLAS_NUM_THREADS",
                                          "MKL_NUM_THREADS",     "BLIS_NUM_THREADS",

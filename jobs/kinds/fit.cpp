@@ -3,6 +3,7 @@
 #include "core/fit/fit.hpp"
 
 #include <algorithm>
+#include <chrono>
 
 #include "core/estimators/registry.hpp"
 #include "core/fit/arguments.hpp"
@@ -26,8 +27,7 @@ class FitTrial final : public Trial {
 
   std::vector<MethodResult> run(std::span<const Method> /*methods*/,
                                 const SelectionOptions& selection) override {
-    FinishedFit finished =
-        finish_fit(fit_, selection.stop, stars_graphs(inputs, fit_.data.sample.p()));
+    FinishedFit finished = finish_fit(fit_, selection, stars_graphs(inputs, fit_.data.sample.p()));
     tests_ = std::move(finished.tests);
     std::vector<MethodResult> results;
     results.push_back(std::move(finished.result));
@@ -94,6 +94,24 @@ class FitJob final : public StudyJob {
           return outcomes;
         },
         study_.section.spelling());
+  }
+
+  // A resample stays whole.
+  Cost cost(std::size_t setting, std::size_t family) const override {
+    Cost own = StudyJob::cost(setting, family);
+    own.folds = setting == 0 ? own.folds : 0;
+    return own;
+  }
+
+  std::optional<double> rehearse(const Batch& batch, std::int64_t variables,
+                                 const std::atomic<bool>& stop) const override {
+    if (batch.setting == 0 || variables < fit_.data.sample.p()) {
+      return StudyJob::rehearse(batch, variables, stop);
+    }
+    const auto start = std::chrono::steady_clock::now();
+    const bool ended = !run(batch, stop).empty();
+    const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start;
+    return ended ? std::optional(spent.count()) : std::nullopt;
   }
 
   std::vector<std::string> input_files() const override {
@@ -182,6 +200,13 @@ class FitJob final : public StudyJob {
   std::unique_ptr<Trial> make_trial(std::size_t /*setting*/,
                                     std::int64_t /*replication*/) const override {
     return std::make_unique<FitTrial>(fit_);
+  }
+
+  TrialMaker prepare_rehearsal(const Batch& batch, std::int64_t variables) const override {
+    if (variables == fit_.data.sample.p()) {
+      return StudyJob::prepare_rehearsal(batch, variables);
+    }
+    return [=, this] { return narrowed(fit_.data.sample, {}, variables); };
   }
 
   PreparedFit fit_;

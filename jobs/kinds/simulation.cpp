@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "core/simulation/areas.hpp"
 #include "core/simulation/metrics.hpp"
@@ -17,6 +18,9 @@ namespace eagl::jobs {
 namespace {
 
 constexpr double kTruthCacheBytes = 256e6;
+
+// A job that is only planned checks no larger a matrix, since that is work for its nodes.
+constexpr std::int64_t kLargestPlannedTruth = 200;
 
 std::vector<std::int64_t> read_sizes(const Value& value, std::int64_t most) {
   std::vector<std::int64_t> sizes;
@@ -139,7 +143,7 @@ class SimulationJob final : public StudyJob {
 
   Tables setting_tables(std::size_t setting) const override {
     Tables tables;
-    if (knows_truth(model_of(setting))) {
+    if (knows_truth(model_of(setting)) && !study_.venue.job_bytes) {
       append_matrix(tables, "truth", truth_of(setting)->precision);
     }
     return tables;
@@ -201,7 +205,8 @@ class SimulationJob final : public StudyJob {
   void check_truths() {
     for (std::size_t shape = 0; shape < shapes_.size(); ++shape) {
       const StudyModel& model = models_[shapes_[shape].model];
-      if (!knows_truth(model)) {
+      if (!knows_truth(model) ||
+          (study_.venue.job_bytes && shapes_[shape].p > kLargestPlannedTruth)) {
         continue;
       }
       try {
@@ -241,7 +246,7 @@ class SimulationJob final : public StudyJob {
                           purpose);
     };
 
-    Matrix rows = model.function && model.function->samples()
+    Matrix rows = model.function && model.function->samples() && knows_truth(model)
                       ? model.function->sample(truth.precision, replicate)
                       : truth.distribution.draw(size.n, stream("rows"));
     if (model.sampling.df) {
@@ -254,7 +259,35 @@ class SimulationJob final : public StudyJob {
   }
 
   std::unique_ptr<Trial> make_trial(std::size_t setting, std::int64_t replication) const override {
-    const std::shared_ptr<const Truth> truth = truth_of(setting);
+    std::unique_ptr<SimulationTrial> trial = trial_on(truth_of(setting), setting, replication);
+    trial->own_metrics = metrics_;
+    return trial;
+  }
+
+  // The same model with fewer variables. A band stands in for a user's function.
+  SparseSymmetric rehearsed_truth(std::size_t setting, int p) const {
+    const StudyModel& model = model_of(setting);
+    if (model.files.empty()) {
+      return true_precision(model.function ? Model{"band"} : model.recipe, p,
+                            {seed(), model.stream_name, {p}, "truth"});
+    }
+    const std::vector<Entry>& all = model.files.at(plan().settings[setting].p).precision.entries;
+    return {p, {all.begin(), std::ranges::lower_bound(all, p, {}, &Entry::column)}};
+  }
+
+  TrialMaker prepare_rehearsal(const Batch& batch, std::int64_t variables) const override {
+    const SparseSymmetric precision = rehearsed_truth(batch.setting, static_cast<int>(variables));
+    const auto truth = std::make_shared<const Truth>(Truth{precision, Gaussian(precision)});
+    return [=, this]() -> std::unique_ptr<Trial> {
+      std::unique_ptr<SimulationTrial> trial = trial_on(truth, batch.setting, batch.replication);
+      trial->variables.resize(variables);
+      std::iota(trial->variables.begin(), trial->variables.end(), 0);
+      return trial;
+    };
+  }
+
+  std::unique_ptr<SimulationTrial> trial_on(const std::shared_ptr<const Truth>& truth,
+                                            std::size_t setting, std::int64_t replication) const {
     auto trial = std::make_unique<SimulationTrial>(
         Sample{.scale = study_.options.data.scale},
         fold_stream(model_of(setting).stream_name, setting, replication));
@@ -262,7 +295,6 @@ class SimulationJob final : public StudyJob {
     trial->draw = [=, this](const Replicate& replicate) {
       return draw(*truth, setting, replicate);
     };
-    trial->own_metrics = metrics_;
     trial->truth = truth;
     if (auc_) {
       trial->areas.emplace();

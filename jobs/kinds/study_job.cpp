@@ -4,9 +4,11 @@
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "core/estimators/registry.hpp"
 #include "core/sample/folds.hpp"
+#include "core/selection/batch_host.hpp"
 #include "jobs/cost.hpp"
 #include "jobs/outcomes.hpp"
 #include "jobs/study/limits.hpp"
@@ -81,17 +83,18 @@ void StudyJob::make_plan(std::vector<Setting> settings, std::int64_t replication
   group_methods();
   define_study();
 
-  std::pair<double, std::string> most;
+  std::pair<Cost, std::string> most;
   for (std::size_t setting = 0; setting < plan_.settings.size(); ++setting) {
     for (std::size_t family = 0; family < plan_.families.size(); ++family) {
-      if (const double bytes = cost(setting, family).memory_bytes; bytes > most.first) {
+      const Cost own = cost(setting, family);
+      if (own.member_bytes(study_.venue.ranks) > most.first.member_bytes(study_.venue.ranks)) {
         const Setting& size = plan_.settings[setting];
-        most = {bytes, fmt::format("{} on {} rows of {} variables", plan_.families[family].front(),
-                                   size.n, fitted(size))};
+        most = {own, fmt::format("{} on {} rows of {} variables", plan_.families[family].front(),
+                                 size.n, fitted(size))};
       }
     }
   }
-  require_memory(most.first, most.second);
+  require_memory(most.first, study_.venue, most.second);
 }
 
 void StudyJob::add_setting(const std::string& model, std::int64_t replications, bool leads) {
@@ -224,8 +227,10 @@ Cost StudyJob::cost(std::size_t setting, std::size_t family) const {
   const double stored_share =
       static_cast<double>(std::min(study_.stored_replications, plan_.replications[setting])) /
       static_cast<double>(plan_.replications[setting]);
-  return family_cost(methods_at(size, plan_.families.at(family)), study_.options.selection, size.n,
-                     fitted(size), stored_share);
+  Cost cost = family_cost(methods_at(size, plan_.families.at(family)), study_.options.selection,
+                          size.n, fitted(size), stored_share);
+  cost.of_function = method_named(plan_.families[family].front()).function.has_value();
+  return cost;
 }
 
 std::map<std::string, std::string> StudyJob::attributes() const {
@@ -257,11 +262,27 @@ std::vector<Outcome> StudyJob::run(const Batch& batch, const std::atomic<bool>& 
     groups[selectors_for(batch, method, study_.options.selection.selectors)].push_back(method);
   }
 
+  // The host serves the first estimate. Any other is for an added selector, or follows a failure.
+  const BatchHost* host = batch.host;
+  const auto compute_for = [&](const Strings& names, const std::vector<Selector>& selectors) {
+    const BatchHost* own = std::exchange(host, nullptr);
+    throw_if_stopped(&stop);
+    return compute(*make_trial(batch.setting, batch.replication), batch, names, selectors, stop,
+                   own);
+  };
+  if (host != nullptr && host->team != nullptr && host->team->member() > 0) {
+    const auto& first = *groups.begin();
+    std::vector<Outcome> failed = outcomes_of(
+        {first.second.front()},
+        [&](const Strings&) { return compute_for(first.second, first.first); },
+        study_.section.spelling());
+    return failed.empty() ? failed : std::vector(batch.methods.size(), failed.front());
+  }
+
   std::vector<Outcome> outcomes;
   for (const auto& group : groups) {
     std::vector<Outcome> some = outcomes_of(
-        group.second,
-        [&](const Strings& names) { return compute(batch, names, group.first, stop); },
+        group.second, [&](const Strings& names) { return compute_for(names, group.first); },
         study_.section.spelling());
     if (some.empty()) {
       return {};
@@ -271,23 +292,23 @@ std::vector<Outcome> StudyJob::run(const Batch& batch, const std::atomic<bool>& 
   return outcomes;
 }
 
-std::vector<Outcome> StudyJob::compute(const Batch& batch, const std::vector<std::string>& names,
+std::vector<Outcome> StudyJob::compute(Trial& trial, const Batch& batch,
+                                       const std::vector<std::string>& names,
                                        const std::vector<Selector>& selectors,
-                                       const std::atomic<bool>& stop) const {
-  throw_if_stopped(&stop);
+                                       const std::atomic<bool>& stop, const BatchHost* host) const {
   const Setting& setting = plan_.settings.at(batch.setting);
   spdlog::debug("model {}, n = {}, p = {}, replication {}: {}", setting.model, setting.n, setting.p,
                 batch.replication, fmt::join(names, ", "));
 
-  const std::unique_ptr<Trial> trial = make_trial(batch.setting, batch.replication);
-  trial->inputs = batch.inputs;
+  trial.inputs = batch.inputs;
   std::vector<Method> methods = methods_at(setting, names);
   for (Method& method : methods) {
-    method = trial->variables.empty() ? method : for_variables(method, setting.p, trial->variables);
+    method = trial.variables.empty() ? method : for_variables(method, setting.p, trial.variables);
   }
   SelectionOptions selection = study_.options.selection;
   selection.selectors = selectors;
   selection.stop = &stop;
+  selection.host = host;
 
   // A function shares its path with no other method.
   const std::optional<Function>& function = method_named(names.front()).function;
@@ -296,7 +317,7 @@ std::vector<Outcome> StudyJob::compute(const Batch& batch, const std::vector<std
     methods.front().supplied = as_estimator(*function, names.front(),
                                             replicate_of(batch.setting, batch.replication, &stop));
   }
-  std::vector<MethodResult> results = trial->run(methods, selection);
+  std::vector<MethodResult> results = trial.run(methods, selection);
   if (function) {
     note_indefinite(results.front());
   }
@@ -306,10 +327,10 @@ std::vector<Outcome> StudyJob::compute(const Batch& batch, const std::vector<std
     Outcome outcome =
         to_outcome(names[i], results[i], batch.replication <= study_.stored_replications,
                    study_.section.spelling());
-    renumber(outcome.tables, trial->variables);
+    renumber(outcome.tables, trial.variables);
     for (const Selection& chosen : results[i].selections) {
       throw_if_stopped(&stop);
-      trial->score(chosen, outcome.tables);
+      trial.score(chosen, outcome.tables);
     }
     outcomes.push_back(std::move(outcome));
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -25,6 +26,8 @@ class StudyJob : public Job {
   Tables study_tables() const override;
   Tables setting_tables(std::size_t /*setting*/) const override { return {}; }
   std::vector<Outcome> run(const Batch& batch, const std::atomic<bool>& stop) const override;
+  std::optional<double> rehearse(const Batch& batch, std::int64_t variables,
+                                 const std::atomic<bool>& stop) const override;
 
   // The study with overrides, filters and defaults applied.
   const Value& resolved() const { return resolved_; }
@@ -53,6 +56,15 @@ class StudyJob : public Job {
   virtual std::unique_ptr<Trial> make_trial(std::size_t setting,
                                             std::int64_t replication) const = 0;
 
+  // Does for a rehearsal what a study does only once, and returns the rest. By default the trial
+  // must be a SampleTrial.
+  using TrialMaker = std::function<std::unique_ptr<Trial>()>;
+  virtual TrialMaker prepare_rehearsal(const Batch& batch, std::int64_t variables) const;
+
+  // A trial on so many of a sample's variables, which has no scores. `places` is as Trial has it.
+  std::unique_ptr<Trial> narrowed(const Sample& sample, const std::vector<int>& places,
+                                  std::int64_t count) const;
+
   std::vector<Method> methods_at(const Setting& setting,
                                  const std::vector<std::string>& names) const;
   std::uint64_t seed() const { return study_.options.data.seed; }
@@ -74,9 +86,11 @@ class StudyJob : public Job {
   const StudyMethod& method_named(const std::string& name) const;
   void group_methods();
   void define_study();
-  std::vector<Outcome> compute(const Batch& batch, const std::vector<std::string>& names,
+  std::vector<Outcome> compute(Trial& trial, const Batch& batch,
+                               const std::vector<std::string>& names,
                                const std::vector<Selector>& selectors,
-                               const std::atomic<bool>& stop) const;
+                               const std::atomic<bool>& stop,
+                               const BatchHost* host = nullptr) const;
 
   Plan plan_;
   Value resolved_;

@@ -80,7 +80,8 @@ Study read_study(const StudyRequest& request) {
   Study study{.section = Section(std::move(document), title,
                                  request.spelling ? request.spelling : spell_as_key),
               .from_flags = request.flags != nullptr,
-              .groups = request.groups};
+              .groups = request.groups,
+              .venue = request.venue};
   Section& section = study.section;
   const Value kind_value = section.get("kind", text_value("simulation"));
   study.kind = as_text(kind_value);

@@ -25,6 +25,7 @@ struct Study {
   std::vector<std::string> model_order;       // every name, selected or not
   std::vector<std::string> method_order;
   Table reference;
+  Venue venue;
   std::shared_ptr<Interpreters> interpreters;  // null for a kind that takes no functions
 };
 

@@ -4,9 +4,11 @@
 // Usage: mpirun -np 2 bench_scale DIR STUDY [KEY=VALUE]...
 //
 // Each worker is a rank with one thread, which is the most work for the master. The costs of a
-// message, of saving a byte and of merging are measured first, on the real transport and store.
-// Left out: starting the ranks, and any limit on the bandwidth of the file system as a whole.
+// message, of saving a byte and of merging on one core are measured first, on the real transport
+// and store. Left out: starting the ranks, and any limit on the bandwidth of the file system as a
+// whole.
 #include <fmt/format.h>
+#include <tbb/global_control.h>
 
 #include <algorithm>
 #include <chrono>
@@ -79,6 +81,7 @@ void measure_store(const store::Directory& directory, Costs& costs) {
   costs.saved_byte = saving / bytes;
 
   const std::atomic<bool> never = false;
+  const tbb::global_control one_core(tbb::global_control::max_allowed_parallelism, 1);
   costs.merged_byte =
       seconds_of([&] { store::merge(scratch, claim.token(), catalog, never); }) / bytes;
 }
@@ -209,13 +212,14 @@ int main(int argc, char** argv) try {
 
   fmt::print(
       "simulated:\nworkers  seconds  efficiency  master busy  MB/s saved  merge seconds  "
-      "efficiency if all wait for it\n");
+      "with it as a job  if all wait for it\n");
   for (const std::size_t workers : {16, 64, 256, 1024, 4096}) {
     const Simulated run = simulate(backlog, recorded, costs, workers);
     const double merge = run.bytes * costs.merged_byte;
-    fmt::print("{:7} {:8.1f} {:10.1f}% {:11.1f}% {:11.0f} {:14.0f} {:11.1f}%\n", workers,
+    fmt::print("{:7} {:8.1f} {:10.1f}% {:11.1f}% {:11.0f} {:14.0f} {:16.1f}% {:18.1f}%\n", workers,
                run.seconds, 100 * run.work / (workers * run.seconds),
                100 * run.master / run.seconds, 1e-6 * run.bytes / run.seconds, merge,
+               100 * run.work / (workers * run.seconds + merge),
                100 * run.work / (workers * (run.seconds + merge)));
   }
 } catch (const std::exception& error) {

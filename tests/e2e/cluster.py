@@ -9,11 +9,14 @@ from pathlib import Path
 import h5py
 import pytest
 
-from conftest import EAGL, run_eagl
+from conftest import BUILD, EAGL, SANITIZED, run_eagl
 
 # Long enough to interrupt after its first checkpoints.
 STUDY = ["quick", "--set", "replications=40", "--set", "p=30"]
 OUTCOMES = 3 * 40 * 2
+# One batch, long enough to save its paths.
+LONG_BATCH = ["quick", "--models", "1", "--methods", "glasso", "--set", "replications=1",
+              "--set", "p=500", "--set", "n=300", "--set", "grid_ratio=1.03"]
 OFTEN = ["--checkpoint", "0.02", "--threads", "1"]
 
 MPI_SETTINGS = ["OMPI_MCA_pml=ob1", "OMPI_MCA_btl_tcp_if_include=lo",
@@ -91,6 +94,18 @@ def wait_for(condition, seconds=120, pause=0.01):
 
 def shards(directory):
     return sorted((directory / "shards").glob("*.h5"))
+
+
+def saved_paths(directory):
+    return {path.name: path.stat().st_mtime_ns for path in directory.glob("progress/*.path")}
+
+
+def with_faults(**settings):
+    """The words to put before a command, for the faults of faults.cpp."""
+    if SANITIZED:
+        pytest.skip("AddressSanitizer must be the first library")
+    return ["env", f"LD_PRELOAD={BUILD}/tests/libfaults.so",
+            *(f"FAULT_{name.upper()}={value}" for name, value in settings.items())]
 
 
 def status(directory):

@@ -27,3 +27,17 @@ def data_dir():
     if not os.environ.get("EAGL_DATA_DIR"):
         pytest.skip("EAGL_DATA_DIR is not set")
     return Path(os.environ["EAGL_DATA_DIR"])
+
+
+@pytest.fixture(scope="module")
+def slurm_daemons():
+    from slurm_site import running_slurm  # which imports this file
+    with running_slurm() as site:
+        yield site
+
+
+@pytest.fixture
+def slurm(slurm_daemons):
+    yield slurm_daemons
+    for job in set(slurm_daemons("squeue", "--noheader", "--format=%F").split()):
+        slurm_daemons("scancel", job, check=False)

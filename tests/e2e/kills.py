@@ -1,9 +1,12 @@
 #!/usr/bin/python3
 """Kills masters and workers at random moments, resumes, and compares with an unbroken run.
 
+Every third study is one long batch, killed in mid-path. Reads fail now and then with EIO.
+
 Usage: tests/e2e/kills.py [KILLS [SEED]], by default 100 kills with seed 1.
 """
 import contextlib
+import itertools
 import os
 import random
 import signal
@@ -13,25 +16,32 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from cluster import (OFTEN, STUDY, assert_same_bits, bits, mpirun, private_network, ranks_of,
-                     started, status, wait_for)
-from conftest import run_eagl
+from cluster import (LONG_BATCH, OFTEN, STUDY, assert_same_bits, bits, mpirun, private_network,
+                     ranks_of, saved_paths, started, status, wait_for, with_faults)
+from conftest import SANITIZED, run_eagl
+
+PHASES = {"merge": ".*.tmp", "flush": "shards/.*.tmp", "saving a path": "progress/.*.tmp"}
 
 
 def drafts(out):
-    """The phases that are writing a file, by the names of their drafts."""
-    targets = [path.name.split(".")[1] for path in (out / "running").glob("*.tmp")]
-    return {"merge" if target.startswith("results") else "flush" if target.count("-") == 3
-            else "start" for target in targets}
+    """The phases that are writing a file."""
+    return {phase for phase, pattern in PHASES.items() if any(out.glob(pattern))}
 
 
-def kill_once(out, network, chance, aim, seconds):
+def read_errors(chance):
+    """A few in a row, of which eagl makes nothing."""
+    reads = f"{chance.randrange(60)} {chance.randint(1, 3)}"
+    return [] if SANITIZED or chance.random() < 0.5 else with_faults(files="/out-", reads=reads)
+
+
+def kill_once(study, out, network, chance, aim, seconds):
     """Returns who was killed in which phase, or None if the run finished first."""
     ranks = chance.randint(1, 3)
     victim = 0 if aim == "merge" and chance.random() < 0.6 else chance.randrange(ranks)
     old = set((out / "running").glob("*"))
-    launcher = mpirun(network, ranks) if ranks > 1 else ()
-    with started("run", *STUDY, *OFTEN, "--out", out, launcher=launcher) as run:
+    paths = saved_paths(out)
+    launcher = [*(mpirun(network, ranks) if ranks > 1 else ()), *read_errors(chance)]
+    with started("run", *study, *OFTEN, "--out", out, launcher=launcher) as run:
         def until(condition):
             wait_for(lambda: run.poll() is not None or condition(), pause=0.0005)
 
@@ -39,8 +49,10 @@ def kill_once(out, network, chance, aim, seconds):
             until(lambda: (claims := set((out / "running").glob("*.claim"))) and not claims & old)
         until(lambda: ranks == 1 or victim in ranks_of(run))
         pid = ranks_of(run).get(victim, run.pid)
-        time.sleep(chance.uniform(0, 0.1 if aim == "start" else seconds / 3))
-        if aim in ("flush", "merge"):
+        if aim == "mid-path":
+            until(lambda: saved_paths(out) != paths)
+        time.sleep(chance.uniform(0, 0.1 if aim in ("start", "mid-path") else seconds / 3))
+        if aim in PHASES:
             until(lambda: aim in drafts(out))
 
         phases = drafts(out)
@@ -50,36 +62,43 @@ def kill_once(out, network, chance, aim, seconds):
         if run.wait(120) == 0:
             return None
         assert run.returncode in (-signal.SIGKILL, 128 + signal.SIGKILL), run.stderr.read()
-    phase = aim if aim in phases or aim == "start" else "work"
+    phase = aim if aim in phases or aim in ("start", "mid-path") else "work"
     return "worker" if victim else "master", phase
 
 
 def survive_kills(folder, network, kills, seed):
     """Returns the count of kills by victim and phase."""
-    start = time.monotonic()
-    run_eagl("run", *STUDY, "--threads", 1, "--out", folder / "unbroken")
-    seconds = time.monotonic() - start
-    expected = bits(folder / "unbroken")
+    unbroken = []
+    for study in (STUDY, LONG_BATCH):
+        start = time.monotonic()
+        out = folder / f"unbroken-{len(unbroken)}"
+        run_eagl("run", *study, "--threads", 1, "--out", out)
+        unbroken.append((study, time.monotonic() - start, bits(out)))
 
     chance = random.Random(seed)
     counts = Counter()
-    while counts.total() < kills:
-        with tempfile.TemporaryDirectory(dir=folder) as name:
+    for turn in itertools.count():
+        if counts.total() == kills:
+            break
+        study, seconds, expected = unbroken[turn % 3 == 1]
+        aims = ([chance.choice(["start", "work"]), "flush", "work", "merge"] if study is STUDY
+                else ["mid-path", "saving a path", "mid-path"])
+        with tempfile.TemporaryDirectory(dir=folder, prefix="out-") as name:
             out = Path(name)
             done = 0
-            for aim in [chance.choice(["start", "work"]), "flush", "work", "merge"]:
+            for aim in aims:
                 if counts.total() == kills:
                     break
-                if hit := kill_once(out, network, chance, aim, seconds):
+                if hit := kill_once(study, out, network, chance, aim, seconds):
                     counts[hit] += 1
                 if any(out.glob("manifests/*.h5")):
                     now = status(out)
                     assert now["damaged"] == [] and now["done"] >= done
                     done = now["done"]
 
-            run_eagl("run", *STUDY, "--out", out)
+            run_eagl("run", *study, "--out", out, launcher=read_errors(chance))
             assert_same_bits(out, expected)
-            assert not (out / "damaged").exists()
+            assert not (out / "damaged").exists() and not drafts(out) and not saved_paths(out)
     return counts
 
 

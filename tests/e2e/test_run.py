@@ -108,7 +108,7 @@ def test_a_signal_ends_a_long_solve(tmp_path):
 
 
 def test_kills_at_random_moments_change_no_bit(tmp_path, network):
-    survive_kills(tmp_path, network, kills=4, seed=3)
+    survive_kills(tmp_path, network, kills=6, seed=3)
 
 
 def test_a_second_run_is_refused_but_status_and_merge_work(tmp_path, unbroken):

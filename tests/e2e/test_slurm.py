@@ -1,76 +1,16 @@
 """`eagl submit` on a real two-node Slurm."""
 import os
-import re
-import shlex
 import subprocess
-import tempfile
-import time
-from pathlib import Path
 
 import pytest
 
-from cluster import (OFTEN, STUDY, assert_same_bits, bits, has_mpi, private_network, shards,
-                     status, wait_for)
+from cluster import OFTEN, STUDY, assert_same_bits, bits, shards, status, wait_for
 from conftest import EAGL, ROOT, run_eagl
 from own_functions import PYTHON, assert_peers_agree, peers_study
+from slurm_site import log_of, profile
 
 AWKWARD = "it's \"a\" $(touch ran) `touch ran` 100%j; x"
 LONG = [*STUDY, "--set", "replications=200"]
-
-
-class Slurm:
-    def __init__(self, words):
-        self.words = words
-
-    def __call__(self, *command, check=True, **options):
-        return subprocess.run([*self.words, *map(str, command)], capture_output=True, text=True,
-                              check=check, **options).stdout
-
-    def submit(self, *arguments, **options):
-        done = run_eagl("submit", *arguments, launcher=self.words, **options)
-        return re.findall(r"Submitted job (\d+)", done.stdout)
-
-    def field(self, job, name):
-        return re.search(rf"\b{name}=(\S+)", self("scontrol", "show", "job", job))[1]
-
-    def await_end(self, job):
-        """Returns the exit status. A requeued job is spared its two minutes' wait."""
-        def ended():
-            queue = self("squeue", "--noheader", "--array", "--format=%i %r").splitlines()
-            for line in queue:
-                if line.endswith("BeginTime"):
-                    # A node refuses a job in the same second in which it revoked its credential.
-                    time.sleep(2)
-                    self("scontrol", "update", "JobId=" + line.split()[0], "StartTime=now",
-                         check=False)
-            return not queue
-        wait_for(ended, seconds=300, pause=0.3)
-        return int(self.field(job, "ExitCode").split(":")[0])
-
-    def warn(self, job):
-        self("scancel", "--batch", "--signal=USR1", job)
-
-
-@pytest.fixture(scope="module")
-def cluster():
-    if not has_mpi():
-        pytest.skip("there is no mpirun, or eagl was built without MPI")
-    script = Path(__file__).with_name("local-slurm")
-    with private_network() as network, tempfile.TemporaryDirectory(dir="/tmp") as state:
-        start = subprocess.run([*network, script, "start", state], capture_output=True, text=True)
-        if start.returncode != 0:
-            pytest.skip(f"Slurm cannot start: {start.stderr.strip()}")
-        try:
-            yield Slurm([*network, "OMPI_MCA_btl=self,tcp", shlex.split(start.stdout)[1]])
-        finally:
-            subprocess.run([*network, script, "stop", state], check=True)
-
-
-@pytest.fixture
-def slurm(cluster):
-    yield cluster
-    for job in set(cluster("squeue", "--noheader", "--format=%F").split()):
-        cluster("scancel", job, check=False)
 
 
 def local_bits(factory, study):
@@ -87,15 +27,6 @@ def expected(tmp_path_factory):
 @pytest.fixture(scope="module")
 def expected_long(tmp_path_factory):
     return local_bits(tmp_path_factory, LONG)
-
-
-def log_of(out):
-    return "".join(path.read_text() for path in out.glob("*.log"))
-
-
-def profile(folder, text):
-    (folder / "site.toml").write_text(text)
-    return ["--profile", folder / "site.toml"]
 
 
 def test_a_two_node_job_runs_the_study_as_it_was_submitted(tmp_path, slurm, expected):

@@ -113,7 +113,7 @@ TEST_CASE_FIXTURE(Fixture, "shards cover the study between them, even if their n
     rest += computed();
   }
   CHECK(rest == 9);
-  CHECK(merge_directory(scratch.path).done == 18);
+  CHECK(merge_directory(scratch.path).value_or(Status::Counts()).done == 18);
 }
 
 TEST_CASE_FIXTURE(Fixture, "a batch that throws is recorded, spares the rest, and is tried again") {

@@ -27,8 +27,8 @@ TEST_CASE("every wanted batch is dealt once, expensive first, in whatever order 
     std::vector<Group> groups(1 + random() % 6);
     std::set<Ticket> wanted;
     for (std::size_t index = 0; index < groups.size(); ++index) {
-      groups[index] = {static_cast<std::int64_t>(random() % 30), 0.01 * (random() % 100),
-                       1.0 * (random() % 8)};
+      groups[index] = {static_cast<std::int64_t>(random() % 30),
+                       {0.01 * (random() % 100), 1.0 * (random() % 8)}};
       for (std::int64_t replication = 1; replication <= groups[index].replications; ++replication) {
         if (random() % 3 != 0) {
           wanted.insert({index, replication});
@@ -49,7 +49,7 @@ TEST_CASE("every wanted batch is dealt once, expensive first, in whatever order 
       for (const Ticket& ticket : tickets) {
         held.emplace_back(worker, ticket);
         dealt.insert(ticket);
-        cheapest = std::min(cheapest, groups[ticket.group].seconds);
+        cheapest = std::min(cheapest, groups[ticket.group].cost.seconds);
       }
     };
     const auto hands = scheduler.start();
@@ -65,7 +65,7 @@ TEST_CASE("every wanted batch is dealt once, expensive first, in whatever order 
       scheduler.finish(worker, ticket.group);
 
       const std::vector<Ticket> more = scheduler.refill(worker);
-      REQUIRE((more.empty() || groups[more.front().group].seconds <= cheapest));
+      REQUIRE((more.empty() || groups[more.front().group].cost.seconds <= cheapest));
       hold(worker, more);
     }
     REQUIRE(scheduler.done());
@@ -74,25 +74,25 @@ TEST_CASE("every wanted batch is dealt once, expensive first, in whatever order 
 }
 
 TEST_CASE("a few batches are spread over the workers, not piled on the first") {
-  Scheduler scheduler({{3, 1}}, everything, {{8}, {8}, {8}});
+  Scheduler scheduler({{3, {1}}}, everything, {{8}, {8}, {8}});
   for (const auto& hand : scheduler.start()) {
     CHECK(hand.size() == 1);
   }
 }
 
 TEST_CASE("a worker holds a spare batch only while there is plenty left") {
-  CHECK(Scheduler({{1000, 1}}, everything, {{2}, {2}}).start()[0].size() == 4);
-  CHECK(Scheduler({{8, 1}}, everything, {{2}, {2}}).start()[0].size() == 2);
+  CHECK(Scheduler({{1000, {1}}}, everything, {{2}, {2}}).start()[0].size() == 4);
+  CHECK(Scheduler({{8, {1}}}, everything, {{2}, {2}}).start()[0].size() == 2);
 }
 
 TEST_CASE("cheap batches do not queue behind a long one") {
-  const auto hands = Scheduler({{1, 100}, {500, 0.1}}, everything, {{1}, {1}}).start();
+  const auto hands = Scheduler({{1, {100}}, {500, {0.1}}}, everything, {{1}, {1}}).start();
   CHECK(hands[0].size() == 1);
 }
 
 TEST_CASE("a worker gets no more batches than fit in its memory, but always one") {
-  CHECK(Scheduler({{8, 1, 4e9}}, everything, {{8, 9e9}}).start()[0].size() == 2);
-  CHECK(Scheduler({{8, 1, 4e9}}, everything, {{8, 1e9}}).start()[0].size() == 1);
+  CHECK(Scheduler({{8, {1, 4e9}}}, everything, {{8, 9e9}}).start()[0].size() == 2);
+  CHECK(Scheduler({{8, {1, 4e9}}}, everything, {{8, 1e9}}).start()[0].size() == 1);
 }
 
 TEST_CASE("ranks share the CPUs that their masks have in common, host by host") {

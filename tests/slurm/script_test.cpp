@@ -2,11 +2,14 @@
 
 #include <doctest/doctest.h>
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdio>
 #include <stdexcept>
 
 #include "slurm/shell.hpp"
+#include "slurm/variables.hpp"
 
 namespace eagl::slurm {
 namespace {
@@ -39,14 +42,39 @@ TEST_CASE("time limits are read in the six forms of sbatch's manual") {
   }
 }
 
+TEST_CASE("memory is read in the units of sbatch's manual, and an array may have a throttle") {
+  CHECK(memory_bytes("100") == 100.0 * (1 << 20));
+  CHECK(memory_bytes("2g") == 2.0 * (1 << 30));
+  CHECK(memory_bytes("512KB") == 1 << 19);
+  CHECK(memory_bytes("0") == HUGE_VAL);
+  for (const char* bad : {"", "G", "1.5G", "-1", "4GiB", "4X"}) {
+    CHECK_FALSE(memory_bytes(bad));
+  }
+  CHECK(has_line(job_script({.array = parse_array("20%5")}), "#SBATCH --array=1-20%5"));
+  for (const char* bad : {"0", "%2", "2%", "2%0", "1-20", "2%1%1"}) {
+    CHECK_THROWS_AS(parse_array(bad), std::invalid_argument);
+  }
+}
+
+TEST_CASE("only the variables that would override the script are kept from sbatch") {
+  const std::vector<std::string> unset = overriding_variables(
+      job_script({.site = {.time = "30", .directives = {"-q fast", "--mem-per-cpu=1G"}}}));
+  for (const char* name : {"SBATCH_TIMELIMIT", "SBATCH_QOS", "SBATCH_MEM_PER_NODE",
+                           "SBATCH_NO_REQUEUE", "SBATCH_SIGNAL", "SBATCH_OPEN_MODE"}) {
+    CHECK(std::ranges::count(unset, name) == 1);
+  }
+  CHECK(std::ranges::count(unset, "SBATCH_ACCOUNT") == 0);
+}
+
 TEST_CASE("no value can add a line to the script") {
-  CHECK_THROWS_AS(validate({.partition = "a\nb"}, {}), std::invalid_argument);
-  CHECK_THROWS_AS(validate({.directives = {"--qos=a\nb"}}, {}), std::invalid_argument);
+  CHECK_THROWS_AS(validate({.partition = "a\nb"}), std::invalid_argument);
+  CHECK_THROWS_AS(validate({.directives = {"--qos=a\nb"}}), std::invalid_argument);
 }
 
 TEST_CASE("only a job of several tasks uses the launcher") {
   CHECK(has_line(job_script({}), "launcher=()"));
-  CHECK(has_line(job_script({.site = {.nodes = 2}}), "launcher=(srun --mpi=pmix)"));
+  CHECK(has_line(job_script({.site = {.nodes = 2}}),
+                 "launcher=(srun --kill-on-bad-exit=1 --mpi=pmix)"));
   CHECK(has_line(job_script({.site = {.ntasks = 4, .launcher = "mpirun"}}),
                  "launcher=(mpirun --bind-to none)"));
 }
@@ -63,7 +91,7 @@ TEST_CASE("the merge job keeps the site's settings but not the shards' size") {
       {.site = {.account = "x", .nodes = 4, .directives = {"--qos=a", "--ntasks-per-node=2"}}});
   CHECK(has_line(script, "#SBATCH --account=x"));
   CHECK(has_line(script, "#SBATCH --qos=a"));
-  CHECK(script.find("node") == std::string::npos);
+  CHECK(script.substr(0, script.find("\n\n")).find("node") == std::string::npos);
 }
 
 }  // namespace

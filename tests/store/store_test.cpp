@@ -142,6 +142,40 @@ TEST_CASE_FIXTURE(Fixture,
   CHECK(noticed > 0);
 }
 
+TEST_CASE_FIXTURE(Fixture, "a merge that is stopped goes on, unless the shards have changed") {
+  // Three megabytes each, so that there is room to stop.
+  const auto write = [&](int replication) {
+    Tables tables = estimates(replication);
+    Doubles values(300'001);
+    std::iota(values.begin(), values.end(), replication);
+    tables["tasks"] = {{"value", values}, {"fold", Integers(values.size(), replication)}};
+    writer(replication).write(outcome(replication, tables));
+  };
+  const auto merge_a_little = [&] {
+    return merge(directory, claim.token(), read_catalog(directory), std::atomic<bool>(true));
+  };
+  for (int replication = 1; replication <= 7; ++replication) {
+    write(replication);
+  }
+  CHECK(merge_a_little().result == Merged::kStopped);
+  write(8);
+  CHECK(merge_a_little().result == Merged::kStopped);
+  CHECK(merge_a_little().result == Merged::kStopped);
+  CHECK_FALSE(fs::exists(directory.results()));
+  CHECK(merge_a_little().resumed_after == 6);
+  CHECK(fs::is_empty(directory.progress()));
+
+  Tables resumed;
+  for (const char* path : {"tasks", "results", "estimates/index", "estimates/entries", "notes"}) {
+    resumed[path] = Reader(directory.results()).table(path);
+  }
+  const Reader unbroken = merged();
+  for (const auto& [path, table] : resumed) {
+    CHECK((unbroken.table(path) == table));
+  }
+  CHECK(unbroken.rows("tasks") == 8 * 300'001);
+}
+
 TEST_CASE_FIXTURE(Fixture, "a missing or foreign file is bad input to the reader") {
   CHECK_THROWS_AS(Reader(directory.results()), std::invalid_argument);
   std::ofstream(directory.results()) << "model,n,p\n";
@@ -163,6 +197,7 @@ TEST_CASE("a claim from another host counts until it is old, and then goes with 
   fs::create_directories(directory.running());
   std::ofstream(directory.running() / "0123.claim") << "77 1 1 1 -1 another-host id\n";
   std::ofstream(directory.running() / "0123.4567.tmp") << "half a shard";
+  std::ofstream(directory.root / ".0123.results-89.tmp") << "half a merge";
   CHECK(live_runs(directory).at(0).host == "another-host");
 
   fs::last_write_time(directory.running() / "0123.claim",
@@ -170,6 +205,7 @@ TEST_CASE("a claim from another host counts until it is old, and then goes with 
   CHECK(live_runs(directory).empty());
   { const Claim claim(directory, 1, 1, "id"); }
   CHECK(fs::is_empty(directory.running()));
+  CHECK(drafts_in(directory.root).empty());
 }
 
 }  // namespace

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "core/estimators/fold_moments.hpp"
+#include "core/selection/batch_host.hpp"
+
+namespace eagl {
+
+// A method's path on one fold, or on the whole sample as fold 0. With a store it saves its answers
+// and its solver, and a later one repeats those answers before it solves anything.
+class FoldPath {
+ public:
+  // It refers to its arguments. `store` may be null.
+  FoldPath(const Sample& sample, const Method& method, int fold, Workspace& workspace,
+           PathStore* store);
+
+  int fold() const { return fold_; }
+
+  // Both set the path up, if it is not yet.
+  FoldMoments& moments();
+  const Path& path();
+
+  // For a fold: a fit for each variant of the step, of which the first is 0.
+  std::vector<PointFit> solve_variants(const FoldStep& step);
+
+  // For the whole sample.
+  struct Estimate {
+    PointFit fit;
+    std::shared_ptr<const SparseSymmetric> precision;
+  };
+  Estimate solve_estimate(int point, double lambda, int variant);
+
+  // Offers it to the store, unless a solve was broken off.
+  void save();
+
+ private:
+  struct Answer {
+    int point = 0;
+    std::vector<PointFit> fits;
+
+    // An estimate that nobody held any more is not saved, and nobody will look at its repetition.
+    std::weak_ptr<const SparseSymmetric> precision;
+    std::shared_ptr<const SparseSymmetric> loaded;
+  };
+
+  void set_up();
+  void transfer(StateStream& stream);
+  Answer* repetition(int point);
+  PointFit solve(double lambda, int variant);
+  void record(Answer answer);
+
+  const Sample& sample_;
+  const Method& method_;
+  int fold_;
+  Workspace& workspace_;
+  PathStore* store_;
+
+  std::optional<FoldMoments> moments_;
+  std::unique_ptr<Path> path_;
+  std::vector<Answer> answers_;
+  std::size_t given_ = 0;  // of the answers
+  double unsaved_seconds_ = 0;
+  bool solving_ = false;
+};
+
+// Up to this p the folds run side by side. Beyond, they take turns and each uses all the threads.
+constexpr Index kLargestSideBySide = 1000;
+
+// The paths that this process holds: all of a sample's, or its share in a team.
+class HeldPaths {
+ public:
+  HeldPaths(const Sample& sample, Method method, const std::atomic<bool>* stop,
+            const BatchHost& host);
+
+  FoldPath& whole() { return paths_.front(); }  // on the leader
+
+  // Calls `done` for each fold that is held, perhaps from several threads.
+  void solve_folds(const FoldStep& step,
+                   const std::function<void(int fold, std::vector<PointFit> fits)>& done);
+
+  void save();
+
+ private:
+  const Method method_;
+  std::deque<Workspace> workspaces_;
+  std::deque<FoldPath> paths_;
+};
+
+}  // namespace eagl

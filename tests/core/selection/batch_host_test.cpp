@@ -1,0 +1,209 @@
+// A team and a store must change no bit of what estimate() gives alone.
+#include "core/selection/batch_host.hpp"
+
+#include <doctest/doctest.h>
+
+#include <bit>
+#include <condition_variable>
+#include <cstring>
+#include <map>
+#include <mutex>
+#include <thread>
+
+#include "../objectives.hpp"
+#include "core/selection/estimate.hpp"
+
+namespace eagl::test {
+namespace {
+
+Sample sample_in_five_folds() {
+  Sample sample{.rows = random_rows(60, 12, 4)};
+  for (int row = 0; row < 60; ++row) {
+    sample.folds.push_back(1 + row % 5);
+  }
+  return sample;
+}
+
+std::vector<Method> one_of_each_path() {
+  return {{.type = "glasso"},
+          {.type = "eagl", .auto_alpha = true},
+          {.type = "scad"},
+          {.type = "eagl-plus"},
+          {.type = "gridge", .sparsify = false},
+          {.type = "gridge", .penalize_diagonal = false, .sparsify = false}};
+}
+
+// All but the timings.
+std::vector<std::int64_t> bits_in(const MethodResult& result) {
+  std::vector<std::int64_t> bits;
+  const auto add = [&](std::initializer_list<double> values) {
+    for (const double value : values) {
+      bits.push_back(std::bit_cast<std::int64_t>(value));
+    }
+  };
+  const auto add_matrix = [&](const SparseSymmetric& matrix) {
+    for (const auto& [row, column, value] : matrix.entries) {
+      add({1.0 * row, 1.0 * column, value});
+    }
+  };
+  for (const Selection& selection : result.selections) {
+    add({selection.gamma, selection.kkt});
+    add_matrix(selection.precision);
+  }
+  for (const Task& task : result.tasks) {
+    add({1.0 * task.fold, task.gamma, task.trace, task.log_det, task.kkt, 1.0 * task.iterations});
+  }
+  for (const PathEstimate& point : result.path) {
+    add_matrix(point.precision);
+  }
+  return bits;
+}
+
+// Takes every offer, and raises `stop` after so many of them.
+struct MemoryStore final : PathStore {
+  struct Stream final : StateStream {
+    void bytes(void* data, std::size_t size) override {
+      if (size > 0 && loading) {
+        std::memcpy(data, held.data() + std::exchange(at, at + size), size);
+      } else if (size > 0) {
+        held.append(static_cast<char*>(data), size);
+      }
+    }
+    std::string held;
+    bool loading = false;
+    std::size_t at = 0;
+  };
+
+  bool load(int fold, const Transfer& transfer) override {
+    const std::lock_guard guard(mutex);
+    Stream& stream = paths[fold];
+    stream.loading = true;
+    stream.at = 0;
+    if (!stream.held.empty()) {
+      transfer(stream);
+    }
+    return !stream.held.empty();
+  }
+
+  bool save(int fold, double /*seconds*/, const Transfer& transfer) override {
+    const std::lock_guard guard(mutex);
+    transfer(paths[fold] = {});
+    if (++saves % 7 == 0) {
+      stop = true;
+    }
+    return true;
+  }
+
+  std::mutex mutex;
+  std::map<int, Stream> paths;
+  std::size_t saves = 0;
+  std::atomic<bool> stop = false;
+};
+
+TEST_CASE("a batch that is stopped again and again repeats no solve and changes no bit") {
+  const Sample sample = sample_in_five_folds();
+  for (const Method& method : one_of_each_path()) {
+    for (const bool keep_path : {false, true}) {
+      INFO(method.type, keep_path);
+      SelectionOptions options = {.selectors = {Selector::cv, Selector::bic},
+                                  .keep_path = keep_path};
+      const MethodResult alone = estimate(sample, {&method, 1}, options)[0];
+
+      MemoryStore store;
+      const BatchHost host = {.store = &store};
+      options.stop = &store.stop;
+      options.host = &host;
+      std::optional<MethodResult> resumed;
+      int attempts = 0;
+      for (; !resumed && attempts < 500; ++attempts) {
+        store.stop = false;
+        try {
+          resumed = estimate(sample, {&method, 1}, options)[0];
+        } catch (const Interrupted&) {
+          continue;
+        }
+      }
+      CHECK(attempts > 2);
+      CHECK(bits_in(resumed.value_or(MethodResult())) == bits_in(alone));
+      CHECK(store.saves <= alone.tasks.size() + 2);  // a closed form is found again for the end
+    }
+  }
+}
+
+struct Mail {
+  std::mutex mutex;
+  std::condition_variable changed;
+  std::vector<FoldStep> steps;
+  std::map<int, std::vector<std::vector<PointFit>>> answers;
+  bool ended = false;
+};
+
+class ThreadTeam final : public Team {
+ public:
+  ThreadTeam(Mail& mail, int size, int member) : mail_(mail), size_(size), member_(member) {}
+
+  int size() const override { return size_; }
+  int member() const override { return member_; }
+
+  void ask(const FoldStep& step) override {
+    const std::lock_guard guard(mail_.mutex);
+    mail_.steps.push_back(step);
+    mail_.changed.notify_all();
+  }
+
+  void answer(int fold, const std::vector<PointFit>& fits) override {
+    const std::lock_guard guard(mail_.mutex);
+    mail_.answers[fold].push_back(fits);
+    mail_.changed.notify_all();
+  }
+
+  std::vector<PointFit> await_answer(int fold) override {
+    std::unique_lock guard(mail_.mutex);
+    mail_.changed.wait(guard, [&] { return mail_.answers[fold].size() > taken_[fold]; });
+    return mail_.answers[fold][taken_[fold]++];
+  }
+
+  FoldStep await_step() override {
+    std::unique_lock guard(mail_.mutex);
+    mail_.changed.wait(guard, [&] { return mail_.ended || mail_.steps.size() > taken_[0]; });
+    if (mail_.ended) {
+      throw Interrupted();
+    }
+    return mail_.steps[taken_[0]++];
+  }
+
+ private:
+  Mail& mail_;
+  int size_;
+  int member_;
+  std::map<int, std::size_t> taken_;
+};
+
+TEST_CASE("a team of any size gives the bits of one process") {
+  const Sample sample = sample_in_five_folds();
+  for (const Method& method : one_of_each_path()) {
+    for (const int size : {2, 4, 6}) {
+      INFO(method.type, size);
+      Mail mail;
+      const auto as_member = [&](int member) {
+        ThreadTeam team(mail, size, member);
+        const BatchHost host = {.team = &team};
+        return estimate(sample, {&method, 1}, {.host = &host})[0];
+      };
+      std::vector<std::jthread> others(size - 1);
+      for (int member = 1; member < size; ++member) {
+        others[member - 1] =
+            std::jthread([&, member] { CHECK_THROWS_AS(as_member(member), Interrupted); });
+      }
+      CHECK(bits_in(as_member(0)) == bits_in(estimate(sample, {&method, 1}, {})[0]));
+
+      const std::lock_guard guard(mail.mutex);
+      CHECK(mail.answers.size() == 5 - 5 / size);
+      mail.ended = true;
+      mail.changed.notify_all();
+    }
+  }
+}
+
+}  // namespace
+}  // namespace eagl::test
