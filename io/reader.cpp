@@ -81,9 +81,11 @@ class DataReader {
     return name.empty() ? fmt::format("V{}", column + 1) : name;
   }
 
-  // Whether the options name it, and so take it out of the variables.
-  bool claim(const std::string& name, std::vector<std::string>*& text) {
-    const bool as_text = std::ranges::count(options_.text, name) > 0;
+  // Whether the options name it, and so take it out of the variables. Only what has a cell for each
+  // observation can be text.
+  bool claim(const std::string& name, bool is_row, std::vector<std::string>*& text) {
+    const bool as_text =
+        is_row == options_.transpose && std::ranges::count(options_.text, name) > 0;
     if (!as_text && std::ranges::count(options_.ignore, name) == 0) {
       return false;
     }
@@ -118,7 +120,7 @@ class DataReader {
     std::map<Role, std::vector<std::string>> left_out;
     for (std::size_t j = 0; j < tallies_.size(); ++j) {
       Tally& tally = tallies_[j];
-      const bool claimed = claim(name_of(j), tally.text) || !kept[j];
+      const bool claimed = claim(name_of(j), false, tally.text) || !kept[j];
       tally.parsed = !claimed && roles_[j] == Role::variable;
       if (roles_[j] == Role::variable) {
         continue;
@@ -151,7 +153,7 @@ class DataReader {
   // Whether the options name this variable of a transposed file, and so take it out of the numbers.
   bool claim_row(const Row& row, const std::string& label) {
     std::vector<std::string>* text = nullptr;
-    if (!options_.transpose || row.comment || !claim(label, text)) {
+    if (!options_.transpose || row.comment || !claim(label, true, text)) {
       return false;
     }
     for (std::size_t j = 0; text != nullptr && j < tallies_.size(); ++j) {

@@ -287,6 +287,15 @@ def test_a_store_of_format_1_opens_and_resumes(tmp_path):
     assert after[after.replication % 2 == 1].reset_index(drop=True)[list(before)].equals(before)
 
 
+def test_a_store_that_has_grown_by_shards_a_selector_and_a_recomputation_opens(tmp_path):
+    out = shutil.copytree(ROOT / "tests/store/format-1-grown", tmp_path / "out")
+    assert "0 outcomes to compute" in run_eagl("run", out / "study.toml", "--out", out).stderr
+    run_eagl("run", out / "study.toml", "--out", tmp_path / "new")
+    stored, new = read_table(out, "results"), read_table(tmp_path / "new", "results")
+    assert list(stored.selector) == ["bic", "ebic", "fixed"] * 2
+    assert list(stored.kll) == pytest.approx(list(new.kll), rel=1e-3)
+
+
 def test_a_newer_format_is_refused_not_set_aside(tmp_path):
     run_eagl("run", *TINY, "--out", tmp_path)
     with h5py.File(shards(tmp_path)[0], "r+") as shard:

@@ -162,6 +162,10 @@ TEST_CASE("notes scattered below a table are a footer, and a stray word is still
   check_refusal(table + "w,,not asked,,,\nv,3,3,3,3,3\n", "'not asked' is not a number");
 }
 
+TEST_CASE("in a transposed file, a sample's name is not that of a covariate") {
+  check_refusal("gene,s1,s2,s3\nx,1,2,3\ny,4,6,5\n", "s2", {.transpose = true, .text = {"s2"}});
+}
+
 TEST_CASE("each of several tables can be read, however long and wide they are") {
   for (const int rows : {2, 12, 190, 450}) {
     for (const char* between : {"\n", "\n\n  Annual: by year\n", "Annual\n", ",,\nAnnual,,\n"}) {
