@@ -116,8 +116,9 @@ class Job {
   // Once `stop` is true it soon returns no outcomes.
   virtual std::vector<Outcome> run(const Batch& batch, const std::atomic<bool>& stop) const = 0;
 
-  // The seconds that a batch takes on at most Cost::variables of its variables, if that can be
-  // tried and ends before `stop`. It is not for a batch of a user's function.
+  // The processor seconds, which a busy login node does not inflate, of a batch on at most
+  // Cost::variables of its variables, if that can be tried and ends before `stop`. It is not for a
+  // batch of a user's function.
   virtual std::optional<double> rehearse(const Batch& /*batch*/, std::int64_t /*variables*/,
                                          const std::atomic<bool>& /*stop*/) const {
     return std::nullopt;

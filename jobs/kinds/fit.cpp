@@ -3,7 +3,7 @@
 #include "core/fit/fit.hpp"
 
 #include <algorithm>
-#include <chrono>
+#include <ctime>
 
 #include "core/estimators/registry.hpp"
 #include "core/fit/arguments.hpp"
@@ -108,10 +108,10 @@ class FitJob final : public StudyJob {
     if (batch.setting == 0 || variables < fit_.data.sample.p()) {
       return StudyJob::rehearse(batch, variables, stop);
     }
-    const auto start = std::chrono::steady_clock::now();
+    const std::clock_t start = std::clock();
     const bool ended = !run(batch, stop).empty();
-    const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start;
-    return ended ? std::optional(spent.count()) : std::nullopt;
+    const double spent = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
+    return ended ? std::optional(spent) : std::nullopt;
   }
 
   std::vector<std::string> input_files() const override {

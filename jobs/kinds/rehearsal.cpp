@@ -1,5 +1,5 @@
 // The part of StudyJob that times a batch for a forecast.
-#include <chrono>
+#include <ctime>
 
 #include "jobs/kinds/study_job.hpp"
 #include "jobs/outcomes.hpp"
@@ -46,9 +46,9 @@ std::optional<double> StudyJob::rehearse(const Batch& batch, std::int64_t variab
                                          const std::atomic<bool>& stop) const {
   try {
     const TrialMaker make = prepare_rehearsal(batch, variables);
-    const auto start = std::chrono::steady_clock::now();
+    const std::clock_t start = std::clock();
     compute(*make(), batch, batch.methods, study_.options.selection.selectors, stop);
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    return static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
   } catch (const std::exception&) {
     return std::nullopt;  // the run itself will say why
   }
