@@ -1,8 +1,10 @@
 // The functions of include/eagl/sklearn.hpp.
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <numeric>
+#include <utility>
 
 #include "core/fit/interface.hpp"
 #include "core/fit/lasso_path.hpp"
@@ -19,6 +21,7 @@ namespace {
 constexpr Index kLargestPolished = 30;
 constexpr double kPolishedKkt = 1e-10;
 constexpr double kLeastLassoTol = 1e-12;
+constexpr double kWidestStretch = 3;
 
 LassoPath free_diagonal_path(const Matrix& covariance) {
   return {covariance.data(), static_cast<int>(covariance.cols()), false};
@@ -206,6 +209,12 @@ std::size_t best_place(const std::vector<ScoredGamma>& scored) {
   return best;
 }
 
+// By the rule of a fit's own cross-validation.
+bool has_turned(const std::vector<ScoredGamma>& scored) {
+  return !scored.empty() && scored.back().gamma * StoppingRule::default_span(Selector::cv) <=
+                                scored[best_place(scored)].gamma;
+}
+
 // Where the best γ has no finite score below it, the round goes only below it.
 std::vector<double> next_round(const std::vector<ScoredGamma>& scored, int points) {
   const std::size_t best = best_place(scored);
@@ -245,16 +254,7 @@ LassoScores score_lasso(const Rows& rows, const std::vector<LassoSplit>& splits,
     require_variances(covariance, data);
     const Vector variances = covariance.diagonal();
 
-    std::vector<double> gammas = first_round(covariance, grid);
-    const int rounds = grid.gammas.empty() ? grid.rounds : 1;
-    work.begin("solves", (rounds * std::ssize(gammas) + 1) * std::ssize(splits));
-    for (int round = 1; round <= rounds; ++round) {
-      if (round > 1) {
-        gammas = next_round(scored, grid.points);
-      }
-      if (round == rounds) {
-        gammas.push_back(0);
-      }
+    const auto score = [&](std::span<const double> gammas) {
       const std::size_t first = scored.size();
       for (const double gamma : gammas) {
         scored.push_back({gamma, std::vector<double>(splits.size())});
@@ -266,7 +266,34 @@ LassoScores score_lasso(const Rows& rows, const std::vector<LassoSplit>& splits,
         }
       });
       std::ranges::stable_sort(scored, std::greater(), &ScoredGamma::gamma);
+    };
+
+    std::vector<double> gammas = first_round(covariance, grid);
+    const int rounds = grid.gammas.empty() ? grid.rounds : 1;
+    work.begin("solves", (rounds * std::ssize(gammas) + 1) * std::ssize(splits));
+    for (int round = 1; round <= rounds; ++round) {
+      if (round > 1) {
+        gammas = next_round(scored, grid.points);
+      }
+      if (round > 1 || !grid.skip_past_turn) {
+        score(gammas);
+        continue;
+      }
+
+      // In stretches, each of which starts cold.
+      auto next = gammas.begin();
+      while (next != gammas.end() && !has_turned(scored)) {
+        const double end = *next / kWidestStretch;
+        const auto first = std::exchange(
+            next, std::find_if(next, gammas.end(), [&](double gamma) { return gamma < end; }));
+        score({first, next});
+      }
+      for (; next != gammas.end(); ++next) {
+        scored.push_back({*next, std::vector<double>(splits.size(), NAN)});
+        work.done += std::ssize(splits);
+      }
     }
+    score(std::array{0.0});
   });
 
   LassoScores result;

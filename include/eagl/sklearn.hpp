@@ -42,6 +42,10 @@ struct LassoGrid {
   std::vector<double> gammas = {};
   int points = 4;  // of a round
   int rounds = 4;
+
+  // The first round's smallest γ can cost far more than all others. With this they score NaN, once
+  // the score has clearly turned.
+  bool skip_past_turn = false;
 };
 
 struct LassoScores {

@@ -41,11 +41,17 @@ def certificate(covariance, gamma, precision):
 
 
 def at_our_accuracy(solve, covariance, gamma):
-    """The seconds at the loosest tolerance, in half decades, that meets the certificate."""
-    for tol in 10.0 ** -np.arange(2, 10, 0.5):
-        if certificate(covariance, gamma, solve(tol)) <= TOL:
-            return timed(lambda: solve(tol))[0]
-    return np.nan
+    """The loosest tolerance, in half decades, that meets the certificate, and its seconds."""
+    for tol in 10.0 ** -np.arange(3, 10, 0.5):
+        with contextlib.suppress(FloatingPointError):
+            if certificate(covariance, gamma, solve(tol)) <= TOL:
+                return tol, timed(lambda: solve(tol))[0]
+    return np.nan, np.nan
+
+
+def tolerances(tol):
+    """With a looser enet_tol, scikit-learn's gap stalls and it runs to max_iter."""
+    return {"tol": tol, "enet_tol": tol / 1e4}
 
 
 def admm(covariance, gamma, tol):
@@ -53,32 +59,38 @@ def admm(covariance, gamma, tol):
         return block_SGL(covariance, gamma, np.eye(len(covariance)), tol=tol, rtol=tol)["Theta"]
 
 
-def cross_validation(rows, covariance):
-    """Each has its defaults, at which ours must meet the certificate, and theirs need not."""
-    seconds = []
-    for name, module in (("eagl", ours), ("scikit-learn", theirs)):
-        taken, model = timed(lambda: module.GraphicalLassoCV(n_jobs=1).fit(rows))
-        violation = certificate(covariance, model.alpha_, model.precision_)
-        print(f"  GraphicalLassoCV, {name}: {taken:.3g} s, alpha {model.alpha_:.4g}, "
-              f"certificate {violation:.1e}")
-        seconds.append(taken)
-        if module is ours:
-            assert violation <= TOL
-            gamma = model.alpha_
-    print(f"  ratio {seconds[1] / seconds[0]:.0f}")
-    return gamma
+def cross_validation(name, module, rows, covariance, **options):
+    seconds, model = timed(lambda: module.GraphicalLassoCV(n_jobs=1, **options).fit(rows))
+    violation = certificate(covariance, model.alpha_, model.precision_)
+    print(f"  GraphicalLassoCV, {name}: {seconds:.3g} s, alpha {model.alpha_:.4g}, "
+          f"certificate {violation:.1e}", flush=True)
+    assert module is theirs or violation <= TOL
+    return seconds, model.alpha_
 
 
 def one_solve(covariance, gamma):
+    """Returns the tolerance that scikit-learn needs."""
     own, (_, precision) = timed(lambda: ours.graphical_lasso(covariance, gamma))
     assert certificate(covariance, gamma, precision) <= TOL
     print(f"  one solve at that alpha, eagl: {own:.3g} s")
-    peers = {"scikit-learn": lambda tol: theirs.graphical_lasso(
-                 covariance, gamma, tol=tol, enet_tol=tol, max_iter=1000)[1],
-             "gglasso": lambda tol: admm(covariance, gamma, tol)}
+    peers = {"gglasso": lambda tol: admm(covariance, gamma, tol),
+             "scikit-learn": lambda tol: theirs.graphical_lasso(covariance, gamma,
+                                                                **tolerances(tol))[1]}
     for name, solve in peers.items():
-        seconds = at_our_accuracy(solve, covariance, gamma)
-        print(f"    {name}: {seconds:.3g} s, ratio {seconds / own:.0f}", flush=True)
+        tol, seconds = at_our_accuracy(solve, covariance, gamma)
+        print(f"    {name}: {seconds:.3g} s at {tol:.0e}, ratio {seconds / own:.0f}", flush=True)
+    return tol
+
+
+def compare(rows):
+    covariance = covariance_of(rows, False)
+    own, gamma = cross_validation("eagl", ours, rows, covariance)
+    whole, _ = timed(lambda: ours.GraphicalLassoCV(n_jobs=1).fit(rows).cv_results_)
+    print(f"    with cv_results_: {whole:.3g} s")
+    tol = one_solve(covariance, gamma)
+    if np.isfinite(tol):
+        peer, _ = cross_validation("scikit-learn", theirs, rows, covariance, **tolerances(tol))
+        print(f"  ratio {peer / own:.0f}, and {peer / whole:.1f} with cv_results_")
 
 
 def small_calls(rows):
@@ -90,6 +102,7 @@ def small_calls(rows):
              "GraphicalLasso(0.1).fit": lambda: ours.GraphicalLasso(0.1).fit(rows),
              "  scikit-learn's": lambda: theirs.GraphicalLasso(0.1).fit(rows),
              "  gglasso's": lambda: admm(covariance, 0.1, TOL)}
+    admm(covariance, 0.1, TOL)  # its first call compiles
     print("p = 10, n = 100")
     for name, call in calls.items():
         print(f"  {name}: {1000 * timed(call, 1)[0]:.2f} ms")
@@ -101,9 +114,7 @@ def main(p=200):
         small_calls(read_rows(simulate(Path(folder), 1, 10)))
         for model in (1, 4, 7):
             print(f"model {model}, p = {p}, n = 100")
-            rows = read_rows(simulate(Path(folder), model, p))
-            covariance = covariance_of(rows, False)
-            one_solve(covariance, cross_validation(rows, covariance))
+            compare(read_rows(simulate(Path(folder), model, p)))
 
 
 if __name__ == "__main__":

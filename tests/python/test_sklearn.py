@@ -1,5 +1,6 @@
 """The estimators, against scikit-learn's own and inside its tools."""
 import inspect
+import pickle
 import re
 import sys
 import warnings
@@ -77,7 +78,8 @@ def test_cross_validation_has_their_grid_scores_and_choice(rows, options, indepe
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
         original.set_params(n_jobs=None).fit(rows)
-    assert vars(mine).keys() == vars(original).keys()
+    public = [{name for name in dir(model) if name[0] != "_"} for model in (mine, original)]
+    assert public[0] == public[1]
     assert list(mine.cv_results_) == list(original.cv_results_)
     for key, values in original.cv_results_.items():
         np.testing.assert_allclose(mine.cv_results_[key], values, atol=1e-6, err_msg=key)
@@ -109,6 +111,20 @@ def test_correlations_in_single_precision_need_be_symmetric_only_to_its_rounding
     rounded[0, 1] += 1e-4
     with pytest.raises(ValueError, match="symmetric"):
         ours.graphical_lasso(rounded, 0.2)
+
+
+def test_scores_that_were_put_off_are_those_of_the_rows_as_they_were_fitted():
+    rows = np.random.default_rng(3).normal(size=(40, 30))
+    model = ours.GraphicalLassoCV(**TIGHT).fit(rows)
+    assert model._to_score is not None
+    given, rows[:] = rows.copy(), 0
+    saved = pickle.dumps(model)
+    assert given.tobytes() not in saved
+    found = pickle.loads(saved).cv_results_
+    eager = ours.GraphicalLassoCV(alphas=found["alphas"][:-1], **TIGHT).fit(given)
+    np.testing.assert_allclose(found["mean_test_score"], eager.cv_results_["mean_test_score"],
+                               rtol=1e-6)
+    assert model.alpha_ == eager.alpha_
 
 
 def test_a_column_that_is_constant_in_a_split_costs_no_score(rows):

@@ -118,13 +118,36 @@ class GraphicalLassoCV(theirs.GraphicalLassoCV):  # type: ignore[misc]
                 X, _feature_names(self), splits, alphas, points, int(self.n_refinements),
                 _lasso_options(self), threads, line if self.verbose else None)
 
-        scores = scores.reshape(len(grid), len(splits))
-        with np.errstate(invalid="ignore"):  # a singular split scores -inf at alpha = 0
-            self.cv_results_ = {
-                "alphas": grid, **{f"split{k}_test_score": one for k, one in enumerate(scores.T)},
-                "mean_test_score": scores.mean(axis=1), "std_test_score": scores.std(axis=1)}
+        self._scores = grid, scores.reshape(len(grid), len(splits))
+        self._to_score = None
+        if np.isnan(scores).any():
+            self._to_score = X.copy(), _feature_names(self), splits, _lasso_options(self), threads
         _fit_lasso(self, X, self.alpha_, False, threads)
         return self
+
+    def _complete_scores(self) -> None:
+        if (waiting := getattr(self, "_to_score", None)) is not None:
+            X, names, splits, options, threads = waiting
+            grid, scores = self._scores
+            skipped = np.isnan(scores[:, 0])
+            _, found, _ = _native.score_lasso(X, names, splits, list(grid[skipped]), 1, 1, options,
+                                              threads, None)
+            scores[skipped] = found.reshape(-1, len(splits))[:-1]
+            self._to_score = None
+
+    @property
+    def cv_results_(self) -> dict[str, Any]:
+        """Those of alphas far below the best are computed when this is first read, or pickled."""
+        self._complete_scores()
+        grid, scores = self._scores
+        with np.errstate(invalid="ignore"):  # a singular split scores -inf at alpha = 0
+            return {
+                "alphas": grid, **{f"split{k}_test_score": one for k, one in enumerate(scores.T)},
+                "mean_test_score": scores.mean(axis=1), "std_test_score": scores.std(axis=1)}
+
+    def __getstate__(self) -> Any:
+        self._complete_scores()
+        return super().__getstate__()
 
 
 def graphical_lasso(emp_cov: Any, alpha: float, *, mode: str = "cd", tol: float = 1e-4,

@@ -117,6 +117,7 @@ using SplitRows = std::pair<Sequence<std::int64_t>, Sequence<std::int64_t>>;
 nb::tuple lasso_scores(const Numbers& values, Texts names, const std::vector<SplitRows>& given,
                        std::vector<double> gammas, int points, int rounds,
                        const sklearn::LassoOptions& options, int threads, const Watcher& progress) {
+  const bool automatic = gammas.empty();
   std::vector<sklearn::LassoSplit> splits;
   splits.reserve(given.size());
   for (const auto& [training, held_out] : given) {
@@ -124,7 +125,7 @@ nb::tuple lasso_scores(const Numbers& values, Texts names, const std::vector<Spl
   }
   sklearn::LassoScores result = released(threads, progress, [&](Control& control) {
     return sklearn::score_lasso(to_rows(values, std::move(names)), splits,
-                                {std::move(gammas), points, rounds}, options, control);
+                                {std::move(gammas), points, rounds, automatic}, options, control);
   });
   return nb::make_tuple(to_array(std::move(result.gammas)), to_array(std::move(result.scores)),
                         result.best);
