@@ -210,9 +210,8 @@ std::size_t best_place(const std::vector<ScoredGamma>& scored) {
 }
 
 // By the rule of a fit's own cross-validation.
-bool has_turned(const std::vector<ScoredGamma>& scored) {
-  return !scored.empty() && scored.back().gamma * StoppingRule::default_span(Selector::cv) <=
-                                scored[best_place(scored)].gamma;
+bool has_turned(const std::vector<ScoredGamma>& scored, double latest) {
+  return latest * StoppingRule::default_span(Selector::cv) <= scored[best_place(scored)].gamma;
 }
 
 // Where the best γ has no finite score below it, the round goes only below it.
@@ -275,14 +274,14 @@ LassoScores score_lasso(const Rows& rows, const std::vector<LassoSplit>& splits,
       if (round > 1) {
         gammas = next_round(scored, grid.points);
       }
-      if (round > 1 || !grid.skip_past_turn) {
+      if (!grid.skip_past_turn) {
         score(gammas);
         continue;
       }
 
       // In stretches, each of which starts cold.
       auto next = gammas.begin();
-      while (next != gammas.end() && !has_turned(scored)) {
+      while (next != gammas.end() && (next == gammas.begin() || !has_turned(scored, next[-1]))) {
         const double end = *next / kWidestStretch;
         const auto first = std::exchange(
             next, std::find_if(next, gammas.end(), [&](double gamma) { return gamma < end; }));

@@ -43,7 +43,7 @@ struct LassoGrid {
   int points = 4;  // of a round
   int rounds = 4;
 
-  // The first round's smallest γ can cost far more than all others. With this they score NaN, once
+  // A round's smallest γ can cost far more than all others. With this they score NaN, once
   // the score has clearly turned.
   bool skip_past_turn = false;
 };
