@@ -9,6 +9,7 @@ import contextlib
 import itertools
 import os
 import random
+import re
 import signal
 import sys
 import tempfile
@@ -29,13 +30,17 @@ def drafts(out):
 
 
 def read_errors(chance):
-    """A few in a row, of which eagl makes nothing."""
+    """A few in a row. eagl tries again, unless they hit a file that it is writing."""
     reads = f"{chance.randrange(60)} {chance.randint(1, 3)}"
     return [] if SANITIZED or chance.random() < 0.5 else with_faults(files="/out-", reads=reads)
 
 
+def assert_stopped_by_a_read_error(code, log):
+    assert code == 1 and re.search("cannot write .*Input/output error", log), log
+
+
 def kill_once(study, out, network, chance, aim, seconds):
-    """Returns who was killed in which phase, or None if the run finished first."""
+    """Returns who was killed in which phase, or None if the run ended first."""
     ranks = chance.randint(1, 3)
     victim = 0 if aim == "merge" and chance.random() < 0.6 else chance.randrange(ranks)
     old = set((out / "running").glob("*"))
@@ -61,7 +66,9 @@ def kill_once(study, out, network, chance, aim, seconds):
                 os.kill(pid, signal.SIGKILL)
         if run.wait(120) == 0:
             return None
-        assert run.returncode in (-signal.SIGKILL, 128 + signal.SIGKILL), run.stderr.read()
+        if run.returncode not in (-signal.SIGKILL, 128 + signal.SIGKILL):
+            assert_stopped_by_a_read_error(run.returncode, run.stderr.read())
+            return None
     phase = aim if aim in phases or aim in ("start", "mid-path") else "work"
     return "worker" if victim else "master", phase
 
@@ -96,7 +103,7 @@ def survive_kills(folder, network, kills, seed):
                     assert now["damaged"] == [] and now["done"] >= done
                     done = now["done"]
 
-            run_eagl("run", *study, "--out", out, launcher=read_errors(chance))
+            run_eagl("run", *study, "--out", out)
             assert_same_bits(out, expected)
             assert not (out / "damaged").exists() and not drafts(out) and not saved_paths(out)
     return counts
