@@ -43,12 +43,11 @@ def memory(folder: Path, replications: int) -> None:
 
 
 def scale(folder: Path, replications: int) -> None:
-    for p, recorded, simulated in [(200, replications // 10, 1000),
-                                   (1000, replications // 100, 10000)]:
-        out = folder / f"recorded-{p}"
-        run("compute", out, [f"p={p}", f"replications={max(recorded, 1)}"], MPIRUN)
-        print(f"\nThe paper study with p = {p} and {simulated} replications", flush=True)
-        subprocess.run([*MPIRUN, str(BUILD / "bin/bench_scale"), str(out), "paper", f"p={p}",
+    out = folder / "recorded"
+    run("compute", out, [f"replications={min(replications, 3)}"], MPIRUN)
+    for simulated in (1000, 10000):
+        print(f"\nThe paper study with {simulated} replications", flush=True)
+        subprocess.run([*MPIRUN, str(BUILD / "bin/bench_scale"), str(out), "paper",
                         f"replications={simulated}"], check=True)
 
 

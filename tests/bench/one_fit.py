@@ -3,7 +3,7 @@
 
 speed   p = 2,000 on two ranks against one, a thread each; also the bits on 3 and 7
 saving  that fit when it saves its paths whenever it may, against never
-memory  the largest rank's peak at p = 5,000 on six ranks, against one process's
+memory  the largest rank's peak at p = 5,000 on six ranks, over two gammas, against one process's
 """
 import argparse
 import os
@@ -30,12 +30,12 @@ def sample(folder: Path, n: int, p: int) -> Path:
     return data
 
 
-def fit(data: Path, ranks: int, method: str) -> tuple[float, float, bytes]:
+def fit(data: Path, ranks: int, method: str, *flags: str) -> tuple[float, float, bytes]:
     """The seconds, the largest rank's peak bytes, and the estimate."""
     with tempfile.TemporaryDirectory(dir=data.parent) as out:
         start = time.monotonic()
         done = subprocess.run([*launcher(ranks), "/usr/bin/time", "-f", "peak %M", EAGL, "fit",
-                               data, "--method", method, "--threads", "1", "--out", out],
+                               data, "--method", method, "--threads", "1", "--out", out, *flags],
                               check=True, capture_output=True, text=True)
         seconds = time.monotonic() - start
         peak = 1024 * max(map(int, re.findall(r"peak (\d+)", done.stderr)))
@@ -68,7 +68,8 @@ def saving(folder: Path, n: int, method: str) -> None:
 
 def memory(folder: Path, n: int, method: str) -> None:
     data = sample(folder, n, 5000)
-    one, six = (fit(data, ranks, method)[1] for ranks in (1, 6))
+    grid = f"{8.6 / n ** 0.5},{8 / n ** 0.5}"  # small enough to connect the graph
+    one, six = (fit(data, ranks, method, "--grid", grid)[1] for ranks in (1, 6))
     print(f"one process {one / 1e6:.0f} MB, the largest of six {six / 1e6:.0f} MB: {six / one:.0%}")
 
 
