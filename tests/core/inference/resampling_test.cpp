@@ -24,6 +24,7 @@ TEST_CASE("bootstrap ranges are R's type-6 quantiles, however few values are hel
   const ReadResamples read = [&](const auto& visit) {
     for (Index b = 0; b < values.rows(); ++b) {
       std::vector<Entry> edges;
+      edges.reserve(6);
       for (int k = 0; k < 6; ++k) {
         edges.push_back({0, k + 1, values(b, k)});
       }
