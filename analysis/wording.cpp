@@ -95,7 +95,7 @@ std::string latex_of(const Character& character) {
 std::string with_commas(std::int64_t count) {
   std::string digits = std::to_string(count);
   for (auto place = std::ssize(digits) - 3; place > 0; place -= 3) {
-    digits.insert(place, ",");
+    digits.insert(digits.begin() + place, ',');
   }
   return digits;
 }

@@ -12,6 +12,7 @@
 #include "cli/study_flags.hpp"
 #include "core/notes/suggestion.hpp"
 #include "core/solver/buffer.hpp"
+#include "core/solver/memory.hpp"
 #include "core/solver/simd.hpp"
 #include "host/host.hpp"
 #include "runner/build.hpp"
@@ -238,6 +239,7 @@ int main(int argc, char** argv) {
     spdlog::set_default_logger(spdlog::stderr_color_mt("eagl"));
     spdlog::set_pattern("%^%l%$: %v");
     set_page_advice(host::ask_for_huge_pages);
+    set_free_memory([] { return host::available_memory(); });
     status = cli::dispatch(argc, argv);
   } catch (const std::bad_alloc&) {
     std::fputs("error: out of memory\n", stderr);

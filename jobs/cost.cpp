@@ -9,6 +9,7 @@
 
 #include "core/notes/wording.hpp"
 #include "core/sample/resamples.hpp"
+#include "core/selection/memory_need.hpp"
 #include "host/host.hpp"
 
 namespace eagl::jobs {
@@ -52,8 +53,9 @@ Cost family_cost(std::span<const Method> family, const SelectionOptions& selecti
   Cost cost = {.variables = p};
   double shared_seconds = 0;
   for (const Method& method : family) {
-    const int used_folds = (needs_folds(method, selection.selectors) ? selection.folds : 0) +
-                           (needs_subsamples(method, selection.selectors) ? kSubsamples : 0);
+    const int folds = needs_folds(method, selection.selectors) ? selection.folds : 0;
+    const int subsamples = needs_subsamples(method, selection.selectors) ? kSubsamples : 0;
+    const int used_folds = folds + subsamples;
     const double tasks = points_of(method) * (used_folds + 1);
     const auto selections = static_cast<double>(selectors_of(method, selection.selectors).size());
     const double estimates = selections + (selection.keep_path ? points_of(method) : 0);
@@ -65,11 +67,13 @@ Cost family_cost(std::span<const Method> family, const SelectionOptions& selecti
                                      products * kSecondsPerMultiplication);
     cost.seconds += selections * kSecondsPerMetrics * growth;
     cost.tasks += tasks;
-    const double bytes = memory_needed(method, n, p, used_folds);
+    const auto [bytes, if_dense] = memory_needed(method, n, p, folds, subsamples);
     cost.memory_bytes = std::max(cost.memory_bytes, bytes);
-    if (needs_folds(method, selection.selectors)) {
-      cost.folds = static_cast<int>(selection.folds);
-      cost.bytes_per_fold = bytes - memory_needed(method, n, p, used_folds - 1);
+    cost.bytes_if_dense = std::max(cost.bytes_if_dense, if_dense);
+    cost.dense_by_nature = cost.dense_by_nature || is_dense_by_nature(method);
+    if (folds > 0) {
+      cost.folds = folds;
+      cost.bytes_per_fold = bytes - memory_needed(method, n, p, folds - 1, subsamples).bytes;
     }
     cost.stored_bytes += (tasks + selections * points_of(method)) * kBytesPerRow +
                          stored_share * estimates * entries * kBytesPerEntry;
@@ -81,6 +85,12 @@ Cost family_cost(std::span<const Method> family, const SelectionOptions& selecti
 void require_memory(const Cost& cost, const Venue& venue, const std::string& what) {
   const double available = venue.job_bytes ? *venue.job_bytes : host::available_memory();
   const std::int64_t members = std::min<std::int64_t>(venue.ranks, cost.folds + 1);
+  if (cost.dense_by_nature && cost.variables > kLargestDense) {
+    throw std::invalid_argument(
+        fmt::format("{} works on dense matrices, which would need {} of memory and may have at most "
+                    "{} variables; use a sparse method such as eagl",
+                    what, format_bytes(cost.memory_bytes), kLargestDense));
+  }
   if (cost.member_bytes(members) <= available) {
     return;
   }

@@ -24,13 +24,17 @@ namespace eagl::jobs {
 struct Cost {
   double seconds = 0;
   double memory_bytes = 0;
+  double bytes_if_dense = 0;  // more, which the batch does without if they are not free
   double stored_bytes = 0;
   double tasks = 0;
   std::int64_t variables = 0;  // that enter an estimate
+  bool dense_by_nature = false;
   bool of_function = false;    // a user's, which `seconds` knows nothing of
 
   int folds = 0;  // that other ranks can solve
   double bytes_per_fold = 0;
+
+  double most_bytes() const { return memory_bytes + bytes_if_dense; }
 
   // The memory of each of so many ranks that share the batch.
   double member_bytes(std::size_t members) const {

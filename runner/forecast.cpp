@@ -53,6 +53,7 @@ Forecast forecast(const jobs::Job& job, const Options& options) {
         total.tasks += part * cost.tasks;
         total.stored_bytes += part * cost.stored_bytes;
         total.memory_bytes = std::max(total.memory_bytes, cost.memory_bytes);
+        total.bytes_if_dense = std::max(total.bytes_if_dense, cost.bytes_if_dense);
         most_folds = std::max(most_folds, cost.folds);
       }
     }
@@ -86,6 +87,7 @@ Forecast forecast(const jobs::Job& job, const Options& options) {
       "time      about {:.2f} core-hours ({} on one core; the longest batch {})\n"
       "{}"
       "memory    about {} for each thread\n"
+      "{}"
       "disk      about {}, shards and results.h5 together\n",
       plan.settings.size(), plan.methods.size(), tally.missing, tally.planned - tally.missing,
       all_batches, all_batches * (most_folds + 1), total.tasks, result.core_seconds / 3600,
@@ -94,7 +96,13 @@ Forecast forecast(const jobs::Job& job, const Options& options) {
                    : fmt::format("          without the {} batches of your own methods; store a "
                                  "replication in --out to have them counted\n",
                                  untimed),
-      format_bytes(total.memory_bytes), format_bytes(2 * total.stored_bytes));
+      format_bytes(total.memory_bytes),
+      total.bytes_if_dense == 0
+          ? ""
+          : fmt::format("          and up to {} more where a graph is dense; a path stops where "
+                        "that is not free\n",
+                        format_bytes(total.bytes_if_dense)),
+      format_bytes(2 * total.stored_bytes));
   return result;
 }
 

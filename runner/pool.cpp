@@ -103,9 +103,9 @@ struct Pool::State {
   void start_what_fits() {
     while (!stop && !queue.empty() && running < capacity.threads &&
            (running == 0 ||
-            memory_in_use + queue.front().cost.memory_bytes <= capacity.memory_bytes)) {
+            memory_in_use + queue.front().cost.most_bytes() <= capacity.memory_bytes)) {
       ++running;
-      memory_in_use += queue.front().cost.memory_bytes;
+      memory_in_use += queue.front().cost.most_bytes();
       arena.enqueue([this, queued = std::move(queue.front())] { run(queued); });
       queue.pop_front();
     }
@@ -122,7 +122,7 @@ struct Pool::State {
 
     const std::lock_guard guard(mutex);
     --running;
-    memory_in_use -= queued.cost.memory_bytes;
+    memory_in_use -= queued.cost.most_bytes();
     if (!result.outcomes.empty() || !stop) {
       finished.push_back(std::move(result));
     }

@@ -88,7 +88,7 @@ std::optional<Ticket> Scheduler::next(std::size_t worker) {
 
 bool Scheduler::accepts(const Load& load, const Group& group) const {
   const double fitting =
-      std::floor(load.capacity.memory_bytes / std::max(group.cost.memory_bytes, 1.0));
+      std::floor(load.capacity.memory_bytes / std::max(group.cost.most_bytes(), 1.0));
   const double slots = std::clamp<double>(fitting, 1, load.capacity.threads);
   if (load.batches < slots) {
     return true;

@@ -10,12 +10,12 @@
 namespace eagl::runner {
 namespace {
 
-constexpr std::size_t kNumbersOfFit = 7;
+constexpr std::size_t kNumbersOfFit = 9;
 
 void append_fit(std::vector<std::int64_t>& numbers, const PointFit& fit) {
   numbers.insert(numbers.end(),
                  {static_cast<std::int64_t>(fit.status), bits_of(fit.kkt), bits_of(fit.trace),
-                  bits_of(fit.log_det), fit.edges, fit.iterations, bits_of(fit.seconds)});
+                  bits_of(fit.log_det), fit.edges, fit.iterations, bits_of(fit.seconds), bits_of(fit.shortage.needed), bits_of(fit.shortage.free)});
 }
 
 PointFit fit_from(const std::int64_t* numbers) {
@@ -25,7 +25,8 @@ PointFit fit_from(const std::int64_t* numbers) {
           .log_det = from_bits(numbers[3]),
           .edges = numbers[4],
           .iterations = static_cast<int>(numbers[5]),
-          .seconds = from_bits(numbers[6])};
+          .seconds = from_bits(numbers[6]),
+.shortage = {from_bits(numbers[7]), from_bits(numbers[8])}};
 }
 
 template <typename Item>

@@ -1,9 +1,11 @@
 #include "core/estimators/fold_moments.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "core/linalg/dense.hpp"
 #include "core/linalg/sparse_algebra.hpp"
+#include "core/solver/memory.hpp"
 #include "core/solver/solver.hpp"
 
 namespace eagl {
@@ -12,34 +14,69 @@ Workspace::Workspace() : solver(std::make_unique<Solver>()) {}
 
 Workspace::~Workspace() = default;
 
+bool reads_rows(std::int64_t n, std::int64_t p) {
+  return p > kLargestKept && 4 * n < p;
+}
+
+Fold FoldMoments::take_turn(const Sample& sample, int fold, Workspace& workspace) {
+  if (FoldMoments* holder = std::exchange(workspace.rows_holder, nullptr)) {
+    holder->fold_.training = Matrix();
+  }
+  return make_fold(sample, fold, workspace.stop);
+}
+
 FoldMoments::FoldMoments(const Sample& sample, int fold, Workspace& workspace)
     : sample_(sample),
-      fold_(make_fold(sample, fold, workspace.stop)),
+      fold_(take_turn(sample, fold, workspace)),
       workspace_(workspace),
-      size_(static_cast<int>(sample.p())) {}
+      size_(static_cast<int>(sample.p())),
+      reads_rows_(fold_.given.size() == 0 && reads_rows(sample.n(), size_)),
+      variances_(fold_.given.size() > 0 ? Vector(fold_.given.diagonal())
+                                        : Vector(fold_.training.colwise().squaredNorm() /
+                                                 static_cast<double>(fold_.training.rows()))) {}
+
+FoldMoments::~FoldMoments() {
+  if (workspace_.rows_holder == this) {
+    workspace_.rows_holder = nullptr;
+  }
+}
+
+CovarianceView FoldMoments::from_rows() {
+  if (fold_.training.size() == 0) {
+    fold_.training = take_turn(sample_, fold_.number, workspace_).training;
+  }
+  return CovarianceView::of_rows(fold_.training.data(), static_cast<int>(fold_.training.rows()), size_);
+}
+
+void FoldMoments::lend_covariance(bool sparse, Problem& problem) {
+  problem.size = size_;
+  problem.pairs = &pairs_;
+  if (sparse && reads_rows_) {
+    problem.covariance = from_rows();
+    workspace_.rows_holder = this;
+  } else {
+    problem.covariance = CovarianceView::of_matrix(covariance().data(), size_);
+  }
+}
 
 const Matrix& FoldMoments::covariance() {
   if (fold_.given.size() > 0) {
     return fold_.given;
   }
-  if (size_ <= kLargestKeptCovariance) {
+  if (size_ <= kLargestKept) {
     if (covariance_.size() == 0) {
       compute_covariance(fold_, covariance_);
     }
     return covariance_;
   }
   if (workspace_.holder != this) {
+    from_rows();
+    require_free_memory(8.0 * size_ * size_,
+                        8.0 * static_cast<double>(workspace_.covariance.size()));
     compute_covariance(fold_, workspace_.covariance);
     workspace_.holder = this;
   }
   return workspace_.covariance;
-}
-
-Vector FoldMoments::variances() const {
-  if (fold_.given.size() > 0) {
-    return fold_.given.diagonal();
-  }
-  return fold_.training.colwise().squaredNorm() / static_cast<double>(fold_.training.rows());
 }
 
 double FoldMoments::trace(const SparseSymmetric& precision) {
@@ -52,7 +89,8 @@ double FoldMoments::trace(const SparseSymmetric& precision) {
   };
 
   if (whole()) {
-    return sum(covariance());
+    const bool few = std::ssize(precision.entries) < std::int64_t{size_} * size_ / 16;
+    return reads_rows_ && few ? sum(from_rows()) : sum(covariance());
   }
 
   if (fold_.test.size() > 0) {
@@ -61,7 +99,7 @@ double FoldMoments::trace(const SparseSymmetric& precision) {
 
   // With few rows held out, a dense S_test costs more than the entries that are ever read.
   const Matrix& rows = fold_.held_out;
-  if (size_ > 16 * rows.rows()) {
+  if (size_ > 16 * rows.rows() || reads_rows_) {
     return sum([&](int i, int j) { return rows.col(i).dot(rows.col(j)); });
   }
   if (test_covariance_.size() == 0) {
@@ -78,7 +116,10 @@ void FoldMoments::leave_out_fixed_direction(const SparseSymmetric& precision, do
   const Vector direction = fold_.deviations.normalized();
   const Vector image = product(precision, direction);
   const double along = direction.dot(image);
-  const double spread = whole()                 ? image.dot(covariance() * image)
+  const bool by_rows = whole() && reads_rows_;
+  const double n = by_rows ? from_rows().rows() : 0;
+  const double spread = by_rows ? (fold_.training * image).squaredNorm() / n
+                        : whole()                 ? image.dot(covariance() * image)
                         : fold_.test.size() > 0 ? image.dot(fold_.test * image)
                                                 : (fold_.held_out * image).squaredNorm();
   trace -= spread / along;

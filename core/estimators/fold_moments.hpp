@@ -4,6 +4,8 @@
 #include <memory>
 
 #include "core/sample/sample.hpp"
+#include "core/solver/problem.hpp"
+#include "core/solver/strong_pairs.hpp"
 
 namespace eagl {
 
@@ -18,16 +20,21 @@ struct Workspace {
   std::unique_ptr<Solver> solver;
   Matrix covariance;
   const FoldMoments* holder = nullptr;  // whose covariance that is
+  FoldMoments* rows_holder = nullptr;   // the one fold that has its training rows, at large p
   const std::atomic<bool>* stop = nullptr;
 };
 
-// Up to this p, every fold keeps its covariance. Beyond, it is computed anew for each turn.
-constexpr Index kLargestKeptCovariance = 3000;
+// Whether a sparse method reads S from n complete rows as it needs it, and never forms it. With
+// more rows, S takes little more memory than they do.
+bool reads_rows(std::int64_t n, std::int64_t p);
 
 // What a path sees of its fold.
 class FoldMoments {
  public:
   FoldMoments(const Sample& sample, int fold, Workspace& workspace);
+  FoldMoments(const FoldMoments&) = delete;
+  FoldMoments& operator=(const FoldMoments&) = delete;
+  ~FoldMoments();
 
   bool whole() const { return fold_.number == 0; }
 
@@ -39,10 +46,15 @@ class FoldMoments {
   Workspace& workspace() { return workspace_; }
   int size() const { return size_; }
 
-  // Valid until another fold of the workspace asks for its own.
+  // Up to kLargestKept variables every fold keeps its own. Beyond, it is valid until another fold
+  // of the workspace asks.
   const Matrix& covariance();
 
-  Vector variances() const;
+  // Gives the problem its S, as long as that would be valid. If `sparse`, S may stay unformed. The
+  // folds of a workspace then take turns to hold their training rows.
+  void lend_covariance(bool sparse, Problem& problem);
+
+  const Vector& variances() const { return variances_; }
 
   // tr(S Ω) in the whole sample, and tr(S_test Ω) in a fold.
   double trace(const SparseSymmetric& precision);
@@ -56,10 +68,16 @@ class FoldMoments {
   Method without_unknown_pairs(Method method) const;
 
  private:
+  static Fold take_turn(const Sample& sample, int fold, Workspace& workspace);
+  CovarianceView from_rows();
+
   const Sample& sample_;
   Fold fold_;
   Workspace& workspace_;
   int size_;
+  bool reads_rows_;
+  Vector variances_;
+  StrongPairs pairs_;
   Matrix covariance_;
   Matrix test_covariance_;
 };

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <memory>
 
 #include "core/estimators/method.hpp"
 #include "core/linalg/sparse_symmetric.hpp"
 #include "core/linalg/state_stream.hpp"
+#include "core/solver/memory.hpp"
 #include "core/solver/status.hpp"
 
 namespace eagl {
@@ -22,12 +24,29 @@ struct PointFit {
   std::int64_t edges = 0;
   int iterations = 0;
   double seconds = 0;
+  Shortage shortage;
+
+  bool too_dense() const { return shortage.needed > 0; }
 };
+
+// What solve() returns, or else a fit that says what it lacked.
+template <class Solve>
+PointFit unless_too_dense(const Solve& solve) {
+  try {
+    return solve();
+  } catch (const TooDense& refusal) {
+    return {.status = Status::not_converged,
+            .kkt = HUGE_VAL,
+            .log_det = NAN,
+            .shortage = refusal.shortage};
+  }
+}
 
 // Makes `fit` answer for another solve that it needed.
 inline void absorb(PointFit& fit, const PointFit& other) {
   fit.status = std::max(fit.status, other.status);
   fit.iterations += other.iterations;
+  fit.shortage = other.too_dense() ? other.shortage : fit.shortage;
 }
 
 // One method's estimates on one fold, at falling values of γ.

@@ -18,8 +18,7 @@ std::vector<double> target_of(const Method& method, const FoldMoments& moments) 
 
 void set_problem(const Method& method, const Terms& terms, const std::vector<double>& target,
                  FoldMoments& moments, Problem& problem) {
-  problem.size = moments.size();
-  problem.covariance = moments.covariance().data();
+  moments.lend_covariance(terms.lasso > 0 && !method.weights, problem);
   problem.lasso.lambda = terms.lasso;
   problem.lasso.weights = method.weights ? method.weights->data() : nullptr;
   problem.lasso.set_exceptions(problem.size, {});
@@ -55,7 +54,7 @@ WarmSolver::WarmSolver(Method method, FoldMoments& moments)
     : method_(std::move(method)),
       moments_(moments),
       target_(target_of(method_, moments)),
-      options_{.tol = method_.tol, .stop = moments.workspace().stop} {}
+      options_{.tol = method_.tol, .stop = moments.workspace().stop, .solver = method_.solver} {}
 
 Terms WarmSolver::set_problem(double gamma) {
   gamma_ = gamma;

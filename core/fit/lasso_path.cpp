@@ -13,7 +13,7 @@ LassoPath::LassoPath(const double* covariance, int p, bool penalize_diagonal,
                      std::span<const double> weights)
     : penalize_diagonal_(penalize_diagonal), given_weights_(weights) {
   problem_.size = p;
-  problem_.covariance = covariance;
+  problem_.covariance = CovarianceView::of_matrix(covariance, p);
   problem_.diagonal.resize(p);
   if (!weights.empty()) {
     normalise_weights();
@@ -46,8 +46,8 @@ void LassoPath::set_gamma(double gamma) {
     const Index at = j * (Index{problem_.size} + 1);
     const double weight = given_weights_.empty() ? 1 : given_weights_[at];
     const double penalty = penalize_diagonal_ ? gamma * weight : 0;
-    if (!std::isfinite(penalty) || !(problem_.covariance[at] + penalty > 0)) {
-      refuse_input("", "variable ", j + 1, " has the variance ", problem_.covariance[at],
+    if (!std::isfinite(penalty) || !(problem_.covariance(j, j) + penalty > 0)) {
+      refuse_input("", "variable ", j + 1, " has the variance ", problem_.covariance(j, j),
                    " and the penalty ", penalty, ", so its precision is 0 or infinite");
     }
     problem_.diagonal[j].lasso = penalty;
@@ -61,7 +61,7 @@ const Solution& LassoPath::solve_shrunk(double shrink, const SolveOptions& optio
   }
   const int p = problem_.size;
   solution_ = {.precision =
-                   invert_covariance(Matrix::Map(problem_.covariance, p, p), options.stop)};
+                   invert_covariance(Matrix::Map(problem_.covariance.stored_column(0), p, p), options.stop)};
   if (!solution_.precision.entries.empty()) {
     solution_.certificate = certify(problem_, solution_.precision, options.stop);
   }
@@ -72,8 +72,8 @@ const Solution& LassoPath::solve_shrunk(double shrink, const SolveOptions& optio
 }
 
 const Solution& LassoPath::solve(double gamma, const SolveOptions& options) {
-  // An inverse leaves the solver nothing to start from.
-  if (solution_.slots.empty()) {
+  // An inverse is no start for the solver.
+  if (gamma_ == 0 && weights_.empty()) {
     solution_ = {};
   }
   const double before = problem_.lasso.lambda;
@@ -105,7 +105,7 @@ const Solution& LassoPath::solve_from(std::span<const double> covariance,
         {.place = j, .offset = static_cast<std::size_t>(j * p), .scale = std::sqrt(w(j, j))});
     const double* limits = problem_.lasso_column(j);
     for (int i = 0; i < j; ++i) {
-      const double gap = std::abs(w(i, j) - problem_.covariance_column(j)[i]);
+      const double gap = std::abs(w(i, j) - problem_.covariance(i, j));
       if (limits[i] > 0 && gap * feasible_share > limits[i]) {
         feasible_share = limits[i] / gap;
       }
@@ -115,7 +115,7 @@ const Solution& LassoPath::solve_from(std::span<const double> covariance,
 }
 
 double LassoPath::linear_terms(const SparseSymmetric& precision) const {
-  double total = trace_with(problem_.covariance, precision);
+  double total = trace_with(problem_.covariance.stored_column(0), precision);
   for (const auto& [row, column, value] : precision.entries) {
     const double weight = weights_.empty() ? 1 : weights_[Index{column} * precision.size + row];
     total += std::abs(value) *

@@ -14,7 +14,7 @@ std::vector<NodeRegression> pilot_regressions(const Matrix& correlations, double
   const int p = static_cast<int>(correlations.rows());
   Problem problem;
   problem.size = p;
-  problem.covariance = correlations.data();
+  problem.covariance = CovarianceView::of_matrix(correlations.data(), problem.size);
   problem.lasso.lambda = std::sqrt(std::log(p) * variance_factor / n);
   problem.diagonal.resize(p);
 

@@ -79,6 +79,7 @@ double lanczos(const SparseSymmetric& matrix, const std::vector<double>& signs) 
 
   Tridiagonal projection;
   std::vector<double> ends(signs.size(), -std::numeric_limits<double>::infinity());
+  const double tolerance = matrix.size <= kLargestDense ? 1e-10 : 1e-4;
   const std::int64_t last_step = 100 + 4LL * matrix.size;
   for (std::int64_t step = 1, check = 24;; ++step) {
     next *= -beta;
@@ -100,7 +101,7 @@ double lanczos(const SparseSymmetric& matrix, const std::vector<double>& signs) 
         ends[k] = end;
       }
       const double best = *std::max_element(ends.begin(), ends.end());
-      if (exhausted || reach - best <= 1e-10 * projection.bound) {
+      if (exhausted || reach - best <= tolerance * projection.bound) {
         return best * unit;
       }
       check += std::max<std::int64_t>(8, step / 8);

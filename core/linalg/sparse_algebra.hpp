@@ -6,7 +6,8 @@ namespace eagl {
 
 Vector product(const SparseSymmetric& matrix, const Vector& x);
 
-// Both by Lanczos iteration in O(p) memory, to about 1e-10 of the spectral norm.
+// Both by Lanczos iteration in O(p) memory, to about 1e-10 of the spectral norm, or 1e-4
+// past kLargestDense variables.
 double smallest_eigenvalue(const SparseSymmetric& matrix);
 double spectral_norm(const SparseSymmetric& matrix);
 

@@ -18,6 +18,8 @@ enum class Scale {
   correlation,  // fit the correlation matrix, and return its estimate
 };
 
+enum class SolverChoice { automatic, dense, sparse };
+
 enum class Missing { drop, pairwise };
 enum class Transform { none, nonparanormal, log, clr, difference, log_return };
 enum class Correlation { pearson, spearman, kendall, polychoric };

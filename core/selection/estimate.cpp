@@ -133,7 +133,7 @@ class ResultBuilder {
   bool record_task(const std::vector<Scan>& own, bool (Scan::*used)(int) const, int k,
                    const PointFit& fit, int fold) {
     const auto uses = [&](const Scan& scan) { return (scan.*used)(k); };
-    if (std::none_of(own.begin(), own.end(), uses)) {
+    if (fit.too_dense() || std::none_of(own.begin(), own.end(), uses)) {
       return false;
     }
 
@@ -224,25 +224,6 @@ std::vector<MethodResult> estimate(const Sample& sample, std::span<const Method>
     }
   }
   return results;
-}
-
-double memory_needed(const Method& method, std::int64_t n, std::int64_t p, int folds) {
-  const Estimator& estimator = estimator_of(method);
-  const double square = static_cast<double>(p) * static_cast<double>(p);
-  const double paths = folds + 1;
-  const double rows = 8 * static_cast<double>(n) * static_cast<double>(p) * (paths + 2);
-  const double covariances = 8 * square * (p <= kLargestKeptCovariance ? paths : 1);
-
-  // Bytes for each entry of a p × p matrix: a solve holds S, the penalties and W in single
-  // precision and the inverse in double. A dense estimate takes 8 in each of several forms.
-  const double solving = 20 * (p <= kLargestSideBySide ? paths : 1);
-  const bool dense =
-      estimator.terms == nullptr || estimator.terms(method, 1).lasso == 0 || method.gamma == 0.0;
-  if (dense && !estimator.unitless) {
-    return rows + covariances + square * (solving + 48 + (n < p ? 0 : 8 * paths));
-  }
-  const bool branches = estimator.weight != nullptr || estimator.tunes_alpha;
-  return rows + covariances + square * (solving + (branches ? 8 : 4) * paths);
 }
 
 }  // namespace eagl

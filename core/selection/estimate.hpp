@@ -74,7 +74,4 @@ std::vector<MethodResult> estimate(const Sample& sample, std::span<const Method>
                                    const SelectionOptions& options,
                                    std::span<const SubsampleGraphs> known = {});
 
-// The most memory that estimate() takes, in bytes. `folds` counts subsamples too, and may be 0.
-double memory_needed(const Method& method, std::int64_t n, std::int64_t p, int folds);
-
 }  // namespace eagl

@@ -78,7 +78,8 @@ FoldPath::Answer* FoldPath::repetition(int point) {
 // Variant 0 moves the path to λ, and the others vary what it found.
 PointFit FoldPath::solve(double lambda, int variant) {
   solving_ = true;
-  PointFit fit = variant == 0 ? path_->advance(lambda) : path_->vary(variant);
+  PointFit fit = unless_too_dense(
+      [&] { return variant == 0 ? path_->advance(lambda) : path_->vary(variant); });
   moments().leave_out_fixed_direction(path_->precision(), fit.trace, fit.log_det);
   return fit;
 }

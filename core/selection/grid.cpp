@@ -8,11 +8,15 @@ namespace eagl {
 namespace {
 
 // The smallest λ at which no penalised edge is selected.
-double emptying_lasso(const Method& method, const Matrix& covariance) {
-  const Index p = covariance.cols();
-  double largest = 0;
-  for (Index j = 1; j < p; ++j) {
-    const auto above = covariance.col(j).head(j).array().abs();
+double emptying_lasso(const Method& method, FoldMoments& whole) {
+  Problem problem;
+  whole.lend_covariance(!method.weights, problem);
+  const CovarianceView& covariance = problem.covariance;
+  const Index p = problem.size;
+  double largest =
+      covariance.is_matrix() ? 0 : problem.pairs->largest(covariance, whole.workspace().stop);
+  for (int j = 1; j < p && covariance.is_matrix(); ++j) {
+    const auto above = Vector::Map(covariance.stored_column(j), j).array().abs();
     if (method.weights) {
       const auto weights = Vector::Map(method.weights->data() + j * p, j).array();
       largest = std::max(largest, (weights > 0).select(above / weights, 0).maxCoeff());
@@ -20,7 +24,10 @@ double emptying_lasso(const Method& method, const Matrix& covariance) {
       largest = std::max(largest, above.maxCoeff());
     }
   }
-  return largest > 0 ? largest : covariance.diagonal().mean();
+  if (largest > 0) {
+    return largest;
+  }
+  return covariance.is_matrix() ? whole.covariance().diagonal().mean() : whole.variances().mean();
 }
 
 std::vector<double> geometric(double first, double ratio, int points) {
@@ -51,7 +58,7 @@ std::vector<double> lay_out_grid(const Method& method, FoldMoments& whole,
 
   const Terms unit = terms(solved, 1);
   if (unit.lasso > 0) {
-    return geometric(emptying_lasso(method, whole.covariance()) / unit.lasso, options.grid_ratio,
+    return geometric(emptying_lasso(method, whole) / unit.lasso, options.grid_ratio,
                      options.grid_points);
   }
 

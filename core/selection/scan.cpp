@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/estimators/registry.hpp"
+#include "core/notes/wording.hpp"
 
 namespace eagl {
 
@@ -30,11 +31,6 @@ Tuning tuning_at(const Method& method, const FoldPaths& paths, int k, double p) 
 }
 
 namespace {
-
-// A path ends where it has no estimate: beyond that the penalty is only weaker.
-bool ended(const PointFit& fit) {
-  return fit.status == Status::diverged || std::isinf(fit.kkt);
-}
 
 // A user's grid is tried whole, unless they ask otherwise.
 int patience_of(const Method& method, Selector selector, const SelectionOptions& options) {
@@ -66,13 +62,21 @@ double Scan::information_criterion(const PointFit& fit, double multiplier) const
          static_cast<double>(fit.edges) * (std::log(n_) + extension);
 }
 
+// A path ends where it has no estimate: beyond that the penalty is only weaker.
+bool Scan::ends_at(std::span<const PointFit> fits) {
+  for (const PointFit& fit : fits) {
+    live_ = live_ && fit.status != Status::diverged && !std::isinf(fit.kkt) && !fit.too_dense();
+    shortage_ = fit.shortage.needed > shortage_.needed ? fit.shortage : shortage_;
+  }
+  return !live_;
+}
+
 void Scan::step(FoldPaths& paths, int k) {
   last_ = k;
   const FoldPaths::Point& point = paths[k];
   const Tuning tuning = tuning_at(method_, paths, k, p_);
 
-  if (uses_folds_ && std::any_of(point.folds.begin(), point.folds.end(), ended)) {
-    live_ = false;
+  if (uses_folds_ && ends_at(point.folds)) {
     return;
   }
 
@@ -87,8 +91,7 @@ void Scan::step(FoldPaths& paths, int k) {
       (paths.warm_starts() && rule_.improves(criterion))) {
     paths.solve_whole(k);
     last_whole_ = k;
-    if (ended(point.whole)) {
-      live_ = false;
+    if (ends_at({&point.whole, 1})) {
       return;
     }
   }
@@ -117,21 +120,19 @@ void Scan::step_while_stable(FoldPaths& paths, int k, double gamma) {
   if (point.subsamples.fits.empty()) {
     paths.solve_subsamples(k);
   }
-  live_ = std::none_of(point.subsamples.fits.begin(), point.subsamples.fits.end(), ended);
-  if (!live_) {
+  if (ends_at(point.subsamples.fits)) {
     return;
   }
   curve_.push_back({gamma, point.subsamples.instability});
-  live_ = point.subsamples.instability < kMostInstability;
-  if (live_ || k == 0) {
+  const bool stable = point.subsamples.instability < kMostInstability;
+  if (stable || k == 0) {
     paths.solve_whole(k);
     last_whole_ = k;
-    if (ended(point.whole)) {
-      live_ = false;
-    } else {
+    if (!ends_at({&point.whole, 1})) {
       best_ = {k, point.precision};
     }
   }
+  live_ = live_ && stable;
 }
 
 // With singular S the likelihood has no maximum, and the charge for edges has one. So an
@@ -165,15 +166,33 @@ bool Scan::used_whole(int k) const {
   return k <= last_whole_ || k == best_.point;
 }
 
+Message Scan::shortage_at_end(const FoldPaths& paths) const {
+  const std::string gamma = number_text(tuning_at(method_, paths, last_, p_).gamma, 4);
+  const std::string needed = format_bytes(shortage_.needed);
+  if (std::isnan(shortage_.free)) {
+    return compose("at gamma = ", gamma, " the variables are too strongly linked for ",
+                   Mention{"solver", "sparse"}, ", and ", Mention{"solver", "auto"}, " needs ",
+                   needed, " of memory");
+  }
+  return compose("gamma = ", gamma, " needs ", needed, " of memory, and ",
+                 format_bytes(shortage_.free), " are free");
+}
+
 Notes Scan::notes(const FoldPaths& paths) const {
   Notes notes;
+  if (shortage_.needed > 0) {
+    add_note(notes, rule_.idle() ? Note::Level::remark : Note::Level::warning, "too-dense",
+             "the path reached gamma = ", number_text(curve_.back().gamma, 4), ", ",
+             rule_.idle() ? "past the best one" : "and a smaller one may be better", ": ",
+             shortage_at_end(paths));
+  }
   const Message why_unbounded = compose("the covariance matrix is singular, so ",
                                         Mention{"select", std::string(to_string(selector_))},
                                         " favours smaller gammas without bound");
   if (unbounded_ && turned_from_.point < 0) {
     add_note(notes, Note::Level::warning, "unbounded", why_unbounded,
              ", and found no minimum before that; try larger ones, or ", Mention{"select", "cv"});
-  } else if (!method_.grid.empty() && selector_ != Selector::stars &&
+  } else if (shortage_.needed == 0 && !method_.grid.empty() && selector_ != Selector::stars &&
              std::ssize(curve_) < paths.size()) {
     add_note(notes, Note::Level::warning, "short-grid", "only the largest ", curve_.size(),
              " of the grid's ", paths.size(), " gammas were considered, down to ",
@@ -187,15 +206,19 @@ Notes Scan::notes(const FoldPaths& paths) const {
 }
 
 Selection Scan::selection(const FoldPaths& paths) const {
+  if (best_.point < 0 && shortage_.needed > 0) {
+    refuse_input("gamma", shortage_at_end(paths), "; a larger ", Mention{"gamma"},
+                 " or fewer variables need less");
+  }
   const Tuning tuning = tuning_at(method_, paths, best(), p_);
   Selection selection{.selector = selector_,
                       .gamma = tuning.gamma,
                       .alpha = tuning.alpha,
                       .kkt = std::numeric_limits<double>::infinity()};
 
-  // Divergence ends a path. It is a failure only if that leaves nothing to select.
+  // Divergence and lack of memory end a path. That is a failure only if it leaves nothing to select.
   const auto account = [&](const PointFit& fit) {
-    if (fit.status != Status::diverged || best_.point < 0) {
+    if ((fit.status != Status::diverged && !fit.too_dense()) || best_.point < 0) {
       selection.status = std::max(selection.status, fit.status);
     }
   };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "core/selection/fold_paths.hpp"
@@ -40,7 +41,8 @@ class Scan {
   bool used_subsamples(int k) const { return selector_ == Selector::stars && k <= last_; }
   bool used_whole(int k) const;
 
-  // The timings are left at zero, and the estimate is the path's own.
+  // The timings are left at zero, and the estimate is the path's own. Throws InvalidInput if even
+  // the first point was too dense.
   Selection selection(const FoldPaths& paths) const;
   int best() const { return std::max(best_.point, 0); }
 
@@ -53,6 +55,8 @@ class Scan {
   void step_while_stable(FoldPaths& paths, int k, double gamma);
   bool falls_without_bound(const FoldPaths& paths) const;
   Notes notes(const FoldPaths& paths) const;
+  bool ends_at(std::span<const PointFit> fits);
+  Message shortage_at_end(const FoldPaths& paths) const;
   double information_criterion(const PointFit& fit, double multiplier) const;
 
   const Method& method_;
@@ -75,6 +79,7 @@ class Scan {
   Minimum turned_from_;
   double turn_start_ = 0;
   bool unbounded_ = false;
+  Shortage shortage_;  // of the last point, if that ended the scan
 };
 
 }  // namespace eagl

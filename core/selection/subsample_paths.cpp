@@ -35,12 +35,13 @@ void SubsamplePaths::solve(std::size_t subsample, std::span<const double> lambda
     own.path = start_path(method_, moments, -static_cast<int>(subsample) - 1);
   }
 
-  auto& [fit, edges] = own.latest;
+  PointFit& fit = own.latest.fit;
+  std::vector<std::int64_t>& edges = own.latest.edges;
   while (own.solved < lambdas.size()) {
-    fit = own.path->advance(lambdas[own.solved++]);
+    fit = unless_too_dense([&] { return own.path->advance(lambdas[own.solved++]); });
   }
   if (variant > 0 && fit.status == Status::converged) {
-    fit = own.path->vary(variant);
+    fit = unless_too_dense([&] { return own.path->vary(variant); });
   }
   fit.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 
@@ -94,6 +95,9 @@ std::vector<SubsampleGraphs> solve_subsample_pair(const Sample& sample, const Me
   std::vector<SubsampleGraphs> graphs(2);
   for (std::size_t points = 1; points <= lambdas.size(); ++points) {
     const auto [fits, instability] = paths.advance(std::span(lambdas).first(points), 0);
+    if (fits[0].too_dense() || fits[1].too_dense()) {
+      break;
+    }
     graphs[0].push_back(paths.latest(0));
     graphs[1].push_back(paths.latest(1));
     if (1.9 * instability >= kMargin * kMostInstability ||

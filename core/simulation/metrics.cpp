@@ -11,6 +11,7 @@
 #include "core/applications/confusion.hpp"
 #include "core/linalg/sparse_algebra.hpp"
 #include "core/solver/inverse_trace.hpp"
+#include "core/solver/memory.hpp"
 
 namespace eagl {
 namespace {
@@ -36,9 +37,13 @@ void tally(Confusion& counts, bool estimated, bool real, double weight) {
 
 Comparison compare(const SparseSymmetric& estimate, const SparseSymmetric& truth) {
   Comparison c{estimate, truth};
-  c.reverse = inverse_trace(estimate, truth);
-  if (c.reverse) {
-    c.forward = inverse_trace(truth, estimate);
+  try {
+    c.reverse = inverse_trace(estimate, truth);
+    if (c.reverse) {
+      c.forward = inverse_trace(truth, estimate);
+    }
+  } catch (const TooDense&) {
+    c.reverse.reset();
   }
 
   c.difference.size = truth.size;

@@ -32,6 +32,22 @@ std::vector<int> group_starts(const Model& model, const std::string& option, int
   return starts;
 }
 
+// Rows are drawn through a Cholesky factor, which fills in unless the graph is near a tree or a band.
+void require_small(const Model& model, const std::string& option, int p) {
+  if (p > kLargestDense) {
+    refuse_input(option, "the model ", model.type, " has at most ", kLargestDense,
+                 " variables, since drawing its rows takes a dense matrix; for p = ", p,
+                 " use band, blocks, scale-free or hubs");
+  }
+}
+
+void require_few_entries(const std::string& option, int p, double per_variable) {
+  if (p > kLargestDense && per_variable > 100) {
+    refuse_input(option, option, " gives a variable ", per_variable, " neighbours, and past p = ",
+                 kLargestDense, " it may have at most 100");
+  }
+}
+
 // A weighted graph, whose edges are in the order of a SparseSymmetric, with |λ_min| + margin on the
 // diagonal.
 SparseSymmetric with_diagonal(const SparseSymmetric& graph, const Model& model) {
@@ -53,6 +69,7 @@ SparseSymmetric band(const Model& model, int p, RandomStream& /*stream*/) {
     refuse_input("values", "values starts with ", values.front(),
                  ", which is the diagonal and must be positive");
   }
+  require_few_entries("values", p, 2.0 * static_cast<double>(values.size() - 1));
   SparseSymmetric matrix{p, {}};
   for (int column = 0; column < p; ++column) {
     for (int row = std::max<int>(0, column + 1 - std::ssize(values)); row <= column; ++row) {
@@ -64,6 +81,7 @@ SparseSymmetric band(const Model& model, int p, RandomStream& /*stream*/) {
 
 SparseSymmetric blocks(const Model& model, int p, RandomStream& /*stream*/) {
   const std::vector<int> starts = group_starts(model, "blocks", p);
+  require_few_entries("blocks", p, std::ceil(p / number(model, "blocks")) - 1);
   const double decay = number(model, "decay");
   SparseSymmetric matrix{p, {}};
   for (int column = 0; column < p; ++column) {
@@ -93,6 +111,7 @@ void rotate(Matrix& a, Index i, Index j, double angle) {
 }
 
 SparseSymmetric rotations(const Model& model, int p, RandomStream& stream) {
+  require_small(model, "density", p);
   Matrix matrix = Matrix::Zero(p, p);
   for (int i = 0; i < p; ++i) {
     matrix(i, i) = std::pow(number(model, "rcond"), i / std::max(p - 1.0, 1.0));
@@ -115,6 +134,7 @@ SparseSymmetric rotations(const Model& model, int p, RandomStream& stream) {
 }
 
 SparseSymmetric erdos_renyi(const Model& model, int p, RandomStream& stream) {
+  require_small(model, "probability", p);
   const double probability = number(model, "probability");
   SparseSymmetric graph{p, {}};
   for (int column = 1; column < p; ++column) {

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <numeric>
+#include <utility>
 
 #include "core/linalg/parallel.hpp"
 #include "core/solver/dense_inverse.hpp"
@@ -12,21 +13,22 @@
 namespace eagl {
 
 template <class Real>
-void Block<Real>::load_problem(const Problem& problem, std::span<const int> members, double floor) {
+void Block<Real>::load_diagonal() {
+  const Problem& problem = *problem_;
   double mean_theta = 0;
   double least_theta = std::numeric_limits<double>::infinity();
   inverse_scales_.resize(size);
   inverse_squares.resize(size);
   for (int j = 0; j < size; ++j) {
-    const double variance = problem.covariance_column(members[j])[members[j]];
-    const EntryPenalty& penalty = problem.diagonal[members[j]];
+    const double variance = problem.covariance(members_[j], members_[j]);
+    const EntryPenalty& penalty = problem.diagonal[members_[j]];
     const double theta = penalty.minimiser(variance);
 
     Column& column = columns[j];
     column.members.clear();
     column.scale = 1 / std::sqrt(theta);
     column.variance = variance * theta;
-    column.penalty = {std::max(penalty.lasso * theta, floor), penalty.ridge * theta * theta,
+    column.penalty = {std::max(penalty.lasso * theta, floor_), penalty.ridge * theta * theta,
                       penalty.target / theta};
     column.theta = 1;
     column.most_theta = kMostGrowth;
@@ -36,31 +38,44 @@ void Block<Real>::load_problem(const Problem& problem, std::span<const int> memb
     least_theta = std::min(least_theta, theta);
   }
   ridge = problem.ridge;
-  lambda = std::clamp(problem.lasso.lambda * mean_theta, floor, 1.0);
-  least_lambda = std::clamp(problem.lasso.lambda * least_theta, floor, 1.0);
+  lambda = std::clamp(problem.lasso.lambda * mean_theta, floor_, 1.0);
+  least_lambda = std::clamp(problem.lasso.lambda * least_theta, floor_, 1.0);
+}
 
-  const auto scale_column = sweep_kernels<Real>().scale_column;
-  for_each_index(size, size >= kParallelSize, [&](int j) {
-    const auto fill = [&](const double* values, double low, Real* out) {
-      thread_local std::vector<double> picked;
-      if (size < problem.size) {
-        picked.resize(size);
-        std::transform(members.begin(), members.end(), picked.begin(),
-                       [&](int variable) { return values[variable]; });
-        values = picked.data();
-      }
-      scale_column(values, inverse_scales_.data(), inverse_scales_[j], low,
-                   std::numeric_limits<Real>::max(), size, out);
-    };
+template <class Real>
+void Block<Real>::fill_column(const double* values, int j, double low, Real* out) const {
+  sweep_kernels<Real>().scale_column(values, inverse_scales_.data(), inverse_scales_[j], low,
+                                     std::numeric_limits<Real>::max(), size, out);
+  std::fill(out + size, out + stride, 0);
+}
 
-    Real* s_j = s.data() + j * stride;
-    Real* limit_j = limit.data() + j * stride;
-    fill(problem.covariance_column(members[j]), std::numeric_limits<Real>::lowest(), s_j);
-    fill(problem.lasso_column(members[j]), floor, limit_j);
-    limit_j[j] = std::numeric_limits<Real>::infinity();
-    std::fill(s_j + size, s_j + stride, 0);
-    std::fill(limit_j + size, limit_j + stride, 0);
-  });
+template <class Real>
+void Block<Real>::load_covariance() {
+  problem_->covariance.for_each_column(
+      members_, size >= kParallelSize, [&](int j, const double* values) {
+        fill_column(values, j, std::numeric_limits<Real>::lowest(), s + j * stride);
+      });
+}
+
+template <class Real>
+void Block<Real>::fill_limits(int j, Real* out) const {
+  const EdgeWeights& lasso = problem_->lasso;
+  const double* values = problem_->lasso_column(members_[j]);
+  const bool uniform = lasso.weights == nullptr && lasso.exceptions(members_[j]).empty();
+  fill_column(size < problem_->size && !uniform ? CovarianceView::pick(values, members_) : values, j,
+              floor_, out);
+  out[j] = std::numeric_limits<Real>::infinity();
+}
+
+template <class Real>
+Real* Block<Real>::compute_limits(int j) {
+  thread_local Buffer<Real> scratch;
+  Real* out = scratch.reserve(stride);
+  fill_limits(j, out);
+  for (const Member& member : columns[j].members) {
+    out[member.row] = std::numeric_limits<Real>::infinity();
+  }
+  return out;
 }
 
 // The point between S and the identity that is nearest the identity while it is dual feasible.
@@ -70,9 +85,11 @@ void Block<Real>::start_cold() {
   rescales_.resize(size);
   for_each_index(size, parallel, [&](int j) {
     Real room = 1;
-    for (std::size_t at = j * stride; at < j * stride + size; ++at) {
-      if (std::abs(s.data()[at]) * room > limit.data()[at]) {
-        room = limit.data()[at] / std::abs(s.data()[at]);
+    const Real* s_j = s + j * stride;
+    const Real* limit = limits_of(j);
+    for (int i = 0; i < size; ++i) {
+      if (std::abs(s_j[i]) * room > limit[i]) {
+        room = limit[i] / std::abs(s_j[i]);
       }
     }
     rescales_[j] = room;
@@ -84,7 +101,7 @@ void Block<Real>::start_cold() {
   const Real shrink = std::max(*std::min_element(rescales_.begin(), rescales_.end()), least);
   for_each_index(size, parallel, [&](int j) {
     for (std::size_t at = j * stride; at < (j + 1) * stride; ++at) {
-      w[at] = (1 - shrink) * s.data()[at];
+      w[at] = (1 - shrink) * s[at];
     }
     w[j * stride + j] = std::max<Real>(w[j * stride + j] + shrink, 1);
     columns[j].most_theta = kMostGrowth / shrink;
@@ -92,13 +109,13 @@ void Block<Real>::start_cold() {
 }
 
 template <class Real>
-void Block<Real>::start_warm(std::span<const int> members, const Start& start) {
+void Block<Real>::start_warm(const Start& start) {
   rescales_.resize(size);
   old_blocks_.resize(size);
   old_places_.resize(size);
   bool unchanged = true;
   for (int j = 0; j < size; ++j) {
-    const Slot& slot = start.slots[members[j]];
+    const Slot& slot = start.slots[members_[j]];
     rescales_[j] = static_cast<Real>(slot.scale / columns[j].scale);
     old_blocks_[j] = slot.block;
     old_places_[j] = slot.place;
@@ -107,8 +124,8 @@ void Block<Real>::start_warm(std::span<const int> members, const Start& start) {
 
   const Real shrink = start.shrink;
   for_each_index(size, size >= kParallelSize, [&](int j) {
-    const float* old = start.covariance + start.slots[members[j]].offset;
-    const Real* s_j = s.data() + j * stride;
+    const float* old = start.covariance + start.slots[members_[j]].offset;
+    const Real* s_j = s + j * stride;
     const Real* rescales = rescales_.data();
     const Real own = rescales[j];
     Real* w_j = w + j * stride;
@@ -127,6 +144,41 @@ void Block<Real>::start_warm(std::span<const int> members, const Start& start) {
   });
 }
 
+// The inverse is a triangle in another order, so each of its entries lands on one side of W's
+// diagonal and leaves a zero on the other.
+template <class Real>
+void Block<Real>::start_from_inverse(SparseInverse& inverse, Real shrink) {
+  const bool parallel = size >= kParallelSize;
+  const Elimination& order = inverse.order();
+  for_each_index(size, parallel, [&](int j) {
+    Real* w_j = w + j * stride;
+    std::fill_n(w_j, stride, 0);
+    const double* old = inverse.column(order.position(j));
+    for (int position = 0; position <= order.position(j); ++position) {
+      if (const int i = order.variable(position); i < size) {
+        const double value = old[position] * inverse_scales_[i] * inverse_scales_[j];
+        w_j[i] = std::abs(value) < 1e-15 ? 0 : static_cast<Real>(value);
+      }
+    }
+  });
+  load_covariance();
+
+  constexpr int kTile = 64;
+  for_each_index((size + kTile - 1) / kTile, parallel, [&](int tile) {
+    const int first = tile * kTile;
+    const int last = std::min(first + kTile, size);
+    for (int top = 0; top < last; top += kTile) {
+      for (int j = first; j < last; ++j) {
+        for (int i = top; i < std::min(top + kTile, j + 1); ++i) {
+          const std::size_t at = j * stride + i;
+          const Real old = i == j ? w[at] : w[at] + w[i * stride + j];
+          w[i * stride + j] = w[at] = s[at] + shrink * (old - s[at]);
+        }
+      }
+    }
+  });
+}
+
 template <class Real>
 void Block<Real>::load_working_sets(std::span<const Entry> precision) {
   for (const auto& [row, j, value] : precision) {
@@ -136,44 +188,58 @@ void Block<Real>::load_working_sets(std::span<const Entry> precision) {
     }
   }
 
-  const auto join = [&](int row, int j, double theta) {
+  const auto join = [&](int row, int j, double theta, Real limit) {
     const std::size_t at = j * stride + row;
-    columns[j].members.push_back(
-        {row, static_cast<Real>(-theta / columns[j].theta), s.data()[at], limit.data()[at]});
-    limit.data()[at] = std::numeric_limits<Real>::infinity();
+    columns[j].members.push_back({row, static_cast<Real>(-theta / columns[j].theta), s[at], limit});
+    if (limits != nullptr) {
+      limits[at] = std::numeric_limits<Real>::infinity();
+    }
   };
+  const Real* limits_j = nullptr;
+  int loaded = -1;
   for (const auto& [row, j, value] : precision) {
-    if (row != j && limit.data()[j * stride + row] < std::numeric_limits<Real>::max()) {
+    if (row != j && std::exchange(loaded, j) != j) {
+      limits_j = limits_of(j);
+    }
+    if (row != j && limits_j[row] < std::numeric_limits<Real>::max()) {
       const double theta = value * columns[row].scale * columns[j].scale;
-      join(row, j, theta);
-      join(j, row, theta);
+      const Real limit = limits_j[row];
+      join(row, j, theta, limit);
+      join(j, row, theta, limit);
     }
   }
 }
 
 template <class Real>
 void Block<Real>::load(const Problem& problem, std::span<const int> members, const Start& start,
-                       double floor, Real* storage) {
+                       double floor, const Storage& storage) {
+  problem_ = &problem;
+  members_ = members;
+  floor_ = floor;
   size = static_cast<int>(members.size());
   stride = column_stride<Real>(size);
-  w = storage;
-  s.reserve(size * stride);
-  limit.reserve(size * stride);
+  w = storage.w;
+  s = storage.s;
+  limits = storage.limits;
   columns.resize(std::max<std::size_t>(columns.size(), size));
 
-  load_problem(problem, members, floor);
-  if (start.slots == nullptr) {
-    start_cold();
+  load_diagonal();
+  for_each_index(limits != nullptr ? size : 0, size >= kParallelSize,
+                 [&](int j) { fill_limits(j, limits + j * stride); });
+  if (start.inverse != nullptr) {
+    start_from_inverse(*start.inverse, static_cast<Real>(start.shrink));
   } else {
-    start_warm(members, start);
+    load_covariance();
+    start.warm() ? start_warm(start) : start_cold();
+  }
+  if (start.warm()) {
     load_working_sets(start.precision);
   }
 }
 
 // Columns i and j each give a value for Θ_ij, and Θ takes their mean.
 template <class Real>
-void Block<Real>::extract(const Problem& problem, std::span<const int> members,
-                          std::vector<Entry>& entries) {
+void Block<Real>::extract(std::vector<Entry>& entries) {
   const auto for_each_below_diagonal = [&](const auto& body) {
     for (int j = 0; j < size; ++j) {
       for (const Member& member : columns[j].members) {
@@ -211,7 +277,7 @@ void Block<Real>::extract(const Problem& problem, std::span<const int> members,
 
     const bool on_target = column.theta == column.penalty.target;
     entries.push_back({j, j,
-                       on_target ? problem.diagonal[members[j]].target
+                       on_target ? problem_->diagonal[members_[j]].target
                                  : column.theta * inverse_scales_[j] * inverse_scales_[j]});
   }
 }

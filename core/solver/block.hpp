@@ -6,6 +6,7 @@
 
 #include "core/solver/buffer.hpp"
 #include "core/solver/problem.hpp"
+#include "core/solver/sparse_inverse.hpp"
 
 namespace eagl {
 
@@ -20,10 +21,14 @@ struct Slot {
 // A point to start from: W = S + shrink (W_old - S), and Θ_old. Both W_old and S are positive
 // semidefinite, and so is W; if the penalty has shrunk by the same factor, it is dual feasible too.
 struct Start {
-  const Slot* slots = nullptr;  // by variable; null starts cold, from a diagonal W_old
+  const Slot* slots = nullptr;  // by variable
   const float* covariance = nullptr;
   std::span<const Entry> precision;  // numbered by place in the block
   double shrink = 1;
+  SparseInverse* inverse = nullptr;  // of Θ_old, to serve as W_old where there are no slots
+
+  // A cold start is from a diagonal W_old.
+  bool warm() const { return slots != nullptr || inverse != nullptr; }
 };
 
 // 1 / Θ_jj is the Schur complement of W_jj, so any finite Θ_jj keeps W positive definite. Bounding
@@ -56,24 +61,46 @@ struct Block {
   double lambda = 0;        // a typical λ
   double least_lambda = 0;  // λ between the variables of largest variance
   Real* w = nullptr;
-  Buffer<Real> s;
-  Buffer<Real> limit;  // λ, but ∞ on the diagonal and in the working sets: no violation is there
+  Real* s = nullptr;
+  Real* limits = nullptr;  // null where they are worked out for each update instead
   std::vector<double> inverse_squares;  // 1 / scale²
   std::vector<Column> columns;          // at least `size`
 
-  // `storage` holds W. No ℓ₁ weight is taken to be under `floor`, in the block's units.
+  // Squares for the members of those names. `s` may be where the start's inverse is.
+  struct Storage {
+    Real* w;
+    Real* s;
+    Real* limits;
+  };
+
+  // No ℓ₁ weight is taken to be under `floor`, in the block's units. It refers to the problem and
+  // the members from now on.
   void load(const Problem& problem, std::span<const int> members, const Start& start, double floor,
-            Real* storage);
+            const Storage& storage);
+
+  // Again, after its storage was lent.
+  void load_covariance();
+
+  // Column j of λ, but ∞ on the diagonal and in the working set: no violation is there. Unless they
+  // are stored, it is valid until this thread asks for another.
+  Real* limits_of(int j) { return limits != nullptr ? limits + j * stride : compute_limits(j); }
 
   // Θ in the problem's units, numbered by place in the block.
-  void extract(const Problem& problem, std::span<const int> members, std::vector<Entry>& entries);
+  void extract(std::vector<Entry>& entries);
 
  private:
-  void load_problem(const Problem& problem, std::span<const int> members, double floor);
+  void load_diagonal();
+  void fill_column(const double* values, int j, double low, Real* out) const;
+  void fill_limits(int j, Real* out) const;
+  Real* compute_limits(int j);
   void start_cold();
-  void start_warm(std::span<const int> members, const Start& start);
+  void start_warm(const Start& start);
+  void start_from_inverse(SparseInverse& inverse, Real shrink);
   void load_working_sets(std::span<const Entry> precision);
 
+  const Problem* problem_ = nullptr;
+  std::span<const int> members_;
+  double floor_ = 0;
   std::vector<double> inverse_scales_;
   std::vector<Real> rescales_;
   std::vector<int> old_blocks_;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "core/solver/memory.hpp"
 #include "core/solver/sweep.hpp"
 
 namespace eagl {
@@ -19,6 +20,7 @@ struct Ascent {
   Certifier& certifier;
   std::vector<Entry>& entries;
   BlockSummary& summary;
+  bool lean;
 
   template <class Real>
   Ending run(Block<Real>& block, double first_step, bool accelerate) {
@@ -71,7 +73,7 @@ struct Ascent {
         continue;
       }
 
-      block.extract(problem, members, entries);
+      block.extract(entries);
       summary.certificate = certifier.certify(problem, members, entries, options.stop);
       const double kkt = summary.certificate.kkt;
       if (kkt <= options.tol) {
@@ -85,6 +87,9 @@ struct Ascent {
         return Ending::out_of_precision;
       }
       goal = step * std::clamp(0.7 * options.tol / kkt, 0.01, 0.7);
+      if (lean && kSingle) {
+        block.load_covariance();
+      }
     }
   }
 };
@@ -92,31 +97,80 @@ struct Ascent {
 }  // namespace
 
 void BlockSolver::reserve(int size) {
-  single_.s.reserve(square_size<float>(size));
-  single_.limit.reserve(square_size<float>(size));
-  certifier_.reserve(size);
+  single_squares_.s.reserve(square_size<float>(size));
+  single_squares_.limits.reserve(square_size<float>(size));
+  certifier_.inverse().reserve(size);
+}
+
+// Beside the two squares, the order of elimination takes a bit for each entry and its factors a few
+// more, and tiles are computed from a copy of the rows.
+double BlockSolver::memory_needed(double size, double n) {
+  return 8.4 * size * size + (8 * n + 4000) * size;
+}
+
+Start BlockSolver::with_inverse(Start start, int size, const std::atomic<bool>* stop) {
+  if (!lean_) {
+    return start;
+  }
+  SparseInverse& inverse = certifier_.inverse();
+  if (start.precision.empty() || !inverse.invert(size, start.precision, stop)) {
+    return {};
+  }
+  return {.precision = start.precision, .shrink = start.shrink, .inverse = &inverse};
+}
+
+Block<float>::Storage BlockSolver::single_storage(const Problem& problem,
+                                                  std::span<const int> members,
+                                                  const Output& output) {
+  const int size = static_cast<int>(members.size());
+  const std::size_t square = square_size<float>(size);
+  if (!lean_) {
+    return {output.covariance + output.slots[members[0]].offset, single_squares_.s.reserve(square),
+            single_squares_.limits.reserve(square)};
+  }
+  require_free_memory(memory_needed(size, problem.covariance.rows()),
+                      single_squares_.w.bytes() + certifier_.inverse().bytes_held());
+  return {single_squares_.w.reserve_exactly(square),
+          static_cast<float*>(certifier_.inverse().reserve(size)), nullptr};
+}
+
+Block<double>::Storage BlockSolver::double_storage(int size) {
+  const std::size_t square = square_size<double>(size);
+  auto& [w, s, limits] = double_squares_;
+  if (!lean_) {
+    return {w.reserve(square), s.reserve(square), limits.reserve(square)};
+  }
+  const double others = certifier_.inverse().bytes_held();
+  require_free_memory(16.0 * static_cast<double>(square) + others,
+                      w.bytes() + s.bytes() + single_squares_.w.bytes() + others);
+  if (size >= kParallelSize) {
+    single_squares_ = {};
+  }
+  return {w.reserve_exactly(square), s.reserve_exactly(square), nullptr};
 }
 
 // Single precision is twice as fast and is enough for most problems. The others climb a ladder.
 BlockSummary BlockSolver::solve(const Problem& problem, std::span<const int> members,
                                 const Start& start, const Pace& pace, const SolveOptions& options,
                                 const Output& output) {
+  const int size = static_cast<int>(members.size());
   BlockSummary summary{.pace = pace};
-  Ascent ascent{problem, members, options, certifier_, output.entries, summary};
+  Ascent ascent{problem, members, options, certifier_, output.entries, summary, lean_};
 
-  single_.load(problem, members, start, 0, output.covariance + output.slots[members[0]].offset);
-  const double first_step = single_.lambda * (start.slots ? std::max(1 - start.shrink, 0.1) : 0.1);
+  const Block<float>::Storage storage = single_storage(problem, members, output);
+  const Start first = with_inverse(start, size, options.stop);
+  single_.load(problem, members, first, 0, storage);
+  const double first_step = single_.lambda * (first.warm() ? std::max(1 - first.shrink, 0.1) : 0.1);
   Ending ending = ascent.run(single_, first_step, true);
-  for (int j = 0; j < single_.size; ++j) {
+  for (int j = 0; j < size && !lean_; ++j) {
     output.slots[members[j]].scale = single_.columns[j].scale;
   }
 
   const auto in_double = [&](const Start& from, double floor, double step, bool accelerate) {
-    const std::size_t size = members.size();
-    double_.load(problem, members, from, floor,
-                 double_storage_.reserve(square_size<double>(single_.size)));
+    double_.load(problem, members, with_inverse(from, size, options.stop), floor,
+                 double_storage(size));
     ending = ascent.run(double_, step, accelerate);
-    for (std::size_t j = 0; j < size; ++j) {
+    for (int j = 0; j < size && !lean_; ++j) {
       std::copy_n(double_.w + j * double_.stride, size, single_.w + j * single_.stride);
     }
   };
@@ -140,6 +194,9 @@ BlockSummary BlockSolver::solve(const Problem& problem, std::span<const int> mem
     in_double({}, options.tol / 2, options.tol / 20, false);
   }
 
+  if (lean_ && size >= kParallelSize) {
+    double_squares_ = {};
+  }
   if (ending != Ending::certified) {
     summary.status = ending == Ending::diverged ? Status::diverged : Status::not_converged;
     if (ending == Ending::broke_down || ending == Ending::diverged) {

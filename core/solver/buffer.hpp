@@ -53,7 +53,16 @@ class Buffer {
     return data_.get();
   }
 
+  // For storage so large that doubling it might be refused.
+  Value* reserve_exactly(std::size_t count) {
+    if (count > capacity_) {
+      capacity_ = 0;
+    }
+    return reserve(count);
+  }
+
   Value* data() const { return data_.get(); }
+  double bytes() const { return static_cast<double>(capacity_ * sizeof(Value)); }
 
  private:
   struct Free {

@@ -25,7 +25,7 @@ double Certifier::check_support(const Problem& problem, std::span<const int> mem
     const int i = members[row];
     const EntryPenalty penalty =
         row == column ? problem.diagonal[i] : EntryPenalty{lasso[i], problem.ridge, 0};
-    const double covariance = problem.covariance_column(members[column])[i];
+    const double covariance = problem.covariance(i, members[column]);
 
     double& inverse = inverse_(row, column);
     largest = std::max(largest, penalty.violation(value, covariance - inverse) *
@@ -38,15 +38,14 @@ double Certifier::check_support(const Problem& problem, std::span<const int> mem
 double Certifier::check_zeros(const Problem& problem, std::span<const int> members) {
   const int size = inverse_.padded_size();
   largest_.assign(size, 0);
-  for_each_index(size, members.size() >= kParallelSize, [&](int j) {
-    const double* covariance = problem.covariance_column(variables_[j]);
+  const auto check_column = [&](int j, const auto& covariance) {
     const double* lasso = problem.lasso_column(variables_[j]);
     const double* inverse = inverse_.column(j);
 
     double largest[4] = {};
     const auto check = [&](int i, double& into) {
       const int variable = variables_[i];
-      const double excess = std::abs(covariance[variable] - inverse[i]) - lasso[variable];
+      const double excess = std::abs(covariance(i, variable) - inverse[i]) - lasso[variable];
       into = std::max(into, excess * scales_[i]);
     };
     int i = 0;
@@ -60,7 +59,20 @@ double Certifier::check_zeros(const Problem& problem, std::span<const int> membe
       check(i, largest[0]);
     }
     largest_[j] = *std::max_element(largest, largest + 4) * scales_[j];
-  });
+  };
+
+  const bool parallel = members.size() >= kParallelSize;
+  if (problem.covariance.is_matrix()) {
+    for_each_index(size, parallel, [&](int j) {
+      const double* column = problem.covariance.stored_column(variables_[j]);
+      check_column(j, [=](int, int variable) { return column[variable]; });
+    });
+  } else {
+    problem.covariance.for_each_computed_column(
+        variables_, true, parallel, [&](int j, const double* column) {
+          check_column(j, [=](int position, int) { return column[position]; });
+        });
+  }
   return *std::max_element(largest_.begin(), largest_.end());
 }
 

@@ -20,11 +20,13 @@ struct Certificate {
 // each divided by √(W_ii W_jj). It is computed from Θ and the problem alone, in double precision.
 class Certifier {
  public:
+  explicit Certifier(bool packed = false) : inverse_(packed) {}
+
   // Certifies the block of Θ on `members`. Its entries are numbered by their place among those.
   Certificate certify(const Problem& problem, std::span<const int> members,
                       std::span<const Entry> entries, const std::atomic<bool>* stop = nullptr);
 
-  void reserve(int size) { inverse_.reserve(size); }
+  SparseInverse& inverse() { return inverse_; }  // which may be used between certificates
 
  private:
   double check_support(const Problem& problem, std::span<const int> members,

@@ -1,15 +1,127 @@
 #include "core/solver/components.hpp"
 
 #include <algorithm>
+#include <numeric>
 
+#include "core/linalg/stop.hpp"
+#include "core/solver/screening.hpp"
 #include "core/solver/simd.hpp"
+#include "core/solver/strong_pairs.hpp"
 
 namespace eagl {
 
+// Disjoint sets that threads may join at once. The root of each is its first member.
+class Components::Forest {
+ public:
+  explicit Forest(int size) : parents_(size), trees_(size) {
+    std::iota(parents_.begin(), parents_.end(), 0);
+  }
+
+  int trees() const { return trees_; }
+
+  int root(int node) {
+    for (int parent = parents_[node]; parent != node; parent = parents_[node]) {
+      const int above = parents_[parent];
+      if (above != parent) {
+        parents_[node] = above;
+      }
+      node = above;
+    }
+    return node;
+  }
+
+  void join(int a, int b) {
+    while ((a = root(a)) != (b = root(b))) {
+      if (int later = std::max(a, b);
+          parents_[later].compare_exchange_strong(later, std::min(a, b))) {
+        --trees_;
+      }
+    }
+  }
+
+ private:
+  std::vector<std::atomic<int>> parents_;
+  std::atomic<int> trees_;
+};
+
+void Components::list_trees(Forest& forest, int size) {
+  std::vector<int>& trees = joined_;
+  trees.resize(size);
+  places_.resize(size);
+  starts_.assign(forest.trees() + 1, 0);
+  for (int i = 0, count = 0; i < size; ++i) {
+    const int root = forest.root(i);
+    trees[i] = root == i ? count++ : trees[root];
+    places_[i] = starts_[trees[i] + 1]++;
+  }
+  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+  members_.resize(size);
+  for (int i = 0; i < size; ++i) {
+    members_[starts_[trees[i]] + places_[i]] = i;
+  }
+}
+
+void Components::find(const SparseSymmetric& matrix) {
+  Forest forest(matrix.size);
+  for (const Entry& entry : matrix.entries) {
+    forest.join(entry.row, entry.column);
+  }
+  list_trees(forest, matrix.size);
+}
+
+std::vector<std::vector<Entry>> Components::split(const SparseSymmetric& matrix) const {
+  std::vector<int> owners(places_.size());
+  for (int c = 0; c < count(); ++c) {
+    for (const int variable : members(c)) {
+      owners[variable] = c;
+    }
+  }
+  std::vector<std::vector<Entry>> parts(count());
+  for (const auto& [row, column, value] : matrix.entries) {
+    if (owners[row] == owners[column]) {
+      parts[owners[row]].push_back({places_[row], places_[column], value});
+    }
+  }
+  return parts;
+}
+
+void Components::find_from_rows(const Problem& problem, const std::atomic<bool>* stop) {
+  const CovarianceView& covariance = problem.covariance;
+  const double lambda = problem.lasso.lambda;
+  Forest forest(problem.size);
+  const auto try_pair = [&](int i, int j) {
+    if (forest.root(i) != forest.root(j) && std::abs(covariance(i, j)) > problem.lasso_at(i, j)) {
+      forest.join(i, j);
+    }
+  };
+
+  const bool listed = problem.pairs->above(covariance, lambda, stop) != nullptr;
+  for (const auto& [i, j, value] : problem.pairs->known()) {
+    if (std::abs(value) > problem.lasso_at(i, j)) {
+      forest.join(i, j);
+    }
+  }
+  for (int j = 0; j < problem.size; ++j) {
+    for (const int i : problem.lasso.exceptions(j)) {
+      try_pair(i, j);
+    }
+  }
+  if (!listed && forest.trees() > 1) {
+    const Screening screening(covariance);
+    for_each_index(screening.strips(), true, [&](int strip) {
+      throw_if_stopped(stop);
+      if (forest.trees() > 1) {
+        screening.search(strip, lambda, try_pair);
+      }
+    });
+  }
+  list_trees(forest, problem.size);
+}
+
 // Moves the unreached variables that are joined to j to the end of the members.
 void Components::reach_from(const Problem& problem, int j, int length) {
-  const int count =
-      find_above(problem.covariance_column(j), problem.lasso_column(j), length, joined_.data());
+  const int count = find_above(problem.covariance.stored_column(j), problem.lasso_column(j), length,
+                               joined_.data());
   for (const int i : std::span(joined_).first(count)) {
     if (places_[i] == kUnreached) {
       places_[i] = 0;
@@ -18,7 +130,11 @@ void Components::reach_from(const Problem& problem, int j, int length) {
   }
 }
 
-void Components::find(const Problem& problem) {
+void Components::find(const Problem& problem, const std::atomic<bool>* stop) {
+  if (!problem.covariance.is_matrix()) {
+    find_from_rows(problem, stop);
+    return;
+  }
   const int p = problem.size;
   places_.assign(p, kUnreached);
   joined_.resize(p);

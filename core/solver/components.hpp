@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <span>
 #include <vector>
 
@@ -11,7 +12,10 @@ namespace eagl {
 // Friedman and Simon 2011; Mazumder and Hastie 2012), so each is a problem of its own.
 class Components {
  public:
-  void find(const Problem& problem);
+  void find(const Problem& problem, const std::atomic<bool>* stop = nullptr);
+
+  // Those of the graph of a matrix.
+  void find(const SparseSymmetric& matrix);
 
   int count() const { return static_cast<int>(starts_.size()) - 1; }
 
@@ -22,10 +26,17 @@ class Components {
 
   int place_of(int variable) const { return places_[variable]; }  // among its component's members
 
+  // The entries within each component, numbered by place.
+  std::vector<std::vector<Entry>> split(const SparseSymmetric& matrix) const;
+
  private:
   static constexpr int kUnreached = -1;
 
+  class Forest;
+
   void reach_from(const Problem& problem, int j, int length);
+  void find_from_rows(const Problem& problem, const std::atomic<bool>* stop);
+  void list_trees(Forest& forest, int size);
 
   std::vector<int> places_;
   std::vector<int> members_;

@@ -16,15 +16,14 @@
 namespace eagl {
 namespace {
 
-constexpr int kPanelStrip = 96;  // rows or columns in one task
-
 // Cholesky factor of a block of pivots, as PanelKernels::divide takes it. Returns its log det.
-std::optional<double> factor_pivots(const double* block, std::size_t stride, std::ptrdiff_t depth,
-                                    double* triangle) {
+std::optional<double> factor_pivots(const double* matrix, Layout layout, int pivot,
+                                    std::ptrdiff_t depth, double* triangle) {
   // By rows, so that the inner loop has no chain of dependent sums; the lower half is scratch.
   for (std::ptrdiff_t c = 0; c < depth; ++c) {
+    const double* column = matrix + layout.offset(pivot + static_cast<int>(c)) + pivot;
     for (std::ptrdiff_t r = 0; r <= c; ++r) {
-      triangle[r * depth + c] = block[c * stride + r];
+      triangle[r * depth + c] = column[r];
     }
   }
 
@@ -52,12 +51,12 @@ std::optional<double> factor_pivots(const double* block, std::size_t stride, std
 }
 
 // Moves one group of rows of the pivots' columns into the panel, and leaves zeros behind.
-void take_group(double* matrix, std::size_t stride, int pivot, std::ptrdiff_t depth, int row,
+void take_group(double* matrix, Layout layout, int pivot, std::ptrdiff_t depth, int row,
                 double* group) {
   constexpr std::size_t kBytes = kGroup * sizeof(double);
   if (row >= pivot + depth) {
     for (int i = 0; i < kGroup; ++i) {
-      double* source = matrix + (row + i) * stride + pivot;
+      double* source = matrix + layout.offset(row + i) + pivot;
       for (std::ptrdiff_t t = 0; t < depth; ++t) {
         group[t * kGroup + i] = source[t];
       }
@@ -66,16 +65,18 @@ void take_group(double* matrix, std::size_t stride, int pivot, std::ptrdiff_t de
     return;
   }
 
-  for (std::ptrdiff_t t = 0; t < depth; ++t) {
-    double* source = matrix + (pivot + t) * stride + row;
+  for (int t = 0; t < depth; ++t, group += kGroup) {
+    double* source = matrix + layout.offset(pivot + t) + row;
     if (row < pivot) {
-      std::memcpy(group + t * kGroup, source, kBytes);
+      std::memcpy(group, source, kBytes);
     } else {
       for (int i = 0; i < kGroup; ++i) {
-        group[t * kGroup + i] = row + i == pivot + t ? -1 : 0;
+        group[i] = row + i == pivot + t ? -1 : 0;
       }
     }
-    std::memset(source, 0, kBytes);
+    if (row <= pivot + t) {
+      std::memset(source, 0, kBytes);
+    }
   }
 }
 
@@ -91,8 +92,8 @@ void mirror(double* matrix, std::size_t stride, int first_row, int last_row, int
   }
 }
 
-std::optional<double> invert_dense(double* matrix, int size, std::size_t stride,
-                                   Buffer<double>& scratch, const std::atomic<bool>* stop) {
+std::optional<double> invert_dense(double* matrix, int size, Layout layout, Buffer<double>& scratch,
+                                   const std::atomic<bool>* stop) {
   const PanelKernels kernels = panel_kernels();
   const bool parallel = size >= kParallelSize;
   const int block = size < 320 ? 16 : size < 1024 ? 32 : 64;
@@ -112,7 +113,7 @@ std::optional<double> invert_dense(double* matrix, int size, std::size_t stride,
   for (int pivot = 0; pivot < size; pivot += block) {
     throw_if_stopped(stop);
     const std::ptrdiff_t depth = std::min(block, size - pivot);
-    const auto part = factor_pivots(matrix + pivot * stride + pivot, stride, depth, triangle);
+    const auto part = factor_pivots(matrix, layout, pivot, depth, triangle);
     if (!part) {
       return std::nullopt;
     }
@@ -120,21 +121,24 @@ std::optional<double> invert_dense(double* matrix, int size, std::size_t stride,
 
     for_each_strip([&](int first, int last) {
       for (int row = first; row < last; row += kGroup) {
-        take_group(matrix, stride, pivot, depth, row, panel + row * depth);
+        take_group(matrix, layout, pivot, depth, row, panel + row * depth);
       }
       kernels.divide(triangle, depth, (last - first) / kGroup, panel + first * depth);
     });
     for_each_strip([&](int first, int last) {
-      kernels.subtract_square(panel, depth, first, last, stride, matrix);
+      kernels.subtract_square(panel, depth, first, last, layout.stride_at(first),
+                              matrix + layout.offset(first));
     });
   }
 
   for_each_strip([&](int first, int last) {
     for (int column = first; column < last; ++column) {
-      double* values = matrix + column * stride;
+      double* values = matrix + layout.offset(column);
       std::transform(values, values + column + 1, values, std::negate());
     }
-    mirror(matrix, stride, 0, last, first, last);
+    if (!layout.packed()) {
+      mirror(matrix, layout.stride, 0, last, first, last);
+    }
   });
   return log_det;
 }

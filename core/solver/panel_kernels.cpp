@@ -65,9 +65,8 @@ void divide(const double* triangle, int depth, int groups, double* panel) {
 
 template <int Height>
 HWY_INLINE void subtract_tile(const double* panel, int depth, int row, int column,
-                              std::size_t stride, double* matrix) {
+                              std::size_t stride, double* tile) {
   const Tag d;
-  double* tile = matrix + column * stride + row;
   const double* right = panel + panel_row(column, depth);
   const double* left[Height];
   hn::Vec<Tag> sums[kColumns][Height];
@@ -108,16 +107,17 @@ HWY_INLINE void subtract_tile(const double* panel, int depth, int row, int colum
 }
 
 void subtract_square(const double* panel, int depth, int first, int last, std::size_t stride,
-                     double* matrix) {
+                     double* columns) {
   for (int row = 0; row < last; row += 3 * kLanes) {
     for (int column = std::max(first, row / kGroup * kGroup); column < last; column += kColumns) {
       const int vectors = (column / kGroup * kGroup + kGroup - row) / kLanes;
+      double* tile = columns + (column - first) * stride + row;
       if (vectors >= 3) {
-        subtract_tile<3>(panel, depth, row, column, stride, matrix);
+        subtract_tile<3>(panel, depth, row, column, stride, tile);
       } else if (vectors == 2) {
-        subtract_tile<2>(panel, depth, row, column, stride, matrix);
+        subtract_tile<2>(panel, depth, row, column, stride, tile);
       } else {
-        subtract_tile<1>(panel, depth, row, column, stride, matrix);
+        subtract_tile<1>(panel, depth, row, column, stride, tile);
       }
     }
   }

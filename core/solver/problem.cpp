@@ -49,6 +49,14 @@ void EdgeWeights::set_exceptions(int p, std::span<const Entry> exceptions) {
   }
 }
 
+double EdgeWeights::at(int p, int i, int j) const {
+  const std::span<const int> rows = exceptions(j);
+  const auto found = std::ranges::lower_bound(rows, i);
+  const double value =
+      found != rows.end() && *found == i ? values_[starts_[j] + (found - rows.begin())] : lambda;
+  return weights == nullptr ? value : weighted(weights[static_cast<std::size_t>(p) * j + i], value);
+}
+
 const double* EdgeWeights::column(int p, int j) const {
   // Between calls the column holds `lambda` throughout, but for the rows listed as changed.
   thread_local struct {

@@ -7,8 +7,11 @@
 #include <vector>
 
 #include "core/linalg/sparse_symmetric.hpp"
+#include "core/solver/covariance.hpp"
 
 namespace eagl {
+
+class StrongPairs;
 
 // The terms of the objective that hold only one entry θ of Θ.
 struct EntryPenalty {
@@ -35,12 +38,20 @@ class EdgeWeights {
   double lambda = 0;
   const double* weights = nullptr;  // p × p, or null for ones
 
-  // `exceptions` lie above the diagonal.
+  // `exceptions` lie above the diagonal, by column and then by row.
   void set_exceptions(int p, std::span<const Entry> exceptions);
 
   // The p weights of a column, valid until this thread asks for another. The one on the diagonal is
   // meaningless.
   const double* column(int p, int j) const;
+
+  double at(int p, int i, int j) const;
+
+  // The rows in which column j has an exception, in order.
+  std::span<const int> exceptions(int j) const {
+    return rows_.empty() ? std::span<const int>()
+                         : std::span(rows_).subspan(starts_[j], starts_[j + 1] - starts_[j]);
+  }
 
  private:
   std::vector<std::size_t> starts_;
@@ -51,14 +62,13 @@ class EdgeWeights {
 // Minimise  -log det Θ + tr(SΘ) + Σ L_ij |Θ_ij - T_ij| + Σ ρ_ij / 2 (Θ_ij - T_ij)²,  T diagonal.
 struct Problem {
   int size = 0;
-  const double* covariance = nullptr;  // S, p × p and positive semidefinite
+  CovarianceView covariance;
   EdgeWeights lasso;
   double ridge = 0;  // ρ off the diagonal
   std::vector<EntryPenalty> diagonal;
+  StrongPairs* pairs = nullptr;  // needed where S is given by rows, which rules out dense weights
 
-  const double* covariance_column(int j) const {
-    return covariance + static_cast<std::size_t>(size) * j;
-  }
+  double lasso_at(int i, int j) const { return lasso.at(size, i, j); }
   const double* lasso_column(int j) const { return lasso.column(size, j); }
 };
 

@@ -64,8 +64,9 @@ struct PanelKernels {
   void (*divide)(const double* triangle, int depth, int groups, double* panel);
 
   // A -= Y Y' in columns first to last - 1, from row 0 to the end of each column's diagonal group.
+  // `columns` points to the first.
   void (*subtract_square)(const double* panel, int depth, int first, int last, std::size_t stride,
-                          double* matrix);
+                          double* columns);
 };
 
 PanelKernels panel_kernels();

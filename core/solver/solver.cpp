@@ -5,14 +5,25 @@
 
 #include "core/linalg/parallel.hpp"
 #include "core/solver/dense_inverse.hpp"
+#include "core/solver/matrix_free/newton.hpp"
+#include "core/solver/memory.hpp"
 
 namespace eagl {
+namespace {
+
+// Under this many variables, the dense solver is the faster on any graph.
+constexpr int kFewestMatrixFree = 500;
+
+}  // namespace
 
 void Solution::transfer(StateStream& stream) {
   stream.matrix(precision);
   stream.value(status);
   stream.value(pace);
   stream.values(slots);
+  if (slots.empty()) {
+    return;
+  }
 
   std::vector<int> block_sizes(slots.size());
   for (const Slot& slot : slots) {
@@ -26,8 +37,8 @@ void Solution::transfer(StateStream& stream) {
                used * sizeof(float));
 }
 
-void Solver::lay_out(const Problem& problem, const Solution& from) {
-  components_.find(problem);
+void Solver::lay_out(const Problem& problem, const Solution& from, const std::atomic<bool>* stop) {
+  components_.find(problem, stop);
   parts_.resize(std::max<std::size_t>(parts_.size(), components_.count()));
   slots_.resize(problem.size);
 
@@ -40,7 +51,9 @@ void Solver::lay_out(const Problem& problem, const Solution& from) {
     }
     parts_[c].start.clear();
   }
-  covariance_.reserve(square_size<float>(problem.size));
+  if (keeps_) {
+    covariance_.reserve(square_size<float>(problem.size));
+  }
 
   for (const auto& [row, column, value] : from.precision.entries) {
     if (slots_[row].block == slots_[column].block) {
@@ -50,7 +63,7 @@ void Solver::lay_out(const Problem& problem, const Solution& from) {
 }
 
 void Solver::solve_alone(const Problem& problem, int variable, double tol, Part& part) {
-  const double variance = problem.covariance_column(variable)[variable];
+  const double variance = problem.covariance(variable, variable);
   const EntryPenalty& penalty = problem.diagonal[variable];
   const double theta = penalty.minimiser(variance);
 
@@ -65,8 +78,33 @@ void Solver::solve_alone(const Problem& problem, int variable, double tol, Part&
   if (!(part.summary.certificate.kkt <= tol)) {
     part.summary.status = Status::not_converged;
   }
-  slots_[variable].scale = 1 / std::sqrt(theta);
-  covariance_.data()[slots_[variable].offset] = 1;
+  if (keeps_) {
+    slots_[variable].scale = 1 / std::sqrt(theta);
+    covariance_.data()[slots_[variable].offset] = 1;
+  }
+}
+
+void Solver::solve_lean(const Problem& problem, int component, const Start& start, const Pace& pace,
+                        const SolveOptions& options) {
+  const auto members = components_.members(component);
+  Part& part = parts_[component];
+  const bool only_sparse = options.solver == SolverChoice::sparse;
+  if (only_sparse ||
+      (options.solver == SolverChoice::automatic && members.size() >= kFewestMatrixFree)) {
+    part.entries.assign(start.precision.begin(), start.precision.end());
+    if (const auto summary = solve_matrix_free(problem, members, options, part.entries)) {
+      part.summary = *summary;
+      return;
+    }
+  }
+  if (only_sparse) {
+    const auto size = static_cast<double>(members.size());
+    throw TooDense({BlockSolver::memory_needed(size, problem.covariance.rows()), NAN});
+  }
+  thread_local BlockSolver small(true);
+  BlockSolver& solver = members.size() < kParallelSize ? small : lean_;
+  part.summary =
+      solver.solve(problem, members, start, pace, options, {nullptr, nullptr, part.entries});
 }
 
 void Solver::collect(const Problem& problem, Solution& to) {
@@ -98,22 +136,37 @@ void Solver::collect(const Problem& problem, Solution& to) {
       to.precision.entries.push_back({members[entry.row], j, entry.value});
     }
   }
-  std::swap(to.covariance, covariance_);
-  std::swap(to.slots, slots_);
+  if (keeps_) {
+    std::swap(to.covariance, covariance_);
+    std::swap(to.slots, slots_);
+  } else {
+    to.slots.clear();
+    parts_.clear();
+  }
 }
 
 void Solver::solve(const Problem& problem, const Solution& from, double shrink,
                    const SolveOptions& options, Solution& to) {
   throw_if_stopped(options.stop);
-  lay_out(problem, from);
+  keeps_ = problem.size <= kLargestKept && problem.covariance.is_matrix() &&
+           options.solver != SolverChoice::sparse;
+  lay_out(problem, from, options.stop);
 
-  const bool warm = from.status == Status::converged;
+  const bool warm = from.status == Status::converged && !(keeps_ && from.slots.empty());
   const Pace pace = warm ? from.pace : Pace();
-  const auto solve_component = [&](int c, BlockSolver& solver) {
+  const auto solve_component = [&](int c) {
     const auto members = components_.members(c);
     Part& part = parts_[c];
     const Start start =
         warm ? Start{from.slots.data(), from.covariance.data(), part.start, shrink} : Start();
+    if (!keeps_) {
+      solve_lean(problem, c, start, pace, options);
+      return;
+    }
+    thread_local BlockSolver small;
+    const bool is_small = members.size() < kParallelSize;
+    BlockSolver& solver = is_small ? small : large_;
+    solver.reserve(is_small ? std::min(problem.size, kParallelSize) : problem.size);
     part.summary = solver.solve(problem, members, start, pace, options,
                                 {covariance_.data(), slots_.data(), part.entries});
   };
@@ -124,15 +177,12 @@ void Solver::solve(const Problem& problem, const Solution& from, double shrink,
     if (members.size() == 1) {
       solve_alone(problem, members[0], options.tol, parts_[c]);
     } else if (members.size() < kParallelSize) {
-      thread_local BlockSolver small;
-      small.reserve(std::min(problem.size, kParallelSize));
-      solve_component(c, small);
+      solve_component(c);
     }
   });
   for (int c = 0; c < components_.count(); ++c) {
     if (components_.members(c).size() >= kParallelSize) {
-      large_.reserve(problem.size);
-      solve_component(c, large_);
+      solve_component(c);
     }
   }
 

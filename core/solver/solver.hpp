@@ -11,6 +11,10 @@
 
 namespace eagl {
 
+// Up to this p, a path keeps W from one solve to the next, and S is formed once. Beyond, it keeps
+// only Θ, and each component goes to the lean dense solver or to the matrix-free one.
+constexpr int kLargestKept = 3000;
+
 // A solution, and what the next solve on its path starts from. A new one starts cold.
 struct Solution {
   SparseSymmetric precision;  // without entries if no positive definite one was found
@@ -19,7 +23,7 @@ struct Solution {
   int sweeps = 0;  // over the component that took most
 
   Buffer<float> covariance;  // W, a dense block for each component
-  std::vector<Slot> slots;
+  std::vector<Slot> slots;   // empty where W is not kept
   Pace pace;
 
   void transfer(StateStream& stream);
@@ -30,6 +34,7 @@ struct Solution {
 class Solver {
  public:
   // `shrink` is the problem's penalty over that of `from`, at most 1. `to` may be `from`.
+  // Throws TooDense, and leaves `to` as it was, if a large component does not fit in the memory.
   void solve(const Problem& problem, const Solution& from, double shrink,
              const SolveOptions& options, Solution& to);
 
@@ -41,15 +46,19 @@ class Solver {
     BlockSummary summary;
   };
 
-  void lay_out(const Problem& problem, const Solution& from);
+  void lay_out(const Problem& problem, const Solution& from, const std::atomic<bool>* stop);
+  void solve_lean(const Problem& problem, int component, const Start& start, const Pace& pace,
+                  const SolveOptions& options);
   void solve_alone(const Problem& problem, int variable, double tol, Part& part);
   void collect(const Problem& problem, Solution& to);
 
+  bool keeps_ = true;  // W
   Components components_;
   std::vector<Part> parts_;  // at least one for each component
   Buffer<float> covariance_;
   std::vector<Slot> slots_;
   BlockSolver large_;
+  BlockSolver lean_{true};
 };
 
 }  // namespace eagl

@@ -12,6 +12,11 @@
 //   Z_ij = Σ_a f_a Z_ia  for i < j,   Z_jj = 1 / pivot + Σ_a f_a Z_aj.
 
 namespace eagl {
+namespace {
+
+constexpr int kPackedStrip = 32;  // rows
+
+}  // namespace
 
 void SparseInverse::scatter(int size, std::span<const Entry> entries) {
   const int core = order_.core_size();
@@ -54,7 +59,7 @@ std::optional<double> SparseInverse::eliminate() {
     for (std::size_t b = 0; b < neighbours.size(); ++b) {
       const double value = values[neighbours[b]];
       factors[b] = value * reciprocal;
-      offsets_[order_.start(j) + b] = neighbours[b] * stride_;
+      offsets_[order_.start(j) + b] = neighbours[b] * (packed_ ? kPackedStrip : layout_.stride);
 
       double* target = column(neighbours[b]);
       for (std::size_t a = 0; a <= b; ++a) {
@@ -93,7 +98,7 @@ void SparseInverse::substitute_back(const std::atomic<bool>* stop) {
     const int last = std::min(first + band, size_);
     for_each_index((first + kStrip - 1) / kStrip, parallel, [&](int strip) {
       const int row = strip * kStrip;
-      mirror(matrix_.data(), stride_, row, std::min(row + kStrip, first), first, last);
+      mirror(matrix_.data(), layout_.stride, row, std::min(row + kStrip, first), first, last);
     });
 
     for (int j = first; j < last; ++j) {
@@ -105,16 +110,71 @@ void SparseInverse::substitute_back(const std::atomic<bool>* stop) {
         diagonal += *factors++ * values[i];
       }
       values[j] = diagonal;
-      mirror(matrix_.data(), stride_, first, j, j, j + 1);
+      mirror(matrix_.data(), layout_.stride, first, j, j, j + 1);
     }
     extend_rows(first, last);
+  }
+}
+
+// The recurrence needs both triangles, so it runs in a copy of the rows. They lie all in the core or
+// all outside it, and the rows above them are complete.
+void SparseInverse::extend_packed_rows(int first, int last) {
+  const auto combine = sweep_kernels<double>().combine;
+  const int height = last - first;
+  const int known = first < order_.core_size() ? order_.core_size() : first;
+  Buffer<double> storage;
+  double* strip = storage.reserve(std::size_t{kPackedStrip} * size_);
+  const auto part = [&](std::size_t j) { return strip + j * kPackedStrip; };
+
+  std::fill(strip, part(last), 0.0);
+  for (int j = first; j < known; ++j) {
+    std::copy_n(column(j) + first, std::min(height, j + 1 - first), part(j));
+  }
+  for (int left = 0; left < last; left += kPackedStrip) {
+    for (int i = first; i < last; ++i) {
+      const double* values = column(i);
+      for (int j = left; j < std::min({left + kPackedStrip, i, known}); ++j) {
+        part(j)[i - first] = values[j];
+      }
+    }
+  }
+
+  for (int j = known; j < size_; ++j) {
+    const std::size_t start = order_.start(j);
+    combine(strip, offsets_.data() + start, factors_.data() + start, order_.neighbours(j).size(),
+            height, part(j));
+    if (j < last) {
+      for (int i = first; i < j; ++i) {
+        part(i)[j - first] = part(j)[i - first];
+      }
+      const double* factors = factors_.data() + start;
+      double diagonal = 1 / pivots_[j];
+      for (const int i : order_.neighbours(j)) {
+        diagonal += *factors++ * part(i)[j - first];
+      }
+      part(j)[j - first] = diagonal;
+    }
+    std::copy_n(part(j), std::min(height, j + 1 - first), column(j) + first);
+  }
+}
+
+void SparseInverse::substitute_packed(const std::atomic<bool>* stop) {
+  const int core = order_.core_size();
+  const auto extend = [&](int first, int end) {
+    throw_if_stopped(stop);
+    extend_packed_rows(first, std::min(first + kPackedStrip, end));
+  };
+  for_each_index(core < size_ ? (core + kPackedStrip - 1) / kPackedStrip : 0,
+                 size_ >= kParallelSize, [&](int strip) { extend(strip * kPackedStrip, core); });
+  for (int first = core; first < size_; first += kPackedStrip) {
+    extend(first, size_);
   }
 }
 
 std::optional<double> SparseInverse::invert(int size, std::span<const Entry> entries,
                                             const std::atomic<bool>* stop) {
   size_ = padded<double>(size);
-  stride_ = column_stride<double>(size_);
+  layout_.stride = packed_ ? 0 : column_stride<double>(size_);
   reserve(size);
   order_.analyse(size_, entries);
   scatter(size, entries);
@@ -123,11 +183,11 @@ std::optional<double> SparseInverse::invert(int size, std::span<const Entry> ent
   if (!outer) {
     return std::nullopt;
   }
-  const auto core = invert_dense(matrix_.data(), order_.core_size(), stride_, scratch_, stop);
+  const auto core = invert_dense(matrix_.data(), order_.core_size(), layout_, scratch_, stop);
   if (!core) {
     return std::nullopt;
   }
-  substitute_back(stop);
+  packed_ ? substitute_packed(stop) : substitute_back(stop);
   return *outer + *core;
 }
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/solver/buffer.hpp"
+#include "core/solver/dense_inverse.hpp"
 #include "core/solver/elimination.hpp"
 
 namespace eagl {
@@ -14,11 +15,21 @@ namespace eagl {
 // The dense inverse of a sparse positive definite matrix, in storage that is reused.
 class SparseInverse {
  public:
+  // Packed, it takes half the memory and a little more time.
+  explicit SparseInverse(bool packed = false) : packed_(packed) {}
+
   // Takes the non-zeros of the upper triangle. Returns log det; nothing if not positive definite.
   std::optional<double> invert(int size, std::span<const Entry> entries,
                                const std::atomic<bool>* stop = nullptr);
 
-  void reserve(int size) { matrix_.reserve(square_size<double>(size)); }
+  // Returns the storage, which a caller may borrow between inverses. Even packed, it has room for a
+  // square in single precision.
+  void* reserve(int size) {
+    return packed_ ? matrix_.reserve_exactly(Layout().offset(padded<float>(size) + kPanelStrip))
+                   : matrix_.reserve(square_size<double>(size));
+  }
+
+  double bytes_held() const { return matrix_.bytes(); }
 
   double& operator()(int row, int column) {
     const int i = order_.position(row);
@@ -30,20 +41,23 @@ class SparseInverse {
   // variables numbered from `size` on.
   const Elimination& order() const { return order_; }
   int padded_size() const { return size_; }
-  double* column(int position) { return matrix_.data() + position * stride_; }
+  double* column(int position) { return matrix_.data() + layout_.offset(position); }
 
  private:
   void scatter(int size, std::span<const Entry> entries);
   std::optional<double> eliminate();
   void substitute_back(const std::atomic<bool>* stop);
+  void substitute_packed(const std::atomic<bool>* stop);
+  void extend_packed_rows(int first, int last);
 
+  bool packed_;
   int size_ = 0;
-  std::size_t stride_ = 0;
+  Layout layout_;
   Elimination order_;
   Buffer<double> matrix_;
   Buffer<double> scratch_;
   std::vector<double> factors_;       // -A_ij / A_jj at j's turn, for each neighbour i
-  std::vector<std::size_t> offsets_;  // of the neighbours' columns
+  std::vector<std::size_t> offsets_;  // of the neighbours' columns, in a square or in a strip
   std::vector<double> pivots_;
 };
 

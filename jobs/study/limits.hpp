@@ -7,7 +7,7 @@ namespace eagl::jobs {
 
 constexpr std::int64_t kMostStudyBytes = 1'000'000;
 constexpr std::int64_t kMostNameBytes = 100;
-constexpr std::int64_t kMostVariables = 40'000;  // p² fits the 32-bit indices of LAPACK
+constexpr std::int64_t kMostVariables = 2'000'000;
 constexpr std::int64_t kMostRows = 100'000'000;
 constexpr std::int64_t kMostReplications = 1'000'000;
 constexpr std::int64_t kMostSweepValues = 100;

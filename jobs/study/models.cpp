@@ -65,7 +65,7 @@ void read_recipe(StudyModel& model, const ModelType& type) {
   for (const ModelOption& option : type.options) {
     const Value value = model.section.get(option.name, default_of(option));
     model.recipe.options[std::string(option.name)] = option.kind == OptionKind::list
-                                                         ? as_numbers(value, kMostVariables)
+                                                         ? as_numbers(value, kLargestDense)
                                                          : std::vector{as_number(value)};
   }
   model.recipe =
@@ -76,8 +76,8 @@ void read_recipe(StudyModel& model, const ModelType& type) {
 std::pair<std::string, std::int64_t> read_matrix(StudyModel& model, const Value& file) {
   const std::string path = as_path(file);
   const io::Data data = checked_at(file, [&] { return io::read_symmetric(path); });
-  if (data.rows < 2 || data.rows > kMostVariables) {
-    reject(file, fmt::format("has {} variables; a model has 2 to {}", data.rows, kMostVariables));
+  if (data.rows < 2 || data.rows > kLargestDense) {
+    reject(file, fmt::format("has {} variables; a model has 2 to {}", data.rows, kLargestDense));
   }
 
   const auto [place, added] = model.files.try_emplace(data.rows, MatrixFile{.path = file});

@@ -61,7 +61,7 @@ struct Score {
 std::vector<double> debiased_q_values(const Matrix& correlations, int n) {
   Problem problem;
   problem.size = static_cast<int>(correlations.rows());
-  problem.covariance = correlations.data();
+  problem.covariance = CovarianceView::of_matrix(correlations.data(), problem.size);
   problem.lasso.lambda = std::sqrt(std::log(problem.size) / n);
   problem.diagonal.resize(problem.size);
   Solution solution;

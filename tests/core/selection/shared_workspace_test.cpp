@@ -9,6 +9,7 @@
 #include "core/selection/estimate.hpp"
 #include "core/selection/fold_paths.hpp"
 #include "core/solver/inverse_trace.hpp"
+#include "core/solver/solver.hpp"
 
 namespace eagl::test {
 namespace {
@@ -71,7 +72,7 @@ TEST_CASE("folds that share a solver have the losses of separate solves") {
 }
 
 TEST_CASE("folds that also share the storage of S have the losses of separate solves") {
-  check_against_separate_solves(kLargestKeptCovariance + 1,
+  check_against_separate_solves(kLargestKept + 1,
                                 {.type = "glasso", .grid = {1.1, 1.0}, .tol = 1e-9});
 }
 

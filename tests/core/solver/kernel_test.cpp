@@ -149,7 +149,7 @@ TEST_CASE("a path is certified on every target, and a spoiled estimate is not") 
   const int p = 90;
   const Matrix covariance = covariance_of(random_rows(40, p, 2));
   on_each_target([&] {
-    Problem problem{.size = p, .covariance = covariance.data()};
+    Problem problem{.size = p, .covariance = CovarianceView::of_matrix(covariance.data(), p)};
     Solver solver;
     Solution solution;
     for (const double gamma : {0.8, 0.4, 0.2, 0.1}) {

@@ -1,0 +1,48 @@
+#include "core/selection/memory_need.hpp"
+
+#include "core/estimators/registry.hpp"
+#include "core/selection/fold_path.hpp"
+#include "core/solver/solver.hpp"
+
+namespace eagl {
+
+bool is_dense_by_nature(const Method& method) {
+  const Estimator& estimator = estimator_of(method);
+  return !estimator.unitless &&
+         (estimator.terms == nullptr || estimator.terms(method, 1).lasso == 0 || method.gamma == 0.0);
+}
+
+MemoryNeed memory_needed(const Method& method, std::int64_t n, std::int64_t p, int folds,
+                         int subsamples) {
+  const Estimator& estimator = estimator_of(method);
+  const auto size = static_cast<double>(p);
+  const double square = size * size;
+  const double paths = folds + subsamples + 1;
+  const double table = 8 * static_cast<double>(n) * size;
+  const double rows = table * (paths + 2);
+  const double covariances = 8 * square * (p <= kLargestKept ? paths : 1);
+
+  // Bytes for each entry of a p × p matrix: a solve holds S, the penalties and W in single
+  // precision and the inverse in double. A dense estimate takes 8 in each of several forms.
+  const double solving = 20 * (p <= kLargestSideBySide ? paths : 1);
+  if (is_dense_by_nature(method)) {
+    return {rows + covariances + square * (solving + 48 + (n < p ? 0 : 8 * paths))};
+  }
+  if (p <= kLargestKept) {
+    const bool branches = estimator.weight != nullptr || estimator.tunes_alpha;
+    return {rows + covariances + square * (solving + (branches ? 8 : 4) * paths)};
+  }
+
+  // Bytes for each variable at a few edges a node: a path's strong pairs and estimate, and a solve.
+  const double sparse = size * (600 * paths + 2000);
+  const double lean = method.solver == SolverChoice::sparse || estimator.unitless
+                          ? 0
+                          : BlockSolver::memory_needed(size, static_cast<double>(n));
+  if (method.weights || !reads_rows(n, p)) {
+    return {rows + covariances + sparse, lean};
+  }
+  // The sample, one fold's training rows and their rounded copy, and all the held-out rows.
+  return {table * (2.25 + (folds > 0 ? 1 : 0) + subsamples) + sparse, lean};
+}
+
+}  // namespace eagl

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+
+#include "core/options/options.hpp"
+
+namespace eagl {
+
+// What estimate() takes, in bytes.
+struct MemoryNeed {
+  double bytes = 0;
+
+  // So much more if the whole graph goes to the lean dense solver. A path checks that for itself,
+  // and stops where it would not fit.
+  double if_dense = 0;
+};
+
+MemoryNeed memory_needed(const Method& method, std::int64_t n, std::int64_t p, int folds,
+                         int subsamples);
+
+// Whether it forms p × p matrices on any data.
+bool is_dense_by_nature(const Method& method);
+
+}  // namespace eagl

@@ -1,0 +1,51 @@
+#include "core/solver/covariance.hpp"
+
+#include <algorithm>
+
+#include "core/linalg/matrix.hpp"
+#include "core/linalg/product_kernels.hpp"
+
+namespace eagl {
+
+double CovarianceView::mean_product(int i, int j) const {
+  return Vector::Map(stored_column(i), rows_).dot(Vector::Map(stored_column(j), rows_)) / rows_;
+}
+
+const double* CovarianceView::pick(const double* values, std::span<const int> places) {
+  thread_local std::vector<double> picked;
+  picked.resize(places.size());
+  std::ranges::transform(places, picked.begin(), [&](int place) { return values[place]; });
+  return picked.data();
+}
+
+void CovarianceView::for_each_computed_column(
+    std::span<const int> variables, bool upper, bool parallel,
+    const std::function<void(int, const double*)>& visit) const {
+  constexpr int kStrip = 64;
+  const int count = static_cast<int>(variables.size());
+  Matrix chosen(rows_, count);
+  for (int a = 0; a < count; ++a) {
+    chosen.col(a) = Vector::Map(stored_column(variables[a]), rows_);
+  }
+
+  for_each_index((count + kStrip - 1) / kStrip, parallel, [&](int strip) {
+    const int first = strip * kStrip;
+    const int last = std::min(first + kStrip, count);
+    Matrix tile(upper ? last : count, last - first);
+    multiply({.rows = static_cast<int>(tile.rows()),
+              .columns = last - first,
+              .depth = rows_,
+              .factor = 1.0 / rows_,
+              .left = chosen.data(),
+              .row_step = rows_,
+              .depth_step = 1,
+              .right = chosen.col(first).data(),
+              .out = tile.data(),
+              .stride = tile.rows()});
+    for (int b = first; b < last; ++b) {
+      visit(b, tile.col(b - first).data());
+    }
+  });
+}
+
+}  // namespace eagl

@@ -1,0 +1,171 @@
+#include "core/solver/matrix_free/newton_step.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "core/linalg/parallel.hpp"
+#include "core/linalg/stop.hpp"
+#include "core/solver/memory.hpp"
+
+namespace eagl {
+namespace {
+
+// Both triangles of a symmetric matrix.
+class CellMatrix {
+ public:
+  // for_each(add) calls add(row, column, value) on one triangle, the same way each time.
+  template <class ForEach>
+  CellMatrix(int size, const ForEach& for_each) : starts_(size + 2) {
+    for_each([&](int row, int column, float) {
+      ++starts_[column + 2];
+      starts_[row + 2] += row != column ? 1 : 0;
+      return Places();
+    });
+    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+    require_free_memory(static_cast<double>(starts_.back() * sizeof(Cell)));
+    cells_.resize(starts_.back());
+    for_each([&](int row, int column, float value) {
+      Cell* own = &cells_[starts_[column + 1]++];
+      Cell* mirrored = row != column ? &cells_[starts_[row + 1]++] : own;
+      *own = {row, value};
+      *mirrored = {column, value};
+      return Places(own, mirrored);
+    });
+  }
+
+  using Places = std::pair<Cell*, Cell*>;
+
+  std::span<const Cell> operator[](int j) const {
+    return {cells_.data() + starts_[j], cells_.data() + starts_[j + 1]};
+  }
+
+ private:
+  std::vector<std::size_t> starts_;
+  std::vector<Cell> cells_;
+};
+
+CellMatrix cut_inverse(int size, const LocalInverse& inverse, double cut) {
+  std::vector<std::vector<Entry>> kept(column_runs(size));
+  for_each_index(kept.size(), true, [&](int run) {
+    for (int j = run * kColumnRun; j < std::min((run + 1) * kColumnRun, size); ++j) {
+      const double least = cut * inverse[j].own_entry;
+      for (const auto& [i, value] : inverse.cells(j)) {
+        if (std::abs(value) > cut && i < j && value * value > cut * least * inverse[i].own_entry) {
+          kept[run].push_back({i, j, value});
+        }
+      }
+      kept[run].push_back({j, j, inverse[j].own_entry});
+    }
+  });
+  return {size, [&](const auto& add) {
+            for (const std::vector<Entry>& run : kept) {
+              for (const auto& [row, column, value] : run) {
+                add(row, column, static_cast<float>(value));
+              }
+            }
+          }};
+}
+
+// The model is tr(GD) + tr(WDWD) / 2 in the step D.
+class CoordinateDescent {
+ public:
+  CoordinateDescent(int size, std::span<const Coordinate> coordinates, const LocalInverse& inverse,
+                    double cut)
+      : coordinates_(coordinates),
+        offsets_(coordinates.size()),
+        places_(coordinates.size()),
+        w_(cut_inverse(size, inverse, cut)),
+        d_(size,
+           [&](const auto& add) {
+             for (std::size_t k = 0; k < coordinates.size(); ++k) {
+               places_[k] = add(coordinates[k].row, coordinates[k].column, 0.0F);
+             }
+           }),
+        variances_(size),
+        column_(size),
+        image_(size) {
+    std::ranges::transform(coordinates, offsets_.begin(), &Coordinate::offset);
+    for (int j = 0; j < size; ++j) {
+      variances_[j] = static_cast<float>(inverse[j].own_entry);
+    }
+  }
+
+  // Returns the largest violation of the model's conditions that it came across.
+  double sweep() {
+    double largest = 0;
+    for (std::size_t k = 0; k < coordinates_.size();) {
+      const int j = coordinates_[k].column;
+      for (const auto& [a, value] : w_[j]) {
+        column_[a] = value;
+        for (const auto& [b, step] : d_[a]) {
+          image_[b] += step * value;
+        }
+      }
+      for (; k < coordinates_.size() && coordinates_[k].column == j; ++k) {
+        largest = std::max(largest, update(k));
+      }
+      for (const Cell& cell : w_[j]) {
+        column_[cell.row] = 0;
+        for (const Cell& step : d_[cell.row]) {
+          image_[step.row] = 0;
+        }
+      }
+    }
+    return largest;
+  }
+
+  std::vector<double>& offsets() { return offsets_; }
+
+ private:
+  double update(std::size_t k) {
+    const auto& [i, j, offset, slope, lasso, ridge] = coordinates_[k];
+    float pull = 0;
+    for (const auto& [a, value] : w_[i]) {
+      pull += value * image_[a];
+    }
+    const double variances = static_cast<double>(variances_[i]) * variances_[j];
+    const double curvature = variances + (i != j ? column_[i] * column_[i] : 0) + ridge;
+    const double free = offsets_[k] - (slope + pull + ridge * (offsets_[k] - offset)) / curvature;
+    const double best = std::copysign(std::max(std::abs(free) - lasso / curvature, 0.0), free);
+
+    const auto change = static_cast<float>(best - offsets_[k]);
+    offsets_[k] = best;
+    places_[k].first->value = places_[k].second->value = static_cast<float>(best - offset);
+    image_[i] += change * column_[j];
+    image_[j] += i != j ? change * column_[i] : 0;
+    return std::isfinite(change) ? std::abs(change) * curvature / std::sqrt(variances) : HUGE_VAL;
+  }
+
+  std::span<const Coordinate> coordinates_;
+  std::vector<double> offsets_;
+  std::vector<CellMatrix::Places> places_;
+  CellMatrix w_;
+  CellMatrix d_;
+  std::vector<float> variances_;
+  std::vector<float> column_;  // W_j
+  std::vector<float> image_;   // D W_j
+};
+
+}  // namespace
+
+std::optional<std::vector<double>> newton_step(int size, std::span<const Coordinate> coordinates,
+                                               const LocalInverse& inverse,
+                                               const StepSettings& settings) {
+  CoordinateDescent descent(size, coordinates, inverse, settings.cut);
+  double least = HUGE_VAL;
+  double violation = HUGE_VAL;
+  for (int sweep = 0; sweep < settings.most_sweeps && violation > settings.accuracy; ++sweep) {
+    throw_if_stopped(settings.stop);
+    violation = descent.sweep();
+    least = std::min(least, violation);
+
+    // The many small moves around a hub add up to a large one, so a rise means little at first.
+    if (std::isinf(violation) || violation > (sweep < 20 ? 1000 : 10) * least) {
+      return std::nullopt;
+    }
+  }
+  return std::move(descent.offsets());
+}
+
+}  // namespace eagl
