@@ -9,7 +9,6 @@
 
 #include "core/notes/wording.hpp"
 #include "core/sample/resamples.hpp"
-#include "core/selection/memory_need.hpp"
 #include "host/host.hpp"
 
 namespace eagl::jobs {
@@ -24,6 +23,9 @@ constexpr double kGrowthWithSize = 2.3;
 constexpr double kPointsPerPath = 20;
 constexpr double kSolvesPerReweighting = 6;
 constexpr double kEntriesPerVariable = 10;
+
+// With fewer, a rank takes longer to prepare its rows than to screen its share.
+constexpr std::int64_t kVariablesPerScreener = 2000;
 
 constexpr double kBytesPerEntry = 16;
 constexpr double kBytesPerRow = 100;
@@ -45,12 +47,13 @@ double solves_per_point(const Method& method) {
 
 }  // namespace
 
-Cost family_cost(std::span<const Method> family, const SelectionOptions& selection, std::int64_t n,
-                 std::int64_t p, double stored_share) {
+Cost family_cost(std::span<const Method> family, const SelectionOptions& selection,
+                 const SampleSize& sample, double stored_share) {
+  const auto [n, p, needs_matrix] = sample;
   const auto size = static_cast<double>(p);
   const double growth = std::pow(size / kReferenceSize, kGrowthWithSize);
 
-  Cost cost = {.variables = p};
+  Cost cost = {.variables = p, .needs_matrix = needs_matrix};
   double shared_seconds = 0;
   for (const Method& method : family) {
     const int folds = needs_folds(method, selection.selectors) ? selection.folds : 0;
@@ -67,13 +70,16 @@ Cost family_cost(std::span<const Method> family, const SelectionOptions& selecti
                                      products * kSecondsPerMultiplication);
     cost.seconds += selections * kSecondsPerMetrics * growth;
     cost.tasks += tasks;
-    const auto [bytes, if_dense] = memory_needed(method, n, p, folds, subsamples);
+    const auto [bytes, if_dense, screens] = memory_needed(method, sample, folds, subsamples);
     cost.memory_bytes = std::max(cost.memory_bytes, bytes);
     cost.bytes_if_dense = std::max(cost.bytes_if_dense, if_dense);
     cost.dense_by_nature = cost.dense_by_nature || is_dense_by_nature(method);
+    if (screens) {
+      cost.screeners = static_cast<int>(p / kVariablesPerScreener) + 1;
+    }
     if (folds > 0) {
       cost.folds = folds;
-      cost.bytes_per_fold = bytes - memory_needed(method, n, p, folds - 1, subsamples).bytes;
+      cost.bytes_per_fold = bytes - memory_needed(method, sample, folds - 1, subsamples).bytes;
     }
     cost.stored_bytes += (tasks + selections * points_of(method)) * kBytesPerRow +
                          stored_share * estimates * entries * kBytesPerEntry;
@@ -86,10 +92,16 @@ void require_memory(const Cost& cost, const Venue& venue, const std::string& wha
   const double available = venue.job_bytes ? *venue.job_bytes : host::available_memory();
   const std::int64_t members = std::min<std::int64_t>(venue.ranks, cost.folds + 1);
   if (cost.dense_by_nature && cost.variables > kLargestDense) {
-    throw std::invalid_argument(
-        fmt::format("{} works on dense matrices, which would need {} of memory and may have at most "
-                    "{} variables; use a sparse method such as eagl",
-                    what, format_bytes(cost.memory_bytes), kLargestDense));
+    throw std::invalid_argument(fmt::format(
+        "{} works on dense matrices, which would need {} of memory and may have at most "
+        "{} variables; use a sparse method such as eagl",
+        what, format_bytes(cost.memory_bytes), kLargestDense));
+  }
+  if (cost.needs_matrix && cost.variables > kLargestDense) {
+    throw std::invalid_argument(fmt::format(
+        "{} would need {} of memory; more than {} variables need complete rows, and Pearson "
+        "correlations",
+        what, format_bytes(cost.memory_bytes), kLargestDense));
   }
   if (cost.member_bytes(members) <= available) {
     return;

@@ -4,14 +4,15 @@
 #include <span>
 
 #include "core/selection/estimate.hpp"
+#include "core/selection/memory_need.hpp"
 #include "jobs/job.hpp"
 
 namespace eagl::jobs {
 
-// What estimate() needs for methods that share their solves, on n rows of p variables.
+// What estimate() needs for methods that share their solves.
 // `stored_share` is the share of replications whose estimates are stored.
-Cost family_cost(std::span<const Method> family, const SelectionOptions& selection, std::int64_t n,
-                 std::int64_t p, double stored_share);
+Cost family_cost(std::span<const Method> family, const SelectionOptions& selection,
+                 const SampleSize& sample, double stored_share);
 
 // Throws std::invalid_argument, with the size needed, if a batch cannot have its memory there.
 // `what` is the subject of the message.

@@ -18,8 +18,12 @@ constexpr std::size_t kHashBlock = 1024;
 
 // Stores hold this text, so it must never change.
 std::string definition_of(const Option& option, const FieldValue& value) {
-  if (const auto* matrix = std::get_if<Weights>(&value)) {
-    return hash_of(**matrix);
+  if (const auto* weights = std::get_if<Weights>(&value)) {
+    std::vector<double> listed;
+    for (const auto& [row, column, weight] : (*weights)->list.entries) {
+      listed.insert(listed.end(), {1.0 * row, 1.0 * column, weight});
+    }
+    return (*weights)->is_list() ? "list " + hash_of(listed) : hash_of((*weights)->matrix);
   }
   const auto* numbers = std::get_if<std::vector<double>>(&value);
   return numbers != nullptr && numbers->size() > 8 ? hash_of(*numbers) : to_text(option, value);

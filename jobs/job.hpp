@@ -29,10 +29,12 @@ struct Cost {
   double tasks = 0;
   std::int64_t variables = 0;  // that enter an estimate
   bool dense_by_nature = false;
-  bool of_function = false;    // a user's, which `seconds` knows nothing of
+  bool needs_matrix = false;  // of covariances, which the rows cannot stand for
+  bool of_function = false;   // a user's, which `seconds` knows nothing of
 
   int folds = 0;  // that other ranks can solve
   double bytes_per_fold = 0;
+  int screeners = 1;  // ranks that can share the search for the sample's strong pairs
 
   double most_bytes() const { return memory_bytes + bytes_if_dense; }
 

@@ -78,7 +78,8 @@ class MpiTransport final : public Transport {
   int rank() const override { return rank_; }
   int size() const override { return size_; }
 
-  // A message is at most a few numbers for each queued batch, far below MPI's limit of 2 GB.
+  // A message holds a few numbers for each queued batch, or a million pairs: far below MPI's limit
+  // of 2 GB.
   void send(int to, Message message) override {
     Sending& sending = sending_.emplace_back();
     sending.bytes = store::encode(

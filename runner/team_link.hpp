@@ -25,6 +25,8 @@ class TeamLink final : public Team {
   std::vector<PointFit> await_answer(int fold) override;
   FoldStep await_step() override;
   void answer(int fold, const std::vector<PointFit>& fits) override;
+  PairList await_pairs(int member) override;
+  void answer_pairs(const PairList& pairs) override;
 
   // This member's last word: the leader dismisses the others, and another passes on any failure.
   void leave(const std::string& failure);
@@ -36,7 +38,13 @@ class TeamLink final : public Team {
   void send_through(Transport& transport);
 
  private:
+  struct Share {
+    PairList pairs = std::vector<Entry>();
+    bool complete = false;
+  };
+
   void post(int member, Message message);
+  void await(int rank, std::unique_lock<std::mutex>& guard, const std::function<bool()>& arrived);
 
   const std::int64_t number_;
   const std::vector<int> ranks_;
@@ -49,6 +57,7 @@ class TeamLink final : public Team {
   std::vector<std::pair<int, Message>> outbox_;  // with the rank that each is for
   std::deque<FoldStep> steps_;
   std::map<int, std::deque<std::vector<PointFit>>> answers_;  // by fold
+  std::map<int, Share> shares_;                               // by rank
   std::map<int, std::string> failures_;                       // by rank
 };
 

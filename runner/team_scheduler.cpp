@@ -47,12 +47,14 @@ TeamScheduler::TeamScheduler(std::vector<Group> groups, const Scheduler::Wanted&
 }
 
 std::size_t TeamScheduler::most_size(const Group& group) const {
-  return std::min<std::size_t>(group.cost.folds + 1, workers_.size());
+  return std::min<std::size_t>(std::max(group.cost.folds + 1, group.cost.screeners),
+                               workers_.size());
 }
 
 std::size_t TeamScheduler::least_size(const Group& group) const {
   std::size_t size = 1;
-  while (size < most_size(group) && group.cost.member_bytes(size) > process_bytes_) {
+  while (size < most_size(group) && size <= group.cost.folds &&
+         group.cost.member_bytes(size) > process_bytes_) {
     ++size;
   }
   return size;

@@ -22,9 +22,11 @@ struct Message {
     kQuit,      // abandon what is not finished, write what is, and end
 
     // Within a team. The first number is the team's.
-    kStep,  // numbers: point, λ, variants
-    kFits,  // numbers: fold, a PointFit for each variant
-    kLeft,  // texts: why a member other than the leader failed
+    kStep,   // numbers: point, λ, variants
+    kFits,   // numbers: fold, a PointFit for each variant
+    kPairs,  // numbers: whether more follow, whether they were too many, row, column and value of
+             // each
+    kLeft,   // texts: why a member other than the leader failed
 
     // To the master.
     kHello,   // numbers: bytes of the host and of the process, CPU quota, the CPUs. texts: Greeting

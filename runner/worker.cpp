@@ -91,6 +91,7 @@ bool Worker::handle(const Message& message) {
       return true;
     case Message::kStep:
     case Message::kFits:
+    case Message::kPairs:
     case Message::kLeft:
       pass_to_team(message);
       return true;

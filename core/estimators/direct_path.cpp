@@ -33,7 +33,7 @@ class DirectPath : public Path {
 }  // namespace
 
 std::unique_ptr<Path> make_ledoit_wolf_path(const Method&, FoldMoments& moments) {
-  if (moments.fold().training.size() == 0) {
+  if (!moments.has_plain_rows()) {
     throw std::invalid_argument(
         "ledoit-wolf needs complete rows of data, and their Pearson correlations");
   }

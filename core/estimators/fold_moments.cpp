@@ -22,7 +22,7 @@ Fold FoldMoments::take_turn(const Sample& sample, int fold, Workspace& workspace
   if (FoldMoments* holder = std::exchange(workspace.rows_holder, nullptr)) {
     holder->fold_.training = Matrix();
   }
-  return make_fold(sample, fold, workspace.stop);
+  return make_fold(sample, fold, workspace.stop, reads_rows(sample.n(), sample.p()));
 }
 
 FoldMoments::FoldMoments(const Sample& sample, int fold, Workspace& workspace)
@@ -33,7 +33,11 @@ FoldMoments::FoldMoments(const Sample& sample, int fold, Workspace& workspace)
       reads_rows_(fold_.given.size() == 0 && reads_rows(sample.n(), size_)),
       variances_(fold_.given.size() > 0 ? Vector(fold_.given.diagonal())
                                         : Vector(fold_.training.colwise().squaredNorm() /
-                                                 static_cast<double>(fold_.training.rows()))) {}
+                                                 static_cast<double>(fold_.training.rows()))) {
+  if (fold_.stand_ins.size() > 0) {
+    variances_ += fold_.stand_ins;
+  }
+}
 
 FoldMoments::~FoldMoments() {
   if (workspace_.rows_holder == this) {
@@ -45,7 +49,9 @@ CovarianceView FoldMoments::from_rows() {
   if (fold_.training.size() == 0) {
     fold_.training = take_turn(sample_, fold_.number, workspace_).training;
   }
-  return CovarianceView::of_rows(fold_.training.data(), static_cast<int>(fold_.training.rows()), size_);
+  return CovarianceView::of_rows(fold_.training.data(), static_cast<int>(fold_.training.rows()),
+                                 size_,
+                                 fold_.stand_ins.size() > 0 ? fold_.stand_ins.data() : nullptr);
 }
 
 void FoldMoments::lend_covariance(bool sparse, Problem& problem) {
@@ -118,8 +124,8 @@ void FoldMoments::leave_out_fixed_direction(const SparseSymmetric& precision, do
   const double along = direction.dot(image);
   const bool by_rows = whole() && reads_rows_;
   const double n = by_rows ? from_rows().rows() : 0;
-  const double spread = by_rows ? (fold_.training * image).squaredNorm() / n
-                        : whole()                 ? image.dot(covariance() * image)
+  const double spread = by_rows                 ? (fold_.training * image).squaredNorm() / n
+                        : whole()               ? image.dot(covariance() * image)
                         : fold_.test.size() > 0 ? image.dot(fold_.test * image)
                                                 : (fold_.held_out * image).squaredNorm();
   trace -= spread / along;
@@ -131,10 +137,10 @@ Method FoldMoments::without_unknown_pairs(Method method) const {
     return method;
   }
   const std::size_t p = size_;
-  auto weights = method.weights ? std::make_shared<std::vector<double>>(*method.weights)
-                                : std::make_shared<std::vector<double>>(p * p, 1);
+  auto weights = std::make_shared<PairWeights>();
+  weights->matrix = (method.weights ? *method.weights : PairWeights()).as_matrix(size_);
   for (const auto& [i, j] : fold_.unknown) {
-    (*weights)[i * p + j] = (*weights)[j * p + i] = HUGE_VAL;
+    weights->matrix[i * p + j] = weights->matrix[j * p + i] = HUGE_VAL;
   }
   method.weights = std::move(weights);
   return method;

@@ -54,6 +54,14 @@ class FoldMoments {
   // folds of a workspace then take turns to hold their training rows.
   void lend_covariance(bool sparse, Problem& problem);
 
+  // Whether S is the cross product of fold().training, and nothing else.
+  bool has_plain_rows() const { return fold_.training.size() > 0 && fold_.stand_ins.size() == 0; }
+
+  // Valid until another fold of the workspace asks.
+  CovarianceView from_rows();
+
+  StrongPairs& pairs() { return pairs_; }
+
   const Vector& variances() const { return variances_; }
 
   // tr(S Ω) in the whole sample, and tr(S_test Ω) in a fold.
@@ -69,7 +77,6 @@ class FoldMoments {
 
  private:
   static Fold take_turn(const Sample& sample, int fold, Workspace& workspace);
-  CovarianceView from_rows();
 
   const Sample& sample_;
   Fold fold_;

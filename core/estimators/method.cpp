@@ -31,8 +31,19 @@ void require_taken(const Method& method, const Mention& option, const Takes& tak
                "; leave it out, or use ", takers);
 }
 
-void validate_weights(const std::vector<double>& weights, std::int64_t p) {
+void validate_weights(const PairWeights& given, std::int64_t p) {
   const Mention option{"weights"};
+  if (const std::vector<Entry>& list = given.list.entries; !list.empty()) {
+    if (list.back().column >= p) {
+      refuse_input(option.option, option, " has variable ", list.back().column + 1,
+                   ", but there are only ", p);
+    }
+    return;
+  }
+  if (given.list.size > 0) {
+    return;
+  }
+  const std::vector<double>& weights = given.matrix;
   if (std::ssize(weights) != p * p) {
     refuse_input(option.option, option, " has ", weights.size(),
                  " values, but must have p × p = ", p * p);
@@ -126,14 +137,8 @@ Method for_variables(Method method, std::int64_t offered, std::span<const int> k
     std::ranges::transform(kept, target.begin(), [&](int j) { return method.target[j]; });
     method.target = std::move(target);
   }
-  if (method.weights && std::ssize(*method.weights) == offered * offered) {
-    auto weights = std::make_shared<std::vector<double>>();
-    for (const int j : kept) {
-      for (const int i : kept) {
-        weights->push_back((*method.weights)[j * offered + i]);
-      }
-    }
-    method.weights = std::move(weights);
+  if (method.weights) {
+    method.weights = std::make_shared<PairWeights>(method.weights->among(offered, kept));
   }
   return method;
 }

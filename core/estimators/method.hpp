@@ -32,6 +32,10 @@ Method at_size(Method method, std::int64_t n, std::int64_t p);
 // With a target and weights that are given for `offered` variables cut down to the `kept` ones.
 Method for_variables(Method method, std::int64_t offered, std::span<const int> kept);
 
+inline bool has_weight_matrix(const Method& method) {
+  return method.weights && !method.weights->is_list();
+}
+
 // Methods with equal keys share their solves.
 std::string path_key(const Method& method);
 

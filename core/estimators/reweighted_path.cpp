@@ -80,8 +80,8 @@ class ReweightedPath : public Path {
       }
       double change = 0;
       if (row != column) {
-        const double* weights = problem.lasso.weights;
-        const double share = weights ? weights[std::size_t{1} * column * problem.size + row] : 1;
+        const Weights& weights = solver_.method().weights;
+        const double share = weights ? weights->at(problem.size, row, column) : 1;
         change = share * weight(value) - used[row];
       } else if (solver_.method().penalize_diagonal) {
         change = weight(value) - problem.diagonal[row].lasso;

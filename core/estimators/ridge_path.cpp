@@ -68,7 +68,7 @@ class RidgePath : public Path {
 
     if (!spectrum_) {
       const Matrix& rows = moments_.fold().training;
-      spectrum_ = rows.size() > 0 && rows.rows() < rows.cols()
+      spectrum_ = moments_.has_plain_rows() && rows.rows() < rows.cols()
                       ? RidgeSpectrum::of_rows(rows)
                       : RidgeSpectrum::of_matrix(moments_.covariance());
     }

@@ -52,7 +52,7 @@ const Estimator& supplied_estimator(const Method& method) {
 }
 
 std::unique_ptr<Path> make_supplied_path(const Method& method, FoldMoments& moments, int fold) {
-  if (moments.fold().training.size() == 0) {
+  if (!moments.has_plain_rows()) {
     throw std::invalid_argument(
         "a variable is constant in the rows of a fold, so they cannot be "
         "given to a function; leave that variable out");

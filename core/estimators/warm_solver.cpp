@@ -18,9 +18,10 @@ std::vector<double> target_of(const Method& method, const FoldMoments& moments) 
 
 void set_problem(const Method& method, const Terms& terms, const std::vector<double>& target,
                  FoldMoments& moments, Problem& problem) {
-  moments.lend_covariance(terms.lasso > 0 && !method.weights, problem);
+  moments.lend_covariance(terms.lasso > 0 && !has_weight_matrix(method), problem);
   problem.lasso.lambda = terms.lasso;
-  problem.lasso.weights = method.weights ? method.weights->data() : nullptr;
+  problem.lasso.weights = has_weight_matrix(method) ? method.weights->matrix.data() : nullptr;
+  problem.lasso.listed = method.weights ? method.weights->list.entries : std::span<const Entry>();
   problem.lasso.set_exceptions(problem.size, {});
   problem.ridge = terms.ridge;
 

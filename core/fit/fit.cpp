@@ -7,7 +7,11 @@
 #include "core/fit/network_tests.hpp"
 #include "core/fit/review.hpp"
 #include "core/inference/sample_tests.hpp"
+#include "core/notes/wording.hpp"
+#include "core/sample/resamples.hpp"
+#include "core/selection/memory_need.hpp"
 #include "core/selection/splits.hpp"
+#include "core/solver/memory.hpp"
 
 namespace eagl {
 namespace {
@@ -43,8 +47,7 @@ void refuse_unsolvable(const Sample& sample, const Method& method) {
   }
 
   // With edges forbidden, even a singular S can have an unpenalised estimate.
-  const auto forbids = [](double weight) { return std::isinf(weight); };
-  const bool constrained = (method.weights && std::ranges::any_of(*method.weights, forbids)) ||
+  const bool constrained = (method.weights && method.weights->forbids_any()) ||
                            (sample.whole && !sample.whole->unknown.empty());
   if (method.gamma == 0.0 && !constrained && (sample.log_ratios || lacks_rank(sample))) {
     refuse_input("gamma", Mention{"gamma", "0"},
@@ -123,6 +126,27 @@ PreparedFit prepare_fit(CleanData data, FitOptions options, const std::atomic<bo
              Mention{"stability", "1000"});
   }
   return {std::move(data), std::move(options)};
+}
+
+PreparedFit prepare_local_fit(CleanData data, FitOptions options, const std::atomic<bool>* stop) {
+  const Sample& sample = data.sample;
+  const Method& method = options.method;
+  const SelectionOptions& selection = options.selection;
+  try {
+    require_free_memory(
+        memory_needed(method, {sample.n(), sample.p(), needs_matrix(sample)},
+                      needs_folds(method, selection.selectors) ? selection.folds : 0,
+                      needs_subsamples(method, selection.selectors) ? kSubsamples : 0)
+            .bytes);
+  } catch (const TooDense& refusal) {
+    refuse_input("", method.type, " on ", sample.n(), " rows of ", sample.p(), " variables needs ",
+                 format_bytes(refusal.shortage.needed), " of memory, and there are ",
+                 format_bytes(refusal.shortage.free), "; use fewer variables",
+                 is_dense_by_nature(method) ? ", or a sparse method such as eagl"
+                 : needs_matrix(sample)     ? ", or complete rows and Pearson correlations"
+                                            : " or rows");
+  }
+  return prepare_fit(std::move(data), std::move(options), stop);
 }
 
 FinishedFit finish_fit(const PreparedFit& fit, const SelectionOptions& control,

@@ -26,6 +26,9 @@ struct FinishedFit {
 // Makes every check that needs no solve.
 PreparedFit prepare_fit(CleanData data, FitOptions options, const std::atomic<bool>* stop);
 
+// The same for a fit in this process, which is refused first if it cannot have its memory.
+PreparedFit prepare_local_fit(CleanData data, FitOptions options, const std::atomic<bool>* stop);
+
 // Of `control`, only `stop`, `scanned` and `host` count. `known` is as for estimate().
 FinishedFit finish_fit(const PreparedFit& fit, const SelectionOptions& control,
                        std::span<const SubsampleGraphs> known = {});

@@ -84,7 +84,7 @@ Result fit_dataset(const Dataset& data, const Arguments& arguments, const Contro
   const FitOptions options = options_of(arguments, data.covariance_n > 0);
   Result result;
   run_controlled(control, is_brief(data, options), [&](Work& work) {
-    const PreparedFit prepared = prepare_fit(clean(data, options.data), options, work.stop);
+    const PreparedFit prepared = prepare_local_fit(clean(data, options.data), options, work.stop);
     work.begin("gammas", std::ssize(options.method.grid));
     FinishedFit finished = finish_fit(prepared, {.stop = work.stop, .scanned = &work.done});
     Selection& selection = finished.result.selections.front();

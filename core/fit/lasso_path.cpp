@@ -60,8 +60,8 @@ const Solution& LassoPath::solve_shrunk(double shrink, const SolveOptions& optio
     return solution_;
   }
   const int p = problem_.size;
-  solution_ = {.precision =
-                   invert_covariance(Matrix::Map(problem_.covariance.stored_column(0), p, p), options.stop)};
+  solution_ = {.precision = invert_covariance(
+                   Matrix::Map(problem_.covariance.stored_column(0), p, p), options.stop)};
   if (!solution_.precision.entries.empty()) {
     solution_.certificate = certify(problem_, solution_.precision, options.stop);
   }

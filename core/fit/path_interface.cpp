@@ -66,7 +66,7 @@ PathResult path_of_dataset(const Dataset& data, const Arguments& arguments,
   const FitOptions options = path_options(arguments, data.covariance_n > 0);
   PathResult result;
   run_controlled(control, is_brief(data, options), [&](Work& work) {
-    const PreparedFit fit = prepare_fit(clean(data, options.data), options, work.stop);
+    const PreparedFit fit = prepare_local_fit(clean(data, options.data), options, work.stop);
     const Sample& sample = fit.data.sample;
     SelectionOptions selection = options.selection;
     selection.stop = work.stop;

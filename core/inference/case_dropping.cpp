@@ -23,16 +23,18 @@ double node_correlation(const std::vector<double>& a, const std::vector<double>&
 
 double edge_correlation(int size, std::span<const Entry> a, std::span<const Entry> b) {
   const double pairs = 0.5 * size * (size - 1.0);
-  const auto place = [](const Entry& edge) { return std::pair(edge.column, edge.row); };
   const auto covariance = [&](std::span<const Entry> x, std::span<const Entry> y) {
     double products = 0;
     double x_sum = 0;
     double y_sum = 0;
     auto other = y.begin();
     for (const Entry& edge : x) {
-      other =
-          std::find_if(other, y.end(), [&](const Entry& one) { return place(one) >= place(edge); });
-      products += other != y.end() && place(*other) == place(edge) ? edge.value * other->value : 0;
+      other = std::find_if(other, y.end(), [&](const Entry& one) {
+        return column_then_row(one) >= column_then_row(edge);
+      });
+      products += other != y.end() && column_then_row(*other) == column_then_row(edge)
+                      ? edge.value * other->value
+                      : 0;
       x_sum += edge.value;
     }
     for (const Entry& edge : y) {

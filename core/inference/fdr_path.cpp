@@ -11,10 +11,11 @@ std::unique_ptr<Path> make_fdr_path(const Method& method, FoldMoments& moments) 
   require_testable(method, moments.sample());
 
   const std::size_t p = moments.size();
-  auto weights = std::make_shared<std::vector<double>>(p * p, HUGE_VAL);
+  auto weights = std::make_shared<PairWeights>();
+  weights->matrix.assign(p * p, HUGE_VAL);
   for (const PairTest& pair : test_sample(moments.sample(), moments.workspace().stop).pairs) {
     if (pair.q <= fdr_level(method)) {
-      (*weights)[pair.row * p + pair.column] = (*weights)[pair.column * p + pair.row] = 0;
+      weights->matrix[pair.row * p + pair.column] = weights->matrix[pair.column * p + pair.row] = 0;
     }
   }
 

@@ -1,11 +1,17 @@
 #pragma once
 
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "eagl/sparse.hpp"
 
 namespace eagl {
+
+// Entries rise in this.
+inline constexpr auto column_then_row = [](const Entry& at) {
+  return std::pair(at.column, at.row);
+};
 
 SparseSymmetric sparse_identity(int size);
 

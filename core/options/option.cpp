@@ -104,7 +104,7 @@ FieldValue checked(const Option& option, const FieldValue& value) {
       return checked_texts(option, value);
     default:
       if (const auto* numbers = std::get_if<Numbers>(&value)) {
-        return std::make_shared<const Numbers>(*numbers);
+        return std::make_shared<const PairWeights>(PairWeights{*numbers, {0, {}}});
       }
       if (!std::holds_alternative<Weights>(value)) {
         refuse_value(option, value, "a matrix of p × p numbers");

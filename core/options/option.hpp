@@ -18,12 +18,14 @@
 #include <variant>
 #include <vector>
 
+#include "core/linalg/pair_weights.hpp"
+
 // NOLINTNEXTLINE(bugprone-macro-parentheses): its arguments are a type and an initialiser
 #define EAGL_OPTION_FIELD(type, name, fallback, ...) type name = fallback;
 
 namespace eagl {
 
-using Weights = std::shared_ptr<const std::vector<double>>;  // p × p
+using Weights = std::shared_ptr<const PairWeights>;
 
 // What any option can hold. An option without a value holds the first.
 using FieldValue = std::variant<std::monostate, bool, std::int64_t, double, std::string,

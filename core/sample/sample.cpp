@@ -210,7 +210,7 @@ Sample subsample(const Sample& sample, const std::vector<int>& rows,
           .consecutive = sample.consecutive};
 }
 
-Fold make_fold(const Sample& sample, int number, const std::atomic<bool>* stop) {
+Fold make_fold(const Sample& sample, int number, const std::atomic<bool>* stop, bool keep_rows) {
   if (number < 0 || number > sample.fold_count() || (number > 0 && sample.rows.size() == 0)) {
     throw std::invalid_argument("the sample has no fold " + std::to_string(number) +
                                 "; cross-validation needs rows that are assigned to folds");
@@ -240,6 +240,8 @@ Fold make_fold(const Sample& sample, int number, const std::atomic<bool>* stop) 
 
   if (has_gaps(fold.training)) {
     use_pairwise_moments(stand_ins, fold, stop);
+  } else if (stand_ins.any() && keep_rows) {
+    fold.stand_ins = stand_ins;
   } else if (stand_ins.any()) {
     cross_product(fold.training, 1.0 / fold.training.rows(), fold.given);
     fold.given.diagonal() += stand_ins;
@@ -254,8 +256,13 @@ Fold make_fold(const Sample& sample, int number, const std::atomic<bool>* stop) 
   return fold;
 }
 
+bool needs_matrix(const Sample& sample) {
+  return sample.rows.size() == 0 || sample.correlation != Correlation::pearson ||
+         has_gaps(sample.rows);
+}
+
 void keep_whole_fold(Sample& sample, const std::atomic<bool>* stop) {
-  if (sample.correlation != Correlation::pearson || has_gaps(sample.rows)) {
+  if (sample.rows.size() > 0 && needs_matrix(sample)) {
     sample.whole = std::make_shared<const Fold>(make_fold(sample, 0, stop));
   }
 }
@@ -266,11 +273,13 @@ void compute_covariance(const Fold& fold, Matrix& covariance) {
   } else {
     cross_product(fold.training, 1.0 / fold.training.rows(), covariance);
   }
+  if (fold.stand_ins.size() > 0) {
+    covariance.diagonal() += fold.stand_ins;
+  }
 }
 
 bool lacks_rank(const Sample& sample) {
-  const bool plain = sample.correlation == Correlation::pearson && !has_gaps(sample.rows);
-  if (sample.rows.size() > 0 && plain && sample.n() <= sample.dimension()) {
+  if (!needs_matrix(sample) && sample.n() <= sample.dimension()) {
     return true;
   }
   Matrix covariance;

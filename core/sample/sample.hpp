@@ -19,6 +19,7 @@ struct Fold {
   Matrix given;     // S, where rows cannot give it. It is positive semidefinite
   Matrix held_out;  // H with S_test = H' H, centred and scaled as the training rows; none in fold 0
   Matrix test;      // S_test, where no H gives it
+  Vector stand_ins;   // if not empty, these are added to the diagonal of the S of `training`
   Vector deviations;  // what each variable was divided by
 
   // The pairs i < j of which the training rows tell nothing. They can have no edge, and so their
@@ -67,8 +68,12 @@ Sample subsample(const Sample& sample, const std::vector<int>& rows,
                  const std::vector<int>& variables = {});
 
 // A variable that is constant in the training rows counts there as independent of the others, with
-// the whole sample's variance; S is then given.
-Fold make_fold(const Sample& sample, int number, const std::atomic<bool>* stop = nullptr);
+// the whole sample's variance. S is then given, unless `keep_rows` asks for stand-ins.
+Fold make_fold(const Sample& sample, int number, const std::atomic<bool>* stop = nullptr,
+               bool keep_rows = false);
+
+// Whether S is other than a cross product of complete rows.
+bool needs_matrix(const Sample& sample);
 
 // Sets `whole` if fold 0 takes more than a cross product. The rows must not change afterwards.
 void keep_whole_fold(Sample& sample, const std::atomic<bool>* stop);

@@ -9,11 +9,14 @@
 
 #include "core/estimators/path.hpp"
 #include "core/linalg/state_stream.hpp"
+#include "core/solver/strong_pairs.hpp"
 
 namespace eagl {
 
 // One point of the grid, as a fold is asked for it.
 struct FoldStep {
+  static constexpr int kScreening = -1;  // no point: asks for the whole sample's pairs above λ
+
   int point = 0;
   double lambda = 0;
   std::vector<int> variants;
@@ -21,21 +24,20 @@ struct FoldStep {
 
 // Processes that call estimate() on the same sample and share its paths. Member 0, the leader, has
 // the whole sample and makes every decision. A call that waits throws Interrupted on a stop.
-class Team {
+class Team : public ScreeningTeam {
  public:
-  virtual ~Team() = default;
-
-  virtual int size() const = 0;
   virtual int member() const = 0;
   int holder_of(int fold) const { return fold % size(); }
 
   // The leader's side. A step goes to all others, and each fold answers its steps in order.
   virtual void ask(const FoldStep& step) = 0;
   virtual std::vector<PointFit> await_answer(int fold) = 0;
+  void ask_pairs(double level) override { ask({FoldStep::kScreening, level}); }
 
   // The others' side. They stop when the leader has finished.
   virtual FoldStep await_step() = 0;
   virtual void answer(int fold, const std::vector<PointFit>& fits) = 0;
+  virtual void answer_pairs(const PairList& pairs) = 0;
 };
 
 // Keeps each path of a batch apart from the others, so that any team can resume them.

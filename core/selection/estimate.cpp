@@ -73,9 +73,15 @@ void run_scans(Scans& scans, FoldPaths& paths, const Method& method, const Sampl
   HeldPaths held(sample, solved_as(method), options.stop, *options.host);
   try {
     while (true) {
-      held.solve_folds(team.await_step(), [&](int fold, const std::vector<PointFit>& fits) {
-        team.answer(fold, fits);
-      });
+      const FoldStep step = team.await_step();
+      if (step.point == FoldStep::kScreening) {
+        FoldMoments whole(sample, 0, held.workspace());
+        team.answer_pairs(
+            screen_share(whole.from_rows(), step.lambda, team.member(), team.size(), options.stop));
+        continue;
+      }
+      held.solve_folds(
+          step, [&](int fold, const std::vector<PointFit>& fits) { team.answer(fold, fits); });
     }
   } catch (const Interrupted&) {
     held.save();

@@ -144,11 +144,12 @@ FoldPath::Estimate FoldPath::solve_estimate(int point, double lambda, int varian
 HeldPaths::HeldPaths(const Sample& sample, Method method, const std::atomic<bool>* stop,
                      const BatchHost& host)
     : method_(std::move(method)) {
+  workspaces_.emplace_back().stop = stop;
   for (int fold = 0; fold <= sample.fold_count(); ++fold) {
     if (host.team != nullptr && host.team->holder_of(fold) != host.team->member()) {
       continue;
     }
-    if (workspaces_.empty() || sample.p() <= kLargestSideBySide) {
+    if (!paths_.empty() && sample.p() <= kLargestSideBySide) {
       workspaces_.emplace_back().stop = stop;
     }
     paths_.emplace_back(sample, method_, fold, workspaces_.back(), host.store);

@@ -78,6 +78,8 @@ class HeldPaths {
 
   FoldPath& whole() { return paths_.front(); }  // on the leader
 
+  Workspace& workspace() { return workspaces_.front(); }
+
   // Calls `done` for each fold that is held, perhaps from several threads.
   void solve_folds(const FoldStep& step,
                    const std::function<void(int fold, std::vector<PointFit> fits)>& done);

@@ -38,6 +38,7 @@ FoldPaths::FoldPaths(const Sample& sample, const Method& method, const Selection
   const auto start = std::chrono::steady_clock::now();
   const Path& path = held_.whole().path();
   FoldMoments& moments = held_.whole().moments();
+  moments.pairs().share_with(team_);
   lambdas_ = lay_out_grid(moments.without_unknown_pairs(method), moments, options);
   setup_seconds_ = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 

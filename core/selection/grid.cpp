@@ -3,31 +3,56 @@
 #include <cmath>
 
 #include "core/estimators/registry.hpp"
+#include "core/estimators/warm_solver.hpp"
 
 namespace eagl {
 namespace {
 
+double largest_in_matrix(const CovarianceView& covariance, const EdgeWeights& weights) {
+  double largest = 0;
+  for (int j = 1; j < covariance.size(); ++j) {
+    const auto above = Vector::Map(covariance.stored_column(j), j).array().abs();
+    const auto shares = Vector::Map(weights.column(covariance.size(), j), j).array();
+    largest = std::max(largest, weights.weights == nullptr && weights.exceptions(j).empty()
+                                    ? above.maxCoeff()
+                                    : (shares > 0).select(above / shares, 0).maxCoeff());
+  }
+  return largest;
+}
+
+double largest_from_rows(const Problem& problem, const std::atomic<bool>* stop) {
+  const double unweighted = problem.pairs->largest(problem.covariance, stop);
+  if (problem.lasso.listed.empty()) {
+    return unweighted;
+  }
+  double largest = 0;
+  double weakest = unweighted;  // no pair that is not known is stronger
+  bool any_unlisted = false;
+  for (const auto& [i, j, value] : problem.pairs->known()) {
+    weakest = std::min(weakest, std::abs(value));
+    if (problem.lasso_at(i, j) == 1) {
+      largest = std::max(largest, std::abs(value));
+      any_unlisted = true;
+    }
+  }
+  largest = any_unlisted ? largest : weakest;
+  for (const auto& [i, j, weight] : problem.lasso.listed) {
+    largest = std::max(largest, weight > 0 ? std::abs(problem.covariance(i, j)) / weight : 0);
+  }
+  return largest;
+}
+
 // The smallest λ at which no penalised edge is selected.
 double emptying_lasso(const Method& method, FoldMoments& whole) {
   Problem problem;
-  whole.lend_covariance(!method.weights, problem);
-  const CovarianceView& covariance = problem.covariance;
-  const Index p = problem.size;
-  double largest =
-      covariance.is_matrix() ? 0 : problem.pairs->largest(covariance, whole.workspace().stop);
-  for (int j = 1; j < p && covariance.is_matrix(); ++j) {
-    const auto above = Vector::Map(covariance.stored_column(j), j).array().abs();
-    if (method.weights) {
-      const auto weights = Vector::Map(method.weights->data() + j * p, j).array();
-      largest = std::max(largest, (weights > 0).select(above / weights, 0).maxCoeff());
-    } else {
-      largest = std::max(largest, above.maxCoeff());
-    }
-  }
+  set_problem(method, {.lasso = 1}, {}, whole, problem);
+  const bool formed = problem.covariance.is_matrix();
+  const double largest = formed ? largest_in_matrix(problem.covariance, problem.lasso)
+                                : largest_from_rows(problem, whole.workspace().stop);
   if (largest > 0) {
     return largest;
   }
-  return covariance.is_matrix() ? whole.covariance().diagonal().mean() : whole.variances().mean();
+  return formed ? whole.covariance().diagonal().mean() : whole.variances().mean();
 }
 
 std::vector<double> geometric(double first, double ratio, int points) {

@@ -8,19 +8,23 @@ namespace eagl {
 
 bool is_dense_by_nature(const Method& method) {
   const Estimator& estimator = estimator_of(method);
-  return !estimator.unitless &&
-         (estimator.terms == nullptr || estimator.terms(method, 1).lasso == 0 || method.gamma == 0.0);
+  return !estimator.unitless && (estimator.terms == nullptr ||
+                                 estimator.terms(method, 1).lasso == 0 || method.gamma == 0.0);
 }
 
-MemoryNeed memory_needed(const Method& method, std::int64_t n, std::int64_t p, int folds,
+MemoryNeed memory_needed(const Method& method, const SampleSize& sample, int folds,
                          int subsamples) {
+  const auto [n, p, needs_matrix] = sample;
   const Estimator& estimator = estimator_of(method);
   const auto size = static_cast<double>(p);
   const double square = size * size;
   const double paths = folds + subsamples + 1;
   const double table = 8 * static_cast<double>(n) * size;
   const double rows = table * (paths + 2);
-  const double covariances = 8 * square * (p <= kLargestKept ? paths : 1);
+  const double covariances = 8 * square *
+                             (p <= kLargestKept ? paths
+                              : needs_matrix    ? 2 * paths + 1
+                                                : 1);
 
   // Bytes for each entry of a p × p matrix: a solve holds S, the penalties and W in single
   // precision and the inverse in double. A dense estimate takes 8 in each of several forms.
@@ -38,11 +42,11 @@ MemoryNeed memory_needed(const Method& method, std::int64_t n, std::int64_t p, i
   const double lean = method.solver == SolverChoice::sparse || estimator.unitless
                           ? 0
                           : BlockSolver::memory_needed(size, static_cast<double>(n));
-  if (method.weights || !reads_rows(n, p)) {
+  if (needs_matrix || has_weight_matrix(method) || !reads_rows(n, p)) {
     return {rows + covariances + sparse, lean};
   }
   // The sample, one fold's training rows and their rounded copy, and all the held-out rows.
-  return {table * (2.25 + (folds > 0 ? 1 : 0) + subsamples) + sparse, lean};
+  return {table * (2.25 + (folds > 0 ? 1 : 0) + subsamples) + sparse, lean, !estimator.unitless};
 }
 
 }  // namespace eagl

@@ -13,10 +13,17 @@ struct MemoryNeed {
   // So much more if the whole graph goes to the lean dense solver. A path checks that for itself,
   // and stops where it would not fit.
   double if_dense = 0;
+
+  bool screens = false;  // whether S is searched, and not formed
 };
 
-MemoryNeed memory_needed(const Method& method, std::int64_t n, std::int64_t p, int folds,
-                         int subsamples);
+struct SampleSize {
+  std::int64_t n = 0;
+  std::int64_t p = 0;
+  bool needs_matrix = false;  // as the function of that name says
+};
+
+MemoryNeed memory_needed(const Method& method, const SampleSize& sample, int folds, int subsamples);
 
 // Whether it forms p × p matrices on any data.
 bool is_dense_by_nature(const Method& method);

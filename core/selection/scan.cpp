@@ -216,7 +216,8 @@ Selection Scan::selection(const FoldPaths& paths) const {
                       .alpha = tuning.alpha,
                       .kkt = std::numeric_limits<double>::infinity()};
 
-  // Divergence and lack of memory end a path. That is a failure only if it leaves nothing to select.
+  // Divergence and lack of memory end a path. That is a failure only if it leaves nothing to
+  // select.
   const auto account = [&](const PointFit& fit) {
     if ((fit.status != Status::diverged && !fit.too_dense()) || best_.point < 0) {
       selection.status = std::max(selection.status, fit.status);

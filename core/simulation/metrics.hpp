@@ -17,7 +17,8 @@ struct Metric {
 const std::vector<Metric>& metrics();
 
 // A value for each of metrics(), in its order. NaN where one is undefined: kll and rkll of an
-// indefinite estimate or where an inverse does not fit in the memory, precision without estimated edges, and all of them if the estimate is empty.
+// indefinite estimate or where an inverse does not fit in the memory, precision without estimated
+// edges, and all of them if the estimate is empty.
 std::vector<double> evaluate_metrics(const SparseSymmetric& estimate, const SparseSymmetric& truth);
 
 }  // namespace eagl

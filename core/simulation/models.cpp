@@ -32,7 +32,8 @@ std::vector<int> group_starts(const Model& model, const std::string& option, int
   return starts;
 }
 
-// Rows are drawn through a Cholesky factor, which fills in unless the graph is near a tree or a band.
+// Rows are drawn through a Cholesky factor, which fills in unless the graph is near a tree or a
+// band.
 void require_small(const Model& model, const std::string& option, int p) {
   if (p > kLargestDense) {
     refuse_input(option, "the model ", model.type, " has at most ", kLargestDense,
@@ -43,8 +44,8 @@ void require_small(const Model& model, const std::string& option, int p) {
 
 void require_few_entries(const std::string& option, int p, double per_variable) {
   if (p > kLargestDense && per_variable > 100) {
-    refuse_input(option, option, " gives a variable ", per_variable, " neighbours, and past p = ",
-                 kLargestDense, " it may have at most 100");
+    refuse_input(option, option, " gives a variable ", per_variable,
+                 " neighbours, and past p = ", kLargestDense, " it may have at most 100");
   }
 }
 

@@ -62,8 +62,8 @@ void Block<Real>::fill_limits(int j, Real* out) const {
   const EdgeWeights& lasso = problem_->lasso;
   const double* values = problem_->lasso_column(members_[j]);
   const bool uniform = lasso.weights == nullptr && lasso.exceptions(members_[j]).empty();
-  fill_column(size < problem_->size && !uniform ? CovarianceView::pick(values, members_) : values, j,
-              floor_, out);
+  fill_column(size < problem_->size && !uniform ? CovarianceView::pick(values, members_) : values,
+              j, floor_, out);
   out[j] = std::numeric_limits<Real>::infinity();
 }
 

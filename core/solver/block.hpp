@@ -62,7 +62,7 @@ struct Block {
   double least_lambda = 0;  // λ between the variables of largest variance
   Real* w = nullptr;
   Real* s = nullptr;
-  Real* limits = nullptr;  // null where they are worked out for each update instead
+  Real* limits = nullptr;               // null where they are worked out for each update instead
   std::vector<double> inverse_squares;  // 1 / scale²
   std::vector<Column> columns;          // at least `size`
 

@@ -8,6 +8,9 @@
 namespace eagl {
 
 double CovarianceView::mean_product(int i, int j) const {
+  if (i == j && stand_ins_ != nullptr && stand_ins_[j] > 0) {
+    return stand_ins_[j];
+  }
   return Vector::Map(stored_column(i), rows_).dot(Vector::Map(stored_column(j), rows_)) / rows_;
 }
 
@@ -31,8 +34,8 @@ void CovarianceView::for_each_computed_column(
   for_each_index((count + kStrip - 1) / kStrip, parallel, [&](int strip) {
     const int first = strip * kStrip;
     const int last = std::min(first + kStrip, count);
-    Matrix tile(upper ? last : count, last - first);
-    multiply({.rows = static_cast<int>(tile.rows()),
+    Matrix products(upper ? last : count, last - first);
+    multiply({.rows = static_cast<int>(products.rows()),
               .columns = last - first,
               .depth = rows_,
               .factor = 1.0 / rows_,
@@ -40,10 +43,11 @@ void CovarianceView::for_each_computed_column(
               .row_step = rows_,
               .depth_step = 1,
               .right = chosen.col(first).data(),
-              .out = tile.data(),
-              .stride = tile.rows()});
+              .out = products.data(),
+              .stride = products.rows()});
     for (int b = first; b < last; ++b) {
-      visit(b, tile.col(b - first).data());
+      products(b, b - first) += stand_ins_ != nullptr ? stand_ins_[variables[b]] : 0;
+      visit(b, products.col(b - first).data());
     }
   });
 }

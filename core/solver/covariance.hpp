@@ -15,10 +15,14 @@ class CovarianceView {
   CovarianceView() = default;
 
   // p × p.
-  static CovarianceView of_matrix(const double* matrix, int p) { return {matrix, 0, p}; }
+  static CovarianceView of_matrix(const double* matrix, int p) { return {matrix, 0, p, nullptr}; }
 
-  // S = X'X / n, for an n × p matrix X that is stored by columns.
-  static CovarianceView of_rows(const double* rows, int n, int p) { return {rows, n, p}; }
+  // S = X'X / n, for an n × p matrix X that is stored by columns. Where a column is zero, one of
+  // the p `stand_ins` may give the variance.
+  static CovarianceView of_rows(const double* rows, int n, int p,
+                                const double* stand_ins = nullptr) {
+    return {rows, n, p, stand_ins};
+  }
 
   int size() const { return size_; }
   bool is_matrix() const { return rows_ == 0; }
@@ -33,8 +37,8 @@ class CovarianceView {
     return is_matrix() ? stored_column(j)[i] : mean_product(i, j);
   }
 
-  // Calls visit(b, values) with values[a] = S(variables[a], variables[b]), in tiles and perhaps from
-  // several threads. The variables must rise.
+  // Calls visit(b, values) with values[a] = S(variables[a], variables[b]), in tiles and perhaps
+  // from several threads. The variables must rise.
   template <class Visit>
   void for_each_column(std::span<const int> variables, bool parallel, const Visit& visit) const {
     if (!is_matrix()) {
@@ -55,12 +59,13 @@ class CovarianceView {
   static const double* pick(const double* values, std::span<const int> places);
 
  private:
-  CovarianceView(const double* values, int rows, int size)
-      : values_(values), rows_(rows), size_(size) {}
+  CovarianceView(const double* values, int rows, int size, const double* stand_ins)
+      : values_(values), stand_ins_(stand_ins), rows_(rows), size_(size) {}
 
   double mean_product(int i, int j) const;
 
   const double* values_ = nullptr;
+  const double* stand_ins_ = nullptr;
   int rows_ = 0;
   int size_ = 0;
 };

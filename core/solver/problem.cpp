@@ -31,6 +31,23 @@ double EntryPenalty::minimiser(double variance) const {
 }
 
 void EdgeWeights::set_exceptions(int p, std::span<const Entry> exceptions) {
+  std::vector<Entry> merged;
+  if (!listed.empty()) {
+    auto next = exceptions.begin();
+    for (const Entry& pair : listed) {
+      double value = lambda;
+      for (; next != exceptions.end() && column_then_row(*next) < column_then_row(pair); ++next) {
+        merged.push_back(*next);
+      }
+      if (next != exceptions.end() && column_then_row(*next) == column_then_row(pair)) {
+        value = next++->value;
+      }
+      merged.push_back({pair.row, pair.column, weighted(pair.value, value)});
+    }
+    merged.insert(merged.end(), next, exceptions.end());
+    exceptions = merged;
+  }
+
   starts_.assign(p + 2, 0);
   for (const Entry& entry : exceptions) {
     ++starts_[entry.row + 2];

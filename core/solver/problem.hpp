@@ -37,8 +37,10 @@ class EdgeWeights {
  public:
   double lambda = 0;
   const double* weights = nullptr;  // p × p, or null for ones
+  std::span<const Entry> listed;    // in place of that matrix, the weights that are not 1
 
-  // `exceptions` lie above the diagonal, by column and then by row.
+  // To be called once the above are set. Both lists lie above the diagonal, by column and then by
+  // row.
   void set_exceptions(int p, std::span<const Entry> exceptions);
 
   // The p weights of a column, valid until this thread asks for another. The one on the diagonal is
@@ -47,7 +49,7 @@ class EdgeWeights {
 
   double at(int p, int i, int j) const;
 
-  // The rows in which column j has an exception, in order.
+  // The rows in which column j has an exception or a listed weight, in order.
   std::span<const int> exceptions(int j) const {
     return rows_.empty() ? std::span<const int>()
                          : std::span(rows_).subspan(starts_[j], starts_[j + 1] - starts_[j]);

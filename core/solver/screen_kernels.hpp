@@ -8,8 +8,8 @@ namespace eagl {
 constexpr int kScreenPanel = 16;  // variables
 
 // Columns of 16-bit integers, no longer than 46,000 so that no product overflows. Values 2t and
-// 2t + 1 of variable i are at ((i / kScreenPanel × depth + t) × kScreenPanel + i % kScreenPanel) × 2.
-// Both arrays are aligned, and padded with zeros to an even number of panels.
+// 2t + 1 of variable i are at ((i / kScreenPanel × depth + t) × kScreenPanel + i % kScreenPanel)
+// × 2. Both arrays are aligned, and padded with zeros to an even number of panels.
 struct RoundedColumns {
   const std::int16_t* values = nullptr;
   const float* weights = nullptr;

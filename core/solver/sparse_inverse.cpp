@@ -116,8 +116,8 @@ void SparseInverse::substitute_back(const std::atomic<bool>* stop) {
   }
 }
 
-// The recurrence needs both triangles, so it runs in a copy of the rows. They lie all in the core or
-// all outside it, and the rows above them are complete.
+// The recurrence needs both triangles, so it runs in a copy of the rows. They lie all in the core
+// or all outside it, and the rows above them are complete.
 void SparseInverse::extend_packed_rows(int first, int last) {
   const auto combine = sweep_kernels<double>().combine;
   const int height = last - first;

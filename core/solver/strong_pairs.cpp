@@ -30,7 +30,7 @@ std::vector<double> sample_magnitudes(const CovarianceView& covariance) {
   constexpr std::size_t kKept = kSampledColumns * kMostStrongPairs + 1;
   constexpr int kRows = 1200;
   std::vector<double> kept;
-  Matrix tile(kRows, kSampledColumns);
+  Matrix strip(kRows, kSampledColumns);
   double least = 0;
   for (int first = 0; first < p; first += kRows) {
     const int rows = std::min<int>(kRows, static_cast<int>(p) - first);
@@ -42,12 +42,12 @@ std::vector<double> sample_magnitudes(const CovarianceView& covariance) {
               .row_step = n,
               .depth_step = 1,
               .right = columns.data(),
-              .out = tile.data(),
+              .out = strip.data(),
               .stride = kRows});
     for (int k = 0; k < kSampledColumns; ++k) {
       for (int i = 0; i < rows; ++i) {
-        if (std::abs(tile(i, k)) > least && first + i != sampled(k)) {
-          kept.push_back(std::abs(tile(i, k)));
+        if (std::abs(strip(i, k)) > least && first + i != sampled(k)) {
+          kept.push_back(std::abs(strip(i, k)));
         }
       }
     }
@@ -62,7 +62,51 @@ std::vector<double> sample_magnitudes(const CovarianceView& covariance) {
   return kept;
 }
 
+// The sample that sets a level may mislead, so a list has room for twice the pairs that it allows.
+std::int64_t room_in_list(const CovarianceView& covariance) {
+  return std::int64_t{kMostStrongPairs} * covariance.size();
+}
+
 }  // namespace
+
+PairList screen_share(const CovarianceView& covariance, double level, int share, int shares,
+                      const std::atomic<bool>* stop) {
+  const Screening screening(covariance);
+  const std::int64_t most = room_in_list(covariance);
+  std::atomic<std::int64_t> count = 0;
+  const int strips = (screening.strips() - share + shares - 1) / shares;
+  std::vector<std::vector<Entry>> found(strips);
+  for_each_index(strips, true, [&](int k) {
+    throw_if_stopped(stop);
+    const int place = k % 2 == 0 ? strips - 1 - k / 2 : k / 2;  // a long one, then a short one
+    std::vector<Entry>& own = found[place];
+    if (count > most) {
+      return;
+    }
+    screening.search(place * shares + share, level, [&](int i, int j) {
+      if (std::ssize(own) > most) {
+        return;
+      }
+      if (const double value = covariance(i, j); std::abs(value) > level) {
+        own.push_back({i, j, value});
+      }
+    });
+    count += std::ssize(own);
+    std::ranges::sort(own, {}, column_then_row);
+    own.shrink_to_fit();
+  });
+  if (count > most) {
+    return std::nullopt;
+  }
+
+  std::vector<Entry> pairs;
+  pairs.reserve(count);
+  for (std::vector<Entry>& own : found) {
+    pairs.insert(pairs.end(), own.begin(), own.end());
+    own = std::vector<Entry>();
+  }
+  return pairs;
+}
 
 double StrongPairs::level_for(const CovarianceView& covariance, int pairs_each) {
   if (sampled_.empty()) {
@@ -71,7 +115,6 @@ double StrongPairs::level_for(const CovarianceView& covariance, int pairs_each) 
   return sampled_[static_cast<std::size_t>(kSampledColumns) * pairs_each];
 }
 
-// The sample may mislead, so the list has room for twice as many pairs as it would allow.
 bool StrongPairs::screen(const CovarianceView& covariance, double level,
                          const std::atomic<bool>* stop) {
   if (level <= overflowed_) {
@@ -82,40 +125,27 @@ bool StrongPairs::screen(const CovarianceView& covariance, double level,
   const double expected = static_cast<double>(above) / kSampledColumns * p / 2;
   require_free_memory(2.0 * covariance.rows() * p + 3 * sizeof(Entry) * expected);
 
-  const Screening screening(covariance);
-  const std::int64_t most = std::int64_t{kMostStrongPairs} * covariance.size();
-  std::atomic<std::int64_t> count = 0;
-  std::vector<std::vector<Entry>> found(screening.strips());
-  for_each_index(found.size(), true, [&](int k) {
-    throw_if_stopped(stop);
-    const int strip = k % 2 == 0 ? screening.strips() - 1 - k / 2 : k / 2;
-    std::vector<Entry>& own = found[strip];
-    if (count > most) {
-      return;
+  const int shares = team_ != nullptr ? team_->size() : 1;
+  if (shares > 1) {
+    team_->ask_pairs(level);
+  }
+  PairList all = screen_share(covariance, level, 0, shares, stop);
+  for (int member = 1; member < shares; ++member) {
+    const PairList share = team_->await_pairs(member);
+    if (all && share && std::ssize(*all) + std::ssize(*share) <= room_in_list(covariance)) {
+      all->insert(all->end(), share->begin(), share->end());
+    } else {
+      all.reset();
     }
-    screening.search(strip, level, [&](int i, int j) {
-      if (std::ssize(own) > most) {
-        return;
-      }
-      if (const double value = covariance(i, j); std::abs(value) > level) {
-        own.push_back({i, j, value});
-      }
-    });
-    count += std::ssize(own);
-    std::ranges::sort(own, {}, [](const Entry& pair) { return std::pair(pair.column, pair.row); });
-    own.shrink_to_fit();
-  });
-  if (count > most) {
+  }
+  if (!all) {
     overflowed_ = level;
     return false;
   }
-
-  pairs_ = std::vector<Entry>();
-  pairs_.reserve(count);
-  for (std::vector<Entry>& own : found) {
-    pairs_.insert(pairs_.end(), own.begin(), own.end());
-    own = std::vector<Entry>();
+  if (shares > 1) {
+    std::ranges::sort(*all, {}, column_then_row);
   }
+  pairs_ = std::move(*all);
   level_ = level;
   return true;
 }
@@ -128,7 +158,8 @@ const std::vector<Entry>* StrongPairs::above(const CovarianceView& covariance, d
     return nullptr;
   }
   const double usual = level_for(covariance, kUsualPairs);
-  const bool covered = level >= level_ || screen(covariance, level < usual ? lowest : usual, stop) ||
+  const bool covered = level >= level_ ||
+                       screen(covariance, level < usual ? lowest : usual, stop) ||
                        screen(covariance, level, stop);
   return covered ? &pairs_ : nullptr;
 }

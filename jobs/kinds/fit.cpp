@@ -100,6 +100,7 @@ class FitJob final : public StudyJob {
   Cost cost(std::size_t setting, std::size_t family) const override {
     Cost own = StudyJob::cost(setting, family);
     own.folds = setting == 0 ? own.folds : 0;
+    own.screeners = setting == 0 ? own.screeners : 1;
     return own;
   }
 

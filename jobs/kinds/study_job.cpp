@@ -43,6 +43,8 @@ std::vector<Selector> selectors_for(const Batch& batch, const std::string& metho
 }  // namespace
 
 void StudyJob::bind_methods(const CleanData* data) {
+  needs_matrix_ = data != nullptr ? needs_matrix(data->sample)
+                                  : study_.options.data.correlation != Correlation::pearson;
   for (StudyMethod& method : study_.methods) {
     if (data != nullptr) {
       method.options = for_variables(method.options, std::ssize(data->offered), data->kept);
@@ -228,7 +230,7 @@ Cost StudyJob::cost(std::size_t setting, std::size_t family) const {
       static_cast<double>(std::min(study_.stored_replications, plan_.replications[setting])) /
       static_cast<double>(plan_.replications[setting]);
   Cost cost = family_cost(methods_at(size, plan_.families.at(family)), study_.options.selection,
-                          size.n, fitted(size), stored_share);
+                          {size.n, fitted(size), needs_matrix_}, stored_share);
   cost.of_function = method_named(plan_.families[family].front()).function.has_value();
   return cost;
 }

@@ -95,6 +95,7 @@ class StudyJob : public Job {
   Plan plan_;
   Value resolved_;
   std::int64_t most_fitted_ = 0;
+  bool needs_matrix_ = false;
   std::string source_;
   std::vector<std::string> variables_;
 };

@@ -3,10 +3,12 @@
 #include <spdlog/spdlog.h>
 
 #include <numeric>
+#include <optional>
 #include <unordered_map>
 
 #include "core/notes/suggestion.hpp"
 #include "io/reader.hpp"
+#include "jobs/study/weight_list.hpp"
 
 namespace eagl::jobs {
 namespace {
@@ -40,10 +42,7 @@ std::vector<int> places_in(const io::Data& matrix, const CleanData* data) {
   return places;
 }
 
-}  // namespace
-
-Weights read_weights(const std::string& file, const CleanData* data) {
-  const io::Data matrix = io::read_symmetric(file, {.allow_infinite = true, .any_diagonal = true});
+Weights from_matrix(const io::Data& matrix, const CleanData* data) {
   for (const auto& notes : {matrix.notes, matrix.warnings}) {
     for (const std::string& note : notes) {
       spdlog::info("{}: {}", matrix.source, note);
@@ -51,19 +50,37 @@ Weights read_weights(const std::string& file, const CleanData* data) {
   }
   const std::vector<int> places = places_in(matrix, data);
 
-  auto weights = std::make_shared<std::vector<double>>();
-  weights->reserve(places.size() * places.size());
+  auto weights = std::make_shared<PairWeights>();
+  weights->matrix.reserve(places.size() * places.size());
   for (const int j : places) {
     for (const int i : places) {
-      weights->push_back(i == j ? 1 : matrix.at(i, j));
-      if (weights->back() < 0) {
+      weights->matrix.push_back(i == j ? 1 : matrix.at(i, j));
+      if (weights->matrix.back() < 0) {
         refuse_input("weights", Mention{"weights", matrix.source}, ": the weight of ",
                      quote(matrix.names[i]), " and ", quote(matrix.names[j]), " is ",
-                     weights->back(), ", but must be 0 or more, or inf");
+                     weights->matrix.back(), ", but must be 0 or more, or inf");
       }
     }
   }
   return weights;
+}
+
+}  // namespace
+
+Weights read_weights(const std::string& file, const CleanData* data) {
+  std::optional<io::Data> matrix;
+  try {
+    matrix = io::read_symmetric(file, {.allow_infinite = true, .any_diagonal = true});
+  } catch (const std::invalid_argument&) {
+    if (Weights list = read_weight_list(file, data)) {
+      return list;
+    }
+    throw;
+  }
+
+  // A list of one pair passes for a matrix of one variable.
+  const Weights list = matrix->columns() == 1 ? read_weight_list(file, data) : nullptr;
+  return list ? list : from_matrix(*matrix, data);
 }
 
 }  // namespace eagl::jobs

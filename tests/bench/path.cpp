@@ -14,7 +14,8 @@ namespace {
 
 std::vector<eagl::SparseSymmetric> solve_path(const std::vector<double>& covariance, int p,
                                               const std::vector<double>& gammas, double tol) {
-  eagl::Problem problem{.size = p, .covariance = eagl::CovarianceView::of_matrix(covariance.data(), p)};
+  eagl::Problem problem{.size = p,
+                        .covariance = eagl::CovarianceView::of_matrix(covariance.data(), p)};
   eagl::Solver solver;
   eagl::Solution solution;
   std::vector<eagl::SparseSymmetric> path;

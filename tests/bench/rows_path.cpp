@@ -50,7 +50,8 @@ void time_path(const std::vector<std::string>& arguments) {
 
   const double start = seconds_now();
   StrongPairs pairs;
-  Problem problem{.size = p, .covariance = CovarianceView::of_rows(rows.data(), n, p), .pairs = &pairs};
+  Problem problem{
+      .size = p, .covariance = CovarianceView::of_rows(rows.data(), n, p), .pairs = &pairs};
   const double first = pairs.largest(problem.covariance, nullptr);
   const double screened = seconds_now();
   const double last = gamma_at_degree(pairs.known(), p, std::stod(arguments.at(5)));
@@ -65,7 +66,6 @@ void time_path(const std::vector<std::string>& arguments) {
     if (solution.status != Status::converged) {
       throw std::runtime_error("no convergence at point " + std::to_string(k));
     }
-    std::cerr << problem.lasso.lambda << ' ' << solution.sweeps << ' ' << seconds_now() - screened << '\n';
   }
   std::cout.precision(17);
   std::cout << screened - start << ' ' << seconds_now() - screened << ' ' << first << ' '

@@ -1,4 +1,6 @@
 #include <algorithm>
+#include <numeric>
+#include <span>
 
 #include "core/linalg/dense.hpp"
 #include "core/linalg/stop.hpp"
@@ -23,6 +25,65 @@ int count_ones(std::uint32_t low, std::uint32_t high) {
   return static_cast<int>((x + (x >> 16)) & 0xffU);
 }
 
+// The best match so far of each column among those before it.
+struct Matches {
+  static constexpr int kLeastAgreement =
+      14;  // bits beyond half, which is a correlation of about 0.6
+
+  explicit Matches(std::size_t p) : nearest(p, -1), agreement(p, kLeastAgreement - 1) {}
+
+  // Compares each column with the `window` that come before it in `order`.
+  void compare(std::span<const std::uint64_t> signatures, const Indices& order, Index window,
+               const std::atomic<bool>* stop) {
+    std::vector<std::uint32_t> low;
+    std::vector<std::uint32_t> high;
+    for (const Index j : order) {
+      low.push_back(static_cast<std::uint32_t>(signatures[j]));
+      high.push_back(static_cast<std::uint32_t>(signatures[j] >> 32));
+    }
+    std::vector<std::int16_t> agreements(window);
+    for (Index j = 1; j < std::ssize(order); ++j) {
+      throw_if_stopped(stop);
+      const Index first = std::max<Index>(j - window, 0);
+      std::int16_t best = 0;
+      for (Index k = first; k < j; ++k) {
+        const auto excess = static_cast<std::int16_t>(
+            count_ones(low[j] ^ low[k], high[j] ^ high[k]) - kSignatureBits / 2);
+        agreements[k - first] = std::max<std::int16_t>(excess, -excess);
+        best = std::max(best, agreements[k - first]);
+      }
+      const Index place = first + (std::ranges::find(agreements, best) - agreements.begin());
+      if (const auto [earlier, later] = std::minmax(order[place], order[j]);
+          best > agreement[later]) {
+        agreement[later] = best;
+        nearest[later] = earlier;
+      }
+    }
+  }
+
+  Indices nearest;
+  std::vector<std::int16_t> agreement;
+};
+
+// The columns in the order of a few random bits of their signatures, whatever their sign.
+Indices by_random_bits(std::span<const std::uint64_t> signatures, RandomStream& stream) {
+  constexpr int kKeyBits = 24;
+  const auto bits = stream.permutation(kSignatureBits);
+  std::vector<std::pair<std::uint32_t, Index>> keys;
+  for (const std::uint64_t signature : signatures) {
+    const std::uint64_t aligned = (signature >> bits[kKeyBits] & 1) != 0 ? ~signature : signature;
+    std::uint32_t key = 0;
+    for (int k = 0; k < kKeyBits; ++k) {
+      key = key << 1 | (aligned >> bits[k] & 1);
+    }
+    keys.emplace_back(key, keys.size());
+  }
+  std::ranges::sort(keys);
+  Indices order(keys.size());
+  std::ranges::transform(keys, order.begin(), [](const auto& key) { return key.second; });
+  return order;
+}
+
 }  // namespace
 
 // Two columns at an angle θ lie on opposite sides of a random plane with chance θ / π (Charikar
@@ -33,32 +94,30 @@ Indices likely_copies(const Matrix& scores, const std::atomic<bool>* stop) {
   RandomStream(0, "cautions", {}, "planes")
       .fill_normal({planes.data(), planes.data() + planes.size()});
   const Matrix sides = product(planes, scores);
-  std::vector<std::uint32_t> low(p);
-  std::vector<std::uint32_t> high(p);
+  std::vector<std::uint64_t> signatures(p);
   for (Index j = 0; j < p; ++j) {
-    for (int bit = 0; bit < 32; ++bit) {
-      low[j] |= std::uint32_t{sides(bit, j) > 0} << bit;
-      high[j] |= std::uint32_t{sides(bit + 32, j) > 0} << bit;
+    for (int bit = 0; bit < kSignatureBits; ++bit) {
+      signatures[j] |= std::uint64_t{sides(bit, j) > 0} << bit;
     }
   }
 
-  constexpr int kLeastAgreement = 14;  // bits beyond half, which is a correlation of about 0.6
-  Indices nearest(p, -1);
-  std::vector<std::int16_t> agreements(p);
-  for (Index j = 1; j < p; ++j) {
-    throw_if_stopped(stop);
-    std::int16_t best = 0;
-    for (Index k = 0; k < j; ++k) {
-      const auto excess = static_cast<std::int16_t>(count_ones(low[j] ^ low[k], high[j] ^ high[k]) -
-                                                    kSignatureBits / 2);
-      agreements[k] = std::max<std::int16_t>(excess, -excess);
-      best = std::max(best, agreements[k]);
-    }
-    if (best >= kLeastAgreement) {
-      nearest[j] = std::ranges::find(agreements, best) - agreements.begin();
-    }
+  // Among many columns, only neighbours in a few sorted orders are compared. That misses no exact
+  // copy, and few near ones.
+  constexpr Index kMostComparedInFull = 20'000;
+  constexpr int kOrders = 20;
+  constexpr Index kWindow = 256;
+  Matches matches(p);
+  if (p <= kMostComparedInFull) {
+    Indices all(p);
+    std::iota(all.begin(), all.end(), 0);
+    matches.compare(signatures, all, p, stop);
+    return matches.nearest;
   }
-  return nearest;
+  RandomStream stream(0, "cautions", {}, "orders");
+  for (int round = 0; round < kOrders; ++round) {
+    matches.compare(signatures, by_random_bits(signatures, stream), kWindow, stop);
+  }
+  return matches.nearest;
 }
 
 }  // namespace eagl::cautions

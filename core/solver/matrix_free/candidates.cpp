@@ -42,8 +42,8 @@ bool list_from_rows(const Problem& problem, std::span<const int> members,
       const auto end = members.begin() + std::min<std::size_t>(row + 1, members.size());
       const auto place = std::lower_bound(members.begin() + std::max(row - outside, 0), end, row);
       if (place != end && *place == row) {
-        found.pairs.push_back({static_cast<int>(place - members.begin()), covariance,
-                               problem.lasso_at(row, column)});
+        found.pairs.push_back(
+            {static_cast<int>(place - members.begin()), covariance, problem.lasso_at(row, column)});
       }
     };
     const std::span<const int> exceptions = problem.lasso.exceptions(column);

@@ -59,8 +59,8 @@ class MagnitudeNorm {
 
   double bound() const {
     const std::uint64_t row = *std::ranges::max_element(rows_);
-    return kUnit * std::sqrt(static_cast<double>(row) *
-                             static_cast<double>(std::ranges::max(columns_)));
+    return kUnit *
+           std::sqrt(static_cast<double>(row) * static_cast<double>(std::ranges::max(columns_)));
   }
 
  private:
@@ -72,7 +72,8 @@ class MagnitudeNorm {
 
 // Let column j of the triangle Z solve the leading block that ends with j, scaled to z'Az = 1, and
 // let R hold the residuals above the diagonal. Then Z'AZ = I - U - U' with |U| ≤ |Z|'|R|, and so
-// λ_min ≥ (1 - 2 ‖|Z|‖ ‖|R|‖) / ‖|Z|‖². This works for any positive definite A, if R is small enough.
+// λ_min ≥ (1 - 2 ‖|Z|‖ ‖|R|‖) / ‖|Z|‖². This works for any positive definite A, if R is small
+// enough.
 double bound_by_inverse_factor(const UnitMatrix& a, const Effort& effort) {
   double accuracy = 3e-3;
   for (int attempt = 0; attempt < 3; ++attempt) {
@@ -91,7 +92,9 @@ double bound_by_inverse_factor(const UnitMatrix& a, const Effort& effort) {
         residuals.add(row, j, row < j ? residual * scale : 0);
       });
     };
-    if (!solve_columns(a, true, [=](int) { return accuracy; }, effort, take) || !positive) {
+    if (!solve_columns(
+            a, true, [=](int) { return accuracy; }, effort, take) ||
+        !positive) {
       return 0;
     }
     const double loss = 2 * factor.bound() * residuals.bound();
@@ -120,7 +123,8 @@ std::optional<double> local_log_det(const UnitMatrix& a, double least_eigenvalue
     const double entry = solve.own_entry() + solve.residual_norm() * solve.residual_norm();
     logs[j] = -std::log(entry) - 2 * std::log(a.scales[j]);
   };
-  if (!solve_columns(a, true, [=](int) { return accuracy; }, effort, take)) {
+  if (!solve_columns(
+          a, true, [=](int) { return accuracy; }, effort, take)) {
     return std::nullopt;
   }
   return std::accumulate(logs.begin(), logs.end(), 0.0);

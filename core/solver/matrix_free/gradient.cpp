@@ -32,7 +32,9 @@ struct ColumnCheck {
     const double offset = (theta - penalty.target) * unit;
     const double ridge = penalty.ridge / unit / unit;
     // On the diagonal the last term is positive, and r'r is a guess within its bound.
-    const double w = i == j ? inverse[j].own_entry + inverse[j].residual_norm * inverse[j].residual_norm : solve.entry(i, inverse.cells(i));
+    const double w =
+        i == j ? inverse[j].own_entry + inverse[j].residual_norm * inverse[j].residual_norm
+               : solve.entry(i, inverse.cells(i));
     const double error = inverse[i].residual_norm * inverse[j].residual_norm / least_eigenvalue +
                          kSumRounding * reach * reach;
 
@@ -53,10 +55,10 @@ struct ColumnCheck {
     const Problem& problem = subproblem.problem;
     const int row = subproblem.members[i];
     const int column = subproblem.members[j];
-    examine(i, j, theta, problem.covariance(row, column),
-            i == j ? problem.diagonal[row]
-                   : EntryPenalty{problem.lasso_at(row, column), problem.ridge},
-            given);
+    examine(
+        i, j, theta, problem.covariance(row, column),
+        i == j ? problem.diagonal[row] : EntryPenalty{problem.lasso_at(row, column), problem.ridge},
+        given);
   }
 
   // `entries` end with the diagonal.
@@ -117,7 +119,9 @@ Gradient find_gradient(const Subproblem& subproblem, std::span<const Entry> prec
   std::vector<Gradient> parts(column_runs(a.size), all);
   for_each_index(parts.size(), true, [&](int run) {
     throw_if_stopped(stop);
-    ColumnCheck checker{subproblem,    a, inverse, least_eigenvalue, all.reach, largest_scale, LocalSolve::own(), parts[run]};
+    ColumnCheck checker{subproblem,        a,         inverse,
+                        least_eigenvalue,  all.reach, largest_scale,
+                        LocalSolve::own(), parts[run]};
     auto entry = std::ranges::lower_bound(precision, run * kColumnRun, {}, &Entry::column);
     for (int j = run * kColumnRun; j < std::min((run + 1) * kColumnRun, a.size); ++j) {
       const auto end =

@@ -34,7 +34,7 @@ struct Gradient {
 
   double estimate = 0;                                     // of the certificate
   double bound = std::numeric_limits<double>::infinity();  // which the certificate is not over
-  double reach = 2;  // no column of A⁻¹ is longer
+  double reach = 2;                                        // no column of A⁻¹ is longer
 };
 
 // Finds the gradient and the certificate without a dense matrix. It uses the columns w_j of

@@ -18,7 +18,8 @@ bool solve_columns(const UnitMatrix& a, bool leading, const std::function<double
   std::atomic<std::int64_t> work = 0;
   std::atomic<bool> failed = false;
   for (int round = 0; round < rounds && !failed; ++round) {
-    const auto allowed = static_cast<std::int64_t>(effort.work * a.size * (round + 2) / (rounds + 1));
+    const auto allowed =
+        static_cast<std::int64_t>(effort.work * a.size * (round + 2) / (rounds + 1));
     for_each_index((runs - round + rounds - 1) / rounds, true, [&](int k) {
       throw_if_stopped(effort.stop);
       LocalSolve& solve = LocalSolve::own();

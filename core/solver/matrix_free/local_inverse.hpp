@@ -15,8 +15,9 @@ struct Effort {
 };
 
 // Solves for every column j, to accuracy(j), in all of A or else in its leading block that ends
-// with j. Calls take(j, solve) in order within each run of columns, and progress(share done) between
-// rounds of them. Returns false as soon as an even sample shows the effort not to be enough.
+// with j. Calls take(j, solve) in order within each run of columns, and progress(share done)
+// between rounds of them. Returns false as soon as an even sample shows the effort not to be
+// enough.
 bool solve_columns(const UnitMatrix& a, bool leading, const std::function<double(int)>& accuracy,
                    const Effort& effort, const std::function<void(int, const LocalSolve&)>& take,
                    const std::function<void(double)>& progress = {});

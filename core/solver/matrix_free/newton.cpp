@@ -173,9 +173,8 @@ class Newton {
     require_free_memory(kBytesPerCoordinate *
                         static_cast<double>(point.gradient.coordinates.size()));
     const double goal = std::max(estimate / 20, tol / 5);
-    const auto offsets =
-        newton_step(subproblem_.size(), point.gradient.coordinates, inverse_,
-                    {cut_, goal, insists_ ? 1000 : 50, options_.stop});
+    const auto offsets = newton_step(subproblem_.size(), point.gradient.coordinates, inverse_,
+                                     {cut_, goal, insists_ ? 1000 : 50, options_.stop});
     if (!offsets) {
       ++setbacks_;
       cut_ /= 4;

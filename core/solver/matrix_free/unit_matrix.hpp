@@ -15,7 +15,7 @@ struct UnitMatrix {
   bool assign(int count, std::span<const Entry> entries);
 
   int size = 0;
-  std::vector<double> scales;       // D
+  std::vector<double> scales;  // D
 
   // The other non-zeros, by column and then by row.
   std::vector<std::size_t> starts;

@@ -142,7 +142,7 @@ TEST_CASE("a weight of 0 frees an edge and one of infinity forbids it") {
   }
   Method method = at_gamma("eagl", 0.5, 0.5, 1e-8);
   method.weights =
-      std::make_shared<std::vector<double>>(weights.data(), weights.data() + weights.size());
+      std::make_shared<PairWeights>(PairWeights{{weights.data(), weights.data() + weights.size()}});
 
   Objective objective = printed_objective("eagl", covariance_of(rows), 0.5, 0.5);
   objective.lasso.array() *= weights.array();

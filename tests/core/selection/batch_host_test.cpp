@@ -12,6 +12,7 @@
 
 #include "../objectives.hpp"
 #include "core/selection/estimate.hpp"
+#include "core/solver/solver.hpp"
 
 namespace eagl::test {
 namespace {
@@ -135,6 +136,7 @@ struct Mail {
   std::condition_variable changed;
   std::vector<FoldStep> steps;
   std::map<int, std::vector<std::vector<PointFit>>> answers;
+  std::map<int, std::vector<PairList>> pairs;
   bool ended = false;
 };
 
@@ -163,6 +165,18 @@ class ThreadTeam final : public Team {
     return mail_.answers[fold][taken_[fold]++];
   }
 
+  void answer_pairs(const PairList& pairs) override {
+    const std::lock_guard guard(mail_.mutex);
+    mail_.pairs[member_].push_back(pairs);
+    mail_.changed.notify_all();
+  }
+
+  PairList await_pairs(int member) override {
+    std::unique_lock guard(mail_.mutex);
+    mail_.changed.wait(guard, [&] { return mail_.pairs[member].size() > taken_[-member]; });
+    return mail_.pairs[member][taken_[-member]++];
+  }
+
   FoldStep await_step() override {
     std::unique_lock guard(mail_.mutex);
     mail_.changed.wait(guard, [&] { return mail_.ended || mail_.steps.size() > taken_[0]; });
@@ -179,29 +193,42 @@ class ThreadTeam final : public Team {
   std::map<int, std::size_t> taken_;
 };
 
+// Returns the mail, once the team has given the bits of one process.
+std::unique_ptr<Mail> check_team(const Sample& sample, const Method& method, int size) {
+  INFO(method.type, size);
+  auto mail = std::make_unique<Mail>();
+  const auto as_member = [&](int member) {
+    ThreadTeam team(*mail, size, member);
+    const BatchHost host = {.team = &team};
+    return estimate(sample, {&method, 1}, {.host = &host})[0];
+  };
+  std::vector<std::jthread> others(size - 1);
+  for (int member = 1; member < size; ++member) {
+    others[member - 1] =
+        std::jthread([&, member] { CHECK_THROWS_AS(as_member(member), Interrupted); });
+  }
+  CHECK(bits_in(as_member(0)) == bits_in(estimate(sample, {&method, 1}, {})[0]));
+
+  const std::lock_guard guard(mail->mutex);
+  mail->ended = true;
+  mail->changed.notify_all();
+  return mail;
+}
+
 TEST_CASE("a team of any size gives the bits of one process") {
   const Sample sample = sample_in_five_folds();
   for (const Method& method : one_of_each_path()) {
     for (const int size : {2, 4, 6}) {
-      INFO(method.type, size);
-      Mail mail;
-      const auto as_member = [&](int member) {
-        ThreadTeam team(mail, size, member);
-        const BatchHost host = {.team = &team};
-        return estimate(sample, {&method, 1}, {.host = &host})[0];
-      };
-      std::vector<std::jthread> others(size - 1);
-      for (int member = 1; member < size; ++member) {
-        others[member - 1] =
-            std::jthread([&, member] { CHECK_THROWS_AS(as_member(member), Interrupted); });
-      }
-      CHECK(bits_in(as_member(0)) == bits_in(estimate(sample, {&method, 1}, {})[0]));
-
-      const std::lock_guard guard(mail.mutex);
-      CHECK(mail.answers.size() == 5 - 5 / size);
-      mail.ended = true;
-      mail.changed.notify_all();
+      CHECK(check_team(sample, method, size)->answers.size() == 5 - 5 / size);
     }
+  }
+}
+
+TEST_CASE("a team shares the screening of many variables, even without folds") {
+  const Sample sample{.rows = random_rows(100, kLargestKept + 1, 1)};
+  const auto mail = check_team(sample, {.type = "glasso", .gamma = 1.0}, 3);
+  for (const int member : {1, 2}) {
+    CHECK(mail->pairs[member].at(0).value_or(std::vector<Entry>()).size() > 1000);
   }
 }
 

@@ -131,16 +131,19 @@ TEST_CASE("the sparse inverse matches a plain Cholesky inverse on every target")
       SparseSymmetric sparse = to_sparse(matrix);
 
       on_each_target([&] {
-        SparseInverse inverse;
-        CHECK(inverse.invert(size, sparse.entries).value_or(HUGE_VAL) ==
-              doctest::Approx(plain_log_det(matrix)).epsilon(1e-12));
-        const Matrix found =
-            Matrix::NullaryExpr(size, size, [&](Index i, Index j) { return inverse(i, j); });
-        CHECK(found.isApprox(expected, 1e-12));
+        for (const bool packed : {false, true}) {
+          SparseInverse inverse(packed);
+          CHECK(inverse.invert(size, sparse.entries).value_or(HUGE_VAL) ==
+                doctest::Approx(plain_log_det(matrix)).epsilon(1e-12));
+          const Matrix found =
+              Matrix::NullaryExpr(size, size, [&](Index i, Index j) { return inverse(i, j); });
+          CHECK(found.isApprox(expected, 1e-12));
+        }
       });
 
       sparse.entries.back().value = -1;
       CHECK_FALSE(SparseInverse().invert(size, sparse.entries).has_value());
+      CHECK_FALSE(SparseInverse(true).invert(size, sparse.entries).has_value());
     }
   }
 }
