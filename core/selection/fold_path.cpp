@@ -159,10 +159,19 @@ HeldPaths::HeldPaths(const Sample& sample, Method method, const std::atomic<bool
 void HeldPaths::solve_folds(const FoldStep& step,
                             const std::function<void(int, std::vector<PointFit>)>& done) {
   const std::size_t first = !paths_.empty() && paths_.front().fold() == 0 ? 1 : 0;
-  for_each_index(paths_.size() - first, workspaces_.size() > 1, [&](std::size_t i) {
-    FoldPath& path = paths_[first + i];
-    done(path.fold(), path.solve_variants(step));
-  });
+  if (workspaces_.size() > 1) {
+    for_each_index(paths_.size() - first, true, [&](std::size_t i) {
+      done(paths_[first + i].fold(), paths_[first + i].solve_variants(step));
+    });
+    return;
+  }
+  std::vector<PointFit> fits;
+  for (std::size_t i = first; i < paths_.size(); ++i) {
+    if (std::ranges::none_of(fits, &PointFit::too_dense)) {
+      fits = paths_[i].solve_variants(step);
+    }
+    done(paths_[i].fold(), fits);
+  }
 }
 
 void HeldPaths::save() {

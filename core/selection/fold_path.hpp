@@ -80,7 +80,8 @@ class HeldPaths {
 
   Workspace& workspace() { return workspaces_.front(); }
 
-  // Calls `done` for each fold that is held, perhaps from several threads.
+  // Calls `done` for each fold that is held, perhaps from several threads. One that is too dense
+  // may answer for those after it.
   void solve_folds(const FoldStep& step,
                    const std::function<void(int fold, std::vector<PointFit> fits)>& done);
 

@@ -93,6 +93,14 @@ void FoldPaths::solve_folds(int k, const std::function<void(int)>& solved) {
     }
   }
 
+  // Which other folds were solved depends on the team, so the first that is too dense speaks for
+  // all.
+  const auto failed = std::ranges::find_if(
+      fits, [](const auto& own) { return std::ranges::any_of(own, &PointFit::too_dense); });
+  if (failed != fits.end()) {
+    std::ranges::fill(fits, std::vector(*failed));
+  }
+
   const std::size_t chosen = choose_variant(k, fits);
   points_[k].held_out = average(fits, chosen);
   for (const std::vector<PointFit>& fold : fits) {

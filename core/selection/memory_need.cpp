@@ -38,7 +38,7 @@ MemoryNeed memory_needed(const Method& method, const SampleSize& sample, int fol
   }
 
   // Bytes for each variable at a few edges a node: a path's strong pairs and estimate, and a solve.
-  const double sparse = size * (600 * paths + 2000);
+  const double sparse = size * (800 * paths + 2000);
   const double lean = method.solver == SolverChoice::sparse || estimator.unitless
                           ? 0
                           : BlockSolver::memory_needed(size, static_cast<double>(n));

@@ -71,6 +71,13 @@ bool Scan::ends_at(std::span<const PointFit> fits) {
   return !live_;
 }
 
+// Over so many variables and edges a criterion is smooth, and each further γ would take longer than
+// all before it.
+bool Scan::is_costly(const PointFit& fit) const {
+  return sample_.p() > kLargestDense && fit.edges > 2 * sample_.p() && options_.patience == 0 &&
+         method_.grid.empty();
+}
+
 void Scan::step(FoldPaths& paths, int k) {
   last_ = k;
   const FoldPaths::Point& point = paths[k];
@@ -104,6 +111,9 @@ void Scan::step(FoldPaths& paths, int k) {
     best_ = {k, last_whole_ == k ? point.precision : nullptr};
   }
   rule_.observe(k, criterion, has_edges);
+  if (rule_.idle() && is_costly(cross_validates_ ? point.folds.front() : point.whole)) {
+    rule_.give_up();
+  }
   curve_.push_back({tuning.gamma, criterion});
   live_ = !rule_.turned();
 

@@ -55,6 +55,7 @@ class Scan {
   void step_while_stable(FoldPaths& paths, int k, double gamma);
   bool falls_without_bound(const FoldPaths& paths) const;
   Notes notes(const FoldPaths& paths) const;
+  bool is_costly(const PointFit& fit) const;
   bool ends_at(std::span<const PointFit> fits);
   Message shortage_at_end(const FoldPaths& paths) const;
   double information_criterion(const PointFit& fit, double multiplier) const;

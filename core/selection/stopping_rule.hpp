@@ -40,6 +40,8 @@ class StoppingRule {
     }
   }
 
+  void give_up() { idle_ = patience_; }
+
   bool turned() const { return idle_ >= patience_; }
   int patience_left() const { return patience_ - idle_; }
   bool idle() const { return idle_ > 0; }

@@ -15,8 +15,9 @@ namespace {
 
 constexpr int kSampledColumns = 64;
 
-// The first screening aims for so many pairs a variable, which serves most paths to their end.
-constexpr int kUsualPairs = 40;
+// A screening aims for the first of these numbers of pairs a variable that covers what is asked.
+// The least serves most paths to their end.
+constexpr int kAimedPairs[] = {60, 150, kMostStrongPairs};
 
 std::vector<double> sample_magnitudes(const CovarianceView& covariance) {
   const int n = covariance.rows();
@@ -153,13 +154,12 @@ bool StrongPairs::screen(const CovarianceView& covariance, double level,
 const std::vector<Entry>* StrongPairs::above(const CovarianceView& covariance, double level,
                                              const std::atomic<bool>* stop) {
   const std::scoped_lock lock(mutex_);
-  const double lowest = level_for(covariance, kMostStrongPairs);
-  if (level < lowest) {
+  const int* aim = std::ranges::find_if(
+      kAimedPairs, [&](int pairs) { return level >= level_for(covariance, pairs); });
+  if (aim == std::end(kAimedPairs)) {
     return nullptr;
   }
-  const double usual = level_for(covariance, kUsualPairs);
-  const bool covered = level >= level_ ||
-                       screen(covariance, level < usual ? lowest : usual, stop) ||
+  const bool covered = level >= level_ || screen(covariance, level_for(covariance, *aim), stop) ||
                        screen(covariance, level, stop);
   return covered ? &pairs_ : nullptr;
 }

@@ -22,7 +22,7 @@ def means(directory):
     (["quick", "--set", "method.eagl.alpha=0"], "(0, 1]"),
     (["quick", "--set", "method.glasso.alpha=0.5"], "does not take alpha"),
     (["quick", "--set", "folds=51"], "50 rows"),
-    (["quick", "--set", "p=1000000"], "40000"),
+    (["quick", "--set", "p=3000000"], "2000000"),
     (["prostate"], "scripts/export-data"),
     ([ROOT / "jobs/studies/sp500.toml"], "scripts/export-data"),
 ])

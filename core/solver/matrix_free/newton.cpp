@@ -31,7 +31,7 @@ class Newton {
       : subproblem_(subproblem),
         options_(options),
         insists_(options.solver == SolverChoice::sparse),
-        effort_{insists_ ? std::max(kMostColumnWork, 4e9 / subproblem.size())
+        effort_{insists_ ? std::max(10 * kMostColumnWork, 4e9 / subproblem.size())
                          : std::min(kMostColumnWork, 2.0 * subproblem.size()),
                 options.stop} {}
 
@@ -52,8 +52,14 @@ class Newton {
       const double for_others = (margin / a.scales[j] / 2 + accuracy / 3) / (1.1 * reach_);
       return accuracy > options_.tol ? for_edges : std::min(for_edges, for_others);
     };
-    if (point.least_eigenvalue == 0 || !inverse_.compute(a, residual, effort_)) {
+    if (point.least_eigenvalue == 0) {
       ++setbacks_;
+      return false;
+    }
+    // The last pass takes several times the work of a rough one.
+    const bool rough = !insists_ && accuracy > 5 * options_.tol;
+    if (!inverse_.compute(a, residual, {effort_.work / (rough ? 2 : 1), effort_.stop})) {
+      setbacks_ += insists_ ? 1 : 3;
       return false;
     }
     point.gradient = find_gradient(subproblem_, point.entries, a, point.least_eigenvalue, inverse_,

@@ -83,57 +83,97 @@ class CoordinateDescent {
              }
            }),
         variances_(size),
-        column_(size),
-        image_(size) {
+        starts_(size + 1),
+        violations_(size) {
     std::ranges::transform(coordinates, offsets_.begin(), &Coordinate::offset);
+    for (const Coordinate& at : coordinates) {
+      ++starts_[at.column + 1];
+    }
+    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
     for (int j = 0; j < size; ++j) {
       variances_[j] = static_cast<float>(inverse[j].own_entry);
     }
   }
 
-  // Returns the largest violation of the model's conditions that it came across.
+  // Returns the largest violation of the model's conditions that it came across. The columns of a
+  // round are far apart and do not see each other's moves, so threads can share them.
   double sweep() {
-    double largest = 0;
-    for (std::size_t k = 0; k < coordinates_.size();) {
-      const int j = coordinates_[k].column;
-      for (const auto& [a, value] : w_[j]) {
-        column_[a] = value;
-        for (const auto& [b, step] : d_[a]) {
-          image_[b] += step * value;
-        }
-      }
-      for (; k < coordinates_.size() && coordinates_[k].column == j; ++k) {
-        largest = std::max(largest, update(k));
-      }
-      for (const Cell& cell : w_[j]) {
-        column_[cell.row] = 0;
-        for (const Cell& step : d_[cell.row]) {
-          image_[step.row] = 0;
+    constexpr int kRounds = 64;
+    constexpr int kInTask = 16;
+    constexpr int kMostTasks = 32;
+    const int size = static_cast<int>(variances_.size());
+    for (int first = 0; first < size; first += kRounds * kInTask * kMostTasks) {
+      const int tasks = std::min((size - first - 1) / (kRounds * kInTask) + 1, kMostTasks);
+      for (int round = 0; round < kRounds; ++round) {
+        for (const auto work : {&CoordinateDescent::descend, &CoordinateDescent::publish}) {
+          for_each_index(tasks, tasks >= 4, [&](int task) {
+            const int start = first + task * kInTask * kRounds + round;
+            for (int j = start; j < std::min(start + kInTask * kRounds, size); j += kRounds) {
+              (this->*work)(j);
+            }
+          });
         }
       }
     }
-    return largest;
+    return std::ranges::max(violations_);
   }
 
   std::vector<double>& offsets() { return offsets_; }
 
  private:
-  double update(std::size_t k) {
+  void descend(int j) {
+    // Both are all zeros between calls.
+    thread_local std::vector<float> scratch;
+    scratch.resize(std::max(scratch.size(), 2 * variances_.size()));
+    float* column = scratch.data();             // W_j
+    float* image = column + variances_.size();  // D W_j
+
+    for (const Cell& cell : w_[j]) {
+      __builtin_prefetch(d_[cell.row].data());
+    }
+    for (std::size_t k = starts_[j]; k < starts_[j + 1]; ++k) {
+      __builtin_prefetch(w_[coordinates_[k].row].data());
+    }
+    for (const auto& [a, value] : w_[j]) {
+      column[a] = value;
+      for (const auto& [b, step] : d_[a]) {
+        image[b] += step * value;
+      }
+    }
+    violations_[j] = 0;
+    for (std::size_t k = starts_[j]; k < starts_[j + 1]; ++k) {
+      violations_[j] = std::max(violations_[j], update(k, column, image));
+    }
+    for (const Cell& cell : w_[j]) {
+      column[cell.row] = 0;
+      for (const Cell& step : d_[cell.row]) {
+        image[step.row] = 0;
+      }
+    }
+  }
+
+  void publish(int j) {
+    for (std::size_t k = starts_[j]; k < starts_[j + 1]; ++k) {
+      places_[k].first->value = places_[k].second->value =
+          static_cast<float>(offsets_[k] - coordinates_[k].offset);
+    }
+  }
+
+  double update(std::size_t k, const float* column, float* image) {
     const auto& [i, j, offset, slope, lasso, ridge] = coordinates_[k];
     float pull = 0;
     for (const auto& [a, value] : w_[i]) {
-      pull += value * image_[a];
+      pull += value * image[a];
     }
     const double variances = static_cast<double>(variances_[i]) * variances_[j];
-    const double curvature = variances + (i != j ? column_[i] * column_[i] : 0) + ridge;
+    const double curvature = variances + (i != j ? column[i] * column[i] : 0) + ridge;
     const double free = offsets_[k] - (slope + pull + ridge * (offsets_[k] - offset)) / curvature;
     const double best = std::copysign(std::max(std::abs(free) - lasso / curvature, 0.0), free);
 
     const auto change = static_cast<float>(best - offsets_[k]);
     offsets_[k] = best;
-    places_[k].first->value = places_[k].second->value = static_cast<float>(best - offset);
-    image_[i] += change * column_[j];
-    image_[j] += i != j ? change * column_[i] : 0;
+    image[i] += change * column[j];
+    image[j] += i != j ? change * column[i] : 0;
     return std::isfinite(change) ? std::abs(change) * curvature / std::sqrt(variances) : HUGE_VAL;
   }
 
@@ -143,8 +183,8 @@ class CoordinateDescent {
   CellMatrix w_;
   CellMatrix d_;
   std::vector<float> variances_;
-  std::vector<float> column_;  // W_j
-  std::vector<float> image_;   // D W_j
+  std::vector<std::size_t> starts_;  // of each column's coordinates
+  std::vector<double> violations_;   // by column
 };
 
 }  // namespace

@@ -30,7 +30,7 @@ Selection select_on(const Sample& sample, const Method& method, Selector selecto
   return estimate(sample, {&method, 1}, {.selectors = {selector}})[0].selections[0];
 }
 
-double largest_difference(const SparseSymmetric& a, const SparseSymmetric& b) {
+double largest_gap_between(const SparseSymmetric& a, const SparseSymmetric& b) {
   std::map<std::pair<int, int>, double> differences;
   for (const auto& [matrix, sign] : {std::pair(&a, 1), {&b, -1}}) {
     for (const Entry& entry : matrix->entries) {
@@ -49,7 +49,7 @@ void check_alike(const Selection& found, const Selection& expected) {
   CHECK(expected.status == Status::converged);
   CHECK(edge_count(expected.precision) > expected.precision.size / 4);
   CHECK(found.gamma == doctest::Approx(expected.gamma).epsilon(1e-3));
-  CHECK(largest_difference(found.precision, expected.precision) < 2e-3);
+  CHECK(largest_gap_between(found.precision, expected.precision) < 2e-3);
   REQUIRE(found.curve.size() == expected.curve.size());
   for (std::size_t k = 0; k < found.curve.size(); ++k) {
     CHECK(found.curve[k].criterion == doctest::Approx(expected.curve[k].criterion).epsilon(1e-4));
@@ -61,10 +61,10 @@ TEST_CASE("each sparse method and selector gives the same with either solver") {
   for (const std::string type :
        {"glasso", "eagl", "gen", "t-gen", "t-eagl", "adaptive", "scad", "mcp", "eagl-plus"}) {
     for (const Selector selector : {Selector::cv, Selector::bic, Selector::ebic}) {
-      INFO(type + " by " + std::string(to_string(selector)));
+      INFO(type, " by ", std::string(to_string(selector)));
       Method method{.type = type, .tol = 1e-5};
       if (type != "eagl-plus") {
-        method.grid = {0.6, 0.45, 0.35};
+        method.grid = type == "adaptive" ? std::vector{0.15, 0.1, 0.07} : std::vector{0.6, 0.45, 0.35};
       } else if (selector != Selector::cv) {
         continue;
       }
@@ -80,7 +80,7 @@ TEST_CASE("a list of weights on the rows gives what their matrix gives on S") {
   PairWeights list;
   list.list.entries = {{0, 1, HUGE_VAL}, {10, 11, 0.5}, {20, 21, 3}, {7, 2000, 0}, {9, 3000, 0.01}};
   const auto weighted = [&](const PairWeights& weights, const std::string& type) {
-    Method method{.type = type, .gamma = 0.4, .tol = 1e-6};
+    Method method{.type = type, .gamma = type == "adaptive" ? 0.1 : 0.4, .tol = 1e-6};
     method.weights = std::make_shared<PairWeights>(weights);
     return select_on(sample, method);
   };

@@ -59,7 +59,8 @@ void on_seeded_problems(const Check& check) {
       {{"blocks", {{"blocks", {60}}}}, 80, 360, 0, 0.3},
       {{"band"}, 100, 500, 4, 0.3}};
   for (const auto& [model, n, p, factors, gamma] : cases) {
-    INFO(model.type + " at p = " + std::to_string(p));
+    const std::string name = model.type + " at p = " + std::to_string(p);
+    CAPTURE(name);
     check(SeededProblem(model, n, p, factors, gamma));
   }
 }
@@ -114,6 +115,25 @@ TEST_CASE("the bound is never under the certificate of a wrong estimate") {
     stray(3, 250) = stray(250, 3) = 1.5;
     CHECK(std::isinf(certify_matrix_free(seeded.problem, to_sparse(stray), 1e-4).kkt));
   });
+}
+
+TEST_CASE("at 2,000 variables the solvers agree, and the bound is over the dense certificate") {
+  for (const auto& [type, factors] : {std::pair("hubs", 0), {"scale-free", 0}, {"band", 2}}) {
+    const SeededProblem seeded({type}, 300, 2000, factors, 0.2);
+    Problem formed = seeded.problem;
+    formed.covariance = CovarianceView::of_matrix(seeded.objective.covariance.data(), 2000);
+    Solution sparse = seeded.solve(SolverChoice::sparse);
+    CHECK(sparse.certificate.kkt <= 1e-4);
+    CHECK(certify(formed, sparse.precision).kkt <= sparse.certificate.kkt);
+    const Matrix dense = to_dense(seeded.solve(SolverChoice::dense).precision);
+    CHECK((to_dense(sparse.precision) - dense).cwiseAbs().maxCoeff() < 1e-3);
+
+    std::erase_if(sparse.precision.entries,
+                  [](const Entry& at) { return at.row != at.column && at.column % 9 == 4; });
+    const double violation = certify(formed, sparse.precision).kkt;
+    CHECK(violation > 1e-3);
+    CHECK(certify_matrix_free(seeded.problem, sparse.precision, 1e-4).kkt >= violation);
+  }
 }
 
 TEST_CASE("the least eigenvalue is bounded from below, and an indefinite matrix never passes") {

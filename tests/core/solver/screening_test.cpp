@@ -19,7 +19,7 @@ Matrix centred_rows(int n, int p, unsigned seed) {
   return rows.rowwise() - rows.colwise().mean();
 }
 
-CovarianceView view_of(const Matrix& rows) {
+CovarianceView unformed(const Matrix& rows) {
   return CovarianceView::of_rows(rows.data(), static_cast<int>(rows.rows()),
                                  static_cast<int>(rows.cols()));
 }
@@ -50,7 +50,7 @@ TEST_CASE("screening misses no pair and lets few others through, on every target
     for (const double level : {std::abs(covariance(0, p - 1)) * (1 - 1e-12), 0.3, 1.5}) {
       const PairSet expected = pairs_over(covariance, level);
       on_each_target([&, p = p] {
-        const Screening screening(view_of(rows));
+        const Screening screening(unformed(rows));
         PairSet found;
         int wrong = 0;
         for (int strip = 0; strip < screening.strips(); ++strip) {
@@ -71,11 +71,11 @@ TEST_CASE("the strong pairs are exact and in order, and shares of them make up t
   const Matrix covariance = covariance_of(rows);
   const Matrix above = covariance.triangularView<Eigen::StrictlyUpper>();
   StrongPairs pairs;
-  const double largest = pairs.largest(view_of(rows), nullptr);
+  const double largest = pairs.largest(unformed(rows), nullptr);
   CHECK(largest == doctest::Approx(above.cwiseAbs().maxCoeff()).epsilon(1e-13));
 
   const double level = largest / 2;
-  const std::vector<Entry>* list = pairs.above(view_of(rows), level, nullptr);
+  const std::vector<Entry>* list = pairs.above(unformed(rows), level, nullptr);
   REQUIRE(list != nullptr);
   CHECK(std::ranges::is_sorted(*list, {}, column_then_row));
   PairSet found;
@@ -86,12 +86,12 @@ TEST_CASE("the strong pairs are exact and in order, and shares of them make up t
   }
   CHECK(error < 1e-12);
   CHECK(std::ranges::includes(found, pairs_over(covariance, level)));
-  CHECK(pairs.above(view_of(rows), 1e-6, nullptr) == nullptr);
+  CHECK(pairs.above(unformed(rows), 1e-6, nullptr) == nullptr);
 
   for (const int shares : {1, 3, 7}) {
     std::multiset<std::pair<int, int>> united;
     for (int share = 0; share < shares; ++share) {
-      const PairList own = screen_share(view_of(rows), level, share, shares, nullptr);
+      const PairList own = screen_share(unformed(rows), level, share, shares, nullptr);
       for (const Entry& pair : own.value_or(std::vector<Entry>())) {
         united.emplace(pair.row, pair.column);
       }
@@ -120,7 +120,7 @@ TEST_CASE("the components from the rows are those from the matrix") {
   std::set<std::size_t> counts;
   for (const double lambda : {100.0, 3.0, 1.5, 0.7, 0.3, 0.05}) {
     const auto expected = partition(CovarianceView::of_matrix(covariance.data(), p), lambda);
-    CHECK(partition(view_of(rows), lambda) == expected);
+    CHECK(partition(unformed(rows), lambda) == expected);
     counts.insert(expected.size());
   }
   CHECK(counts.size() > 3);

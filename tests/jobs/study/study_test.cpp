@@ -91,7 +91,7 @@ TEST_CASE("a mistake in --set names the flag") {
       {"method.glasso.alpha=0.3", {"glasso does not take alpha"}},
       {"model.4.rcond=2", {"--set model.4.rcond", "2"}},
       {"reference=absent.csv", {"absent.csv", "published_simulation"}},
-      {"p=40001", {"40000"}},
+      {"p=2000001", {"2000000"}},
       {"n=100000001", {"100000000"}},
       {"replications=1000001", {"1000000"}},
       {"grid_points=1001", {"1000"}},
