@@ -64,7 +64,8 @@ TEST_CASE("each sparse method and selector gives the same with either solver") {
       INFO(type, " by ", std::string(to_string(selector)));
       Method method{.type = type, .tol = 1e-5};
       if (type != "eagl-plus") {
-        method.grid = type == "adaptive" ? std::vector{0.15, 0.1, 0.07} : std::vector{0.6, 0.45, 0.35};
+        method.grid =
+            type == "adaptive" ? std::vector{0.15, 0.1, 0.07} : std::vector{0.6, 0.45, 0.35};
       } else if (selector != Selector::cv) {
         continue;
       }
