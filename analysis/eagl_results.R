@@ -40,8 +40,12 @@
   known <- .eagl_table(file, "variables")$name
   labels <- if (is.null(known)) paste0("V", kept) else known[kept]
 
-  omega <- matrix(0, length(kept), length(kept), dimnames = list(labels, labels))
   places <- cbind(match(entries$i, kept), match(entries$j, kept))
+  if (length(kept) > 40000) {
+    return(Matrix::sparseMatrix(places[, 1], places[, 2], x = entries$value, symmetric = TRUE,
+                                dimnames = list(labels, labels)))
+  }
+  omega <- matrix(0, length(kept), length(kept), dimnames = list(labels, labels))
   omega[places] <- entries$value
   omega[places[, 2:1, drop = FALSE]] <- entries$value
   omega

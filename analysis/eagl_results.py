@@ -5,13 +5,14 @@
 import os
 import warnings
 from pathlib import Path
-from typing import Union
+from typing import Any, Union
 
 import h5py
 import numpy as np
 import pandas as pd
 
 FORMAT_VERSION = 1
+LARGEST_DENSE = 40_000
 PathLike = Union[str, "os.PathLike[str]"]
 
 
@@ -42,7 +43,7 @@ def _table(file: h5py.File, table: str, rows: slice = slice(None)) -> pd.DataFra
     })
 
 
-def _matrix(file: h5py.File, group: str, key: dict[str, object]) -> pd.DataFrame:
+def _matrix(file: h5py.File, group: str, key: dict[str, object]) -> Any:
     index = _table(file, f"{group}/index")
     for column, value in key.items():
         if not index.empty:
@@ -54,6 +55,10 @@ def _matrix(file: h5py.File, group: str, key: dict[str, object]) -> pd.DataFrame
     entries = _table(file, f"{group}/entries", slice(start, start + count))
     kept = np.union1d(entries["i"], entries["j"])
     i, j = np.searchsorted(kept, entries["i"]), np.searchsorted(kept, entries["j"])
+    if len(kept) > LARGEST_DENSE:
+        import scipy.sparse
+        upper = scipy.sparse.coo_array((entries["value"], (i, j)))
+        return scipy.sparse.csc_array(upper + scipy.sparse.triu(upper, 1).T)
     matrix = np.zeros((len(kept), len(kept)))
     matrix[i, j] = matrix[j, i] = entries["value"]
 
@@ -68,13 +73,13 @@ def read_results(path: PathLike, table: str = "results") -> pd.DataFrame:
         return _table(file, table)
 
 
-def read_estimate(path: PathLike, **key: object) -> pd.DataFrame:
+def read_estimate(path: PathLike, **key: object) -> Any:
     """The one estimate with these values of model, method, selector, replication and so on."""
     with _open(path) as file:
         return _matrix(file, "estimates", key)
 
 
-def read_truth(path: PathLike, **key: object) -> pd.DataFrame:
+def read_truth(path: PathLike, **key: object) -> Any:
     """The one true matrix with these values of model, n and p."""
     with _open(path) as file:
         return _matrix(file, "truth", key)

@@ -7,6 +7,8 @@
 #include "analysis/figures/render.hpp"
 #include "analysis/wording.hpp"
 #include "cli/results_input.hpp"
+#include "core/linalg/matrix.hpp"
+#include "core/notes/wording.hpp"
 #include "io/writer.hpp"
 
 namespace eagl::cli {
@@ -124,6 +126,10 @@ void write_matrix(std::ostream& out, const analysis::Results& results, const Exp
     analysis::write_graphml(out, matrix);
   } else if (flags.format == "mtx") {
     io::write_matrix_market(out, matrix.precision, matrix.names);
+  } else if (matrix.precision.size > kLargestDense) {
+    throw std::invalid_argument(
+        fmt::format("as CSV, a matrix of {} variables would take over {}; use --format mtx",
+                    matrix.precision.size, format_bytes(2 * std::pow(matrix.precision.size, 2))));
   } else {
     io::write_matrix_csv(out, matrix.precision, matrix.names);
   }

@@ -24,6 +24,11 @@ constexpr double kPointsPerPath = 20;
 constexpr double kSolvesPerReweighting = 6;
 constexpr double kEntriesPerVariable = 10;
 
+// Of model 1 at p = 100,000: for each of the n p² products, and for each variable.
+constexpr double kSecondsPerScreenedProduct = 6e-12;
+constexpr double kSecondsPerSparseSolve = 2e-5;
+constexpr double kSecondsPerSparsePath = 5e-5;
+
 // With fewer, a rank takes longer to prepare its rows than to screen its share.
 constexpr std::int64_t kVariablesPerScreener = 2000;
 
@@ -76,6 +81,11 @@ Cost family_cost(std::span<const Method> family, const SelectionOptions& selecti
     cost.dense_by_nature = cost.dense_by_nature || is_dense_by_nature(method);
     if (screens) {
       cost.screeners = static_cast<int>(p / kVariablesPerScreener) + 1;
+      cost.seconds_if_weak =
+          std::max(cost.seconds_if_weak,
+                   products * kSecondsPerScreenedProduct +
+                       size * (tasks * solves_per_point(method) * kSecondsPerSparseSolve +
+                               (used_folds + 1) * kSecondsPerSparsePath));
     }
     if (folds > 0) {
       cost.folds = folds;
@@ -85,6 +95,9 @@ Cost family_cost(std::span<const Method> family, const SelectionOptions& selecti
                          stored_share * estimates * entries * kBytesPerEntry;
   }
   cost.seconds += shared_seconds;
+  if (p > kLargestDense) {
+    cost.seconds = std::max(cost.seconds_if_weak, size * kSecondsPerSparsePath);
+  }
   return cost;
 }
 

@@ -23,6 +23,7 @@ namespace eagl::jobs {
 // Rough needs of one batch on one core, for ordering and placing work.
 struct Cost {
   double seconds = 0;
+  double seconds_if_weak = 0;  // where all goes to the sparse solver; 0 if that cannot be
   double memory_bytes = 0;
   double bytes_if_dense = 0;  // more, which the batch does without if they are not free
   double stored_bytes = 0;

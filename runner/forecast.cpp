@@ -68,9 +68,13 @@ Forecast forecast(const jobs::Job& job, const Options& options) {
   Forecast result = {.core_seconds = kSecondsPerOutcome * tally.missing +
                                      kSecondsPerStoredByte * total.stored_bytes};
   std::int64_t untimed = 0;
+  double spared_if_weak = 0;
   for (std::size_t group = 0; group < groups.size(); ++group) {
     const std::optional<double> seconds = stored[group] ? stored[group] : probed[group];
     result.core_seconds += seconds.value_or(0) * batches[group];
+    if (const double weak = groups[group].cost.seconds_if_weak; weak > 0 && !stored[group]) {
+      spared_if_weak += std::max(seconds.value_or(0) - weak, 0.0) * batches[group];
+    }
     untimed += seconds ? 0 : batches[group];
     if (batches[group] > 0) {
       result.longest_batch_seconds = std::max(result.longest_batch_seconds, seconds.value_or(0));
@@ -85,13 +89,17 @@ Forecast forecast(const jobs::Job& job, const Options& options) {
       "batches   {}, so more than {} ranks gain nothing\n"
       "tasks     about {:.0f} solves\n"
       "time      about {:.2f} core-hours ({} on one core; the longest batch {})\n"
-      "{}"
+      "{}{}"
       "memory    about {} for each thread\n"
       "{}"
       "disk      about {}, shards and results.h5 together\n",
       plan.settings.size(), plan.methods.size(), tally.missing, tally.planned - tally.missing,
       all_batches, all_batches * (most_folds + 1), total.tasks, result.core_seconds / 3600,
       duration_text(result.core_seconds), duration_text(result.longest_batch_seconds),
+      spared_if_weak < result.core_seconds / 2
+          ? ""
+          : fmt::format("          or as little as {} if the variables are weakly linked\n",
+                        duration_text(result.core_seconds - spared_if_weak)),
       untimed == 0 ? ""
                    : fmt::format("          without the {} batches of your own methods; store a "
                                  "replication in --out to have them counted\n",

@@ -7,6 +7,8 @@
 #include <future>
 #include <random>
 
+#include "core/linalg/matrix.hpp"
+
 namespace eagl::runner {
 namespace {
 
@@ -104,6 +106,7 @@ std::vector<std::optional<double>> probe_seconds(const jobs::Job& job,
   const std::size_t families = job.plan().families.size();
   std::vector<jobs::Cost> costs;
   std::vector<std::size_t> order;
+  std::vector<std::optional<double>> seconds(batches.size());
   double weight_left = 0;
   const auto weight = [&](std::size_t group) {
     return static_cast<double>(batches[group]) * costs[group].seconds;
@@ -111,6 +114,11 @@ std::vector<std::optional<double>> probe_seconds(const jobs::Job& job,
   for (std::size_t group = 0; group < batches.size(); ++group) {
     costs.push_back(job.cost(group / families, group % families));
     if (batches[group] > 0 && !costs.back().of_function) {
+      // A few of so many variables would go to the other solver, and tell nothing.
+      if (costs.back().variables > kLargestDense) {
+        seconds[group] = costs.back().seconds;
+        continue;
+      }
       order.push_back(group);
       weight_left += weight(group);
     }
@@ -122,7 +130,6 @@ std::vector<std::optional<double>> probe_seconds(const jobs::Job& job,
   const tbb::global_control one_core(tbb::global_control::max_allowed_parallelism, 1);
   Prober prober(job, 1.5 * budget);
 
-  std::vector<std::optional<double>> seconds(batches.size());
   std::vector<std::size_t> timed;
   for (const std::size_t group : order) {
     if (!prober.out_of_time()) {

@@ -143,6 +143,7 @@ PreparedFit prepare_local_fit(CleanData data, FitOptions options, const std::ato
                  format_bytes(refusal.shortage.needed), " of memory, and there are ",
                  format_bytes(refusal.shortage.free), "; use fewer variables",
                  is_dense_by_nature(method) ? ", or a sparse method such as eagl"
+                 : method.fdr               ? ", or test no edges"
                  : needs_matrix(sample)     ? ", or complete rows and Pearson correlations"
                                             : " or rows");
   }

@@ -1,5 +1,7 @@
 #include "core/selection/memory_need.hpp"
 
+#include <algorithm>
+
 #include "core/estimators/registry.hpp"
 #include "core/selection/fold_path.hpp"
 #include "core/solver/solver.hpp"
@@ -12,8 +14,10 @@ bool is_dense_by_nature(const Method& method) {
                                  estimator.terms(method, 1).lasso == 0 || method.gamma == 0.0);
 }
 
-MemoryNeed memory_needed(const Method& method, const SampleSize& sample, int folds,
-                         int subsamples) {
+namespace {
+
+MemoryNeed memory_to_estimate(const Method& method, const SampleSize& sample, int folds,
+                              int subsamples) {
   const auto [n, p, needs_matrix] = sample;
   const Estimator& estimator = estimator_of(method);
   const auto size = static_cast<double>(p);
@@ -47,6 +51,19 @@ MemoryNeed memory_needed(const Method& method, const SampleSize& sample, int fol
   }
   // The sample, one fold's training rows and their rounded copy, and all the held-out rows.
   return {table * (2.25 + (folds > 0 ? 1 : 0) + subsamples) + sparse, lean, !estimator.unitless};
+}
+
+}  // namespace
+
+MemoryNeed memory_needed(const Method& method, const SampleSize& sample, int folds,
+                         int subsamples) {
+  // The tests of every pair, which a large fit makes only if it is given a level.
+  constexpr double kTestBytesPerEntry = 64;
+  MemoryNeed need = memory_to_estimate(method, sample, folds, subsamples);
+  if (const auto size = static_cast<double>(sample.p); method.fdr) {
+    need.bytes = std::max(need.bytes, kTestBytesPerEntry * size * size);
+  }
+  return need;
 }
 
 }  // namespace eagl

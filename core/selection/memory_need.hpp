@@ -6,7 +6,7 @@
 
 namespace eagl {
 
-// What estimate() takes, in bytes.
+// What estimate() and any edge tests take, in bytes.
 struct MemoryNeed {
   double bytes = 0;
 

@@ -199,7 +199,7 @@ Notes Scan::notes(const FoldPaths& paths) const {
   const Message why_unbounded = compose("the covariance matrix is singular, so ",
                                         Mention{"select", std::string(to_string(selector_))},
                                         " favours smaller gammas without bound");
-  if (unbounded_ && turned_from_.point < 0) {
+  if (unbounded_ && turned_from_.point < 0 && shortage_.needed == 0) {
     add_note(notes, Note::Level::warning, "unbounded", why_unbounded,
              ", and found no minimum before that; try larger ones, or ", Mention{"select", "cv"});
   } else if (shortage_.needed == 0 && !method_.grid.empty() && selector_ != Selector::stars &&

@@ -91,8 +91,10 @@ void StudyJob::make_plan(std::vector<Setting> settings, std::int64_t replication
       const Cost own = cost(setting, family);
       if (own.member_bytes(study_.venue.ranks) > most.first.member_bytes(study_.venue.ranks)) {
         const Setting& size = plan_.settings[setting];
-        most = {own, fmt::format("{} on {} rows of {} variables", plan_.families[family].front(),
-                                 size.n, fitted(size))};
+        const std::string& name = plan_.families[family].front();
+        most = {own,
+                fmt::format("{} on {} rows of {} variables{}", name, size.n, fitted(size),
+                            method_named(name).options.fdr ? ", with a test of each pair," : "")};
       }
     }
   }

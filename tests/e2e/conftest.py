@@ -1,4 +1,5 @@
 """Fixtures for tests that run the real program. EAGL_BUILD_DIR names the build to test."""
+import importlib.util
 import os
 import subprocess
 from pathlib import Path
@@ -27,6 +28,15 @@ def data_dir():
     if not os.environ.get("EAGL_DATA_DIR"):
         pytest.skip("EAGL_DATA_DIR is not set")
     return Path(os.environ["EAGL_DATA_DIR"])
+
+
+@pytest.fixture
+def reader():
+    """The Python reader of results.h5."""
+    spec = importlib.util.spec_from_file_location("eagl_results", ROOT / "analysis/eagl_results.py")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
 
 
 @pytest.fixture(scope="module")

@@ -1,5 +1,4 @@
 """export and the Python and R readers, against other programs' readers."""
-import importlib.util
 import io
 import json
 import os
@@ -21,14 +20,6 @@ from results_file import read_table, stored_matrix
 ONE = {"model": "1", "n": 40, "method": "eagl", "selector": "cv", "replication": 2}
 ONE_FLAGS = ["--models", "1", "--n", 40, "--methods", "eagl", "--selectors", "cv",
              "--replication", 2]
-
-
-@pytest.fixture
-def reader():
-    spec = importlib.util.spec_from_file_location("eagl_results", ROOT / "analysis/eagl_results.py")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
 
 
 def has_hdf5r():

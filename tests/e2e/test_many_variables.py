@@ -13,6 +13,7 @@ from browser import CHROMIUM, Browser
 from cluster import assert_same_bits, bits, mpirun, private_network
 from conftest import caps_memory, run_eagl
 from fits import Fit
+from r_package import run_r
 from results_file import read_table
 
 P = 45_000  # S would take 16 GB
@@ -62,6 +63,19 @@ def test_random_columns_meet_the_conditions_by_conjugate_gradients(fit, rows):
         assert not failed and excess.max() / (1 + GAMMA) <= result.kkt[0] + 2e-5
 
 
+def test_python_and_r_get_the_same_sparse_estimate(fit, rows, reader, tmp_path):
+    precision = scipy.io.mmread(fit.out / "precision.mtx").tocsc()
+    assert (reader.read_estimate(fit.out) != precision).nnz == 0
+    assert "mtx" in run_eagl("export", fit.out, "--what", "estimate", status=2).stderr
+    rows.T.tofile(tmp_path / "rows")
+    run_r(f"""x <- matrix(readBin("rows", "double", {rows.size}), {len(rows)})
+              fit <- eagl::fit(x, "glasso", gamma = {GAMMA}, scale = "correlation")
+              stored <- eagl::read_estimate("{fit.out}")
+              stopifnot(is(fit$precision, "sparseMatrix"), nrow(fit$nodes) == {P},
+                        max(abs(fit$precision - stored)) == 0, length(stored@x) > {2 * P})
+              print(fit)""", tmp_path)
+
+
 @pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
 def test_the_report_is_small_and_opens(fit, tmp_path):
     assert (fit.out / "report.html").stat().st_size < 2e6
@@ -89,11 +103,13 @@ def test_a_copy_among_many_variables_is_cautioned(tmp_path):
     assert "V8" in caution and "V20001" in caution
 
 
+@caps_memory
 @pytest.mark.parametrize("options, cause", [
     ("--method gridge", "dense matrices"), ("--method ledoit-wolf", "dense matrices"),
-    ("--correlation spearman", "Pearson")])
+    ("--correlation spearman", "Pearson"), ("--fdr 0.05", "a test of each pair")])
 def test_what_is_dense_by_nature_is_refused_with_its_need(data, tmp_path, options, cause):
-    log = Fit(tmp_path, data, options, status=2).log
+    log = run_eagl("fit", data, *options.split(), "--out", tmp_path, status=2,
+                   **capped(8000)).stderr
     assert cause in log and re.search(r"\d GB of memory", log)
 
 
@@ -105,7 +121,7 @@ def test_a_path_that_turns_too_dense_keeps_its_gammas(tmp_path):
     result = read_table(tmp_path / "path", "results")
     assert (result.gamma[0], result.status[0]) == (0.5, "converged")
 
-    done = run_eagl(*fit, "--gamma", 0.1, "--out", tmp_path / "fixed", status=1, **capped(1000))
+    done = run_eagl(*fit, "--gamma", 0.1, "--out", tmp_path / "fixed", status=2, **capped(1000))
     assert re.search(r"gamma = 0.1 needs [\d.]+ GB", done.stderr)
 
 

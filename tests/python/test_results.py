@@ -22,6 +22,16 @@ def test_a_large_estimate_is_sparse():
     np.testing.assert_array_equal(fit.partial_correlations.toarray(), dense.partial_correlations)
 
 
+def test_a_genome_needs_no_dense_matrix_and_a_dense_method_is_refused():
+    rows = np.random.default_rng(1).normal(size=(40, 300_001))
+    rows = rows[:, 1:] + 0.9 * rows[:, :-1]
+    with pytest.raises(ValueError, match="gridge on 40 rows of 300000 variables needs .* TB"):
+        eagl.fit(rows, method="gridge")
+    fit = eagl.fit(rows[:, :45_000], method="glasso", gamma=0.7, scale="correlation")
+    assert fit.converged and len(fit.nodes) == 45_000
+    assert fit.partial_correlations.nnz == 45_000 + 2 * len(fit.edges) > 46_000
+
+
 def test_a_caution_is_a_warning_at_the_callers_line(frame):
     with pytest.warns(eagl.CautionWarning, match=r"^\[collinear\].*ignore") as caught:
         fit = eagl.fit(frame.assign(total=frame.a + frame.b), gamma=0.2, tests=False)

@@ -2,21 +2,21 @@
 
 option_names <- c("method", "alpha", "gamma", "gamma_factor", "grid",
                   "penalize_diagonal", "sparsify", "target", "a", "initial", "steps",
-                  "power", "fdr", "tol", "weights", "select", "folds", "grid_ratio",
-                  "grid_points", "patience", "ebic_xi", "seed", "scale", "ignore",
-                  "columns", "na", "missing", "transform", "correlation", "adjust",
-                  "fold_by", "nearest_psd", "tests", "bootstrap", "stability")
+                  "power", "fdr", "tol", "solver", "weights", "select", "folds",
+                  "grid_ratio", "grid_points", "patience", "ebic_xi", "seed", "scale",
+                  "ignore", "columns", "na", "missing", "transform", "correlation",
+                  "adjust", "fold_by", "nearest_psd", "tests", "bootstrap", "stability")
 
 fit <- function(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL,
                 gamma_factor = NULL, grid = NULL, penalize_diagonal = TRUE,
                 sparsify = TRUE, target = NULL, a = NULL, initial = "glasso", steps = 0,
-                power = 0.5, fdr = NULL, tol = 1e-04, weights = NULL, select = "cv",
-                folds = 5, grid_ratio = 1.13, grid_points = 100, patience = 0,
-                ebic_xi = 0.5, seed = 1, scale = "standardize", ignore = NULL,
-                columns = NULL, na = NULL, missing = "drop", transform = "none",
-                correlation = "pearson", adjust = NULL, fold_by = "random",
-                nearest_psd = FALSE, tests = TRUE, bootstrap = 0, stability = 0,
-                groups = NULL, threads = getOption("eagl.threads"),
+                power = 0.5, fdr = NULL, tol = 1e-04, solver = "auto", weights = NULL,
+                select = "cv", folds = 5, grid_ratio = 1.13, grid_points = 100,
+                patience = 0, ebic_xi = 0.5, seed = 1, scale = "standardize",
+                ignore = NULL, columns = NULL, na = NULL, missing = "drop",
+                transform = "none", correlation = "pearson", adjust = NULL,
+                fold_by = "random", nearest_psd = FALSE, tests = TRUE, bootstrap = 0,
+                stability = 0, groups = NULL, threads = getOption("eagl.threads"),
                 progress = interactive()) {
   options <- given_options(environment(), match.call(), list(...))
   run_fit(x, n, options, groups, threads, progress)
@@ -25,13 +25,13 @@ fit <- function(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL,
 path <- function(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL,
                  gamma_factor = NULL, grid = NULL, penalize_diagonal = TRUE,
                  sparsify = TRUE, target = NULL, a = NULL, initial = "glasso",
-                 steps = 0, power = 0.5, tol = 1e-04, weights = NULL, select = "cv",
-                 folds = 5, grid_ratio = 1.13, grid_points = 100, patience = 0,
-                 ebic_xi = 0.5, seed = 1, scale = "standardize", ignore = NULL,
-                 columns = NULL, na = NULL, missing = "drop", transform = "none",
-                 correlation = "pearson", adjust = NULL, fold_by = "random",
-                 nearest_psd = FALSE, threads = getOption("eagl.threads"),
-                 progress = interactive()) {
+                 steps = 0, power = 0.5, tol = 1e-04, solver = "auto", weights = NULL,
+                 select = "cv", folds = 5, grid_ratio = 1.13, grid_points = 100,
+                 patience = 0, ebic_xi = 0.5, seed = 1, scale = "standardize",
+                 ignore = NULL, columns = NULL, na = NULL, missing = "drop",
+                 transform = "none", correlation = "pearson", adjust = NULL,
+                 fold_by = "random", nearest_psd = FALSE,
+                 threads = getOption("eagl.threads"), progress = interactive()) {
   options <- given_options(environment(), match.call(), list(...))
   run_path(x, n, options, threads, progress)
 }

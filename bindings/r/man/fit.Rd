@@ -10,13 +10,13 @@ command \command{eagl fit} makes.
 \usage{
 fit(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor = NULL,
     grid = NULL, penalize_diagonal = TRUE, sparsify = TRUE, target = NULL, a = NULL,
-    initial = "glasso", steps = 0, power = 0.5, fdr = NULL, tol = 1e-04, weights = NULL,
-    select = "cv", folds = 5, grid_ratio = 1.13, grid_points = 100, patience = 0,
-    ebic_xi = 0.5, seed = 1, scale = "standardize", ignore = NULL, columns = NULL,
-    na = NULL, missing = "drop", transform = "none", correlation = "pearson",
-    adjust = NULL, fold_by = "random", nearest_psd = FALSE, tests = TRUE, bootstrap = 0,
-    stability = 0, groups = NULL, threads = getOption("eagl.threads"),
-    progress = interactive())
+    initial = "glasso", steps = 0, power = 0.5, fdr = NULL, tol = 1e-04,
+    solver = "auto", weights = NULL, select = "cv", folds = 5, grid_ratio = 1.13,
+    grid_points = 100, patience = 0, ebic_xi = 0.5, seed = 1, scale = "standardize",
+    ignore = NULL, columns = NULL, na = NULL, missing = "drop", transform = "none",
+    correlation = "pearson", adjust = NULL, fold_by = "random", nearest_psd = FALSE,
+    tests = TRUE, bootstrap = 0, stability = 0, groups = NULL,
+    threads = getOption("eagl.threads"), progress = interactive())
 }
 % end of usage
 \arguments{
@@ -44,6 +44,8 @@ fit(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor =
   \item{fdr}{False discovery rate of a fit's edge tests, and of the method fdr. Values: in (0,
     1].}
   \item{tol}{Bound on the KKT certificate. Values: from 1e-12 to 0.1.}
+  \item{solver}{sparse forms no p x p matrix, and suits weakly linked variables; auto chooses
+    for each part of the graph. Values: auto, dense or sparse.}
   \item{weights}{A matrix that multiplies each edge's penalty: 0 frees it, inf forbids it.}
   \item{select}{How gamma is chosen; a study may list several, and a covariance matrix has ebic
     by default. Values: cv, bic, ebic or stars.}

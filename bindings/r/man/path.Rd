@@ -11,11 +11,11 @@ Gives the estimate at each value of \code{grid}, in its order. Without a grid, i
 \usage{
 path(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor = NULL,
      grid = NULL, penalize_diagonal = TRUE, sparsify = TRUE, target = NULL, a = NULL,
-     initial = "glasso", steps = 0, power = 0.5, tol = 1e-04, weights = NULL,
-     select = "cv", folds = 5, grid_ratio = 1.13, grid_points = 100, patience = 0,
-     ebic_xi = 0.5, seed = 1, scale = "standardize", ignore = NULL, columns = NULL,
-     na = NULL, missing = "drop", transform = "none", correlation = "pearson",
-     adjust = NULL, fold_by = "random", nearest_psd = FALSE,
+     initial = "glasso", steps = 0, power = 0.5, tol = 1e-04, solver = "auto",
+     weights = NULL, select = "cv", folds = 5, grid_ratio = 1.13, grid_points = 100,
+     patience = 0, ebic_xi = 0.5, seed = 1, scale = "standardize", ignore = NULL,
+     columns = NULL, na = NULL, missing = "drop", transform = "none",
+     correlation = "pearson", adjust = NULL, fold_by = "random", nearest_psd = FALSE,
      threads = getOption("eagl.threads"), progress = interactive())
 }
 % end of usage
@@ -39,6 +39,8 @@ path(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor 
   \item{power}{The adaptive lasso divides each penalty by GLasso's entry to this power. Values:
     in (0, 10].}
   \item{tol}{Bound on the KKT certificate. Values: from 1e-12 to 0.1.}
+  \item{solver}{sparse forms no p x p matrix, and suits weakly linked variables; auto chooses
+    for each part of the graph. Values: auto, dense or sparse.}
   \item{weights}{A matrix that multiplies each edge's penalty: 0 frees it, inf forbids it.}
   \item{select}{How gamma is chosen; a study may list several, and a covariance matrix has ebic
     by default. Values: cv, bic, ebic or stars.}

@@ -20,7 +20,8 @@ read_truth(.path, ...)
 }
 \value{
 \code{read_results} gives a data frame, which includes the rows whose \code{status} is not
-\code{"converged"}. The others give an estimate, or a model's true precision matrix.
+\code{"converged"}. The others give an estimate, or a model's true precision matrix, which is
+sparse past 40,000 variables.
 }
 \examples{
 # After the command `eagl run quick --out out`
