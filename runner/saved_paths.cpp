@@ -107,6 +107,7 @@ bool SavedPaths::save(int fold, double seconds, const Transfer& transfer) {
   saved_at_[fold] = PathFolder::Clock::now();
   const double spent = std::chrono::duration<double>(saved_at_[fold] - now).count();
   seconds_per_byte_ = spent / bytes;
+  spdlog::debug("saved the path of fold {} in {:.4f} s", fold, spent);
   return true;
 }
 

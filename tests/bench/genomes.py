@@ -139,7 +139,10 @@ def arrays(folder):
     if OTHER_BIN:
         fit(folder, "  the other build", leukaemia, *glasso, 0.5, program=Path(OTHER_BIN) / "eagl")
     bladder = microarray(folder, "bladderbatch", "bladderdata", "bladderEset")
-    fit(folder, "bladder", bladder, *glasso, 0.87)
+    fit(folder, "bladder", bladder, *glasso, 0.865)
+    (folder / "fit.toml").write_text(f'kind = "fit"\ndata = "{bladder.name}"\n'
+                                     'method = [{type = "eagl"}]\n')
+    print(harness.eagl("run", folder / "fit.toml", "--dry-run")[0], flush=True)
 
 
 def million(folder):

@@ -2,7 +2,7 @@
 """One cross-validated fit of model 1 on several ranks, for docs/cluster.md.
 
 speed   p = 2,000 on two ranks against one, a thread each; also the bits on 3 and 7
-saving  that fit when it saves its paths whenever it may, against never
+saving  the share of that fit's time that goes to saving its paths, whenever it may
 memory  the largest rank's peak at p = 5,000 on six ranks, over two gammas, against one process's
 """
 import argparse
@@ -54,16 +54,14 @@ def saving(folder: Path, n: int, method: str) -> None:
     (folder / "fit.toml").write_text(f'kind = "fit"\ndata = "{sample(folder, n, 2000).name}"\n'
                                      f'[[method]]\ntype = "{method}"\n')
 
-    def seconds(interval: str) -> float:
-        with tempfile.TemporaryDirectory(dir=folder) as out:
-            start = time.monotonic()
-            subprocess.run([EAGL, "run", folder / "fit.toml", "--threads", "1", "--checkpoint",
-                            interval, "--out", out], check=True, capture_output=True)
-            return time.monotonic() - start
-
-    times = [seconds(interval) for interval in ["0", "86400"] * 2]
-    always, never = min(times[::2]), min(times[1::2])
-    print(f"{always:.1f} s with saving and {never:.1f} s without: {always / never - 1:+.1%}")
+    start = time.monotonic()
+    log = subprocess.run([EAGL, "run", folder / "fit.toml", "--threads", "1", "--checkpoint", "0",
+                          "--verbose", "--out", folder / "out"], check=True, capture_output=True,
+                         text=True).stderr
+    seconds = time.monotonic() - start
+    saves = [float(spent) for spent in re.findall(r"saved the path .* in ([\d.]+) s", log)]
+    print(f"{len(saves)} saves took {sum(saves):.2f} of {seconds:.1f} s: "
+          f"{sum(saves) / seconds:.1%}")
 
 
 def memory(folder: Path, n: int, method: str) -> None:
