@@ -97,12 +97,14 @@ const Solution& LassoPath::solve_from(std::span<const double> covariance,
   set_gamma(gamma);
 
   solution_ = {.precision = to_sparse(omega), .status = Status::converged};
-  Eigen::MatrixXf::Map(solution_.covariance.reserve(p * p), p, p) =
-      correlations_of(w).cast<float>();
+  const Index stride = column_stride<float>(problem_.size);
+  auto kept = Eigen::MatrixXf::Map(solution_.covariance.values.reserve(stride * p), stride, p);
+  kept.setZero();
+  kept.topRows(p) = correlations_of(w).cast<float>();
   double feasible_share = 1;  // of the way from S to W
   for (int j = 0; j < p; ++j) {
-    solution_.slots.push_back(
-        {.place = j, .offset = static_cast<std::size_t>(j * p), .scale = std::sqrt(w(j, j))});
+    solution_.covariance.slots.push_back(
+        {.place = j, .offset = static_cast<std::size_t>(j * stride), .scale = std::sqrt(w(j, j))});
     const double* limits = problem_.lasso_column(j);
     for (int i = 0; i < j; ++i) {
       const double gap = std::abs(w(i, j) - problem_.covariance(i, j));

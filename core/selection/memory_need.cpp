@@ -38,7 +38,7 @@ MemoryNeed memory_to_estimate(const Method& method, const SampleSize& sample, in
   }
   if (p <= kLargestKept) {
     const bool branches = estimator.weight != nullptr || estimator.tunes_alpha;
-    return {rows + covariances + square * (solving + (branches ? 8 : 4) * paths)};
+    return {rows + covariances + square * (solving + (branches ? 12 : 8) * paths)};
   }
 
   // Bytes for each variable at a few edges a node: a path's strong pairs and estimate, and a solve.

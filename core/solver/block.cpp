@@ -108,37 +108,65 @@ void Block<Real>::start_cold() {
   });
 }
 
+// A variable that joins the working set now is solved for in the first sweep, and not the second.
+template <class Real>
+void Block<Real>::admit_likely(int j, const int* rows, int count) {
+  std::vector<Member>& members = columns[j].members;
+  std::size_t old = members.size();
+  if (count == 0 || count > std::max<std::size_t>(old, 12)) {
+    return;
+  }
+  Real* limit = limits_of(j);
+  members.resize(old + count);
+  for (std::size_t out = members.size(); count > 0;) {
+    if (old > 0 && members[old - 1].row > rows[count - 1]) {
+      members[--out] = members[--old];
+    } else {
+      const int row = rows[--count];
+      members[--out] = {row, 0, s[j * stride + row], limit[row]};
+      limit[row] = std::numeric_limits<Real>::infinity();
+    }
+  }
+}
+
 template <class Real>
 void Block<Real>::start_warm(const Start& start) {
-  rescales_.resize(size);
-  old_blocks_.resize(size);
-  old_places_.resize(size);
-  bool unchanged = true;
-  for (int j = 0; j < size; ++j) {
-    const Slot& slot = start.slots[members_[j]];
-    rescales_[j] = static_cast<Real>(slot.scale / columns[j].scale);
-    old_blocks_[j] = slot.block;
-    old_places_[j] = slot.place;
-    unchanged = unchanged && slot.block == old_blocks_[0] && slot.place == j;
+  const bool leads = start.bold && start.older.slots != nullptr;
+  old_.open(start.old, members_, inverse_scales_);
+  if (leads) {
+    older_.open(start.older, members_, inverse_scales_);
   }
 
   const Real shrink = start.shrink;
   for_each_index(size, size >= kParallelSize, [&](int j) {
-    const float* old = start.covariance + start.slots[members_[j]].offset;
+    thread_local Buffer<float> room;
+    thread_local Buffer<int> rows;
+    const int length = padded<float>(size);
+    const auto old = old_.column(j, room.reserve(2 * length));
     const Real* s_j = s + j * stride;
-    const Real* rescales = rescales_.data();
-    const Real own = rescales[j];
     Real* w_j = w + j * stride;
-
-    const auto fill = [&, count = size](const auto& old_value) {
-      for (int i = 0; i < count; ++i) {
-        w_j[i] = s_j[i] + shrink * (old_value(i) * (rescales[i] * own) - s_j[i]);
-      }
+    const auto safe = [&](int i) {
+      return s_j[i] + shrink * (old.values[i] * (old.rescales[i] * old.own) - s_j[i]);
     };
-    if (unchanged) {
-      fill([&](int i) { return old[i]; });
-    } else {
-      fill([&](int i) { return old_blocks_[i] == old_blocks_[j] ? old[old_places_[i]] : 0; });
+
+    if constexpr (sizeof(Real) == sizeof(float)) {
+      if (start.bold) {
+        const auto older = leads ? older_.column(j, room.data() + length) : old;
+        const int count = predict_column(
+            {old.values, old.rescales, old.own}, {older.values, older.rescales, older.own},
+            leads ? start.lead : 0, s_j, limits + j * stride, length, w_j, rows.reserve(length));
+        std::fill(w_j + length, w_j + stride, 0);
+        w_j[j] = safe(j);
+        for (const auto& [i, beta, covariance, limit] : columns[j].members) {
+          w_j[i] =
+              ridge > 0 ? safe(i) : std::clamp(safe(i), covariance - limit, covariance + limit);
+        }
+        admit_likely(j, rows.data(), count);
+        return;
+      }
+    }
+    for (int i = 0, count = size; i < count; ++i) {
+      w_j[i] = safe(i);
     }
     std::fill(w_j + size, w_j + stride, 0);
   });
@@ -164,8 +192,8 @@ void Block<Real>::start_from_inverse(SparseInverse& inverse, Real shrink) {
   load_covariance();
 
   constexpr int kTile = 64;
-  for_each_index((size + kTile - 1) / kTile, parallel, [&](int tile) {
-    const int first = tile * kTile;
+  for_each_index((size + kTile - 1) / kTile, parallel, [&](int strip) {
+    const int first = strip * kTile;
     const int last = std::min(first + kTile, size);
     for (int top = 0; top < last; top += kTile) {
       for (int j = first; j < last; ++j) {
@@ -228,12 +256,15 @@ void Block<Real>::load(const Problem& problem, std::span<const int> members, con
                  [&](int j) { fill_limits(j, limits + j * stride); });
   if (start.inverse != nullptr) {
     start_from_inverse(*start.inverse, static_cast<Real>(start.shrink));
-  } else {
-    load_covariance();
-    start.warm() ? start_warm(start) : start_cold();
+    load_working_sets(start.precision);
+    return;
   }
+  load_covariance();
   if (start.warm()) {
     load_working_sets(start.precision);
+    start_warm(start);
+  } else {
+    start_cold();
   }
 }
 

@@ -5,30 +5,28 @@
 #include <vector>
 
 #include "core/solver/buffer.hpp"
+#include "core/solver/old_columns.hpp"
 #include "core/solver/problem.hpp"
 #include "core/solver/sparse_inverse.hpp"
 
 namespace eagl {
 
-// Where a variable's column of W lies in the storage of a block-diagonal W.
-struct Slot {
-  int block = 0;
-  int place = 0;           // its row within the block
-  std::size_t offset = 0;  // of its column
-  double scale = 1;        // W_ij is the stored value times scale_i scale_j
-};
-
 // A point to start from: W = S + shrink (W_old - S), and Θ_old. Both W_old and S are positive
 // semidefinite, and so is W; if the penalty has shrunk by the same factor, it is dual feasible too.
 struct Start {
-  const Slot* slots = nullptr;  // by variable
-  const float* covariance = nullptr;
+  OldCovariance old;
   std::span<const Entry> precision;  // numbered by place in the block
   double shrink = 1;
-  SparseInverse* inverse = nullptr;  // of Θ_old, to serve as W_old where there are no slots
+  SparseInverse* inverse = nullptr;  // of Θ_old, to serve as W_old where that is not kept
+
+  // A bold start is nearer the solution, but need not be positive definite. Off the graph it is
+  // W_old + lead (W_old - W_older), moved into the feasible set.
+  bool bold = false;
+  OldCovariance older;
+  double lead = 0;
 
   // A cold start is from a diagonal W_old.
-  bool warm() const { return slots != nullptr || inverse != nullptr; }
+  bool warm() const { return old.slots != nullptr || inverse != nullptr; }
 };
 
 // 1 / Θ_jj is the Schur complement of W_jj, so any finite Θ_jj keeps W positive definite. Bounding
@@ -95,6 +93,7 @@ struct Block {
   Real* compute_limits(int j);
   void start_cold();
   void start_warm(const Start& start);
+  void admit_likely(int j, const int* rows, int count);
   void start_from_inverse(SparseInverse& inverse, Real shrink);
   void load_working_sets(std::span<const Entry> precision);
 
@@ -103,8 +102,8 @@ struct Block {
   double floor_ = 0;
   std::vector<double> inverse_scales_;
   std::vector<Real> rescales_;
-  std::vector<int> old_blocks_;
-  std::vector<int> old_places_;
+  OldColumns<Real> old_;
+  OldColumns<Real> older_;
   std::vector<std::size_t> cursors_;
   std::vector<Entry> mirrored_;
 };

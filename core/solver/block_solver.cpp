@@ -158,10 +158,15 @@ BlockSummary BlockSolver::solve(const Problem& problem, std::span<const int> mem
   Ascent ascent{problem, members, options, certifier_, output.entries, summary, lean_};
 
   const Block<float>::Storage storage = single_storage(problem, members, output);
-  const Start first = with_inverse(start, size, options.stop);
+  Start first = with_inverse(start, size, options.stop);
   single_.load(problem, members, first, 0, storage);
   const double first_step = single_.lambda * (first.warm() ? std::max(1 - first.shrink, 0.1) : 0.1);
   Ending ending = ascent.run(single_, first_step, true);
+  if (first.bold && (ending == Ending::broke_down || ending == Ending::diverged)) {
+    first.bold = false;
+    single_.load(problem, members, first, 0, storage);
+    ending = ascent.run(single_, first_step, true);
+  }
   for (int j = 0; j < size && !lean_; ++j) {
     output.slots[members[j]].scale = single_.columns[j].scale;
   }
@@ -179,7 +184,7 @@ BlockSummary BlockSolver::solve(const Problem& problem, std::span<const int> mem
     return ending == Ending::certified || ending == Ending::out_of_sweeps;
   };
   if (ending == Ending::out_of_precision) {
-    in_double({output.slots, output.covariance, output.entries, 1}, 0, 1e-5, true);
+    in_double({{output.slots, output.covariance}, output.entries, 1}, 0, 1e-5, true);
   }
   if (!settled()) {
     in_double({}, 0, first_step, false);

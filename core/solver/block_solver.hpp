@@ -48,7 +48,7 @@ class BlockSolver {
   };
 
   // A lean solver holds 8 bytes for each entry of its block, where another holds 16 beside its
-  // caller's two W. It keeps no W for the next solve, but inverts the Θ that it starts from. It
+  // caller's three W. It keeps no W for the next solve, but inverts the Θ that it starts from. It
   // stores no penalties, and S takes turns with the certificate's packed inverse.
   explicit BlockSolver(bool lean = false) : lean_(lean), certifier_(lean) {}
 

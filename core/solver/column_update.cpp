@@ -21,6 +21,9 @@ constexpr double kRough = 100;
 // A zero coefficient leaves the working set once its gradient is under this share of its penalty.
 constexpr float kKeptShare = 0.95F;
 
+// Up to so many rows, W fits the second-level cache.
+constexpr int kCachedLength = 400;
+
 template <class Real>
 struct Scratch {
   Buffer<Real> gram;
@@ -226,27 +229,46 @@ class ColumnUpdate {
     for (Real* vector : {s, lambda, beta}) {
       std::fill_n(vector + stride - kLine, kLine, 0);
     }
+    // Through locals, the compiler can keep these in registers.
+    Member* const set = members.data();
+    int* const rows = rows_;
+    std::size_t* const offsets = offsets_;
+    const std::size_t step = block_.stride;
     for (int a = 0; a < size; ++a) {
-      rows_[a] = members[a].row;
-      offsets_[a] = members[a].row * block_.stride;
-      s[a] = members[a].s;
-      lambda[a] = members[a].lambda;
-      beta[a] = members[a].beta;
+      const Member member = set[a];
+      rows[a] = member.row;
+      offsets[a] = member.row * step;
+      s[a] = member.s;
+      lambda[a] = member.lambda;
+      beta[a] = member.beta;
     }
     const Real residual = solve_lasso({size, stride, gram, s, lambda, beta, beta + stride}, gram);
 
-    active_ = 0;
+    int active = 0;
     for (int a = 0; a < size; ++a) {
-      members[a].beta = beta[a];
-      offsets_[active_] = offsets_[a];
-      beta[active_] = beta[a];
-      active_ += std::abs(beta[a]) > 0 ? 1 : 0;
+      set[a].beta = beta[a];
+      active += beta[a] != 0 ? 1 : 0;
     }
-    kernels_.combine(block_.w, offsets_, beta, active_, length_, product_);
+    active_ = active;
 
+    // While W is in the cache, its idle columns cost less in the product than it would to leave
+    // them out.
+    int count = size;
+    if (length_ > kCachedLength && active < size) {
+      count = 0;
+      for (int a = 0; a < size; ++a) {
+        const Real value = set[a].beta;
+        offsets[count] = set[a].row * step;
+        beta[count] = value;
+        count += value != 0 ? 1 : 0;
+      }
+    }
+    kernels_.combine(block_.w, offsets, beta, count, length_, product_);
+
+    const Real* product = product_;
     double explained = 0;
-    for (const Member& member : members) {
-      explained += static_cast<double>(member.beta) * product_[member.row];
+    for (int a = 0; a < size; ++a) {
+      explained += static_cast<double>(set[a].beta) * product[rows[a]];
     }
     explained_ = explained;
     if (block_.ridge == 0) {

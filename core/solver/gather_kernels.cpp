@@ -109,6 +109,31 @@ void gather_doubles(const double* matrix, const std::size_t* offsets, const int*
   gather_by_entry(matrix, offsets, rows, size, gram);
 }
 
+int predict_floats(const ScaledColumn& old, const ScaledColumn& older, float lead, const float* s,
+                   const float* limit, int length, float* w, int* rows) {
+  const Floats d;
+  const auto entries = [&](const ScaledColumn& column, int i) HWY_ATTR {
+    return hn::Mul(hn::Load(d, column.values + i),
+                   hn::Mul(hn::Load(d, column.scales + i), hn::Set(d, column.own)));
+  };
+  int count = 0;
+  for (int i = 0; i < length; i += kLanes) {
+    const auto last = entries(old, i);
+    const auto guess = hn::MulAdd(hn::Set(d, lead), hn::Sub(last, entries(older, i)), last);
+    const auto centre = hn::Load(d, s + i);
+    const auto room = hn::Load(d, limit + i);
+    hn::Store(hn::Min(hn::Max(guess, hn::Sub(centre, room)), hn::Add(centre, room)), d, w + i);
+
+    const auto gap = hn::Abs(hn::Sub(guess, centre));
+    std::uint8_t bits[8] = {};
+    hn::StoreMaskBits(d, hn::Gt(gap, hn::Mul(room, hn::Set(d, kLikelyShare))), bits);
+    for (unsigned rest = bits[0] | bits[1] << 8; rest != 0; rest &= rest - 1) {
+      rows[count++] = i + static_cast<int>(hwy::Num0BitsBelowLS1Bit_Nonzero32(rest));
+    }
+  }
+  return count;
+}
+
 int list_above(const double* values, const double* limits, int length, int* rows) {
   const hn::CappedTag<double, 8> d;
   constexpr int kStep = hn::MaxLanes(d);
@@ -137,7 +162,13 @@ namespace eagl {
 
 HWY_EXPORT(gather_floats);
 HWY_EXPORT(gather_doubles);
+HWY_EXPORT(predict_floats);
 HWY_EXPORT(list_above);
+
+int predict_column(const ScaledColumn& old, const ScaledColumn& older, float lead, const float* s,
+                   const float* limit, int length, float* w, int* rows) {
+  return HWY_DYNAMIC_DISPATCH(predict_floats)(old, older, lead, s, limit, length, w, rows);
+}
 
 void gather_gram(const float* matrix, const std::size_t* offsets, const int* rows, int size,
                  float* gram) {

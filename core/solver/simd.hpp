@@ -44,6 +44,19 @@ struct SweepKernels {
 template <class Real>
 SweepKernels<Real> sweep_kernels();
 
+// Entry i is values[i] × scales[i] × own.
+struct ScaledColumn {
+  const float* values;
+  const float* scales;
+  float own;
+};
+
+// Sets w to old + lead (old - older), clamped to s ± limit. Lists in order the rows that are within
+// kLikelyShare of the limit or past it, and returns how many there are.
+constexpr float kLikelyShare = 0.97F;
+int predict_column(const ScaledColumn& old, const ScaledColumn& older, float lead, const float* s,
+                   const float* limit, int length, float* w, int* rows);
+
 // gram(a, b) = matrix[offsets[b] + rows[a]] for a symmetric matrix and increasing rows, in padded
 // columns. `rows` is padded too, and `gram` has room for a padded number of columns.
 void gather_gram(const float* matrix, const std::size_t* offsets, const int* rows, int size,

@@ -20,6 +20,12 @@ void Solution::transfer(StateStream& stream) {
   stream.matrix(precision);
   stream.value(status);
   stream.value(pace);
+  stream.value(shrink);
+  covariance.transfer(stream);
+  before.transfer(stream);
+}
+
+void KeptCovariance::transfer(StateStream& stream) {
   stream.values(slots);
   if (slots.empty()) {
     return;
@@ -33,7 +39,7 @@ void Solution::transfer(StateStream& stream) {
   for (const Slot& slot : slots) {
     used += column_stride<float>(block_sizes[slot.block]);
   }
-  stream.bytes(covariance.reserve(square_size<float>(static_cast<int>(slots.size()))),
+  stream.bytes(values.reserve(square_size<float>(static_cast<int>(slots.size()))),
                used * sizeof(float));
 }
 
@@ -80,7 +86,9 @@ void Solver::solve_alone(const Problem& problem, int variable, double tol, Part&
   }
   if (keeps_) {
     slots_[variable].scale = 1 / std::sqrt(theta);
-    covariance_.data()[slots_[variable].offset] = 1;
+    float* column = covariance_.data() + slots_[variable].offset;
+    std::fill_n(column, column_stride<float>(1), 0);
+    column[0] = 1;
   }
 }
 
@@ -105,6 +113,16 @@ void Solver::solve_lean(const Problem& problem, int component, const Start& star
   BlockSolver& solver = members.size() < kParallelSize ? small : lean_;
   part.summary =
       solver.solve(problem, members, start, pace, options, {nullptr, nullptr, part.entries});
+}
+
+// A bold start pays only for a short step.
+Start Solver::start_from(const Solution& from, double shrink) const {
+  Start start{.old = from.covariance.view(), .shrink = shrink, .bold = keeps_ && shrink > 0.7};
+  if (const double lead = from.shrink * (1 - shrink) / (1 - from.shrink); lead > 0 && lead < 2) {
+    start.older = from.before.view();
+    start.lead = lead;
+  }
+  return start;
 }
 
 void Solver::collect(const Problem& problem, Solution& to) {
@@ -137,10 +155,10 @@ void Solver::collect(const Problem& problem, Solution& to) {
     }
   }
   if (keeps_) {
-    std::swap(to.covariance, covariance_);
-    std::swap(to.slots, slots_);
+    std::swap(to.covariance.values, covariance_);
+    std::swap(to.covariance.slots, slots_);
   } else {
-    to.slots.clear();
+    to.covariance.slots.clear();
     parts_.clear();
   }
 }
@@ -152,13 +170,14 @@ void Solver::solve(const Problem& problem, const Solution& from, double shrink,
            options.solver != SolverChoice::sparse;
   lay_out(problem, from, options.stop);
 
-  const bool warm = from.status == Status::converged && !(keeps_ && from.slots.empty());
+  const bool warm = from.status == Status::converged && !(keeps_ && from.covariance.slots.empty());
+  const Start shared = warm ? start_from(from, shrink) : Start();
   const Pace pace = warm ? from.pace : Pace();
   const auto solve_component = [&](int c) {
     const auto members = components_.members(c);
     Part& part = parts_[c];
-    const Start start =
-        warm ? Start{from.slots.data(), from.covariance.data(), part.start, shrink} : Start();
+    Start start = shared;
+    start.precision = warm ? part.start : std::span<const Entry>();
     if (!keeps_) {
       solve_lean(problem, c, start, pace, options);
       return;
@@ -187,6 +206,12 @@ void Solver::solve(const Problem& problem, const Solution& from, double shrink,
   }
 
   to.pace = pace;
+  to.shrink = shrink;
+  if (warm && &to == &from) {
+    std::swap(to.before, to.covariance);
+  } else {
+    to.before.slots.clear();
+  }
   collect(problem, to);
 }
 

@@ -15,6 +15,15 @@ namespace eagl {
 // only Θ, and each component goes to the lean dense solver or to the matrix-free one.
 constexpr int kLargestKept = 3000;
 
+// W, as a dense block for each component.
+struct KeptCovariance {
+  Buffer<float> values;
+  std::vector<Slot> slots;  // empty if there is none
+
+  OldCovariance view() const { return {slots.empty() ? nullptr : slots.data(), values.data()}; }
+  void transfer(StateStream& stream);
+};
+
 // A solution, and what the next solve on its path starts from. A new one starts cold.
 struct Solution {
   SparseSymmetric precision;  // without entries if no positive definite one was found
@@ -22,8 +31,9 @@ struct Solution {
   Certificate certificate;
   int sweeps = 0;  // over the component that took most
 
-  Buffer<float> covariance;  // W, a dense block for each component
-  std::vector<Slot> slots;   // empty where W is not kept
+  KeptCovariance covariance;
+  KeptCovariance before;  // that of the point before on its path
+  double shrink = 1;      // from there to here
   Pace pace;
 
   void transfer(StateStream& stream);
@@ -50,6 +60,7 @@ class Solver {
   void solve_lean(const Problem& problem, int component, const Start& start, const Pace& pace,
                   const SolveOptions& options);
   void solve_alone(const Problem& problem, int variable, double tol, Part& part);
+  Start start_from(const Solution& from, double shrink) const;
   void collect(const Problem& problem, Solution& to);
 
   bool keeps_ = true;  // W

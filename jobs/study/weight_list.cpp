@@ -89,8 +89,11 @@ class WeightList {
   // A pair may be listed both ways round.
   void drop_repeats(std::vector<Entry>& entries) const {
     std::ranges::sort(entries, {}, column_then_row);
-    const auto clash = std::ranges::adjacent_find(entries, [](const Entry& a, const Entry& b) {
-      return column_then_row(a) == column_then_row(b) && a.value != b.value;
+    const auto same_pair = [](const Entry& a, const Entry& b) {
+      return column_then_row(a) == column_then_row(b);
+    };
+    const auto clash = std::ranges::adjacent_find(entries, [&](const Entry& a, const Entry& b) {
+      return same_pair(a, b) && a.value != b.value;
     });
     if (clash != entries.end()) {
       const auto name = [&](int j) {
@@ -98,7 +101,7 @@ class WeightList {
       };
       refuse("two different weights for ", name(clash->row), " and ", name(clash->column));
     }
-    entries.erase(std::ranges::unique(entries, {}, column_then_row).begin(), entries.end());
+    entries.erase(std::unique(entries.begin(), entries.end(), same_pair), entries.end());
   }
 
   const io::TextTable& table_;

@@ -94,6 +94,35 @@ TEST_CASE_TEMPLATE("the column kernels match plain loops on every target", Real,
   });
 }
 
+TEST_CASE("the predicted column matches a plain loop on every target") {
+  const int size = 47;
+  Matrix given = random_rows(size, 6, 3);
+  given.col(5) = given.col(5).cwiseAbs();
+  given(9, 5) = HUGE_VAL;
+  Padded<float> in(given);
+  std::vector<int> expected_rows;
+  Vector expected(size);
+  for (int i = 0; i < size; ++i) {
+    const double old = given(i, 0) * given(i, 1) * 0.5;
+    const double guess = old + 0.8 * (old - given(i, 2) * given(i, 3) * 0.25);
+    expected[i] = std::clamp(guess, given(i, 4) - given(i, 5), given(i, 4) + given(i, 5));
+    if (std::abs(guess - given(i, 4)) > kLikelyShare * given(i, 5)) {
+      expected_rows.push_back(i);
+    }
+  }
+  CHECK(expected_rows.size() > 5);
+
+  on_each_target([&] {
+    Padded<float> w(Matrix::Ones(size, 1));
+    std::vector<int> rows(w.stride);
+    rows.resize(predict_column({in.column(0), in.column(1), 0.5F},
+                               {in.column(2), in.column(3), 0.25F}, 0.8F, in.column(4),
+                               in.column(5), static_cast<int>(w.stride), w.column(0), rows.data()));
+    CHECK(rows == expected_rows);
+    CHECK((Eigen::VectorXf::Map(w.column(0), size).cast<double>() - expected).norm() < 1e-4);
+  });
+}
+
 TEST_CASE("the small lasso matches coordinate descent on every target") {
   const int size = 37;
   const Matrix covariance = covariance_of(random_rows(50, size + 1, 1));
@@ -155,10 +184,10 @@ TEST_CASE("a path is certified on every target, and a spoiled estimate is not") 
     Problem problem{.size = p, .covariance = CovarianceView::of_matrix(covariance.data(), p)};
     Solver solver;
     Solution solution;
-    for (const double gamma : {0.8, 0.4, 0.2, 0.1}) {
-      problem.lasso.lambda = gamma;
+    for (const double gamma : {0.8, 0.4, 0.33, 0.28, 0.24, 0.2, 0.1}) {
+      const double shrink = gamma / std::max(std::exchange(problem.lasso.lambda, gamma), gamma);
       problem.diagonal.assign(p, {.lasso = gamma});
-      solver.solve(problem, solution, 0.5, {}, solution);
+      solver.solve(problem, solution, shrink, {}, solution);
       const Objective objective = printed_objective("glasso", covariance, gamma, 1);
       CHECK(kkt_violation(objective, to_dense(solution.precision)) <= 1e-4);
 
