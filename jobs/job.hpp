@@ -23,7 +23,6 @@ namespace eagl::jobs {
 // Rough needs of one batch on one core, for ordering and placing work.
 struct Cost {
   double seconds = 0;
-  double seconds_if_weak = 0;  // where all goes to the sparse solver; 0 if that cannot be
   double memory_bytes = 0;
   double bytes_if_dense = 0;  // more, which the batch does without if they are not free
   double stored_bytes = 0;
@@ -35,7 +34,8 @@ struct Cost {
 
   int folds = 0;  // that other ranks can solve
   double bytes_per_fold = 0;
-  int screeners = 1;  // ranks that can share the search for the sample's strong pairs
+  int screeners = 1;           // ranks that can share the search for the sample's strong pairs
+  double seconds_if_weak = 0;  // where all goes to the sparse solver; 0 if that cannot be
 
   double most_bytes() const { return memory_bytes + bytes_if_dense; }
 

@@ -43,8 +43,7 @@ std::vector<Selector> selectors_for(const Batch& batch, const std::string& metho
 }  // namespace
 
 void StudyJob::bind_methods(const CleanData* data) {
-  needs_matrix_ = data != nullptr ? needs_matrix(data->sample)
-                                  : study_.options.data.correlation != Correlation::pearson;
+  needs_matrix_ = data != nullptr && needs_matrix(data->sample);
   for (StudyMethod& method : study_.methods) {
     if (data != nullptr) {
       method.options = for_variables(method.options, std::ssize(data->offered), data->kept);

@@ -1,4 +1,4 @@
-"""20-gamma GLasso paths on one core, beside every installed peer at equal accuracy.
+"""GLasso paths on one core, beside every installed peer at equal accuracy.
 
     python3 tests/bench/paths.py [--cases WORD...] [--peers WORD...] [--chart FILE.svg]
 """
@@ -42,6 +42,30 @@ def make_case(folder, rows, standardize):
     return peers.Case(folder, covariance, gammas)
 
 
+def questionnaire_case(folder):
+    """Five scales of five items, on the grid of qgraph's EBICglasso."""
+    random = np.random.default_rng(1)
+    traits = random.normal(size=(500, 5)) + 0.5 * random.normal(size=(500, 1))
+    rows = 0.7 * np.repeat(traits, 5, axis=1) + random.normal(size=(500, 25))
+    covariance = harness.covariance_of(rows, True)
+    return peers.Case(folder, covariance,
+                      harness.emptying_gamma(covariance) * np.geomspace(1, 0.01, 100))
+
+
+def cold_case(folder):
+    case = make_case(folder, harness.read_rows(harness.simulate(folder, 1, 200)), False)
+    case.gammas = case.gammas[-1:] * 1.13
+    return case
+
+
+def all_cases(folder):
+    """Name, a function for the case, and whether it is one of the paths that the mean is of."""
+    for name, rows, standardize in cases(folder):
+        yield name, lambda: make_case(folder, rows(), standardize), True
+    yield "100 gammas, p = 25", lambda: questionnaire_case(folder), False
+    yield "one cold fit, p = 200", lambda: cold_case(folder), False
+
+
 def write_chart(file, ratios):
     scale = 400 / max(ratios.values())
     lines = [f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 640 {50 + 30 * len(ratios)}" '
@@ -53,7 +77,7 @@ def write_chart(file, ratios):
         y = 40 + 30 * row
         lines += [f'<text x="165" y="{y + 15}" text-anchor="end">{html.escape(name)}</text>',
                   f'<rect x="175" y="{y}" width="{ratio * scale:.0f}" height="20" fill="#0072b2"/>',
-                  f'<text x="{181 + ratio * scale:.0f}" y="{y + 15}">{ratio:.0f}</text>']
+                  f'<text x="{181 + ratio * scale:.0f}" y="{y + 15}">{ratio:.1f}</text>']
     file.write_text("\n".join([*lines, "</svg>", ""]))
 
 
@@ -68,10 +92,10 @@ def main():
 
     ratios = {}
     with tempfile.TemporaryDirectory() as scratch:
-        for name, rows, standardize in cases(Path(scratch)):
+        for name, make, in_mean in all_cases(Path(scratch)):
             if not any(word in name for word in options.cases):
                 continue
-            case = make_case(Path(scratch), rows(), standardize)
+            case = make()
             ours = case.ours()
             edges = len(harness.read_path(case.output)[-1]) - len(case.covariance)
             print(f"{name}, down to {edges} edges\n  {'eagl':16}{ours}", flush=True)
@@ -86,7 +110,7 @@ def main():
                 print(f"  {peer:16}{timing}: {ratio:.1f} times ours{note}", flush=True)
                 if timing.counts:
                     fastest = min(fastest, timing.seconds)
-            if fastest < np.inf:
+            if fastest < np.inf and in_mean:
                 ratios[name] = fastest / ours.seconds
 
     if ratios:

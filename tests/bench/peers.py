@@ -1,6 +1,6 @@
 """GLasso paths by eagl and by each installed peer, from one file and timed alike.
 
-Run as a program, this is scikit-learn's counterpart of bench_path.
+Run as a program, this is the counterpart of bench_path for scikit-learn or gglasso.
 """
 import importlib.util
 import shutil
@@ -45,8 +45,9 @@ def installed_peers():
     for name in ("glassoFast warm", "glassoFast cold", "huge", "glasso"):
         if has_r_package(name.split()[0]):
             peers[name] = ["Rscript", HERE / "peer_path.R", name]
-    if importlib.util.find_spec("sklearn"):
-        peers["scikit-learn"] = [sys.executable, __file__]
+    for name, module in (("scikit-learn", "sklearn"), ("gglasso", "gglasso")):
+        if importlib.util.find_spec(module):
+            peers[name] = [sys.executable, __file__, name]
     return peers
 
 
@@ -107,18 +108,36 @@ class Case:
         return self.steadied(command, timing)
 
 
-def sklearn_path(source, p, tolerance, repeats, target, *gammas):
+def sklearn_path(covariance, gammas, tolerance):
     from sklearn.covariance import graphical_lasso
 
+    return [graphical_lasso(covariance + gamma * np.eye(len(covariance)), gamma, tol=tolerance,
+                            enet_tol=tolerance, max_iter=1000)[1] for gamma in gammas]
+
+
+def gglasso_path(covariance, gammas, tolerance):
+    from gglasso.solver.single_admm_solver import block_SGL
+
+    identity = np.eye(len(covariance))
+    last = {"Omega": identity, "Theta": identity, "X": 0 * identity}
+    path = []
+    for gamma in gammas:
+        last = block_SGL(covariance + gamma * identity, gamma, last["Omega"], last["Theta"],
+                         last["X"], tol=tolerance, rtol=tolerance)
+        path.append(last["Theta"])
+    return path
+
+
+def time_path(peer, source, p, tolerance, repeats, target, *gammas):
+    """Both leave the diagonal unpenalised, and adding gamma to S there gives our problem."""
+    solve = {"scikit-learn": sklearn_path, "gglasso": gglasso_path}[peer]
     warnings.simplefilter("ignore")
+    solve(np.eye(2) + 0.5, [0.1], 1e-4)  # imports, and gglasso compiles
     covariance = np.fromfile(source).reshape(int(p), int(p))
     fastest = np.inf
     for _ in range(int(repeats)):
         start = time.perf_counter()
-        # It leaves the diagonal unpenalised, and adding gamma to S there gives our problem.
-        path = [graphical_lasso(covariance + gamma * np.eye(int(p)), gamma, tol=float(tolerance),
-                                enet_tol=float(tolerance), max_iter=1000)[1]
-                for gamma in map(float, gammas)]
+        path = solve(covariance, list(map(float, gammas)), float(tolerance))
         fastest = min(fastest, time.perf_counter() - start)
 
     with open(target, "wb") as out:
@@ -130,4 +149,4 @@ def sklearn_path(source, p, tolerance, repeats, target, *gammas):
 
 
 if __name__ == "__main__":
-    sklearn_path(*sys.argv[1:])
+    time_path(*sys.argv[1:])

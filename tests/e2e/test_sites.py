@@ -25,7 +25,7 @@ def stand_in(folder, name, script):
 
 def test_a_fit_that_is_cut_off_three_times_has_the_bits_of_an_unbroken_one(tmp_path, slurm):
     run_eagl("sample", "quick", "--model", 1, *LONG_BATCH[5:], "--out", tmp_path / "data.csv")
-    fit = ["fit", tmp_path / "data.csv", "--grid-ratio", 1.02, "--grid-points", 200, "--out"]
+    fit = ["fit", tmp_path / "data.csv", "--grid-ratio", 1.007, "--grid-points", 600, "--out"]
     run_eagl(*fit, tmp_path / "local")
     out = tmp_path / "queued"
     (job,) = slurm.submit(*fit, out, *OFTEN, "--nodes", 2)
@@ -173,7 +173,8 @@ def test_submit_prints_the_forecast_and_warns_of_a_short_limit(tmp_path):
 def test_memory_is_that_of_the_job_and_the_login_node_builds_no_true_matrix(tmp_path):
     def submit(*flags, **options):
         return run_eagl("submit", "quick", "--models", 1, "--set", "p=30000", "--out", tmp_path,
-                        "--dry-run", *flags, launcher=["prlimit", f"--data={1 << 30}"], **options)
+                        "--set", "n=20000", "--dry-run", *flags,
+                        launcher=["prlimit", f"--data={1 << 30}"], **options)
 
     assert "--mem=64G" in submit("--mem", "64G").stdout
     refusal = submit("--mem", "32G", status=2).stderr
