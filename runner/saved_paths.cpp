@@ -15,6 +15,7 @@ namespace {
 constexpr double kWorkOverSaving = 30;
 constexpr double kSecondsPerFile = 0.003;
 constexpr double kFirstSecondsPerByte = 4e-9;  // until a save has been timed
+constexpr double kSecondsWorthTelling = 0.1;
 constexpr const char* kPathExtension = ".path";
 
 class StreamTo final : public StateStream {
@@ -43,6 +44,12 @@ PathFolder::PathFolder(const store::Directory& directory, std::string token, con
        {"build", {{"", Strings{kStamp.version, kStamp.commit, libraries(), kernels()}}}}})));
   const std::vector<store::Path> files = store::files_in(folder, kPathExtension);
   found.insert(files.begin(), files.end());
+}
+
+PathFolder::~PathFolder() {
+  if (seconds >= kSecondsWorthTelling) {
+    spdlog::info("saving the progress of long batches took {:.2f} s", seconds.load());
+  }
 }
 
 SavedPaths::SavedPaths(PathFolder& folder, const jobs::Plan& plan, const jobs::Batch& batch)
@@ -107,7 +114,7 @@ bool SavedPaths::save(int fold, double seconds, const Transfer& transfer) {
   saved_at_[fold] = PathFolder::Clock::now();
   const double spent = std::chrono::duration<double>(saved_at_[fold] - now).count();
   seconds_per_byte_ = spent / bytes;
-  spdlog::debug("saved the path of fold {} in {:.4f} s", fold, spent);
+  folder_.seconds += spent;
   return true;
 }
 

@@ -18,6 +18,7 @@ struct PathFolder {
 
   PathFolder(const store::Directory& directory, std::string token, const jobs::Job& job,
              double interval_seconds);
+  ~PathFolder();
 
   store::Path folder;
   std::string owner;
@@ -27,6 +28,7 @@ struct PathFolder {
 
   std::atomic<int> saving = 0;
   std::atomic<std::int64_t> saves = 0;
+  std::atomic<double> seconds = 0;  // that the saves took
   std::atomic<bool> warned = false;
 };
 

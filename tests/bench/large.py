@@ -1,6 +1,6 @@
-"""Large problems: growth with p, two threads on one problem, all prostate genes, and p = 10,000.
+"""The dense solver: growth with p, two threads on one problem, and all prostate genes.
 
-    python3 tests/bench/large.py [growth] [threads] [genome] [ten-thousand]
+    python3 tests/bench/large.py [growth] [threads] [genome]
 """
 import sys
 import tempfile
@@ -33,13 +33,6 @@ def describe(case, timing):
     p = len(case.covariance)
     edges = len(harness.read_path(case.output)[-1]) - p
     return f"p = {p}, {edges / p:.1f} edges a node: {timing}, {timing.megabytes:.0f} MB"
-
-
-def race(case, seconds):
-    """The likely fastest peer gets one run, at its default tolerance."""
-    for name, command in list(peers.installed_peers().items())[:1]:
-        timing = case.time(command, 1e-4, limit=10 * seconds)
-        print(f"  {name}: {timing}, {timing.megabytes:.0f} MB", flush=True)
 
 
 def growth(folder):
@@ -80,24 +73,9 @@ def genome(folder):
     print(f"fit with CV on 6,033 genes: {seconds:.0f} s, {megabytes:.0f} MB, {edges} edges, "
           f"kkt {kkt:.1e}", flush=True)
 
-    # CV is six such paths, so ten times our time for one of them is a sixth of ten times the whole.
-    gammas, folds = (harness.column(out, "tasks", name) for name in ("gamma", "fold"))
-    covariance = harness.covariance_of(harness.read_rows(file), True)
-    case = peers.Case(folder, covariance, gammas[folds == 1] / 2)
-    ours = case.ours()
-    print(f"  one of its paths, {describe(case, ours)}", flush=True)
-    race(case, ours.seconds)
-
-
-def ten_thousand(folder):
-    case = band_case(folder, 10000, 500, 5, 10)
-    ours = case.ours()
-    print(describe(case, ours), flush=True)
-    race(case, ours.seconds)
-
 
 if __name__ == "__main__":
-    parts = {"growth": growth, "threads": threads, "genome": genome, "ten-thousand": ten_thousand}
+    parts = {"growth": growth, "threads": threads, "genome": genome}
     for part in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as scratch:
             parts[part](Path(scratch))

@@ -56,12 +56,11 @@ def saving(folder: Path, n: int, method: str) -> None:
 
     start = time.monotonic()
     log = subprocess.run([EAGL, "run", folder / "fit.toml", "--threads", "1", "--checkpoint", "0",
-                          "--verbose", "--out", folder / "out"], check=True, capture_output=True,
+                          "--out", folder / "out"], check=True, capture_output=True,
                          text=True).stderr
     seconds = time.monotonic() - start
-    saves = [float(spent) for spent in re.findall(r"saved the path .* in ([\d.]+) s", log)]
-    print(f"{len(saves)} saves took {sum(saves):.2f} of {seconds:.1f} s: "
-          f"{sum(saves) / seconds:.1%}")
+    (spent,) = map(float, re.findall(r"saving the progress .* took ([\d.]+) s", log))
+    print(f"saving took {spent:.2f} of {seconds:.1f} s: {spent / seconds:.1%}")
 
 
 def memory(folder: Path, n: int, method: str) -> None:
