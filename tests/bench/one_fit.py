@@ -2,7 +2,7 @@
 """One cross-validated fit of model 1 on several ranks, for docs/cluster.md.
 
 speed   p = 2,000 on two ranks against one, a thread each; also the bits on 3 and 7
-saving  the share of that fit's time that goes to saving its paths, whenever it may
+saving  the share of that fit's time, on a finer grid, that goes to saving its paths at will
 memory  the largest rank's peak at p = 5,000 on six ranks, over two gammas, against one process's
 """
 import argparse
@@ -52,7 +52,7 @@ def speed(folder: Path, n: int, method: str) -> None:
 
 def saving(folder: Path, n: int, method: str) -> None:
     (folder / "fit.toml").write_text(f'kind = "fit"\ndata = "{sample(folder, n, 2000).name}"\n'
-                                     f'[[method]]\ntype = "{method}"\n')
+                                     f'grid_ratio = 1.03\n[[method]]\ntype = "{method}"\n')
 
     start = time.monotonic()
     log = subprocess.run([EAGL, "run", folder / "fit.toml", "--threads", "1", "--checkpoint", "0",
