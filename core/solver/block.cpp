@@ -142,7 +142,7 @@ void Block<Real>::start_warm(const Start& start) {
     thread_local Buffer<float> room;
     thread_local Buffer<int> rows;
     const int length = padded<float>(size);
-    const auto old = old_.column(j, room.reserve(2 * length));
+    const auto old = old_.column(j, room.reserve(std::size_t{2} * length));
     const Real* s_j = s + j * stride;
     Real* w_j = w + j * stride;
     const auto safe = [&](int i) {
