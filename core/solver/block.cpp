@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numeric>
 #include <utility>
 
 #include "core/linalg/parallel.hpp"
@@ -19,13 +18,15 @@ void Block<Real>::load_diagonal() {
   double least_theta = std::numeric_limits<double>::infinity();
   inverse_scales_.resize(size);
   inverse_squares.resize(size);
+  Real* roots = roots_.reserve(stride);
+  std::fill(roots + size, roots + stride, 0);
+  const double highest = std::numeric_limits<Real>::max() / 2;
   for (int j = 0; j < size; ++j) {
     const double variance = problem.covariance(members_[j], members_[j]);
     const EntryPenalty& penalty = problem.diagonal[members_[j]];
     const double theta = penalty.minimiser(variance);
 
     Column& column = columns[j];
-    column.members.clear();
     column.scale = 1 / std::sqrt(theta);
     column.variance = variance * theta;
     column.penalty = {std::max(penalty.lasso * theta, floor_), penalty.ridge * theta * theta,
@@ -34,6 +35,7 @@ void Block<Real>::load_diagonal() {
     column.most_theta = kMostGrowth;
     inverse_squares[j] = theta;
     inverse_scales_[j] = std::sqrt(theta);
+    roots[j] = static_cast<Real>(std::sqrt(std::min(problem.lasso.lambda * theta, highest)));
     mean_theta += theta / size;
     least_theta = std::min(least_theta, theta);
   }
@@ -44,8 +46,8 @@ void Block<Real>::load_diagonal() {
 
 template <class Real>
 void Block<Real>::fill_column(const double* values, int j, double low, Real* out) const {
-  sweep_kernels<Real>().scale_column(values, inverse_scales_.data(), inverse_scales_[j], low,
-                                     std::numeric_limits<Real>::max(), size, out);
+  kernels.scale_column(values, inverse_scales_.data(), inverse_scales_[j], low,
+                       std::numeric_limits<Real>::max(), size, out);
   std::fill(out + size, out + stride, 0);
 }
 
@@ -60,10 +62,14 @@ void Block<Real>::load_covariance() {
 template <class Real>
 void Block<Real>::fill_limits(int j, Real* out) const {
   const EdgeWeights& lasso = problem_->lasso;
-  const double* values = problem_->lasso_column(members_[j]);
-  const bool uniform = lasso.weights == nullptr && lasso.exceptions(members_[j]).empty();
-  fill_column(size < problem_->size && !uniform ? CovarianceView::pick(values, members_) : values,
-              j, floor_, out);
+  if (lasso.weights == nullptr && lasso.exceptions(members_[j]).empty()) {
+    const Real* roots = roots_.data();
+    kernels.multiply_column(roots, roots[j], floor_, stride, out);
+  } else {
+    const double* values = problem_->lasso_column(members_[j]);
+    fill_column(size < problem_->size ? CovarianceView::pick(values, members_) : values, j, floor_,
+                out);
+  }
   out[j] = std::numeric_limits<Real>::infinity();
 }
 
@@ -72,8 +78,8 @@ Real* Block<Real>::compute_limits(int j) {
   thread_local Buffer<Real> scratch;
   Real* out = scratch.reserve(stride);
   fill_limits(j, out);
-  for (const Member& member : columns[j].members) {
-    out[member.row] = std::numeric_limits<Real>::infinity();
+  for (const int row : std::span(columns[j].set.rows(), columns[j].set.size())) {
+    out[row] = std::numeric_limits<Real>::infinity();
   }
   return out;
 }
@@ -108,68 +114,47 @@ void Block<Real>::start_cold() {
   });
 }
 
-// A variable that joins the working set now is solved for in the first sweep, and not the second.
 template <class Real>
-void Block<Real>::admit_likely(int j, const int* rows, int count) {
-  std::vector<Member>& members = columns[j].members;
-  std::size_t old = members.size();
-  if (count == 0 || count > std::max<std::size_t>(old, 12)) {
-    return;
-  }
-  Real* limit = limits_of(j);
-  members.resize(old + count);
-  for (std::size_t out = members.size(); count > 0;) {
-    if (old > 0 && members[old - 1].row > rows[count - 1]) {
-      members[--out] = members[--old];
-    } else {
-      const int row = rows[--count];
-      members[--out] = {row, 0, s[j * stride + row], limit[row]};
-      limit[row] = std::numeric_limits<Real>::infinity();
-    }
-  }
-}
-
-template <class Real>
-void Block<Real>::start_warm(const Start& start) {
-  const bool leads = start.bold && start.older.slots != nullptr;
-  old_.open(start.old, members_, inverse_scales_);
-  if (leads) {
-    older_.open(start.older, members_, inverse_scales_);
-  }
-
+void Block<Real>::start_warm(const Start& start, int j, Real* limit) {
+  thread_local Buffer<float> room;
+  thread_local Buffer<int> likely;
+  const int length = padded<float>(size);
+  const auto old = old_.column(j, room.reserve(std::size_t{2} * length));
   const Real shrink = start.shrink;
-  for_each_index(size, size >= kParallelSize, [&](int j) {
-    thread_local Buffer<float> room;
-    thread_local Buffer<int> rows;
-    const int length = padded<float>(size);
-    const auto old = old_.column(j, room.reserve(std::size_t{2} * length));
-    const Real* s_j = s + j * stride;
-    Real* w_j = w + j * stride;
-    const auto safe = [&](int i) {
-      return s_j[i] + shrink * (old.values[i] * (old.rescales[i] * old.own) - s_j[i]);
-    };
+  const Real* s_j = s + j * stride;
+  Real* w_j = w + j * stride;
+  const auto safe = [&](int i) {
+    return s_j[i] + shrink * (old.values[i] * (old.rescales[i] * old.own) - s_j[i]);
+  };
 
-    if constexpr (sizeof(Real) == sizeof(float)) {
-      if (start.bold) {
-        const auto older = leads ? older_.column(j, room.data() + length) : old;
-        const int count = predict_column(
-            {old.values, old.rescales, old.own}, {older.values, older.rescales, older.own},
-            leads ? start.lead : 0, s_j, limits + j * stride, length, w_j, rows.reserve(length));
-        std::fill(w_j + length, w_j + stride, 0);
-        w_j[j] = safe(j);
-        for (const auto& [i, beta, covariance, limit] : columns[j].members) {
-          w_j[i] =
-              ridge > 0 ? safe(i) : std::clamp(safe(i), covariance - limit, covariance + limit);
-        }
-        admit_likely(j, rows.data(), count);
-        return;
+  if constexpr (sizeof(Real) == sizeof(float)) {
+    if (start.bold) {
+      const bool leads = start.older.slots != nullptr;
+      const auto older = leads ? older_.column(j, room.data() + length) : old;
+      const int count = predict_column(
+          {old.values, old.rescales, old.own}, {older.values, older.rescales, older.own},
+          leads ? start.lead : 0, s_j, limit, length, w_j, likely.reserve(length));
+      std::fill(w_j + length, w_j + stride, 0);
+      w_j[j] = safe(j);
+
+      WorkingSet<Real>& set = columns[j].set;
+      for (int a = 0; a < set.size(); ++a) {
+        const int i = set.rows()[a];
+        const Real reach = ridge > 0 ? HUGE_VALF : set.penalties()[a];
+        w_j[i] = std::min(std::max(safe(i), s_j[i] - reach), s_j[i] + reach);
       }
+
+      // A variable that joins the set now is solved for in the first sweep, and not the second.
+      if (count > 0 && count <= 4 * std::max(set.size(), 12)) {
+        set.admit({likely.data(), likely.data() + count}, s_j, limit);
+      }
+      return;
     }
-    for (int i = 0, count = size; i < count; ++i) {
-      w_j[i] = safe(i);
-    }
-    std::fill(w_j + size, w_j + stride, 0);
-  });
+  }
+  for (int i = 0, count = size; i < count; ++i) {
+    w_j[i] = safe(i);
+  }
+  std::fill(w_j + size, w_j + stride, 0);
 }
 
 // The inverse is a triangle in another order, so each of its entries lands on one side of W's
@@ -207,35 +192,61 @@ void Block<Real>::start_from_inverse(SparseInverse& inverse, Real shrink) {
   });
 }
 
+// Sets each θ_jj, and the rows and coefficients of each working set.
 template <class Real>
-void Block<Real>::load_working_sets(std::span<const Entry> precision) {
+void Block<Real>::list_neighbours(std::span<const Entry> precision) {
+  cursors_.assign(size, 0);
+  rescales_.resize(size);
   for (const auto& [row, j, value] : precision) {
     if (row == j) {
       columns[j].theta = value * columns[j].scale * columns[j].scale;
       columns[j].most_theta = kMostGrowth * columns[j].theta;
+      rescales_[j] = static_cast<Real>(-1 / columns[j].theta);
+    } else {
+      ++cursors_[row];
+      ++cursors_[j];
     }
+  }
+  for (int j = 0; j < size; ++j) {
+    columns[j].set.resize(std::exchange(cursors_[j], 0));
   }
 
-  const auto join = [&](int row, int j, double theta, Real limit) {
-    const std::size_t at = j * stride + row;
-    columns[j].members.push_back({row, static_cast<Real>(-theta / columns[j].theta), s[at], limit});
-    if (limits != nullptr) {
-      limits[at] = std::numeric_limits<Real>::infinity();
-    }
+  const auto join = [&](int row, int j, Real theta) {
+    const int at = cursors_[j]++;
+    columns[j].set.rows()[at] = row;
+    columns[j].set.betas()[at] = theta * rescales_[j];
   };
-  const Real* limits_j = nullptr;
-  int loaded = -1;
   for (const auto& [row, j, value] : precision) {
-    if (row != j && std::exchange(loaded, j) != j) {
-      limits_j = limits_of(j);
-    }
-    if (row != j && limits_j[row] < std::numeric_limits<Real>::max()) {
-      const double theta = value * columns[row].scale * columns[j].scale;
-      const Real limit = limits_j[row];
-      join(row, j, theta, limit);
-      join(j, row, theta, limit);
+    if (row != j) {
+      const auto theta = static_cast<Real>(value * columns[row].scale * columns[j].scale);
+      join(row, j, theta);
+      join(j, row, theta);
     }
   }
+}
+
+// Completes the working set of a column whose S is loaded, and returns its limits.
+template <class Real>
+Real* Block<Real>::load_penalties(int j) {
+  thread_local Buffer<Real> scratch;
+  Real* limit = limits != nullptr ? limits + j * stride : scratch.reserve(stride);
+  fill_limits(j, limit);
+
+  WorkingSet<Real>& set = columns[j].set;
+  constexpr Real kForbidden = std::numeric_limits<Real>::max() / 4;
+  const Real* s_j = s + j * stride;
+  Real largest = 0;
+  for (int a = 0; a < set.size(); ++a) {
+    const int row = set.rows()[a];
+    const Real penalty = std::exchange(limit[row], std::numeric_limits<Real>::infinity());
+    set.covariances()[a] = s_j[row];
+    set.penalties()[a] = penalty;
+    largest = std::max(largest, penalty);
+  }
+  if (largest > kForbidden) {
+    set.remove_if([&](int a) { return set.penalties()[a] > kForbidden; });
+  }
+  return limit;
 }
 
 template <class Real>
@@ -244,6 +255,7 @@ void Block<Real>::load(const Problem& problem, std::span<const int> members, con
   problem_ = &problem;
   members_ = members;
   floor_ = floor;
+  kernels = sweep_kernels<Real>();
   size = static_cast<int>(members.size());
   stride = column_stride<Real>(size);
   w = storage.w;
@@ -251,60 +263,63 @@ void Block<Real>::load(const Problem& problem, std::span<const int> members, con
   limits = storage.limits;
   columns.resize(std::max<std::size_t>(columns.size(), size));
 
+  doubts = doubts_.reserve(stride);
+  std::fill_n(doubts, stride, 0);
+
   load_diagonal();
-  for_each_index(limits != nullptr ? size : 0, size >= kParallelSize,
-                 [&](int j) { fill_limits(j, limits + j * stride); });
+  list_neighbours(start.warm() ? start.precision : std::span<const Entry>());
+  const bool parallel = size >= kParallelSize;
   if (start.inverse != nullptr) {
     start_from_inverse(*start.inverse, static_cast<Real>(start.shrink));
-    load_working_sets(start.precision);
+    for_each_index(size, parallel, [&](int j) { load_penalties(j); });
     return;
   }
-  load_covariance();
+
   if (start.warm()) {
-    load_working_sets(start.precision);
-    start_warm(start);
-  } else {
+    old_.open(start.old, members_, inverse_scales_);
+  }
+  if (start.bold && start.older.slots != nullptr) {
+    older_.open(start.older, members_, inverse_scales_);
+  }
+  problem.covariance.for_each_column(members_, parallel, [&](int j, const double* values) {
+    fill_column(values, j, std::numeric_limits<Real>::lowest(), s + j * stride);
+    Real* limit = load_penalties(j);
+    if (start.warm()) {
+      start_warm(start, j, limit);
+    }
+  });
+  if (!start.warm()) {
     start_cold();
   }
 }
 
-// Columns i and j each give a value for Θ_ij, and Θ takes their mean.
+// Columns i and j each give a value for Θ_ij, and Θ takes their mean. It is zero unless each is in
+// the other's working set.
 template <class Real>
 void Block<Real>::extract(std::vector<Entry>& entries) {
-  const auto for_each_below_diagonal = [&](const auto& body) {
-    for (int j = 0; j < size; ++j) {
-      for (const Member& member : columns[j].members) {
-        if (member.row > j && member.beta != 0) {
-          body(member, j);
-        }
-      }
-    }
-  };
-  cursors_.assign(size + 2, 0);
-  for_each_below_diagonal([&](const Member& member, int) { ++cursors_[member.row + 2]; });
-  std::partial_sum(cursors_.begin(), cursors_.end(), cursors_.begin());
-  mirrored_.resize(cursors_.back());
-  for_each_below_diagonal([&](const Member& member, int j) {
-    mirrored_[cursors_[member.row + 1]++] = {j, member.row, member.beta * columns[j].theta};
-  });
-
+  // Where the rows after its own start in each set; from there, they are met in order.
+  cursors_.resize(size);
   entries.clear();
   for (int j = 0; j < size; ++j) {
     const Column& column = columns[j];
-    auto own = column.members.begin();
-    for (std::size_t other = cursors_[j];;) {
-      const int own_row = own != column.members.end() ? std::min(own->row, j) : j;
-      const int other_row = other < cursors_[j + 1] ? mirrored_[other].row : j;
-      const int row = std::min(own_row, other_row);
-      if (row == j) {
-        break;
+    int a = 0;
+    for (; a < column.set.size() && column.set.rows()[a] < j; ++a) {
+      const int row = column.set.rows()[a];
+      const WorkingSet<Real>& other = columns[row].set;
+      int& at = cursors_[row];
+      while (at < other.size() && other.rows()[at] < j) {
+        ++at;
       }
-      double sum = own_row == row ? (own++)->beta * column.theta : 0;
-      sum += other_row == row ? mirrored_[other++].value : 0;
+      if (at == other.size() || other.rows()[at] != j) {
+        continue;
+      }
+      const double sum =
+          column.set.betas()[a] * column.theta + other.betas()[at++] * columns[row].theta;
       if (sum != 0) {
         entries.push_back({row, j, -sum / 2 * inverse_scales_[row] * inverse_scales_[j]});
       }
     }
+    cursors_[j] = a;
 
     const bool on_target = column.theta == column.penalty.target;
     entries.push_back({j, j,

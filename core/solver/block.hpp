@@ -7,7 +7,9 @@
 #include "core/solver/buffer.hpp"
 #include "core/solver/old_columns.hpp"
 #include "core/solver/problem.hpp"
+#include "core/solver/simd.hpp"
 #include "core/solver/sparse_inverse.hpp"
+#include "core/solver/working_set.hpp"
 
 namespace eagl {
 
@@ -36,23 +38,16 @@ constexpr double kMostGrowth = 8;
 // One connected problem and its dual iterate W, in units that put W's diagonal near 1.
 template <class Real>
 struct Block {
-  // A variable in a column's working set.
-  struct Member {
-    int row;
-    Real beta;  // -Θ_row,j / Θ_jj
-    Real s;
-    Real lambda;
-  };
-
   struct Column {
-    std::vector<Member> members;  // by row
-    double scale = 1;             // what the variable is divided by
-    double variance = 0;          // S_jj
+    WorkingSet<Real> set;
+    double scale = 1;     // what the variable is divided by
+    double variance = 0;  // S_jj
     EntryPenalty penalty;
     double theta = 1;
     double most_theta = 0;  // that the next update may give
   };
 
+  SweepKernels<Real> kernels{};
   int size = 0;
   std::size_t stride = 0;
   double ridge = 0;
@@ -63,6 +58,10 @@ struct Block {
   Real* limits = nullptr;               // null where they are worked out for each update instead
   std::vector<double> inverse_squares;  // 1 / scale²
   std::vector<Column> columns;          // at least `size`
+
+  // How far each column may be from its optimum: what its last update left, or what those of other
+  // columns have since done to it.
+  Real* doubts = nullptr;
 
   // Squares for the members of those names. `s` may be where the start's inverse is.
   struct Storage {
@@ -92,10 +91,10 @@ struct Block {
   void fill_limits(int j, Real* out) const;
   Real* compute_limits(int j);
   void start_cold();
-  void start_warm(const Start& start);
-  void admit_likely(int j, const int* rows, int count);
+  void list_neighbours(std::span<const Entry> precision);
+  Real* load_penalties(int j);
+  void start_warm(const Start& start, int j, Real* limit);
   void start_from_inverse(SparseInverse& inverse, Real shrink);
-  void load_working_sets(std::span<const Entry> precision);
 
   const Problem* problem_ = nullptr;
   std::span<const int> members_;
@@ -104,8 +103,9 @@ struct Block {
   std::vector<Real> rescales_;
   OldColumns<Real> old_;
   OldColumns<Real> older_;
-  std::vector<std::size_t> cursors_;
-  std::vector<Entry> mirrored_;
+  Buffer<Real> roots_;  // the products of which are the limits, where λ is the same throughout
+  Buffer<Real> doubts_;
+  std::vector<int> cursors_;
 };
 
 }  // namespace eagl

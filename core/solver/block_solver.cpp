@@ -12,6 +12,18 @@ namespace {
 
 enum class Ending { certified, out_of_sweeps, out_of_precision, broke_down, diverged };
 
+// The more entries of a column are pinned by edges, the more slowly the others settle; and a solve
+// that has taken many sweeps has only slow errors left.
+template <class Real>
+double relaxation_for(const Block<Real>& block, int sweeps) {
+  double members = 0;
+  for (int j = 0; j < block.size; ++j) {
+    members += block.columns[j].set.size();
+  }
+  return 1 + std::max(std::clamp(0.02 * (members / block.size - 2), 0.0, 0.35),
+                      std::min(0.1 * (sweeps - 2), 0.5));
+}
+
 // Sweeps on a block until its certificate holds.
 struct Ascent {
   const Problem& problem;
@@ -36,27 +48,27 @@ struct Ascent {
     double step = first_step;
     double smallest = std::numeric_limits<double>::infinity();
     double rate = 0.3;
-    double relaxation = 1;
+    double theta = 0;
 
     for (int count = 0, idle = 0;; ++count) {
       // Each lasso is solved to a small share of the step that the sweep is expected to take.
-      const SweepSettings settings{0.02 * rate * step, accelerate ? 0.05 : 1e-3, relaxation};
+      SweepSettings settings{0.04 * rate * step, accelerate ? 0.05 : 1e-3};
+
+      // The columns that are in little doubt, for the goal or beside the worst, can wait.
+      if (accelerate && count > 0) {
+        settings.settled = std::max(std::min(goal, step), 0.3 * step);
+        settings.relaxation = step * theta < 0.1 ? relaxation_for(block, count) : 1;
+      }
       const double previous = step;
       step = sweep(block, settings, options.stop);
       ++summary.sweeps;
       if (std::isnan(step)) {
         return Ending::broke_down;
       }
-      const double slower = std::min(rate, step / previous);
       rate = count == 0 ? rate : std::clamp(step / previous, 0.1, 1.0);
-
-      // Once the rate of convergence has settled, Young's formula gives the best over-relaxation.
-      if (accelerate && count >= 3 && relaxation == 1 && slower > 0.4 && rate < 1) {
-        relaxation = std::min(2 / (1 + std::sqrt(1 - slower)), 1.6);
-      }
       step = std::min(step, 1.0);
 
-      double theta = 0;
+      theta = 0;
       for (int j = 0; j < block.size; ++j) {
         theta = std::max(theta, block.columns[j].theta);
       }
@@ -77,7 +89,10 @@ struct Ascent {
       summary.certificate = certifier.certify(problem, members, entries, options.stop);
       const double kkt = summary.certificate.kkt;
       if (kkt <= options.tol) {
-        summary.pace.amplification = std::clamp(kkt / std::max(step, 4 * kNoise), 0.1, 1e3);
+        // One lucky certificate lowers it only a little.
+        double& amplification = summary.pace.amplification;
+        amplification =
+            std::clamp(kkt / std::max(step, 4 * kNoise), std::max(0.7 * amplification, 0.3), 1e3);
         return Ending::certified;
       }
       if (late && std::isfinite(kkt)) {
@@ -125,8 +140,10 @@ Block<float>::Storage BlockSolver::single_storage(const Problem& problem,
   const int size = static_cast<int>(members.size());
   const std::size_t square = square_size<float>(size);
   if (!lean_) {
+    // In a large block, the limits of one λ take less time to work out than to read.
+    const bool stored = size < kParallelSize || !problem.lasso.uniform();
     return {output.covariance + output.slots[members[0]].offset, single_squares_.s.reserve(square),
-            single_squares_.limits.reserve(square)};
+            stored ? single_squares_.limits.reserve(square) : nullptr};
   }
   require_free_memory(memory_needed(size, problem.covariance.rows()),
                       single_squares_.w.bytes() + certifier_.inverse().bytes_held());

@@ -28,7 +28,7 @@ struct SolveOptions {
 
 // What one solve learns about the pace of convergence, for the next on its path.
 struct Pace {
-  double amplification = 1;  // the certificate, over the last step of the sweeps
+  double amplification = 1;  // the certificate, over the doubt that the sweeps left
 };
 
 struct BlockSummary {

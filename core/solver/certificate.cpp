@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "core/linalg/parallel.hpp"
 #include "core/solver/dense_inverse.hpp"
@@ -13,24 +14,23 @@ namespace eagl {
 double Certifier::check_support(const Problem& problem, std::span<const int> members,
                                 std::span<const Entry> entries) {
   const Elimination& order = inverse_.order();
-  const double* lasso = nullptr;
-  int loaded = -1;
-
   double largest = 0;
-  for (const auto& [row, column, value] : entries) {
-    if (column != loaded) {
-      lasso = problem.lasso_column(members[column]);
-      loaded = column;
-    }
-    const int i = members[row];
-    const EntryPenalty penalty =
-        row == column ? problem.diagonal[i] : EntryPenalty{lasso[i], problem.ridge, 0};
-    const double covariance = problem.covariance(i, members[column]);
+  for (auto entry = entries.begin(); entry != entries.end();) {
+    const int column = entry->column;
+    const int j = members[column];
+    const double* lasso = problem.lasso_column(j);
 
-    double& inverse = inverse_(row, column);
-    largest = std::max(largest, penalty.violation(value, covariance - inverse) *
-                                    scales_[order.position(row)] * scales_[order.position(column)]);
-    inverse = covariance;
+    double worst = 0;
+    for (; entry != entries.end() && entry->column == column; ++entry) {
+      const int i = members[entry->row];
+      const EntryPenalty penalty =
+          i == j ? problem.diagonal[i] : EntryPenalty{lasso[i], problem.ridge, 0};
+      const double covariance = problem.covariance(i, j);
+      const double inverse = std::exchange(inverse_(entry->row, column), covariance);
+      worst = std::max(worst, penalty.violation(entry->value, covariance - inverse) *
+                                  scales_[order.position(entry->row)]);
+    }
+    largest = std::max(largest, worst * scales_[order.position(column)]);
   }
   return largest;
 }
@@ -38,40 +38,38 @@ double Certifier::check_support(const Problem& problem, std::span<const int> mem
 double Certifier::check_zeros(const Problem& problem, std::span<const int> members) {
   const int size = inverse_.padded_size();
   largest_.assign(size, 0);
-  const auto check_column = [&](int j, const auto& covariance) {
-    const double* lasso = problem.lasso_column(variables_[j]);
-    const double* inverse = inverse_.column(j);
+  uniform_.assign(size, problem.lasso.lambda);
 
-    double largest[4] = {};
-    const auto check = [&](int i, double& into) {
-      const int variable = variables_[i];
-      const double excess = std::abs(covariance(i, variable) - inverse[i]) - lasso[variable];
-      into = std::max(into, excess * scales_[i]);
-    };
-    int i = 0;
-    for (; i + 4 <= j; i += 4) {
-      check(i, largest[0]);
-      check(i + 1, largest[1]);
-      check(i + 2, largest[2]);
-      check(i + 3, largest[3]);
+  // Takes S by position.
+  const auto check_column = [&](int j, const double* covariances) {
+    const EdgeWeights& lasso = problem.lasso;
+    const double* limits = uniform_.data();
+    if (lasso.weights != nullptr || !lasso.exceptions(variables_[j]).empty()) {
+      thread_local std::vector<double> picked;
+      picked.resize(size);
+      const double* column = problem.lasso_column(variables_[j]);
+      for (int i = 0; i < j; ++i) {
+        picked[i] = column[variables_[i]];
+      }
+      limits = picked.data();
     }
-    for (; i < j; ++i) {
-      check(i, largest[0]);
-    }
-    largest_[j] = *std::max_element(largest, largest + 4) * scales_[j];
+    largest_[j] =
+        largest_excess(covariances, inverse_.column(j), limits, scales_.data(), j) * scales_[j];
   };
 
   const bool parallel = members.size() >= kParallelSize;
   if (problem.covariance.is_matrix()) {
     for_each_index(size, parallel, [&](int j) {
+      const double* next = problem.covariance.stored_column(variables_[std::min(j + 2, size - 1)]);
+      for (int i = members.front(); i <= members.back() && 8 * j > members.back() - members.front();
+           i += kGroup) {
+        __builtin_prefetch(next + i, 0, 2);
+      }
       const double* column = problem.covariance.stored_column(variables_[j]);
-      check_column(j, [=](int, int variable) { return column[variable]; });
+      check_column(j, CovarianceView::pick(column, std::span(variables_).first(j)));
     });
   } else {
-    problem.covariance.for_each_computed_column(
-        variables_, true, parallel, [&](int j, const double* column) {
-          check_column(j, [=](int position, int) { return column[position]; });
-        });
+    problem.covariance.for_each_computed_column(variables_, true, parallel, check_column);
   }
   return *std::max_element(largest_.begin(), largest_.end());
 }
@@ -97,7 +95,8 @@ Certificate Certifier::certify(const Problem& problem, std::span<const int> memb
   }
 
   const double on_support = check_support(problem, members, entries);
-  return {std::max(on_support, check_zeros(problem, members)), *log_det};
+  const bool full = entries.size() == members.size() * (members.size() + 1) / 2;
+  return {full ? on_support : std::max(on_support, check_zeros(problem, members)), *log_det};
 }
 
 Certificate certify(const Problem& problem, const SparseSymmetric& precision,

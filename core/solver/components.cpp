@@ -1,6 +1,7 @@
 #include "core/solver/components.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "core/linalg/stop.hpp"
@@ -69,6 +70,21 @@ void Components::find(const SparseSymmetric& matrix) {
   list_trees(forest, matrix.size);
 }
 
+void Components::take_whole(int size) {
+  members_.resize(size);
+  std::iota(members_.begin(), members_.end(), 0);
+  places_ = members_;
+  starts_ = {0, size};
+}
+
+int Components::largest() const {
+  int size = 0;
+  for (int c = 0; c < count(); ++c) {
+    size = std::max(size, starts_[c + 1] - starts_[c]);
+  }
+  return size;
+}
+
 std::vector<std::vector<Entry>> Components::split(const SparseSymmetric& matrix) const {
   std::vector<int> owners(places_.size());
   for (int c = 0; c < count(); ++c) {
@@ -118,15 +134,17 @@ void Components::find_from_rows(const Problem& problem, const std::atomic<bool>*
   list_trees(forest, problem.size);
 }
 
-// Moves the unreached variables that are joined to j to the end of the members.
+void Components::reach(int variable) {
+  bars_[variable] = HUGE_VAL;
+  members_.push_back(variable);
+}
+
+// Reaches the variables under `length` that are joined to j.
 void Components::reach_from(const Problem& problem, int j, int length) {
-  const int count = find_above(problem.covariance.stored_column(j), problem.lasso_column(j), length,
-                               joined_.data());
+  const int count = find_above(problem.covariance.stored_column(j), problem.lasso_column(j),
+                               bars_.data(), length, joined_.data());
   for (const int i : std::span(joined_).first(count)) {
-    if (places_[i] == kUnreached) {
-      places_[i] = 0;
-      members_.push_back(i);
-    }
+    reach(i);
   }
 }
 
@@ -136,18 +154,18 @@ void Components::find(const Problem& problem, const std::atomic<bool>* stop) {
     return;
   }
   const int p = problem.size;
-  places_.assign(p, kUnreached);
+  places_.resize(p);
+  bars_.assign(p, 0);
   joined_.resize(p);
   members_.clear();
   starts_.assign(1, 0);
 
   // Breadth-first searches, each from the last variable that is still unreached.
   for (int seed = p - 1; seed >= 0; --seed) {
-    if (places_[seed] != kUnreached) {
+    if (bars_[seed] != 0) {
       continue;
     }
-    places_[seed] = 0;
-    members_.push_back(seed);
+    reach(seed);
     for (std::size_t next = starts_.back(); next < members_.size() && members_.size() < p; ++next) {
       reach_from(problem, members_[next], seed);
     }

@@ -17,6 +17,9 @@ class Components {
   // Those of the graph of a matrix.
   void find(const SparseSymmetric& matrix);
 
+  // Takes all variables for one component, which is always right but may be slower.
+  void take_whole(int size);
+
   int count() const { return static_cast<int>(starts_.size()) - 1; }
 
   // In increasing order.
@@ -26,14 +29,15 @@ class Components {
 
   int place_of(int variable) const { return places_[variable]; }  // among its component's members
 
+  int largest() const;  // size
+
   // The entries within each component, numbered by place.
   std::vector<std::vector<Entry>> split(const SparseSymmetric& matrix) const;
 
  private:
-  static constexpr int kUnreached = -1;
-
   class Forest;
 
+  void reach(int variable);
   void reach_from(const Problem& problem, int j, int length);
   void find_from_rows(const Problem& problem, const std::atomic<bool>* stop);
   void list_trees(Forest& forest, int size);
@@ -42,6 +46,7 @@ class Components {
   std::vector<int> members_;
   std::vector<int> starts_;
   std::vector<int> joined_;
+  std::vector<double> bars_;  // ∞ for a variable that is reached, else 0
 };
 
 }  // namespace eagl

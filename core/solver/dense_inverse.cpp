@@ -27,13 +27,13 @@ std::optional<double> factor_pivots(const double* matrix, Layout layout, int piv
     }
   }
 
-  double log_det = 0;
+  LogProduct log_det;
   for (std::ptrdiff_t r = 0; r < depth; ++r) {
     double* row = triangle + r * depth;
     if (!(row[r] > 0) || std::isinf(row[r])) {
       return std::nullopt;
     }
-    log_det += std::log(row[r]);
+    log_det.multiply(row[r]);
     row[r] = 1 / std::sqrt(row[r]);
 
     for (std::ptrdiff_t c = r + 1; c < depth; ++c) {
@@ -47,7 +47,7 @@ std::optional<double> factor_pivots(const double* matrix, Layout layout, int piv
       }
     }
   }
-  return log_det;
+  return log_det.value();
 }
 
 // Moves one group of rows of the pivots' columns into the panel, and leaves zeros behind.
@@ -84,10 +84,15 @@ void take_group(double* matrix, Layout layout, int pivot, std::ptrdiff_t depth, 
 
 void mirror(double* matrix, std::size_t stride, int first_row, int last_row, int first_column,
             int last_column) {
-  for (int row = first_row; row < last_row; ++row) {
-    double* target = matrix + row * stride;
-    for (int column = std::max(first_column, row + 1); column < last_column; ++column) {
-      target[column] = matrix[column * stride + row];
+  const auto transpose = panel_kernels().transpose;
+  for (int column = first_column; column < last_column; column += kGroup) {
+    const int rows = std::min(last_row, column) - first_row;
+    transpose(matrix + column * stride + first_row, stride, rows / kGroup,
+              matrix + first_row * stride + column);
+    for (int j = column + 1; j < column + kGroup && column < last_row; ++j) {
+      for (int i = column; i < j; ++i) {
+        matrix[i * stride + j] = matrix[j * stride + i];
+      }
     }
   }
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <cmath>
 #include <cstddef>
 #include <optional>
 
@@ -35,12 +36,33 @@ struct Layout {
   }
 };
 
+// The log of a product of positive numbers, with few calls of log().
+class LogProduct {
+ public:
+  void multiply(double factor) {
+    const double product = product_ * factor;
+    if (product > 1e-200 && product < 1e200) {
+      product_ = product;
+    } else {
+      log_ += std::log(product_) + std::log(factor);
+      product_ = 1;
+    }
+  }
+
+  double value() const { return log_ + std::log(product_); }
+
+ private:
+  double log_ = 0;
+  double product_ = 1;
+};
+
 // Replaces a matrix, given by its upper triangle, by its inverse, and returns its log det; nothing
 // if it is not positive definite. A square gets both triangles. `size` is a multiple of kGroup.
 std::optional<double> invert_dense(double* matrix, int size, Layout layout, Buffer<double>& scratch,
                                    const std::atomic<bool>* stop);
 
 // Copies rows [first_row, last_row) of columns [first_column, last_column) to their mirror image.
+// All four are multiples of kGroup.
 void mirror(double* matrix, std::size_t stride, int first_row, int last_row, int first_column,
             int last_column);
 

@@ -2,16 +2,14 @@
 
 #include <algorithm>
 #include <bit>
-#include <limits>
+#include <numeric>
 
 #include "core/solver/simd.hpp"
 
 namespace eagl {
 namespace {
 
-constexpr int kEliminated = std::numeric_limits<int>::max();
-
-constexpr std::uint64_t bit(int variable) {
+constexpr std::uint64_t bit(unsigned variable) {
   return std::uint64_t{1} << (variable % 64);
 }
 
@@ -33,7 +31,6 @@ int merge_bits(const std::uint64_t* source, std::size_t words, std::uint64_t* ta
 
 void Elimination::eliminate(int variable) {
   const std::uint64_t* row = &adjacency_[variable * words_];
-  degrees_[variable] = kEliminated;
   adjacency_[variable * words_ + variable / 64] &= ~bit(variable);
 
   for (std::size_t word = 0; word < words_; ++word) {
@@ -52,6 +49,36 @@ void Elimination::eliminate(int variable) {
   starts_.push_back(neighbours_.size());
 }
 
+// Turns them into positions, and sorts each list by way of a row of bits.
+void Elimination::sort_neighbours() {
+  std::uint64_t* bits = adjacency_.data();
+  std::fill_n(bits, words_, 0);
+  for (std::size_t list = 1; list < starts_.size(); ++list) {
+    const std::span places(neighbours_.data() + starts_[list - 1],
+                           starts_[list] - starts_[list - 1]);
+    for (const int variable : places) {
+      bits[positions_[variable] / 64] |= bit(positions_[variable]);
+    }
+    int word = 0;
+    for (int& place : places) {
+      while (bits[word] == 0) {
+        ++word;
+      }
+      place = word * 64 + std::countr_zero(bits[word]);
+      bits[word] &= bits[word] - 1;
+    }
+  }
+}
+
+void Elimination::keep_order(int size) {
+  core_size_ = size;
+  positions_.resize(size);
+  std::iota(positions_.begin(), positions_.end(), 0);
+  variables_ = positions_;
+  neighbours_.clear();
+  starts_.assign(1, 0);
+}
+
 void Elimination::analyse(int size, std::span<const Entry> entries) {
   words_ = (size + 63) / 64;
   adjacency_.assign(size * words_, 0);
@@ -68,47 +95,37 @@ void Elimination::analyse(int size, std::span<const Entry> entries) {
     }
   }
 
-  positions_.resize(size);
-  variables_.resize(size);
-  neighbours_.clear();
-  starts_.assign(1, 0);
+  keep_order(size);
 
   // A sparse pivot of degree d costs about d² + d m / 4 cycles with m variables left, and a dense
   // one m² / 7; memory traffic moves the balance further towards the dense one as m grows.
-  // Each round takes every variable of the lowest degree, so that there are few searches for it.
+  // Each round takes every variable of nearly the lowest degree, so that there are few searches.
   const auto finished = [&](int degree) {
     return core_size_ % kGroup == 0 && degree > 8 + core_size_ / 16;
   };
-  for (core_size_ = size;;) {
-    int lowest = kEliminated;
-    for (const int degree : degrees_) {
-      lowest = std::min(lowest, degree);
-    }
-    for (int i = 0; i < size && !finished(lowest); ++i) {
-      if (degrees_[i] <= lowest) {
+  std::vector<int>& left = positions_;
+  for (int lowest = *std::min_element(degrees_.begin(), degrees_.end());
+       core_size_ > 0 && !finished(lowest);) {
+    const int most = lowest + lowest / 4;
+    int next_lowest = size;
+    int kept = 0;
+    for (const int i : std::span(left).first(core_size_)) {
+      if (degrees_[i] <= most && !finished(degrees_[i])) {
         variables_[--core_size_] = i;
         eliminate(i);
+      } else {
+        left[kept++] = i;
+        next_lowest = std::min(next_lowest, degrees_[i]);
       }
     }
-    if (core_size_ == 0 || finished(lowest)) {
-      break;
-    }
+    lowest = next_lowest;
   }
 
-  for (int i = 0, position = 0; i < size; ++i) {
-    if (degrees_[i] != kEliminated) {
-      variables_[position++] = i;
-    }
-  }
+  std::copy_n(left.begin(), core_size_, variables_.begin());
   for (int position = 0; position < size; ++position) {
     positions_[variables_[position]] = position;
   }
-  for (int& neighbour : neighbours_) {
-    neighbour = positions_[neighbour];
-  }
-  for (std::size_t i = 1; i < starts_.size(); ++i) {
-    std::sort(neighbours_.begin() + starts_[i - 1], neighbours_.begin() + starts_[i]);
-  }
+  sort_neighbours();
 }
 
 }  // namespace eagl

@@ -15,6 +15,9 @@ class Elimination {
   // `entries` are those of a symmetric matrix of the given size, a multiple of kGroup.
   void analyse(int size, std::span<const Entry> entries);
 
+  // Puts every variable in the core, at its own position.
+  void keep_order(int size);
+
   int core_size() const { return core_size_; }
   int position(int variable) const { return positions_[variable]; }
   int variable(int position) const { return variables_[position]; }
@@ -29,6 +32,7 @@ class Elimination {
 
  private:
   void eliminate(int variable);
+  void sort_neighbours();
 
   int core_size_ = 0;
   std::size_t words_ = 0;

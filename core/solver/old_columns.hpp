@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <compare>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -40,18 +41,27 @@ class OldColumns {
     Real* rescales = rescales_.reserve(padded<float>(size));
     std::fill(rescales + size, rescales + padded<float>(size), 0);
     columns_.resize(size);
-    blocks_.resize(size);
     runs_.clear();
     for (int j = 0; j < size; ++j) {
       const Slot& slot = old.slots[members[j]];
       rescales[j] = static_cast<Real>(slot.scale * inverse_scales[j]);
-      columns_[j] = old.values + slot.offset;
-      blocks_[j] = slot.block;
-      if (j == 0 || slot.block != blocks_[j - 1] ||
+      columns_[j].values = old.values + slot.offset;
+      if (j == 0 || slot.block != runs_.back().block ||
           slot.place != runs_.back().place + runs_.back().length) {
-        runs_.push_back({j, slot.place, 0});
+        runs_.push_back({slot.block, j, slot.place, 0});
       }
       ++runs_.back().length;
+    }
+
+    std::sort(runs_.begin(), runs_.end());
+    for (auto first = runs_.begin(), last = first; first != runs_.end(); first = last) {
+      last = std::find_if(first, runs_.end(),
+                          [&](const Run& run) { return run.block != first->block; });
+      for (auto run = first; run != last; ++run) {
+        for (int j = run->first; j < run->first + run->length; ++j) {
+          columns_[j].runs = {first, last};
+        }
+      }
     }
   }
 
@@ -59,13 +69,11 @@ class OldColumns {
   Column column(int j, float* room) const {
     const Real* rescales = rescales_.data();
     if (runs_.size() == 1 && runs_[0].place == 0) {
-      return {columns_[j], rescales, rescales[j]};
+      return {columns_[j].values, rescales, rescales[j]};
     }
     std::fill_n(room, padded<float>(static_cast<int>(columns_.size())), 0);
-    for (const auto& [first, place, length] : runs_) {
-      if (blocks_[first] == blocks_[j]) {
-        std::copy_n(columns_[j] + place, length, room + first);
-      }
+    for (const Run& run : columns_[j].runs) {
+      std::copy_n(columns_[j].values + run.place, run.length, room + run.first);
     }
     return {room, rescales, rescales[j]};
   }
@@ -73,14 +81,21 @@ class OldColumns {
  private:
   // Variables that follow each other in both blocks.
   struct Run {
+    int block;
     int first;
     int place;
     int length;
+
+    auto operator<=>(const Run&) const = default;
+  };
+
+  struct Source {
+    const float* values;
+    std::span<const Run> runs;  // of its block
   };
 
   Buffer<Real> rescales_;
-  std::vector<const float*> columns_;
-  std::vector<int> blocks_;
+  std::vector<Source> columns_;
   std::vector<Run> runs_;
 };
 

@@ -1,5 +1,7 @@
 // Highway compiles this file once for each instruction set, and picks one at run time.
 #include <algorithm>
+#include <array>
+#include <cmath>
 
 #include "core/solver/simd.hpp"
 
@@ -123,10 +125,77 @@ void subtract_square(const double* panel, int depth, int first, int last, std::s
   }
 }
 
+// In squares of two, which every instruction set has a shuffle for.
+void transpose(const double* source, std::size_t stride, int count, double* target) {
+  for (int row = 0; row < count * kGroup; row += 2) {
+    double* out = target + row * stride;
+#pragma GCC unroll 4
+    for (int column = 0; column < kGroup; column += 2) {
+      const double* in = source + column * stride + row;
+#if HWY_TARGET == HWY_SCALAR
+      out[column] = in[0];
+      out[column + 1] = in[stride];
+      out[stride + column] = in[1];
+      out[stride + column + 1] = in[stride + 1];
+#else
+      const hn::CappedTag<double, 2> d;
+      const auto left = hn::Load(d, in);
+      const auto right = hn::Load(d, in + stride);
+      hn::Store(hn::InterleaveLower(d, left, right), d, out + column);
+      hn::Store(hn::InterleaveUpper(d, left, right), d, out + stride + column);
+#endif
+    }
+  }
+}
+
+// Gauss-Jordan elimination, with each pivot's column in registers.
+template <int Groups>
+bool invert_groups(double* matrix, int size, std::size_t stride, double* pivots) {
+  constexpr int kVectors = Groups * kGroup / kLanes;
+  const Tag d;
+  for (int k = 0; k < size; ++k) {
+    double* own = matrix + k * stride;
+    pivots[k] = own[k];
+    if (!(pivots[k] > 0) || std::isinf(pivots[k])) {
+      return false;
+    }
+    const auto reciprocal = hn::Set(d, 1 / pivots[k]);
+    hn::Vec<Tag> factors[kVectors];
+    hn::Mask<Tag> in_row[kVectors];
+#pragma GCC unroll 16
+    for (int v = 0; v < kVectors; ++v) {
+      in_row[v] = hn::Eq(hn::Iota(d, v * kLanes), hn::Set(d, k));
+      const auto values = hn::IfThenElse(in_row[v], hn::Set(d, -1), hn::Load(d, own + v * kLanes));
+      factors[v] = hn::Mul(values, reciprocal);
+    }
+    for (int j = 0; j < size; ++j) {
+      double* column = matrix + j * stride;
+      const auto entry = hn::Set(d, column[k]);
+#pragma GCC unroll 16
+      for (int v = 0; v < kVectors; ++v) {
+        const auto old = hn::IfThenZeroElse(in_row[v], hn::Load(d, column + v * kLanes));
+        hn::Store(hn::NegMulAdd(entry, factors[v], old), d, column + v * kLanes);
+      }
+    }
+#pragma GCC unroll 16
+    for (int v = 0; v < kVectors; ++v) {
+      hn::Store(hn::Neg(factors[v]), d, own + v * kLanes);
+    }
+  }
+  return true;
+}
+
+bool invert_small(double* matrix, int size, std::size_t stride, double* pivots) {
+  static constexpr std::array kByGroups = {invert_groups<1>, invert_groups<2>, invert_groups<3>,
+                                           invert_groups<4>};
+  static_assert(kByGroups.size() * kGroup == kSmallSize);
+  return kByGroups[(size - 1) / kGroup](matrix, size, stride, pivots);
+}
+
 }  // namespace
 
 PanelKernels all_panel_kernels() {
-  return {divide, subtract_square};
+  return {divide, subtract_square, transpose, invert_small};
 }
 
 }  // namespace eagl::HWY_NAMESPACE

@@ -24,7 +24,7 @@ double weighted(double weight, double lambda) {
 
 }  // namespace
 
-double EntryPenalty::minimiser(double variance) const {
+double EntryPenalty::general_minimiser(double variance) const {
   const double slope = variance - ridge * target;
   const double above = positive_root(slope + lasso, ridge);
   return above > target ? above : std::min(positive_root(slope - lasso, ridge), target);

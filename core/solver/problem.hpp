@@ -21,7 +21,11 @@ struct EntryPenalty {
 
   // The θ that minimises -log θ + variance θ + lasso |θ - target| + ridge / 2 (θ - target)², as on
   // the diagonal. It is ∞ if there is none.
-  double minimiser(double variance) const;
+  double minimiser(double variance) const {
+    const bool plain = ridge == 0 && target == 0 && variance + lasso > 0;
+    return plain ? 1 / (variance + lasso) : general_minimiser(variance);
+  }
+  double general_minimiser(double variance) const;
 
   // The distance from 0 to the subgradient at θ, given S - W for the entry.
   double violation(double theta, double residual) const {
@@ -48,6 +52,8 @@ class EdgeWeights {
   const double* column(int p, int j) const;
 
   double at(int p, int i, int j) const;
+
+  bool uniform() const { return weights == nullptr && rows_.empty(); }
 
   // The rows in which column j has an exception or a listed weight, in order.
   std::span<const int> exceptions(int j) const {

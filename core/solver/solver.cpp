@@ -43,8 +43,24 @@ void KeptCovariance::transfer(StateStream& stream) {
                used * sizeof(float));
 }
 
-void Solver::lay_out(const Problem& problem, const Solution& from, const std::atomic<bool>* stop) {
-  components_.find(problem, stop);
+// Once one component has nearly all the variables, it costs more to pick out its entries than to
+// let the others run along.
+void Solver::find_components(const Problem& problem, const Solution& from,
+                             const std::atomic<bool>* stop) {
+  bool may_join = keeps_ && from.status == Status::converged;
+  for (int i = 0; i < problem.size && may_join; ++i) {
+    may_join = problem.covariance(i, i) > 0;
+  }
+  if (!may_join || !from.covariance.one_block()) {
+    components_.find(problem, stop);
+    may_join = may_join && components_.largest() >= 0.9 * problem.size;
+  }
+  if (may_join) {
+    components_.take_whole(problem.size);
+  }
+}
+
+void Solver::lay_out(const Problem& problem, const Solution& from) {
   parts_.resize(std::max<std::size_t>(parts_.size(), components_.count()));
   slots_.resize(problem.size);
 
@@ -55,16 +71,12 @@ void Solver::lay_out(const Problem& problem, const Solution& from, const std::at
       slots_[variable] = {c, components_.place_of(variable), offset, 1};
       offset += column_stride<float>(members.size());
     }
-    parts_[c].start.clear();
   }
   if (keeps_) {
     covariance_.reserve(square_size<float>(problem.size));
   }
-
-  for (const auto& [row, column, value] : from.precision.entries) {
-    if (slots_[row].block == slots_[column].block) {
-      parts_[slots_[row].block].start.push_back({slots_[row].place, slots_[column].place, value});
-    }
+  if (components_.count() > 1) {
+    starts_ = components_.split(from.precision);
   }
 }
 
@@ -145,7 +157,11 @@ void Solver::collect(const Problem& problem, Solution& to) {
 
   to.precision.size = problem.size;
   to.precision.entries.clear();
-  for (int j = 0; j < problem.size && std::isfinite(to.certificate.kkt); ++j) {
+  const bool found = std::isfinite(to.certificate.kkt);
+  if (found && components_.count() == 1) {
+    std::swap(to.precision.entries, parts_[0].entries);
+  }
+  for (int j = 0; j < problem.size && found && components_.count() > 1; ++j) {
     const auto members = components_.members(slots_[j].block);
     Part& part = parts_[slots_[j].block];
     for (; part.merged < part.entries.size() && part.entries[part.merged].column == slots_[j].place;
@@ -160,6 +176,7 @@ void Solver::collect(const Problem& problem, Solution& to) {
   } else {
     to.covariance.slots.clear();
     parts_.clear();
+    starts_.clear();
   }
 }
 
@@ -168,7 +185,8 @@ void Solver::solve(const Problem& problem, const Solution& from, double shrink,
   throw_if_stopped(options.stop);
   keeps_ = problem.size <= kLargestKept && problem.covariance.is_matrix() &&
            options.solver != SolverChoice::sparse;
-  lay_out(problem, from, options.stop);
+  find_components(problem, from, options.stop);
+  lay_out(problem, from);
 
   const bool warm = from.status == Status::converged && !(keeps_ && from.covariance.slots.empty());
   const Start shared = warm ? start_from(from, shrink) : Start();
@@ -177,7 +195,9 @@ void Solver::solve(const Problem& problem, const Solution& from, double shrink,
     const auto members = components_.members(c);
     Part& part = parts_[c];
     Start start = shared;
-    start.precision = warm ? part.start : std::span<const Entry>();
+    if (warm) {
+      start.precision = components_.count() > 1 ? starts_[c] : from.precision.entries;
+    }
     if (!keeps_) {
       solve_lean(problem, c, start, pace, options);
       return;

@@ -21,6 +21,7 @@ struct KeptCovariance {
   std::vector<Slot> slots;  // empty if there is none
 
   OldCovariance view() const { return {slots.empty() ? nullptr : slots.data(), values.data()}; }
+  bool one_block() const { return !slots.empty() && slots.back().place + 1 == slots.size(); }
   void transfer(StateStream& stream);
 };
 
@@ -50,13 +51,13 @@ class Solver {
 
  private:
   struct Part {
-    std::vector<Entry> start;
     std::vector<Entry> entries;
     std::size_t merged = 0;
     BlockSummary summary;
   };
 
-  void lay_out(const Problem& problem, const Solution& from, const std::atomic<bool>* stop);
+  void find_components(const Problem& problem, const Solution& from, const std::atomic<bool>* stop);
+  void lay_out(const Problem& problem, const Solution& from);
   void solve_lean(const Problem& problem, int component, const Start& start, const Pace& pace,
                   const SolveOptions& options);
   void solve_alone(const Problem& problem, int variable, double tol, Part& part);
@@ -65,7 +66,8 @@ class Solver {
 
   bool keeps_ = true;  // W
   Components components_;
-  std::vector<Part> parts_;  // at least one for each component
+  std::vector<Part> parts_;                 // at least one for each component
+  std::vector<std::vector<Entry>> starts_;  // by component, if there are several
   Buffer<float> covariance_;
   std::vector<Slot> slots_;
   BlockSolver large_;

@@ -1,5 +1,6 @@
 #include "core/solver/sparse_inverse.hpp"
 
+#include <array>
 #include <cmath>
 
 #include "core/linalg/parallel.hpp"
@@ -41,17 +42,16 @@ void SparseInverse::scatter(int size, std::span<const Entry> entries) {
 
 std::optional<double> SparseInverse::eliminate() {
   factors_.resize(order_.start(order_.core_size() - 1));
-  offsets_.resize(factors_.size());
   pivots_.resize(size_);
 
-  double log_det = 0;
+  LogProduct log_det;
   for (int j = size_ - 1; j >= order_.core_size(); --j) {
     const double* values = column(j);
     pivots_[j] = values[j];
     if (!(values[j] > 0) || std::isinf(values[j])) {
       return std::nullopt;
     }
-    log_det += std::log(values[j]);
+    log_det.multiply(values[j]);
 
     const std::span<const int> neighbours = order_.neighbours(j);
     double* factors = factors_.data() + order_.start(j);
@@ -59,7 +59,6 @@ std::optional<double> SparseInverse::eliminate() {
     for (std::size_t b = 0; b < neighbours.size(); ++b) {
       const double value = values[neighbours[b]];
       factors[b] = value * reciprocal;
-      offsets_[order_.start(j) + b] = neighbours[b] * (packed_ ? kPackedStrip : layout_.stride);
 
       double* target = column(neighbours[b]);
       for (std::size_t a = 0; a <= b; ++a) {
@@ -67,15 +66,20 @@ std::optional<double> SparseInverse::eliminate() {
       }
     }
   }
-  return log_det;
+  return log_det.value();
+}
+
+ChosenColumns<double> SparseInverse::neighbours_in(const double* matrix, std::size_t stride,
+                                                   int position) const {
+  const std::span<const int> neighbours = order_.neighbours(position);
+  return {matrix, stride, neighbours.data(), static_cast<int>(neighbours.size())};
 }
 
 void SparseInverse::substitute_back(const std::atomic<bool>* stop) {
   const auto combine = sweep_kernels<double>().combine;
   const auto extend = [&](int j, int first_row, int last_row) {
-    const std::size_t start = order_.start(j);
-    combine(matrix_.data() + first_row, offsets_.data() + start, factors_.data() + start,
-            order_.neighbours(j).size(), last_row - first_row, column(j) + first_row);
+    combine(neighbours_in(matrix_.data() + first_row, layout_.stride, j),
+            factors_.data() + order_.start(j), last_row - first_row, column(j) + first_row);
   };
 
   // Given both triangles of the leading block, the recurrence treats each of its rows alone. A
@@ -110,7 +114,10 @@ void SparseInverse::substitute_back(const std::atomic<bool>* stop) {
         diagonal += *factors++ * values[i];
       }
       values[j] = diagonal;
-      mirror(matrix_.data(), layout_.stride, first, j, j, j + 1);
+      double* row = matrix_.data() + j;
+      for (std::size_t i = first, stride = layout_.stride; i < j; ++i) {
+        row[i * stride] = values[i];
+      }
     }
     extend_rows(first, last);
   }
@@ -141,8 +148,7 @@ void SparseInverse::extend_packed_rows(int first, int last) {
 
   for (int j = known; j < size_; ++j) {
     const std::size_t start = order_.start(j);
-    combine(strip, offsets_.data() + start, factors_.data() + start, order_.neighbours(j).size(),
-            height, part(j));
+    combine(neighbours_in(strip, kPackedStrip, j), factors_.data() + start, height, part(j));
     if (j < last) {
       for (int i = first; i < j; ++i) {
         part(i)[j - first] = part(j)[i - first];
@@ -171,12 +177,42 @@ void SparseInverse::substitute_packed(const std::atomic<bool>* stop) {
   }
 }
 
+std::optional<double> SparseInverse::invert_small(int size, std::span<const Entry> entries) {
+  order_.keep_order(size_);
+  const std::size_t stride = layout_.stride_at(0);
+  for (int j = 0; j < size_; ++j) {
+    std::fill_n(column(j), size_, 0.0);
+    column(j)[j] = j < size ? 0 : 1;
+  }
+  double* matrix = matrix_.data();
+  for (const auto& [i, j, value] : entries) {
+    matrix[j * stride + i] = matrix[i * stride + j] = value;
+  }
+
+  std::array<double, kSmallSize> pivots{};
+  if (!panel_kernels().invert_small(matrix, size, stride, pivots.data())) {
+    return std::nullopt;
+  }
+  LogProduct log_det;
+  for (const double pivot : std::span(pivots).first(size)) {
+    log_det.multiply(pivot);
+  }
+  return log_det.value();
+}
+
 std::optional<double> SparseInverse::invert(int size, std::span<const Entry> entries,
                                             const std::atomic<bool>* stop) {
   size_ = padded<double>(size);
   layout_.stride = packed_ ? 0 : column_stride<double>(size_);
   reserve(size);
-  order_.analyse(size_, entries);
+  if (size > 0 && size <= kSmallSize) {
+    return invert_small(size, entries);
+  }
+  if (8 * entries.size() > static_cast<std::size_t>(size) * size) {
+    order_.keep_order(size_);
+  } else {
+    order_.analyse(size_, entries);
+  }
   scatter(size, entries);
 
   const auto outer = eliminate();

@@ -9,6 +9,7 @@
 #include "core/solver/buffer.hpp"
 #include "core/solver/dense_inverse.hpp"
 #include "core/solver/elimination.hpp"
+#include "core/solver/simd.hpp"
 
 namespace eagl {
 
@@ -44,8 +45,10 @@ class SparseInverse {
   double* column(int position) { return matrix_.data() + layout_.offset(position); }
 
  private:
+  std::optional<double> invert_small(int size, std::span<const Entry> entries);
   void scatter(int size, std::span<const Entry> entries);
   std::optional<double> eliminate();
+  ChosenColumns<double> neighbours_in(const double* matrix, std::size_t stride, int position) const;
   void substitute_back(const std::atomic<bool>* stop);
   void substitute_packed(const std::atomic<bool>* stop);
   void extend_packed_rows(int first, int last);
@@ -56,8 +59,7 @@ class SparseInverse {
   Elimination order_;
   Buffer<double> matrix_;
   Buffer<double> scratch_;
-  std::vector<double> factors_;       // -A_ij / A_jj at j's turn, for each neighbour i
-  std::vector<std::size_t> offsets_;  // of the neighbours' columns, in a square or in a strip
+  std::vector<double> factors_;  // -A_ij / A_jj at j's turn, for each neighbour i
   std::vector<double> pivots_;
 };
 

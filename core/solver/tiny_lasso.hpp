@@ -2,24 +2,29 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstddef>
 #include <optional>
+
+#include "core/solver/simd.hpp"
 
 namespace eagl {
 
 // Coordinate descent on a lasso so small that it stays in scalar registers, where a SIMD solver
-// would spend its time on reductions. The Gram matrix is w[offsets[b] + rows[a]]. Improves β, and
-// returns a measure of its residual if a few passes bring that under `accuracy`.
+// would spend its time on reductions. The Gram matrix is that of the selection. Improves β, and
+// returns the fit if a few passes bring a measure of its residual under `accuracy`.
 template <int Size, class Real>
-std::optional<Real> solve_tiny_lasso(const Real* w, const std::size_t* offsets, const int* rows,
-                                     const Real* s, const Real* lambda, Real accuracy, Real* beta) {
+std::optional<SmallFit<Real>> solve_tiny_lasso(const ChosenColumns<Real>& selected,
+                                               const SmallLasso<Real>& lasso, Real accuracy) {
+  const Real* s = lasso.s;
+  const Real* lambda = lasso.lambda;
+  Real beta[Size];
+  std::copy_n(lasso.beta, Size, beta);
   Real gram[Size][Size];
   Real reciprocals[Size];
   Real slopes[Size];
   for (int b = 0; b < Size; ++b) {
     slopes[b] = s[b];
     for (int a = 0; a < Size; ++a) {
-      gram[b][a] = w[offsets[b] + rows[a]];
+      gram[b][a] = selected(b)[selected.columns[a]];
       slopes[b] -= gram[b][a] * beta[a];
     }
     reciprocals[b] = 1 / gram[b][b];
@@ -39,9 +44,16 @@ std::optional<Real> solve_tiny_lasso(const Real* w, const std::size_t* offsets, 
       residual += b > 0 ? std::abs(step) : 0;
     }
     if (residual <= accuracy) {
-      return residual;
+      SmallFit<Real> fit{residual, 0, false};
+      for (int a = 0; a < Size; ++a) {
+        lasso.beta[a] = beta[a];
+        fit.explained += beta[a] * (s[a] - slopes[a]);
+        fit.has_idle |= std::abs(slopes[a]) < kIdleShare * lambda[a];
+      }
+      return fit;
     }
   }
+  std::copy_n(beta, Size, lasso.beta);
   return std::nullopt;
 }
 

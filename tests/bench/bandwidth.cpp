@@ -37,15 +37,16 @@ void compare(int p) {
   out.reserve(stride);
 
   eagl::RandomStream stream(1, "bandwidth", {p}, "columns");
-  std::vector<std::size_t> offsets(kTerms * p);
-  for (std::size_t& offset : offsets) {
-    offset = stream.below(p) * stride;
+  std::vector<int> columns(kTerms * p);
+  for (int& column : columns) {
+    column = static_cast<int>(stream.below(p));
   }
   const std::vector<float> factors(kTerms, 0.5F);
   const auto combine = eagl::sweep_kernels<float>().combine;
   const double kernel = gigabytes_per_second(4.0 * length * kTerms * p, [&] {
     for (int j = 0; j < p; ++j) {
-      combine(matrix.data(), &offsets[j * kTerms], factors.data(), kTerms, length, out.data());
+      combine({matrix.data(), stride, &columns[j * kTerms], kTerms}, factors.data(), length,
+              out.data());
     }
   });
 

@@ -9,6 +9,7 @@
 #include <string>
 
 #include "core/solver/solver.hpp"
+#include "host/host.hpp"
 
 namespace {
 
@@ -46,6 +47,7 @@ int main(int count, char** words) try {
   input.exceptions(std::ios::failbit);
   input.read(reinterpret_cast<char*>(covariance.data()), covariance.size() * sizeof(double));
 
+  eagl::set_page_advice(eagl::host::ask_for_huge_pages);
   const tbb::global_control one_core(tbb::global_control::max_allowed_parallelism, 1);
   std::vector<eagl::SparseSymmetric> path;
   double fastest = std::numeric_limits<double>::infinity();

@@ -35,20 +35,19 @@ TEST_CASE_TEMPLATE("the column kernels match plain loops on every target", Real,
       const int length = static_cast<int>(w.stride);
       for (const int step : {1, 3, 40}) {
         std::vector<int> rows;
-        std::vector<std::size_t> offsets;
         std::vector<Real> factors;
         for (int i = 1; i < size; i += step) {
           rows.push_back(i);
-          offsets.push_back(i * w.stride);
           factors.push_back(Real(1) / i);
         }
         const int count = static_cast<int>(rows.size());
         rows.resize(length, 7);
 
         Padded<Real> gram(Matrix::Ones(padded<Real>(count), count));
-        gather_gram(w.column(0), offsets.data(), rows.data(), count, gram.column(0));
+        const ChosenColumns<Real> chosen{w.column(0), w.stride, rows.data(), count};
+        gather_gram(chosen, gram.column(0));
         Padded<Real> sum(Matrix::Ones(size, 1));
-        kernels.combine(w.column(0), offsets.data(), factors.data(), count, length, sum.column(0));
+        kernels.combine(chosen, factors.data(), length, sum.column(0));
 
         int wrong = 0;
         for (int b = 0; b < count; ++b) {
@@ -73,23 +72,33 @@ TEST_CASE_TEMPLATE("the column kernels match plain loops on every target", Real,
       CHECK((narrowed == scaled.cast<Real>()));
 
       Padded<Real> limit(Matrix::Constant(size, 1, 0.2));
+      limit.column(0)[2] = HUGE_VALF;
+      Padded<Real> doubts(Matrix::Constant(size, 1, 0.1));
       std::vector<int> expected;
-      std::vector<Real> moved;
+      Vector moved(size);
+      std::vector<Real> raised;
       Real largest = 0;
       for (int i = 0; i < size; ++i) {
         const Real gap = w.column(0)[i] - w.column(1)[i];
-        if (std::abs(gap) > Real(0.2)) {
+        if (std::abs(gap) > limit.column(0)[i]) {
           expected.push_back(i);
         }
-        moved.push_back(w.column(1)[i] + 2 * gap);
+        moved[i] = w.column(0)[i] + (i == 2 ? 0 : gap);
+        raised.push_back(std::max(Real(0.1), std::abs(gap)));
         largest = std::max(largest, std::abs(gap));
       }
       std::vector<int> found(length);
       found.resize(
           kernels.find_violations(w.column(0), w.column(1), limit.column(0), length, found.data()));
       CHECK(found == expected);
-      CHECK(kernels.move_column(w.column(0), 2, length, w.column(1)) == largest);
-      CHECK(std::equal(moved.begin(), moved.end(), w.column(1)));
+      CHECK(kernels.move_column(w.column(0), limit.column(0), 2, length, w.column(1),
+                                doubts.column(0)) == largest);
+      CHECK((Eigen::VectorX<Real>::Map(w.column(1), size) == moved.cast<Real>()));
+      CHECK(std::equal(raised.begin(), raised.end(), doubts.column(0)));
+
+      kernels.multiply_column(w.column(0), 2, 0.25, length, w.column(1));
+      const auto first = Eigen::ArrayX<Real>::Map(w.column(0), size);
+      CHECK((Eigen::ArrayX<Real>::Map(w.column(1), size) == (2 * first).max(Real(0.25))).all());
     }
   });
 }
@@ -123,35 +132,68 @@ TEST_CASE("the predicted column matches a plain loop on every target") {
   });
 }
 
-TEST_CASE("the small lasso matches coordinate descent on every target") {
-  const int size = 37;
-  const Matrix covariance = covariance_of(random_rows(50, size + 1, 1));
-  const Matrix gram = covariance.topLeftCorner(size, size);
-  const Vector s = covariance.col(size).head(size);
-  const Vector lambda = Vector::LinSpaced(size, 0, 0.1);
-
-  Vector expected = Vector::Zero(size);
-  for (int pass = 0; pass < 2000; ++pass) {
-    for (int a = 0; a < size; ++a) {
-      const double z = s[a] - gram.col(a).dot(expected) + gram(a, a) * expected[a];
-      expected[a] = std::copysign(std::max(std::abs(z) - lambda[a], 0.0), z) / gram(a, a);
+TEST_CASE("entries past their limits are found on every target") {
+  for (const int size : {0, 5, 64, 147}) {
+    const Matrix given = random_rows(150, 4, 4).topRows(size);
+    const Vector a = given.col(0);
+    const Vector b = given.col(1);
+    const Vector limits = given.col(2).cwiseAbs();
+    const Vector bars = (given.col(3).array() > 0.5).select(HUGE_VAL, Vector::Zero(size));
+    std::vector<int> expected;
+    double excess = 0;
+    for (int i = 0; i < size; ++i) {
+      if (bars[i] == 0 && std::abs(a[i]) > limits[i]) {
+        expected.push_back(i);
+      }
+      excess = std::max(excess, (std::abs(a[i] - b[i]) - limits[i]) * limits[i]);
     }
+    on_each_target([&] {
+      std::vector<int> rows(size);
+      rows.resize(find_above(a.data(), limits.data(), bars.data(), size, rows.data()));
+      CHECK(rows == expected);
+      CHECK(largest_excess(a.data(), b.data(), limits.data(), limits.data(), size) == excess);
+    });
   }
+}
 
-  on_each_target([&] {
-    Padded<double> g(gram);
-    Matrix vectors = Matrix::Zero(size, 9);
-    vectors.leftCols(3) << s, lambda, Vector::Ones(size);
-    Padded<double> v(vectors);
-    sweep_kernels<double>().solve_lasso({size, static_cast<int>(g.stride), g.column(0), v.column(0),
-                                         v.column(1), v.column(2), v.column(3)},
-                                        1e-13);
-    CHECK((Vector::Map(v.column(2), size) - expected).norm() < 1e-10);
-  });
+TEST_CASE_TEMPLATE("the small lasso matches coordinate descent on every target", Real, float,
+                   double) {
+  const double accuracy = sizeof(Real) == 4 ? 1e-6 : 1e-13;
+  for (const int size : {9, 20, 37, 64, 70}) {
+    const Matrix covariance = covariance_of(random_rows(150, size + 1, 1));
+    const Matrix gram = covariance.topLeftCorner(size, size);
+    const Vector s = covariance.col(size).head(size);
+    const Vector lambda = Vector::LinSpaced(size, 0, 0.1);
+
+    Vector expected = Vector::Zero(size);
+    for (int pass = 0; pass < 2000; ++pass) {
+      for (int a = 0; a < size; ++a) {
+        const double z = s[a] - gram.col(a).dot(expected) + gram(a, a) * expected[a];
+        expected[a] = std::copysign(std::max(std::abs(z) - lambda[a], 0.0), z) / gram(a, a);
+      }
+    }
+    const bool idle = ((s - gram * expected).array().abs() < kIdleShare * lambda.array()).any();
+
+    on_each_target([&] {
+      Padded<Real> g(gram);
+      Matrix vectors = Matrix::Zero(size, 9);
+      vectors.leftCols(3) << s, lambda, Vector::Ones(size);
+      Padded<Real> v(vectors);
+      const SmallLasso<Real> lasso{size,        static_cast<int>(g.stride),
+                                   g.column(0), v.column(0),
+                                   v.column(1), v.column(2),
+                                   v.column(3)};
+      const SmallFit<Real> fit = solve_lasso(lasso, static_cast<Real>(accuracy));
+      const Vector beta = Eigen::VectorX<Real>::Map(v.column(2), size).template cast<double>();
+      CHECK((beta - expected).norm() < 100 * accuracy);
+      CHECK(std::abs(fit.explained - expected.dot(gram * expected)) < 100 * accuracy);
+      CHECK(fit.has_idle == idle);
+    });
+  }
 }
 
 TEST_CASE("the sparse inverse matches a plain Cholesky inverse on every target") {
-  for (const int size : {1, 7, 60, 203, 430}) {
+  for (const int size : {1, 7, 13, 24, 32, 33, 60, 203, 430}) {
     for (const double threshold : {0.0, 0.35, 0.6}) {
       Matrix matrix = covariance_of(random_rows(40, size, size));
       matrix = (matrix.array().abs() > threshold).select(matrix, 0);
