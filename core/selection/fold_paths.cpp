@@ -2,7 +2,6 @@
 
 #include <chrono>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "core/estimators/registry.hpp"
@@ -10,6 +9,8 @@
 
 namespace eagl {
 namespace {
+
+constexpr int kFewestToRest = 100;  // edges
 
 HeldOut average(const std::vector<std::vector<PointFit>>& fits, std::size_t variant) {
   HeldOut mean;
@@ -47,33 +48,29 @@ FoldPaths::FoldPaths(const Sample& sample, const Method& method, const Selection
   points_.resize(lambdas_.size());
 
   const int patience = StoppingRule::default_patience(Selector::cv, options.grid_ratio);
-  variant_rules_.assign(path.variants(), StoppingRule(patience));
-  live_variants_.resize(variant_rules_.size());
-  std::iota(live_variants_.begin(), live_variants_.end(), 0);
+  race_ = VariantRace(path.variants(), patience);
 }
 
 void FoldPaths::ask_team(int k) {
   if (team_ != nullptr && k > latest_asked_ && k < size()) {
     latest_asked_ = k;
-    team_->ask({k, lambdas_[k], live_variants_});
+    team_->ask({k, lambdas_[k], race_.due()});
   }
 }
 
-// Returns an index into the live variants. Those whose own loss has turned are then dropped, but
-// for variant 0, which is solved in any case.
+// Returns an index into the variants that were solved.
 int FoldPaths::choose_variant(int k, const std::vector<std::vector<PointFit>>& fits) {
   const auto p = static_cast<double>(sample_.dimension());
-  StoppingRule choice(1);
-  for (std::size_t v = 0; v < live_variants_.size(); ++v) {
+  const std::vector<int> solved = race_.due();
+  std::vector<VariantRace::Score> scores;
+  for (std::size_t v = 0; v < solved.size(); ++v) {
     const HeldOut mean = average(fits, v);
-    const double loss = mean.loss(mean.best_multiplier(p), p);
-    choice.observe(static_cast<int>(v), loss, true);
-    variant_rules_[live_variants_[v]].observe(k, loss, mean.has_edges);
+    scores.push_back(
+        {mean.loss(mean.best_multiplier(p), p), mean.has_edges, fits[0][v].edges >= kFewestToRest});
   }
-
-  points_[k].variant = live_variants_[choice.best()];
-  std::erase_if(live_variants_, [&](int v) { return v > 0 && variant_rules_[v].turned(); });
-  return choice.best();
+  const int best = race_.judge(scores, lambdas_[k], lambdas_[std::min(k + 1, size() - 1)]);
+  points_[k].variant = solved[best];
+  return best;
 }
 
 void FoldPaths::solve_folds(int k, const std::function<void(int)>& solved) {
@@ -86,7 +83,7 @@ void FoldPaths::solve_folds(int k, const std::function<void(int)>& solved) {
     }
   };
   ask_team(k);
-  held_.solve_folds({k, lambdas_[k], live_variants_}, take);
+  held_.solve_folds({k, lambdas_[k], race_.due()}, take);
   for (int fold = 1; team_ != nullptr && fold <= std::ssize(fits); ++fold) {
     if (team_->holder_of(fold) != 0) {
       take(fold, team_->await_answer(fold));

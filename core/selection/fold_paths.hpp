@@ -5,8 +5,8 @@
 
 #include "core/selection/estimate.hpp"
 #include "core/selection/fold_path.hpp"
-#include "core/selection/stopping_rule.hpp"
 #include "core/selection/subsample_paths.hpp"
+#include "core/selection/variant_race.hpp"
 
 namespace eagl {
 
@@ -69,8 +69,7 @@ class FoldPaths {
   bool warm_starts_ = true;
   std::vector<double> lambdas_;
   std::vector<Point> points_;
-  std::vector<StoppingRule> variant_rules_;
-  std::vector<int> live_variants_;
+  VariantRace race_;
   double setup_seconds_ = 0;
   int latest_asked_ = -1;
   int latest_whole_ = -1;

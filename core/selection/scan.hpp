@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/selection/fold_paths.hpp"
+#include "core/selection/stopping_rule.hpp"
 
 namespace eagl {
 

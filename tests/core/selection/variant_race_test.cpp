@@ -1,0 +1,53 @@
+#include "core/selection/variant_race.hpp"
+
+#include <doctest/doctest.h>
+
+#include <cmath>
+#include <functional>
+
+namespace eagl::test {
+namespace {
+
+constexpr int kPoints = 30;
+
+// Runs three variants down a grid. Returns the leader at each point, and counts their solves.
+std::vector<int> leaders(const std::function<double(int, int)>& loss, std::vector<int>& solves) {
+  VariantRace race(3, 3);
+  solves.assign(3, 0);
+  std::vector<int> found;
+  for (int k = 0; k < kPoints; ++k) {
+    const std::vector<int> due = race.due();
+    std::vector<VariantRace::Score> scores;
+    for (const int variant : due) {
+      scores.push_back({loss(variant, k), true, true});
+      ++solves[variant];
+    }
+    found.push_back(due[race.judge(scores, std::pow(1.13, -k), std::pow(1.13, -k - 1))]);
+  }
+  return found;
+}
+
+TEST_CASE("a variant that is far behind rests, and is back before it leads") {
+  const auto loss = [](int variant, int k) {
+    return variant == 0 ? -1.0 * k : variant == 1 ? 100.0 - k : 20.5 - 2 * k;
+  };
+  std::vector<int> solves;
+  const std::vector<int> found = leaders(loss, solves);
+  for (int k = 0; k < kPoints; ++k) {
+    CHECK(found[k] == (k <= 20 ? 0 : 2));
+  }
+  CHECK(solves[0] == kPoints);
+  CHECK(solves[1] == 9);  // the first two points, and then every fourth
+  CHECK(solves[2] < kPoints);
+}
+
+TEST_CASE("a variant whose loss has turned is dropped, but not the first") {
+  std::vector<int> solves;
+  leaders([](int variant, int k) { return std::abs(k - 5.0) - variant; }, solves);
+  CHECK(solves[0] == kPoints);
+  CHECK(solves[2] == 9);
+  CHECK(solves[1] <= 9);
+}
+
+}  // namespace
+}  // namespace eagl::test
