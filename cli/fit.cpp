@@ -5,6 +5,7 @@
 #include "cli/fit_output.hpp"
 #include "cli/study_flags.hpp"
 #include "runner/mpi.hpp"
+#include "runner/resources.hpp"
 #include "runner/run.hpp"
 
 namespace eagl::cli {
@@ -53,7 +54,7 @@ int fit(const FitCommand& flags) {
   if (summary.interrupted) {
     return kInterrupted;
   }
-  publish_fit(summary.results, flags.threads != 1);
+  publish_fit(summary.results, runner::threads_alone(flags.threads));
   return summary.failed > 0 ? kWorkFailed : kComplete;
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <cmath>
 #include <fstream>
 #include <future>
@@ -129,7 +130,7 @@ void remove_fit_files(const fs::path& directory) {
   }
 }
 
-void publish_fit(const fs::path& results, bool two_threads) {
+void publish_fit(const fs::path& results, std::int64_t threads) {
   const fs::path directory = results.parent_path();
   const analysis::Results stored = open_results(results);
   const analysis::Frame index = stored.read("estimates/index");
@@ -181,19 +182,29 @@ void publish_fit(const fs::path& results, bool two_threads) {
     });
   }
 
-  // These files take about as long to write as the report, and need no HDF5.
-  auto written = std::async(two_threads ? std::launch::async : std::launch::deferred, [&] {
-    for (const auto& [file, write] : files) {
-      io::write_file(file, write);
+  // These files need no HDF5, so other threads write them beside the report. Each spends part of
+  // its time waiting for the disk.
+  std::atomic<std::size_t> next = 0;
+  const auto write_files = [&] {
+    for (std::size_t at = next++; at < files.size(); at = next++) {
+      io::write_file(files[at].first, files[at].second);
     }
-  });
+  };
+  std::vector<std::future<void>> helpers(threads > 1 ? std::min<std::size_t>(threads, files.size())
+                                                     : 0);
+  for (std::future<void>& helper : helpers) {
+    helper = std::async(std::launch::async, write_files);
+  }
   for (const std::string& warning : stored.warnings()) {
     spdlog::warn("{}", warning);
   }
   fmt::print("{}", analysis::summary_of_fit(stored, precision, names, resamples));
   const fs::path report = directory / "report.html";
   analysis::write_report(report, stored);
-  written.get();
+  write_files();
+  for (std::future<void>& helper : helpers) {
+    helper.get();
+  }
 
   fmt::print("\nfiles\n");
   for (const auto& file : files) {

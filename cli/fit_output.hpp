@@ -23,6 +23,6 @@ std::map<std::string, std::string> stored_groups(const std::filesystem::path& di
 void remove_fit_files(const std::filesystem::path& directory);
 
 // Writes the files beside `results`, and prints the summary.
-void publish_fit(const std::filesystem::path& results, bool two_threads);
+void publish_fit(const std::filesystem::path& results, std::int64_t threads);
 
 }  // namespace eagl::cli

@@ -10,6 +10,7 @@
 
 #include "cli/command.hpp"
 #include "cli/study_flags.hpp"
+#include "core/linalg/blas_permit.hpp"
 #include "core/notes/suggestion.hpp"
 #include "core/solver/buffer.hpp"
 #include "core/solver/memory.hpp"
@@ -238,6 +239,7 @@ int main(int argc, char** argv) {
   try {
     spdlog::set_default_logger(spdlog::stderr_color_mt("eagl"));
     spdlog::set_pattern("%^%l%$: %v");
+    dismiss_blas_threads();
     set_page_advice(host::ask_for_huge_pages);
     set_free_memory([] { return host::available_memory(); });
     status = cli::dispatch(argc, argv);

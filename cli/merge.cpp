@@ -6,6 +6,7 @@
 #include "cli/command.hpp"
 #include "cli/fit_output.hpp"
 #include "cli/results_input.hpp"
+#include "runner/resources.hpp"
 #include "runner/signals.hpp"
 #include "runner/status.hpp"
 #include "store/reader.hpp"
@@ -33,7 +34,7 @@ Action define_merge(Command& command) {
     const std::filesystem::path results = store::Directory{*directory}.results();
     if (counts.done == counts.planned && counts.failed < counts.done &&
         store::Reader(results).attributes()["kind"] == "fit") {
-      publish_fit(results, true);
+      publish_fit(results, runner::threads_alone({}));
     }
     refresh_report(results);
     return counts.failed > 0 ? kWorkFailed : kComplete;

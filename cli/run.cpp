@@ -1,4 +1,5 @@
 #include "runner/run.hpp"
+#include "runner/resources.hpp"
 
 #include <spdlog/spdlog.h>
 #include <unistd.h>
@@ -114,7 +115,7 @@ int run(const RunFlags& flags) {
   if (options.shard) {
     fmt::print("Shard {} is finished. When all are: eagl merge {}\n", flags.shard, directory);
   } else if (is_fit(*summary.job)) {
-    publish_fit(summary.results, flags.threads != 1);
+    publish_fit(summary.results, runner::threads_alone(flags.threads));
   } else {
     refresh_report(summary.results);
     print_table(summary);

@@ -152,6 +152,12 @@ std::optional<double> parse_number(std::string_view cell, Notation notation) {
     if (const auto value = parse_plain(cell)) {
       return value;
     }
+  } else if (const std::size_t point = cell.find('.'); point < cell.size()) {
+    // The point would have to set off three digits.
+    std::string_view rest = cell.substr(point + 1);
+    if (take_digits(rest).size() != 3) {
+      return std::nullopt;
+    }
   }
   return parse_displayed(cell, notation);
 }

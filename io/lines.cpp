@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <cstring>
 #include <string_view>
 #include <utility>
 
@@ -154,9 +155,8 @@ bool Lines::next(std::string& line) {
     }
 
     const auto start = text_.begin() + static_cast<std::ptrdiff_t>(position_);
-    const auto end =
-        std::find_if(start, text_.end(), [](char c) { return c == '\n' || c == '\r'; });
-    if (std::find(start, end, '\0') != end) {
+    const auto end = start + static_cast<std::ptrdiff_t>(std::strcspn(&*start, "\r\n"));
+    if (end != text_.end() && *end == '\0') {
       throw std::invalid_argument(
           fmt::format("{}, line {}: a zero byte, so this is not a text table; save it as CSV",
                       source_, count_ + 1));

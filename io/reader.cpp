@@ -7,6 +7,7 @@
 #include <set>
 #include <utility>
 
+#include "core/linalg/parallel.hpp"
 #include "core/notes/suggestion.hpp"
 #include "host/host.hpp"
 #include "io/asides.hpp"
@@ -171,29 +172,41 @@ class DataReader {
     return {.source = data_.source, .column = column, .name = name_of(column)};
   }
 
-  double read_cell(const Row& row, std::size_t column) {
-    const std::string_view cell = row[column];
-    const std::optional<double> value = parse_number(cell, notation_);
-    if (value && (!std::isinf(*value) || options_.allow_infinite)) {
+  // Sets the values to the row's numbers, and to NaN where a cell needs a closer look.
+  void parse_numbers(const Row& row) {
+    constexpr std::size_t kShare = 256;
+    const std::size_t width = tallies_.size();
+    for_each_index((width + kShare - 1) / kShare, width >= 4 * kShare, [&](std::size_t share) {
+      for (std::size_t j = share * kShare; j < std::min(width, (share + 1) * kShare); ++j) {
+        const double value =
+            tallies_[j].parsed ? parse_number(row[j], notation_).value_or(NAN) : NAN;
+        values_[j] = std::isinf(value) && !options_.allow_infinite ? NAN : value;
+      }
+    });
+  }
+
+  void account_for_cell(const Row& row, std::size_t column) {
+    if (!std::isnan(values_[column])) {
       ++tallies_[column].numbers;
-      return *value;
+      return;
     }
+    const std::string_view cell = row[column];
     if (is_missing(cell) || std::ranges::count(options_.missing, cell) > 0) {
-      return NAN;
+      return;
     }
     if (is_number(cell)) {
       refuse_number(place_of(column), row.line, cell, notation_, options_);
     }
     tallies_[column].add_word(cell, row.line, label_column_ ? row[*label_column_] : "");
-    return NAN;
   }
 
   void add_row(const Row& row, std::string label, Grid& grid) {
     rows_.check_width(row, tallies_.size(), count_ == 0);
     check_size(row);
+    parse_numbers(row);
     for (std::size_t j = 0; j < tallies_.size(); ++j) {
       if (tallies_[j].parsed) {
-        values_[j] = read_cell(row, j);
+        account_for_cell(row, j);
       } else if (tallies_[j].text != nullptr) {
         tallies_[j].text->push_back(is_missing_label(row[j]) ? "" : to_label(row[j]));
       }

@@ -1,6 +1,7 @@
 #include "io/row.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "io/cell.hpp"
 
@@ -80,10 +81,16 @@ void Row::clear() {
 // Most lines have no quotes, and are copied whole.
 void Row::split_unquoted(std::string_view text, char separator, std::size_t most) {
   text_ = text;
-  for (std::size_t i = 0; i < text.size() && size() < most; ++i) {
-    if (text[i] == separator) {
-      ends_.push_back(i);
+
+  // Without a branch for each byte, which cells of uneven length would mispredict.
+  std::array<std::uint32_t, 256> found;
+  for (std::size_t i = 0; i < text.size() && size() < most;) {
+    std::size_t count = 0;
+    for (const std::size_t last = std::min(i + found.size(), text.size()); i < last; ++i) {
+      found[count] = i;
+      count += text[i] == separator ? 1 : 0;
     }
+    ends_.insert(ends_.end(), found.data(), found.data() + std::min(count, most - size()));
   }
   ends_.push_back(text.size());
 }

@@ -137,7 +137,7 @@ Method for_variables(Method method, std::int64_t offered, std::span<const int> k
     std::ranges::transform(kept, target.begin(), [&](int j) { return method.target[j]; });
     method.target = std::move(target);
   }
-  if (method.weights) {
+  if (method.weights && method.weights->suits(offered)) {
     method.weights = std::make_shared<PairWeights>(method.weights->among(offered, kept));
   }
   return method;

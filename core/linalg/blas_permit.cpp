@@ -110,6 +110,16 @@ std::string blas_kernels() {
                                                           : "";
 }
 
+// OpenBLAS ends its threads in this way before a fork, and starts them again only if it needs them.
+void dismiss_blas_threads() {
+  int (*shut_down)() = nullptr;
+  if (const Blas& blas = linked_blas();
+      blas.set_shared_threads != nullptr && find_in_blas("blas_thread_shutdown_", shut_down)) {
+    blas.set_shared_threads(1);
+    shut_down();
+  }
+}
+
 BlasPermit::BlasPermit() {
   const Blas& blas = linked_blas();
   std::unique_lock lock(permits_mutex);

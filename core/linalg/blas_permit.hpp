@@ -19,6 +19,10 @@ class BlasPermit {
   int own_threads_ = 0;  // the count to restore, where each thread has its own
 };
 
+// For a program that has the library to itself, at its start. The library's own threads are never
+// used, but would keep every other core busy for their first tenth of a second.
+void dismiss_blas_threads();
+
 // The kernels that the library chose for this CPU; empty if it does not say.
 std::string blas_kernels();
 

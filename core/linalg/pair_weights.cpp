@@ -19,11 +19,14 @@ bool PairWeights::forbids_any() const {
          std::ranges::any_of(list.entries, forbids, &Entry::value);
 }
 
-PairWeights PairWeights::among(std::int64_t offered, std::span<const int> kept) const {
-  if (is_list() ? list.size != 0 && list.size != offered
-                : std::ssize(matrix) != offered * offered) {
-    return *this;
+bool PairWeights::suits(std::int64_t p) const {
+  if (!is_list()) {
+    return std::ssize(matrix) == p * p;
   }
+  return list.size == 0 ? !list.entries.empty() && list.entries.back().column < p : list.size == p;
+}
+
+PairWeights PairWeights::among(std::int64_t offered, std::span<const int> kept) const {
   PairWeights fewer;
   if (!is_list()) {
     for (const int j : kept) {

@@ -22,7 +22,9 @@ struct PairWeights {
 
   bool forbids_any() const;
 
-  // Those among the `kept` of `offered` variables. Weights for another number stay as they are.
+  bool suits(std::int64_t p) const;
+
+  // Those among the `kept` of `offered` variables, which the weights must suit.
   PairWeights among(std::int64_t offered, std::span<const int> kept) const;
 
   std::vector<double> as_matrix(std::int64_t p) const;

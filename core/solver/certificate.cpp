@@ -94,7 +94,13 @@ Certificate Certifier::certify(const Problem& problem, std::span<const int> memb
     scales_[position] = place < members.size() ? 1 / std::sqrt(variance) : 0;
   }
 
-  const double on_support = check_support(problem, members, entries);
+  constexpr std::size_t kShare = 8192;
+  largest_.resize((entries.size() + kShare - 1) / kShare);
+  for_each_index(largest_.size(), members.size() >= kParallelSize, [&](std::size_t share) {
+    const std::span<const Entry> rest = entries.subspan(share * kShare);
+    largest_[share] = check_support(problem, members, rest.first(std::min(kShare, rest.size())));
+  });
+  const double on_support = *std::max_element(largest_.begin(), largest_.end());
   const bool full = entries.size() == members.size() * (members.size() + 1) / 2;
   return {full ? on_support : std::max(on_support, check_zeros(problem, members)), *log_det};
 }

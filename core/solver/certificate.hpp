@@ -36,7 +36,7 @@ class Certifier {
   SparseInverse inverse_;
   std::vector<int> variables_;   // by position in the inverse
   std::vector<double> scales_;   // 1 / √W_ii by position, and 0 for padding
-  std::vector<double> largest_;  // by position
+  std::vector<double> largest_;  // of each task
   std::vector<double> uniform_;  // λ throughout
 };
 

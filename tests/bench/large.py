@@ -48,19 +48,20 @@ def growth(folder):
 
 
 def threads(folder):
-    """At the gamma that CV selects for this sample."""
-    fit = ["fit", harness.simulate(folder, 1, 2000), "--method", "glasso", "--overwrite"]
-    harness.eagl(*fit, "--out", folder / "cv")
-    gamma = harness.column(folder / "cv", "results", "gamma")[0]
+    """At gamma = 0.1, with reading and writing."""
+    for method in ("glasso", "eagl"):
+        two_threads(folder, ["fit", harness.simulate(folder, 1, 2000, 300), "--method", method])
 
+
+def two_threads(folder, fit):
     fastest = {1: np.inf, 2: np.inf}
     for turn in range(7):
         for count in fastest:
-            out = folder / f"fit-{turn}-{count}"
-            seconds = harness.eagl(*fit, "--gamma", gamma, "--threads", count, "--out", out)[1]
+            out = folder / f"{fit[-1]}-{turn}-{count}"
+            seconds = harness.eagl(*fit, "--gamma", 0.1, "--threads", count, "--out", out)[1]
             fastest[count] = min(fastest[count], seconds)
-    print(f"fit at p = 2000, gamma = {gamma:.3f}, {harness.column(out, 'results', 'edges')[0]} "
-          f"edges: {fastest[1]:.3f} s on one thread, {fastest[2]:.3f} s on two: "
+    print(f"{fit[-1]} at p = 2000, {harness.column(out, 'results', 'edges')[0]} edges: "
+          f"{fastest[1]:.3f} s on one thread, {fastest[2]:.3f} s on two: "
           f"{fastest[1] / fastest[2]:.2f} times", flush=True)
 
 

@@ -1,6 +1,6 @@
 """GLasso paths on one core, beside every installed peer at equal accuracy.
 
-    python3 tests/bench/paths.py [--cases WORD...] [--peers WORD...] [--chart FILE.svg]
+    python3 tests/bench/paths.py [--cases WORD...] [--peers WORD...] [--chart FILE.svg] [--avx2]
 """
 import argparse
 import html
@@ -86,7 +86,10 @@ def main():
     parser.add_argument("--cases", nargs="+", default=[""])
     parser.add_argument("--peers", nargs="+", default=[""])
     parser.add_argument("--chart", type=Path)
+    parser.add_argument("--avx2", action="store_true", help="keep eagl from using AVX-512")
     options = parser.parse_args()
+    if options.avx2:
+        harness.ONE_CORE["EAGL_BENCH_AVX2"] = "1"
     commands = {name: command for name, command in peers.installed_peers().items()
                 if any(word in name for word in options.peers)}
 

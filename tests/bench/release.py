@@ -2,9 +2,11 @@
 
     python3 tests/bench/release.py OTHER-EAGL [--rounds 2] [--replications 1]
 
-The two take turns on the quick study and on a shortened paper study. A time is the least of the
-rounds, and a ratio under 1 means that this build is faster. A difference is relative to the other's
+The two take turns on the quick study, a shortened paper study and eagl-plus. A time is the least of
+the rounds, and a ratio under 1 means that this build is faster. A difference is relative to the other's
 value, or to 1 if that is smaller. The exit status is 1 if one exceeds the solver's tolerance.
+An edge within that tolerance of zero may be in one graph and not the other, so graphs are compared
+by their counts of edges, which do not enter the exit status.
 """
 import argparse
 import resource
@@ -18,6 +20,7 @@ import numpy as np
 import harness
 
 TIMINGS = {"seconds", "shared_seconds"}
+OF_THE_GRAPH = {"edges", "umcc", "ba", "precision", "recall"}
 
 
 def cpu_seconds():
@@ -58,11 +61,14 @@ def compare(programs, arguments, rounds):
     wall, cpu = ours / theirs
 
     gaps = {name: difference(tables[0].get(name), column)
-            for name, column in tables[1].items() if name not in TIMINGS | {"kkt"}}
+            for name, column in tables[1].items() if name not in TIMINGS | OF_THE_GRAPH | {"kkt"}}
+    edges = np.abs(tables[0]["edges"] - tables[1]["edges"])
     gamma = gaps.pop("gamma")
     worst = max(gaps, key=gaps.get)
     print(f"{ours[0]:.3f} s against {theirs[0]:.3f} s, ratio {wall:.2f} (CPU {cpu:.2f}); largest "
-          f"difference {gamma:.1e} in gamma, {gaps[worst]:.1e} elsewhere ({worst})", flush=True)
+          f"difference {gamma:.1e} in gamma, {gaps[worst]:.1e} elsewhere ({worst}); "
+          f"{np.count_nonzero(edges)} of {len(edges)} graphs differ, by up to {edges.max()} edges",
+          flush=True)
     return max(gamma, gaps[worst])
 
 
@@ -73,8 +79,10 @@ def main():
     parser.add_argument("--replications", type=int, default=1, help="of the paper study")
     options = parser.parse_args()
 
+    shortened = ["--set", f"replications={options.replications}"]
     studies = [("quick", [], 3 * options.rounds),
-               ("paper", ["--set", f"replications={options.replications}"], options.rounds)]
+               ("paper", shortened, options.rounds),
+               ("extensions", [*shortened, "--methods", "eagl-plus"], options.rounds)]
     largest = 0
     for study, arguments, rounds in studies:
         for threads in (1, 2):

@@ -1,5 +1,6 @@
 #include <doctest/doctest.h>
 
+#include <filesystem>
 #include <optional>
 #include <thread>
 
@@ -34,4 +35,16 @@ TEST_CASE("a thread count that the host sets during a call stays") {
   openblas_set_num_threads(2);
   permit.reset();
   CHECK(openblas_get_num_threads() == 2);
+}
+
+TEST_CASE("OpenBLAS's own threads end when they are dismissed, and the fits stay right") {
+  const auto threads = [] {
+    return std::distance(std::filesystem::directory_iterator("/proc/self/task"), {});
+  };
+  openblas_set_num_threads(4);
+  const auto before = threads();
+  eagl::dismiss_blas_threads();
+  CHECK(threads() < before);
+  CHECK(eagl::test::wrong_concurrent_fits("gridge") == 0);
+  CHECK(openblas_get_num_threads() == 1);
 }

@@ -82,6 +82,7 @@ TEST_CASE("weights and a target are given for every column, constant ones includ
   CHECK(found.diagonal().isApprox(Vector{{1, 2, 3}}, 1e-4));
   CHECK(found(0, 1) == 0);
   CHECK(found(1, 2) != 0);
+  CHECK(option_at_fault(by_column(values), {{"weights", std::vector<double>()}}) == "weights");
 }
 
 TEST_CASE("an error carries the name of the option at fault") {
