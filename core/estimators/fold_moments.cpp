@@ -87,8 +87,15 @@ const Matrix& FoldMoments::covariance() {
 
 double FoldMoments::trace(const SparseSymmetric& precision) {
   const auto sum = [&](const auto& covariance_at) {
+    constexpr std::size_t kAhead = 32;
+    const std::vector<Entry>& entries = precision.entries;
     double total = 0;
-    for (const auto& [row, column, value] : precision.entries) {
+    for (std::size_t at = 0; at < entries.size(); ++at) {
+      if constexpr (requires { covariance_at.data(); }) {
+        const Entry& later = entries[std::min(at + kAhead, entries.size() - 1)];
+        __builtin_prefetch(&covariance_at(later.row, later.column));
+      }
+      const auto& [row, column, value] = entries[at];
       total += (row == column ? 1 : 2) * value * covariance_at(row, column);
     }
     return total;

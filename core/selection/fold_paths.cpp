@@ -70,6 +70,7 @@ int FoldPaths::choose_variant(int k, const std::vector<std::vector<PointFit>>& f
   }
   const int best = race_.judge(scores, lambdas_[k], lambdas_[std::min(k + 1, size() - 1)]);
   points_[k].variant = solved[best];
+  points_[k].outlook = race_.outlook();
   return best;
 }
 

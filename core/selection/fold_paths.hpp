@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <memory>
 #include <vector>
 
@@ -31,6 +32,7 @@ class FoldPaths {
     std::vector<PointFit> folds;  // from fold 1; empty until solved
     HeldOut held_out;
     int variant = 0;                   // the best in cross-validation
+    double outlook = -HUGE_VAL;        // as VariantRace has it
     SubsamplePaths::Point subsamples;  // without fits until solved
     PointFit whole;
     std::shared_ptr<const SparseSymmetric> precision;  // the whole sample's, while it is needed

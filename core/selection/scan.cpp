@@ -74,8 +74,7 @@ bool Scan::ends_at(std::span<const PointFit> fits) {
 // Over so many variables and edges a criterion is smooth, and each further γ would take longer than
 // all before it.
 bool Scan::is_costly(const PointFit& fit) const {
-  return sample_.p() > kLargestDense && fit.edges > 2 * sample_.p() && options_.patience == 0 &&
-         method_.grid.empty();
+  return sample_.p() > kLargestDense && fit.edges > 2 * sample_.p();
 }
 
 void Scan::step(FoldPaths& paths, int k) {
@@ -111,7 +110,10 @@ void Scan::step(FoldPaths& paths, int k) {
     best_ = {k, last_whole_ == k ? point.precision : nullptr};
   }
   rule_.observe(k, criterion, has_edges);
-  if (rule_.idle() && is_costly(cross_validates_ ? point.folds.front() : point.whole)) {
+  const bool costly = is_costly(cross_validates_ ? point.folds.front() : point.whole);
+  const bool hopeless =
+      cross_validates_ && rule_.patience_left() == 1 && point.outlook > rule_.lowest();
+  if (rule_.idle() && (costly || hopeless) && options_.patience == 0 && method_.grid.empty()) {
     rule_.give_up();
   }
   curve_.push_back({tuning.gamma, criterion});

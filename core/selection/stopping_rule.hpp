@@ -46,6 +46,7 @@ class StoppingRule {
   int patience_left() const { return patience_ - idle_; }
   bool idle() const { return idle_ > 0; }
   int best() const { return best_; }
+  double lowest() const { return lowest_; }
 
  private:
   static int fewest_points(Selector selector) {

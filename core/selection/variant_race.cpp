@@ -44,6 +44,9 @@ int VariantRace::judge(std::span<const Score> scores, double lambda, double next
     entrant.rest = behind ? std::min((loss - best->loss) / (kSpurt * pace), kLongestRest) : 0;
   }
 
+  const bool guesses = entrants_.size() > 1 && point_ > 0 && best->costly;
+  outlook_ = guesses ? best->loss - kSpurt * pace * std::log(lambda / next_lambda) : -HUGE_VAL;
+
   ++point_;
   due_.assign(1, 0);
   for (int v = 1; v < std::ssize(entrants_); ++v) {

@@ -27,6 +27,9 @@ class VariantRace {
   // Takes their scores at `lambda`, and returns the index of the best.
   int judge(std::span<const Score> scores, double lambda, double next_lambda);
 
+  // The least loss that any is taken to reach at the next λ, or -∞ if that is not worth guessing.
+  double outlook() const { return outlook_; }
+
  private:
   struct Entrant {
     StoppingRule rule;
@@ -38,6 +41,7 @@ class VariantRace {
   std::vector<Entrant> entrants_;
   std::vector<int> due_;
   int point_ = 0;
+  double outlook_ = 0;
 };
 
 }  // namespace eagl

@@ -14,6 +14,10 @@ namespace eagl {
 double Certifier::check_support(const Problem& problem, std::span<const int> members,
                                 std::span<const Entry> entries) {
   const Elimination& order = inverse_.order();
+  const CovarianceView view = problem.covariance;
+  const bool stored = view.is_matrix();
+  constexpr int kAhead = 32;  // the sweeps have pushed S out of the cache
+
   double largest = 0;
   for (auto entry = entries.begin(); entry != entries.end();) {
     const int column = entry->column;
@@ -22,10 +26,14 @@ double Certifier::check_support(const Problem& problem, std::span<const int> mem
 
     double worst = 0;
     for (; entry != entries.end() && entry->column == column; ++entry) {
+      if (stored && entries.end() - entry > kAhead) {
+        const Entry& later = entry[kAhead];
+        __builtin_prefetch(view.stored_column(members[later.column]) + members[later.row]);
+      }
       const int i = members[entry->row];
       const EntryPenalty penalty =
           i == j ? problem.diagonal[i] : EntryPenalty{lasso[i], problem.ridge, 0};
-      const double covariance = problem.covariance(i, j);
+      const double covariance = view(i, j);
       const double inverse = std::exchange(inverse_(entry->row, column), covariance);
       worst = std::max(worst, penalty.violation(entry->value, covariance - inverse) *
                                   scales_[order.position(entry->row)]);

@@ -49,5 +49,18 @@ TEST_CASE("a variant whose loss has turned is dropped, but not the first") {
   CHECK(solves[1] <= 9);
 }
 
+TEST_CASE("the outlook allows for a spurt, and is open for cheap or lone variants") {
+  for (const auto& [variants, costly] : {std::pair(2, true), {2, false}, {1, true}}) {
+    VariantRace race(variants, 3);
+    race.judge(std::vector<VariantRace::Score>(variants, {10, true, costly}), 1, 0.5);
+    race.judge(std::vector<VariantRace::Score>(variants, {8, true, costly}), 0.5, 0.25);
+    if (variants == 2 && costly) {
+      CHECK(race.outlook() == doctest::Approx(8 - 1.5 * 2));
+    } else {
+      CHECK(race.outlook() == -HUGE_VAL);
+    }
+  }
+}
+
 }  // namespace
 }  // namespace eagl::test
