@@ -18,9 +18,6 @@ void Block<Real>::load_diagonal() {
   double least_theta = std::numeric_limits<double>::infinity();
   inverse_scales_.resize(size);
   inverse_squares.resize(size);
-  Real* roots = roots_.reserve(stride);
-  std::fill(roots + size, roots + stride, 0);
-  const double highest = std::numeric_limits<Real>::max() / 2;
   for (int j = 0; j < size; ++j) {
     const double variance = problem.covariance(members_[j], members_[j]);
     const EntryPenalty& penalty = problem.diagonal[members_[j]];
@@ -35,7 +32,6 @@ void Block<Real>::load_diagonal() {
     column.most_theta = kMostGrowth;
     inverse_squares[j] = theta;
     inverse_scales_[j] = std::sqrt(theta);
-    roots[j] = static_cast<Real>(std::sqrt(std::min(problem.lasso.lambda * theta, highest)));
     mean_theta += theta / size;
     least_theta = std::min(least_theta, theta);
   }
@@ -62,14 +58,10 @@ void Block<Real>::load_covariance() {
 template <class Real>
 void Block<Real>::fill_limits(int j, Real* out) const {
   const EdgeWeights& lasso = problem_->lasso;
-  if (lasso.weights == nullptr && lasso.exceptions(members_[j]).empty()) {
-    const Real* roots = roots_.data();
-    kernels.multiply_column(roots, roots[j], floor_, stride, out);
-  } else {
-    const double* values = problem_->lasso_column(members_[j]);
-    fill_column(size < problem_->size ? CovarianceView::pick(values, members_) : values, j, floor_,
-                out);
-  }
+  const double* values = problem_->lasso_column(members_[j]);
+  const bool uniform = lasso.weights == nullptr && lasso.exceptions(members_[j]).empty();
+  fill_column(size < problem_->size && !uniform ? CovarianceView::pick(values, members_) : values,
+              j, floor_, out);
   out[j] = std::numeric_limits<Real>::infinity();
 }
 
@@ -233,7 +225,7 @@ Real* Block<Real>::load_penalties(int j) {
   fill_limits(j, limit);
 
   WorkingSet<Real>& set = columns[j].set;
-  constexpr Real kForbidden = std::numeric_limits<Real>::max() / 4;
+  constexpr Real kForbidden = std::numeric_limits<Real>::max();
   const Real* s_j = s + j * stride;
   Real largest = 0;
   for (int a = 0; a < set.size(); ++a) {
@@ -243,8 +235,8 @@ Real* Block<Real>::load_penalties(int j) {
     set.penalties()[a] = penalty;
     largest = std::max(largest, penalty);
   }
-  if (largest > kForbidden) {
-    set.remove_if([&](int a) { return set.penalties()[a] > kForbidden; });
+  if (largest == kForbidden) {
+    set.remove_if([&](int a) { return set.penalties()[a] == kForbidden; });
   }
   return limit;
 }

@@ -103,7 +103,6 @@ struct Block {
   std::vector<Real> rescales_;
   OldColumns<Real> old_;
   OldColumns<Real> older_;
-  Buffer<Real> roots_;  // the products of which are the limits, where λ is the same throughout
   Buffer<Real> doubts_;
   std::vector<int> cursors_;
 };

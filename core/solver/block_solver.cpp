@@ -45,28 +45,28 @@ struct Ascent {
     const double tol =
         block.lambda > 0 ? std::min(options.tol, block.least_lambda / 20) : options.tol;
     double goal = 0.6 * tol / summary.pace.amplification;
-    double step = first_step;
+    double doubt = first_step;
     double smallest = std::numeric_limits<double>::infinity();
     double rate = 0.3;
     double theta = 0;
 
     for (int count = 0, idle = 0;; ++count) {
-      // Each lasso is solved to a small share of the step that the sweep is expected to take.
-      SweepSettings settings{0.04 * rate * step, accelerate ? 0.05 : 1e-3};
+      // Each lasso is solved to a small share of the doubt that the sweep is expected to leave.
+      SweepSettings settings{0.04 * rate * doubt, accelerate ? 0.05 : 1e-3};
 
       // The columns that are in little doubt, for the goal or beside the worst, can wait.
       if (accelerate && count > 0) {
-        settings.settled = std::max(std::min(goal, step), 0.3 * step);
-        settings.relaxation = step * theta < 0.1 ? relaxation_for(block, count) : 1;
+        settings.settled = std::max(std::min(goal, doubt), 0.3 * doubt);
+        settings.relaxation = doubt * theta < 0.1 ? relaxation_for(block, count) : 1;
       }
-      const double previous = step;
-      step = sweep(block, settings, options.stop);
+      const double previous = doubt;
+      doubt = sweep(block, settings, options.stop);
       ++summary.sweeps;
-      if (std::isnan(step)) {
+      if (std::isnan(doubt)) {
         return Ending::broke_down;
       }
-      rate = count == 0 ? rate : std::clamp(step / previous, 0.1, 1.0);
-      step = std::min(step, 1.0);
+      rate = count == 0 ? rate : std::clamp(doubt / previous, 0.1, 1.0);
+      doubt = std::min(doubt, 1.0);
 
       theta = 0;
       for (int j = 0; j < block.size; ++j) {
@@ -75,13 +75,13 @@ struct Ascent {
       if (theta > options.divergence) {
         return Ending::diverged;
       }
-      idle = step < 0.99 * smallest ? 0 : idle + 1;
-      smallest = idle == 0 ? step : smallest;
+      idle = doubt < 0.99 * smallest ? 0 : idle + 1;
+      smallest = idle == 0 ? doubt : smallest;
 
-      const bool spent =
-          idle > kPatience || count == kMostSweeps || step < 4 * kNoise || (kSingle && theta > 1e3);
+      const bool spent = idle > kPatience || count == kMostSweeps || doubt < 4 * kNoise ||
+                         (kSingle && theta > 1e3);
       const bool late = summary.sweeps >= options.most_sweeps;
-      if (step > goal && !spent && !late) {
+      if (doubt > goal && !spent && !late) {
         continue;
       }
 
@@ -92,7 +92,7 @@ struct Ascent {
         // One lucky certificate lowers it only a little.
         double& amplification = summary.pace.amplification;
         amplification =
-            std::clamp(kkt / std::max(step, 4 * kNoise), std::max(0.7 * amplification, 0.3), 1e3);
+            std::clamp(kkt / std::max(doubt, 4 * kNoise), std::max(0.7 * amplification, 0.3), 1e3);
         return Ending::certified;
       }
       if (late && std::isfinite(kkt)) {
@@ -101,7 +101,7 @@ struct Ascent {
       if (spent) {
         return Ending::out_of_precision;
       }
-      goal = step * std::clamp(0.7 * options.tol / kkt, 0.01, 0.7);
+      goal = doubt * std::clamp(0.7 * options.tol / kkt, 0.01, 0.7);
       if (lean && kSingle) {
         block.load_covariance();
       }

@@ -57,9 +57,6 @@ struct SweepKernels {
   // out_i = values_i × scales_i × own, clamped to [low, high]. Needs no padding.
   void (*scale_column)(const double* values, const double* scales, double own, double low,
                        double high, int count, Real* out);
-
-  // out_i = max(values_i × factor, low)
-  void (*multiply_column)(const Real* values, Real factor, Real low, int length, Real* out);
 };
 
 template <class Real>

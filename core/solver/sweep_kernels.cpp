@@ -75,18 +75,8 @@ void scale_column(const double* values, const double* scales, double own, double
 }
 
 template <class Real>
-void multiply_column(const Real* values, Real factor, Real low, int length, Real* out) {
-  const Tag<Real> d;
-  for (int i = 0; i < length; i += kLanes<Real>) {
-    const auto product = hn::Mul(hn::Load(d, values + i), hn::Set(d, factor));
-    hn::Store(hn::Max(product, hn::Set(d, low)), d, out + i);
-  }
-}
-
-template <class Real>
 SweepKernels<Real> all_kernels() {
-  return {combine<Real>, find_violations<Real>, move_column<Real>, scale_column<Real>,
-          multiply_column<Real>};
+  return {combine<Real>, find_violations<Real>, move_column<Real>, scale_column<Real>};
 }
 
 }  // namespace

@@ -95,10 +95,6 @@ TEST_CASE_TEMPLATE("the column kernels match plain loops on every target", Real,
                                 doubts.column(0)) == largest);
       CHECK((Eigen::VectorX<Real>::Map(w.column(1), size) == moved.cast<Real>()));
       CHECK(std::equal(raised.begin(), raised.end(), doubts.column(0)));
-
-      kernels.multiply_column(w.column(0), 2, 0.25, length, w.column(1));
-      const auto first = Eigen::ArrayX<Real>::Map(w.column(0), size);
-      CHECK((Eigen::ArrayX<Real>::Map(w.column(1), size) == (2 * first).max(Real(0.25))).all());
     }
   });
 }
