@@ -12,6 +12,9 @@ namespace {
 
 enum class Ending { certified, out_of_sweeps, out_of_precision, broke_down, diverged };
 
+// With fewer variables a sweep costs next to nothing, so the sweeps are plain ones.
+constexpr int kFewestToSkip = 16;
+
 // The more entries of a column are pinned by edges, the more slowly the others settle; and a solve
 // that has taken many sweeps has only slow errors left.
 template <class Real>
@@ -49,13 +52,16 @@ struct Ascent {
     double smallest = std::numeric_limits<double>::infinity();
     double rate = 0.3;
     double theta = 0;
+    const bool plain = problem.size < kFewestToSkip;
 
     for (int count = 0, idle = 0;; ++count) {
       // Each lasso is solved to a small share of the doubt that the sweep is expected to leave.
-      SweepSettings settings{0.04 * rate * doubt, accelerate ? 0.05 : 1e-3};
+      SweepSettings settings{.accuracy = (plain ? 0.02 : 0.04) * rate * doubt,
+                             .slack = accelerate ? 0.05 : 1e-3,
+                             .plain = plain};
 
       // The columns that are in little doubt, for the goal or beside the worst, can wait.
-      if (accelerate && count > 0) {
+      if (accelerate && count > 0 && !plain) {
         settings.settled = std::max(std::min(goal, doubt), 0.3 * doubt);
         settings.relaxation = doubt * theta < 0.1 ? relaxation_for(block, count) : 1;
       }
@@ -89,10 +95,10 @@ struct Ascent {
       summary.certificate = certifier.certify(problem, members, entries, options.stop);
       const double kkt = summary.certificate.kkt;
       if (kkt <= options.tol) {
-        // One lucky certificate lowers it only a little.
+        // A doubt is a rougher guide than a step, so one lucky certificate counts for little.
         double& amplification = summary.pace.amplification;
-        amplification =
-            std::clamp(kkt / std::max(doubt, 4 * kNoise), std::max(0.7 * amplification, 0.3), 1e3);
+        const double least = plain ? 0.1 : std::max(0.7 * amplification, 0.3);
+        amplification = std::clamp(kkt / std::max(doubt, 4 * kNoise), least, 1e3);
         return Ending::certified;
       }
       if (late && std::isfinite(kkt)) {

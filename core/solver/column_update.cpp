@@ -99,7 +99,8 @@ class ColumnUpdate {
     product_[j_] = static_cast<Real>(explained_ + 1 / column_.theta);
     const double step = kernels_.move_column(product_, limit_, settings_.relaxation, length_, w,
                                              busy.empty() ? block_.doubts : nullptr);
-    block_.doubts[j_] = std::max({(settings_.relaxation - 1) * step, unsolved, inflation_});
+    const double left = settings_.plain ? step : (settings_.relaxation - 1) * step;
+    block_.doubts[j_] = std::max({left, unsolved, inflation_});
     return std::isfinite(w[j_]) ? step : NAN;
   }
 

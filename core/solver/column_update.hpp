@@ -10,6 +10,7 @@ struct SweepSettings {
   double accuracy = 0;    // of each column's lasso
   double slack = 0;       // violations under this share of 1 / θ_jj may wait for the next sweep
   double relaxation = 1;  // over 1, the entries off the graph move past their optimum
+  bool plain = false;     // the doubt of a column is its whole step
   double settled = 0;     // a column with less doubt than this is passed over
 };
 

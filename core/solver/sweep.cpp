@@ -53,7 +53,9 @@ bool sweep_in_turn(Block<Real>& block, const SweepSettings& settings,
     for (int i = 0, size = block.size; i < size; ++i) {
       row[i * stride] = column[i];
     }
-    unsettle_neighbours<Real>(block, j, step);
+    if (!settings.plain) {
+      unsettle_neighbours<Real>(block, j, step);
+    }
   }
   return true;
 }
