@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <compare>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -53,7 +52,8 @@ class OldColumns {
       ++runs_.back().length;
     }
 
-    std::sort(runs_.begin(), runs_.end());
+    std::sort(runs_.begin(), runs_.end(),
+              [](const Run& a, const Run& b) { return a.block < b.block; });
     for (auto first = runs_.begin(), last = first; first != runs_.end(); first = last) {
       last = std::find_if(first, runs_.end(),
                           [&](const Run& run) { return run.block != first->block; });
@@ -85,8 +85,6 @@ class OldColumns {
     int first;
     int place;
     int length;
-
-    auto operator<=>(const Run&) const = default;
   };
 
   struct Source {

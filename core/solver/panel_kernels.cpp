@@ -163,7 +163,7 @@ bool invert_groups(double* matrix, int size, std::size_t stride, double* pivots)
     hn::Vec<Tag> factors[kVectors];
     hn::Mask<Tag> in_row[kVectors];
 #pragma GCC unroll 16
-    for (int v = 0; v < kVectors; ++v) {
+    for (std::ptrdiff_t v = 0; v < kVectors; ++v) {
       in_row[v] = hn::Eq(hn::Iota(d, v * kLanes), hn::Set(d, k));
       const auto values = hn::IfThenElse(in_row[v], hn::Set(d, -1), hn::Load(d, own + v * kLanes));
       factors[v] = hn::Mul(values, reciprocal);
@@ -172,13 +172,13 @@ bool invert_groups(double* matrix, int size, std::size_t stride, double* pivots)
       double* column = matrix + j * stride;
       const auto entry = hn::Set(d, column[k]);
 #pragma GCC unroll 16
-      for (int v = 0; v < kVectors; ++v) {
+      for (std::ptrdiff_t v = 0; v < kVectors; ++v) {
         const auto old = hn::IfThenZeroElse(in_row[v], hn::Load(d, column + v * kLanes));
         hn::Store(hn::NegMulAdd(entry, factors[v], old), d, column + v * kLanes);
       }
     }
 #pragma GCC unroll 16
-    for (int v = 0; v < kVectors; ++v) {
+    for (std::ptrdiff_t v = 0; v < kVectors; ++v) {
       hn::Store(hn::Neg(factors[v]), d, own + v * kLanes);
     }
   }

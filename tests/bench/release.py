@@ -3,10 +3,10 @@
     python3 tests/bench/release.py OTHER-EAGL [--rounds 2] [--replications 1]
 
 The two take turns on the quick study, a shortened paper study and eagl-plus. A time is the least of
-the rounds, and a ratio under 1 means that this build is faster. A difference is relative to the other's
-value, or to 1 if that is smaller. The exit status is 1 if one exceeds the solver's tolerance.
-An edge within that tolerance of zero may be in one graph and not the other, so graphs are compared
-by their counts of edges, which do not enter the exit status.
+the rounds, and a ratio under 1 means that this build is faster. A difference is relative to the
+other's value, or to 1 if that is smaller. The exit status is 1 if one exceeds the solver's
+tolerance. An edge within that tolerance of zero may be in one graph and not the other, so graphs
+are compared by their counts of edges, which do not enter the exit status.
 """
 import argparse
 import resource
