@@ -104,17 +104,23 @@ def main():
             print(f"{name}, down to {edges} edges\n  {'eagl':16}{ours}", flush=True)
 
             # A peer is stopped at 30 times our time, or once it is slower than the fastest so far.
-            fastest = np.inf
+            fastest, leader = np.inf, None
             for peer, command in commands.items():
                 limit = max(min(fastest, 30 * ours.seconds), 3)
                 timing = case.peer(peer, command, limit, leading=fastest == np.inf)
                 ratio = timing.seconds / ours.seconds
                 note = "" if timing.counts else ", less accurate"
                 print(f"  {peer:16}{timing}: {ratio:.1f} times ours{note}", flush=True)
-                if timing.counts:
-                    fastest = min(fastest, timing.seconds)
+                if timing.counts and timing.seconds < fastest:
+                    fastest, leader = timing.seconds, None if timing.stopped else (command, timing)
+
+            seconds = ours.seconds
+            if leader:
+                seconds, fastest = case.in_turns(leader[0], ours, leader[1])
+                print(f"  in turns, {seconds:.3g} s against the fastest's {fastest:.3g} s: "
+                      f"{fastest / seconds:.1f} times", flush=True)
             if fastest < np.inf and in_mean:
-                ratios[name] = fastest / ours.seconds
+                ratios[name] = fastest / seconds
 
     if ratios:
         mean = np.exp(np.mean(np.log(list(ratios.values()))))

@@ -82,6 +82,17 @@ class Case:
         assert timing.kkt <= TOL, timing
         return timing
 
+    def in_turns(self, command, ours, theirs):
+        """Our least seconds and a peer's, since the machine's speed drifts from one to the next."""
+        sides = [([BIN / "bench_path"], ours), (command, theirs)]
+        least = [ours.seconds, theirs.seconds]
+        for _ in range(int(np.clip(40 / theirs.seconds, 1, 8))):
+            for side, (program, timing) in enumerate(sides):
+                output, _, _ = measure(*program, self.input, len(self.covariance), timing.tolerance,
+                                       int(1 / timing.seconds) + 1, self.output, *self.gammas)
+                least[side] = min(least[side], float(output.split()[-1]))
+        return least
+
     def peer(self, name, command, limit, leading):
         """At the loosest tolerance, in half decades, that meets our certificate; else its best."""
         def attempt(exponent):
