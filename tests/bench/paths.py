@@ -1,6 +1,7 @@
 """GLasso paths on one core, beside every installed peer at equal accuracy.
 
     python3 tests/bench/paths.py [--cases WORD...] [--peers WORD...] [--chart FILE.svg] [--avx2]
+                                 [--other BIN]
 """
 import argparse
 import html
@@ -87,11 +88,14 @@ def main():
     parser.add_argument("--peers", nargs="+", default=[""])
     parser.add_argument("--chart", type=Path)
     parser.add_argument("--avx2", action="store_true", help="keep eagl from using AVX-512")
+    parser.add_argument("--other", type=Path, help="another build's bin folder, as the only peer")
     options = parser.parse_args()
     if options.avx2:
         harness.ONE_CORE["EAGL_BENCH_AVX2"] = "1"
     commands = {name: command for name, command in peers.installed_peers().items()
                 if any(word in name for word in options.peers)}
+    if options.other:
+        commands = {"the other build": [options.other / "bench_path"]}
 
     ratios = {}
     with tempfile.TemporaryDirectory() as scratch:
