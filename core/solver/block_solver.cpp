@@ -12,7 +12,7 @@ namespace {
 
 enum class Ending { certified, out_of_sweeps, out_of_precision, broke_down, diverged };
 
-// With fewer variables a sweep costs next to nothing, so the sweeps are plain ones.
+// In a smaller block a sweep costs next to nothing, so the sweeps are plain ones.
 constexpr int kFewestToSkip = 16;
 
 // The more entries of a column are pinned by edges, the more slowly the others settle; and a solve
@@ -52,7 +52,7 @@ struct Ascent {
     double smallest = std::numeric_limits<double>::infinity();
     double rate = 0.3;
     double theta = 0;
-    const bool plain = problem.size < kFewestToSkip;
+    const bool plain = block.size < kFewestToSkip;
 
     for (int count = 0, idle = 0;; ++count) {
       // Each lasso is solved to a small share of the doubt that the sweep is expected to leave.
