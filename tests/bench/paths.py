@@ -92,10 +92,11 @@ def main():
     options = parser.parse_args()
     if options.avx2:
         harness.ONE_CORE["EAGL_BENCH_AVX2"] = "1"
-    commands = {name: command for name, command in peers.installed_peers().items()
-                if any(word in name for word in options.peers)}
     if options.other:
         commands = {"the other build": [options.other / "bench_path"]}
+    else:
+        commands = {name: command for name, command in peers.installed_peers().items()
+                    if any(word in name for word in options.peers)}
 
     ratios = {}
     with tempfile.TemporaryDirectory() as scratch:

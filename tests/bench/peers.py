@@ -59,15 +59,20 @@ class Case:
         self.output = folder / "estimates.bin"
         covariance.tofile(self.input)
 
-    def time(self, command, tolerance, repeats=1, limit=None):
+    def run(self, command, tolerance, repeats, limit=None):
+        """The least seconds of the repeats, or None if the limit ran out, and the peak MB."""
         # Starting R or Python, and reading and writing, are not timed and do not use up the limit.
         grace = 3 + 3e-8 * self.covariance.size * (1 + len(self.gammas))
         output, _, megabytes = measure(*command, self.input, len(self.covariance), tolerance,
                                        repeats, self.output, *self.gammas,
                                        limit=limit and limit * repeats + grace)
-        if output is None:
+        return (None if output is None else float(output.split()[-1])), megabytes
+
+    def time(self, command, tolerance, repeats=1, limit=None):
+        seconds, megabytes = self.run(command, tolerance, repeats, limit)
+        if seconds is None:
             return Timing(limit, megabytes, stopped=True)
-        return Timing(float(output.split()[-1]), megabytes, tolerance,
+        return Timing(seconds, megabytes, tolerance,
                       worst_kkt(self.covariance, self.gammas, self.output))
 
     def steadied(self, command, timing):
@@ -88,9 +93,8 @@ class Case:
         least = [ours.seconds, theirs.seconds]
         for _ in range(int(np.clip(40 / theirs.seconds, 1, 8))):
             for side, (program, timing) in enumerate(sides):
-                output, _, _ = measure(*program, self.input, len(self.covariance), timing.tolerance,
-                                       int(1 / timing.seconds) + 1, self.output, *self.gammas)
-                least[side] = min(least[side], float(output.split()[-1]))
+                seconds, _ = self.run(program, timing.tolerance, int(1 / timing.seconds) + 1)
+                least[side] = min(least[side], seconds)
         return least
 
     def peer(self, name, command, limit, leading):
