@@ -33,9 +33,9 @@ class Browser:
         os.close(commands)
         os.close(replies)
 
-        self.buffer, self.events, self.sent, self.session = b"", [], 0, {}
+        self.buffer, self.events, self.sent, self.attachment = b"", [], 0, {}
         tab = self.call("Target.createTarget", url="about:blank")
-        self.session = self.call("Target.attachToTarget", flatten=True, **tab)
+        self.attachment = self.call("Target.attachToTarget", flatten=True, **tab)
         for domain in ("Page", "Network", "Runtime", "Log"):
             self.call(f"{domain}.enable")
 
@@ -59,7 +59,7 @@ class Browser:
 
     def call(self, method, **params):
         self.sent += 1
-        message = {"id": self.sent, "method": method, "params": params, **self.session}
+        message = {"id": self.sent, "method": method, "params": params, **self.attachment}
         os.write(self.commands, json.dumps(message).encode() + b"\0")
         while (reply := self.receive()).get("id") != self.sent:
             pass
