@@ -54,6 +54,77 @@ void gather_by_entry(const ChosenColumns<Real> selected, Real* gram) {
 using Floats = Tag<float>;
 constexpr int kWidth = kLanes<float>;
 
+#if HWY_TARGET == HWY_AVX2
+
+static_assert(kWidth == 8 && kGramColumns == 8);
+using Tile = hn::Vec<Floats>[8];
+using Pairs = hn::Repartition<double, Floats>;
+
+// Eight entries of a column, by loads and blends: AVX2's gathers and permutations are slower.
+HWY_INLINE hn::Vec<Floats> pick(const float* column, const std::ptrdiff_t* at) {
+  const Floats d;
+  const auto two = [&](int a) HWY_ATTR {
+    return hn::BitCast(Pairs(),
+                       hn::OddEven(hn::Set(d, column[at[a + 1]]), hn::Set(d, column[at[a]])));
+  };
+  const auto four = [&](int a) HWY_ATTR { return hn::BitCast(d, hn::OddEven(two(a + 2), two(a))); };
+  return hn::ConcatUpperLower(d, four(4), four(0));
+}
+
+HWY_INLINE void store_transposed(const Tile& tile, std::ptrdiff_t stride, float* out) {
+  const Floats d;
+  const Pairs pairs;
+  hn::Vec<Floats> fours[8];
+#pragma GCC unroll 2
+  for (int b = 0; b < 8; b += 4) {
+    const auto low = hn::BitCast(pairs, hn::InterleaveLower(d, tile[b], tile[b + 1]));
+    const auto high = hn::BitCast(pairs, hn::InterleaveUpper(d, tile[b], tile[b + 1]));
+    const auto next_low = hn::BitCast(pairs, hn::InterleaveLower(d, tile[b + 2], tile[b + 3]));
+    const auto next_high = hn::BitCast(pairs, hn::InterleaveUpper(d, tile[b + 2], tile[b + 3]));
+    fours[b] = hn::BitCast(d, hn::InterleaveLower(pairs, low, next_low));
+    fours[b + 1] = hn::BitCast(d, hn::InterleaveUpper(pairs, low, next_low));
+    fours[b + 2] = hn::BitCast(d, hn::InterleaveLower(pairs, high, next_high));
+    fours[b + 3] = hn::BitCast(d, hn::InterleaveUpper(pairs, high, next_high));
+  }
+#pragma GCC unroll 4
+  for (int a = 0; a < 4; ++a) {
+    hn::Store(hn::ConcatLowerLower(d, fours[a + 4], fours[a]), d, out + a * stride);
+    hn::Store(hn::ConcatUpperUpper(d, fours[a + 4], fours[a]), d, out + (a + 4) * stride);
+  }
+}
+
+// Reads the tiles on and above the diagonal, and mirrors them.
+void gather_by_tile(const ChosenColumns<float> selected, float* gram) {
+  const Floats d;
+  const int size = selected.count;
+  const std::ptrdiff_t stride = padded<float>(size);
+  for (int first = 0; first < size; first += 8) {
+    const int count = std::min(8, size - first);
+    const float* columns[8];
+#pragma GCC unroll 8
+    for (int b = 0; b < 8; ++b) {
+      columns[b] = selected(first + b);
+      hn::Store(hn::Zero(d), d, gram + (first + b + 1) * stride - 8);  // if no tile reaches it
+    }
+    for (int top = 0; top <= first; top += 8) {
+      std::ptrdiff_t at[8];
+      std::copy_n(selected.columns + top, 8, at);
+      const auto inside = hn::FirstN(d, size - top);
+      Tile tile;
+#pragma GCC unroll 8
+      for (int b = 0; b < 8; ++b) {
+        tile[b] = b < count ? hn::IfThenElseZero(inside, pick(columns[b], at)) : hn::Zero(d);
+        hn::Store(tile[b], d, gram + (first + b) * stride + top);
+      }
+      if (top < first) {
+        store_transposed(tile, stride, gram + top * stride + first);
+      }
+    }
+  }
+}
+
+#else
+
 // Where the rows are dense in a column, a permutation of each vector picks several at once.
 void gather_by_vector(const ChosenColumns<float> selected, float* gram) {
   const int* rows = selected.columns;
@@ -98,9 +169,14 @@ void gather_by_vector(const ChosenColumns<float> selected, float* gram) {
   }
 }
 
+#endif
+
 }  // namespace
 
 void gather_floats(const ChosenColumns<float>& selected, float* gram) {
+#if HWY_TARGET == HWY_AVX2
+  gather_by_tile(selected, gram);
+#else
   const int* rows = selected.columns;
   const int size = selected.count;
   if (kWidth >= 8 && size > 0 && rows[size - 1] - rows[0] < size * kWidth * kWidth / 8) {
@@ -108,6 +184,7 @@ void gather_floats(const ChosenColumns<float>& selected, float* gram) {
   } else {
     gather_by_entry(selected, gram);
   }
+#endif
 }
 
 void gather_doubles(const ChosenColumns<double>& selected, double* gram) {

@@ -79,8 +79,9 @@ constexpr float kLikelyShare = 0.97F;
 int predict_column(const ScaledColumn& old, const ScaledColumn& older, float lead, const float* s,
                    const float* limit, int length, float* w, int* rows);
 
-// The principal submatrix of a symmetric matrix on increasing columns, whose list is padded. Its
-// columns are padded, and finite ones follow them up to a multiple of kGramColumns.
+// The principal submatrix of a symmetric matrix on increasing columns, whose list is padded with
+// any of the matrix's. Its columns are padded, and finite ones follow them up to a multiple of
+// kGramColumns.
 constexpr int kGramColumns = 8;
 void gather_gram(const ChosenColumns<float>& selected, float* gram);
 void gather_gram(const ChosenColumns<double>& selected, double* gram);

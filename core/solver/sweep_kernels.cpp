@@ -16,9 +16,35 @@ namespace {
 
 using namespace vectors;
 
+// A matrix with columns of this many bytes outgrows a core's share of the last cache.
+constexpr std::size_t kLongColumn = 6000;
+
+// Strips of narrow vectors are too short for the prefetcher, which can follow only a few columns.
+// So each pass takes that many to their end. The order of the sums is that of combine_columns().
+template <class Real>
+void combine_in_passes(ChosenColumns<Real> selected, const Real* factors, int length, Real* out) {
+  constexpr int kColumns = 8;
+  constexpr int kStrip = 8 * kLanes<Real>;
+  const int whole = length / kStrip * kStrip;
+  std::fill_n(out, whole, 0);
+  for (int first = 0; first < selected.count; first += kColumns) {
+    const ChosenColumns<Real> some{selected.matrix, selected.stride, selected.columns + first,
+                                   std::min(kColumns, selected.count - first)};
+    for (int row = 0; row < whole; row += kStrip) {
+      combine_strip<8, true>(some, factors + first, some.count, row, out);
+    }
+  }
+  selected.matrix += whole;
+  combine_columns(selected, factors, selected.count, length - whole, out + whole);
+}
+
 template <class Real>
 void combine(const ChosenColumns<Real>& selected, const Real* factors, int length, Real* out) {
-  combine_columns(ChosenColumns<Real>(selected), factors, selected.count, length, out);
+  if (kLanes<Real> * sizeof(Real) < kCacheLine && length * sizeof(Real) >= kLongColumn) {
+    combine_in_passes(selected, factors, length, out);
+  } else {
+    combine_columns(ChosenColumns<Real>(selected), factors, selected.count, length, out);
+  }
 }
 
 template <class Real>

@@ -23,9 +23,10 @@ using Tag = hn::CappedTag<Real, kCacheLine / sizeof(Real)>;
 template <class Real>
 constexpr int kLanes = hn::MaxLanes(Tag<Real>());
 
-// `Width` vectors of Σ_t factors[t] × column(t), held in registers. Alternate terms go to separate
-// sums when there are too few vectors to hide the latency of a multiply-add.
-template <int Width, class Real, class Column>
+// `Width` vectors of Σ_t factors[t] × column(t), held in registers, and with `Adds` added to `out`.
+// Alternate terms go to separate sums when there are too few vectors to hide the latency of a
+// multiply-add.
+template <int Width, bool Adds = false, class Real, class Column>
 HWY_INLINE void combine_strip(const Column& column, const Real* factors, int count, int row,
                               Real* out) {
   constexpr int kSums = Width == 1 ? 4 : Width <= 4 ? 2 : 1;
@@ -42,7 +43,8 @@ HWY_INLINE void combine_strip(const Column& column, const Real* factors, int cou
 
 #pragma GCC unroll 8
   for (int v = 0; v < kSums * Width; ++v) {
-    sums[v / Width][v % Width] = hn::Zero(d);
+    const bool resumes = Adds && v < Width;
+    sums[v / Width][v % Width] = resumes ? hn::Load(d, out + row + v * kLanes<Real>) : hn::Zero(d);
   }
   int t = 0;
   for (; t + kSums <= count; t += kSums) {

@@ -30,7 +30,7 @@ struct Padded {
 TEST_CASE_TEMPLATE("the column kernels match plain loops on every target", Real, float, double) {
   on_each_target([] {
     const SweepKernels<Real> kernels = sweep_kernels<Real>();
-    for (const int size : {3, 16, 47, 250}) {
+    for (const int size : {3, 16, 47, 250, 1510}) {
       Padded<Real> w(covariance_of(random_rows(30, size, size)));
       const int length = static_cast<int>(w.stride);
       for (const int step : {1, 3, 40}) {
@@ -41,7 +41,7 @@ TEST_CASE_TEMPLATE("the column kernels match plain loops on every target", Real,
           factors.push_back(Real(1) / i);
         }
         const int count = static_cast<int>(rows.size());
-        rows.resize(length, 7);
+        rows.resize(length, 2);
 
         Padded<Real> gram(Matrix::Ones(padded<Real>(count), count));
         const ChosenColumns<Real> chosen{w.column(0), w.stride, rows.data(), count};
