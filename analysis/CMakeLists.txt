@@ -1,9 +1,8 @@
-find_package(Boost REQUIRED)
+# What the Python and R packages link. study/ is a target of its own, since it needs io/.
 find_package(ZLIB REQUIRED)
 
-eagl_folder(analysis)
-eagl_embed(analysis page/report.html page/report.css page/network.html page/network.js)
-target_include_directories(eagl_analysis SYSTEM PRIVATE ${Boost_INCLUDE_DIRS})
+eagl_folder(analysis results/*.cpp figures/*.cpp network/*.cpp)
+eagl_embed(analysis figures/report.html figures/report.css network/network.html network/network.js)
 target_link_libraries(eagl_analysis
-  PUBLIC eagl_core eagl_io eagl_records fmt::fmt
+  PUBLIC eagl_core eagl_records fmt::fmt
   PRIVATE ZLIB::ZLIB ${CMAKE_DL_LIBS})

@@ -80,6 +80,6 @@ def read_estimate(path: PathLike, **key: object) -> Any:
 
 
 def read_truth(path: PathLike, **key: object) -> Any:
-    """The one true matrix with these values of model, n and p."""
+    """The one true matrix with these values of model, n, p and perhaps replication."""
     with _open(path) as file:
         return _matrix(file, "truth", key)

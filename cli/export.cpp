@@ -1,28 +1,31 @@
-#include "analysis/export.hpp"
+#include "analysis/study/export.hpp"
 
 #include <spdlog/spdlog.h>
 
 #include <memory>
 
 #include "analysis/figures/render.hpp"
-#include "analysis/wording.hpp"
+#include "analysis/network/drawing.hpp"
+#include "analysis/results/warnings.hpp"
+#include "analysis/results/wording.hpp"
+#include "analysis/study/figures/figures.hpp"
+#include "analysis/study/standings.hpp"
 #include "cli/results_input.hpp"
 #include "core/linalg/matrix.hpp"
+#include "core/notes/suggestion.hpp"
 #include "core/notes/wording.hpp"
+#include "io/reader.hpp"
 #include "io/writer.hpp"
 
 namespace eagl::cli {
 namespace {
 
-struct ExportFlags {
-  std::string directory;
+struct ExportFlags : ResultsFlags {
   std::string what;
   std::string figure;
   std::string axis;
   std::vector<std::string> metrics;
   std::string format;
-  std::string out;
-  std::string groups;
   analysis::Choice choice;
   std::optional<double> width;
 
@@ -56,13 +59,6 @@ void check_drawing_flags(const ExportFlags& flags) {
   require("--threshold", flags.threshold, 0, 1);
   require("--edge-scale", flags.edge_scale, 0.001, 1);
 
-  const auto same_file = [](const std::string& a, const std::string& b) {
-    const auto resolved = [](const std::string& path) {
-      std::error_code ignored;
-      return std::filesystem::weakly_canonical(std::filesystem::absolute(path), ignored);
-    };
-    return !a.empty() && !b.empty() && resolved(a) == resolved(b);
-  };
   if (same_file(flags.out, flags.save_layout) || same_file(flags.out, flags.layout)) {
     throw std::invalid_argument("--out is " + flags.out + ", as is the layout; name another file");
   }
@@ -118,9 +114,7 @@ void settle(ExportFlags& flags) {
 void write_matrix(std::ostream& out, const analysis::Results& results, const ExportFlags& flags) {
   const analysis::NamedMatrix matrix =
       analysis::choose_matrix(results, flags.what == "truth" ? "truth" : "estimates", flags.choice);
-  for (const std::string& warning : matrix.warnings) {
-    spdlog::warn("{}", warning);
-  }
+  log_warnings(matrix.warnings);
 
   if (flags.format == "graphml") {
     analysis::write_graphml(out, matrix);
@@ -135,26 +129,122 @@ void write_matrix(std::ostream& out, const analysis::Results& results, const Exp
   }
 }
 
+// Without a column `name`, the first has the names.
+analysis::SavedLayout read_layout(const std::string& path) {
+  const io::TextTable table = io::read_text_table(path);
+  const int name = std::max(table.find("name"), 0);
+  const int x = table.find("x");
+  const int y = table.find("y");
+  if (x < 0 || y < 0 || x == name || y == name || table.rows.empty()) {
+    throw std::invalid_argument(
+        table.source + " is not a layout, which has the columns name,x,y and a row for each node");
+  }
+
+  Table places;
+  for (std::size_t row = 0; row < table.rows.size(); ++row) {
+    append(places, "name", table.rows[row][name]);
+    append(places, "x", table.number(row, x));
+    append(places, "y", table.number(row, y));
+  }
+  return analysis::layout_of({table.source, std::move(places)}, [&](std::size_t row) {
+    return fmt::format("{}, line {}", table.source, table.lines[row]);
+  });
+}
+
+analysis::Figures figures_of(analysis::Page page) {
+  analysis::Figures all = std::move(page.opening);
+  for (analysis::Section& section : page.sections) {
+    std::ranges::move(section.figures, std::back_inserter(all));
+    std::ranges::move(section.folded_figures, std::back_inserter(all));
+  }
+  return all;
+}
+
+analysis::Figure figure_along(const analysis::Results& results, const std::string& axis,
+                              const ExportFlags& flags) {
+  const auto lineups = require_lineups(results, flags.choice.filter);
+  const analysis::Quantity quantity = quantities_named(results, {axis}, "--axis").front();
+  const Strings swept = mapped(swept_in(results, lineups), &analysis::Quantity::name);
+  if (std::ranges::count(swept, axis) == 0) {
+    throw std::invalid_argument(fmt::format(
+        "--axis {}: an axis is n, p or an option that has several values after any filters; {}",
+        axis, swept.empty() ? "here none has" : "choose from " + analysis::joined(swept)));
+  }
+
+  analysis::Figure figure =
+      sweep_figure(results, lineups, quantity,
+                   flags.metrics.empty() ? std::vector{lead_measure(results, lineups)}
+                                         : measures_of(results, flags.metrics));
+  if (figure.panels.empty()) {
+    throw std::invalid_argument(fmt::format(
+        "--axis {0}: no model has several values of {0} at which the metric is a number", axis));
+  }
+  return figure;
+}
+
+// A figure of the report by its name, or else that of the metrics against --axis. Only the network
+// of a fit takes `options`, and has a layout.
+analysis::Drawing choose_figure(const analysis::Results& results, const ExportFlags& flags,
+                                const analysis::DrawingOptions& options) {
+  const std::string& name = flags.figure;
+  const analysis::Filter& filter = flags.choice.filter;
+  const bool narrowed = filter != analysis::Filter() || !flags.metrics.empty();
+  if (results.kind() == analysis::Kind::fit) {
+    if (narrowed || !flags.axis.empty()) {
+      throw std::invalid_argument(
+          "the figures of a fit take no filters, --metrics or --axis; `--what figures` lists them");
+    }
+    if (name == "network") {
+      if (const analysis::StoredFit fit = open_fit(results, flags.groups); fit.has_estimate()) {
+        return draw_network(fit, options);
+      }
+    }
+  }
+  if (!flags.axis.empty() || (name == "error-against-n" && !flags.metrics.empty())) {
+    return {.figure = figure_along(results, flags.axis.empty() ? "n" : flags.axis, flags)};
+  }
+  if (narrowed) {
+    require_lineups(results, filter);
+  }
+
+  Strings names;
+  for (auto& figure : figures_of(page_of(results, flags.groups, filter, flags.metrics))) {
+    if (figure.name != name) {
+      names.push_back(figure.name);
+    } else if (flags.metrics.empty() || name.starts_with("sweep-") ||
+               name.starts_with("distributions-") || name == "published") {
+      return {.figure = std::move(figure)};
+    } else {
+      throw std::invalid_argument(fmt::format(
+          "--figure {} takes no --metrics; they are for --axis, and for the figures sweep-, "
+          "distributions- and published",
+          name));
+    }
+  }
+  throw std::invalid_argument((narrowed ? "with these filters, " : "") +
+                              unknown_name("figure", name, names));
+}
+
 void write_figure(std::ostream& out, const analysis::Results& results, const ExportFlags& flags) {
   using enum analysis::NodeLabels;
-  const analysis::Drawing drawing = analysis::choose_figure(
-      results, {flags.figure, flags.axis, flags.choice.filter, flags.metrics}, flags.groups,
+  const analysis::Drawing drawing = choose_figure(
+      results, flags,
       {.threshold = flags.threshold.value_or(0),
        .edge_scale = flags.edge_scale,
        .labels = flags.labels == "numbers" ? numbers
                  : flags.labels == "none"  ? none
                                            : names,
-       .layout =
-           flags.layout.empty() ? analysis::SavedLayout{} : analysis::read_layout(flags.layout)});
-  out << analysis::render(drawing.figure, results.warnings(), flags.format, flags.width);
+       .layout = flags.layout.empty() ? analysis::SavedLayout{} : read_layout(flags.layout)});
+  const Strings warnings =
+      analysis::Warnings(results).about({flags.choice.filter, drawing.figure.shows});
+  out << analysis::render(drawing.figure, warnings, flags.format, flags.width);
   if (!flags.save_layout.empty()) {
     io::write_file(flags.save_layout,
-                   [&](std::ostream& file) { analysis::write_layout(file, drawing.layout); });
+                   [&](std::ostream& file) { io::write_csv(file, layout_table(drawing.layout)); });
   }
 
-  for (const std::string& warning : drawing.warnings) {
-    spdlog::warn("{}", warning);
-  }
+  log_warnings(drawing.warnings);
+  log_warnings(warnings);
   spdlog::info("caption: {}. {}", analysis::escape_terminal(drawing.figure.title),
                analysis::escape_terminal(drawing.figure.caption));
 }
@@ -163,7 +253,9 @@ void write(std::ostream& out, const analysis::Results& results, const ExportFlag
   if (flags.draws()) {
     write_figure(out, results, flags);
   } else if (flags.what == "figures") {
-    analysis::list_figures(out, results, flags.choice.filter);
+    for (const analysis::Figure& figure : figures_of(page_of(results, "", flags.choice.filter))) {
+      out << fmt::format("{:<30}  {}\n", figure.name, analysis::escape_terminal(figure.title));
+    }
   } else if (flags.what == "estimate" || flags.what == "truth") {
     write_matrix(out, results, flags);
   } else {
@@ -181,8 +273,8 @@ Action define_export(Command& command) {
   add_directory(command, flags->directory);
   command.option("--what", flags->what,
                  "A table (by default results), one matrix, or the list of estimates or figures",
-                 {.choices = {"results", "paths", "curves", "weights", "failures", "estimate",
-                              "truth", "estimates", "figures"}});
+                 {.choices = {"results", "paths", "curves", "weights", "returned", "failures",
+                              "estimate", "truth", "estimates", "figures"}});
   command.option("--figure", flags->figure, "One figure of the report, by name", {});
   command.option("--axis", flags->axis, "Draw the metrics against n, p or a swept option", {});
   command.option("--metrics", flags->metrics, "The metrics that a figure shows",
@@ -211,14 +303,11 @@ Action define_export(Command& command) {
 
   return [flags] {
     settle(*flags);
-    const std::filesystem::path file = results_file(flags->directory);
-    require_distinct(flags->out, file);
-    if (std::error_code absent; std::filesystem::equivalent(flags->save_layout, file, absent)) {
-      throw std::invalid_argument("--save-layout would replace the results; name another file");
-    }
+    const std::filesystem::path file = results_file(flags->directory, flags->out);
+    spare(file, flags->save_layout, "--save-layout would replace the results");
     const analysis::Results results = open_results(file);
     write_output(flags->out, [&](std::ostream& out) { write(out, results, *flags); });
-    return finish_output(results, true);
+    return finish_output(results, !flags->draws(), {flags->choice.filter});
   };
 }
 

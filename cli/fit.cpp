@@ -16,6 +16,7 @@ struct FitCommand {
   std::string out;
   bool overwrite = false;
   std::optional<std::int64_t> threads;
+  std::optional<double> rank_timeout;
   FitFlags options;
 };
 
@@ -43,10 +44,12 @@ int fit(const FitCommand& flags) {
     return job;
   };
 
-  const runner::Summary summary = runner::run(
-      make_job, {.directory = flags.out, .threads = flags.threads, .overwrite = flags.overwrite});
+  runner::Options options{
+      .directory = flags.out, .threads = flags.threads, .overwrite = flags.overwrite};
+  options.rank_timeout_seconds = flags.rank_timeout.value_or(options.rank_timeout_seconds);
+  const runner::Summary summary = runner::run(make_job, options);
   if (!summary.leader) {
-    return kComplete;
+    return summary.interrupted ? kInterrupted : kComplete;
   }
   if (flags.overwrite) {
     remove_fit_files(flags.out);  // so that none can pass for the new fit's
@@ -68,6 +71,7 @@ Action define_fit(Command& command) {
   command.option("--out", flags->out, "Directory for the results", {.required = true});
   command.flag("--overwrite", flags->overwrite, "Replace another fit in that directory");
   command.option("--threads", flags->threads, "Threads (default: all cores available)");
+  add_rank_timeout(command, flags->rank_timeout);
   add_no_mpi(command);
   flags->options.declare(command);
   command.example("eagl fit survey.csv --ignore age,site --out network");

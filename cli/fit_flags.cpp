@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <charconv>
 
+#include "core/estimators/method.hpp"
 #include "io/cell.hpp"
 #include "jobs/study/option_keys.hpp"
 #include "slurm/shell.hpp"

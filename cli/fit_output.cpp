@@ -5,14 +5,11 @@
 #include <algorithm>
 #include <array>
 #include <atomic>
-#include <cmath>
 #include <fstream>
 #include <future>
 
-#include "analysis/network/edge_tests.hpp"
 #include "analysis/network/nodes.hpp"
-#include "analysis/network/summary.hpp"
-#include "analysis/report.hpp"
+#include "analysis/network/outputs.hpp"
 #include "cli/results_input.hpp"
 #include "io/writer.hpp"
 #include "store/catalog.hpp"
@@ -23,15 +20,10 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int kLargestDenseFile = 5000;
-constexpr std::array kFiles = {"precision.csv", "precision.mtx", "edges.csv", "report.html"};
 
-// Files that a directory may hold from before eagl wrote any of that name.
-constexpr std::array kTables = {"partial_correlations.csv",
-                                "partial_correlations.mtx",
-                                "tests.csv",
-                                "nodes.csv",
-                                "bootstrap.csv",
-                                "stability.csv"};
+// Every fit has written these, so any file of such a name is replaced. A directory may hold one of
+// the other names from before eagl wrote it.
+constexpr std::array kReserved = {"precision.csv", "precision.mtx", "edges.csv", "report.html"};
 
 std::array<std::string, 2> first_lines(const fs::path& file) {
   std::array<std::string, 2> lines;
@@ -42,27 +34,34 @@ std::array<std::string, 2> first_lines(const fs::path& file) {
   return lines;
 }
 
-// One of kTables is a fit's if it starts as a fit's does. A matrix starts as the estimate beside
-// it, and has a bare 1 on its diagonal, where pandas writes 1.0.
-bool is_users_table(const fs::path& file) {
-  std::error_code absent;
-  if (!fs::exists(file, absent)) {
-    return false;
-  }
-  const std::map<fs::path, std::string> headers = {
-      {"tests", "from,to,partial_correlation,lower,upper,p,q,selected"},
-      {"nodes", "name,degree,strength,expected_influence,closeness,betweenness,block"},
-      {"bootstrap", "from,to,partial_correlation,lower,upper,frequency"},
-      {"stability", "statistic,cs"}};
+// A fit's matrix of partial correlations starts as the estimate beside it does, and has a bare 1 on
+// its diagonal, where pandas writes 1.0.
+bool is_fits_matrix(const fs::path& file) {
   const auto [first, second] = first_lines(file);
-  if (headers.contains(file.stem())) {
-    return first != headers.at(file.stem());
-  }
   const auto estimate =
       first_lines((file.parent_path() / "precision").concat(file.extension().string()));
-  return first.empty() || first != estimate[0] ||
-         (file.extension() == ".mtx" ? second != estimate[1]
-                                     : (second + ',').find(",1,") == std::string::npos);
+  return !first.empty() && first == estimate[0] &&
+         (file.extension() == ".mtx" ? second == estimate[1]
+                                     : (second + ',').find(",1,") != std::string::npos);
+}
+
+// The names of the files that a new fit replaces or removes.
+Strings replaced_files(const fs::path& directory) {
+  Strings names(kReserved.begin(), kReserved.end());
+  for (const char* name : {"partial_correlations.csv", "partial_correlations.mtx"}) {
+    if (is_fits_matrix(directory / name)) {
+      names.emplace_back(name);
+    }
+  }
+  for (const analysis::FitTable& table : analysis::fit_tables()) {
+    const std::string name = table.name + ".csv";
+    const std::string header = first_lines(directory / name)[0];
+    if (std::ranges::count(names, name) == 0 &&
+        (header == table.header || header == table.earlier_header)) {
+      names.push_back(name);
+    }
+  }
+  return names;
 }
 
 }  // namespace
@@ -86,10 +85,7 @@ void protect_users_files(const fs::path& directory, const std::vector<std::strin
   std::error_code ignored;
   const bool has_store =
       !catalog.manifests.empty() || fs::exists(directory / "results.h5", ignored);
-  std::vector<std::string_view> names(kFiles.begin(), kFiles.end());
-  std::ranges::copy_if(kTables, std::back_inserter(names),
-                       [&](const char* name) { return !is_users_table(directory / name); });
-  for (const std::string_view name : names) {
+  for (const std::string& name : replaced_files(directory)) {
     const fs::path file = directory / name;
     for (const std::string& input : inputs) {
       if (fs::equivalent(input, file, ignored)) {
@@ -98,7 +94,7 @@ void protect_users_files(const fs::path& directory, const std::vector<std::strin
       }
     }
     if (!has_store && !overwrite && fs::exists(file, ignored) &&
-        std::ranges::count(kFiles, name) > 0) {
+        std::ranges::count(kReserved, name) > 0) {
       throw std::invalid_argument(
           fmt::format("{} exists and is not from a fit; choose another --out, or add --overwrite",
                       file.string()));
@@ -120,12 +116,7 @@ std::map<std::string, std::string> stored_groups(const fs::path& directory) {
 }
 
 void remove_fit_files(const fs::path& directory) {
-  for (const char* name : kTables) {
-    if (!is_users_table(directory / name)) {
-      fs::remove(directory / name);
-    }
-  }
-  for (const char* name : kFiles) {
+  for (const std::string& name : replaced_files(directory)) {
     fs::remove(directory / name);
   }
 }
@@ -133,19 +124,18 @@ void remove_fit_files(const fs::path& directory) {
 void publish_fit(const fs::path& results, std::int64_t threads) {
   const fs::path directory = results.parent_path();
   const analysis::Results stored = open_results(results);
-  const analysis::Frame index = stored.read("estimates/index");
-
-  if (index.size() == 0) {
-    const std::string message =
-        "there is no estimate: " + stored.read("failures").text("reason").at(0);
+  const analysis::StoredFit fit(stored);
+  if (!fit.has_estimate()) {
+    std::string message = summary_of_fit(fit);
+    message.pop_back();  // the line break
     if (stored.rows().size() > 0) {
       throw std::runtime_error(message);
     }
     throw std::invalid_argument(message);  // the estimator itself refused the problem
   }
 
-  const SparseSymmetric precision = stored.matrix("estimates", index, 0);
-  const std::vector<std::string> names = stored.variables(precision.size);
+  const SparseSymmetric& precision = fit.precision;
+  const Strings& names = fit.names;
   const bool dense = precision.size <= kLargestDenseFile;
   const std::string extension = dense ? ".csv" : ".mtx";
   remove_fit_files(directory);
@@ -155,7 +145,7 @@ void publish_fit(const fs::path& results, std::int64_t threads) {
     if (fs::exists(directory / name)) {
       spdlog::warn("{} is not from a fit, and is left as it is", (directory / name).string());
     } else {
-      files.emplace_back(directory / name, write);
+      files.emplace_back(directory / name, std::move(write));
     }
   };
   const auto write_matrix = dense ? io::write_matrix_csv : io::write_matrix_market;
@@ -163,23 +153,14 @@ void publish_fit(const fs::path& results, std::int64_t threads) {
   add("partial_correlations" + extension, [&](std::ostream& out) {
     write_matrix(out, analysis::partial_correlation_matrix(precision), names);
   });
-  add("edges.csv", [&](std::ostream& out) { io::write_edges_csv(out, precision, names); });
-  if (const analysis::Frame tests = stored.read("tests/index"); tests.size() > 0) {
-    add("tests.csv", [table = analysis::tests_table(stored.entries("tests", tests, 0), names)](
-                         std::ostream& out) { io::write_csv(out, table); });
-  }
-  add("nodes.csv",
-      [&](std::ostream& out) { io::write_csv(out, analysis::nodes_table(precision, names)); });
-  const analysis::Resamples resamples = analysis::read_resamples(stored, precision);
-  if (resamples.bootstrap_count.fitted > 0) {
-    add("bootstrap.csv", [&](std::ostream& out) {
-      io::write_csv(out, analysis::bootstrap_table(resamples, names));
-    });
-  }
-  if (const auto& dropping = resamples.case_dropping) {
-    add("stability.csv", [table = analysis::stability_table(*dropping)](std::ostream& out) {
-      io::write_csv(out, table);
-    });
+  for (const analysis::FitTable& declared : analysis::fit_tables()) {
+    const std::string name = declared.name + ".csv";
+    if (declared.from_estimate) {
+      add(name, [&](std::ostream& out) { io::write_csv(out, declared.make(fit), names); });
+    } else if (Table made = declared.make(fit); !made.empty()) {
+      add(name,
+          [&, table = std::move(made)](std::ostream& out) { io::write_csv(out, table, names); });
+    }
   }
 
   // These files need no HDF5, so other threads write them beside the report. Each spends part of
@@ -195,12 +176,10 @@ void publish_fit(const fs::path& results, std::int64_t threads) {
   for (std::future<void>& helper : helpers) {
     helper = std::async(std::launch::async, write_files);
   }
-  for (const std::string& warning : stored.warnings()) {
-    spdlog::warn("{}", warning);
-  }
-  fmt::print("{}", analysis::summary_of_fit(stored, precision, names, resamples));
+  log_warnings(stored.warnings());
+  fmt::print("{}", summary_of_fit(fit));
   const fs::path report = directory / "report.html";
-  analysis::write_report(report, stored);
+  io::write_file(report, to_html(fit_page(fit), stored));
   write_files();
   for (std::future<void>& helper : helpers) {
     helper.get();

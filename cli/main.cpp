@@ -11,10 +11,10 @@
 #include "cli/command.hpp"
 #include "cli/study_flags.hpp"
 #include "core/linalg/blas_permit.hpp"
+#include "core/linalg/buffer.hpp"
 #include "core/notes/suggestion.hpp"
-#include "core/solver/buffer.hpp"
+#include "core/solver/dense/simd.hpp"
 #include "core/solver/memory.hpp"
-#include "core/solver/simd.hpp"
 #include "host/host.hpp"
 #include "runner/build.hpp"
 #include "runner/mpi.hpp"
@@ -23,13 +23,13 @@
 namespace eagl::cli {
 namespace {
 
-struct Entry {
+struct ListedCommand {
   const char* name;
   const char* summary;
   Action (*define)(Command&);
 };
 
-std::vector<Entry> commands() {
+std::vector<ListedCommand> commands() {
   // clang-format off
   return {
       {"run", "Run a study, or resume it", define_run},
@@ -158,7 +158,7 @@ std::string usage_error(const CLI::App& app, const CLI::ParseError& error) {
                          nearest.empty() ? "." : "; did you mean --" + nearest + "?", help);
     }
     if (chosen.empty()) {
-      for (const Entry& entry : commands()) {
+      for (const ListedCommand& entry : commands()) {
         known.emplace_back(entry.name);
       }
       return unknown_name("command", extra, known);
@@ -186,7 +186,7 @@ int dispatch(int argc, char** argv) {
   app.footer("Example:\n  eagl run quick --out results\n  eagl fit data.csv --out network");
 
   std::map<const CLI::App*, Action> actions;
-  for (const Entry& entry : commands()) {
+  for (const ListedCommand& entry : commands()) {
     CLI::App* added = app.add_subcommand(entry.name, entry.summary);
     added->footer("");
     Subcommand command(added);
@@ -223,7 +223,13 @@ int dispatch(int argc, char** argv) {
 // answer any other by killing the ranks. Returns what to exit with.
 int leave_status(int status) {
   const char* file = std::getenv("EAGL_STATUS_FILE");
-  if (file == nullptr || runner::launch().rank > 0) {
+  if (file == nullptr) {
+    return status;
+  }
+  if (runner::launch().rank > 0) {
+    if (status == kInterrupted) {
+      std::ofstream(file) << status << '\n';  // in place of a silent rank 0
+    }
     return status;
   }
   const bool written = (std::ofstream(file) << status << std::endl).good();
@@ -254,6 +260,7 @@ int main(int argc, char** argv) {
     status = cli::kWorkFailed;
   }
   status = cli::leave_status(status);
+  runner::disconnect(status);
   if (runner::stop_flag()) {
     std::_Exit(
         status);  // a solve that has not stopped yet must not meet the destructors of statics

@@ -27,11 +27,10 @@ Action define_merge(Command& command) {
       return kInterrupted;
     }
     const runner::Status::Counts& counts = *merged;
-    fmt::print("{} is {}: {} of {} outcomes, {} failed\n",
-               store::Directory{*directory}.results().string(),
+    const std::filesystem::path results = store::Directory{*directory}.results();
+    fmt::print("{} is {}: {} of {} outcomes, {} failed\n", results.string(),
                counts.done < counts.planned ? "partial" : "complete", counts.done, counts.planned,
                counts.failed);
-    const std::filesystem::path results = store::Directory{*directory}.results();
     if (counts.done == counts.planned && counts.failed < counts.done &&
         store::Reader(results).attributes()["kind"] == "fit") {
       publish_fit(results, runner::threads_alone({}));

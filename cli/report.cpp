@@ -1,19 +1,13 @@
-#include "analysis/report.hpp"
-
 #include <iostream>
 #include <memory>
 
 #include "cli/results_input.hpp"
+#include "io/writer.hpp"
 
 namespace eagl::cli {
 
 Action define_report(Command& command) {
-  struct Flags {
-    std::string directory;
-    std::string groups;
-    std::string out;
-  };
-  auto flags = std::make_shared<Flags>();
+  auto flags = std::make_shared<ResultsFlags>();
   add_directory(command, flags->directory);
   add_groups(command, flags->groups);
   command.option("--out", flags->out, "Write the page here, not to DIR/report.html", {});
@@ -21,12 +15,11 @@ Action define_report(Command& command) {
   command.example("eagl report network --groups sectors.csv");
 
   return [flags] {
-    const std::filesystem::path file = results_file(flags->directory);
-    require_distinct(flags->out, file);
+    const std::filesystem::path file = results_file(flags->directory, flags->out);
     const analysis::Results results = open_results(file);
     const std::string page =
         flags->out.empty() ? (file.parent_path() / "report.html").string() : flags->out;
-    analysis::write_report(page, results, flags->groups);
+    io::write_file(page, to_html(page_of(results, flags->groups), results));
     std::cout << page << '\n';
     return finish_output(results, true);
   };

@@ -8,7 +8,9 @@
 #include <iostream>
 #include <iterator>
 
-#include "analysis/report.hpp"
+#include "analysis/results/warnings.hpp"
+#include "analysis/study/study_page.hpp"
+#include "io/groups.hpp"
 #include "io/writer.hpp"
 #include "jobs/study/source.hpp"
 #include "runner/signals.hpp"
@@ -65,6 +67,41 @@ bool is_our_report(const std::filesystem::path& page) {
   return html.find("<code>eagl export DIR --figure NAME</code>") != std::string::npos;
 }
 
+std::filesystem::path merged_results(const std::string& directory) {
+  if (std::filesystem::is_regular_file(directory)) {
+    if (is_study_file(directory)) {
+      refuse_study(directory);
+    }
+    return directory;
+  }
+
+  const store::Directory stored{directory};
+  if (store::files_in(stored.shards(), ".h5").empty()) {
+    if (!std::filesystem::exists(stored.results())) {
+      refuse_empty(stored);
+    }
+    return stored.results();
+  }
+  if (!std::filesystem::exists(stored.results())) {
+    spdlog::info("merging the shards of {}", directory);
+    merge_for_reading(stored);
+    return stored.results();
+  }
+
+  // A file that cannot be read is reported here, and never replaced unasked.
+  store::Reader(stored.results()).attributes();
+  try {
+    if (runner::read_status(directory).outdated) {
+      spdlog::info("{} is out of date; merging the shards", stored.results().string());
+      merge_for_reading(stored);
+    }
+  } catch (const std::exception& error) {
+    spdlog::warn("{} may be out of date, and is used as it is: {}", stored.results().string(),
+                 error.what());
+  }
+  return stored.results();
+}
+
 }  // namespace
 
 void add_directory(Command& command, std::string& directory) {
@@ -76,13 +113,13 @@ void add_filter(Command& command, analysis::Filter& filter) {
   const Command::Rules list{.comma_separated = true};
   command.option("--models", filter.models, "Only these models", list);
   command.option("--methods", filter.methods, "Only these methods", list);
-  command.option("--selectors", filter.selectors, "Only these of cv, bic, ebic, stars, fixed, none",
-                 list);
+  command.option("--selectors", filter.selectors,
+                 "Only these selectors, such as cv, ebic, fixed or none", list);
   command.option("--n", filter.n, "Only these sample sizes");
   command.option("--p", filter.p, "Only these numbers of variables");
 }
 
-void add_table_options(Command& command, analysis::TableOptions& options, std::string& out) {
+void TableFlags::declare(Command& command) {
   command.option("--format", options.format, "By default, as the extension of --out says, or text",
                  {.choices = {"text", "csv", "markdown", "latex"}});
   command.option("--out", out, "Write to this file, not to standard output", {});
@@ -92,7 +129,7 @@ void add_table_options(Command& command, analysis::TableOptions& options, std::s
                  {.comma_separated = true});
 }
 
-void settle_format(analysis::TableOptions& options, const std::string& out) {
+void TableFlags::settle_format() {
   if (!options.format.empty()) {
     return;
   }
@@ -128,43 +165,28 @@ void add_groups(Command& command, std::string& groups) {
   command.option("--groups", groups, "A table of variable and group, to colour a fit's nodes", {});
 }
 
-std::filesystem::path results_file(const std::string& directory) {
-  if (std::filesystem::is_regular_file(directory)) {
-    if (is_study_file(directory)) {
-      refuse_study(directory);
-    }
-    return directory;
-  }
-
-  const store::Directory stored{directory};
-  if (store::files_in(stored.shards(), ".h5").empty()) {
-    if (!std::filesystem::exists(stored.results())) {
-      refuse_empty(stored);
-    }
-    return stored.results();
-  }
-  if (!std::filesystem::exists(stored.results())) {
-    spdlog::info("merging the shards of {}", directory);
-    merge_for_reading(stored);
-    return stored.results();
-  }
-
-  // A file that cannot be read is reported here, and never replaced unasked.
-  store::Reader(stored.results()).attributes();
-  try {
-    if (runner::read_status(directory).outdated) {
-      spdlog::info("{} is out of date; merging the shards", stored.results().string());
-      merge_for_reading(stored);
-    }
-  } catch (const std::exception& error) {
-    spdlog::warn("{} may be out of date, and is used as it is: {}", stored.results().string(),
-                 error.what());
-  }
-  return stored.results();
-}
-
 analysis::Results open_results(const std::filesystem::path& file) {
   return {std::make_unique<store::Reader>(file), file.string()};
+}
+
+analysis::StoredFit open_fit(const analysis::Results& results, const std::string& groups) {
+  analysis::StoredFit fit(results);
+  if (!groups.empty() && fit.has_estimate()) {
+    fit.set_groups(io::read_groups(groups, fit.names));
+  }
+  return fit;
+}
+
+analysis::Page page_of(const analysis::Results& results, const std::string& groups,
+                       const analysis::Filter& filter, const Strings& metrics) {
+  if (results.kind() == analysis::Kind::fit) {
+    return fit_page(open_fit(results, groups));
+  }
+  if (!groups.empty()) {
+    throw std::invalid_argument("--groups colours the network of a fit, but these results are a " +
+                                results.attribute("kind") + " study's; leave it out");
+  }
+  return study_page(results, filter, metrics);
 }
 
 void refresh_report(const std::filesystem::path& results) {
@@ -175,7 +197,7 @@ void refresh_report(const std::filesystem::path& results) {
     }
     if (const analysis::Results stored = open_results(results);
         stored.kind() != analysis::Kind::fit) {
-      analysis::write_report(page, stored);
+      io::write_file(page, to_html(study_page(stored), stored));
       spdlog::info("{} is brought up to date", page.string());
     }
   } catch (const std::exception& error) {
@@ -183,21 +205,40 @@ void refresh_report(const std::filesystem::path& results) {
   }
 }
 
-void require_distinct(const std::string& out, const std::filesystem::path& results) {
+bool same_file(const std::string& a, const std::string& b) {
+  std::error_code unknown;
+  const auto full = [&](const std::string& path) {
+    return std::filesystem::weakly_canonical(std::filesystem::absolute(path), unknown);
+  };
+  return !a.empty() && !b.empty() && full(a) == full(b) && !unknown;
+}
+
+void spare(const std::filesystem::path& input, const std::string& out, const std::string& refusal) {
   std::error_code absent;
-  if (std::filesystem::equivalent(out, results, absent)) {
-    throw std::invalid_argument("--out is " + out + ", which holds the results; name another file");
+  if (std::filesystem::equivalent(out, input, absent)) {
+    throw std::invalid_argument(refusal + "; name another file");
   }
 }
 
-int finish_output(const analysis::Results& results, bool warn) {
+std::filesystem::path results_file(const std::string& directory, const std::string& out) {
+  std::filesystem::path file = merged_results(directory);
+  spare(file, out, "--out is " + out + ", which holds the results");
+  return file;
+}
+
+void log_warnings(const Strings& warnings) {
+  for (const std::string& warning : warnings) {
+    spdlog::warn("{}", warning);
+  }
+}
+
+int finish_output(const analysis::Results& results, bool warn,
+                  const std::vector<analysis::Filter>& shown) {
   if (!std::cout.flush()) {
     throw std::runtime_error("cannot write to standard output; is the disk full?");
   }
   if (warn) {
-    for (const std::string& warning : results.warnings()) {
-      spdlog::warn("{}", warning);
-    }
+    log_warnings(analysis::Warnings(results).about(shown));
   }
   return kComplete;
 }

@@ -6,8 +6,8 @@
 
 #include <iostream>
 
-#include "analysis/study_summary.hpp"
-#include "analysis/table.hpp"
+#include "analysis/study/study_page.hpp"
+#include "analysis/study/table.hpp"
 #include "cli/fit_output.hpp"
 #include "cli/results_input.hpp"
 #include "cli/study_flags.hpp"
@@ -23,6 +23,7 @@ namespace {
 struct RunFlags : StudyFlags {
   bool dry_run = false;
   std::string task;
+  std::string save_input;
 };
 
 int rerun_task(const jobs::Job& job, const RunFlags& flags) {
@@ -36,6 +37,10 @@ int rerun_task(const jobs::Job& job, const RunFlags& flags) {
       std::visit([&](const auto& values) { fmt::print("{:<15} {}\n", column.first, values[row]); },
                  column.second);
     }
+  }
+  if (std::error_code absent;
+      !flags.save_input.empty() && !std::filesystem::exists(flags.save_input, absent)) {
+    spdlog::warn("no failing call of a function was saved, so there is no {}", flags.save_input);
   }
   if (!outcome.failure.empty()) {
     spdlog::error("{} failed: {}", flags.task, outcome.failure);
@@ -63,6 +68,7 @@ int run_without_storing(const RunFlags& flags, const runner::Options& options) {
   jobs::StudyRequest request = flags.request;
   request.functions.use =
       flags.dry_run ? jobs::FunctionPolicy::parse : jobs::FunctionPolicy::execute;
+  request.functions.input_file = flags.save_input;
   const auto job = jobs::load_job(request, true);
   if (!flags.dry_run) {
     return rerun_task(*job, flags);
@@ -75,6 +81,9 @@ int run_without_storing(const RunFlags& flags, const runner::Options& options) {
 void print_table(const runner::Summary& summary) {
   try {
     const analysis::Results results = open_results(summary.results);
+    if (results.series().empty() && summary.failed > 0) {
+      return;
+    }
     // Open MPI gives a rank's standard output a terminal even when its own goes to a file. It
     // gives standard error a pipe.
     if (isatty(STDOUT_FILENO) != 0 && isatty(STDERR_FILENO) != 0) {
@@ -89,6 +98,13 @@ void print_table(const runner::Summary& summary) {
 
 int run(const RunFlags& flags) {
   const runner::Options options = flags.options();
+  if (!flags.save_input.empty() && flags.task.empty()) {
+    throw std::invalid_argument(
+        "--save-input goes with --task; `eagl status DIR` lists the failed tasks");
+  }
+  if (std::error_code absent; std::filesystem::exists(flags.save_input, absent)) {
+    throw std::invalid_argument("--save-input: " + flags.save_input + " exists; name a new file");
+  }
   if (flags.dry_run || !flags.task.empty()) {
     return run_without_storing(flags, options);
   }
@@ -105,7 +121,7 @@ int run(const RunFlags& flags) {
   };
   const runner::Summary summary = runner::run(make_job, options);
   if (!summary.leader) {
-    return kComplete;
+    return summary.interrupted ? kInterrupted : kComplete;
   }
   if (summary.interrupted) {
     return kInterrupted;
@@ -137,6 +153,9 @@ Action define_run(Command& command) {
   command.flag("--dry-run", flags->dry_run, "Estimate the tasks, time, memory and disk, and stop");
   command.option("--task", flags->task,
                  "MODEL/N/P/REPLICATION/METHOD: compute only this, log every solve, store nothing",
+                 {});
+  command.option("--save-input", flags->save_input,
+                 "With --task: write the input of a failing call of your function to this file",
                  {});
   command.example("eagl run quick --out results");
   command.example("mpirun -np 8 --bind-to none eagl run paper --models 1,2 --out results");

@@ -3,7 +3,7 @@
 #include <memory>
 #include <stdexcept>
 
-#include "cli/command.hpp"
+#include "cli/results_input.hpp"
 #include "io/writer.hpp"
 #include "jobs/kinds/simulation.hpp"
 
@@ -16,15 +16,8 @@ struct SampleFlags {
   std::optional<std::int64_t> replication;
   std::string out;
   std::string truth;
+  bool validation = false;
 };
-
-bool same_file(const std::string& a, const std::string& b) {
-  std::error_code unknown;
-  const auto full = [&](const std::string& path) {
-    return std::filesystem::weakly_canonical(std::filesystem::absolute(path), unknown);
-  };
-  return !a.empty() && !b.empty() && full(a) == full(b) && !unknown;
-}
 
 int sample(SampleFlags& flags) {
   const std::string& study = flags.request.study;
@@ -38,7 +31,7 @@ int sample(SampleFlags& flags) {
   }
   flags.request.functions.use = jobs::FunctionPolicy::execute;
   const jobs::SimulatedSample drawn =
-      jobs::simulated_sample(flags.request, flags.replication.value_or(1));
+      jobs::simulated_sample(flags.request, flags.replication.value_or(1), flags.validation);
 
   const auto write_rows = [&](std::ostream& out) {
     io::write_rows_csv(out, drawn.values, drawn.truth.size, drawn.names);
@@ -69,6 +62,8 @@ Action define_sample(Command& command) {
   command.option("--out", flags->out,
                  "CSV file for the rows; without --out and --truth they are printed", {});
   command.option("--truth", flags->truth, "CSV file for the true precision matrix", {});
+  command.flag("--validation", flags->validation,
+               "Write the replication's validation rows in place of its own");
   command.option("--set", flags->request.sets, "Override a key of the study: KEY=VALUE", {});
   command.example("eagl sample paper --model 1 --replication 3 --out x.csv --truth omega.csv");
   return [flags] { return sample(*flags); };

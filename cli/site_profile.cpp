@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <filesystem>
 #include <fstream>
 #include <functional>
@@ -90,10 +91,7 @@ slurm::Site read_site_profile(const std::string& file) {
   for (const Value& value : document.items) {
     if (!keys.contains(value.key)) {
       std::vector<std::string> names;
-      names.reserve(keys.size());
-      for (const auto& key : keys) {
-        names.push_back(key.first);
-      }
+      std::ranges::transform(keys, std::back_inserter(names), [](auto& key) { return key.first; });
       throw std::invalid_argument(value.origin + ": " + unknown_name("key", value.key, names));
     }
     keys.at(value.key)(value);

@@ -4,11 +4,14 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <functional>
 #include <memory>
+#include <numeric>
 #include <set>
 #include <sstream>
 
 #include "cli/command.hpp"
+#include "jobs/study/document.hpp"
 #include "runner/progress.hpp"
 #include "slurm/shell.hpp"
 
@@ -19,6 +22,7 @@ using runner::Status;
 
 constexpr std::size_t kFailuresShown = 20;
 constexpr std::size_t kTracebacksShown = 3;
+constexpr std::size_t kRanksShown = 32;
 
 const char* state_of(const Status& status) {
   if (!status.runs.empty()) {
@@ -34,9 +38,12 @@ std::string rerun_command(const Status::Failure& failure) {
 }
 
 void print_counts(const Status& status) {
-  std::size_t width = std::string_view("model").size();
+  std::size_t width = std::string_view("method").size();
   for (const auto& [setting, counts] : status.settings) {
     width = std::max(width, setting.model.size());
+  }
+  for (const Status::Method& method : status.methods) {
+    width = std::max(width, method.name.size());
   }
   const auto row = [&](const auto& model, const auto&... cells) {
     fmt::print("{:<{}}", model, width);
@@ -48,6 +55,34 @@ void print_counts(const Status& status) {
   for (const auto& [setting, counts] : status.settings) {
     row(setting.model, setting.n, setting.p, counts.done, counts.planned - counts.done,
         counts.failed);
+  }
+
+  fmt::print("\n");
+  row("method", "done", "pending", "failed", "each", "warned");
+  for (const auto& [name, counts, seconds, warned] : status.methods) {
+    row(name, counts.done, counts.planned - counts.done, counts.failed,
+        counts.done > 0 ? fmt::format("{:.3g} s", seconds / counts.done) : "", warned);
+  }
+}
+
+// Of many ranks, it shows those in trouble and then those with the oldest tasks.
+void print_ranks(const std::vector<store::Activity>& ranks) {
+  std::vector<std::size_t> shown(ranks.size());
+  std::iota(shown.begin(), shown.end(), 0);
+  std::ranges::stable_sort(shown, std::greater(), [&](std::size_t rank) {
+    const std::string& state = ranks[rank].state;
+    return std::tuple(state != "working" && state != "idle", state != "idle", ranks[rank].seconds);
+  });
+  shown.resize(std::min(shown.size(), kRanksShown));
+  std::ranges::sort(shown);
+
+  for (const std::size_t rank : shown) {
+    const store::Activity& one = ranks[rank];
+    fmt::print("  rank {} on {}: {} for {}\n", rank, one.host,
+               one.task.empty() ? one.state : one.task, runner::duration_text(one.seconds));
+  }
+  if (ranks.size() > shown.size()) {
+    fmt::print("  and {} more, which --json lists\n", ranks.size() - shown.size());
   }
 }
 
@@ -61,7 +96,8 @@ void print_failures(const Status& status) {
     std::istringstream reason(status.failures[index].reason);
     std::string line;
     std::getline(reason, line);
-    fmt::print("  {}: {}\n", status.failures[index].task, line);
+    const Status::Failure& failure = status.failures[index];
+    fmt::print("  {}: {} (rank {} on {})\n", failure.task, line, failure.rank, failure.host);
 
     const std::string traceback(std::istreambuf_iterator<char>(reason), {});
     if (!traceback.empty() && tracebacks.size() < kTracebacksShown &&
@@ -93,6 +129,10 @@ void print_text(const Status& status, const std::string& directory) {
   for (const store::Claimant& run : status.runs) {
     fmt::print("At work: process {} on {}{}\n", run.process, run.host,
                run.shards > 1 ? fmt::format(", shard {}/{}", run.shard, run.shards) : "");
+    print_ranks(run.ranks);
+  }
+  if (!status.sick_hosts.empty()) {
+    fmt::print("Hosts that were silent or set aside: {}\n", fmt::join(status.sick_hosts, ", "));
   }
   if (status.seconds_left >= 0) {
     fmt::print("Time left: about {}\n", runner::duration_text(status.seconds_left));
@@ -109,16 +149,9 @@ void print_text(const Status& status, const std::string& directory) {
   }
 }
 
+// The escapes that we write in TOML are JSON's too.
 std::string json_text(std::string_view text) {
-  std::string json = "\"";
-  for (const char letter : text) {
-    if (static_cast<unsigned char>(letter) < ' ') {
-      json += fmt::format("\\u{:04x}", static_cast<int>(letter));
-    } else {
-      json += letter == '"' || letter == '\\' ? std::string{'\\', letter} : std::string{letter};
-    }
-  }
-  return json + '"';
+  return jobs::to_toml(jobs::text_value(text));
 }
 
 std::string json_counts(const Status::Counts& counts, std::string_view separator) {
@@ -143,9 +176,26 @@ void print_json(const Status& status) {
                        item.first.n, item.first.p, json_counts(item.second, ", "));
   };
   const auto failure = [](const Status::Failure& item) {
-    return fmt::format(R"("task": {}, "reason": {}, "rerun": {})", json_text(item.task),
-                       json_text(item.reason), json_text(rerun_command(item)));
+    return fmt::format(R"("task": {}, "reason": {}, "rerun": {}, "host": {}, "rank": {})",
+                       json_text(item.task), json_text(item.reason), json_text(rerun_command(item)),
+                       json_text(item.host), item.rank);
   };
+  const auto method = [](const Status::Method& item) {
+    return fmt::format(R"("method": {}, {}, "seconds": {}, "warned": {})", json_text(item.name),
+                       json_counts(item.counts, ", "), item.seconds, item.warned);
+  };
+  Strings ranks;
+  for (const store::Claimant& claimant : status.runs) {
+    for (std::size_t rank = 0; rank < claimant.ranks.size(); ++rank) {
+      const store::Activity& one = claimant.ranks[rank];
+      ranks.push_back(fmt::format(
+          R"("shard": "{}/{}", "rank": {}, "host": {}, "state": {}, "task": {}, "seconds": {:.1f})",
+          claimant.shard, claimant.shards, rank, json_text(one.host), json_text(one.state),
+          one.task.empty() ? "null" : json_text(one.task), one.seconds));
+    }
+  }
+  Strings sick;
+  std::ranges::transform(status.sick_hosts, std::back_inserter(sick), json_text);
   const auto run = [](const store::Claimant& item) {
     return fmt::format(R"("host": {}, "process": {}, "shard": "{}/{}")", json_text(item.host),
                        item.process, item.shard, item.shards);
@@ -165,8 +215,11 @@ void print_json(const Status& status) {
       R"("seconds_left": )" + known(status.seconds_left),
       fmt::format(R"("core_seconds_left": {:.1f})", status.core_seconds_left),
       R"("settings": )" + json_list(status.settings, setting),
+      R"("methods": )" + json_list(status.methods, method),
       R"("failures": )" + json_list(status.failures, failure),
       R"("runs": )" + json_list(status.runs, run),
+      R"("ranks": )" + json_list(ranks, std::identity()),
+      fmt::format(R"("sick_hosts": [{}])", fmt::join(sick, ", ")),
       R"("damaged": )" + json_list(status.damaged, damage)};
   fmt::print("{{\n  {}\n}}\n", fmt::join(members, ",\n  "));
 }

@@ -19,6 +19,11 @@ runner::Shard parse_shard(const std::string& text) {
 
 }  // namespace
 
+void add_rank_timeout(Command& command, std::optional<double>& seconds) {
+  command.option("--rank-timeout", seconds,
+                 "Seconds of silence after which others take an MPI rank's work (default: 60)");
+}
+
 void add_no_mpi(Command& command) {
   static bool given = false;
   command.flag(kNoMpi, given, "Run alone, even as one of several tasks of srun or mpirun");
@@ -42,6 +47,7 @@ void StudyFlags::declare_running(Command& command) {
   command.option("--shard", shard, "I/K: only part I of K, without merging", {});
   command.option("--checkpoint", checkpoint,
                  "Seconds of finished work that a crash may lose (default: 10)");
+  add_rank_timeout(command, rank_timeout);
 }
 
 runner::Options StudyFlags::options() const {
@@ -58,6 +64,7 @@ runner::Options StudyFlags::options() const {
     options.shard = parse_shard(shard);
   }
   options.checkpoint_seconds = checkpoint.value_or(options.checkpoint_seconds);
+  options.rank_timeout_seconds = rank_timeout.value_or(options.rank_timeout_seconds);
   runner::validate(options);
   return options;
 }

@@ -17,6 +17,7 @@ struct StudyFlags {
   std::vector<std::string> recompute;
   std::optional<std::int64_t> threads;
   std::optional<double> checkpoint;
+  std::optional<double> rank_timeout;
 
   void declare(Command& command);
   void declare_running(Command& command);  // only those that do not name the study
@@ -24,6 +25,8 @@ struct StudyFlags {
   // Throws std::invalid_argument for a bad value.
   runner::Options options() const;
 };
+
+void add_rank_timeout(Command& command, std::optional<double>& seconds);
 
 // Only for the parser and the help: main() has acted on it by then.
 inline constexpr const char* kNoMpi = "--no-mpi";

@@ -10,6 +10,7 @@
 #include "host/host.hpp"
 #include "io/writer.hpp"
 #include "runner/admission.hpp"
+#include "runner/mpi.hpp"
 #include "slurm/sbatch.hpp"
 #include "slurm/shell.hpp"
 
@@ -51,6 +52,9 @@ std::vector<std::string> run_options(const SubmitFlags& flags) {
   if (flags.checkpoint) {
     options.insert(options.end(), {"--checkpoint", fmt::format("{}", *flags.checkpoint)});
   }
+  if (flags.rank_timeout) {
+    options.insert(options.end(), {"--rank-timeout", fmt::format("{}", *flags.rank_timeout)});
+  }
   if (!flags.shard.empty()) {
     options.insert(options.end(), {"--shard", flags.shard});
   }
@@ -73,14 +77,11 @@ fs::path new_study_folder(const fs::path& directory) {
 }
 
 std::string write_scripts(const slurm::Submission& submission) {
-  const auto write = [&](const char* name, const std::string& script) {
-    io::write_file(fs::path(submission.directory) / name,
-                   [&](std::ostream& out) { out << script; });
-  };
+  const fs::path directory = submission.directory;
   std::string script = slurm::job_script(submission);
-  write("job.sbatch", script);
+  io::write_file(directory / "job.sbatch", script);
   if (slurm::merges_apart(submission)) {
-    write("merge.sbatch", slurm::merge_script(submission));
+    io::write_file(directory / "merge.sbatch", slurm::merge_script(submission));
   }
   return script;
 }
@@ -130,11 +131,14 @@ int submit(const SubmitFlags& flags) {
       .one_shard = options.shard.has_value(),
       .program = host::own_program(),
       .directory = fs::absolute(flags.out),
-      .options = run_options(flags)};
+      .options = run_options(flags),
+      .mpi = runner::mpi_version()};
   jobs::StudyRequest request = flags.request;
   request.functions = {.python = submission.site.python, .rscript = submission.site.rscript};
   request.venue = venue_of(submission.site);
-  fit_to_work(submission, *checked_job(request, submission.site, options), options);
+  runner::Options checked = options;
+  checked.shard = submission.array ? runner::Shard() : options.shard;
+  fit_to_work(submission, *checked_job(request, submission.site, checked), options);
 
   submission.study = jobs::freeze_study(request, new_study_folder(submission.directory));
   const std::string script = write_scripts(submission);

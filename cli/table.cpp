@@ -1,4 +1,4 @@
-#include "analysis/table.hpp"
+#include "analysis/study/table.hpp"
 
 #include <spdlog/spdlog.h>
 
@@ -9,17 +9,18 @@
 namespace eagl::cli {
 
 Action define_table(Command& command) {
-  struct Flags {
-    std::string directory;
-    std::string out;
-    analysis::TableOptions options;
-  };
-  auto flags = std::make_shared<Flags>();
+  auto flags = std::make_shared<TableFlags>();
   add_directory(command, flags->directory);
-  add_table_options(command, flags->options, flags->out);
+  flags->declare(command);
   command.option("--rows", flags->options.rows,
                  "Put these down the side of one table: n, p, model, selector or a swept option",
                  {.comma_separated = true});
+  command.option("--pool", flags->options.pool, "Average over these: n, p, model or a swept option",
+                 {.comma_separated = true});
+  command.flag("--median", flags->options.median,
+               "Show medians and interquartile ranges, not means");
+  command.option("--digits", flags->options.digits,
+                 "Digits after the decimal point; CSV keeps all");
   command.flag("--mcse", flags->options.mcse,
                "Show Monte Carlo standard errors, not standard deviations");
   command.option("--against", flags->options.against,
@@ -29,17 +30,16 @@ Action define_table(Command& command) {
   command.example("eagl table out --against glasso --methods eagl");
 
   return [flags] {
-    settle_format(flags->options, flags->out);
-    const std::filesystem::path file = results_file(flags->directory);
-    require_distinct(flags->out, file);
-    const analysis::Results results = open_results(file);
+    flags->settle_format();
+    const analysis::Results results = open_results(results_file(flags->directory, flags->out));
     write_output(flags->out,
                  [&](std::ostream& out) { analysis::write_table(out, results, flags->options); });
     if (const std::string note = results.uncertified();
         flags->options.format == "csv" && !note.empty()) {
       spdlog::info("{}", note);
     }
-    return finish_output(results, flags->options.format == "csv" || !flags->out.empty());
+    return finish_output(results, flags->options.format == "csv" || !flags->out.empty(),
+                         {flags->options.filter});
   };
 }
 

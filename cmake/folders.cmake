@@ -18,7 +18,7 @@ function(eagl_compile_together target)
     get_filename_component(directory ${source} DIRECTORY)
     get_filename_component(group ${directory} NAME)
     if(NOT EAGL_UNITY_BUILD STREQUAL "DIRECTORY")
-      if(target STREQUAL "eagl_core" AND group MATCHES "^(linalg|solver)$")
+      if(target STREQUAL "eagl_core" AND group MATCHES "^(linalg|solver|dense)$")
         set(group solver)
       else()
         set(group all)
@@ -33,15 +33,21 @@ function(eagl_compile_together target)
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 endfunction()
 
-# eagl_folder(NAME): the library eagl_NAME, from every .cpp file below the current folder.
-# Its include path holds only a link to that folder, so that including a header of a folder it does
-# not link to fails to compile.
+# eagl_folder(NAME [PATTERN...]): the library eagl_NAME, from the files that fit the patterns, or else
+# from every .cpp file below the current folder. Its include path holds only a link to that folder, so
+# that including a header of a folder it does not link to fails to compile.
 function(eagl_folder name)
   set(visible ${PROJECT_BINARY_DIR}/visible/${name})
-  file(MAKE_DIRECTORY ${visible})
-  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${visible}/${name} SYMBOLIC)
+  file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
+  get_filename_component(parent ${visible}/${folder} DIRECTORY)
+  file(MAKE_DIRECTORY ${parent})
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${visible}/${folder} SYMBOLIC)
 
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  if(ARGN)
+    file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
+  else()
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  endif()
   if(NOT sources)
     add_library(eagl_${name} INTERFACE)
     target_include_directories(eagl_${name} INTERFACE ${visible})

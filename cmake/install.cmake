@@ -4,11 +4,11 @@ include(CMakePackageConfigHelpers)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/eagl)
 write_basic_package_version_file(eaglConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(TARGETS eagl_core EXPORT eaglTargets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(TARGETS eagl_core eagl_cpp EXPORT eaglTargets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(EXPORT eaglTargets NAMESPACE eagl:: DESTINATION ${package_dir})
 install(FILES cmake/eaglConfig.cmake ${PROJECT_BINARY_DIR}/eaglConfigVersion.cmake
   DESTINATION ${package_dir})
-install(DIRECTORY include/ TYPE INCLUDE REGEX "/(lasso|report|sklearn)\\.hpp$" EXCLUDE)
+install(DIRECTORY include/ TYPE INCLUDE)
 install(FILES README.md LICENSE CITATION.cff TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 
@@ -22,7 +22,7 @@ install(TARGETS eagl)
 install(PROGRAMS scripts/export-data DESTINATION ${CMAKE_INSTALL_DATADIR}/eagl/scripts)
 install(FILES analysis/eagl_results.py analysis/eagl_results.R
   DESTINATION ${CMAKE_INSTALL_DATADIR}/eagl)
-install(DIRECTORY jobs/studies slurm/examples DESTINATION ${CMAKE_INSTALL_DATADIR}/eagl)
+install(DIRECTORY jobs/studies examples/studies slurm/examples DESTINATION ${CMAKE_INSTALL_DATADIR}/eagl)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_STRIP_FILES ON)

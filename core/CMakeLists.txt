@@ -13,8 +13,6 @@ find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 eagl_folder(core)
 file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/visible/core/eagl_version.hpp
   CONTENT "#pragma once\n#define EAGL_LIBRARY_VERSION \"${PROJECT_VERSION}\"\n")
-add_library(eagl::eagl ALIAS eagl_core)
-set_target_properties(eagl_core PROPERTIES EXPORT_NAME eagl)
 target_include_directories(eagl_core PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_compile_options(eagl_core PRIVATE
   $<$<CONFIG:Release>:-O3> -fno-math-errno -fno-semantic-interposition)

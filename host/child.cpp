@@ -22,14 +22,6 @@ constexpr int kWidePipe = 512 << 10;
 // signal on a parent's death would follow the thread, and would miss the program's own children.
 constexpr const char* kGuard = "trap '' HUP INT TERM USR1 USR2; read -r line; kill -s KILL 0";
 
-std::vector<char*> pointers_to(std::vector<std::string>& texts) {
-  std::vector<char*> pointers(texts.size() + 1);
-  for (std::size_t index = 0; index < texts.size(); ++index) {
-    pointers[index] = texts[index].data();
-  }
-  return pointers;
-}
-
 // MPI and HDF5 open files that a child would otherwise keep.
 void close_from(int first, posix_spawn_file_actions_t& actions) {
   std::error_code unknown;
@@ -40,8 +32,9 @@ void close_from(int first, posix_spawn_file_actions_t& actions) {
   }
 }
 
-// Unlike fork(), this is safe beside threads and memory that a network card has pinned. Group 0
-// is a new one.
+// Unlike fork(), this is safe beside threads and memory that a network card has pinned: it copies
+// no pages, and runs none of the fork handlers with which libfabric aborts a rank. Before 2.24,
+// glibc needs POSIX_SPAWN_USEVFORK for that. Group 0 is a new one.
 pid_t spawn(std::vector<std::string> words, std::vector<std::string> variables,
             std::span<const int> descriptors, pid_t group) {
   const int count = static_cast<int>(descriptors.size());
@@ -59,16 +52,18 @@ pid_t spawn(std::vector<std::string> words, std::vector<std::string> variables,
   }
   close_from(count, actions);
 
-  // Slurm's warning of the time limit reaches every process of a job, and R would answer it by
-  // saving its workspace.
+  // A warning of the time limit can reach every process of a job. R would answer it by saving its
+  // workspace, and Python by dying.
   sigset_t blocked;
   sigemptyset(&blocked);
   sigaddset(&blocked, SIGUSR1);
+  sigaddset(&blocked, SIGUSR2);
   posix_spawnattr_t attributes;
   posix_spawnattr_init(&attributes);
   posix_spawnattr_setsigmask(&attributes, &blocked);
   posix_spawnattr_setpgroup(&attributes, group);
-  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK);
+  posix_spawnattr_setflags(&attributes,
+                           POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_USEVFORK);
 
   pid_t process = 0;
   const int error = posix_spawnp(&process, words.front().c_str(), &actions, &attributes,
@@ -134,6 +129,18 @@ std::optional<int> Child::status() {
     status_ = status;
   }
   return status_;
+}
+
+void start_detached(std::vector<std::string> words, int input) {
+  spawn(std::move(words), {}, std::array{input}, 0);
+}
+
+std::vector<char*> pointers_to(std::vector<std::string>& texts) {
+  std::vector<char*> pointers(texts.size() + 1);
+  for (std::size_t index = 0; index < texts.size(); ++index) {
+    pointers[index] = texts[index].data();
+  }
+  return pointers;
 }
 
 std::vector<std::string> environment() {

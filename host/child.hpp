@@ -62,6 +62,13 @@ class Child {
   std::optional<int> status_;
 };
 
+// Starts a program in a process group of its own, which outlives this process. `input` is its only
+// descriptor. Throws std::system_error.
+void start_detached(std::vector<std::string> words, int input);
+
+// The texts as exec() takes them, ending in a null.
+std::vector<char*> pointers_to(std::vector<std::string>& texts);
+
 // NAME=VALUE for each variable of this process.
 std::vector<std::string> environment();
 

@@ -136,14 +136,6 @@ std::string_view trim(std::string_view text) {
   return text;
 }
 
-std::string lower_case(std::string_view text) {
-  std::string lower(text);
-  for (char& c : lower) {
-    c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
-  }
-  return lower;
-}
-
 std::optional<double> parse_number(std::string_view cell, Notation notation) {
   if (cell.empty() || cell.size() > kLongestNumber) {
     return std::nullopt;
@@ -173,6 +165,26 @@ bool has_unit(std::string_view cell) {
   return !unit.empty() && unit.size() <= 8 && !is_digit(unit[0]) && is_number(number) &&
          (unit.size() < rest.size() || number.find_first_of(".,") != std::string_view::npos) &&
          !is_date(cell);
+}
+
+std::string_view without_significance(std::string_view cell) {
+  // Without a decimal mark, it is more likely a name, such as 65+.
+  if (cell.empty() || is_digit(cell.back()) || cell.find_first_of(".,") == std::string_view::npos) {
+    return cell;
+  }
+  std::string_view number = cell;
+  while (take_suffix(number, {"*", "∗", "⁎", "†", "‡", "§", "+", "(ns)", "(n.s.)", "n.s.", "ns",
+                              "NS", "ᵃ", "ᵇ", "ᶜ"})) {
+    number = trim(number);
+  }
+
+  // A plain letter marks a footnote only on a correlation: 2.1b may be a question's name.
+  std::string_view whole = number;
+  take_prefix(whole, {"-", "−", "–"});
+  if (take_prefix(whole, {".", ",", "0.", "0,"}) && take_suffix(number, {"a", "b", "c"})) {
+    number = trim(number);
+  }
+  return number.size() < cell.size() && is_number(number) ? number : cell;
 }
 
 bool is_missing_label(std::string_view cell) {

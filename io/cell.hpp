@@ -17,8 +17,6 @@ struct Notation {
 // Without blanks and no-break spaces at its ends.
 std::string_view trim(std::string_view text);
 
-std::string lower_case(std::string_view text);
-
 // Also reads what spreadsheets display: 1,234.5, 12%, $3, (4) and 4- for −4. May be infinite, and
 // is never NaN.
 std::optional<double> parse_number(std::string_view cell, Notation notation);
@@ -28,6 +26,10 @@ bool is_number(std::string_view cell);
 
 // A number and then a unit, such as "12 kg" or "1.5mm", but not a code such as "12b".
 bool has_unit(std::string_view cell);
+
+// The number in a cell of a paper's table, such as .45 in ".45**", ".45†" or ".45 n.s.". Any other
+// cell is returned as it is.
+std::string_view without_significance(std::string_view cell);
 
 // A missing number. Among labels, words such as "none" are values.
 bool is_missing(std::string_view cell);

@@ -32,10 +32,20 @@ void Grid::add(std::span<const double> row) {
   ++rows_;
 }
 
+std::vector<double> Grid::column(std::size_t j) const {
+  const std::size_t s = j / per_shelf_;
+  const std::size_t stride = std::min(per_shelf_, width_ - s * per_shelf_);
+  std::vector<double> values(rows_);
+  for (std::size_t i = 0; i < rows_; ++i) {
+    values[i] = shelves_[s][i * stride + j % per_shelf_];
+  }
+  return values;
+}
+
 std::vector<double> Grid::take(const std::vector<std::size_t>& columns) {
   std::vector<double> values;
   values.reserve(rows_ * columns.size());
-  auto column = columns.begin();
+  auto next = columns.begin();
   for (std::size_t s = 0; s < shelves_.size(); ++s) {
     const std::vector<double> shelf = std::move(shelves_[s]);
     if (variables_in_rows_) {
@@ -47,8 +57,8 @@ std::vector<double> Grid::take(const std::vector<std::size_t>& columns) {
       continue;
     }
 
-    const auto end = std::lower_bound(column, columns.end(), (s + 1) * per_shelf_);
-    const std::span<const std::size_t> here(column, end);
+    const auto end = std::lower_bound(next, columns.end(), (s + 1) * per_shelf_);
+    const std::span<const std::size_t> here(next, end);
     const std::size_t start = values.size();
     const std::size_t stride = std::min(per_shelf_, width_ - s * per_shelf_);
     values.resize(start + rows_ * here.size());
@@ -57,7 +67,7 @@ std::vector<double> Grid::take(const std::vector<std::size_t>& columns) {
         values[start + k * rows_ + i] = shelf[i * stride + here[k] - s * per_shelf_];
       }
     }
-    column = end;
+    next = end;
   }
   return values;
 }

@@ -14,6 +14,9 @@ class Grid {
 
   void add(std::span<const double> row);
 
+  // A copy of one column. The variables must not be in the rows.
+  std::vector<double> column(std::size_t j) const;
+
   // Only the given columns, which must be in order. Leaves the grid empty.
   std::vector<double> take(const std::vector<std::size_t>& columns);
 

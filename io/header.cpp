@@ -16,6 +16,7 @@ using Head = std::deque<Row>;
 
 // The table's shape, as the lower half of the head shows it.
 struct Body {
+  const ScalePoints& points;
   std::size_t width = 0;
   std::vector<std::size_t> numeric;  // the columns that hold numbers
   bool fractions = false;            // whether most of those are not whole
@@ -27,13 +28,14 @@ struct Content {
   std::size_t words = 0;
 };
 
-Body describe_body(const Head& head, std::int64_t body_line, Notation notation) {
+Body describe_body(Rows& rows, Notation notation) {
+  const Head& head = rows.head();
   std::size_t top = head.size() / 2;
-  while (top + 1 < head.size() && head[top].line < body_line) {
+  while (top + 1 < head.size() && head[top].line < rows.body_line()) {
     ++top;
   }
 
-  Body body;
+  Body body{rows.points()};
   std::map<std::size_t, int> widths = {{0, 0}};
   for (std::size_t i = top; i < head.size(); ++i) {
     widths[head[i].size()] += head[i].comment ? 0 : 1;
@@ -46,7 +48,7 @@ Body describe_body(const Head& head, std::int64_t body_line, Notation notation) 
   for (std::size_t j = 0; j < body.width; ++j) {
     Content content;
     for (std::size_t i = top; i < head.size(); ++i) {
-      if (is_number(head[i][j])) {
+      if (body.points.is_value(head[i][j])) {
         const double value = parse_number(head[i][j], notation).value_or(0);
         fractions += value != std::floor(value) ? 1 : -1;
         ++content.numbers;
@@ -68,7 +70,7 @@ Content content_of(const Row& row, const Body& body) {
     if (j >= row.size()) {
       break;
     }
-    if (is_number(row[j])) {
+    if (body.points.is_value(row[j])) {
       ++content.numbers;
     } else if (!is_missing(row[j])) {
       ++content.words;
@@ -127,7 +129,7 @@ bool numbers_are_names(const Rows& rows, const Head& head, std::size_t index, co
     return true;
   }
   if (row[0].empty() && (labelled || below == "0" || below == "1") && row.size() > 1) {
-    Sequence cells;
+    NumberRun cells;
     for (std::size_t j = 1; j < row.filled_size(); ++j) {
       cells.add(parse_number(row[j], notation));
     }
@@ -143,7 +145,7 @@ bool numbers_are_names(const Rows& rows, const Head& head, std::size_t index, co
     return false;
   }
 
-  Sequence sequence;
+  NumberRun sequence;
   for (const std::size_t j : body.numeric) {
     sequence.add(parse_number(row[j], notation));
   }
@@ -220,28 +222,10 @@ std::vector<std::string> names_in(const Row& header, const Head& data, const Bod
   return names;
 }
 
-}  // namespace
-
-Header take_header(Rows& rows, Notation notation, std::vector<std::string>& notes) {
-  const ReadOptions& options = rows.options();
-  Head& head = rows.head();
-  const Body body = describe_body(head, rows.body_line(), notation);
-  const auto [place, start] = locate(rows, body, notation, options);
-  if (const std::size_t titles = place.value_or(start); titles > 0) {
-    notes.push_back(fmt::format("skipped {} above the table, from {} on line {}",
-                                titles == 1 ? "1 row" : fmt::format("{} rows", titles),
-                                quote(head[0][0]), head[0].line));
-  }
-
-  const Row names = place ? head[*place] : Row();
-  head.erase(head.begin(), head.begin() + static_cast<std::ptrdiff_t>(start));
-  if (!place) {
-    return {std::vector<std::string>(body.width), 0};
-  }
-
-  if (const Content content = content_of(names, body); content.words == 0 && content.numbers > 0) {
-    notes.push_back(fmt::format("took the numbers on line {} for the columns' names", names.line));
-  }
+// Those right below the header, such as units or the wording of questions.
+std::vector<Row> take_rows_without_numbers(Head& head, const Row& names, const Body& body,
+                                           const ReadOptions& options) {
+  std::vector<Row> taken;
   while (head.size() > 1 && body.numeric.size() > 1) {
     const Content content = content_of(head[0], body);
     if (content.numbers > 0 || head[0].annotation ||
@@ -252,11 +236,102 @@ Header take_header(Rows& rows, Notation notation, std::vector<std::string>& note
             0) {
       break;
     }
-    notes.push_back(
-        fmt::format("skipped line {}, below the header: it has no numbers", head[0].line));
+    taken.push_back(std::move(head[0]));
     head.pop_front();
   }
-  return {names_in(names, head, body), names.line};
+  return taken;
+}
+
+// A header may take two rows, as in a survey's export. The upper one has a question above the first
+// of its items and is empty above the others, and the lower one has the items. Whichever row was
+// taken for the header, these complete its names from the other, and return whether any changed.
+
+bool add_names_from_above(std::vector<std::string>& names, const Row& upper, const Row& lower) {
+  std::size_t words = 0;
+  for (std::size_t j = 0; j < upper.size(); ++j) {
+    words += upper[j].empty() || is_number(upper[j]) || is_date(upper[j]) ? 0 : 1;
+  }
+  if (words < 2) {
+    return false;  // it is a title
+  }
+
+  const std::vector<std::string> before = names;
+  for (std::size_t j = 0; j < names.size(); ++j) {
+    // SurveyMonkey writes these below a question that has no items.
+    const bool unnamed =
+        lower[j].empty() || lower[j] == "Response" || lower[j] == "Open-Ended Response";
+    const bool corner = j == 0 && !lower[1].empty() && !names_rows(upper[0]);
+    if (unnamed && !corner && !upper[j].empty()) {
+      names[j] = to_label(upper[j]);
+    }
+  }
+  return names != before;
+}
+
+bool add_names_from_below(std::vector<std::string>& names, const Row& upper, const Row& lower) {
+  constexpr std::size_t kLongestQuestion = 200;  // it may be repeated for every column
+  std::map<std::string_view, int> uses;
+  for (std::size_t j = 0; j < lower.size(); ++j) {
+    ++uses[lower[j]];
+  }
+
+  const std::vector<std::string> before = names;
+  const auto continues = [&](std::size_t j) { return upper[j].empty() && !lower[j].empty(); };
+  std::string question;
+  for (std::size_t j = 0; j < names.size(); ++j) {
+    question = upper[j].empty() ? question : cut_short(to_label(upper[j]), kLongestQuestion);
+    if (!question.empty() && !lower[j].empty() && (continues(j) || continues(j + 1))) {
+      names[j] = (uses[lower[j]] == 1 ? "" : question + ' ') + to_label(lower[j]);
+    }
+  }
+  return names != before;
+}
+
+bool may_share_header(const Row& upper, const Row& lower, std::size_t names) {
+  return upper.size() == lower.size() && names <= lower.size() && lower.gap == 0 &&
+         !upper.comment && !lower.comment;
+}
+
+}  // namespace
+
+Header take_header(Rows& rows, Notation notation, std::vector<std::string>& notes) {
+  const ReadOptions& options = rows.options();
+  Head& head = rows.head();
+  const Body body = describe_body(rows, notation);
+  const auto [place, start] = locate(rows, body, notation, options);
+  const Row names = place ? head[*place] : Row();
+  const Row above = place.value_or(0) > 0 && !options.square ? head[*place - 1] : Row();
+  const Row top = head[0];
+  head.erase(head.begin(), head.begin() + static_cast<std::ptrdiff_t>(start));
+  const std::vector<Row> below =
+      place ? take_rows_without_numbers(head, names, body, options) : std::vector<Row>();
+
+  Header header{place ? names_in(names, head, body) : std::vector<std::string>(body.width),
+                names.line};
+  const std::size_t width = header.names.size();
+  const bool from_above = above.size() > 0 && may_share_header(above, names, width) &&
+                          add_names_from_above(header.names, above, names);
+  const bool from_below = !from_above && !below.empty() && !options.square &&
+                          may_share_header(names, below[0], width) &&
+                          add_names_from_below(header.names, names, below[0]);
+
+  if (const std::size_t titles = place.value_or(start) - (from_above ? 1 : 0); titles > 0) {
+    notes.push_back(fmt::format("skipped {} above the table, from {} on line {}",
+                                titles == 1 ? "1 row" : fmt::format("{} rows", titles),
+                                quote(top[0]), top.line));
+  }
+  if (from_above || from_below) {
+    notes.push_back(fmt::format("took the columns' names from the two rows that start on line {}",
+                                from_above ? above.line : names.line));
+  }
+  if (const Content content = content_of(names, body); content.words == 0 && content.numbers > 0) {
+    notes.push_back(fmt::format("took the numbers on line {} for the columns' names", names.line));
+  }
+  for (std::size_t k = from_below ? 1 : 0; k < below.size(); ++k) {
+    notes.push_back(
+        fmt::format("skipped line {}, below the header: it has no numbers", below[k].line));
+  }
+  return header;
 }
 
 }  // namespace eagl::io

@@ -4,13 +4,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 #include <utility>
 
 #include "core/linalg/parallel.hpp"
-#include "core/notes/suggestion.hpp"
+#include "core/sample/columns/answers.hpp"
+#include "core/sample/columns/names.hpp"
+#include "core/sample/roles.hpp"
 #include "host/host.hpp"
 #include "io/asides.hpp"
+#include "io/column_choice.hpp"
 #include "io/formats/open_file.hpp"
 #include "io/grid.hpp"
 #include "io/labels.hpp"
@@ -28,12 +30,10 @@ class DataReader {
         notation_(detect_notation(rows)),
         header_(take_header(rows, notation_, data_.notes)),
         asides_(rows, header_),
-        roles_(find_roles(rows, header_, notation_)),
+        types_(find_types(rows, header_, notation_)),
         tallies_(header_.names.size()) {
     data_.source = rows_.source();
     data_.notation = notation_;
-    unmatched_.insert(options_.ignore.begin(), options_.ignore.end());
-    unmatched_.insert(options_.text.begin(), options_.text.end());
   }
 
   Data read() {
@@ -48,14 +48,14 @@ class DataReader {
     read_rows(grid);
     asides_.add_notes(data_.notes);
     rows_.finish(data_.notes, data_.warnings);
-    if (!unmatched_.empty()) {
-      refuse_unknown_column(data_.source, *unmatched_.begin(),
-                            options_.transpose ? labels_ : header_.names);
-    }
+    choice_->require_all(options_.transpose ? labels_ : header_.names);
 
-    const std::vector<std::size_t> columns = choose_columns();
+    const std::vector<std::size_t> columns = sort_columns(grid);
     data_.values = grid.take(columns);
     name_sides(columns);
+    if (options_.transpose || options_.square) {
+      note_others();
+    }
     return std::move(data_);
   }
 
@@ -82,79 +82,36 @@ class DataReader {
     return name.empty() ? fmt::format("V{}", column + 1) : name;
   }
 
-  // Whether the options name it, and so take it out of the variables. Only what has a cell for each
-  // observation can be text.
-  bool claim(const std::string& name, bool is_row, std::vector<std::string>*& text) {
-    const bool as_text =
-        is_row == options_.transpose && std::ranges::count(options_.text, name) > 0;
-    if (!as_text && std::ranges::count(options_.ignore, name) == 0) {
-      return false;
-    }
-    text = as_text && !data_.text.contains(name) ? &data_.text[name] : nullptr;
-    unmatched_.erase(name);
-    return true;
-  }
-
-  // Whether ReadOptions::columns keeps each column.
-  std::vector<bool> match_patterns() {
-    std::vector<bool> kept(tallies_.size());
-    for (const std::string& pattern : options_.columns) {
-      bool used = false;
-      for (std::size_t j = 0; j < kept.size(); ++j) {
-        if (matches(pattern, name_of(j))) {
-          kept[j] = used = true;
-        }
-      }
-      if (!used && !options_.transpose) {
-        refuse_unknown_column(data_.source, pattern, header_.names);
-      }
-      if (!used) {
-        data_.unused_columns.push_back(pattern);
-      }
-    }
-    return data_.unused_columns.size() == options_.columns.size() ? std::vector(kept.size(), true)
-                                                                  : kept;
-  }
-
   void assign_columns() {
-    const std::vector<bool> kept = match_patterns();
-    std::map<Role, std::vector<std::string>> left_out;
-    for (std::size_t j = 0; j < tallies_.size(); ++j) {
-      Tally& tally = tallies_[j];
-      const bool claimed = claim(name_of(j), false, tally.text) || !kept[j];
-      tally.parsed = !claimed && roles_[j] == Role::variable;
-      if (roles_[j] == Role::variable) {
-        continue;
-      }
-
-      const bool first = !label_column_ && roles_[j] != Role::annotation &&
-                         (tally.text == nullptr || roles_[j] == Role::date);
-      label_column_ = first ? j : label_column_;
-      if (first && roles_[j] == Role::identifier && !options_.transpose) {
-        data_.identifier = name_of(j);
-      }
-      const bool names_variables = first && (options_.transpose || options_.square);
-      if (!claimed && !names_variables) {
-        left_out[roles_[j]].push_back(name_of(j));
-      }
+    std::vector<std::string> names(tallies_.size());
+    for (std::size_t j = 0; j < names.size(); ++j) {
+      names[j] = name_of(j);
     }
+    choice_.emplace(options_, names, data_);
 
-    for (const auto& [role, names] : left_out) {
-      data_.notes.push_back(
-          role == Role::row_names
-              ? "the first column holds row names, and is not a variable"
-              : fmt::format("left out as {}: {}",
-                            role == Role::date
-                                ? "dates"
-                                : (role == Role::identifier ? "identifiers" : "annotations"),
-                            list_names(names)));
+    using enum ColumnType;
+    for (std::size_t j = 0; j < names.size(); ++j) {
+      const auto [claimed, cells] = choice_->claim_column(j, names[j]);
+      const bool first = !label_column_ && types_[j] != number && types_[j] != annotation &&
+                         (cells == nullptr || types_[j] == date);
+      label_column_ = first ? j : label_column_;
+
+      Tally& tally = tallies_[j];
+      tally.parsed = !claimed && types_[j] == number;
+      tally.aside = claimed || (first && (options_.transpose || options_.square));
+      tally.text = cells;
+      if (cells == nullptr && types_[j] == identifier && !options_.transpose &&
+          (first || names_rows(names[j]))) {
+        tally.text = &identifiers_[j];
+      }
     }
   }
 
   // Whether the options name this variable of a transposed file, and so take it out of the numbers.
   bool claim_row(const Row& row, const std::string& label) {
-    std::vector<std::string>* text = nullptr;
-    if (!options_.transpose || row.comment || !claim(label, true, text)) {
+    const auto [claimed, text] =
+        options_.transpose && !row.comment ? choice_->claim_row(label) : ColumnChoice::Claim();
+    if (!claimed) {
       return false;
     }
     for (std::size_t j = 0; text != nullptr && j < tallies_.size(); ++j) {
@@ -191,13 +148,22 @@ class DataReader {
       return;
     }
     const std::string_view cell = row[column];
-    if (is_missing(cell) || std::ranges::count(options_.missing, cell) > 0) {
+    Tally& tally = tallies_[column];
+    if (is_item(options_.missing, cell)) {
       return;
     }
-    if (is_number(cell)) {
+    const bool missing = is_missing(cell);
+    if (!missing && is_number(cell)) {
       refuse_number(place_of(column), row.line, cell, notation_, options_);
     }
-    tallies_[column].add_word(cell, row.line, label_column_ ? row[*label_column_] : "");
+    if (!missing) {
+      tally.add_word(cell, row.line, label_column_ ? row[*label_column_] : "");
+    }
+    if (!options_.transpose && !options_.square &&
+        (!missing || may_be_answer(cell, options_.levels))) {
+      tally.kept = tally.kept ? std::move(tally.kept) : std::make_unique<KeptWords>();
+      tally.kept->add(count_ - 1, cell, missing);
+    }
   }
 
   void add_row(const Row& row, std::string label, Grid& grid) {
@@ -250,42 +216,86 @@ class DataReader {
     }
   }
 
-  std::vector<std::size_t> choose_columns() {
+  DataColumn words_of(std::size_t j, const Grid& grid) const {
+    const Tally& tally = tallies_[j];
+    return tally.kept
+               ? tally.kept->column(name_of(j), grid.column(j), tally.is_text(), options_.levels)
+               : DataColumn{.name = name_of(j), .type = ColumnType::text};
+  }
+
+  // Returns the columns of numbers, and describes the others.
+  std::vector<std::size_t> sort_columns(const Grid& grid) {
+    const MissingCodes missing(options_.missing);
     std::vector<std::size_t> columns;
-    std::vector<std::string> text;
-    std::vector<std::string> empty;
     std::vector<FaultyColumn> faulty;
+    bool has_answers = false;
+    const auto add_other = [&](std::size_t j, DataColumn column) {
+      column.aside = tallies_[j].aside;
+      data_.others.push_back({std::ssize(columns), std::move(column)});
+    };
     for (std::size_t j = 0; j < tallies_.size(); ++j) {
-      const Tally& tally = tallies_[j];
-      if (tally.is_text()) {
-        text.push_back(name_of(j));
-      } else if (tally.words > 0) {
-        faulty.push_back({place_of(j), &tally});
+      Tally& tally = tallies_[j];
+      if (tally.words > 0) {
+        DataColumn column = words_of(j, grid);
+        const bool ordered = has_order(Answers(column, count_, missing), options_.levels);
+        has_answers = has_answers || ordered;
+        if (ordered || tally.is_text()) {
+          add_other(j, std::move(column));
+        } else {
+          tally.excuse_scale_points(column.levels);
+          faulty.push_back({place_of(j), &tally});
+        }
       } else if (tally.numbers > 0 || (options_.any_diagonal && tally.parsed &&
                                        std::ranges::count(labels_, name_of(j)) > 0)) {
         columns.push_back(j);
-      } else if (tally.parsed && !header_.names[j].empty()) {
-        empty.push_back(name_of(j));
+      } else if (identifiers_.contains(j)) {
+        add_other(j, text_column(name_of(j), identifiers_[j], ColumnType::identifier));
+      } else if (tally.parsed ? !header_.names[j].empty() : !data_.text.contains(name_of(j))) {
+        const ColumnType unread = types_[j] == ColumnType::number ? ColumnType::other : types_[j];
+        add_other(j, {.name = name_of(j), .type = tally.parsed ? ColumnType::empty : unread});
       }
     }
 
     if (!faulty.empty()) {
       refuse_words(faulty, header_.line == 0 ? top_line_ : 0, options_);
     }
-    if (columns.empty()) {
-      refuse_table(
-          "no column of numbers" + (text.empty() ? "" : ", only text in " + list_names(text)),
-          options_.format.separator != 0 ? ""
-                                         : advice(options_.spelling, {{"separator"}, {"skip"}},
-                                                  "if the layout was misjudged"));
-    }
-    if (!text.empty()) {
-      data_.notes.push_back("left out as text: " + list_names(text));
-    }
-    if (!empty.empty()) {
-      data_.notes.push_back("left out for having no values: " + list_names(empty));
+    if (columns.empty() && !has_answers && (options_.levels.empty() || options_.transpose)) {
+      refuse_no_numbers(missing);
     }
     return columns;
+  }
+
+  [[noreturn]] void refuse_no_numbers(const MissingCodes& missing) {
+    Dataset text{.rows = count_};
+    std::vector<int> places;
+    for (OtherColumn& other : data_.others) {
+      if (other.column.type == ColumnType::text) {
+        places.push_back(static_cast<int>(text.width()));
+        text.columns.push_back(std::move(other.column));
+      }
+    }
+    const std::string lack = "no column of numbers";
+    if (const auto worded = advise_levels(text, places, missing); worded && options_.spelling) {
+      refuse_table(lack, ". " + worded->text(options_.spelling));
+    }
+    refuse_table(
+        lack + (places.empty() ? "" : ", only text in " + list_names(text.names())),
+        options_.format.separator != 0
+            ? ""
+            : advice(options_.spelling, {{"separator"}, {"skip"}}, "if the layout was misjudged"));
+  }
+
+  // Where the file's columns are not the variables, those left out are a matter of its layout.
+  void note_others() {
+    std::map<ColumnType, std::vector<std::string>> left_out;
+    for (const OtherColumn& other : std::exchange(data_.others, {})) {
+      if (!other.column.aside) {
+        left_out[other.column.type].push_back(other.column.name);
+      }
+    }
+    for (const auto& [type, names] : left_out) {
+      data_.notes.push_back(left_out_text(type, names));
+    }
   }
 
   void name_sides(const std::vector<std::size_t>& columns) {
@@ -319,7 +329,7 @@ class DataReader {
     }
 
     make_distinct(data_.names, data_.notes);
-    if (!data_.named && !options_.square) {
+    if (!data_.named && !options_.square && !columns.empty()) {
       data_.notes.push_back(fmt::format("the variables have no names, and are called {} to {}",
                                         data_.names.front(), data_.names.back()));
     }
@@ -332,9 +342,10 @@ class DataReader {
   Notation notation_;
   Header header_;
   Asides asides_;
-  std::vector<Role> roles_;
+  std::vector<ColumnType> types_;
   std::vector<Tally> tallies_;
-  std::set<std::string> unmatched_;  // names in the options that the file has not shown yet
+  std::optional<ColumnChoice> choice_;
+  std::map<std::size_t, std::vector<std::string>> identifiers_;  // the cells of such columns
   std::optional<std::size_t> label_column_;
   std::vector<std::string> labels_;
   std::vector<std::vector<std::string>*> text_rows_;
@@ -366,6 +377,7 @@ Data read_data(const std::string& path, const ReadOptions& options) {
   OpenFile file(path, options, OpenFile::Wanted::numbers);
   Data data = file.is_array() ? file.read_array() : file.read_text(read_text_data);
   file.add_notes(data.notes);
+  data.declared = file.declared();
   return data;
 }
 

@@ -2,9 +2,11 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "core/sample/dataset.hpp"
 #include "eagl/notes.hpp"
 #include "io/cell.hpp"
 #include "io/format.hpp"
@@ -22,13 +24,28 @@ struct ReadOptions {
       columns;                    // if any, leave out the columns that fit none of these patterns
   std::vector<std::string> text;  // columns to return as text, such as class labels
   std::vector<std::string> missing;  // more words that mean a missing value
+  std::vector<std::string> factors;  // patterns of more columns to return as text
+  std::vector<std::string> ordinal;  // columns that are no identifiers or dates
+  std::vector<std::string> levels;   // words that are answers
   bool allow_infinite = false;
   bool square = false;        // a matrix, in which a row or column that counts up is data
   bool any_diagonal = false;  // of a matrix: it has no effect, and may be blank
   Spelling spelling;          // of the options that messages advise; empty if the user has none
 };
 
-// The numeric columns of a file.
+// What a format says of a column, beyond its cells.
+struct Declaration {
+  std::optional<ColumnType> type;
+  std::map<double, std::string> value_labels;
+};
+
+// A column of a file that is neither among its numbers nor returned as text.
+struct OtherColumn {
+  std::int64_t place = 0;  // how many columns of numbers come before it
+  DataColumn column;
+};
+
+// The numeric columns of a file, and what describe() needs to know of the rest.
 struct Data {
   std::string source;              // the path, or "standard input"
   std::vector<std::string> names;  // distinct; V1, V2, ... unless `named`
@@ -39,8 +56,9 @@ struct Data {
   // The row names, or else the first date or identifier column, even if ignored; or empty.
   std::vector<std::string> row_labels;
   std::map<std::string, std::vector<std::string>> text;  // ReadOptions::text; "" where missing
-  std::string identifier;  // the name of row_labels, if they are identifiers
-  Notation notation;       // of the numbers, in `text` too
+  std::vector<OtherColumn> others;
+  std::map<std::string, Declaration> declared;
+  Notation notation;  // of the numbers, in `text` too
 
   // The patterns of ReadOptions::columns that are left to apply to `names`: in a matrix all, and in
   // a transposed file those that fit none of its columns.

@@ -72,6 +72,17 @@ std::string Row::opening() const {
   return text;
 }
 
+bool Row::drop_significance() {
+  bool found = false;
+  for (std::size_t j = 0; j < size(); ++j) {
+    const std::string_view cell = (*this)[j];
+    const std::size_t kept = without_significance(cell).size();
+    std::fill_n(text_.begin() + (cell.data() + kept - text_.data()), cell.size() - kept, ' ');
+    found = found || kept < cell.size();
+  }
+  return found;
+}
+
 void Row::clear() {
   text_.clear();
   ends_.clear();

@@ -37,6 +37,9 @@ class Row {
   // Stops once there are more than `most` cells.
   bool split(std::string_view text, char separator, std::size_t most);
 
+  // Takes the marks of significance off its numbers, and returns whether there were any.
+  bool drop_significance();
+
   void clear();
 
  private:

@@ -7,7 +7,7 @@
 namespace eagl::io {
 
 Rows::Rows(Bytes& bytes, const ReadOptions& options)
-    : options_(options), stream_(bytes, options.format, options.limits) {
+    : options_(options), stream_(bytes, options.format, options.limits), points_(stream_, options) {
   Format& format = options_.format;
   if (declared().kind != Declared::Kind::none) {
     format.header = format.header.value_or(true);
@@ -15,7 +15,7 @@ Rows::Rows(Bytes& bytes, const ReadOptions& options)
     format.skip = declared().kind == Declared::Kind::feature_counts ? format.skip : 0;
   }
   if (declared().kind != Declared::Kind::geo && declared().kind != Declared::Kind::gct) {
-    end_.emplace(stream_, options_);
+    end_.emplace(stream_, options_, points_);
   }
 
   const std::int64_t wanted = format.table.value_or(1);
@@ -30,6 +30,11 @@ Rows::Rows(Bytes& bytes, const ReadOptions& options)
     format.skip.reset();  // this table's header is not what follows those lines
   }
   fill_head();
+  // The rows of a paper's matrix have names such as "1. Mood", which look like quantities.
+  if (options.square && std::ranges::any_of(head_, [](const Row& r) { return has_unit(r[0]); }) &&
+      std::ranges::none_of(head_, [](const Row& r) { return is_number(r[0]); })) {
+    format.row_names = format.row_names.value_or(true);
+  }
 
   if (const bool footer = table_ > 1 && end_ && ended_ && !end_->found_table();
       footer || table_ < wanted) {
@@ -64,6 +69,9 @@ bool Rows::read(Row& row) {
     return false;
   }
 
+  if (options_.square && row.drop_significance() && first_marked_line_ == 0) {
+    first_marked_line_ = row.line;
+  }
   const TableEnd::Verdict verdict = end_ ? end_->judge(row) : TableEnd::Verdict::inside;
   if (verdict == TableEnd::Verdict::doubtful && !options_.format.table && !finishing_) {
     refuse_doubt(row);
@@ -99,7 +107,7 @@ bool Rows::begin_next_table() {
     return false;
   }
   if (end_) {
-    end_.emplace(stream_, options_);
+    end_.emplace(stream_, options_, points_);
   }
   ended_ = false;
   rows_read_ = 0;
@@ -143,6 +151,10 @@ void Rows::finish(std::vector<std::string>& notes, std::vector<std::string>& war
   if (declared().kind == Declared::Kind::geo) {
     notes.push_back(fmt::format("read the GEO table that begins on line {}, without the metadata",
                                 declared().line));
+  }
+
+  if (first_marked_line_ > 0) {
+    notes.push_back(fmt::format("ignored marks of significance, from line {}", first_marked_line_));
   }
 
   finishing_ = true;

@@ -24,6 +24,8 @@ class Rows {
   char separator() const { return stream_.separator(); }
   const Declared& declared() const { return stream_.declared(); }
 
+  const ScalePoints& points() const { return points_; }
+
   // Those given, and what the file declares of the others.
   const ReadOptions& options() const { return options_; }
 
@@ -59,6 +61,7 @@ class Rows {
 
   ReadOptions options_;
   RowStream stream_;
+  ScalePoints points_;
   std::optional<TableEnd> end_;  // unless the file's format marks the end
   bool ended_ = false;
   bool finishing_ = false;
@@ -66,6 +69,7 @@ class Rows {
   std::int64_t rows_read_ = 0;  // of this table, but for comments
   std::int64_t last_line_ = 0;
   std::int64_t body_line_ = 0;
+  std::int64_t first_marked_line_ = 0;
   std::deque<Row> head_;
 };
 

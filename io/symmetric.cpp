@@ -5,6 +5,7 @@
 #include <numeric>
 #include <unordered_map>
 
+#include "core/sample/columns/names.hpp"
 #include "io/labels.hpp"
 #include "io/reader.hpp"
 
@@ -13,10 +14,21 @@ namespace {
 
 using Places = std::vector<std::int64_t>;
 
+// "Mood" for "1. Mood", "(1) Mood" or "1 Mood", if it is in row 1.
+std::string without_numbering(const std::string& label, std::int64_t row) {
+  for (const char* pattern : {"{}. ", "{}) ", "({}) ", "{} "}) {
+    if (const std::string number = fmt::format(fmt::runtime(pattern), row);
+        label.starts_with(number)) {
+      return std::string(trim(std::string_view(label).substr(number.size())));
+    }
+  }
+  return label;
+}
+
 // The row of each column's variable: by name where both sides have the same names, else in order.
 Places match_rows(Data& data) {
   const std::int64_t p = data.columns();
-  Sequence first_row;
+  NumberRun first_row;
   for (std::int64_t j = 0; j < p; ++j) {
     first_row.add(data.at(0, j));
   }
@@ -33,6 +45,18 @@ Places match_rows(Data& data) {
     data.names = data.row_labels;
     data.named = true;
     make_distinct(data.names, data.notes);
+  }
+
+  // A paper numbers the columns of a matrix, and names the variables only at the left.
+  const bool has_legend = !data.row_labels.empty() && data.names.back() == std::to_string(p) &&
+                          without_numbering(data.row_labels.back(), p) != data.row_labels.back();
+  if (has_legend || (numbered && !data.row_labels.empty())) {
+    for (std::int64_t j = 0; j < p; ++j) {
+      data.names[j] = without_numbering(data.row_labels[in_order[j]], j + 1);
+    }
+    data.named = true;
+    make_distinct(data.names, data.notes);
+    return in_order;
   }
 
   std::unordered_map<std::string, std::int64_t> rows;
@@ -122,11 +146,13 @@ Data read_symmetric(const std::string& path, const ReadOptions& options) {
   whole.ignore.clear();
   whole.columns.clear();
   whole.text.clear();
+  whole.factors.clear();
 
   Data data = read_data(path, whole);
-  keep_variables(data, match_rows(data), options.ignore);
+  const Places rows = match_rows(data);
+  keep_variables(data, rows, rejoined(options.ignore, data.names));
   symmetrize(data, options.any_diagonal);
-  data.identifier.clear();
+  data.others.clear();
   data.unused_columns = options.columns;
   return data;
 }

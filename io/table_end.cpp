@@ -100,7 +100,7 @@ TableEnd::Counts TableEnd::count(const Row& row) const {
   Counts counts;
   for (std::size_t j = 0; j < cells_judged(row); ++j) {
     const std::string_view cell = row[j];
-    if (is_number(cell)) {
+    if (points_.is_value(cell)) {
       ++counts.numbers;
     } else if (j < block_.numeric.size() && block_.numeric[j] > 0 && !cell.empty()) {
       const bool missing = is_missing(cell) || std::ranges::count(options_.missing, cell) > 0;
@@ -123,7 +123,7 @@ void TableEnd::learn(const Row& row) {
   numeric.resize(std::max(numeric.size(), cells_judged(row)));
   std::size_t numbers = 0;
   for (std::size_t j = 0; j < cells_judged(row); ++j) {
-    const bool number = is_number(row[j]);
+    const bool number = points_.is_value(row[j]);
     numbers += number ? 1 : 0;
     numeric[j] += number ? 1 : (is_missing(row[j]) ? 0 : -1);
   }

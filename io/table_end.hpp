@@ -5,6 +5,7 @@
 
 #include "io/reader.hpp"
 #include "io/row_stream.hpp"
+#include "io/scale_points.hpp"
 
 namespace eagl::io {
 
@@ -19,7 +20,8 @@ class TableEnd {
     doubtful,  // not a row of this table, though what follows may be
   };
 
-  TableEnd(RowStream& stream, const ReadOptions& options) : stream_(stream), options_(options) {}
+  TableEnd(RowStream& stream, const ReadOptions& options, const ScalePoints& points)
+      : stream_(stream), options_(options), points_(points) {}
 
   // Call with each row as it is taken from the stream.
   Verdict judge(const Row& row);
@@ -62,6 +64,7 @@ class TableEnd {
 
   RowStream& stream_;
   const ReadOptions& options_;
+  const ScalePoints& points_;
   Block block_;
   std::vector<Row> above_;          // the last rows of text, while there is no block
   std::int64_t settled_line_ = 0;   // rows above it that fit are known to be inside

@@ -1,31 +1,43 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "core/sample/columns/words.hpp"
 #include "io/reader.hpp"
+#include "io/words.hpp"
 
 // What a column turns out to hold, and what the user can do about a cell that does not belong.
 namespace eagl::io {
 
 struct Tally {
   bool parsed = true;  // it may be a variable
+  bool aside = false;  // it needs no note: the options leave it out, or it names the variables
   std::vector<std::string>* text = nullptr;
   std::int64_t numbers = 0;
   std::int64_t words = 0;
-  std::int64_t quantities = 0;  // words that are a number and its unit
-  std::int64_t first_word_line = 0;
-  std::string first_word_label;    // of its row
-  std::vector<std::string> kinds;  // the first few distinct words
+  std::int64_t quantities = 0;   // words that are a number and its unit
+  std::string first_word_label;  // of its row
+
+  struct Kind {
+    std::string word;
+    std::int64_t line = 0;  // its first
+  };
+  std::vector<Kind> kinds;  // the first few distinct words
+  std::unique_ptr<KeptWords> kept;
 
   void add_word(std::string_view cell, std::int64_t line, std::string_view label);
 
   bool has_units() const { return 2 * quantities > words; }
 
-  // Under a tenth of its cells are numbers. In any other column a word is an error.
-  bool is_text() const { return words > 9 * numbers && !has_units(); }
+  // In any other column a word is an error, unless core can put a number to it.
+  bool is_text() const { return is_mostly_words(words, numbers) && !has_units(); }
+
+  // Takes the labelled points of a scale out of `kinds`, so that no advice calls them missing.
+  void excuse_scale_points(const std::vector<std::string>& cells);
 };
 
 struct Place {

@@ -5,7 +5,6 @@
 #include <fmt/ranges.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <charconv>
@@ -14,11 +13,25 @@
 #include <system_error>
 
 #include "io/cell.hpp"
+#include "records/variable_column.hpp"
 
 namespace eagl::io {
 namespace {
 
 namespace fs = std::filesystem;
+
+// Quoted where needed. Text that a spreadsheet would run as a formula gets a leading apostrophe,
+// which the reader removes.
+std::string csv_text(std::string_view text) {
+  std::string cell = is_formula(text) ? "'" : "";
+  if (text.find_first_of("\",;\t\r\n") == std::string_view::npos && !text.starts_with('#')) {
+    return cell.append(text);
+  }
+  for (const char c : text) {
+    cell.append(c == '"' ? 2 : 1, c);
+  }
+  return '"' + cell + '"';
+}
 
 void append(std::string& line, double value) {
   if (std::isnan(value)) {
@@ -86,35 +99,23 @@ void sync(const fs::path& file) {
 
 }  // namespace
 
-std::string csv_number(double value) {
-  std::string text;
-  append(text, value);
-  return text;
-}
-
-std::string csv_text(std::string_view text) {
-  std::string cell = is_formula(text) ? "'" : "";
-  if (text.find_first_of("\",;\t\r\n") == std::string_view::npos && !text.starts_with('#')) {
-    return cell.append(text);
-  }
-  for (const char c : text) {
-    cell.append(c == '"' ? 2 : 1, c);
-  }
-  return '"' + cell + '"';
-}
-
-void write_csv(std::ostream& out, const Table& table) {
+void write_csv(std::ostream& out, const Table& table, std::span<const std::string> names) {
+  const std::vector<std::string> name_cells = csv_names(names, names.size());
   std::string line;
-  std::size_t rows = 0;
-  for (const auto& [name, column] : table) {
-    line += csv_text(name) + ',';
-    rows = std::visit([](const auto& cells) { return cells.size(); }, column);
+  std::vector<const Integers*> variables;
+  for (const auto& named : table) {
+    line += csv_text(named.first) + ',';
+    variables.push_back(variables_in(named));
   }
   end_row(out, line);
 
-  for (std::size_t i = 0; i < rows; ++i) {
-    for (const auto& named : table) {
-      std::visit([&](const auto& cells) { append(line, cells.at(i)); }, named.second);
+  for (std::int64_t i = 0, rows = row_count(table); i < rows; ++i) {
+    for (std::size_t j = 0; j < table.size(); ++j) {
+      if (variables[j] != nullptr) {
+        line += name_cells.at(variables[j]->at(i));
+      } else {
+        std::visit([&](const auto& cells) { append(line, cells.at(i)); }, table[j].second);
+      }
       line += ',';
     }
     end_row(out, line);
@@ -128,7 +129,11 @@ void write_rows_csv(std::ostream& out, std::span<const double> values, std::size
   std::string line;
   for (std::size_t i = 0; i < rows; ++i) {
     for (std::size_t j = 0; j < columns; ++j) {
-      append(line, values[j * rows + i]);
+      if (const double value = values[j * rows + i]; std::isnan(value)) {
+        line += "NA";  // R would take NaN for a level of an item
+      } else {
+        append(line, value);
+      }
       line += ',';
     }
     end_row(out, line);
@@ -167,35 +172,6 @@ void write_matrix_csv(std::ostream& out, const SparseSymmetric& matrix,
   }
 }
 
-std::vector<std::pair<Entry, double>> edges_by_strength(const SparseSymmetric& precision) {
-  const std::vector<Entry> correlations = partial_correlations(precision);
-  std::vector<std::pair<Entry, double>> edges;
-  for (const Entry& entry : precision.entries) {
-    if (entry.row != entry.column) {
-      edges.emplace_back(entry, correlations[edges.size()].value);
-    }
-  }
-  std::ranges::stable_sort(edges, std::greater(), [](const auto& edge) {
-    return std::isnan(edge.second) ? 0 : std::abs(edge.second);
-  });
-  return edges;
-}
-
-void write_edges_csv(std::ostream& out, const SparseSymmetric& precision,
-                     std::span<const std::string> names) {
-  const std::vector<std::string> cells = csv_names(names, precision.size);
-  out << "from,to,precision,partial_correlation\n";
-  std::string line;
-  for (const auto& [entry, correlation] : edges_by_strength(precision)) {
-    line.append(cells[entry.row]).append(",").append(cells[entry.column]).append(",");
-    for (const double value : {entry.value, correlation}) {
-      append(line, value);
-      line += ',';
-    }
-    end_row(out, line);
-  }
-}
-
 void write_matrix_market(std::ostream& out, const SparseSymmetric& matrix,
                          std::span<const std::string> names) {
   out << "%%MatrixMarket matrix coordinate real symmetric\n";
@@ -204,7 +180,9 @@ void write_matrix_market(std::ostream& out, const SparseSymmetric& matrix,
   }
   out << fmt::format("{0} {0} {1}\n", matrix.size, matrix.entries.size());
   for (const Entry& entry : matrix.entries) {
-    out << fmt::format("{} {} {}\n", entry.column + 1, entry.row + 1, csv_number(entry.value));
+    std::string line = fmt::format("{} {} ", entry.column + 1, entry.row + 1);
+    append(line, entry.value);
+    out << line << '\n';
   }
 }
 
@@ -226,6 +204,10 @@ void write_file(const fs::path& file, const std::function<void(std::ostream&)>& 
     fs::remove(aside, ignored);
     throw;
   }
+}
+
+void write_file(const fs::path& file, std::string_view text) {
+  write_file(file, [&](std::ostream& out) { out << text; });
 }
 
 }  // namespace eagl::io

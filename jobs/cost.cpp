@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <stdexcept>
 
 #include "core/notes/wording.hpp"
 #include "core/sample/resamples.hpp"
@@ -58,7 +57,7 @@ Cost family_cost(std::span<const Method> family, const SelectionOptions& selecti
   const auto size = static_cast<double>(p);
   const double growth = std::pow(size / kReferenceSize, kGrowthWithSize);
 
-  Cost cost = {.variables = p, .needs_matrix = needs_matrix};
+  Cost cost = {.variables = p};
   double shared_seconds = 0;
   for (const Method& method : family) {
     const int folds = needs_folds(method, selection.selectors) ? selection.folds : 0;
@@ -75,10 +74,9 @@ Cost family_cost(std::span<const Method> family, const SelectionOptions& selecti
                                      products * kSecondsPerMultiplication);
     cost.seconds += selections * kSecondsPerMetrics * growth;
     cost.tasks += tasks;
-    const auto [bytes, if_dense, screens] = memory_needed(method, sample, folds, subsamples);
+    const auto [bytes, if_dense, per_fold, screens] = memory_needed(method, sample, selection);
     cost.memory_bytes = std::max(cost.memory_bytes, bytes);
     cost.bytes_if_dense = std::max(cost.bytes_if_dense, if_dense);
-    cost.dense_by_nature = cost.dense_by_nature || is_dense_by_nature(method);
     if (screens) {
       cost.screeners = static_cast<int>(p / kVariablesPerScreener) + 1;
       cost.seconds_if_weak =
@@ -89,7 +87,7 @@ Cost family_cost(std::span<const Method> family, const SelectionOptions& selecti
     }
     if (folds > 0) {
       cost.folds = folds;
-      cost.bytes_per_fold = bytes - memory_needed(method, sample, folds - 1, subsamples).bytes;
+      cost.bytes_per_fold = per_fold;
     }
     cost.stored_bytes += (tasks + selections * points_of(method)) * kBytesPerRow +
                          stored_share * estimates * entries * kBytesPerEntry;
@@ -101,34 +99,21 @@ Cost family_cost(std::span<const Method> family, const SelectionOptions& selecti
   return cost;
 }
 
-void require_memory(const Cost& cost, const Venue& venue, const std::string& what) {
-  const double available = venue.job_bytes ? *venue.job_bytes : host::available_memory();
+MemoryBudget budget_of(const Cost& cost, const Venue& venue) {
   const std::int64_t members = std::min<std::int64_t>(venue.ranks, cost.folds + 1);
-  if (cost.dense_by_nature && cost.variables > kLargestDense) {
-    throw std::invalid_argument(fmt::format(
-        "{} works on dense matrices, which would need {} of memory and may have at most "
-        "{} variables; use a sparse method such as eagl",
-        what, format_bytes(cost.memory_bytes), kLargestDense));
+  MemoryBudget budget = {cost.member_bytes(members),
+                         venue.job_bytes ? *venue.job_bytes : host::available_memory(),
+                         members > 1 ? fmt::format(" in each of {} ranks", members) : ""};
+  if (venue.job_bytes) {
+    budget.source = "asked for";
+    budget.remedy = "a larger --mem";
   }
-  if (cost.needs_matrix && cost.variables > kLargestDense) {
-    throw std::invalid_argument(fmt::format(
-        "{} would need {} of memory; more than {} variables need complete rows, and Pearson "
-        "correlations",
-        what, format_bytes(cost.memory_bytes), kLargestDense));
+  if (const double least = cost.member_bytes(cost.folds + 1);
+      cost.folds > 0 && least <= budget.free) {
+    budget.remedy += fmt::format(". Spread over {} nodes, it needs {} on each", cost.folds + 1,
+                                 format_bytes(least));
   }
-  if (cost.member_bytes(members) <= available) {
-    return;
-  }
-  const double least = cost.member_bytes(cost.folds + 1);
-  throw std::invalid_argument(
-      fmt::format("{} needs {} of memory{}, and {} are {}; use fewer variables or rows, or {}{}",
-                  what, format_bytes(cost.member_bytes(members)),
-                  members > 1 ? fmt::format(" in each of {} ranks", members) : "",
-                  format_bytes(available), venue.job_bytes ? "asked for" : "available here",
-                  venue.job_bytes ? "a larger --mem" : "a machine with more memory",
-                  least <= available ? fmt::format(". Spread over {} nodes, it needs {} on each",
-                                                   cost.folds + 1, format_bytes(least))
-                                     : ""));
+  return budget;
 }
 
 }  // namespace eagl::jobs

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstdint>
 #include <span>
 
 #include "core/selection/estimate.hpp"
@@ -14,8 +13,7 @@ namespace eagl::jobs {
 Cost family_cost(std::span<const Method> family, const SelectionOptions& selection,
                  const SampleSize& sample, double stored_share);
 
-// Throws std::invalid_argument, with the size needed, if a batch cannot have its memory there.
-// `what` is the subject of the message.
-void require_memory(const Cost& cost, const Venue& venue, const std::string& what);
+// What each rank of a batch needs and has there.
+MemoryBudget budget_of(const Cost& cost, const Venue& venue);
 
 }  // namespace eagl::jobs

@@ -10,11 +10,12 @@
 
 #include "core/estimators/method.hpp"
 #include "core/notes/wording.hpp"
+#include "jobs/study/option_keys.hpp"
 
 namespace eagl::jobs {
 namespace {
 
-constexpr std::size_t kHashBlock = 1024;
+constexpr std::size_t kValuesHashedAtOnce = 1024;
 
 // Stores hold this text, so it must never change.
 std::string definition_of(const Option& option, const FieldValue& value) {
@@ -42,7 +43,7 @@ void define_method(Definitions& definitions, const std::string& name, const Meth
   for (const BoundOption<Method>& option : method_options()) {
     define(option, get_option(method, option));
   }
-  for (const BoundOption<SelectionOptions>& option : selection_options()) {
+  for (const BoundOption<SelectionOptions>& option : simulation_selection_options()) {
     define(option, option.get(selection));
   }
 
@@ -84,13 +85,14 @@ Definitions default_definitions(std::span<const std::string> methods) {
 
 std::string hash_of(std::span<const double> values) {
   XXH64_hash_t hash = 0;
-  std::vector<double> block;
-  for (std::size_t start = 0; start < values.size(); start += kHashBlock) {
-    block.clear();
-    for (const double value : values.subspan(start, std::min(kHashBlock, values.size() - start))) {
-      block.push_back(std::isnan(value) ? std::numeric_limits<double>::quiet_NaN() : value + 0.0);
+  std::vector<double> piece;
+  for (std::size_t start = 0; start < values.size(); start += kValuesHashedAtOnce) {
+    piece.clear();
+    for (const double value :
+         values.subspan(start, std::min(kValuesHashedAtOnce, values.size() - start))) {
+      piece.push_back(std::isnan(value) ? std::numeric_limits<double>::quiet_NaN() : value + 0.0);
     }
-    hash = XXH64(block.data(), block.size() * sizeof(double), hash);
+    hash = XXH64(piece.data(), piece.size() * sizeof(double), hash);
   }
   return fmt::format("{} values with hash {:016x}", values.size(), hash);
 }

@@ -28,9 +28,7 @@ struct Cost {
   double stored_bytes = 0;
   double tasks = 0;
   std::int64_t variables = 0;  // that enter an estimate
-  bool dense_by_nature = false;
-  bool needs_matrix = false;  // of covariances, which the rows cannot stand for
-  bool of_function = false;   // a user's, which `seconds` knows nothing of
+  bool of_function = false;    // a user's, which `seconds` knows nothing of
 
   int folds = 0;  // that other ranks can solve
   double bytes_per_fold = 0;
@@ -61,6 +59,13 @@ struct Plan {
   // definition has `selector_options` only while one of its selectors uses them.
   std::vector<std::string> selectors;
   std::vector<std::string> selector_options;
+
+  // The estimates of later replications are not stored, and so can gain no metric.
+  std::int64_t stored_replications = 0;
+
+  // By column of /results. With any, a setting stops once every method's Monte Carlo standard
+  // errors are within these, and `replications` is the most that it has.
+  std::map<std::string, double> target_mcse;
 
   // A setting that does part of the work of setting 0, which therefore waits for it if it can.
   // Only a plan of one method has one.
@@ -123,11 +128,21 @@ class Job {
   // Once `stop` is true it soon returns no outcomes.
   virtual std::vector<Outcome> run(const Batch& batch, const std::atomic<bool>& stop) const = 0;
 
+  // These metrics of the batch's one method, from its stored outcome, as records/scores.hpp has
+  // them. Safe in several threads. Throws Interrupted once `stop` is true.
+  virtual Tables rescore(const Batch& /*batch*/, const Tables& /*stored*/,
+                         const Strings& /*metrics*/, const std::atomic<bool>& /*stop*/) const {
+    return {};
+  }
+
+  // The interpreters and packages that users' functions have loaded in this process, a line each.
+  virtual std::string packages() const { return ""; }
+
   // The processor seconds, which a busy login node does not inflate, of a batch on at most
   // Cost::variables of its variables, if that can be tried and ends before `stop`. It is not for a
   // batch of a user's function.
-  virtual std::optional<double> rehearse(const Batch& /*batch*/, std::int64_t /*variables*/,
-                                         const std::atomic<bool>& /*stop*/) const {
+  virtual std::optional<double> time_batch(const Batch& /*batch*/, std::int64_t /*variables*/,
+                                           const std::atomic<bool>& /*stop*/) const {
     return std::nullopt;
   }
 };

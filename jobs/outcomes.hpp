@@ -1,12 +1,10 @@
 #pragma once
 
-#include <atomic>
 #include <functional>
 #include <string>
-#include <string_view>
 #include <vector>
 
-#include "core/fit/tables.hpp"
+#include "core/selection/tables.hpp"
 #include "jobs/job.hpp"
 
 namespace eagl::jobs {

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <iterator>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -29,11 +31,11 @@ inline std::int64_t row_count(const Table& table) {
 template <typename Values>
 const Values& values_of(const Table& table, std::string_view name) {
   for (const auto& [candidate, column] : table) {
-    if (candidate == name) {
+    if (candidate == name && std::holds_alternative<Values>(column)) {
       return std::get<Values>(column);
     }
   }
-  throw std::out_of_range("a table lacks its column " + std::string(name));
+  throw std::invalid_argument("a table lacks its column " + std::string(name));
 }
 
 // The column of that name, which is added if it is missing. T is std::int64_t, double or
@@ -56,6 +58,32 @@ void append(Table& table, std::string_view name, const T& value) {
     column<double>(table, name).push_back(value);
   } else {
     column<std::string>(table, name).emplace_back(value);
+  }
+}
+
+// Adds a column with a value for each of the rows.
+template <typename Row, typename Field>
+void add_column(Table& table, std::string_view name, const std::vector<Row>& rows, Field field) {
+  using Value = std::decay_t<std::invoke_result_t<Field, const Row&>>;
+  auto& values =
+      column<std::conditional_t<std::is_integral_v<Value>, std::int64_t, Value>>(table, name);
+  values.resize(rows.size());
+  std::ranges::transform(rows, values.begin(), field);
+}
+
+// Appends each column of `rows` to that of its name.
+inline void append_rows(Table& table, Table rows) {  // NOLINT: its values are moved
+  for (auto& [name, held] : rows) {
+    std::visit(
+        [&, &label = name]<class Value>(std::vector<Value>& values) {
+          std::vector<Value>& all = column<Value>(table, label);
+          if (all.empty()) {
+            all = std::move(values);
+          } else {
+            std::ranges::move(values, std::back_inserter(all));
+          }
+        },
+        held);
   }
 }
 

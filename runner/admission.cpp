@@ -8,6 +8,7 @@
 #include <map>
 #include <set>
 
+#include "runner/backlog.hpp"
 #include "runner/build.hpp"
 #include "runner/changes.hpp"
 #include "runner/merging.hpp"
@@ -19,7 +20,6 @@ namespace eagl::runner {
 namespace {
 
 using store::Catalog;
-using Names = std::set<std::string>;
 
 constexpr std::size_t kChangesShown = 6;
 
@@ -67,8 +67,8 @@ struct Contents {
   }
 
   Catalog catalog;
-  Names active;
-  Names live_tokens;
+  std::set<std::string> active;
+  std::set<std::string> live_tokens;
   bool merged = false;
 };
 
@@ -89,8 +89,10 @@ std::vector<Change> changes_in(const jobs::Job& job, const Contents& contents,
   }
 
   const bool shards_lost = contents.merged && !contents.catalog.has_shards();
-  for (const std::string& owner : shards_lost ? Names() : unused_owners(contents.catalog)) {
-    binding.erase(owner);
+  for (const auto& [owner, holding] : holdings(contents.catalog)) {
+    if (!holding.results && !shards_lost) {
+      binding.erase(owner);  // nothing stored depends on it
+    }
   }
   return changes_from(binding, job);
 }
@@ -115,17 +117,40 @@ void refuse_changes(const std::vector<Change>& changes, Owners to_recompute, con
          possible ? names_for(to_recompute, job.plan()) : Strings());
 }
 
+void require_estimates_to_score(const jobs::Job& job, const Catalog& catalog, Owners to_recompute,
+                                const Options& options) {
+  const Owners named = to_recompute;
+  std::set<std::string> metrics;
+  for (const auto& [entry, setting, names] : Backlog(job, catalog, {}, "").unscored()) {
+    const std::string owner = store::method_owner(catalog.methods[entry->key.method]);
+    if (entry->key.replication > job.plan().stored_replications && !named.contains(owner) &&
+        !named.contains(store::model_owner(job.plan().settings[setting].model))) {
+      to_recompute.insert(owner);
+      metrics.insert(names.begin(), names.end());
+    }
+  }
+  if (!metrics.empty()) {
+    refuse(
+        options,
+        fmt::format("lacks the metric {}, and has not stored all the estimates to compute it from "
+                    "(see the key estimates), so the methods must run again",
+                    fmt::join(metrics, " and ")),
+        names_for(to_recompute, job.plan()));
+  }
+}
+
 // The command that began a recomputation also resumes it, and its shards begin it only once.
 store::Discards discards_for(const Owners& named, const Owners& changed, const Contents& contents,
                              const store::Manifest& wanted, const Options& options) {
   const Catalog& catalog = contents.catalog;
+  std::map<std::string, Holding> held = holdings(catalog);
   store::Discards discards;
   for (const std::string& owner : named) {
     const bool begun = options.shard && !catalog.manifests.empty() &&
                        catalog.manifests.back().stored_id == wanted.id() &&
                        catalog.manifests.back().discards.owners.contains(owner);
     if (changed.contains(owner) ||
-        (has_outcomes(catalog, owner) && !begun && !is_being_recomputed(catalog, owner))) {
+        (held[owner].outcomes && !begun && !is_being_recomputed(catalog, owner))) {
       discards.owners.insert(owner);
     }
   }
@@ -142,6 +167,11 @@ store::Discards discards_for(const Owners& named, const Owners& changed, const C
 // Returns what the job gives up.
 store::Discards check(const jobs::Job& job, const store::Manifest& wanted, const Contents& contents,
                       const Options& options) {
+  if (options.shard && wanted.stops) {
+    throw std::invalid_argument(
+        "target_mcse needs all replications in one run, which --shard and --array split; use more "
+        "ranks in one job, or leave the target out");
+  }
   const Catalog& catalog = contents.catalog;
   for (const store::Path& stray : catalog.strays) {
     if (store::read_shard_header(stray).origin.manifest != wanted.id()) {
@@ -164,6 +194,7 @@ store::Discards check(const jobs::Job& job, const store::Manifest& wanted, const
     }
   }
   refuse_changes(changes, named, job, options);
+  require_estimates_to_score(job, catalog, named, options);
   return discards_for(named, changed, contents, wanted, options);
 }
 
@@ -223,6 +254,9 @@ store::Manifest manifest_of(const jobs::Job& job) {
                            .methods = plan.methods,
                            .model_order = plan.model_order,
                            .method_order = plan.method_order};
+  if (!plan.target_mcse.empty()) {
+    manifest.stops.emplace();
+  }
   for (std::size_t index = 0; index < plan.settings.size(); ++index) {
     std::map<std::string, double> seconds;
     for (std::size_t family = 0; family < plan.families.size(); ++family) {
@@ -242,7 +276,8 @@ Owners check_directory(const jobs::Job& job, const Options& options) {
   return check(job, wanted, Contents(options, wanted), options).owners;
 }
 
-Catalog admit(const jobs::Job& job, const Options& options, const std::string& token) {
+Catalog admit(const jobs::Job& job, const Options& options, const std::string& token,
+              bool first_round) {
   const store::Directory directory{options.directory};
   store::Manifest wanted = manifest_of(job);
   if (options.overwrite) {
@@ -255,7 +290,9 @@ Catalog admit(const jobs::Job& job, const Options& options, const std::string& t
   if (!wanted.discards.owners.empty()) {
     remove_saved_paths(directory);
   }
-  warn_of_other_builds(before.catalog);
+  if (first_round) {
+    warn_of_other_builds(before.catalog);
+  }
   const auto& manifests = before.catalog.manifests;
   if (!manifests.empty() && manifests.back().stored_id == wanted.id() &&
       wanted.discards.owners.empty() && !lacks_tables(manifests.back(), job, options)) {
@@ -282,6 +319,19 @@ Catalog admit(const jobs::Job& job, const Options& options, const std::string& t
     throw;
   }
   return std::move(after.catalog);
+}
+
+bool record_stops(const jobs::Job& job, const Options& options, const std::string& token,
+                  const Catalog& catalog, const Integers& stops) {
+  store::Manifest manifest = manifest_of(job);
+  manifest.stops = stops;
+  const store::StoredManifest& newest = catalog.manifests.back();
+  if (newest.stored_id == manifest.id() && newest.stops == manifest.stops) {
+    return false;
+  }
+  store::write_manifest({options.directory}, token, manifest, job.study_tables(),
+                        [&](std::size_t setting) { return job.setting_tables(setting); });
+  return true;
 }
 
 void announce(const jobs::Job& job, const Options& options, const std::function<void()>& queue) {

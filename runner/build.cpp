@@ -6,7 +6,7 @@
 #include <tbb/version.h>
 
 #include "core/linalg/blas_permit.hpp"
-#include "core/solver/simd.hpp"
+#include "core/solver/dense/simd.hpp"
 #include "runner/mpi.hpp"
 #include "store/reader.hpp"
 

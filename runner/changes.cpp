@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "records/scores.hpp"
+
 namespace eagl::runner {
 namespace {
 
@@ -46,9 +48,10 @@ std::vector<Change> changes_from(const Owned& stored, const jobs::Job& job) {
                                          : "unset";
       };
       const bool both = own.contains(name) && theirs->second.contains(name);
+      const std::string key = name.substr(owner.size());
       const bool idle =
-          !both && !owner.empty() &&
-          std::ranges::count(job.plan().selector_options, name.substr(owner.size())) > 0;
+          !owner.empty() && (key.starts_with(kMetricPrefix) ||
+                             (!both && std::ranges::count(job.plan().selector_options, key) > 0));
       if (Change change{owner, name, value_in(theirs->second), value_in(own)};
           change.stored != change.wanted && !idle) {
         (both ? changes : one_sided).push_back(std::move(change));
@@ -77,32 +80,6 @@ void follow_manifest(Owned& binding, const store::StoredManifest& manifest,
 
 bool is_part_of(const std::string& part, const std::string& owner) {
   return part == owner || part.starts_with(owner + "p=");
-}
-
-std::set<std::string> unused_owners(const store::Catalog& catalog) {
-  std::set<std::string> unused;
-  for (const Setting& setting : catalog.settings) {
-    unused.insert(store::model_owner(setting.model));
-  }
-  std::vector<bool> settings(catalog.settings.size());
-  std::vector<bool> methods(catalog.methods.size());
-  for (const store::Entry& entry : catalog.entries) {
-    if (!entry.threw) {
-      settings[entry.key.setting] = true;
-      methods[entry.key.method] = true;
-    }
-  }
-  for (std::size_t index = 0; index < settings.size(); ++index) {
-    if (settings[index]) {
-      unused.erase(store::model_owner(catalog.settings[index].model));
-    }
-  }
-  for (std::size_t index = 0; index < methods.size(); ++index) {
-    if (!methods[index]) {
-      unused.insert(store::method_owner(catalog.methods[index]));
-    }
-  }
-  return unused;
 }
 
 }  // namespace eagl::runner

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <map>
-#include <set>
 #include <string>
 #include <vector>
 
@@ -24,7 +23,8 @@ struct Change {
 };
 
 // Compares the owners that both sides have. A name that one side lacks has its default there.
-// Other selectors are no change, since each selector's results stand by themselves.
+// Other selectors are no change, since each selector's results stand by themselves. Nor are
+// other metrics, which are computed from the stored estimates.
 std::vector<Change> changes_from(const Owned& stored, const jobs::Job& job);
 
 // Updates what stored results follow with the next manifest.
@@ -32,8 +32,5 @@ void follow_manifest(Owned& binding, const store::StoredManifest& manifest, cons
 
 // A model's matrix at one p can be an owner of its own, "model.NAME.p=P.".
 bool is_part_of(const std::string& part, const std::string& owner);
-
-// The owners that nothing stored depends on: models and methods without results.
-std::set<std::string> unused_owners(const store::Catalog& catalog);
 
 }  // namespace eagl::runner

@@ -31,6 +31,17 @@ store::Catalog kept_results(const jobs::Job& job, const Options& options) {
   return catalog;
 }
 
+std::string remarks_on(const Backlog& backlog, const jobs::Plan& plan) {
+  const std::size_t unscored = backlog.unscored().size();
+  return (plan.target_mcse.empty()
+              ? ""
+              : "          at most, since target_mcse may be reached sooner\n") +
+         (unscored == 0
+              ? ""
+              : fmt::format("          {} of the stored gain a metric, whose time is not counted\n",
+                            unscored));
+}
+
 }  // namespace
 
 Forecast forecast(const jobs::Job& job, const Options& options) {
@@ -86,6 +97,7 @@ Forecast forecast(const jobs::Job& job, const Options& options) {
       "settings  {} (model, n, p)\n"
       "methods   {}\n"
       "outcomes  {} to compute, {} stored\n"
+      "{}"
       "batches   {}, so more than {} ranks gain nothing\n"
       "tasks     about {:.0f} solves\n"
       "time      about {:.2f} core-hours ({} on one core; the longest batch {})\n"
@@ -94,8 +106,9 @@ Forecast forecast(const jobs::Job& job, const Options& options) {
       "{}"
       "disk      about {}, shards and results.h5 together\n",
       plan.settings.size(), plan.methods.size(), tally.missing, tally.planned - tally.missing,
-      all_batches, all_batches * (most_folds + 1), total.tasks, result.core_seconds / 3600,
-      duration_text(result.core_seconds), duration_text(result.longest_batch_seconds),
+      remarks_on(backlog, plan), all_batches, all_batches * (most_folds + 1), total.tasks,
+      result.core_seconds / 3600, duration_text(result.core_seconds),
+      duration_text(result.longest_batch_seconds),
       spared_if_weak < result.core_seconds / 2
           ? ""
           : fmt::format("          or as little as {} if the variables are weakly linked\n",

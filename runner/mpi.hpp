@@ -19,7 +19,12 @@ void ignore_launcher();
 bool heeds_launcher();
 
 // Joins the other ranks, at most once in a process. A process that is alone never starts MPI.
-std::unique_ptr<Transport> connect();
+// `timeout` is the silence after which a rank is given up.
+std::shared_ptr<Transport> connect(Seconds timeout);
+
+// The last call of a process that may have connected, which is about to exit with `status`. If all
+// ranks answer, it finalises MPI and returns. Otherwise it has the launcher end them all.
+void disconnect(int status);
 
 std::string mpi_version();
 

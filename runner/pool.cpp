@@ -7,6 +7,7 @@
 
 #include <condition_variable>
 #include <deque>
+#include <list>
 #include <mutex>
 #include <utility>
 
@@ -34,20 +35,19 @@ Finished compute(const jobs::Job& job, const Queued& queued, PathFolder& folder,
   const int members = queued.team ? queued.team->size() : 1;
   const std::chrono::duration<double> elapsed = members * (Clock::now() - start);
 
-  Finished finished{queued.group};
+  Finished finished{{queued.group, queued.batch.replication}, queued.team};
   if (queued.team && !stop) {
     queued.team->leave(outcomes.empty() ? "" : outcomes.front().failure);
   }
-  if (queued.team && queued.team->member() > 0) {
+  if (outcomes.empty() || (queued.team && queued.team->member() > 0)) {
     return finished;
   }
   if (paths->has_files() || queued.team) {
     finished.remove_paths = [paths, folds = queued.cost.folds] { paths->remove(folds); };
   }
 
-  const Setting& setting = job.plan().settings[queued.batch.setting];
   for (const jobs::Outcome& outcome : outcomes) {
-    store::Listing listing = {.setting = {setting.model, setting.n, setting.p},
+    store::Listing listing = {.setting = job.plan().settings[queued.batch.setting],
                               .replication = queued.batch.replication,
                               .method = outcome.method,
                               .failure = outcome.failure,
@@ -101,17 +101,17 @@ struct Pool::State {
 
   // Call it with the mutex held.
   void start_what_fits() {
-    while (!stop && !queue.empty() && running < capacity.threads &&
-           (running == 0 ||
+    while (!stop && !queue.empty() && std::ssize(starts) < capacity.threads &&
+           (starts.empty() ||
             memory_in_use + queue.front().cost.most_bytes() <= capacity.memory_bytes)) {
-      ++running;
       memory_in_use += queue.front().cost.most_bytes();
-      arena.enqueue([this, queued = std::move(queue.front())] { run(queued); });
+      arena.enqueue([this, queued = std::move(queue.front()),
+                     start = starts.insert(starts.end(), Clock::now())] { run(queued, start); });
       queue.pop_front();
     }
   }
 
-  void run(const Queued& queued) {
+  void run(const Queued& queued, std::list<Clock::time_point>::iterator start) {
     Finished result = compute(
         *job, queued, *paths,
         [this](const ScanPlace& reached) {
@@ -121,7 +121,7 @@ struct Pool::State {
         stop);
 
     const std::lock_guard guard(mutex);
-    --running;
+    starts.erase(start);
     memory_in_use -= queued.cost.most_bytes();
     if (!result.outcomes.empty() || !stop) {
       finished.push_back(std::move(result));
@@ -143,7 +143,7 @@ struct Pool::State {
   std::vector<Finished> finished;
   std::optional<ScanPlace> place;
   bool woken = false;
-  std::int64_t running = 0;
+  std::list<Clock::time_point> starts;  // of the running batches, oldest first
   double memory_in_use = 0;
 
   std::shared_ptr<State> abandoned;  // keeps itself alive for a batch that would not stop
@@ -163,7 +163,7 @@ void Pool::wind_down() {
   const PathFolder& paths = *state_->paths;
   const auto start = Clock::now();
   for (std::int64_t saves = paths.saves; !state_->abandoned; saves = paths.saves) {
-    if (state_->changed.wait_for(guard, kStopGrace, [this] { return state_->running == 0; })) {
+    if (state_->changed.wait_for(guard, kStopGrace, [this] { return state_->starts.empty(); })) {
       return;
     }
     if ((paths.saving == 0 && paths.saves == saves) || Clock::now() - start > kLongestSaving) {
@@ -176,6 +176,15 @@ void Pool::add(Queued queued) {
   const std::lock_guard guard(state_->mutex);
   state_->queue.push_back(std::move(queued));
   state_->start_what_fits();
+}
+
+void Pool::clear() {
+  const std::lock_guard guard(state_->mutex);
+  state_->queue.clear();
+}
+
+void Pool::look_for_new_paths() {
+  state_->paths->found_all = false;
 }
 
 std::function<void()> Pool::waker() const {
@@ -200,7 +209,13 @@ void Pool::wait(std::chrono::microseconds longest) {
 
 bool Pool::idle() const {
   const std::lock_guard guard(state_->mutex);
-  return state_->running == 0;
+  return state_->starts.empty();
+}
+
+std::chrono::milliseconds Pool::oldest_age() const {
+  const std::lock_guard guard(state_->mutex);
+  return std::chrono::duration_cast<std::chrono::milliseconds>(
+      state_->starts.empty() ? Clock::duration() : Clock::now() - state_->starts.front());
 }
 
 std::vector<Finished> Pool::take() {

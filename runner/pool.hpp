@@ -21,8 +21,9 @@ struct Queued {
 };
 
 struct Finished {
-  std::size_t group = 0;
-  std::vector<store::Packed> outcomes;  // none from a member that does not lead
+  Ticket ticket;
+  std::shared_ptr<TeamLink> team;
+  std::vector<store::Packed> outcomes;  // none from a member that does not lead, or was stopped
 
   // Set if the batch may have saved paths, which can go once its outcomes are on disk.
   std::function<void()> remove_paths;
@@ -37,6 +38,12 @@ class Pool {
   ~Pool();
 
   void add(Queued queued);
+
+  // Forgets the batches that have not started.
+  void clear();
+
+  // From now on a batch looks on disk for its paths, which another rank may have saved meanwhile.
+  void look_for_new_paths();
 
   // Waits for batches that were told to stop: briefly, or for as long as they are saving their
   // paths. Leaves behind any that go on.
@@ -53,6 +60,9 @@ class Pool {
 
   std::vector<Finished> take();
   bool idle() const;
+
+  // Of the batch that has run the longest; 0 if none runs.
+  std::chrono::milliseconds oldest_age() const;
 
  private:
   struct State;

@@ -43,24 +43,24 @@ class Prober {
   // Doubles the variables while the next size is likely to end within `budget`.
   std::optional<double> time_group(std::size_t group, std::int64_t full, double budget) {
     const double end = spent_ + budget;
-    std::optional<double> pace;  // seconds for a unit of work_at()
+    std::optional<double> rate;  // seconds for a unit of work_at()
     for (std::int64_t size = full <= 2 * kFirstSize ? full : kFirstSize;;) {
-      const std::optional<double> seconds = rehearse(group, 1, size);
+      const std::optional<double> seconds = time_batch(group, 1, size);
       if (seconds && size == full) {
         return mean_with_more(group, full, *seconds, end);
       }
-      pace = seconds ? *seconds / work_at(size) : pace;
+      rate = seconds ? *seconds / work_at(size) : rate;
       size = 2 * size > full - kFirstSize ? full : 2 * size;
-      if (!seconds || !pace || spent_ + *pace * work_at(size) > end) {
-        return pace ? std::optional(*pace * work_at(full)) : std::nullopt;
+      if (!seconds || !rate || spent_ + *rate * work_at(size) > end) {
+        return rate ? std::optional(*rate * work_at(full)) : std::nullopt;
       }
     }
   }
 
  private:
-  std::optional<double> rehearse(std::size_t group, std::int64_t replication, std::int64_t size) {
+  std::optional<double> time_batch(std::size_t group, std::int64_t replication, std::int64_t size) {
     const auto& families = job_.plan().families;
-    const std::optional<double> seconds = job_.rehearse(
+    const std::optional<double> seconds = job_.time_batch(
         {group / families.size(), replication, families[group % families.size()]}, size, stop_);
     spent_ += seconds.value_or(0);
     return seconds;
@@ -72,7 +72,7 @@ class Prober {
         std::min(kMostReplications, plan.replications[group / plan.families.size()]);
     double mean = first;
     for (std::int64_t count = 2; count <= most && spent_ + mean < end; ++count) {
-      mean += (rehearse(group, count, size).value_or(mean) - mean) / static_cast<double>(count);
+      mean += (time_batch(group, count, size).value_or(mean) - mean) / static_cast<double>(count);
     }
     return mean;
   }

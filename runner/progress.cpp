@@ -23,6 +23,7 @@ constexpr const char* kClearLine = "\r\033[K";
 
 Progress::Progress(std::int64_t planned, std::int64_t done)
     : planned_(planned),
+      stored_(done),
       done_(done),
       terminal_(isatty(STDERR_FILENO) != 0),
       next_line_(kFirstLineSeconds) {}
@@ -33,9 +34,10 @@ Progress::~Progress() {
   }
 }
 
-void Progress::add(std::int64_t outcomes, std::int64_t failed) {
-  done_ += outcomes;
-  failed_ += failed;
+void Progress::count(std::int64_t outcomes, std::int64_t failed) {
+  counted_at_ = stored_ + outcomes == done_ ? counted_at_ : elapsed();
+  done_ = stored_ + outcomes;
+  failed_ = failed;
 }
 
 void Progress::reach(const ScanPlace& place) {
@@ -66,21 +68,22 @@ std::string Progress::place_text(const ScanPlace& place) {
                   : duration_text(elapsed()) + " so far");
 }
 
-std::string Progress::count_text(double fraction) {
+// When nothing has finished for longer than all should take, the time left is unknown.
+std::string Progress::count_text(std::optional<double> estimate) {
   const double now = elapsed();
-  seconds_left_ = fraction > 0 ? now * (1 - fraction) / fraction : -1;
+  seconds_left_ = estimate ? *estimate - (now - counted_at_) : -1;
   return fmt::format(
       "{}/{} done{}, {}", done_, planned_, failed_ > 0 ? fmt::format(", {} failed", failed_) : "",
-      fraction > 0 ? duration_text(seconds_left_) + " left" : duration_text(now) + " so far");
+      seconds_left_ >= 0 ? duration_text(seconds_left_) + " left" : duration_text(now) + " so far");
 }
 
-void Progress::show(double fraction) {
+void Progress::show(const Estimate& estimate) {
   const double now = elapsed();
   if (now < next_updated_) {
     return;
   }
   next_updated_ = now + kRedrawSeconds;
-  const std::string text = place_ ? place_text(*place_) : count_text(fraction);
+  const std::string text = place_ ? place_text(*place_) : count_text(estimate());
   if (terminal_) {
     const auto share_of = [&](std::int64_t whole) {
       return whole * done_ / std::max<std::int64_t>(planned_, 1);

@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 
@@ -15,29 +16,32 @@ class Progress {
   Progress(std::int64_t planned, std::int64_t done);
   ~Progress();
 
-  void add(std::int64_t outcomes, std::int64_t failed);
+  // What this run has finished so far.
+  void count(std::int64_t outcomes, std::int64_t failed);
 
   // For a run of one batch, whose place is then shown instead.
   void reach(const ScanPlace& place);
 
-  // `fraction` is the part of this run's estimated cost that is done, which gives the time left.
-  // The bar and its percentage count outcomes.
-  void show(double fraction);
+  // `estimate` gives the seconds that the unfinished batches take, if it knows. It is called a few
+  // times a second at most.
+  using Estimate = std::function<std::optional<double>()>;
+  void show(const Estimate& estimate);
 
-  std::int64_t failed() const { return failed_; }
   double seconds_left() const { return seconds_left_; }  // negative if unknown
 
  private:
   double elapsed() const;
-  std::string count_text(double fraction);
+  std::string count_text(std::optional<double> estimate);
   std::string place_text(const ScanPlace& place);
 
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   std::int64_t planned_;
+  std::int64_t stored_;
   std::int64_t done_;
   std::int64_t failed_ = 0;
   bool terminal_;
   bool drawn_ = false;
+  double counted_at_ = 0;
   double next_updated_ = 0;
   double next_line_;
   double seconds_left_ = -1;

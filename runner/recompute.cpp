@@ -79,17 +79,23 @@ Strings names_for(const Owners& owners, const jobs::Plan& plan) {
   return {names.begin(), names.end()};
 }
 
-bool has_outcomes(const store::Catalog& catalog, const std::string& owner) {
-  std::vector<bool> methods;
-  std::vector<bool> settings;
-  std::ranges::transform(catalog.methods, std::back_inserter(methods),
-                         [&](const auto& method) { return store::method_owner(method) == owner; });
-  std::ranges::transform(catalog.settings, std::back_inserter(settings), [&](const auto& setting) {
-    return store::model_owner(setting.model) == owner;
-  });
-  return std::ranges::any_of(catalog.entries, [&](const store::Entry& entry) {
-    return methods[entry.key.method] || settings[entry.key.setting];
-  });
+std::map<std::string, Holding> holdings(const store::Catalog& catalog) {
+  std::map<std::string, Holding> all;
+  std::vector<Holding*> by_setting;
+  std::vector<Holding*> by_method;
+  std::ranges::transform(
+      catalog.settings, std::back_inserter(by_setting),
+      [&](const Setting& setting) { return &all[store::model_owner(setting.model)]; });
+  std::ranges::transform(
+      catalog.methods, std::back_inserter(by_method),
+      [&](const std::string& method) { return &all[store::method_owner(method)]; });
+  for (const store::Entry& entry : catalog.entries) {
+    for (Holding* own : {by_setting[entry.key.setting], by_method[entry.key.method]}) {
+      own->outcomes = true;
+      own->results |= !entry.threw;
+    }
+  }
+  return all;
 }
 
 bool is_being_recomputed(const store::Catalog& catalog, const std::string& owner) {
@@ -109,7 +115,10 @@ bool is_being_recomputed(const store::Catalog& catalog, const std::string& owner
         continue;
       }
       store::Key key = catalog.key_of(setting, 1, method);
-      for (; key.replication <= newest->replications[index]; ++key.replication) {
+      const std::int64_t asked =
+          std::min(newest->replications[index],
+                   catalog.planned[key.setting][key.method].latest_replications);
+      for (; key.replication <= asked; ++key.replication) {
         if (catalog.find(key) == nullptr) {
           return true;
         }

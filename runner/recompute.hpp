@@ -1,8 +1,8 @@
 #pragma once
 
+#include <map>
 #include <set>
 #include <string>
-#include <vector>
 
 #include "jobs/job.hpp"
 #include "store/catalog.hpp"
@@ -19,7 +19,14 @@ Owners owners_named(const Strings& names, const jobs::Plan& plan, const store::C
 // The names that select these owners.
 Strings names_for(const Owners& owners, const jobs::Plan& plan);
 
-bool has_outcomes(const store::Catalog& catalog, const std::string& owner);
+// What is stored of an owner.
+struct Holding {
+  bool outcomes = false;
+  bool results = false;  // outcomes that did not throw
+};
+
+// For every model and method of the catalog.
+std::map<std::string, Holding> holdings(const store::Catalog& catalog);
 
 // Whether the last run that gave up the owner's outcomes has yet to replace them all.
 bool is_being_recomputed(const store::Catalog& catalog, const std::string& owner);

@@ -8,6 +8,7 @@
 #include <cstring>
 #include <map>
 
+#include "host/batch_system.hpp"
 #include "host/host.hpp"
 #include "store/directory.hpp"
 
@@ -16,15 +17,9 @@ namespace {
 
 constexpr double kMemoryForBatches = 0.8;
 
-std::optional<std::int64_t> positive(std::optional<std::int64_t> value) {
+std::optional<std::int64_t> positive_variable(const char* name) {
+  const std::optional<std::int64_t> value = environment_number(name);
   return value > 0 ? value : std::nullopt;
-}
-
-std::int64_t cpu_limit() {
-  if (const auto allocated = positive(environment_number("SLURM_CPUS_ON_NODE"))) {
-    return *allocated;
-  }
-  return host::cpu_quota();
 }
 
 std::int64_t memory_limit() {
@@ -35,7 +30,7 @@ std::int64_t memory_limit() {
     }
   };
   limit(environment_number("SLURM_MEM_PER_NODE"), 1 << 20);
-  if (const auto cpus = positive(environment_number("SLURM_CPUS_ON_NODE"))) {
+  if (const auto cpus = positive_variable("SLURM_CPUS_ON_NODE")) {
     limit(environment_number("SLURM_MEM_PER_CPU"), *cpus << 20);
   }
   return bytes;
@@ -74,13 +69,14 @@ std::optional<std::int64_t> environment_number(const char* name) {
 }
 
 Placement own_placement() {
-  return {store::host_name(), host::allowed_cpus(), cpu_limit(), memory_limit(),
+  const std::int64_t granted = host::granted_cores(store::host_name());
+  return {store::host_name(), host::allowed_cpus(), granted > 0 ? granted : host::cpu_quota(),
+          memory_limit(),
           static_cast<std::int64_t>(std::min<double>(host::available_memory(), memory_limit()))};
 }
 
 Allocation slurm_allocation() {
-  return {positive(environment_number("SLURM_CPUS_PER_TASK")),
-          positive(environment_number("SLURM_NTASKS"))};
+  return {positive_variable("SLURM_CPUS_PER_TASK"), positive_variable("SLURM_NTASKS")};
 }
 
 Shares share_out(const std::vector<Placement>& ranks, std::optional<std::int64_t> threads,

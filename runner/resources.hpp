@@ -13,7 +13,7 @@ namespace eagl::runner {
 struct Placement {
   std::string host;
   std::vector<std::int64_t> cpus;  // its affinity mask
-  std::int64_t cpu_limit = 0;      // for all ranks on the host, by Slurm or a container; 0 if none
+  std::int64_t cpu_limit = 0;      // for all ranks on the host, by its job or container; 0 if none
   std::int64_t memory_bytes = 0;   // likewise for all of them
   std::int64_t process_bytes = 0;  // what it could take alone
 };

@@ -19,6 +19,7 @@ struct Options {
   std::optional<std::int64_t> threads;  // per rank; by default, this rank's share of the node
   std::optional<Shard> shard;           // run only this part, and do not merge
   double checkpoint_seconds = 10;       // finished work is on disk after this long at the latest
+  double rank_timeout_seconds = 60;     // a rank that sends nothing for this long is silent
   bool overwrite = false;               // discard what the directory has stored
   Strings recompute;                    // discard what it has stored of these methods or models
   std::string command;  // how the shell names the study to `eagl run`; empty for a fit
@@ -26,7 +27,8 @@ struct Options {
 
 struct Summary {
   // Only the leader writes files and prints. On the other ranks nothing below is set, and they
-  // should exit with 0: a launcher kills the leader as soon as any rank exits with more.
+  // should exit with 0: a launcher kills the leader as soon as any rank exits with more. The
+  // exception is a rank that is `interrupted` because the leader is silent.
   bool leader = false;
 
   std::shared_ptr<const jobs::Job> job;
@@ -39,7 +41,8 @@ struct Summary {
 using JobFactory = std::function<std::unique_ptr<jobs::Job>(bool leader)>;
 
 // Computes what the directory lacks and merges it, alone or under an MPI launcher. Errors, the
-// factory's included, are thrown on the leader only; bad input is std::invalid_argument.
+// factory's included, are thrown on the leader only; bad input is std::invalid_argument. Every
+// rank must then call disconnect() before it exits.
 Summary run(const JobFactory& make_job, const Options& options);
 
 // These throw std::invalid_argument, for no directory and for a value out of range.

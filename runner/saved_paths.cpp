@@ -16,6 +16,9 @@ constexpr double kWorkOverSaving = 30;
 constexpr double kSecondsPerFile = 0.003;
 constexpr double kFirstSecondsPerByte = 4e-9;  // until a save has been timed
 constexpr double kSecondsWorthTelling = 0.1;
+
+// Raise it when the bytes of a saved path change, since a build from a tarball knows no commit.
+constexpr const char* kLayout = "2";
 constexpr const char* kPathExtension = ".path";
 
 class StreamTo final : public StateStream {
@@ -41,7 +44,8 @@ PathFolder::PathFolder(const store::Directory& directory, std::string token, con
     : folder(directory.progress()), owner(std::move(token)), interval(interval_seconds) {
   study = std::to_string(store::checksum(store::encode(
       {{"definitions", store::to_table(job.definitions())},
-       {"build", {{"", Strings{kStamp.version, kStamp.commit, libraries(), kernels()}}}}})));
+       {"build",
+        {{"", Strings{kStamp.version, kStamp.commit, kLayout, libraries(), kernels()}}}}})));
   const std::vector<store::Path> files = store::files_in(folder, kPathExtension);
   found.insert(files.begin(), files.end());
 }
@@ -65,12 +69,14 @@ store::Path SavedPaths::file_of(int fold) const {
 }
 
 bool SavedPaths::load(int fold, const Transfer& transfer) {
-  if (folder_.found.empty() || !folder_.found.contains(file_of(fold))) {
+  std::error_code absent;
+  if (folder_.found_all ? folder_.found.empty() || !folder_.found.contains(file_of(fold))
+                        : !std::filesystem::exists(file_of(fold), absent)) {
     return false;
   }
-  const bool first = !has_files_.exchange(true);
+  has_files_ = true;
   const bool loaded = store::read_path_file(file_of(fold), pieces_of(transfer));
-  if (loaded && first) {
+  if (loaded && !has_loaded_.exchange(true)) {
     spdlog::info("going on with a batch from where it was saved");
   }
   return loaded;

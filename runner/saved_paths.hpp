@@ -24,7 +24,8 @@ struct PathFolder {
   std::string owner;
   std::string study;  // a hash of all that decides the bits, the build and the kernels too
   std::chrono::duration<double> interval;
-  std::set<store::Path> found;  // at the start, so that a small batch never looks for a file
+  std::set<store::Path> found;         // at the start, so that a small batch never looks for a file
+  std::atomic<bool> found_all = true;  // until a batch may have moved here from another rank
 
   std::atomic<int> saving = 0;
   std::atomic<std::int64_t> saves = 0;
@@ -50,6 +51,7 @@ class SavedPaths final : public PathStore {
   PathFolder& folder_;
   std::string name_;
   const PathFolder::Clock::time_point start_ = PathFolder::Clock::now();
+  std::atomic<bool> has_loaded_ = false;
   std::atomic<bool> has_files_ = false;
 
   std::mutex mutex_;

@@ -16,8 +16,19 @@ constexpr double kTailMargin = 2;
 
 }  // namespace
 
-Scheduler::Scheduler(std::vector<Group> groups, Wanted wanted, const std::vector<Capacity>& workers)
-    : groups_(std::move(groups)), wanted_(std::move(wanted)), order_(groups_.size()) {
+double slots_of(const Capacity& capacity, const Group& group) {
+  const double fitting = std::floor(capacity.memory_bytes / std::max(group.cost.most_bytes(), 1.0));
+  return std::clamp<double>(fitting, 1, capacity.threads);
+}
+
+Scheduler::Scheduler(std::vector<Group> groups, Wanted wanted, const std::vector<Capacity>& workers,
+                     Suits suits)
+    : groups_(std::move(groups)),
+      wanted_(std::move(wanted)),
+      suits_(std::move(suits)),
+      order_(groups_.size()),
+      passed_(groups_.size()),
+      unfinished_(groups_.size()) {
   for (const Capacity& capacity : workers) {
     loads_.push_back({capacity});
     threads_ += capacity.threads;
@@ -28,15 +39,20 @@ Scheduler::Scheduler(std::vector<Group> groups, Wanted wanted, const std::vector
     return groups_[left].cost.seconds > groups_[right].cost.seconds;
   });
 
-  for (std::size_t group = 0; group < groups_.size(); ++group) {
+  for (const std::size_t group : order_) {
     for (std::int64_t replication = 1; replication <= groups_[group].replications; ++replication) {
-      if (wanted_({group, replication})) {
-        ++batches_;
-        total_seconds_ += groups_[group].cost.seconds;
+      if (!wanted_({group, replication})) {
+        continue;
       }
+      if (++unfinished_[group] == 1 && groups_[group].cost.of_function) {
+        urgent_.push_back({group, replication});
+        passed_[group] = replication;
+      }
+      ++all_unfinished_;
+      undealt_seconds_ += groups_[group].cost.seconds;
     }
   }
-  undealt_seconds_ = total_seconds_;
+  advance();
 }
 
 std::vector<std::vector<Ticket>> Scheduler::start() {
@@ -61,41 +77,76 @@ std::vector<Ticket> Scheduler::refill(std::size_t worker) {
   return hand;
 }
 
-void Scheduler::finish(std::size_t worker, std::size_t group) {
-  --loads_[worker].batches;
-  loads_[worker].seconds -= groups_[group].cost.seconds;
-  ++finished_;
-  finished_seconds_ += groups_[group].cost.seconds;
+void Scheduler::finish(std::size_t worker, const Ticket& ticket) {
+  std::erase(loads_[worker].held, ticket);
+  loads_[worker].seconds -= groups_[ticket.group].cost.seconds;
+  --unfinished_[ticket.group];
+  --all_unfinished_;
 }
 
-std::optional<Ticket> Scheduler::next(std::size_t worker) {
-  for (; place_ < order_.size(); ++place_, replication_ = 1) {
-    const Group& group = groups_[order_[place_]];
-    for (; replication_ <= group.replications; ++replication_) {
-      if (!accepts(loads_[worker], group)) {
-        return std::nullopt;
-      }
-      if (wanted_({order_[place_], replication_})) {
-        ++loads_[worker].batches;
-        loads_[worker].seconds += group.cost.seconds;
-        undealt_seconds_ -= group.cost.seconds;
-        return Ticket{order_[place_], replication_++};
+void Scheduler::put_back(const Ticket& ticket) {
+  urgent_.push_back(ticket);
+  undealt_seconds_ += groups_[ticket.group].cost.seconds;
+  ++unfinished_[ticket.group];
+  ++all_unfinished_;
+}
+
+void Scheduler::withdraw(std::size_t worker) {
+  while (!loads_[worker].held.empty()) {
+    const Ticket ticket = loads_[worker].held.front();
+    finish(worker, ticket);
+    put_back(ticket);
+  }
+}
+
+// To the next new batch that is wanted.
+void Scheduler::advance() {
+  for (; place_ < order_.size(); ++place_) {
+    const std::size_t group = order_[place_];
+    for (; passed_[group] < groups_[group].replications; ++passed_[group]) {
+      if (wanted_({group, passed_[group] + 1})) {
+        return;
       }
     }
   }
-  return std::nullopt;
+}
+
+std::optional<Ticket> Scheduler::next(std::size_t worker) {
+  const auto suits = [&](const Ticket& one) { return !suits_ || suits_(worker, one); };
+  const auto urgent = std::ranges::find_if(urgent_, suits);
+  const bool is_new = urgent == urgent_.end();
+  if (is_new && place_ == order_.size()) {
+    return std::nullopt;
+  }
+  const Ticket ticket = is_new ? Ticket{order_[place_], passed_[order_[place_]] + 1} : *urgent;
+  const Group& group = groups_[ticket.group];
+  if (!accepts(loads_[worker], group) || !suits(ticket)) {
+    return std::nullopt;
+  }
+
+  if (is_new) {
+    ++passed_[ticket.group];
+    advance();
+  } else {
+    urgent_.erase(urgent);
+  }
+  loads_[worker].held.push_back(ticket);
+  loads_[worker].seconds += group.cost.seconds;
+  undealt_seconds_ -= group.cost.seconds;
+  return ticket;
 }
 
 bool Scheduler::accepts(const Load& load, const Group& group) const {
-  const double fitting =
-      std::floor(load.capacity.memory_bytes / std::max(group.cost.most_bytes(), 1.0));
-  const double slots = std::clamp<double>(fitting, 1, load.capacity.threads);
-  if (load.batches < slots) {
+  const double slots = slots_of(load.capacity, group);
+  const auto batches = static_cast<double>(load.held.size());
+  if (batches < slots) {
     return true;
   }
 
-  const bool low = load.batches < 2 * slots ||
-                   (load.seconds < kReserveSeconds * slots && load.batches < kDeepestQueue * slots);
+  // The reserve is not for a user's function, which may take far longer than its estimate.
+  const bool low =
+      batches < 2 * slots || (load.seconds < kReserveSeconds * slots &&
+                              batches < kDeepestQueue * slots && !group.cost.of_function);
   const double busy_for = (load.seconds + group.cost.seconds) / slots;
   return low && kTailMargin * busy_for < undealt_seconds_ / threads_;
 }

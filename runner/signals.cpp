@@ -28,7 +28,7 @@ void handle_signals(OnSignal reaction) {
   struct sigaction action {};
   action.sa_handler = reaction == OnSignal::stop ? request_stop : exit_now;
   action.sa_flags = SA_RESTART;
-  for (const int signal : {SIGINT, SIGTERM, SIGUSR1}) {
+  for (const int signal : {SIGINT, SIGTERM, SIGUSR1, SIGUSR2}) {
     sigaction(signal, &action, nullptr);
   }
 

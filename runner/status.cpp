@@ -4,12 +4,13 @@
 #include <tbb/global_control.h>
 
 #include <algorithm>
+#include <fstream>
+#include <iterator>
 
 #include "runner/backlog.hpp"
 #include "runner/build.hpp"
 #include "runner/merging.hpp"
 #include "runner/resources.hpp"
-#include "runner/signals.hpp"
 #include "store/merge.hpp"
 
 namespace eagl::runner {
@@ -30,25 +31,66 @@ struct Spent {
 double core_seconds_left(const store::Catalog& catalog) {
   std::vector spent(catalog.settings.size(), std::vector<Spent>(catalog.methods.size()));
   for (const store::Entry& entry : catalog.entries) {
-    Spent& cell = spent[entry.key.setting][entry.key.method];
-    cell.outcomes += entry.partial ? 0 : 1;
-    cell.seconds += entry.partial ? 0 : entry.seconds;
+    Spent& own = spent[entry.key.setting][entry.key.method];
+    own.outcomes += entry.partial ? 0 : 1;
+    own.seconds += entry.partial ? 0 : entry.seconds;
   }
 
+  // A setting in which a method has not run takes the estimate, scaled as in its other settings.
   double seconds = 0;
-  for (std::size_t setting = 0; setting < spent.size(); ++setting) {
-    for (std::size_t method = 0; method < catalog.methods.size(); ++method) {
-      const Spent& cell = spent[setting][method];
+  for (std::size_t method = 0; method < catalog.methods.size(); ++method) {
+    double measured = 0;
+    double estimated = 0;
+    double unmeasured = 0;
+    for (std::size_t setting = 0; setting < spent.size(); ++setting) {
+      const Spent& own = spent[setting][method];
       const store::Planned& planned = catalog.planned[setting][method];
-      const double each = cell.outcomes > 0 ? cell.seconds / cell.outcomes : planned.seconds;
-      seconds += each * (planned.replications - cell.outcomes);
+      measured += own.seconds;
+      estimated += planned.seconds * own.outcomes;
+      if (own.outcomes > 0) {
+        seconds += own.seconds / own.outcomes * (planned.replications - own.outcomes);
+      } else {
+        unmeasured += planned.seconds * planned.replications;
+      }
     }
+    seconds += unmeasured * (estimated > 0 ? measured / estimated : 1);
   }
   return seconds;
 }
 
 Status::Counts totals(const store::Catalog& catalog) {
   return {catalog.planned_count(), catalog.done_count(), catalog.failed_count()};
+}
+
+void count_outcomes(const store::Catalog& catalog, Status& status) {
+  for (const std::string& method : catalog.methods) {
+    status.methods.push_back({method});
+  }
+  for (std::size_t setting = 0; setting < catalog.settings.size(); ++setting) {
+    status.settings.emplace_back(catalog.settings[setting], Status::Counts());
+    for (std::size_t method = 0; method < catalog.methods.size(); ++method) {
+      const std::int64_t planned = catalog.planned[setting][method].replications;
+      status.settings.back().second.planned += planned;
+      status.methods[method].counts.planned += planned;
+    }
+  }
+  for (const store::Entry& entry : catalog.entries) {
+    if (entry.partial) {
+      continue;
+    }
+    Status::Method& method = status.methods[entry.key.method];
+    method.seconds += entry.seconds;
+    method.warned += entry.warned ? 1 : 0;
+    for (Status::Counts* counts : {&status.settings[entry.key.setting].second, &method.counts}) {
+      ++counts->done;
+      counts->failed += entry.failure.empty() ? 0 : 1;
+    }
+    if (!entry.failure.empty()) {
+      const store::ShardFile& shard = catalog.source_of(entry);
+      status.failures.push_back({task_name(catalog, entry.key), entry.failure, shard.origin.command,
+                                 shard.origin.host, shard.rank});
+    }
+  }
 }
 
 }  // namespace
@@ -75,26 +117,9 @@ Status read_status(const std::filesystem::path& root) {
     status.seconds_left = std::max(status.seconds_left, run.seconds_left);
   }
 
-  for (std::size_t setting = 0; setting < catalog.settings.size(); ++setting) {
-    status.settings.emplace_back(catalog.settings[setting], Status::Counts());
-    for (const store::Planned& planned : catalog.planned[setting]) {
-      status.settings.back().second.planned += planned.replications;
-    }
-  }
-  for (const store::Entry& entry : catalog.entries) {
-    if (entry.partial) {
-      continue;
-    }
-    Status::Counts& counts = status.settings[entry.key.setting].second;
-    ++counts.done;
-    if (!entry.failure.empty()) {
-      ++counts.failed;
-      const std::uint32_t shard =
-          entry.additions.empty() ? entry.shard : entry.additions.back().shard;
-      status.failures.push_back(
-          {task_name(catalog, entry.key), entry.failure, catalog.shards[shard].origin.command});
-    }
-  }
+  std::ifstream sick(directory.sick_hosts());
+  status.sick_hosts.assign(std::istream_iterator<std::string>(sick), {});
+  count_outcomes(catalog, status);
   return status;
 }
 

@@ -22,11 +22,21 @@ struct Status {
     std::string task;
     std::string reason;
     std::string command;  // names its study to `eagl run`
+    std::string host;
+    std::int64_t rank = 0;
+  };
+  struct Method {
+    std::string name;
+    Counts counts;
+    double seconds = 0;       // that its outcomes have taken, together
+    std::int64_t warned = 0;  // outcomes with a warning
   };
 
   Counts total;
   std::vector<std::pair<Setting, Counts>> settings;
+  std::vector<Method> methods;
   std::vector<Failure> failures;
+  std::vector<std::string> sick_hosts;
   std::vector<store::Claimant> runs;
   std::vector<store::Damage> damaged;
   std::int64_t merged = -1;      // outcomes in results.h5; -1 without one

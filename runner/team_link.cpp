@@ -1,7 +1,6 @@
 #include "runner/team_link.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <stdexcept>
 #include <utility>
 
@@ -9,26 +8,6 @@
 
 namespace eagl::runner {
 namespace {
-
-constexpr std::size_t kNumbersOfFit = 9;
-
-void append_fit(std::vector<std::int64_t>& numbers, const PointFit& fit) {
-  numbers.insert(numbers.end(),
-                 {static_cast<std::int64_t>(fit.status), bits_of(fit.kkt), bits_of(fit.trace),
-                  bits_of(fit.log_det), fit.edges, fit.iterations, bits_of(fit.seconds),
-                  bits_of(fit.shortage.needed), bits_of(fit.shortage.free)});
-}
-
-PointFit fit_from(const std::int64_t* numbers) {
-  return {.status = static_cast<eagl::Status>(numbers[0]),
-          .kkt = from_bits(numbers[1]),
-          .trace = from_bits(numbers[2]),
-          .log_det = from_bits(numbers[3]),
-          .edges = numbers[4],
-          .iterations = static_cast<int>(numbers[5]),
-          .seconds = from_bits(numbers[6]),
-          .shortage = {from_bits(numbers[7]), from_bits(numbers[8])}};
-}
 
 template <typename Item>
 Item take_front(std::deque<Item>& items) {
@@ -44,7 +23,8 @@ TeamLink::TeamLink(std::int64_t number, std::vector<int> ranks, int own_rank,
     : number_(number),
       ranks_(std::move(ranks)),
       member_(static_cast<int>(std::ranges::find(ranks_, own_rank) - ranks_.begin())),
-      wake_(std::move(wake)) {}
+      wake_(std::move(wake)),
+      failing_rank_(own_rank) {}
 
 void TeamLink::post(int member, Message message) {
   message.numbers.insert(message.numbers.begin(), number_);
@@ -56,7 +36,7 @@ void TeamLink::post(int member, Message message) {
 }
 
 void TeamLink::ask(const FoldStep& step) {
-  Message message{Message::kStep, {step.point, bits_of(step.lambda)}};
+  Message message{Message::kStep, {step.point}, {pack_values<double>({&step.lambda, 1})}};
   message.numbers.insert(message.numbers.end(), step.variants.begin(), step.variants.end());
   for (int other = 1; other < size(); ++other) {
     post(other, message);
@@ -64,24 +44,16 @@ void TeamLink::ask(const FoldStep& step) {
 }
 
 void TeamLink::answer(int fold, const std::vector<PointFit>& fits) {
-  Message message{Message::kFits, {fold}};
-  for (const PointFit& fit : fits) {
-    append_fit(message.numbers, fit);
-  }
-  post(0, std::move(message));
+  post(0, {Message::kFits, {fold}, {pack_values<PointFit>(fits)}});
 }
 
 void TeamLink::answer_pairs(const PairList& pairs) {
   constexpr std::size_t kPairsInMessage = 1'000'000;
-  const std::size_t count = pairs ? pairs->size() : 0;
-  for (std::size_t first = 0; first <= count; first += kPairsInMessage) {
-    const std::size_t end = first + kPairsInMessage;
-    Message message{Message::kPairs, {end <= count ? 1 : 0, pairs ? 0 : 1}};
-    for (std::size_t k = first; pairs && k < std::min(end, count); ++k) {
-      const auto& [row, column, value] = (*pairs)[k];
-      message.numbers.insert(message.numbers.end(), {row, column, bits_of(value)});
-    }
-    post(0, std::move(message));
+  const std::span<const Entry> all = pairs ? *pairs : std::span<const Entry>();
+  for (std::size_t first = 0; first <= all.size(); first += kPairsInMessage) {
+    const auto some = all.subspan(first, std::min(kPairsInMessage, all.size() - first));
+    const bool more = some.size() == kPairsInMessage;
+    post(0, {Message::kPairs, {more, !pairs}, {pack_values(some)}});
   }
 }
 
@@ -99,6 +71,7 @@ void TeamLink::await(int rank, std::unique_lock<std::mutex>& guard,
   arrived_.wait(guard, [&] { return stop_ || arrived() || failures_.contains(rank); });
   throw_if_stopped(&stop_);
   if (!arrived()) {
+    failing_rank_ = rank;
     throw std::runtime_error(failures_.at(rank));
   }
 }
@@ -111,9 +84,9 @@ std::vector<PointFit> TeamLink::await_answer(int fold) {
 
 PairList TeamLink::await_pairs(int member) {
   std::unique_lock guard(mutex_);
-  Share& share = shares_[ranks_[member]];
-  await(ranks_[member], guard, [&] { return share.complete; });
-  return std::exchange(share, {}).pairs;
+  ReceivedPairs& received = pairs_[ranks_[member]];
+  await(ranks_[member], guard, [&] { return received.complete; });
+  return std::exchange(received, {}).pairs;
 }
 
 FoldStep TeamLink::await_step() {
@@ -134,22 +107,19 @@ void TeamLink::deliver(const Message& message) {
   const std::lock_guard guard(mutex_);
   if (message.kind == Message::kStep) {
     steps_.push_back({static_cast<int>(numbers.at(1)),
-                      from_bits(numbers.at(2)),
-                      {numbers.begin() + 3, numbers.end()}});
+                      unpack_values<double>(message.texts.at(0)).at(0),
+                      {numbers.begin() + 2, numbers.end()}});
   } else if (message.kind == Message::kFits) {
-    std::vector<PointFit>& fits = answers_[static_cast<int>(numbers.at(1))].emplace_back();
-    for (std::size_t at = 2; at + kNumbersOfFit <= numbers.size(); at += kNumbersOfFit) {
-      fits.push_back(fit_from(&numbers[at]));
-    }
+    answers_[static_cast<int>(numbers.at(1))].push_back(
+        unpack_values<PointFit>(message.texts.at(0)));
   } else if (message.kind == Message::kPairs) {
-    Share& share = shares_[message.sender];
-    share.complete = numbers.at(1) == 0;
+    ReceivedPairs& received = pairs_[message.sender];
+    received.complete = numbers.at(1) == 0;
     if (numbers.at(2) != 0) {
-      share.pairs.reset();
-    }
-    for (std::size_t at = 3; share.pairs && at + 3 <= numbers.size(); at += 3) {
-      share.pairs->push_back({static_cast<int>(numbers[at]), static_cast<int>(numbers[at + 1]),
-                              from_bits(numbers[at + 2])});
+      received.pairs.reset();
+    } else if (received.pairs) {
+      std::ranges::copy(unpack_values<Entry>(message.texts.at(0)),
+                        std::back_inserter(*received.pairs));
     }
   } else if (member_ == 0) {
     failures_[message.sender] = message.texts.at(0);

@@ -31,6 +31,10 @@ class TeamLink final : public Team {
   // This member's last word: the leader dismisses the others, and another passes on any failure.
   void leave(const std::string& failure);
 
+  // The rank in which the batch failed, if it did: a member whose failure the leader met, or this
+  // one.
+  int failing_rank() const { return failing_rank_; }
+
   std::int64_t number() const { return number_; }
   const std::atomic<bool>& stop_flag() const { return stop_; }
   void stop();
@@ -38,7 +42,7 @@ class TeamLink final : public Team {
   void send_through(Transport& transport);
 
  private:
-  struct Share {
+  struct ReceivedPairs {
     PairList pairs = std::vector<Entry>();
     bool complete = false;
   };
@@ -51,13 +55,14 @@ class TeamLink final : public Team {
   const int member_;
   const std::function<void()> wake_;
 
+  std::atomic<int> failing_rank_;
   std::atomic<bool> stop_ = false;
   std::mutex mutex_;
   std::condition_variable arrived_;
   std::vector<std::pair<int, Message>> outbox_;  // with the rank that each is for
   std::deque<FoldStep> steps_;
   std::map<int, std::deque<std::vector<PointFit>>> answers_;  // by fold
-  std::map<int, Share> shares_;                               // by rank
+  std::map<int, ReceivedPairs> pairs_;                        // by rank
   std::map<int, std::string> failures_;                       // by rank
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <memory>
 #include <vector>
 
 #include "runner/scheduler.hpp"
@@ -20,7 +21,7 @@ struct Assignment {
 class TeamScheduler {
  public:
   TeamScheduler(std::vector<Group> groups, const Scheduler::Wanted& wanted,
-                std::vector<Capacity> workers);
+                std::vector<Capacity> workers, Scheduler::Suits suits = {});
 
   bool takes(std::size_t group) const { return few_ || least_size(groups_[group]) > 1; }
   bool has_only_batch() const { return few_ && batches_ == 1; }
@@ -28,28 +29,43 @@ class TeamScheduler {
   // What can start now. Throws std::invalid_argument for a batch that no team has the memory for.
   std::vector<Assignment> deal();
 
-  bool holds(std::size_t worker) const { return members_[worker].busy; }
-  void finish(std::size_t worker);
+  // The batch that deal() tries first, and a way to give it up.
+  const Ticket& next() const { return waiting_.front(); }
+  void skip_next();
+
+  bool holds(std::size_t worker) const { return members_[worker].team != nullptr; }
+  const Ticket& ticket_of(std::size_t worker) const { return members_[worker].team->ticket; }
+
+  // Returns whether that finishes the batch: the worker led a team that was not disbanded.
+  bool finish(std::size_t worker);
+
+  // Deals a finished batch again.
+  void put_back(const Ticket& ticket);
+
+  // Disbands the teams that the worker is or was in, and takes back their unfinished batches.
+  // Returns their other members. No team is formed until those have finished.
+  std::vector<std::size_t> withdraw(std::size_t worker);
 
   bool all_dealt() const { return waiting_.empty(); }
   bool done() const { return all_dealt() && busy_ == 0; }
-  double total_seconds() const { return total_seconds_; }
-  double finished_seconds() const { return finished_seconds_; }
+  std::int64_t unfinished(std::size_t group) const { return unfinished_[group]; }
 
  private:
   struct Member {
-    bool busy = false;
+    std::shared_ptr<const Assignment> team;  // null if it is idle
     double bytes = 0;
-    double seconds = 0;
+    bool disbanded = false;
   };
 
+  bool is_free_for(std::size_t worker, const Ticket& ticket) const;
   std::size_t most_size(const Group& group) const;
   std::size_t least_size(const Group& group) const;
-  std::vector<std::size_t> place(const Group& group, std::size_t size) const;
-  std::vector<std::size_t> choose_team(const Group& group) const;
+  std::vector<std::size_t> place(const Ticket& ticket, std::size_t size) const;
+  std::vector<std::size_t> choose_team(const Ticket& ticket) const;
 
   std::vector<Group> groups_;
   std::vector<Capacity> workers_;
+  Scheduler::Suits suits_;
   std::vector<Member> members_;
   std::vector<double> host_bytes_left_;
   double process_bytes_;
@@ -58,8 +74,8 @@ class TeamScheduler {
   std::size_t batches_ = 0;  // counted only as far as the workers go
   bool few_ = false;
   std::size_t busy_ = 0;
-  double total_seconds_ = 0;
-  double finished_seconds_ = 0;
+  std::size_t disbanded_ = 0;             // of those
+  std::vector<std::int64_t> unfinished_;  // by group
 };
 
 }  // namespace eagl::runner

@@ -1,13 +1,16 @@
 #include "runner/worker.hpp"
 
 #include <fmt/format.h>
+#include <spdlog/spdlog.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <thread>
+#include <utility>
 
 #include "runner/admission.hpp"
 #include "runner/build.hpp"
+#include "runner/dispatcher.hpp"
 #include "runner/resources.hpp"
 #include "runner/signals.hpp"
 #include "store/claim.hpp"
@@ -19,7 +22,7 @@ namespace {
 constexpr int kMaster = 0;
 
 // Why this rank cannot use the master's directory; empty if it can.
-std::string probe(const store::Directory& directory, const std::string& token) {
+std::string why_unusable(const store::Directory& directory, const std::string& token) {
   // A network file system can take a moment to show what another host made.
   for (int attempt = 0; attempt < 25 && !stop_flag(); ++attempt) {
     if (store::claim_is_visible(directory, token)) {
@@ -36,7 +39,30 @@ std::string probe(const store::Directory& directory, const std::string& token) {
                            directory.root.string());
 }
 
+Report report_of(const Finished& batch, int rank) {
+  Report report{.ticket = batch.ticket,
+                .outcomes = std::ssize(batch.outcomes),
+                .blamed = static_cast<std::size_t>(batch.team ? batch.team->failing_rank() : rank)};
+  for (const store::Packed& outcome : batch.outcomes) {
+    report.failed += outcome.listing.failure.empty() ? 0 : 1;
+    report.threw = report.threw || outcome.listing.threw;
+    report.seconds += outcome.listing.seconds;
+  }
+  return report;
+}
+
 }  // namespace
+
+void record_sick_host(const store::Directory& directory, const std::string& token,
+                      const std::string& host) {
+  try {
+    if (!host.empty()) {
+      store::add_sick_host(directory, token, host);
+    }
+  } catch (const std::runtime_error& error) {
+    spdlog::warn("{}", error.what());
+  }
+}
 
 Worker::Worker(Transport& transport, Options options, std::shared_ptr<const jobs::Job> job,
                const std::string& error, const Placement& placement)
@@ -46,7 +72,7 @@ Worker::Worker(Transport& transport, Options options, std::shared_ptr<const jobs
       manifest_id_(job_ ? manifest_of(*job_).id() : "") {
   Message hello{Message::kHello,
                 {placement.memory_bytes, placement.process_bytes, placement.cpu_limit},
-                {error, manifest_id_, placement.host, options_.directory, kernels()}};
+                {error, manifest_id_, options_.directory, kernels()}};
   hello.numbers.insert(hello.numbers.end(), placement.cpus.begin(), placement.cpus.end());
   transport_.send(kMaster, std::move(hello));
 }
@@ -76,6 +102,56 @@ void Worker::run_until(const std::function<bool()>& done,
   }
 }
 
+// A worker that hears nothing may be the one whose link is cut, and by leaving it would make the
+// launcher end the whole run. So it leaves only if the master's claim has stopped changing too. It
+// saves at the first doubt, since the first worker to leave ends the others.
+bool Worker::follow() {
+  const Seconds beat(options_.rank_timeout_seconds / kBeatsInTimeout);
+  bool ended = false;
+  bool silent = false;
+  int unchanged = 0;
+  std::optional<std::int64_t> renewed;
+  std::chrono::steady_clock::time_point looked;
+
+  const auto master_is_lost = [&] {
+    if (!silent || std::chrono::steady_clock::now() - looked < beat) {
+      return false;
+    }
+    const auto latest = store::claim_renewed({options_.directory}, token_);
+    unchanged = latest == std::exchange(renewed, latest) ? unchanged + 1 : 0;
+    looked = std::chrono::steady_clock::now();
+    return unchanged > kBeatsInTimeout / 2;
+  };
+  run_until([&] { return ended || master_is_lost(); },
+            [&](const Message& message) {
+              ended = message.kind == Message::kEnd;
+              silent = message.kind == Message::kSilent;
+              unchanged = 0;
+              if (silent && saver_) {
+                saver_->save();
+              }
+            });
+  if (ended) {
+    return false;
+  }
+
+  stop_flag() = true;
+  collect();
+  quit();
+
+  // Without a claim, the run may have ended without this rank.
+  const std::string host = transport_.host_of(kMaster);
+  if (renewed) {
+    record_sick_host({options_.directory}, token_, host);
+  }
+  spdlog::error(
+      "rank 0{} has been silent for {:g} s (--rank-timeout), so rank {} has saved its work and "
+      "leaves. The same command resumes",
+      host.empty() ? "" : " on " + host, options_.rank_timeout_seconds, transport_.rank());
+  std::this_thread::sleep_for(2 * beat);  // others may have heard the master a little later
+  return renewed.has_value();
+}
+
 bool Worker::handle(const Message& message) {
   switch (message.kind) {
     case Message::kStart:
@@ -88,6 +164,19 @@ bool Worker::handle(const Message& message) {
       return true;
     case Message::kTeamWork:
       join_team(message);
+      return true;
+    case Message::kDisband:
+      if (team_) {
+        team_->stop();
+      }
+      return true;
+    case Message::kDrop:
+      drop();
+      return true;
+    case Message::kRescan:
+      if (pool_) {
+        pool_->look_for_new_paths();
+      }
       return true;
     case Message::kStep:
     case Message::kFits:
@@ -112,7 +201,7 @@ bool Worker::handle(const Message& message) {
 
 void Worker::start(const Message& message) {
   const store::Directory directory{options_.directory};
-  const std::string& token = message.texts.at(0);
+  const std::string& token = token_ = message.texts.at(0);
   try {
     store::Origin origin = {.run = token,
                             .manifest = manifest_id_,
@@ -125,14 +214,15 @@ void Worker::start(const Message& message) {
                             .started = store::timestamp()};
     saver_ =
         std::make_unique<Saver>(store::ShardWriter(directory, std::move(origin), transport_.rank(),
-                                                   options_.shard.value_or(Shard())),
+                                                   options_.shard.value_or(Shard()),
+                                                   [job = job_] { return job->packages(); }),
                                 std::chrono::duration<double>(options_.checkpoint_seconds));
     const Capacity capacity = {message.numbers.at(0), static_cast<double>(message.numbers.at(1))};
     pool_ = std::make_unique<Pool>(
         job_, capacity,
         std::make_unique<PathFolder>(directory, token, *job_, options_.checkpoint_seconds),
         stop_flag());
-    answer(probe(directory, token));
+    answer(why_unusable(directory, token));
   } catch (const std::exception& error) {
     answer(error.what());
   }
@@ -185,6 +275,17 @@ void Worker::pass_to_team(const Message& message) {
   }
 }
 
+// Batches that are running go on to their end. Their outcomes are saved, as duplicates.
+void Worker::drop() {
+  dropping_ = true;
+  if (pool_) {
+    pool_->clear();
+  }
+  if (team_) {
+    team_->stop();
+  }
+}
+
 void Worker::quit() {
   quit_ = true;
   if (pool_ && !pool_->idle()) {
@@ -207,6 +308,7 @@ bool Worker::collect() {
     return false;
   }
 
+  const bool dropped = dropping_ && pool_->idle();  // so that kRejoin follows the last report
   std::vector<Finished> finished = pool_->take();
   if (team_) {
     team_->send_through(transport_);
@@ -215,23 +317,24 @@ bool Worker::collect() {
     }
   }
   if (const std::optional<ScanPlace> at = pool_->take_place()) {
-    transport_.send(
-        kMaster, {Message::kPlace,
-                  {at->point, bits_of(at->gamma), at->folds_solved, at->folds, at->points_left}});
+    transport_.send(kMaster, {Message::kPlace, {}, {pack_values<ScanPlace>({&*at, 1})}});
   }
 
-  Message report{Message::kFinished};
+  std::vector<Report> reports;
   for (Finished& batch : finished) {
-    const auto failed = std::count_if(batch.outcomes.begin(), batch.outcomes.end(),
-                                      [](const auto& one) { return !one.listing.failure.empty(); });
-    report.numbers.insert(report.numbers.end(), {static_cast<std::int64_t>(batch.group),
-                                                 std::ssize(batch.outcomes), failed});
+    reports.push_back(report_of(batch, transport_.rank()));
     saver_->add(std::move(batch.outcomes), std::move(batch.remove_paths));
-    in_team_ = false;
+    in_team_ = in_team_ && batch.team != team_;
   }
-  const bool any = !report.numbers.empty();
+  const bool any = !reports.empty();
   if (any) {
-    transport_.send(kMaster, std::move(report));
+    transport_.send(
+        kMaster,
+        {Message::kFinished, {pool_->oldest_age().count()}, {pack_values<Report>(reports)}});
+  }
+  if (dropped && saver_->error().empty()) {
+    dropping_ = false;
+    transport_.send(kMaster, {Message::kRejoin});
   }
 
   if (!complained_ && (stop_flag() || !saver_->error().empty())) {
@@ -240,6 +343,14 @@ bool Worker::collect() {
     saver_->save();  // without waiting to be told: SIGKILL may follow SIGTERM within 0.1 s
   }
   return any;
+}
+
+void Worker::save(std::vector<store::Packed> outcomes) {
+  saver_->add(std::move(outcomes), {});
+  saver_->save();
+  if (const std::string error = saver_->error(); !error.empty()) {
+    throw std::runtime_error(error);
+  }
 }
 
 void Worker::answer(const std::string& error) {

@@ -5,12 +5,14 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <sstream>
 #include <stdexcept>
 #include <system_error>
 
+#include "host/child.hpp"
 #include "host/host.hpp"
 #include "slurm/variables.hpp"
 
@@ -29,10 +31,7 @@ std::pair<int, std::string> execute(const std::string& directory, std::vector<st
   const std::string program = words.front();
   words.insert(words.begin(), prefix.begin(), prefix.end());
 
-  std::vector<char*> pointers(words.size() + 1);
-  for (std::size_t index = 0; index < words.size(); ++index) {
-    pointers[index] = words[index].data();
-  }
+  const std::vector<char*> pointers = host::pointers_to(words);
 
   std::array<int, 2> pipe{};
   const pid_t child = host::open_pipe(pipe) ? fork() : -1;
@@ -65,7 +64,9 @@ QueuedJob sbatch(const std::string& directory, std::vector<std::string> argument
                  const std::string& script) {
   const std::string file = directory + "/" + arguments.back();
   arguments.insert(arguments.begin(), {"sbatch", "--parsable"});
-  auto [status, output] = execute(directory, std::move(arguments), overriding_variables(script));
+  std::vector<std::string> unset = enclosing_job_variables(host::environment());
+  std::ranges::move(overriding_variables(script), std::back_inserter(unset));
+  auto [status, output] = execute(directory, std::move(arguments), unset);
   if (status == kNotFound) {
     throw std::invalid_argument(
         "sbatch was not found. Submit from a login node of a Slurm cluster, or use `eagl run`");

@@ -10,9 +10,9 @@
 #include <charconv>
 #include <cmath>
 #include <map>
-#include <sstream>
 #include <stdexcept>
 
+#include "slurm/launcher.hpp"
 #include "slurm/shell.hpp"
 
 namespace eagl::slurm {
@@ -27,6 +27,10 @@ constexpr std::int64_t kLargestCount = 1'000'000;
 constexpr std::int64_t kMostIdleCores = 32;
 constexpr double kShortestWarning = 10;
 constexpr double kLongestWarning = 60;
+
+// Of the time from the warning to the limit, what the ranks get to save. The script needs the rest
+// to kill them and requeue.
+constexpr double kShareForSaving = 0.7;
 
 // A merge is one small task, which these would enlarge.
 constexpr std::array kSizeOptions = {"--nodes", "--ntasks", "--cpus-per-task", "--exclusive", "-N",
@@ -65,6 +69,11 @@ void add_site_directives(Lines& lines, const Site& site) {
   add_directive(lines, "mem", site.memory);
 }
 
+double warning_seconds(const Site& site) {
+  const double limit = limit_seconds(site.time).value_or(HUGE_VAL);
+  return std::clamp(limit / 10, kShortestWarning, kLongestWarning);
+}
+
 Lines site_settings(const Submission& submission) {
   Lines lines;
   if (!submission.site.modules.empty()) {
@@ -74,31 +83,20 @@ Lines site_settings(const Submission& submission) {
   lines.push_back("eagl=" + shell_word(submission.program));
   lines.push_back("out=" + shell_word(submission.directory));
   lines.push_back(fmt::format("requeues={}", submission.site.requeues));
+  lines.push_back(fmt::format("grace={:.0f}", kShareForSaving * warning_seconds(submission.site)));
+  lines.push_back("mpi=" + shell_word(submission.mpi));
+  lines.push_back("default_launcher=" + shell_word(default_launcher(submission.mpi)));
   return lines;
 }
 
 // A job of one task needs no MPI.
-Lines launcher_words(const Site& site) {
+Lines launcher_of(const Submission& submission) {
+  const Site& site = submission.site;
   const bool sized_by_hand = !site.directives.empty();
   if (site.nodes.value_or(1) == 1 && site.ntasks.value_or(sized_by_hand ? 2 : 1) == 1) {
     return {};
   }
-  Lines words;
-  std::istringstream text(site.launcher);
-  for (std::string word; text >> word;) {
-    words.push_back(word);
-  }
-  if (words == Lines{"mpirun"}) {  // or it would bind each rank's threads to one core
-    words.insert(words.end(), {"--bind-to", "none"});
-  }
-  // Or the other ranks would wait for one that was killed.
-  const auto decides = [](const std::string& word) {
-    return word.starts_with("--kill") || word.starts_with("-K");
-  };
-  if ((words[0] == "srun" || words[0].ends_with("/srun")) && std::ranges::none_of(words, decides)) {
-    words.insert(words.begin() + 1, "--kill-on-bad-exit=1");
-  }
-  return words;
+  return launcher_words(site.launcher.value_or(default_launcher(submission.mpi)), submission.mpi);
 }
 
 const char* log_pattern(const Submission& submission) {
@@ -120,9 +118,7 @@ std::string output_argument(const Submission& submission, const char* pattern) {
 }
 
 std::string signal_directive(const Site& site) {
-  const double limit = limit_seconds(site.time).value_or(HUGE_VAL);
-  return fmt::format("#SBATCH --signal=B:USR1@{:.0f}",
-                     std::clamp(limit / 10, kShortestWarning, kLongestWarning));
+  return fmt::format("#SBATCH --signal=B:USR1@{:.0f}", warning_seconds(site));
 }
 
 bool needs_escaping(const Submission& submission) {
@@ -230,8 +226,8 @@ void validate(const Site& site) {
   if (site.requeues < 0) {
     reject("the profile's requeues", std::to_string(site.requeues), "0 or more");
   }
-  if (site.launcher.find_first_not_of(" \t\n") == std::string::npos) {
-    reject("the profile's launcher", site.launcher, "a command, such as srun --mpi=pmix");
+  if (site.launcher && site.launcher->find_first_not_of(" \t\n") == std::string::npos) {
+    reject("the profile's launcher", *site.launcher, "a command, such as srun --mpi=pmix");
   }
   for (const std::string& directive : site.directives) {
     if (!directive.starts_with('-') || directive.find_first_of("\r\n") != std::string::npos) {
@@ -274,7 +270,7 @@ std::string job_script(const Submission& submission) {
   Lines settings = site_settings(submission);
   settings.insert(settings.end(),
                   {"study=" + shell_word(submission.study),
-                   fmt::format("launcher=({})", shell_words(launcher_words(site))),
+                   fmt::format("launcher=({})", shell_words(launcher_of(submission))),
                    fmt::format("options=({})", shell_words(options)),
                    fmt::format("shards={}", submission.array.value_or(Array()).tasks)});
   return fill("job.sbatch.in", directives, settings);

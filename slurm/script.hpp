@@ -19,8 +19,8 @@ struct Site {
   std::optional<std::int64_t> ntasks;
   std::optional<std::int64_t> cpus_per_task;
   std::vector<std::string> modules;
-  std::string launcher = "srun --mpi=pmix";  // words, split at spaces
-  std::vector<std::string> directives;       // further options of sbatch
+  std::optional<std::string> launcher;  // words, split at spaces; by default what suits the MPI
+  std::vector<std::string> directives;  // further options of sbatch
   std::int64_t requeues = 20;
   std::string python;  // for users' functions, where the study names no interpreter
   std::string rscript;
@@ -43,6 +43,7 @@ struct Submission {
   std::string study;
   std::string directory;
   std::vector<std::string> options;  // for `eagl run`
+  std::string mpi;                   // the version of the library that the program uses
 };
 
 // Throws std::invalid_argument for a value that sbatch would reject or misread.

@@ -1,5 +1,7 @@
 #include "slurm/variables.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cctype>
 #include <map>
 #include <sstream>
@@ -8,6 +10,15 @@ namespace eagl::slurm {
 namespace {
 
 using Names = std::vector<std::string>;
+
+// What Slurm and the launchers set in a job, whose exact names vary with their versions.
+constexpr std::array kJobPrefixes = {"SLURM_", "SLURMD_", "SRUN_",           "SBATCH_MEM_BIND",
+                                     "PMI_",   "PMIX_",   "OMPI_COMM_WORLD_"};
+
+// Those among them that only the user or the site sets.
+constexpr std::array kUsersPrefixes = {
+    "SLURM_CONF", "SLURM_CLUSTERS=", "SLURM_JWT=",         "SLURM_ACCOUNT=", "SLURM_PARTITION=",
+    "SLURM_QOS=", "SLURM_HINT=",     "SLURM_TIME_FORMAT=", "PMIX_MCA_"};
 
 // From sbatch's manual. Any other option's variable is its name in capitals.
 Names variables_of(std::string option) {
@@ -59,6 +70,17 @@ std::vector<std::string> overriding_variables(const std::string& script) {
     }
   }
   return variables;
+}
+
+std::vector<std::string> enclosing_job_variables(const std::vector<std::string>& environment) {
+  Names names;
+  for (const std::string& variable : environment) {
+    const auto starts = [&](const char* prefix) { return variable.starts_with(prefix); };
+    if (std::ranges::any_of(kJobPrefixes, starts) && std::ranges::none_of(kUsersPrefixes, starts)) {
+      names.push_back(variable.substr(0, variable.find('=')));
+    }
+  }
+  return std::ranges::count(names, "SLURM_JOB_ID") > 0 ? names : Names();
 }
 
 }  // namespace eagl::slurm

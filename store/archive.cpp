@@ -128,13 +128,12 @@ std::int64_t Archive::records_start() const {
 }
 
 Table to_table(const Properties& properties) {
-  Strings names;
-  Strings values;
+  Table table = {{"name", Strings()}, {"value", Strings()}};
   for (const auto& [name, value] : properties) {
-    names.push_back(name);
-    values.push_back(value);
+    append(table, "name", name);
+    append(table, "value", value);
   }
-  return {{"name", names}, {"value", values}};
+  return table;
 }
 
 Properties to_properties(const Table& table) {

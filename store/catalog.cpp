@@ -7,98 +7,31 @@
 #include <tuple>
 #include <utility>
 
+#include "store/asked.hpp"
+
 namespace eagl::store {
 namespace {
 
 constexpr int kMostPasses = 8;
 constexpr std::uint32_t kUnknownSelector = 31;
 
-template <typename Value>
-std::optional<std::uint32_t> position(const std::vector<Value>& values, const Value& value) {
-  const auto found = std::find(values.begin(), values.end(), value);
-  return found == values.end() ? std::nullopt
-                               : std::optional<std::uint32_t>(found - values.begin());
+// Each discarded outcome, with the token of its run and whether it held only scores.
+using Discarded = std::set<std::tuple<Key, std::string, bool>>;
+
+std::uint32_t scoring_of(Catalog& catalog, const Manifest& manifest, const Listing& listing) {
+  Properties metrics = manifest.metrics_of(listing.method);
+  const Strings held = split_selectors(listing.metrics);
+  std::erase_if(metrics, [&](const auto& metric) {
+    return !listing.metrics.empty() && std::ranges::count(held, metric.first) == 0;
+  });
+  return index_of_scoring(catalog, metrics);
 }
 
-// Adds what `order` lacks, each after its predecessor in `older`.
-template <typename Value>
-void weave(std::vector<Value>& order, const std::vector<Value>& older) {
-  std::size_t next = 0;
-  for (const Value& value : older) {
-    if (const auto known = position(order, value)) {
-      next = *known + 1;
-    } else {
-      order.insert(order.begin() + next++, value);
-    }
-  }
-}
-
-// Sorts by the place of name(value) in `order`.
-template <typename Value, typename Name>
-void arrange(std::vector<Value>& values, const Strings& order, const Name& name) {
-  std::stable_sort(values.begin(), values.end(), [&](const Value& left, const Value& right) {
-    return position(order, name(left)) < position(order, name(right));
+bool is_current(const Catalog& catalog, std::uint32_t scoring) {
+  return std::ranges::all_of(catalog.scorings[scoring], [&](const auto& metric) {
+    return catalog.metrics.at(metric.first) == metric.second;
   });
 }
-
-// A method or model that was discarded and has left the study is not waited for.
-void forget_departed(Catalog& catalog, const StoredManifest& manifest) {
-  const auto departed = [&](const std::string& name, const std::string& owner, const Strings& all) {
-    return manifest.discards.owners.contains(owner) && std::ranges::count(all, name) == 0;
-  };
-  for (std::size_t setting = 0; setting < catalog.settings.size(); ++setting) {
-    const std::string& model = catalog.settings[setting].model;
-    for (std::size_t index = 0; index < catalog.methods.size(); ++index) {
-      const std::string& method = catalog.methods[index];
-      if (departed(model, model_owner(model), manifest.model_order) ||
-          departed(method, method_owner(method), manifest.method_order)) {
-        catalog.planned[setting][index] = {};
-      }
-    }
-  }
-}
-
-void add_plan(Catalog& catalog, const StoredManifest& manifest) {
-  for (std::size_t index = 0; index < manifest.methods.size(); ++index) {
-    const std::string& method = manifest.methods[index];
-    const SelectorSet selectors = catalog.set_of(manifest.selectors_of(method));
-    for (std::size_t setting = 0; setting < manifest.settings.size(); ++setting) {
-      const Key key = catalog.key_of(manifest.settings[setting], 1, method);
-      Planned& planned = catalog.planned[key.setting][key.method];
-      planned = {.replications = std::max(planned.replications, manifest.replications[setting]),
-                 .seconds = manifest.seconds[setting * manifest.methods.size() + index],
-                 .latest_replications = manifest.replications[setting],
-                 .selectors = selectors};
-    }
-  }
-}
-
-void unite_manifests(Catalog& catalog) {
-  Strings model_order;
-  Strings method_order;
-  for (auto newer = catalog.manifests.rbegin(); newer != catalog.manifests.rend(); ++newer) {
-    weave(catalog.settings, newer->settings);
-    weave(catalog.methods, newer->methods);
-    weave(model_order, newer->model_order);
-    weave(method_order, newer->method_order);
-    for (const std::string& method : newer->methods) {
-      weave(catalog.selectors, newer->selectors_of(method));
-    }
-  }
-  arrange(catalog.settings, model_order, [](const Setting& setting) { return setting.model; });
-  arrange(catalog.methods, method_order, [](const std::string& method) { return method; });
-
-  catalog.planned.assign(catalog.settings.size(), std::vector<Planned>(catalog.methods.size()));
-  for (const StoredManifest& manifest : catalog.manifests) {
-    if (!manifest.discards.owners.empty()) {
-      forget_departed(catalog, manifest);
-    }
-    add_plan(catalog, manifest);
-  }
-}
-
-// Each discarded outcome, with the token of its run.
-using Discarded = std::set<std::pair<Key, std::string>>;
 
 void add_shard(Catalog& catalog, const Path& file, Discarded& discarded) {
   ShardHeader header = read_shard_header(file);
@@ -116,6 +49,7 @@ void add_shard(Catalog& catalog, const Path& file, Discarded& discarded) {
     }
   }
   std::map<std::uint32_t, SelectorSet> all_selectors;  // by method
+  std::map<std::pair<std::uint32_t, std::string>, std::uint32_t> scorings;
 
   std::int64_t offset = 0;
   for (Listing& listing : header.listings) {
@@ -123,23 +57,31 @@ void add_shard(Catalog& catalog, const Path& file, Discarded& discarded) {
     if (!all_selectors.contains(key.method)) {
       all_selectors[key.method] = catalog.set_of(own->selectors_of(listing.method));
     }
-    const Record record = {.shard = static_cast<std::uint32_t>(catalog.shards.size()),
-                           .selectors = listing.selectors.empty()
-                                            ? all_selectors[key.method]
-                                            : catalog.set_of(split_selectors(listing.selectors)),
-                           .threw = listing.threw,
-                           .offset = std::exchange(offset, offset + listing.size),
-                           .size = listing.size};
+    const auto [scoring, added] = scorings.try_emplace({key.method, listing.metrics});
+    if (added) {
+      scoring->second = scoring_of(catalog, *own, listing);
+    }
+    const Record record = {
+        .shard = static_cast<std::uint32_t>(catalog.shards.size()),
+        .selectors = listing.selectors.empty() ? all_selectors[key.method]
+                                               : catalog.set_of(split_selectors(listing.selectors)),
+        .scoring = scoring->second,
+        .only_scores = !listing.metrics.empty(),
+        .threw = listing.threw,
+        .warned = listing.warned || (listing.metric_warned && is_current(catalog, scoring->second)),
+        .offset = std::exchange(offset, offset + listing.size),
+        .size = listing.size};
     if (!given_up.empty() && (given_up.contains(method_owner(listing.method)) ||
                               given_up.contains(model_owner(listing.setting.model)))) {
-      discarded.emplace(key, header.origin.run);
+      discarded.emplace(key, header.origin.run, record.only_scores);
     } else {
       catalog.entries.push_back(
           {record, key, {}, false, listing.seconds, std::move(listing.failure)});
     }
   }
   catalog.schema.include(header.schema);
-  catalog.shards.push_back({file, std::move(header.origin), header.records_start});
+  catalog.shards.push_back(
+      {file, std::move(header.origin), header.records_start, rank_of_shard(file)});
 }
 
 // A writer publishes a gathered shard before it removes the parts. So listing again after a part
@@ -164,26 +106,45 @@ void read_folder(const Path& folder, std::vector<Damage>& damaged, const Read& r
   }
 }
 
-// Takes in the records of the same outcome that follow `first`, for the selectors that they add.
-// Returns the next outcome's.
+void absorb_scores(Catalog& catalog, Entry& entry, const Record& scores) {
+  const auto same = [&](const Record& other) {
+    return other.only_scores && other.scoring == scores.scoring &&
+           other.selectors == scores.selectors;
+  };
+  if (!entry.threw && std::ranges::none_of(entry.additions, same)) {
+    entry.additions.push_back(scores);
+    entry.warned = entry.warned || scores.warned;
+    ++catalog.records;
+  }
+}
+
+// Takes in the records of the same outcome that follow `first`, for the selectors and the scores
+// that they add. Returns the next outcome's.
 auto absorb_records(Catalog& catalog, std::vector<Entry>::iterator first) {
-  const Planned& planned = catalog.planned[first->key.setting][first->key.method];
+  Planned& planned = catalog.planned[first->key.setting][first->key.method];
   const SelectorSet asked =
       first->key.replication <= planned.latest_replications ? planned.selectors : 0;
+  planned.replications = std::max(planned.replications, first->key.replication);
   SelectorSet held = first->selectors;
   auto next = first + 1;
   for (; next != catalog.entries.end() && next->key == first->key; ++next) {
+    if (next->only_scores) {
+      absorb_scores(catalog, *first, *next);
+      continue;
+    }
     next->selectors &= next->threw ? asked & ~held : ~held;
     if (next->selectors != 0 && !first->threw) {
       held |= next->selectors;
       first->additions.push_back(static_cast<const Record&>(*next));
       first->seconds += next->seconds;
+      first->warned = first->warned || next->warned;
       first->failure +=
           (first->failure.empty() || next->failure.empty() ? "" : "; ") + next->failure;
       catalog.records += next->threw ? 0 : 1;
     }
   }
-  first->partial = !first->threw && (asked & ~held) != 0;
+  const bool unscored = !catalog.unscored(*first, catalog.scorings[planned.scoring]).empty();
+  first->partial = !first->threw && ((asked & ~held) != 0 || unscored);
   return next;
 }
 
@@ -194,13 +155,17 @@ void unite_records(Catalog& catalog) {
   };
   std::vector<Entry>& entries = catalog.entries;
   std::sort(entries.begin(), entries.end(), [&](const Entry& left, const Entry& right) {
-    return std::tie(left.key, left.threw, started(right), left.shard) <
-           std::tie(right.key, right.threw, started(left), right.shard);
+    return std::tie(left.key, left.only_scores, left.threw, started(right), left.shard) <
+           std::tie(right.key, right.only_scores, right.threw, started(left), right.shard);
   });
   auto kept = entries.begin();
-  for (auto first = entries.begin(); first != entries.end(); ++kept) {
+  for (auto first = entries.begin(); first != entries.end();) {
+    if (first->only_scores) {  // of an outcome whose shard is lost
+      ++first;
+      continue;
+    }
     const auto next = absorb_records(catalog, first);
-    std::iter_swap(kept, std::exchange(first, next));
+    std::iter_swap(kept++, std::exchange(first, next));
   }
   entries.erase(kept, entries.end());
   catalog.records += std::ssize(entries);
@@ -211,8 +176,8 @@ void unite_records(Catalog& catalog) {
 std::int64_t Catalog::planned_count() const {
   std::int64_t count = 0;
   for (const auto& row : planned) {
-    for (const Planned& cell : row) {
-      count += cell.replications;
+    for (const Planned& asked : row) {
+      count += asked.replications;
     }
   }
   return count;
@@ -227,15 +192,35 @@ std::int64_t Catalog::failed_count() const {
                        [](const Entry& entry) { return !entry.failure.empty() && !entry.partial; });
 }
 
-Strings Catalog::kernels() const {
+Strings Catalog::lines_of(std::string Origin::*field) const {
   std::set<std::string> kinds;
   for (const ShardFile& shard : shards) {
-    std::istringstream lines(shard.origin.kernels);
+    std::istringstream lines(shard.origin.*field);
     for (std::string line; std::getline(lines, line);) {
       kinds.insert(line);
     }
   }
   return {kinds.begin(), kinds.end()};
+}
+
+Strings Catalog::unscored(const Entry& entry, const Properties& wanted) const {
+  Strings names;
+  for (const auto& metric : wanted) {
+    SelectorSet estimated = 0;
+    SelectorSet scored = 0;
+    const auto count = [&](const Record& record) {
+      const Properties& held = scorings[record.scoring];
+      const auto own = held.find(metric.first);
+      estimated |= record.only_scores || record.threw ? 0 : record.selectors;
+      scored |= own != held.end() && own->second == metric.second ? record.selectors : 0;
+    };
+    count(entry);
+    std::ranges::for_each(entry.additions, count);
+    if ((estimated & ~scored) != 0) {
+      names.push_back(metric.first);
+    }
+  }
+  return names;
 }
 
 std::optional<std::uint32_t> Catalog::index_of(const Setting& setting) const {
@@ -247,9 +232,14 @@ std::optional<std::uint32_t> Catalog::index_of(const std::string& method) const 
 }
 
 const Entry* Catalog::find(const Key& key) const {
-  const auto found = std::partition_point(entries.begin(), entries.end(),
-                                          [&](const Entry& entry) { return entry.key < key; });
+  const auto found = std::ranges::lower_bound(entries, key, {}, &Entry::key);
   return found != entries.end() && found->key == key ? &*found : nullptr;
+}
+
+const ShardFile& Catalog::source_of(const Entry& entry) const {
+  const auto latest = std::find_if(entry.additions.rbegin(), entry.additions.rend(),
+                                   [](const Record& record) { return !record.only_scores; });
+  return shards[latest == entry.additions.rend() ? entry.shard : latest->shard];
 }
 
 Key Catalog::key_of(const Setting& setting, std::int64_t replication,

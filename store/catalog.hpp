@@ -21,11 +21,14 @@ struct Key {
 // A bit for each of Catalog::selectors.
 using SelectorSet = std::uint32_t;
 
-// Where one run stored an outcome, or some selectors of it.
+// Where one run stored an outcome, some selectors of it, or only some metrics of those.
 struct Record {
   std::uint32_t shard = 0;  // index into Catalog::shards
   SelectorSet selectors = 0;
+  std::uint32_t scoring = 0;  // index into Catalog::scorings, for the metrics that it holds
+  bool only_scores = false;
   bool threw = false;
+  bool warned = false;
   std::int64_t offset = 0;
   std::int64_t size = 0;
 };
@@ -33,8 +36,8 @@ struct Record {
 // An outcome. If its own record threw, there is no other.
 struct Entry : Record {
   Key key;
-  std::vector<Record> additions;  // with further selectors
-  bool partial = false;           // it lacks a selector that the newest manifest asks of it
+  std::vector<Record> additions;  // with further selectors, and then those with only scores
+  bool partial = false;  // it lacks a selector or a metric that the newest manifest asks of it
   double seconds = 0;
   std::string failure;
 };
@@ -43,6 +46,7 @@ struct ShardFile {
   Path file;
   Origin origin;
   std::int64_t records_start = -1;
+  std::int64_t rank = 0;
 };
 
 struct Damage {
@@ -58,6 +62,7 @@ struct Planned {
   // What the newest of them asked.
   std::int64_t latest_replications = 0;
   SelectorSet selectors = 0;
+  std::uint32_t scoring = 0;
 };
 
 // What a directory was asked for and what it holds, read from the headers of its files.
@@ -69,6 +74,11 @@ struct Catalog {
   Strings methods;
   Strings selectors;
   std::vector<std::vector<Planned>> planned;  // by setting and method
+
+  // Sets of metrics, as Manifest::metrics_of() gives them, and the newest definition of each
+  // metric. A value that was computed by another definition no longer counts.
+  std::vector<Properties> scorings = {{}};
+  Properties metrics;
 
   std::vector<ShardFile> shards;
   std::int64_t shards_passed_over = 0;
@@ -86,12 +96,19 @@ struct Catalog {
   std::int64_t done_count() const;
   std::int64_t failed_count() const;
 
-  // Each kind that the shards were computed with, as far as they say.
-  Strings kernels() const;
+  // The different lines that the shards have in a field of their origin.
+  Strings lines_of(std::string Origin::*field) const;
+  Strings kernels() const { return lines_of(&Origin::kernels); }
+
+  // Those of the metrics that some selector of the outcome lacks under this definition.
+  Strings unscored(const Entry& entry, const Properties& wanted) const;
 
   std::optional<std::uint32_t> index_of(const Setting& setting) const;
   std::optional<std::uint32_t> index_of(const std::string& method) const;
   const Entry* find(const Key& key) const;
+
+  // The shard of the outcome's latest estimates.
+  const ShardFile& source_of(const Entry& entry) const;
 
   // Of a setting and a method that some manifest has.
   Key key_of(const Setting& setting, std::int64_t replication, const std::string& method) const;

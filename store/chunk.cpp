@@ -34,14 +34,14 @@ std::string deflated(const std::string& chunk) {
 
 // Over big-endian words, in ones' complement: a sum is 0 only if all words are.
 std::uint32_t fletcher32(const std::string& bytes) {
-  constexpr std::size_t kBlock = 1 << 20;  // bytes between reductions, for no sum to overflow
+  constexpr std::size_t kStretch = 1 << 20;  // bytes between reductions, for no sum to overflow
   const auto reduced = [](std::uint64_t sum) { return sum == 0 ? 0 : (sum - 1) % 65535 + 1; };
   const auto* data = reinterpret_cast<const unsigned char*>(bytes.c_str());
 
   std::uint64_t low = 0;
   std::uint64_t high = 0;
-  for (std::size_t start = 0; start < bytes.size(); start += kBlock) {
-    const std::size_t end = std::min(start + kBlock, bytes.size());
+  for (std::size_t start = 0; start < bytes.size(); start += kStretch) {
+    const std::size_t end = std::min(start + kStretch, bytes.size());
     for (std::size_t at = start; at < end; at += 2) {
       low += data[at] << 8 | data[at + 1];  // the string's final zero pads an odd length
       high += low;

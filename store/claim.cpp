@@ -11,6 +11,7 @@
 #include <cerrno>
 #include <chrono>
 #include <ctime>
+#include <fstream>
 #include <functional>
 #include <optional>
 #include <random>
@@ -18,6 +19,7 @@
 #include <sstream>
 #include <utility>
 
+#include "store/codec.hpp"
 #include "store/share.hpp"
 
 namespace eagl::store {
@@ -32,6 +34,48 @@ constexpr std::size_t kClaimBytes = 512;
 
 Path claim_file(const Directory& directory, const std::string& token) {
   return directory.running() / (token + ".claim");
+}
+
+Path ranks_file(const Directory& directory, const std::string& token) {
+  return directory.running() / (token + ".ranks");
+}
+
+// It is only for show, so it is not synced, and a failure is ignored.
+void write_ranks(const Directory& directory, const std::string& token,
+                 const std::vector<Activity>& ranks) {
+  Table table;
+  add_column(table, "host", ranks, std::mem_fn(&Activity::host));
+  add_column(table, "state", ranks, std::mem_fn(&Activity::state));
+  add_column(table, "task", ranks, std::mem_fn(&Activity::task));
+  add_column(table, "seconds", ranks, std::mem_fn(&Activity::seconds));
+  const Draft draft(token, ranks_file(directory, token));
+  if ((std::ofstream(draft.path(), std::ios::binary) << encode({{"ranks", table}})).flush()) {
+    std::error_code ignored;
+    std::filesystem::rename(draft.path(), ranks_file(directory, token), ignored);
+  }
+}
+
+std::vector<Activity> read_ranks(const Path& file, const std::function<std::time_t()>& now) {
+  std::ostringstream bytes;
+  struct stat status {};
+  if (!(bytes << std::ifstream(file, std::ios::binary).rdbuf()) ||
+      stat(file.c_str(), &status) != 0) {
+    return {};
+  }
+  const double age = std::max(0.0, std::difftime(now(), status.st_mtime));
+  std::vector<Activity> ranks;
+  try {
+    const Table table = decode(bytes.view()).at("ranks");
+    for (std::int64_t row = 0; row < row_count(table); ++row) {
+      ranks.push_back({values_of<Strings>(table, "host")[row],
+                       values_of<Strings>(table, "state")[row],
+                       values_of<Strings>(table, "task")[row],
+                       values_of<Doubles>(table, "seconds")[row] + age});
+    }
+  } catch (const Damaged&) {
+    return {};
+  }
+  return ranks;
 }
 
 // Of fixed length, so that rewriting it needs no new space on a full disk.
@@ -96,17 +140,23 @@ Sighting inspect(const Path& path, const std::function<std::time_t()>& now) {
   return seen;
 }
 
-void clear_away(const Directory& directory, const std::set<std::string>& stale) {
+void remove_drafts_of(const Directory& directory, const std::set<std::string>& owners) {
   std::error_code ignored;
   for (const Path& folder : {directory.root, directory.shards(), directory.manifests(),
                              directory.progress(), directory.running()}) {
     for (const auto& [draft, owner] : drafts_in(folder)) {
-      if (stale.contains(owner)) {
+      if (owners.contains(owner)) {
         std::filesystem::remove(draft, ignored);
       }
     }
   }
+}
+
+void clear_away(const Directory& directory, const std::set<std::string>& stale) {
+  remove_drafts_of(directory, stale);
+  std::error_code ignored;
   for (const std::string& token : stale) {
+    std::filesystem::remove(ranks_file(directory, token), ignored);
     std::filesystem::remove(claim_file(directory, token), ignored);
   }
 }
@@ -155,13 +205,15 @@ std::optional<Sighting> find_rival(const Directory& directory, const Claimant& o
 
 }  // namespace
 
-Claim::Claim(Directory directory, std::int64_t shard, std::int64_t shards, std::string manifest)
+Claim::Claim(Directory directory, std::int64_t shard, std::int64_t shards, std::string manifest,
+             std::chrono::duration<double> longest_pause)
     : directory_(std::move(directory)),
       own_{.host = host_name(),
            .manifest = std::move(manifest),
            .process = getpid(),
            .shard = shard,
-           .shards = shards} {
+           .shards = shards},
+      pause_(std::min<std::chrono::duration<double>>(longest_pause, kBeat)) {
   for (const Path& folder : {directory_.running(), directory_.manifests(), directory_.shards()}) {
     std::error_code error;
     std::filesystem::create_directories(folder, error);
@@ -178,14 +230,25 @@ Claim::~Claim() {
     const std::lock_guard guard(mutex_);
     ending_ = true;
   }
-  ended_.notify_one();
+  changed_.notify_one();
   heart_.join();
+  unlink(ranks_file(directory_, own_.token).c_str());
   withdraw();
 }
 
 void Claim::report(double seconds_left) {
   const std::lock_guard guard(mutex_);
   own_.seconds_left = seconds_left;
+}
+
+void Claim::publish(std::vector<Activity> ranks) {
+  const std::lock_guard guard(mutex_);
+  unpublished_ = std::move(ranks);
+  changed_.notify_one();
+}
+
+void Claim::remove_drafts() const {
+  remove_drafts_of(directory_, {own_.token});
 }
 
 // Written and locked under another name, so that nobody sees it half made.
@@ -243,9 +306,14 @@ void Claim::acquire() {
 void Claim::beat() {
   const bool locked = lock(file_);
   std::unique_lock guard(mutex_);
-  while (!ended_.wait_for(guard, kBeat, [this] { return ending_; })) {
+  const auto has_news = [this] { return ending_ || !unpublished_.empty(); };
+  while (!changed_.wait_for(guard, pause_, has_news) || !ending_) {
     const Claimant own = own_;
+    const std::vector<Activity> ranks = std::exchange(unpublished_, {});
     guard.unlock();
+    if (!ranks.empty()) {
+      write_ranks(directory_, own.token, ranks);
+    }
     if (write_claim(file_, own, locked)) {
       fsync(file_);  // or other hosts might not see it
     }
@@ -261,9 +329,23 @@ std::vector<Claimant> live_runs(const Directory& directory) {
     const Sighting seen = inspect(path, ask_once);
     if (seen.state != Sighting::kStale && seen.claimant.shards > 0) {
       runs.push_back(seen.claimant);
+      runs.back().ranks = read_ranks(ranks_file(directory, seen.claimant.token), ask_once);
     }
   }
   return runs;
+}
+
+// Only opening a file makes NFS ask the server for its times.
+std::optional<std::int64_t> claim_renewed(const Directory& directory, const std::string& token) {
+  const int file = open(claim_file(directory, token).c_str(), O_RDONLY | O_CLOEXEC);
+  if (file < 0) {
+    return std::nullopt;
+  }
+  struct stat status {};
+  fstat(file, &status);
+  close(file);
+  return std::chrono::nanoseconds(std::chrono::seconds(status.st_mtim.tv_sec)).count() +
+         status.st_mtim.tv_nsec;
 }
 
 bool claim_is_visible(const Directory& directory, const std::string& token) {

@@ -1,14 +1,18 @@
 #include "store/directory.hpp"
 
 #include <fcntl.h>
+#include <fmt/chrono.h>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <array>
 #include <cerrno>
 #include <ctime>
+#include <fstream>
 #include <random>
+#include <set>
 
 namespace eagl::store {
 namespace {
@@ -88,6 +92,19 @@ void Draft::fail(const std::string& reason) const {
                   target_.string(), reason));
 }
 
+void add_sick_host(const Directory& directory, const std::string& owner, const std::string& host) {
+  std::set<std::string> hosts = {host};
+  std::ifstream known(directory.sick_hosts());
+  for (std::string name; known >> name;) {
+    hosts.insert(name);
+  }
+  Draft draft(owner, directory.sick_hosts());
+  if (!(std::ofstream(draft.path()) << fmt::format("{}\n", fmt::join(hosts, "\n"))).flush()) {
+    draft.fail(std::generic_category().message(errno));
+  }
+  draft.publish();
+}
+
 std::string random_token() {
   std::random_device device;
   const unsigned high = device();
@@ -101,11 +118,7 @@ std::string host_name() {
 }
 
 std::string timestamp() {
-  const std::time_t now = std::time(nullptr);
-  std::tm parts{};
-  std::array<char, 32> text{};
-  std::strftime(text.data(), text.size(), "%FT%TZ", gmtime_r(&now, &parts));
-  return text.data();
+  return fmt::format("{:%FT%TZ}", fmt::gmtime(std::time(nullptr)));
 }
 
 }  // namespace eagl::store

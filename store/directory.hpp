@@ -14,6 +14,7 @@ struct Directory {
   Path root;
 
   Path results() const { return root / "results.h5"; }
+  Path sick_hosts() const { return root / "sick-hosts"; }
   Path shards() const { return root / "shards"; }
   Path manifests() const { return root / "manifests"; }
   Path damaged() const { return root / "damaged"; }
@@ -47,6 +48,10 @@ class Draft {
 
 // The drafts in a folder, each with its owner.
 std::vector<std::pair<Path, std::string>> drafts_in(const Path& folder);
+
+// Adds a line to the file of sick hosts unless it has it, and renews the file's time in any case.
+// `owner` is as for a Draft. Throws std::runtime_error.
+void add_sick_host(const Directory& directory, const std::string& owner, const std::string& host);
 
 // Sixteen random hexadecimal digits.
 std::string random_token();

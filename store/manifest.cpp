@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "records/scores.hpp"
+
 namespace eagl::store {
 namespace {
 
@@ -27,15 +29,13 @@ Tables read_record(const StoredManifest& manifest, std::size_t record) {
 }  // namespace
 
 Table to_table(const std::vector<Setting>& settings) {
-  Strings models;
-  Integers n;
-  Integers p;
+  Table table = {{"model", Strings()}, {"n", Integers()}, {"p", Integers()}};
   for (const Setting& setting : settings) {
-    models.push_back(setting.model);
-    n.push_back(setting.n);
-    p.push_back(setting.p);
+    append(table, "model", setting.model);
+    append(table, "n", setting.n);
+    append(table, "p", setting.p);
   }
-  return {{"model", models}, {"n", n}, {"p", p}};
+  return table;
 }
 
 std::vector<Setting> to_settings(const Table& table) {
@@ -68,6 +68,19 @@ Strings split_selectors(std::string_view list) {
 Strings Manifest::selectors_of(const std::string& method) const {
   const auto found = definitions.find(method_owner(method) + "select");
   return split_selectors(found == definitions.end() ? "" : found->second);
+}
+
+Properties Manifest::metrics_of(const std::string& method) const {
+  const std::string prefix = method_owner(method) + std::string(kMetricPrefix);
+  Properties metrics;
+  for (auto item = definitions.lower_bound(prefix);
+       item != definitions.end() && item->first.starts_with(prefix); ++item) {
+    if (const std::string name = item->first.substr(prefix.size());
+        name.find('.') == std::string::npos) {
+      metrics[name] = item->second;
+    }
+  }
+  return metrics;
 }
 
 std::string Manifest::id() const {
@@ -112,6 +125,9 @@ Path write_manifest(const Directory& directory, const std::string& owner, const 
     header["discards"] = {{"owners", Strings(owners.begin(), owners.end())},
                           {"runs", Strings(runs.begin(), runs.end())}};
   }
+  if (manifest.stops) {
+    header["stops"] = {{"replications", *manifest.stops}};
+  }
   header["study_schema"] = study_schema.to_table();
   header["setting_schema"] = setting_schema.to_table();
 
@@ -146,6 +162,9 @@ StoredManifest read_manifest(const Path& file) {
     const auto& owners = values_of<Strings>(header.at("discards"), "owners");
     const auto& runs = values_of<Strings>(header.at("discards"), "runs");
     manifest.discards = {{owners.begin(), owners.end()}, {runs.begin(), runs.end()}};
+  }
+  if (header.contains("stops")) {
+    manifest.stops = values_of<Integers>(header.at("stops"), "replications");
   }
   manifest.file = file;
   manifest.stored_id = values_of<Strings>(own, "id").at(0);

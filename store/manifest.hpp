@@ -1,7 +1,7 @@
 #pragma once
 
-#include <cstdint>
 #include <functional>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
@@ -45,10 +45,17 @@ struct Manifest {
 
   Discards discards;
 
-  // Equal for equal requests, whatever they discard.
+  // Set if `replications` are only the most that a setting may need. Once that is known, it has how
+  // many each did need; until then it is empty.
+  std::optional<Integers> stops;
+
+  // Equal for equal requests, whatever they discard and wherever they stop.
   std::string id() const;
 
   Strings selectors_of(const std::string& method) const;
+
+  // The definition of each metric that the method's outcomes can gain later, by its name.
+  Properties metrics_of(const std::string& method) const;
 };
 
 struct StoredManifest : Manifest {

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <set>
 
+#include "records/scores.hpp"
 #include "store/outcome_reader.hpp"
 #include "store/paused_merge.hpp"
 #include "store/reader.hpp"
@@ -23,6 +24,11 @@ Table key_columns(const Catalog& catalog, const Key& key) {
   columns.emplace_back("method", Strings{catalog.methods[key.method]});
   columns.emplace_back("replication", Integers{key.replication});
   return columns;
+}
+
+// Where an outcome was computed.
+Table source_columns(const ShardFile& shard) {
+  return {{"host", Strings{shard.origin.host}}, {"rank", Integers{shard.rank}}};
 }
 
 // Adds the tables of `parts` as results.h5 has them: with their keys, and indexes filled in.
@@ -58,7 +64,9 @@ Table all_functions(const Catalog& catalog, Path& reading) {
   for (auto newer = catalog.manifests.rbegin(); newer != catalog.manifests.rend(); ++newer) {
     reading = newer->file;
     const bool has_any = newer->study_schema.tables().contains(kFunctions);
-    const Table own = has_any ? newer->study_tables().at(kFunctions) : Table();
+    Table own = has_any ? newer->study_tables().at(kFunctions) : Table();
+    const std::int64_t count = row_count(own);
+    column<std::string>(own, "source").resize(count);  // earlier versions kept none
     std::set<std::string> named;
     for (std::int64_t row = 0; row < row_count(own); ++row) {
       const std::string& role = values_of<Strings>(own, "role")[row];
@@ -79,8 +87,19 @@ Table all_functions(const Catalog& catalog, Path& reading) {
   return all;
 }
 
+// Scores that were added later become the last columns of /results.
+Schema outcomes_schema(const Schema& shards) {
+  Schema schema;
+  for (const auto& [path, fields] : shards.tables()) {
+    for (const Schema::Field& field : fields) {
+      schema.include(path == kScores ? "results" : path, field);
+    }
+  }
+  return schema;
+}
+
 Schema merged_schema(const Catalog& catalog, const Table& functions) {
-  Schema outcomes = catalog.schema;
+  Schema outcomes = outcomes_schema(catalog.schema);
   std::int64_t bytes = 0;
   std::int64_t replications = 0;
   for (const Entry& entry : catalog.entries) {
@@ -91,6 +110,12 @@ Schema merged_schema(const Catalog& catalog, const Table& functions) {
     replications = std::max(replications, entry.key.replication);
     if (!entry.failure.empty()) {
       outcomes.include("failures", {"reason", Schema::kString, std::ssize(entry.failure)});
+    }
+  }
+  for (const ShardFile& shard : catalog.shards) {
+    outcomes.include("outcomes", source_columns(shard));
+    if (outcomes.tables().contains("failures")) {
+      outcomes.include("failures", source_columns(shard));
     }
   }
   Schema schema = catalog.manifests.back().study_schema;
@@ -115,7 +140,7 @@ Schema merged_schema(const Catalog& catalog, const Table& functions) {
 Integers result_rows(const Table& index, const Tables& tables, std::int64_t rows_before) {
   Integers rows(row_count(index));
   const auto results = tables.find("results");
-  if (results == tables.end()) {
+  if (results == tables.end() || !has_column(index, "selector")) {
     return rows;
   }
   const auto& selected = values_of<Strings>(results->second, "selector");
@@ -191,6 +216,9 @@ void write_attributes(Writer& writer, const Catalog& catalog) {
   if (const Strings kernels = catalog.kernels(); !kernels.empty()) {
     writer.attribute("kernels", fmt::format("{}", fmt::join(kernels, "\n")));
   }
+  if (const Strings packages = catalog.lines_of(&Origin::packages); !packages.empty()) {
+    writer.attribute("packages", fmt::format("{}", fmt::join(packages, "\n")));
+  }
   writer.attribute("hosts", distinct_lines(catalog, &Origin::host));
   const std::string starts = distinct_lines(catalog, &Origin::started);
   const std::string ends = distinct_lines(catalog, &Origin::finished);
@@ -208,16 +236,41 @@ void write_manifest_tables(Writer& writer, const Catalog& catalog, const Table& 
 
   for (const Setting& setting : catalog.settings) {
     for (auto newer = catalog.manifests.rbegin(); newer != catalog.manifests.rend(); ++newer) {
-      const auto found = std::find(newer->settings.begin(), newer->settings.end(), setting);
-      if (found != newer->settings.end() &&
-          newer->has_setting_tables(found - newer->settings.begin())) {
+      const std::size_t place =
+          std::ranges::find(newer->settings, setting) - newer->settings.begin();
+      if (place < newer->settings.size() && newer->has_setting_tables(place)) {
         reading = newer->file;
-        append_tables(writer, to_table(std::vector{setting}),
-                      newer->setting_tables(found - newer->settings.begin()));
+        append_tables(writer, to_table(std::vector{setting}), newer->setting_tables(place));
         break;
       }
     }
   }
+}
+
+// Each outcome with estimates holds its replication's own true matrix, and results.h5 needs it
+// once. `holder` is the last outcome that gave one.
+void drop_repeated_truth(Tables& tables, const Key& key, std::optional<Key>& holder) {
+  if (holder && holder->setting == key.setting && holder->replication == key.replication) {
+    tables.erase("truth/index");
+    tables.erase("truth/entries");
+  } else if (tables.contains("truth/index")) {
+    holder = key;
+  }
+}
+
+// A paused merge does not know its holder, so it looks again at what it wrote of this replication.
+std::optional<Key> holder_before(OutcomeReader& reader, const Catalog& catalog, std::size_t next) {
+  std::optional<Key> holder;
+  for (std::size_t index = next; index-- > 0 && !holder;) {
+    const Entry& earlier = catalog.entries[index];
+    if (earlier.key <
+        Key{catalog.entries[next].key.setting, catalog.entries[next].key.replication, 0}) {
+      break;
+    }
+    const auto is_it = [&](const Entry& entry) { return &entry == &earlier; };
+    drop_repeated_truth(reader.read_from(index, is_it).front(), earlier.key, holder);
+  }
+  return holder;
 }
 
 }  // namespace
@@ -242,11 +295,15 @@ Merged merge(const Directory& directory, const std::string& owner, const Catalog
 
   OutcomeReader reader(directory, catalog);
   const std::size_t resumed = paused ? paused->entries : 0;
+  std::optional<Key> holder = holder_before(reader, catalog, resumed);
   for (std::size_t next = resumed; next < catalog.entries.size();) {
     for (Tables& tables : reader.read_from(next)) {
       const Entry& entry = catalog.entries[next++];
+      drop_repeated_truth(tables, entry.key, holder);
+      tables["outcomes"] = source_columns(catalog.source_of(entry));
       if (!entry.failure.empty()) {
-        tables["failures"] = {{"reason", Strings{entry.failure}}};
+        tables["failures"] = tables["outcomes"];
+        append(tables["failures"], "reason", entry.failure);
       }
       if (reader.damaged().empty()) {  // after that, it reads on only to find all the damage
         append_tables(*writer, key_columns(catalog, entry.key), std::move(tables));

@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <mutex>
 
-#include "store/join.hpp"
-
 namespace eagl::store {
 namespace {
 
@@ -53,9 +51,12 @@ std::vector<OutcomeReader::Fetched> OutcomeReader::fetch_from(const Catalog& cat
   for (std::size_t index = 0; index <= entry.additions.size(); ++index) {
     const Record& record = index == 0 ? entry : entry.additions[index - 1];
     const ShardFile& shard = catalog.shards[record.shard];
+    Part part{.selectors = catalog.names_of(record.selectors), .only_scores = record.only_scores};
+    for (const auto& [name, definition] : catalog.scorings[record.scoring]) {
+      (catalog.metrics.at(name) == definition ? part.metrics : part.outdated).push_back(name);
+    }
     try {
-      records.push_back(
-          {shard.file, catalog.names_of(record.selectors), read_record(shard, record)});
+      records.push_back({shard.file, std::move(part), read_record(shard, record)});
     } catch (const Damaged& damage) {
       note(shard.file, damage.what());
       return {};
@@ -88,15 +89,17 @@ std::vector<OutcomeReader::Fetched> OutcomeReader::fetch(const Entry& entry) {
   }
 }
 
-std::vector<Tables> OutcomeReader::read_from(std::size_t first) {
+std::vector<Tables> OutcomeReader::read_from(std::size_t first,
+                                             const std::function<bool(const Entry&)>& wanted) {
   std::vector<std::vector<Fetched>> fetched;
   std::int64_t bytes = 0;
   for (std::size_t index = first; index < catalog_.entries.size() && bytes < kBytesReadAtOnce &&
                                   fetched.size() < kEntriesReadAtOnce;
        ++index) {
     const Entry& entry = catalog_.entries[index];
-    fetched.push_back(entry.threw ? std::vector<Fetched>() : fetch(entry));
-    bytes += entry.size;
+    const bool skipped = entry.threw || (wanted && !wanted(entry));
+    fetched.push_back(skipped ? std::vector<Fetched>() : fetch(entry));
+    bytes += skipped ? 0 : entry.size;
     if (last_entry_[entry.shard] == index) {
       open_.erase(catalog_.shards[entry.shard].file);
     }
@@ -108,7 +111,7 @@ std::vector<Tables> OutcomeReader::read_from(std::size_t first) {
     std::vector<Part> parts;
     for (Fetched& record : fetched[index]) {
       try {
-        parts.push_back({decode(std::exchange(record.bytes, {})), record.selectors});
+        parts.emplace_back(std::move(record.part)).tables = decode(std::exchange(record.bytes, {}));
       } catch (const Damaged& damage) {
         const std::lock_guard lock(noting);
         note(record.file, damage.what());
@@ -116,8 +119,7 @@ std::vector<Tables> OutcomeReader::read_from(std::size_t first) {
       }
     }
     if (!parts.empty()) {
-      outcomes[index] =
-          parts.size() == 1 ? std::move(parts[0].tables) : join(parts, catalog_.selectors);
+      outcomes[index] = join(std::move(parts), catalog_.selectors);
     }
   });
   return outcomes;

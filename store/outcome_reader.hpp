@@ -2,9 +2,9 @@
 
 #include <map>
 #include <optional>
-#include <span>
 
 #include "store/catalog.hpp"
+#include "store/join.hpp"
 
 namespace eagl::store {
 
@@ -15,15 +15,16 @@ class OutcomeReader {
   OutcomeReader(const Directory& directory, const Catalog& catalog);
 
   // The tables of the entries from `first` on, as many as make a few megabytes. They are decoded
-  // on all threads. An entry that threw has none, and neither has one in a damaged shard.
-  std::vector<Tables> read_from(std::size_t first);
+  // on all threads. An entry has none if it threw, is in a damaged shard, or is not `wanted`.
+  std::vector<Tables> read_from(std::size_t first,
+                                const std::function<bool(const Entry&)>& wanted = {});
 
   const std::vector<Damage>& damaged() const { return damaged_; }
 
  private:
   struct Fetched {
     Path file;
-    Strings selectors;
+    Part part;  // without its tables
     std::string bytes;
   };
 

@@ -7,13 +7,16 @@ namespace {
 
 constexpr const char* kPauseTable = "pause";  // no table of results.h5 has this name
 
+// Change it when results.h5 gains a table or a column, which an older paused merge would lack.
+constexpr const char* kMergeLayout = "2";
+
 Path pause_note(const Directory& directory) {
   return directory.progress() / "merge.h5";
 }
 
 // Files never change, so their names stand for their contents.
 std::string fingerprint_of(const Catalog& catalog) {
-  Strings files;
+  Strings files = {kMergeLayout};
   for (const StoredManifest& manifest : catalog.manifests) {
     files.push_back(manifest.file.filename());
   }

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <cstring>
 
 #include "store/hdf5.hpp"
@@ -53,13 +52,16 @@ Column read_values(hid_t stored, std::int64_t count, const Read& read) {
   return values;
 }
 
+// What HDF5 calls for each attribute or link.
+template <typename Info>
+herr_t collect_name(hid_t, const char* name, const Info*, void* list) {
+  static_cast<std::vector<std::string>*>(list)->emplace_back(name);
+  return 0;
+}
+
 std::map<std::string, std::string> read_attributes(hid_t file) {
   std::vector<std::string> names;
-  const auto collect = [](hid_t, const char* name, const H5A_info_t*, void* list) -> herr_t {
-    static_cast<std::vector<std::string>*>(list)->emplace_back(name);
-    return 0;
-  };
-  check(H5Aiterate2(file, H5_INDEX_NAME, H5_ITER_INC, nullptr, collect, &names));
+  check(H5Aiterate2(file, H5_INDEX_NAME, H5_ITER_INC, nullptr, collect_name, &names));
 
   std::map<std::string, std::string> attributes;
   for (const std::string& name : names) {
@@ -141,8 +143,6 @@ Reader::Reader(const std::filesystem::path& file) : state_(std::make_unique<Stat
   require_known_format(state_->name, state_->attributes.at("format_version"));
 }
 
-Reader::Reader(Reader&&) noexcept = default;
-Reader& Reader::operator=(Reader&&) noexcept = default;
 Reader::~Reader() = default;
 
 std::map<std::string, std::string> Reader::attributes() const {
@@ -179,12 +179,8 @@ std::vector<std::string> Reader::columns(const std::string& table) const {
     const Handle group(H5Gopen2(state_->file, table.c_str(), H5P_DEFAULT));
     unsigned order = 0;
     check(H5Pget_link_creation_order(Handle(H5Gget_create_plist(group)), &order));
-    const auto collect = [](hid_t, const char* name, const H5L_info_t*, void* list) -> herr_t {
-      static_cast<std::vector<std::string>*>(list)->emplace_back(name);
-      return 0;
-    };
     const H5_index_t index = order != 0 ? H5_INDEX_CRT_ORDER : H5_INDEX_NAME;
-    check(H5Literate(group, index, H5_ITER_INC, nullptr, collect, &names));
+    check(H5Literate(group, index, H5_ITER_INC, nullptr, collect_name, &names));
   });
   return names;
 }

@@ -11,8 +11,6 @@
 
 namespace eagl::store {
 
-using eagl::kFormatVersion;
-
 // Throws std::invalid_argument for a version that this program cannot read.
 void require_known_format(const std::string& file, const std::string& version);
 
@@ -23,8 +21,6 @@ std::string hdf5_version();
 class Reader final : public TableSource {
  public:
   explicit Reader(const std::filesystem::path& file);
-  Reader(Reader&&) noexcept;
-  Reader& operator=(Reader&&) noexcept;
   ~Reader() override;
 
   std::map<std::string, std::string> attributes() const override;

@@ -34,8 +34,7 @@ std::int64_t integer_width(std::int64_t value) {
 
 void Schema::include(const std::string& path, const Field& field) {
   std::vector<Field>& fields = tables_[path];
-  const auto known = std::find_if(fields.begin(), fields.end(),
-                                  [&](const Field& other) { return other.name == field.name; });
+  const auto known = std::ranges::find(fields, field.name, &Field::name);
   if (known == fields.end()) {
     fields.push_back(field);
   } else if (known->kind == field.kind) {
@@ -63,19 +62,17 @@ void Schema::include(const Schema& other) {
 }
 
 Table Schema::to_table() const {
-  Strings paths;
-  Strings names;
-  Integers kinds;
-  Integers widths;
+  Table table = {
+      {"table", Strings()}, {"column", Strings()}, {"kind", Integers()}, {"width", Integers()}};
   for (const auto& [path, fields] : tables_) {
     for (const Field& field : fields) {
-      paths.push_back(path);
-      names.push_back(field.name);
-      kinds.push_back(field.kind);
-      widths.push_back(field.width);
+      append(table, "table", path);
+      append(table, "column", field.name);
+      append(table, "kind", std::int64_t{field.kind});
+      append(table, "width", field.width);
     }
   }
-  return {{"table", paths}, {"column", names}, {"kind", kinds}, {"width", widths}};
+  return table;
 }
 
 Schema Schema::from_table(const Table& table) {

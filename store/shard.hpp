@@ -19,6 +19,9 @@ struct Listing {
   double seconds = 0;
   std::int64_t size = 0;  // of its record; records follow each other in the order of the list
   std::string selectors;  // those that it adds to a stored outcome; empty for all of its manifest's
+  std::string metrics;    // if any, it holds only these, for those selectors of a stored outcome
+  bool warned = false;    // a selection has a warning, other than a metric's
+  bool metric_warned = false;
 };
 
 // An outcome ready to be written. Making one needs no HDF5, so any thread may.
@@ -37,7 +40,8 @@ struct Origin {
   std::string version;
   std::string commit;
   std::string libraries;
-  std::string kernels;  // a line for each kind among its run's ranks; eagl 1.0 wrote none
+  std::string kernels;   // a line for each kind among its run's ranks; eagl 1.0 wrote none
+  std::string packages;  // a line for each that users' functions had loaded
   std::string host;
   std::string started;
   std::string finished;
@@ -53,6 +57,9 @@ struct ShardHeader {
 // Throws what Archive does.
 ShardHeader read_shard_header(const Path& file);
 
+// The rank that wrote a shard, by its name.
+std::int64_t rank_of_shard(const Path& file);
+
 // Whether its name shows that a shard holds nothing of this share of this manifest.
 bool is_of_another_share(const Path& file, const std::string& manifest, const Share& share);
 
@@ -63,7 +70,9 @@ class ShardWriter {
   static constexpr std::size_t kGatherFiles = 8;
   static constexpr std::int64_t kFullBytes = std::int64_t{32} << 20;  // too much to write again
 
-  ShardWriter(Directory directory, Origin origin, int rank, Share share = {});
+  // `packages` is asked at each write.
+  ShardWriter(Directory directory, Origin origin, int rank, Share share = {},
+              std::function<std::string()> packages = {});
 
   // Once it returns, the outcomes are on disk.
   void write(std::vector<Packed> outcomes);
@@ -73,6 +82,7 @@ class ShardWriter {
   Origin origin_;
   int rank_;
   Share share_;
+  std::function<std::string()> packages_;
   std::int64_t written_ = 0;
 
   std::vector<Path> recent_files_;

@@ -20,8 +20,7 @@ constexpr std::int64_t kChunkBytes = 256 << 10;
 constexpr std::size_t kMostWaitingChunks = 64;
 
 const Column* find_column(const Table& table, const std::string& name) {
-  const auto found = std::find_if(table.begin(), table.end(),
-                                  [&](const auto& column) { return column.first == name; });
+  const auto found = std::ranges::find(table, name, &Table::value_type::first);
   return found == table.end() ? nullptr : &found->second;
 }
 

@@ -88,6 +88,24 @@ void Axis::include(double value) {
   }
 }
 
+Axis rows_axis(const std::vector<std::string>& labels, double room) {
+  Axis axis;
+  for (const std::string& label : labels) {
+    axis.ticks.push_back({-static_cast<double>(axis.ticks.size()), label});
+  }
+  axis.include(room);
+  axis.include(axis.ticks.back().value - room);
+  return axis;
+}
+
+double labels_width(const Axis& axis) {
+  double widest = 0;
+  for (const Tick& tick : axis.ticks) {
+    widest = std::max(widest, text_width(tick.label, kTickSize));
+  }
+  return widest;
+}
+
 std::vector<Tick> round_ticks(double low, double high, bool logarithmic) {
   if (logarithmic) {
     if (std::vector<Tick> ticks = logarithmic_ticks(low, high); ticks.size() >= 3) {
@@ -99,11 +117,7 @@ std::vector<Tick> round_ticks(double low, double high, bool logarithmic) {
 
 Plot::Plot(const std::string& title, Axis x, Axis y, Point size)
     : x_(settled(std::move(x))), y_(settled(std::move(y))), panel_{size.x, size.y} {
-  double labels = 0;
-  for (const Tick& tick : y_.ticks) {
-    labels = std::max(labels, text_width(tick.label, kTickSize));
-  }
-  corner_ = {labels + (y_.label.empty() ? 8 : 26), 24};
+  corner_ = {labels_width(y_) + (y_.label.empty() ? 8 : 26), 24};
   size_ = {size.x - corner_.x - 12, size.y - corner_.y - 38};
 
   panel_.description =

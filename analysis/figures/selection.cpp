@@ -4,10 +4,9 @@
 #include <set>
 #include <tuple>
 
-#include "analysis/figures/figures.hpp"
 #include "analysis/figures/plot.hpp"
-#include "analysis/statistics.hpp"
-#include "analysis/wording.hpp"
+#include "analysis/results/descriptive.hpp"
+#include "analysis/results/wording.hpp"
 
 namespace eagl::analysis {
 namespace {
@@ -56,16 +55,17 @@ struct Curve {
   Point selected;
 };
 
-std::vector<Curve> curves_of(const Results& results, const Block& block, const Curves& stored) {
+std::vector<Curve> curves_of(const Results& results, const Lineup& lineup, const Curves& stored) {
   std::vector<Curve> curves;
-  for (const Series* series : block.series) {
+  for (const Series* series : lineup.series) {
     const auto found = stored.find(
-        {block.setting, block.selector, series->method, first_replication(results, *series)});
-    if (found == stored.end()) {
+        {lineup.setting, lineup.selector, series->method, first_replication(results, *series)});
+    const double gamma =
+        found == stored.end() ? kNaN : results.rows().number("gamma", series->rows.front());
+    if (std::isnan(gamma)) {
       continue;
     }
     Curve& curve = curves.emplace_back(Curve{series->method, found->second});
-    const double gamma = results.rows().number("gamma", series->rows.front());
     curve.selected = *std::ranges::min_element(curve.points, {}, [&](const Point& point) {
       return std::pair(std::abs(point.x - gamma), point.y);
     });
@@ -93,12 +93,14 @@ void frame_minima(const std::vector<Curve>& curves, Axis& x, Axis& y) {
   y.include(y.high + std::max(quantile(rises, 0.5), 0.3 * (y.high - y.low)));
 }
 
-Panel selection_panel(const Results& results, const Block& block, const std::vector<Curve>& curves,
-                      Pens& pens) {
+Panel selection_panel(const Results& results, const Lineup& lineup,
+                      const std::vector<Curve>& curves, Pens& pens) {
   Axis x{"γ (log scale)", true};
-  Axis y{block.selector == "cv"      ? "Held-out loss"
-         : block.selector == "stars" ? "Instability"
-                                     : selector_label(block.selector)};
+  Axis y{lineup.selector == "cv"           ? "Held-out loss"
+         : lineup.selector == "stars"      ? "Instability"
+         : lineup.selector == "validation" ? "Validation loss"
+         : lineup.selector == "oracle"     ? "The oracle's loss"
+                                           : selector_label(lineup.selector)};
   if (curves.size() > 1) {
     frame_minima(curves, x, y);
   } else {
@@ -110,7 +112,7 @@ Panel selection_panel(const Results& results, const Block& block, const std::vec
 
   const bool fit = results.kind() == Kind::fit;
   Plot plot(fit ? fmt::format("Selected γ = {:.4g}", curves.front().selected.x)
-                : label_of(results, block),
+                : label_of(results, lineup),
             x, y);
   for (const Curve& curve : curves) {
     plot.line(curve.points, pens.use(curve.method));
@@ -124,23 +126,33 @@ Panel selection_panel(const Results& results, const Block& block, const std::vec
 
 }  // namespace
 
-Figures selection_figures(const Results& results, const std::vector<Block>& blocks) {
+Figures selection_figures(const Results& results, const std::vector<Lineup>& lineups) {
   const Curves stored = read_curves(results);
   const std::string sample =
       results.kind() == Kind::fit ? "" : ", in the first " + replication_noun(results);
 
   Figures figures;
-  for (const std::string& selector : selectors_in(blocks)) {
+  Strings selectors;
+  std::map<std::string, std::vector<Lineup>> by_selector;  // a method's own among them
+  for (const Series* series : series_in(lineups)) {
+    place_in(selectors, series->selector);
+    std::vector<Lineup>& own = by_selector[series->selector];
+    const auto same = std::ranges::find(own, series->setting, &Lineup::setting);
+    (same == own.end() ? own.emplace_back(Lineup{series->setting, series->selector}) : *same)
+        .series.push_back(series);
+  }
+  for (const std::string& selector : selectors) {
     Figure figure{figure_name("selection " + selector),
                   "Selecting γ by " + selector_label(selector),
                   "The criterion against γ" + sample + ". A dot marks the selected γ."};
-    Pens pens(methods_in(blocks), Swatch::both);
-    for (const Block& block : with_selector(blocks, selector)) {
-      if (const std::vector<Curve> curves = curves_of(results, block, stored); !curves.empty()) {
-        figure.panels.push_back(selection_panel(results, block, curves, pens));
+    Pens pens(methods_in(lineups), Swatch::both);
+    for (const Lineup& lineup : by_selector[selector]) {
+      if (const std::vector<Curve> curves = curves_of(results, lineup, stored); !curves.empty()) {
+        figure.panels.push_back(selection_panel(results, lineup, curves, pens));
       }
     }
     figure.legend = pens.legend();
+    figure.shows = filter_of(by_selector[selector]);
     if (!figure.panels.empty()) {
       figures.push_back(std::move(figure));
     }

@@ -6,9 +6,8 @@
 #include <array>
 #include <cctype>
 #include <cmath>
-#include <sstream>
 
-#include "analysis/wording.hpp"
+#include "analysis/results/wording.hpp"
 
 namespace eagl::analysis {
 namespace {
@@ -41,16 +40,10 @@ void flow(Panel& page, const std::vector<Panel>& panels, double width, Point gap
 }
 
 void paragraph(Panel& page, const std::string& text, const Lettering& lettering) {
-  std::vector<std::string> lines;
-  std::istringstream words(text);
-  for (std::string word; words >> word;) {
-    if (lines.empty() || text_width(lines.back() + " " + word, lettering.size) > page.width) {
-      lines.push_back(word);
-    } else {
-      lines.back() += " " + word;
-    }
-  }
-  for (const std::string& line : lines) {
+  const auto fits = [&](const auto& line) {
+    return text_width(line, lettering.size) <= page.width;
+  };
+  for (const std::string& line : wrap(text, fits)) {
     page.height += 1.4 * lettering.size;
     page.text({0, page.height - 4}, line, lettering);
   }

@@ -6,6 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "analysis/results/lineups.hpp"
+
 namespace eagl::analysis {
 
 // In pixels, with y downwards, or in the units of the data.
@@ -13,6 +15,10 @@ struct Point {
   double x = 0;
   double y = 0;
 };
+
+inline double squared_distance(Point a, Point b) {
+  return (a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y);
+}
 
 inline constexpr std::string_view kInk = "#1d2733";
 inline constexpr std::string_view kFaintInk = "#5c6874";
@@ -70,7 +76,10 @@ struct Figure {
   std::string caption;
   std::vector<Panel> legend;
   std::vector<Panel> panels;
+  Filter shows;  // which of a study's rows, if not all that were asked for
 };
+
+using Figures = std::vector<Figure>;
 
 // Lower-case letters, digits and hyphens.
 std::string figure_name(std::string_view words);

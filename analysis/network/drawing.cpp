@@ -6,14 +6,13 @@
 #include <array>
 #include <cmath>
 #include <set>
-#include <span>
 #include <stdexcept>
 
 #include "analysis/network/edges.hpp"
 #include "analysis/network/labels.hpp"
 #include "analysis/network/places.hpp"
 #include "analysis/network/subgraph.hpp"
-#include "analysis/wording.hpp"
+#include "analysis/results/wording.hpp"
 
 namespace eagl::analysis {
 namespace {
@@ -56,10 +55,10 @@ Evidence evidence_of(const StoredTests& tests, int a, int b) {
 }
 
 // Significant edges go before stronger ones that are not.
-Subgraph part_to_draw(const FittedNetwork& fit, const SavedLayout& layout) {
+Subgraph part_to_draw(const StoredFit& fit, const SavedLayout& layout) {
   const std::set<std::string> placed(layout.names.begin(), layout.names.end());
   std::vector<int> wanted;
-  for (int variable = 0; variable < fit.network.size; ++variable) {
+  for (int variable = 0; variable < fit.network().size; ++variable) {
     if (placed.contains(fit.names[variable])) {
       wanted.push_back(variable);
     }
@@ -70,11 +69,11 @@ Subgraph part_to_draw(const FittedNetwork& fit, const SavedLayout& layout) {
                     some_of(layout.names, 3), some_of(fit.names, 3)));
   }
 
-  std::vector<Entry> edges = fit.network.edges;
+  std::vector<Entry> edges = fit.network().edges;
   std::stable_partition(edges.begin(), edges.end(), [&](const Entry& edge) {
-    return evidence_of(fit.tests, edge.row, edge.column) == Evidence::significant;
+    return evidence_of(fit.tests(), edge.row, edge.column) == Evidence::significant;
   });
-  return subgraph_of(fit.network, edges, kMostDrawnEdges, wanted);
+  return subgraph_of(fit.network(), edges, kMostDrawnEdges, wanted);
 }
 
 // Between two places, or 1 if there is no second.
@@ -82,8 +81,7 @@ double least_distance(const std::vector<Point>& points) {
   double least = 1;
   for (std::size_t a = 0; a < points.size(); ++a) {
     for (std::size_t b = 0; b < a; ++b) {
-      const Point gap{points[a].x - points[b].x, points[a].y - points[b].y};
-      least = std::min(least, gap.x * gap.x + gap.y * gap.y);
+      least = std::min(least, squared_distance(points[a], points[b]));
     }
   }
   return std::sqrt(least);
@@ -103,16 +101,16 @@ Panel frame_around(const SavedLayout& layout, double side, Point margin,
           .css_class = "network"};
 }
 
-void draw_nodes(Panel& panel, const FittedNetwork& fit, const Subgraph& part,
+void draw_nodes(Panel& panel, const StoredFit& fit, const Subgraph& part,
                 const std::vector<Point>& points, double radius) {
   panel.body += fmt::format(R"(<g class="nodes" {}>)", kNodeOutline);
   for (std::size_t k = 0; k < points.size(); ++k) {
     const std::string& name = fit.names[part.variables[k]];
-    const int group = fit.groups.group[part.variables[k]];
+    const int group = fit.groups().group[part.variables[k]];
     const NodeLook look = look_of(group);
     panel.body += fmt::format(R"(<g data-name="{}">)", escape_xml(name));
     panel.marker(points[k], radius, {.colour = look.fill, .shape = look.shape},
-                 group < 0 ? name : fmt::format("{} ({})", name, fit.groups.names[group]));
+                 group < 0 ? name : fmt::format("{} ({})", name, fit.groups().names[group]));
     panel.body += "</g>";
   }
   panel.body += "</g>\n";
@@ -160,14 +158,14 @@ std::vector<Panel> number_keys(const std::vector<std::string>& names, std::vecto
   return keys;
 }
 
-std::vector<Panel> network_legend(const FittedNetwork& fit, const Subgraph& part,
+std::vector<Panel> network_legend(const StoredFit& fit, const Subgraph& part,
                                   const EdgeScale& scale, NodeLabels labels) {
   std::vector<Panel> legend;
-  add_row(legend, group_keys(fit.groups, part));
-  add_row(legend, edge_keys(scale, fit.tests.has_q ? Evidence::significant : Evidence::untested));
-  if (fit.tests.has_q) {
+  add_row(legend, group_keys(fit.groups(), part));
+  add_row(legend, edge_keys(scale, fit.tests().has_q ? Evidence::significant : Evidence::untested));
+  if (fit.tests().has_q) {
     add_row(legend,
-            {evidence_key("significant at " + fit.tests.level(), scale, Evidence::significant),
+            {evidence_key("significant at " + fit.tests().level(), scale, Evidence::significant),
              evidence_key("not significant", scale, Evidence::not_significant)});
   }
   if (labels == NodeLabels::numbers) {
@@ -176,20 +174,21 @@ std::vector<Panel> network_legend(const FittedNetwork& fit, const Subgraph& part
   return legend;
 }
 
-std::string network_caption(const FittedNetwork& fit, const Subgraph& part,
+std::string network_caption(const StoredFit& fit, const Subgraph& part,
                             const DrawingOptions& options, std::size_t unlabelled) {
-  const std::int64_t count = fit.network.edge_count;
+  const std::int64_t count = fit.network().edge_count;
   std::string caption =
       std::ssize(part.edges) == count
           ? "It shows " + counted(count, "edge")
           : fmt::format("It shows {} of {}: the {}strongest", with_commas(std::ssize(part.edges)),
-                        counted(count, "edge"), fit.tests.has_q ? "significant and then the " : "");
+                        counted(count, "edge"),
+                        fit.tests().has_q ? "significant and then the " : "");
   if (options.threshold > 0) {
     caption += fmt::format(", with none up to {:g} in size", options.threshold);
   }
-  if (std::ssize(part.variables) < fit.network.size) {
+  if (std::ssize(part.variables) < fit.network().size) {
     caption += fmt::format(", among {} of the {}", part.variables.size(),
-                           counted(fit.network.size, "variable"));
+                           counted(fit.network().size, "variable"));
   }
   if (!part.edges.empty()) {
     caption += fmt::format(
@@ -205,7 +204,7 @@ std::string network_caption(const FittedNetwork& fit, const Subgraph& part,
 
 }  // namespace
 
-Drawing draw_network(const FittedNetwork& fit, const DrawingOptions& options) {
+Drawing draw_network(const StoredFit& fit, const DrawingOptions& options) {
   Drawing drawing{.layout = options.layout};
   Subgraph part = part_to_draw(fit, options.layout);
   if (part.variables.empty()) {
@@ -225,7 +224,7 @@ Drawing draw_network(const FittedNetwork& fit, const DrawingOptions& options) {
   for (const int variable : part.variables) {
     labels.push_back(options.labels == NodeLabels::numbers ? std::to_string(variable + 1)
                                                            : fit.names[variable]);
-    inks.push_back(look_of(fit.groups.group[variable]).ink);
+    inks.push_back(look_of(fit.groups().group[variable]).ink);
   }
 
   // Sizes follow from the layout alone, so that networks which share one are drawn alike.
@@ -251,12 +250,9 @@ Drawing draw_network(const FittedNetwork& fit, const DrawingOptions& options) {
   }
   std::erase_if(part.edges,
                 [&](const Entry& edge) { return std::abs(edge.value) <= options.threshold; });
-  std::vector<Evidence> evidence;
-  evidence.reserve(part.edges.size());
-  for (const Entry& edge : part.edges) {
-    evidence.push_back(
-        evidence_of(fit.tests, part.variables[edge.row], part.variables[edge.column]));
-  }
+  const std::vector<Evidence> evidence = mapped(part.edges, [&](const Entry& edge) {
+    return evidence_of(fit.tests(), part.variables[edge.row], part.variables[edge.column]);
+  });
 
   draw_edges(panel, part.edges, evidence, points, radius, scale);
   draw_nodes(panel, fit, part, points, radius);

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "analysis/figures/svg.hpp"
-#include "analysis/network/fitted.hpp"
 #include "analysis/network/saved_layout.hpp"
+#include "analysis/network/stored_fit.hpp"
 
 namespace eagl::analysis {
 
@@ -30,7 +30,7 @@ struct Drawing {
 
 // The strongest edges, with the marks that the page's script needs. Throws std::invalid_argument
 // for a layout that has none of the variables.
-Drawing draw_network(const FittedNetwork& fit, const DrawingOptions& options = {});
+Drawing draw_network(const StoredFit& fit, const DrawingOptions& options = {});
 
 // Partial correlations, a community after a community. A large matrix is binned.
 Figure heat_map_figure(const Network& network, const std::vector<std::string>& names);

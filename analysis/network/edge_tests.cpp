@@ -8,17 +8,21 @@
 #include <stdexcept>
 #include <utility>
 
-#include "analysis/figures/plot.hpp"
 #include "analysis/network/edges.hpp"
-#include "analysis/wording.hpp"
+#include "analysis/results/wording.hpp"
 
 namespace eagl::analysis {
 namespace {
 
-constexpr std::size_t kMostIntervals = 40;
-
 std::pair<int, int> stored_order(const TestedPair& pair) {
   return {pair.column, pair.row};
+}
+
+std::string describe_test(const std::string& stored) {
+  return stored == "exact"         ? "exact t tests, given all other variables"
+         : stored == "approximate" ? "approximate t tests, given each variable's neighbours"
+         : stored == "jackknife"   ? "t tests with standard errors from a jackknife"
+                                   : stored;
 }
 
 // Filled unless the test found the pair not to be significant.
@@ -55,19 +59,26 @@ std::string StoredTests::level() const {
   return fmt::format("{} {}% false discovery rate", vowel ? "an" : "a", percent);
 }
 
+std::string significant_pairs(std::int64_t count) {
+  return fmt::format("{} {} significant", counted(count, "pair"), count == 1 ? "is" : "are");
+}
+
 StoredTests read_tests(const Results& results, int size) {
   const Frame index = results.read("tests/index");
   if (index.size() == 0) {
     return {};
   }
 
-  StoredTests tests{.fdr = index.number("fdr", 0), .has_q = !index.text("test").front().empty()};
+  const std::string test = index.text("test").front();
+  StoredTests tests{
+      .fdr = index.number("fdr", 0), .has_q = !test.empty(), .description = describe_test(test)};
   const Frame stored = results.entries("tests", index, 0);
   const auto& i = stored.integers("i");
   const auto& j = stored.integers("j");
   const auto& value = stored.numbers("partial_correlation");
   const auto& lower = stored.numbers("lower");
   const auto& upper = stored.numbers("upper");
+  const auto& p = stored.numbers("p");
   const auto& q = stored.numbers("q");
   const auto& selected = stored.integers("selected");
   for (std::size_t k = 0; k < stored.size(); ++k) {
@@ -81,6 +92,7 @@ StoredTests read_tests(const Results& results, int size) {
                            .partial_correlation = value[k],
                            .lower = lower[k],
                            .upper = upper[k],
+                           .p = p[k],
                            .q = q[k],
                            .selected = selected[k] != 0});
   }
@@ -88,38 +100,60 @@ StoredTests read_tests(const Results& results, int size) {
   return tests;
 }
 
-Table tests_table(const Frame& pairs, const std::vector<std::string>& names) {
-  const auto& p = pairs.numbers("p");
-  const auto& partial = pairs.numbers("partial_correlation");
+Table layers_table(const Results& results, const LayerTable& declared) {
+  const Frame index = results.read(declared.name + "/index");
+  if (index.size() == 0) {
+    return {};
+  }
+  const Frame pairs = results.entries(declared.name, index, 0);
   std::vector<std::size_t> order(pairs.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](std::size_t k) {
-    return std::pair(std::isnan(p[k]) ? 2 : p[k], -std::abs(partial[k]));
-  });
+  if (pairs.has("p") && pairs.has("partial_correlation")) {
+    const auto& p = pairs.numbers("p");
+    const auto& partial = pairs.numbers("partial_correlation");
+    std::ranges::stable_sort(order, {}, [&](std::size_t k) {
+      return std::pair(std::isnan(p[k]) ? 2 : p[k], -std::abs(partial[k]));
+    });
+  }
 
   Table table;
-  const auto add = [&](const char* name, const auto& value_of) {
-    auto& values = column<std::decay_t<decltype(value_of(0))>>(table, name);
-    std::ranges::transform(order, std::back_inserter(values), value_of);
-  };
   for (const auto& [name, stored] : {std::pair("from", "i"), {"to", "j"}}) {
-    add(name, [&, &ends = pairs.integers(stored)](std::size_t k) { return names.at(ends[k] - 1); });
+    add_column(table, name, order,
+               [&ends = pairs.integers(stored)](auto k) { return ends[k] - 1; });
   }
-  for (const char* name : {"partial_correlation", "lower", "upper", "p", "q"}) {
-    add(name, [&numbers = pairs.numbers(name)](std::size_t k) { return numbers[k]; });
+  for (const auto& [name, role, none] : declared.layers) {
+    table.emplace_back(name, role == LayerRole::graph ? Column(picked(pairs.integers(name), order))
+                                                      : Column(picked(pairs.numbers(name), order)));
   }
-  add("selected", [&selected = pairs.integers("selected")](std::size_t k) { return selected[k]; });
   return table;
 }
 
-std::optional<Figure> intervals_figure(const StoredTests& tests,
-                                       const std::vector<std::string>& names) {
+std::string pair_label(const Strings& names, int row, int column) {
+  constexpr std::size_t kLongestName = 16;
+  return shortened(names[row], kLongestName) + " – " + shortened(names[column], kLongestName);
+}
+
+Plot intervals_plot(const std::string& title, const Strings& labels, const Doubles& values) {
+  Axis x{.label = "partial correlation"};
+  x.include(0);
+  for (const double value : values) {
+    x.include(value);
+  }
+  const Axis y = rows_axis(labels, 0.3);
+
+  Plot plot(title, x, y, {380 + labels_width(y), 70 + 16.0 * labels.size()});
+  plot.panel().css_class = "intervals";
+  plot.line({{0, y.low}, {0, y.high}}, {.colour = kFaintInk, .width = 1});
+  return plot;
+}
+
+Figures intervals_figures(const StoredTests& tests, const std::vector<std::string>& names) {
   std::vector<TestedPair> pairs = tests.pairs;
   std::erase_if(pairs, [](const TestedPair& pair) {
     return !std::isfinite(pair.partial_correlation + pair.lower + pair.upper);
   });
   if (pairs.empty()) {
-    return std::nullopt;
+    return {};
   }
   std::ranges::stable_sort(pairs, std::greater(), [](const TestedPair& pair) {
     return std::abs(pair.partial_correlation);
@@ -127,28 +161,16 @@ std::optional<Figure> intervals_figure(const StoredTests& tests,
   pairs.resize(std::min(pairs.size(), kMostIntervals));
   std::ranges::stable_sort(pairs, std::greater(), &TestedPair::partial_correlation);
 
-  Axis x{.label = "partial correlation"};
-  Axis y;
-  x.include(0);
-  double widest = 0;
+  Doubles values;
+  Strings labels;
   for (const TestedPair& pair : pairs) {
-    x.include(pair.lower);
-    x.include(pair.upper);
-    y.ticks.push_back(
-        {-static_cast<double>(y.ticks.size()),
-         fmt::format("{}{} – {}", pair.selected ? "" : "* ", shortened(names[pair.row], 16),
-                     shortened(names[pair.column], 16))});
-    widest = std::max(widest, text_width(y.ticks.back().label, 11));
+    values.insert(values.end(), {pair.lower, pair.upper});
+    labels.push_back((pair.selected ? "" : "* ") + pair_label(names, pair.row, pair.column));
   }
-  y.include(0.3);
-  y.include(y.ticks.back().value - 0.3);
-
-  Plot plot("95% intervals", x, y, {380 + widest, 70 + 16.0 * pairs.size()});
-  plot.panel().css_class = "intervals";
-  plot.line({{0, y.low}, {0, y.high}}, {.colour = kFaintInk, .width = 1});
+  Plot plot = intervals_plot("95% intervals", labels, values);
   for (std::size_t k = 0; k < pairs.size(); ++k) {
     const TestedPair& pair = pairs[k];
-    const double row = y.ticks[k].value;
+    const double row = -static_cast<double>(k);
     const std::string_view colour =
         pair.partial_correlation > 0 ? kPositiveColour : kNegativeColour;
     plot.line({{pair.lower, row}, {pair.upper, row}}, {.colour = colour});
@@ -173,7 +195,7 @@ std::optional<Figure> intervals_figure(const StoredTests& tests,
   if (!std::ranges::all_of(pairs, &TestedPair::selected)) {
     figure.legend.push_back(key("* not an edge of the estimate", {}, Swatch::none));
   }
-  return figure;
+  return {figure};
 }
 
 }  // namespace eagl::analysis

@@ -1,30 +1,21 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <string>
 #include <vector>
 
-#include "analysis/figures/svg.hpp"
-#include "analysis/results.hpp"
+#include "analysis/figures/plot.hpp"
+#include "analysis/results/results.hpp"
+#include "core/estimators/layers.hpp"
+#include "eagl/tests.hpp"
 
 namespace eagl::analysis {
-
-// A row of /tests/entries, with variables counted from 0.
-struct TestedPair {
-  int row = 0;
-  int column = 0;
-  double partial_correlation = 0;
-  double lower = 0;
-  double upper = 0;
-  double q = 0;           // NaN where withheld
-  bool selected = false;  // it is an edge of the estimate
-};
 
 struct StoredTests {
   double fdr = 0;
   bool has_q = false;             // if not, nothing is known to be significant or not
-  std::vector<TestedPair> pairs;  // by column, and then by row
+  std::string description;        // of the test that ran
+  std::vector<TestedPair> pairs;  // by column, and then by row; q is NaN where withheld
 
   bool significant(const TestedPair& pair) const { return pair.q <= fdr; }
 
@@ -38,14 +29,23 @@ struct StoredTests {
   std::string level() const;
 };
 
+// Such as "11 pairs are significant".
+std::string significant_pairs(std::int64_t count);
+
 // Those of a fit of `size` variables. If it stored none, there are no pairs and no q.
 StoredTests read_tests(const Results& results, int size);
 
 // The intervals of the pairs with the largest partial correlations, if any pair has one.
-std::optional<Figure> intervals_figure(const StoredTests& tests,
-                                       const std::vector<std::string>& names);
+Figures intervals_figures(const StoredTests& tests, const std::vector<std::string>& names);
 
-// Rows of /tests/entries as tests.csv has them: the smallest p first, and then the strongest.
-Table tests_table(const Frame& pairs, const std::vector<std::string>& names);
+// A stored table of layers, as `from`, `to` and a column for each layer. If it has tests, the
+// smallest p comes first, and then the strongest pair. It has no columns if the fit stored none.
+Table layers_table(const Results& results, const LayerTable& declared);
+
+// Axes for an interval of partial correlations on each row. Row k is at y = -k and has a label, and
+// the x axis covers `values`. A figure shows at most kMostIntervals pairs.
+constexpr std::size_t kMostIntervals = 40;
+Plot intervals_plot(const std::string& title, const Strings& labels, const Doubles& values);
+std::string pair_label(const Strings& names, int row, int column);
 
 }  // namespace eagl::analysis

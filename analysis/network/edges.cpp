@@ -111,17 +111,9 @@ std::string edge_path(Point from, Point to, double bend,
   return path;
 }
 
-}  // namespace
-
-std::string tint(std::string_view colour, double ink) {
-  std::string mixed = "#";
-  for (const int place : {1, 3, 5}) {
-    const int full = std::stoi(std::string(colour.substr(place, 2)), nullptr, 16);
-    mixed += fmt::format("{:02x}", std::lround(std::lerp(255.0, 1.0 * full, ink)));
-  }
-  return mixed;
-}
-
+// How far the middle of a parabola from `from` to `to` must lie to the left of the straight line
+// for it to keep `clearance` from the nodes between them, or as nearly as a gentle curve inside
+// `bounds` can. It is 0 if the line is clear.
 // At the share t of the way, the parabola lies 4 b t (1 − t) to the left of the line.
 double bend_around(Point from, Point to, const std::vector<Point>& nodes, double clearance,
                    Point bounds) {
@@ -169,6 +161,17 @@ double bend_around(Point from, Point to, const std::vector<Point>& nodes, double
     }
   }
   return best;
+}
+
+}  // namespace
+
+std::string tint(std::string_view colour, double ink) {
+  std::string mixed = "#";
+  for (const int place : {1, 3, 5}) {
+    const int full = std::stoi(std::string(colour.substr(place, 2)), nullptr, 16);
+    mixed += fmt::format("{:02x}", std::lround(std::lerp(255.0, 1.0 * full, ink)));
+  }
+  return mixed;
 }
 
 void draw_edges(Panel& panel, const std::vector<Entry>& edges,

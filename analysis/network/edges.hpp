@@ -25,12 +25,6 @@ struct EdgeScale {
   double faintest = 0.1;  // the share of full colour in the weakest edge
 };
 
-// How far the middle of a parabola from `from` to `to` must lie to the left of the straight line
-// for it to keep `clearance` from the nodes between them, or as nearly as a gentle curve inside
-// `bounds` can. It is 0 if the line is clear.
-double bend_around(Point from, Point to, const std::vector<Point>& nodes, double clearance,
-                   Point bounds);
-
 // The more prominent lie on top, and curve around nodes of this radius. Each is marked with
 // "from to value" for the page's script.
 void draw_edges(Panel& panel, const std::vector<Entry>& edges,

@@ -6,7 +6,7 @@
 
 #include "analysis/network/drawing.hpp"
 #include "analysis/network/edges.hpp"
-#include "analysis/wording.hpp"
+#include "analysis/results/wording.hpp"
 
 namespace eagl::analysis {
 namespace {

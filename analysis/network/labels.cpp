@@ -8,7 +8,8 @@
 #include <optional>
 #include <span>
 
-#include "analysis/wording.hpp"
+#include "analysis/results/lists.hpp"
+#include "analysis/results/wording.hpp"
 
 namespace eagl::analysis {
 namespace {
@@ -108,9 +109,8 @@ bool fit_inside(const std::vector<std::string>& labels, double radius) {
 void draw_labels_inside(Panel& panel, const std::vector<std::string>& labels,
                         const std::vector<Point>& points, const std::vector<std::string_view>& inks,
                         double radius) {
-  std::vector<double> sizes(labels.size());
-  std::ranges::transform(labels, sizes.begin(),
-                         [&](const std::string& label) { return size_inside(label, radius); });
+  const std::vector<double> sizes =
+      mapped(labels, [&](const std::string& label) { return size_inside(label, radius); });
   std::vector<double> sorted = sizes;
   std::ranges::sort(sorted);
 

@@ -140,8 +140,7 @@ void separate(std::vector<Point>& points) {
   for (int round = 0; round < 6; ++round) {
     for (auto a = points.begin(); a != points.end(); ++a) {
       for (auto b = points.begin(); b != a; ++b) {
-        const Point gap{a->x - b->x, a->y - b->y};
-        if (gap.x * gap.x + gap.y * gap.y < kNearest * kNearest) {
+        if (squared_distance(*a, *b) < kNearest * kNearest) {
           relax(*a, *b, kNearest, 1);
         }
       }

@@ -2,7 +2,8 @@
 
 #include <cmath>
 
-#include "analysis/statistics.hpp"
+#include "analysis/results/descriptive.hpp"
+#include "analysis/results/lists.hpp"
 #include "core/inference/communities.hpp"
 
 namespace eagl::analysis {
@@ -14,15 +15,12 @@ Network network_of(const SparseSymmetric& precision) {
   network.edge_count = std::ssize(edges);
   network.degree.resize(network.size);
 
-  std::vector<double> values;
-  values.reserve(edges.size());
   for (const Entry& edge : edges) {
     ++network.degree[edge.row];
     ++network.degree[edge.column];
     network.negative_count += edge.value < 0 ? 1 : 0;
-    values.push_back(edge.value);
   }
-  network.deviation = summarize(values, Functional::mean).sd;
+  network.deviation = deviation_of(mapped(edges, &Entry::value));
 
   edges = strongest_edges(std::move(edges), kMostCommunityEdges);
   Communities found = find_communities(network.size, edges);

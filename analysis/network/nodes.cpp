@@ -7,7 +7,8 @@
 #include <numeric>
 
 #include "analysis/figures/plot.hpp"
-#include "analysis/wording.hpp"
+#include "analysis/results/frame.hpp"
+#include "analysis/results/wording.hpp"
 #include "core/inference/centrality.hpp"
 #include "core/inference/communities.hpp"
 
@@ -21,18 +22,13 @@ Panel centrality_panel(const std::string& title, const std::string& label,
                        const std::vector<double>& values, const std::vector<int>& order,
                        const std::vector<std::string>& names) {
   Axis x{.label = label};
-  Axis y;
   x.include(0);
-  double widest = 0;
   for (const int variable : order) {
     x.include(values[variable]);
-    y.ticks.push_back({-static_cast<double>(y.ticks.size()), shortened(names[variable], 18)});
-    widest = std::max(widest, text_width(y.ticks.back().label, 11));
   }
-  y.include(0);
-  y.include(y.ticks.back().value);
+  const Axis y = rows_axis(mapped(order, [&](int k) { return shortened(names[k], 18); }), 0);
 
-  Plot plot(title, x, y, {220 + widest, 70 + 16.0 * order.size()});
+  Plot plot(title, x, y, {220 + labels_width(y), 70 + 16.0 * order.size()});
   for (std::size_t k = 0; k < order.size(); ++k) {
     const Point at{values[order[k]], y.ticks[k].value};
     plot.line({{0, at.y}, at}, {.colour = kFaintInk, .width = 1});
@@ -46,17 +42,37 @@ Panel centrality_panel(const std::string& title, const std::string& label,
 Table nodes_table(const SparseSymmetric& precision, const std::vector<std::string>& names) {
   std::vector<Entry> edges = partial_correlations(precision);
   Centralities central = centralities(precision.size, edges);
-  Integers block;
-  for (const int community : find_communities(precision.size, std::move(edges)).community) {
-    block.push_back(community + 1);
-  }
+  Integers block = mapped(find_communities(precision.size, std::move(edges)).community,
+                          [](std::int64_t community) { return community + 1; });
   return {{"name", Strings(names.begin(), names.begin() + precision.size)},
           {"degree", Integers(central.degree.begin(), central.degree.end())},
           {"strength", std::move(central.strength)},
           {"expected_influence", std::move(central.expected_influence)},
           {"closeness", std::move(central.closeness)},
           {"betweenness", std::move(central.betweenness)},
-          {"block", std::move(block)}};
+          {"block", std::move(block)},
+          {"harmonic_closeness", std::move(central.harmonic_closeness)}};
+}
+
+Table edges_table(const SparseSymmetric& precision) {
+  std::vector<std::pair<Entry, double>> edges;  // with the partial correlation
+  edges.reserve(edge_count(precision));
+  for (const auto correlations = partial_correlations(precision);
+       const Entry& entry : precision.entries) {
+    if (entry.row != entry.column) {
+      edges.emplace_back(entry, correlations[edges.size()].value);
+    }
+  }
+  std::ranges::stable_sort(edges, std::greater(), [](const auto& edge) {
+    return std::isnan(edge.second) ? 0 : std::abs(edge.second);
+  });
+
+  Table table;
+  add_column(table, "from", edges, [](const auto& edge) { return edge.first.row; });
+  add_column(table, "to", edges, [](const auto& edge) { return edge.first.column; });
+  add_column(table, "precision", edges, [](const auto& edge) { return edge.first.value; });
+  add_column(table, "partial_correlation", edges, [](const auto& edge) { return edge.second; });
+  return table;
 }
 
 SparseSymmetric partial_correlation_matrix(SparseSymmetric precision) {
@@ -99,7 +115,10 @@ Figure centrality_figure(const SparseSymmetric& precision, const std::vector<std
   if (central.closeness.front() > 0) {
     add("Closeness", "1 / sum of distances", central.closeness);
   } else {
-    figure.caption += " Closeness is 0 throughout, since some variables have no path between them.";
+    add("Harmonic closeness", "sum of 1 / distance", central.harmonic_closeness);
+    figure.caption +=
+        " Some variables have no path between them, which makes every closeness 0, so harmonic "
+        "closeness is shown in its place.";
   }
   add("Betweenness", "shortest paths through it", central.betweenness);
   return figure;

@@ -9,9 +9,12 @@
 
 namespace eagl::analysis {
 
-// name, degree, strength, expected_influence, closeness, betweenness and block, for each variable.
+// The name, the centralities and the block of each variable.
 // Blocks count from 1 as in the report, and 0 is none.
 Table nodes_table(const SparseSymmetric& precision, const std::vector<std::string>& names);
+
+// from, to, precision and partial_correlation, for each edge, with the strongest first.
+Table edges_table(const SparseSymmetric& precision);
 
 // With ones on the diagonal.
 SparseSymmetric partial_correlation_matrix(SparseSymmetric precision);

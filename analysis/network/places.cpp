@@ -85,7 +85,7 @@ std::vector<Point> place_nodes(const Subgraph& part, const std::vector<std::stri
 
   std::vector<Point> points = rows.empty() ? fresh_places(part) : places_from(layout, saved, part);
 
-  // Rounded as write_layout() and read_layout() would, so that a saved layout draws the same.
+  // Rounded as layout_table() and layout_of() would, so that a saved layout draws the same.
   std::map<int, Point> added;
   for (std::size_t node = 0; node < points.size(); ++node) {
     if (Point& point = points[node]; saved[node] < 0) {

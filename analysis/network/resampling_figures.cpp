@@ -5,62 +5,51 @@
 
 #include "analysis/figures/plot.hpp"
 #include "analysis/network/edges.hpp"
-#include "analysis/network/resamples.hpp"
-#include "analysis/statistics.hpp"
-#include "analysis/wording.hpp"
+#include "analysis/network/outputs.hpp"
+#include "analysis/results/descriptive.hpp"
+#include "analysis/results/wording.hpp"
+#include "core/resampling/case_dropping.hpp"
 
 namespace eagl::analysis {
 namespace {
 
-Figure bootstrap_figure(const Resamples& resamples, const std::vector<std::string>& names) {
-  constexpr std::size_t kMostPairs = 40;
-  std::vector<BootstrappedPair> pairs = resamples.bootstrap;
+Figure bootstrap_figure(std::vector<BootstrappedPair> pairs, const ResampleSummary& summary,
+                        const Strings& names) {
   std::ranges::stable_sort(pairs, std::greater(), [](const BootstrappedPair& pair) {
     return std::pair(std::abs(pair.partial_correlation), pair.frequency);
   });
-  pairs.resize(std::min(pairs.size(), kMostPairs));
+  pairs.resize(std::min(pairs.size(), kMostIntervals));
   std::ranges::stable_sort(pairs, std::greater(), &BootstrappedPair::partial_correlation);
 
-  Axis x{.label = "partial correlation"};
-  Axis y;
-  x.include(0);
-  double widest = 0;
+  Doubles values;
+  Strings labels;
   for (const BootstrappedPair& pair : pairs) {
-    for (const double value : {pair.lower, pair.upper, pair.partial_correlation}) {
-      x.include(value);
-    }
-    y.ticks.push_back(
-        {-static_cast<double>(y.ticks.size()),
-         fmt::format("{} – {} ({:.0f}%)", shortened(names[pair.row], 16),
-                     shortened(names[pair.column], 16), std::floor(100 * pair.frequency + 1e-9))});
-    widest = std::max(widest, text_width(y.ticks.back().label, 11));
+    values.insert(values.end(), {pair.lower, pair.upper, pair.partial_correlation});
+    labels.push_back(fmt::format("{} ({:.0f}%)", pair_label(names, pair.row, pair.column),
+                                 std::floor(100 * pair.frequency + 1e-9)));
   }
-  y.include(0.3);
-  y.include(y.ticks.back().value - 0.3);
-
-  Plot plot("Middle 95% of the resamples", x, y, {380 + widest, 70 + 16.0 * pairs.size()});
-  plot.panel().css_class = "intervals";
-  plot.line({{0, y.low}, {0, y.high}}, {.colour = kFaintInk, .width = 1});
+  Plot plot = intervals_plot("Middle 95% of the resamples", labels, values);
   for (std::size_t k = 0; k < pairs.size(); ++k) {
     const auto& [row, column, estimate, lower, upper, frequency] = pairs[k];
+    const double place = -static_cast<double>(k);
     const Pen pen{.colour = estimate > 0   ? kPositiveColour
                             : estimate < 0 ? kNegativeColour
                                            : kFaintInk};
-    plot.line({{lower, y.ticks[k].value}, {upper, y.ticks[k].value}}, pen);
-    plot.marker({estimate, y.ticks[k].value}, pen,
+    plot.line({{lower, place}, {upper, place}}, pen);
+    plot.marker({estimate, place}, pen,
                 fmt::format("{:.3f}, from {:.3f} to {:.3f}", estimate, lower, upper), 3.5);
   }
-  return {.name = "bootstrap",
-          .title = "The strongest edges in the bootstrap",
+  return {.name = figure_name(summary.name),
+          .title = "The strongest edges in the " + summary.name,
           .caption = fmt::format(
               "From {}. A dot is the estimate from all rows, and a percentage says how often the "
               "pair was an edge. The ranges show how stable the penalised estimate is, and are no "
               "test against zero.",
-              resamples.bootstrap_count.text()),
+              summary.count()),
           .panels = {plot.panel()}};
 }
 
-Figure case_dropping_figure(const CaseDropping& dropping, const ResampleCount& count) {
+Figure case_dropping_figure(const CaseDropping& dropping, const std::string& count) {
   Figure figure{.name = "case-dropping",
                 .title = "What survives the loss of rows",
                 .caption = fmt::format(
@@ -68,7 +57,7 @@ Figure case_dropping_figure(const CaseDropping& dropping, const ResampleCount& c
                     "the median, and each bar runs from the 5% to the 95% quantile. CS is the "
                     "largest share that can be dropped while over 95% stay above 0.7; under 0.25, "
                     "do not interpret the order of that statistic.",
-                    count.text())};
+                    count)};
 
   const std::vector<Stability> coefficients = dropping.coefficients();
   for (std::size_t statistic = 0; statistic < coefficients.size(); ++statistic) {
@@ -106,13 +95,16 @@ Figure case_dropping_figure(const CaseDropping& dropping, const ResampleCount& c
 
 }  // namespace
 
-Figures resampling_figures(const Resamples& resamples, const std::vector<std::string>& names) {
+Figures resampling_figures(const StoredFit& fit) {
   Figures figures;
-  if (!resamples.bootstrap.empty()) {
-    figures.push_back(bootstrap_figure(resamples, names));
-  }
-  if (resamples.case_dropping) {
-    figures.push_back(case_dropping_figure(*resamples.case_dropping, resamples.stability_count));
+  for (const ResampleSummary& summary : fit.resamples()) {
+    const auto* pairs = std::any_cast<std::vector<BootstrappedPair>>(&summary.details);
+    if (pairs != nullptr && !pairs->empty()) {
+      figures.push_back(bootstrap_figure(*pairs, summary, fit.names));
+    } else if (summary.name == "stability" && summary.fitted > 0) {
+      figures.push_back(case_dropping_figure(std::any_cast<const CaseDropping&>(summary.details),
+                                             summary.count()));
+    }
   }
   std::erase_if(figures, [](const Figure& figure) { return figure.panels.empty(); });
   return figures;

@@ -8,8 +8,7 @@
 #include <stdexcept>
 
 #include "analysis/network/layout.hpp"
-#include "io/reader.hpp"
-#include "io/writer.hpp"
+#include "analysis/results/lists.hpp"
 
 namespace eagl::analysis {
 namespace {
@@ -50,39 +49,11 @@ SavedLayout layout_of(const Frame& places, const std::function<std::string(std::
   return layout;
 }
 
-SavedLayout read_layout(const std::string& path) {
-  const io::TextTable table = io::read_text_table(path);
-  const int name = std::max(table.find("name"), 0);
-  const int x = table.find("x");
-  const int y = table.find("y");
-  if (x < 0 || y < 0 || x == name || y == name || table.rows.empty()) {
-    throw std::invalid_argument(
-        table.source + " is not a layout, which has the columns name,x,y and a row for each node");
-  }
-
-  Table places;
-  for (std::size_t row = 0; row < table.rows.size(); ++row) {
-    append(places, "name", table.rows[row][name]);
-    append(places, "x", table.number(row, x));
-    append(places, "y", table.number(row, y));
-  }
-  return layout_of({table.source, std::move(places)}, [&](std::size_t row) {
-    return fmt::format("{}, line {}", table.source, table.lines[row]);
-  });
-}
-
 Table layout_table(const SavedLayout& layout) {
-  Doubles x;
-  Doubles y;
-  for (const Point& point : layout.points) {
-    x.push_back(std::round(kLayoutSteps * point.x) / kLayoutSteps);
-    y.push_back(std::round(kLayoutSteps * (1 - point.y)) / kLayoutSteps);
-  }
-  return {{"name", layout.names}, {"x", x}, {"y", y}};
-}
-
-void write_layout(std::ostream& out, const SavedLayout& layout) {
-  io::write_csv(out, layout_table(layout));
+  const auto step = [](double place) { return std::round(kLayoutSteps * place) / kLayoutSteps; };
+  return {{"name", layout.names},
+          {"x", mapped(layout.points, [&](Point point) { return step(point.x); })},
+          {"y", mapped(layout.points, [&](Point point) { return step(1 - point.y); })}};
 }
 
 }  // namespace eagl::analysis

@@ -1,12 +1,11 @@
 #pragma once
 
 #include <functional>
-#include <ostream>
 #include <string>
 #include <vector>
 
 #include "analysis/figures/svg.hpp"
-#include "analysis/frame.hpp"
+#include "analysis/results/frame.hpp"
 
 namespace eagl::analysis {
 
@@ -20,10 +19,6 @@ struct SavedLayout {
 // or in a small part of it, are fitted to it. `where` names a row in an error.
 SavedLayout layout_of(const Frame& places, const std::function<std::string(std::size_t)>& where);
 
-// Without a column `name`, the first has the names.
-SavedLayout read_layout(const std::string& path);
-
 Table layout_table(const SavedLayout& layout);
-void write_layout(std::ostream& out, const SavedLayout& layout);
 
 }  // namespace eagl::analysis

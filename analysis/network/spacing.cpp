@@ -26,10 +26,6 @@ constexpr std::size_t kGuardedPerNode = 3;
 constexpr double kHeat = 0.15;
 constexpr double kPairVisits = 8e6;  // bounds the work
 
-double squared_distance(Point a, Point b) {
-  return (a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y);
-}
-
 // The terms of a drawing's cost that depend on where one node is (Davidson and Harel 1996).
 class DrawingCost {
  public:

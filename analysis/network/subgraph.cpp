@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/wording.hpp"
+#include "analysis/results/wording.hpp"
 
 namespace eagl::analysis {
 namespace {

@@ -1,11 +1,10 @@
-#include "analysis/network/summary.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/wording.hpp"
+#include "analysis/network/outputs.hpp"
+#include "analysis/results/wording.hpp"
 
 namespace eagl::analysis {
 namespace {
@@ -34,11 +33,10 @@ void print_gamma(Text out, const Frame& result, std::int64_t edges) {
 }
 
 // With the q of each edge that has one.
-void print_strongest(Text out, const SparseSymmetric& precision,
-                     const std::vector<std::string>& names, const Frame& tested) {
+void print_strongest(Text out, const StoredFit& fit) {
   std::vector<Entry> strongest(kEdgesShown);
   const auto strength = [](const Entry& edge) { return std::abs(edge.value); };
-  const auto end = std::ranges::partial_sort_copy(partial_correlations(precision), strongest,
+  const auto end = std::ranges::partial_sort_copy(partial_correlations(fit.precision), strongest,
                                                   std::greater(), strength, strength)
                        .out;
   strongest.erase(end, strongest.end());
@@ -46,31 +44,41 @@ void print_strongest(Text out, const SparseSymmetric& precision,
     fmt::format_to(out, "\nstrongest edges, by partial correlation\n");
   }
   for (const Entry& edge : strongest) {
-    double q = NAN;
-    const auto& rows = tested.integers("i");
-    const auto& columns = tested.integers("j");
-    for (std::size_t k = 0; k < tested.size(); ++k) {
-      q = rows[k] == edge.row + 1 && columns[k] == edge.column + 1 ? tested.numbers("q")[k] : q;
-    }
-    fmt::format_to(out, "  {:+.3f}  {} -- {}{}\n", edge.value, names[edge.row], names[edge.column],
+    const double q = fit.tests().q(edge.row, edge.column);
+    fmt::format_to(out, "  {:+.3f}  {} -- {}{}\n", edge.value, fit.names[edge.row],
+                   fit.names[edge.column],
                    std::isnan(q) ? ""
                    : q < 0.001   ? "  (q < 0.001)"
                                  : fmt::format("  (q = {:.2g})", q));
   }
 }
 
-void print_resamples(Text out, const Resamples& resamples) {
-  if (const auto& count = resamples.bootstrap_count; count.fitted + count.failed > 0) {
-    const auto steady = std::ranges::count_if(
-        resamples.bootstrap, [](const BootstrappedPair& pair) { return pair.frequency >= 0.95; });
-    fmt::format_to(out, "bootstrap    {}; {} in at least 95% of them\n", count.text(),
-                   counted(steady, "edge"));
+// Such as ", fitted within 40 subjects"; or empty.
+std::string subjects_text(const Results& results) {
+  const std::vector<StoredNote> notes = results.notes("notes", "remark");
+  const auto found = std::ranges::find(notes, "subjects", &StoredNote::code);
+  return found == notes.end() ? "" : ", " + found->text;
+}
+
+// The tests cover every pair, so a significant one need not be an edge of the estimate.
+void print_significant(Text out, const StoredFit& fit, std::int64_t edges) {
+  const StoredTests& tests = fit.tests();
+  const std::int64_t among_edges = tests.count_significant(true);
+  const std::int64_t others = tests.count_significant(false);
+  if (edges == 0 && others > 0) {
+    fmt::format_to(out, "no edges, but {} at {}\n", significant_pairs(others), tests.level());
+  } else {
+    fmt::format_to(out, "{}, of which {} {} significant at {}\n", counted(edges, "edge"),
+                   with_commas(among_edges), among_edges == 1 ? "is" : "are", tests.level());
+    if (others > 0) {
+      fmt::format_to(out, "{} in all, counting {} that the estimate lacks\n",
+                     significant_pairs(among_edges + others), with_commas(others));
+    }
   }
-  if (const auto& count = resamples.stability_count; count.fitted + count.failed > 0) {
-    fmt::format_to(
-        out, "stability    {}{}\n", count.text(),
-        resamples.case_dropping ? "; CS: " + list_coefficients(*resamples.case_dropping) : "");
+  if (const std::string assumption = fit.remark("assumes-pearson"); !assumption.empty()) {
+    fmt::format_to(out, "{}.\n", capitalized(assumption));
   }
+  *out = '\n';
 }
 
 void print_notes(Text out, const Results& results) {
@@ -81,46 +89,53 @@ void print_notes(Text out, const Results& results) {
     fmt::format_to(out, "warning      {}\n", warning);
   }
   for (const StoredNote& note : results.notes("result_notes", "remark")) {
-    fmt::format_to(out, "note         {}\n", note.text);
+    if (note.code != "assumes-pearson") {  // which stands beside the tests
+      fmt::format_to(out, "note         {}\n", note.text);
+    }
   }
 }
 
 }  // namespace
 
-std::string summary_of_fit(const Results& results, const SparseSymmetric& precision,
-                           const std::vector<std::string>& names, const Resamples& resamples) {
+std::string summary_of_fit(const StoredFit& fit) {
+  const Results& results = fit.results;
+  if (!fit.has_estimate()) {
+    return "there is no estimate: " + results.read("failures").text("reason").at(0) + '\n';
+  }
   std::string text;
   const Text out(text);
   const Frame& result = results.rows();
-  const std::int64_t p = precision.size;
-  const std::int64_t edges = edge_count(precision);
+  const std::int64_t p = fit.precision.size;
+  const std::int64_t edges = edge_count(fit.precision);
   const double alpha = result.number("alpha", 0);
-  const Frame tests = results.read("tests/index");
-  if (tests.size() > 0 && !tests.text("test")[0].empty()) {
-    const std::int64_t significant = tests.integers("significant")[0];
-    fmt::format_to(out, "{}, of which {} {} significant at a {:g}% false discovery rate\n\n",
-                   counted(edges, "edge"), with_commas(significant),
-                   significant == 1 ? "is" : "are", 100 * tests.number("fdr", 0));
+  if (fit.tests().has_q) {
+    print_significant(out, fit, edges);
   }
-  fmt::format_to(out, "data         {} rows, {} variable{}\n", result.integers("n")[0], p,
-                 p == 1 ? "" : "s");
+  fmt::format_to(out, "data         {} rows, {} variable{}{}\n", result.integers("n")[0], p,
+                 p == 1 ? "" : "s", subjects_text(results));
   fmt::format_to(out, "method       {}{}\n", result.text("method")[0],
                  std::isnan(alpha) ? "" : fmt::format(", alpha {:.3g}", alpha));
   print_gamma(out, result, edges);
   fmt::format_to(out, "edges        {} of {} possible\n", edges, p * (p - 1) / 2);
 
+  if (fit.tests().has_q) {
+    fmt::format_to(out, "tests        {}\n", fit.tests().description);
+  }
+
   const double kkt = result.number("kkt", 0);
   fmt::format_to(out, "certificate  {}{}\n", result.text("status")[0],
                  std::isnan(kkt) ? "" : fmt::format(", KKT residual {:.2g}", kkt));
-  print_resamples(out, resamples);
+  for (const ResampleSummary& summary : fit.resamples()) {
+    fmt::format_to(out, "{:12} {}{}\n", summary.name, summary.count(),
+                   summary.fitted > 0 ? "; " + summary.finding : "");
+  }
   print_notes(out, results);
-  if (tests.size() == 0 &&
+  if (results.reader().rows("tests/index") == 0 &&
       std::ranges::count(results.read("result_notes").text("code"), "untested") == 0) {
     fmt::format_to(
         out, "note         this stored fit has no edge tests; --overwrite fits again with them\n");
   }
-  print_strongest(out, precision, names,
-                  tests.size() > 0 ? results.entries("tests", tests, 0) : Frame());
+  print_strongest(out, fit);
   return text;
 }
 

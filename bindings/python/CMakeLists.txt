@@ -14,7 +14,7 @@ set_target_properties(eagl_python PROPERTIES OUTPUT_NAME _native
 eagl_compile_together(eagl_python ${sources})
 eagl_warnings(eagl_python)
 target_compile_definitions(eagl_python PRIVATE EAGL_VERSION="${PROJECT_VERSION}")
-target_link_libraries(eagl_python PRIVATE eagl_analysis)
+target_link_libraries(eagl_python PRIVATE eagl_report)
 target_link_options(eagl_python PRIVATE
   LINKER:--as-needed LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/native/exports.map)
 

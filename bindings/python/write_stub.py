@@ -1,4 +1,4 @@
-"""Writes __init__.pyi into the built package, whose options are known only to its C++ module."""
+"""Writes __init__.pyi into the built package, with the options and tables that C++ declares."""
 import importlib
 import inspect
 import sys
@@ -29,11 +29,15 @@ def main(package: Path) -> None:
     eagl = importlib.import_module("eagl")
     lines = ["from collections.abc import Hashable, Mapping, Sequence",
              "from typing import Any, Literal",
-             "from numpy.typing import ArrayLike"]
+             "from numpy.typing import ArrayLike",
+             "from . import _results"]
     declared = ["fit", "path"]
     lines += [f"from {getattr(eagl, name).__module__} import {name} as {name}"
-              for name in eagl.__all__ if name not in declared]
+              for name in eagl.__all__ if name not in [*declared, "Fit"]]
     lines += ["__version__: str", f"__all__ = {eagl.__all__}"]
+    lines += ["class Fit(_results.Fit):", f'    r"""{eagl.Fit.__doc__}"""']
+    lines += [f'    {name}: Any\n    r"""{getattr(eagl.Fit, name).__doc__}"""'
+              for name, _, _ in eagl._native.tables()]
     lines += [definition(getattr(eagl, name)) for name in declared]
     (package / "__init__.pyi").write_text("\n".join(lines), encoding="utf-8")
 

@@ -13,10 +13,10 @@
 namespace eagl {
 namespace {
 
-using Groups = std::array<std::vector<int>, 2>;
+using ClassRows = std::array<std::vector<int>, 2>;
 
-Groups rows_by_class(std::span<const int> classes) {
-  Groups groups;
+ClassRows rows_by_class(std::span<const int> classes) {
+  ClassRows groups;
   for (int row = 0; row < std::ssize(classes); ++row) {
     groups.at(classes[row]).push_back(row);
   }
@@ -38,7 +38,7 @@ double group_mean(const double* values, const std::vector<int>& group) {
 
 // Σ ((x - class mean) / (mean₁ - mean₀))² is a constant over t², whatever the units. Returns its
 // reciprocal, or -1 for a column that never varies.
-double separation(const double* values, const Groups& groups) {
+double separation(const double* values, const ClassRows& groups) {
   const std::array means = {group_mean(values, groups[0]), group_mean(values, groups[1])};
   const double difference = means[1] - means[0];
   if (difference == 0) {
@@ -104,7 +104,7 @@ Split stratified_split(const Sample& sample, std::int64_t train, RandomStream st
 }
 
 std::vector<int> screen_by_t_test(const Matrix& rows, std::span<const int> classes, int count) {
-  const Groups groups = rows_by_class(classes);
+  const ClassRows groups = rows_by_class(classes);
   std::vector<double> scores(rows.cols());
   for (Index column = 0; column < rows.cols(); ++column) {
     scores[column] = separation(rows.col(column).data(), groups);
@@ -119,7 +119,7 @@ std::vector<int> screen_by_t_test(const Matrix& rows, std::span<const int> class
 
 Discriminant linear_discriminant(const Matrix& rows, std::span<const int> classes,
                                  const SparseSymmetric& precision) {
-  const Groups groups = rows_by_class(classes);
+  const ClassRows groups = rows_by_class(classes);
   Vector negative(rows.cols());
   Vector positive(rows.cols());
   for (Index column = 0; column < rows.cols(); ++column) {

@@ -8,7 +8,7 @@
 
 #include "core/applications/confusion.hpp"
 #include "core/linalg/matrix.hpp"
-#include "core/sample/random.hpp"
+#include "core/linalg/random.hpp"
 #include "core/sample/sample.hpp"
 
 namespace eagl {

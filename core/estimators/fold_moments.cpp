@@ -5,6 +5,8 @@
 
 #include "core/linalg/dense.hpp"
 #include "core/linalg/sparse_algebra.hpp"
+#include "core/notes/message.hpp"
+#include "core/solver/log_ratio_level.hpp"
 #include "core/solver/memory.hpp"
 #include "core/solver/solver.hpp"
 
@@ -22,7 +24,9 @@ Fold FoldMoments::take_turn(const Sample& sample, int fold, Workspace& workspace
   if (FoldMoments* holder = std::exchange(workspace.rows_holder, nullptr)) {
     holder->fold_.training = Matrix();
   }
-  return make_fold(sample, fold, workspace.stop, reads_rows(sample.n(), sample.p()));
+  // Rows of log-ratios are completed by their level, which stand-ins cannot be.
+  return make_fold(sample, fold, workspace.stop,
+                   reads_rows(sample.n(), sample.p()) && !sample.log_ratios);
 }
 
 FoldMoments::FoldMoments(const Sample& sample, int fold, Workspace& workspace)
@@ -121,12 +125,21 @@ double FoldMoments::trace(const SparseSymmetric& precision) {
   return sum(test_covariance_);
 }
 
-void FoldMoments::leave_out_fixed_direction(const SparseSymmetric& precision, double& trace,
-                                            double& log_det) {
+void FoldMoments::assume_independent_parts() {
+  Matrix completed = covariance();
+  complete_as_independent(completed, level_direction());
+  variances_ = completed.diagonal();
+  fold_.given = std::move(completed);
+  fold_.training = covariance_ = Matrix();
+  reads_rows_ = false;
+}
+
+void FoldMoments::leave_out_level(const SparseSymmetric& precision, double& trace,
+                                  double& log_det) {
   if (!sample_.log_ratios || precision.entries.empty() || std::isnan(log_det)) {
     return;
   }
-  const Vector direction = fold_.deviations.normalized();
+  const Vector direction = level_direction();
   const Vector image = product(precision, direction);
   const double along = direction.dot(image);
   const bool by_rows = whole() && reads_rows_;
@@ -139,17 +152,36 @@ void FoldMoments::leave_out_fixed_direction(const SparseSymmetric& precision, do
   log_det -= std::log(along);
 }
 
-Method FoldMoments::without_unknown_pairs(Method method) const {
-  if (fold_.unknown.empty()) {
-    return method;
+PathData::PathData(Strata all, int number, Workspace& workspace)
+    : fold(number), stream(all.front().seed, "", {number}, "path") {
+  for (const Sample& sample : all) {
+    strata.emplace_back(
+        fold < 0 ? subsamples.emplace_back(subsample(sample, sample.subsamples[-fold - 1]))
+                 : sample,
+        std::max(fold, 0), workspace);
   }
-  const std::size_t p = size_;
-  auto weights = std::make_shared<PairWeights>();
-  weights->matrix = (method.weights ? *method.weights : PairWeights()).as_matrix(size_);
-  for (const auto& [i, j] : fold_.unknown) {
-    weights->matrix[i * p + j] = weights->matrix[j * p + i] = HUGE_VAL;
+}
+
+FoldMoments& PathData::only() {
+  if (strata.size() > 1) {
+    refuse_input("method", "this method fits one network, and there are ", strata.size());
   }
-  method.weights = std::move(weights);
+  return strata.front();
+}
+
+Method PathData::without_unknown_pairs(Method method) const {
+  for (const FoldMoments& moments : strata) {
+    if (moments.fold().unknown.empty()) {
+      continue;
+    }
+    const std::size_t p = moments.size();
+    auto weights = std::make_shared<PairWeights>();
+    weights->matrix = (method.weights ? *method.weights : PairWeights()).as_matrix(moments.size());
+    for (const auto& [i, j] : moments.fold().unknown) {
+      weights->matrix[i * p + j] = weights->matrix[j * p + i] = HUGE_VAL;
+    }
+    method.weights = std::move(weights);
+  }
   return method;
 }
 

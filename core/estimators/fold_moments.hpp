@@ -1,8 +1,10 @@
 #pragma once
 
 #include <atomic>
+#include <deque>
 #include <memory>
 
+#include "core/linalg/random.hpp"
 #include "core/sample/sample.hpp"
 #include "core/solver/problem.hpp"
 #include "core/solver/strong_pairs.hpp"
@@ -28,7 +30,7 @@ struct Workspace {
 // more rows, S takes little more memory than they do.
 bool reads_rows(std::int64_t n, std::int64_t p);
 
-// What a path sees of its fold.
+// What a path sees of its fold of one stratum.
 class FoldMoments {
  public:
   FoldMoments(const Sample& sample, int fold, Workspace& workspace);
@@ -67,13 +69,17 @@ class FoldMoments {
   // tr(S Ω) in the whole sample, and tr(S_test Ω) in a fold.
   double trace(const SparseSymmetric& precision);
 
-  // Log-ratios cannot vary along one direction v, where the likelihood would reward any estimate
-  // for growing without bound. This turns the trace and log det of `precision` into those of the
-  // precision in the other directions, Ω - Ωv v'Ω / v'Ωv. It does nothing for other samples.
-  void leave_out_fixed_direction(const SparseSymmetric& precision, double& trace, double& log_det);
+  // The direction d, of length 1, in which a row of log-ratios has an unknown level. See
+  // core/solver/log_ratio_level.hpp.
+  Vector level_direction() const { return fold_.deviations.cwiseInverse().stableNormalized(); }
 
-  // The method, with an infinite weight for each pair that is unknown in this fold.
-  Method without_unknown_pairs(Method method) const;
+  // For a method that cannot estimate that level. S becomes the covariance that the logarithms are
+  // expected to have if they are independent.
+  void assume_independent_parts();
+
+  // Turns the trace and log det of `precision` into those of the precision of the log-ratios,
+  // Ω - Ωd d'Ω / d'Ωd, which give their likelihood. It does nothing for other samples.
+  void leave_out_level(const SparseSymmetric& precision, double& trace, double& log_det);
 
  private:
   static Fold take_turn(const Sample& sample, int fold, Workspace& workspace);
@@ -87,6 +93,24 @@ class FoldMoments {
   StrongPairs pairs_;
   Matrix covariance_;
   Matrix test_covariance_;
+};
+
+// What a path is computed from: the same fold of each stratum.
+class PathData {
+ public:
+  // `number` is that of the fold, or minus that of a subsample, which the path sees as a whole.
+  PathData(Strata all, int number, Workspace& workspace);
+
+  // For an estimator of one network. Throws InvalidInput if there are several strata.
+  FoldMoments& only();
+
+  // The method, with an infinite weight for each pair that is unknown in this fold.
+  Method without_unknown_pairs(Method method) const;
+
+  const int fold;
+  RandomStream stream;  // depends only on the sample's seed and the fold
+  std::deque<Sample> subsamples;
+  std::deque<FoldMoments> strata;
 };
 
 }  // namespace eagl

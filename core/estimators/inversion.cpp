@@ -1,6 +1,6 @@
 #include "core/estimators/inversion.hpp"
 
-#include "core/solver/sparse_inverse.hpp"
+#include "core/solver/dense/sparse_inverse.hpp"
 
 namespace eagl {
 

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "core/estimators/registry.hpp"
-#include "core/estimators/supplied.hpp"
 #include "core/notes/message.hpp"
 
 namespace eagl {
@@ -61,8 +60,34 @@ void validate_weights(const PairWeights& given, std::int64_t p) {
 
 }  // namespace
 
+const std::vector<const Option*>& fit_options() {
+  static const Option type = [] {
+    Option option{.help = "The estimator", .name = "method", .fallback = Method().type};
+    for (const Estimator& estimator : estimators()) {
+      option.choices.push_back(estimator.name);
+    }
+    return option;
+  }();
+
+  static const std::vector<const Option*> all = [] {
+    std::vector<const Option*> options = {&type};
+    const auto add = [&](const Option& option) { options.push_back(&option); };
+    std::ranges::for_each(method_options(), add);
+    std::ranges::for_each(selection_options(), add);
+    std::ranges::for_each(data_options(), add);
+    return options;
+  }();
+  return all;
+}
+
+const Option* find_option(std::string_view name) {
+  const auto found = std::ranges::find(fit_options(), name, &Option::name);
+  return found == fit_options().end() ? nullptr : *found;
+}
+
 std::string_view to_string(Selector selector) {
-  constexpr std::string_view kNames[] = {"cv", "bic", "ebic", "stars", "fixed", "none"};
+  constexpr std::string_view kNames[] = {"cv",         "bic",    "ebic",  "stars", "aic",
+                                         "validation", "oracle", "fixed", "none"};
   return kNames[static_cast<int>(selector)];
 }
 
@@ -88,7 +113,7 @@ void set_option(Method& method, const BoundOption<Method>& option, const FieldVa
 }
 
 void validate(const Method& method) {
-  estimator_of(method);
+  const Estimator& estimator = estimator_of(method);
   Method checked{.type = method.type, .supplied = method.supplied};
   for (const BoundOption<Method>& option : method_options()) {
     if (const FieldValue value = get_option(method, option); value != option.fallback) {
@@ -96,8 +121,8 @@ void validate(const Method& method) {
     }
   }
 
-  if (method.type == "scad" && method.a && *method.a <= 2) {
-    refuse_input("a", Mention{"a"}, " is ", *method.a, ", but SCAD's must be over 2");
+  if (estimator.validate != nullptr) {
+    estimator.validate(method);
   }
   if (method.gamma.has_value() + method.gamma_factor.has_value() + !method.grid.empty() > 1) {
     refuse_input(method.grid.empty() ? "gamma_factor" : "grid", "give only one of ",
@@ -146,7 +171,7 @@ Method for_variables(Method method, std::int64_t offered, std::span<const int> k
 std::string path_key(const Method& method) {
   const Method solved = solved_as(method);
   const Estimator& estimator = estimator_of(solved);
-  std::string key = solved.supplied ? "supplied " + solved.supplied->name : solved.type;
+  std::string key = estimator.name;
   for (const BoundOption<Method>& option : method_options()) {
     if (option.effect == Effect::path && is_taken(option, estimator)) {
       key.append(" ").append(to_text(option, option.get(solved)));
@@ -161,7 +186,7 @@ std::string path_key(const Method& method) {
 }
 
 std::vector<Selector> selectors_of(const Method& method, std::span<const Selector> requested) {
-  if (estimator_of(method).terms == nullptr) {
+  if (!has_gamma(method)) {
     return {Selector::none};
   }
   if (method.gamma || method.gamma_factor) {
@@ -171,7 +196,7 @@ std::vector<Selector> selectors_of(const Method& method, std::span<const Selecto
 }
 
 bool needs_folds(const Method& method, std::span<const Selector> requested) {
-  return has_auto_alpha(method) ||
+  return has_auto_alpha(method) || estimator_of(method).variants > 1 ||
          std::ranges::count(selectors_of(method, requested), Selector::cv) > 0;
 }
 
@@ -181,7 +206,7 @@ bool needs_subsamples(const Method& method, std::span<const Selector> requested)
 
 bool is_used(const Option& option, const Method& method, std::span<const Selector> requested) {
   const std::vector<Selector> selectors = selectors_of(method, requested);
-  const bool selects = selectors.front() != Selector::fixed && selectors.front() != Selector::none;
+  const bool selects = chooses_gamma(selectors.front());
   switch (option.use) {
     case Use::with_selection:
       return selects;

@@ -12,7 +12,21 @@
 
 namespace eagl {
 
+// The option `method`, which is Method::type, and then the three tables of options.hpp.
+const std::vector<const Option*>& fit_options();
+
+// One of fit_options(), or null.
+const Option* find_option(std::string_view name);
+
 std::string_view to_string(Selector selector);
+
+inline bool chooses_gamma(Selector selector) {
+  return selector != Selector::fixed && selector != Selector::none;
+}
+
+inline bool is_information_criterion(Selector selector) {
+  return selector == Selector::bic || selector == Selector::ebic || selector == Selector::aic;
+}
 
 bool takes_option(const Method& method, std::string_view option);
 

@@ -11,15 +11,16 @@ namespace {
 // The leading bits of a double rise with its magnitude. These give 128 buckets to each of the 24
 // octaves below 1, on either side of a bucket for everything smaller.
 constexpr int dropped_bits = 45;
-constexpr std::int64_t side = std::int64_t{24} * 128;
-constexpr std::int64_t bucket_count = 2 * side + 1;
+constexpr std::int64_t buckets_per_side = std::int64_t{24} * 128;
+constexpr std::int64_t bucket_count = 2 * buckets_per_side + 1;
 
 std::size_t bucket_of(double value) {
-  constexpr std::int64_t first = (std::bit_cast<std::int64_t>(1.0) >> dropped_bits) - side;
+  constexpr std::int64_t first =
+      (std::bit_cast<std::int64_t>(1.0) >> dropped_bits) - buckets_per_side;
   const auto bits = std::bit_cast<std::int64_t>(value);
   const std::int64_t level = ((bits & INT64_MAX) >> dropped_bits) - first;
   const std::int64_t sign = (bits >> 63) | 1;
-  return side + sign * std::clamp<std::int64_t>(level, 0, side);
+  return buckets_per_side + sign * std::clamp<std::int64_t>(level, 0, buckets_per_side);
 }
 
 }  // namespace

@@ -20,7 +20,7 @@ struct Variant {
 };
 
 constexpr double kNever = std::numeric_limits<double>::infinity();
-constexpr std::array<Variant, 5> kVariants = {{
+constexpr std::array<Variant, kPlusVariants> kVariants = {{
     {0, 1, kNever, 0, 0},    // no refinement
     {1, 1, kNever, 3, 0.3},  // many weak edges
     {1, 1, 0.15, 3, 0},      // moderate edges
@@ -45,8 +45,6 @@ class PlusPath : public Path {
     latest_ = &solver_.solution();
     return solver_.describe(*latest_);
   }
-
-  int variants() const override { return kVariants.size(); }
 
   PointFit vary(int index) override {
     const Variant& variant = kVariants[index];
@@ -93,8 +91,8 @@ class PlusPath : public Path {
 
 }  // namespace
 
-std::unique_ptr<Path> make_plus_path(const Method& method, FoldMoments& moments) {
-  return std::make_unique<PlusPath>(method, moments);
+std::unique_ptr<Path> make_plus_path(const Method& method, PathData& data) {
+  return std::make_unique<PlusPath>(method, data.only());
 }
 
 }  // namespace eagl

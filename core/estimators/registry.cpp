@@ -4,9 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "core/estimators/fold_moments.hpp"
-#include "core/estimators/supplied.hpp"
-#include "core/notes/message.hpp"
+#include "core/inference/sample_tests.hpp"
 #include "core/notes/suggestion.hpp"
 
 namespace eagl {
@@ -68,10 +66,28 @@ double adaptive_weight(const Method& method, double gamma, double magnitude) {
                        : std::numeric_limits<double>::infinity();
 }
 
-// The traits of every penalised method, and some more.
-Words penalised(Words traits) {
-  traits.insert(traits.end(), {"penalised", "certified"});
-  return traits;
+void validate_scad(const Method& method) {
+  if (method.a && *method.a <= 2) {
+    refuse_input("a", Mention{"a"}, " is ", *method.a, ", but SCAD's must be over 2");
+  }
+}
+
+// A path keeps its latest solution, and one that reweights it keeps a second.
+constexpr Footprint kOneSolution = {.dense = false, .bytes_per_entry = 8};
+constexpr Footprint kTwoSolutions = {.dense = false, .bytes_per_entry = 12};
+
+// Completes the declaration of a method whose `terms` the solver takes at any γ that it is given.
+Estimator penalised(Estimator estimator) {
+  estimator.traits.insert(estimator.traits.end(), {"penalised", "certified"});
+  if (has_trait(estimator, "ridge")) {
+    estimator.make_path = make_ridge_path;
+    estimator.top = ridge_top;
+  } else {
+    estimator.make_path = estimator.weight != nullptr ? make_reweighted_path : make_sparse_path;
+    estimator.memory = estimator.weight != nullptr ? kTwoSolutions : kOneSolution;
+    estimator.top = lasso_top;
+  }
+  return estimator;
 }
 
 }  // namespace
@@ -79,33 +95,30 @@ Words penalised(Words traits) {
 std::span<const Estimator> estimators() {
   // clang-format off
   static const std::vector<Estimator> all = {
-      {.name = "glasso", .traits = penalised({"sparse"}),
-       .make_path = make_sparse_path, .terms = lasso},
-      {.name = "eagl", .traits = penalised({"sparse", "two-term", "auto-alpha"}),
-       .make_path = make_sparse_path, .terms = lasso, .rescales = "glasso"},
-      {.name = "gen", .traits = penalised({"sparse", "two-term"}),
-       .make_path = make_sparse_path, .terms = elastic_net},
-      {.name = "t-gen", .traits = penalised({"sparse", "two-term", "targeted"}),
-       .make_path = make_sparse_path, .terms = targeted_elastic_net},
-      {.name = "gridge", .traits = penalised({"ridge"}),
-       .make_path = make_ridge_path, .terms = ridge},
-      {.name = "t-gridge", .traits = penalised({"ridge", "targeted"}),
-       .make_path = make_ridge_path, .terms = targeted_ridge},
-      {.name = "scad", .traits = penalised({"sparse"}),
-       .make_path = make_reweighted_path, .terms = lasso, .weight = scad_weight},
-      {.name = "mcp", .traits = penalised({"sparse"}),
-       .make_path = make_reweighted_path, .terms = lasso, .weight = mcp_weight},
-      {.name = "adaptive", .traits = penalised({"sparse"}),
-       .make_path = make_reweighted_path, .terms = lasso, .weight = adaptive_weight},
-      {.name = "t-eagl", .traits = penalised({"sparse", "two-term", "targeted"}),
-       .make_path = make_sparse_path, .terms = targeted_entropy_lasso},
-      {.name = "ea-gridge", .traits = penalised({"ridge", "two-term"}),
-       .make_path = make_ridge_path, .terms = entropy_ridge},
-      {.name = "eagl-plus", .traits = {"sparse", "certified"},
-       .make_path = make_plus_path, .terms = lasso, .rescales = "eagl-plus", .tunes_alpha = true},
-      {.name = "fdr", .traits = {"certified"}, .make_path = make_fdr_path},
-      {.name = "ledoit-wolf", .make_path = make_ledoit_wolf_path},
-      {.name = "naive", .make_path = make_identity_path, .unitless = true},
+      penalised({.name = "glasso", .traits = {"sparse"}, .terms = lasso}),
+      penalised({.name = "eagl", .traits = {"sparse", "two-term", "auto-alpha"}, .terms = lasso,
+                 .rescales = "glasso"}),
+      penalised({.name = "gen", .traits = {"sparse", "two-term"}, .terms = elastic_net}),
+      penalised({.name = "t-gen", .traits = {"sparse", "two-term", "targeted"},
+                 .terms = targeted_elastic_net}),
+      penalised({.name = "gridge", .traits = {"ridge"}, .terms = ridge}),
+      penalised({.name = "t-gridge", .traits = {"ridge", "targeted"}, .terms = targeted_ridge}),
+      penalised({.name = "scad", .traits = {"sparse"}, .validate = validate_scad, .terms = lasso,
+                 .weight = scad_weight}),
+      penalised({.name = "mcp", .traits = {"sparse"}, .terms = lasso, .weight = mcp_weight}),
+      penalised({.name = "adaptive", .traits = {"sparse"}, .terms = lasso,
+                 .weight = adaptive_weight}),
+      penalised({.name = "t-eagl", .traits = {"sparse", "two-term", "targeted"},
+                 .terms = targeted_entropy_lasso}),
+      penalised({.name = "ea-gridge", .traits = {"ridge", "two-term"}, .terms = entropy_ridge}),
+      {.name = "eagl-plus", .traits = {"sparse", "certified"}, .make_path = make_plus_path,
+       .memory = kTwoSolutions, .top = lasso_top, .terms = lasso, .rescales = "eagl-plus",
+       .tunes_alpha = true, .variants = kPlusVariants},
+      {.name = "fdr", .traits = {"certified"}, .make_path = make_fdr_path,
+       .needs = Needs::edge_tests},
+      {.name = "ledoit-wolf", .make_path = make_ledoit_wolf_path, .needs = Needs::complete_rows},
+      {.name = "naive", .make_path = make_identity_path,
+       .memory = {.dense = false, .solves = false, .bytes_per_entry = 8}, .unitless = true},
   };
   // clang-format on
   return all;
@@ -113,7 +126,7 @@ std::span<const Estimator> estimators() {
 
 const Estimator& estimator_of(const Method& method) {
   if (method.supplied) {
-    return supplied_estimator(method);
+    return *method.supplied;
   }
   for (const Estimator& estimator : estimators()) {
     if (estimator.name == method.type) {
@@ -124,11 +137,28 @@ const Estimator& estimator_of(const Method& method) {
   refuse_input("method", unknown_name("method", method.type, {names.begin(), names.end()}));
 }
 
-std::unique_ptr<Path> start_path(const Method& method, FoldMoments& moments, int fold) {
-  if (method.supplied) {
-    return make_supplied_path(method, moments, fold);
+std::unique_ptr<Path> start_path(const Method& method, PathData& data) {
+  return estimator_of(method).make_path(data.without_unknown_pairs(method), data);
+}
+
+void require_data(const Method& method, const Sample& sample, const Notes& notes) {
+  const Needs needs = estimator_of(method).needs;
+  if (needs == Needs::complete_rows && (sample.rows.size() == 0 || sample.whole)) {
+    refuse_input("method", "method ", method.type,
+                 " needs complete rows, so it works with no covariance matrix, and with neither ",
+                 Mention{"missing", sample.missing == Missing::em ? "em" : "pairwise"}, " nor ",
+                 Mention{"correlation"}, "; try another method");
   }
-  return estimator_of(method).make_path(moments.without_unknown_pairs(method), moments);
+  if (const auto reason =
+          needs == Needs::edge_tests ? why_untestable(sample, notes) : std::nullopt) {
+    refuse_input("method", "method ", method.type, " needs edge tests, but ", *reason,
+                 ". Any other method fits these data, and gives the cautions");
+  }
+}
+
+bool has_gamma(const Method& method) {
+  return estimator_of(method).top != nullptr || method.gamma || method.gamma_factor ||
+         !method.grid.empty();
 }
 
 bool has_trait(const Estimator& estimator, std::string_view trait) {

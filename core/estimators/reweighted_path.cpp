@@ -13,7 +13,8 @@ constexpr int kMostReweightings = 2000;
 
 // With singular S a bounded penalty leaves the objective unbounded below. The steps have set off in
 // that direction once a variable's residual variance is under this share of its variance, and far
-// under that of the starting estimate.
+// under that of the starting estimate. Where S is positive definite, the solver disregards the
+// limit.
 constexpr double kDivergence = 1e4;
 
 class ReweightedPath : public Path {
@@ -139,8 +140,8 @@ class ReweightedPath : public Path {
 
 }  // namespace
 
-std::unique_ptr<Path> make_reweighted_path(const Method& method, FoldMoments& moments) {
-  return std::make_unique<ReweightedPath>(method, moments);
+std::unique_ptr<Path> make_reweighted_path(const Method& method, PathData& data) {
+  return std::make_unique<ReweightedPath>(method, data.only());
 }
 
 }  // namespace eagl

@@ -14,8 +14,8 @@ namespace {
 
 class RidgePath : public Path {
  public:
-  RidgePath(const Method& method, FoldMoments& moments)
-      : method_(method), moments_(moments), target_(target_of(method, moments)) {}
+  RidgePath(const Method& method, PathData& data)
+      : method_(method), data_(data), moments_(data.only()), target_(target_of(method, moments_)) {}
 
   PointFit advance(double gamma) override {
     throw_if_stopped(moments_.workspace().stop);
@@ -27,7 +27,7 @@ class RidgePath : public Path {
     // The solver works in each variable's own units, where one decomposition of S cannot.
     if (!fit || fit->status != Status::converged) {
       if (!iterative_ || !warm_starts()) {
-        iterative_ = make_sparse_path(method_, moments_);
+        iterative_ = make_sparse_path(method_, data_);
       }
       fit = iterative_->advance(gamma);
       precision_ = iterative_->precision();
@@ -49,7 +49,7 @@ class RidgePath : public Path {
 
   void transfer(StateStream& stream) override {
     if (warm_starts()) {
-      iterative_ = iterative_ ? std::move(iterative_) : make_sparse_path(method_, moments_);
+      iterative_ = iterative_ ? std::move(iterative_) : make_sparse_path(method_, data_);
       iterative_->transfer(stream);
     }
   }
@@ -103,6 +103,7 @@ class RidgePath : public Path {
   }
 
   Method method_;
+  PathData& data_;
   FoldMoments& moments_;
   std::vector<double> target_;
   std::optional<RidgeSpectrum> spectrum_;
@@ -114,8 +115,11 @@ class RidgePath : public Path {
 
 }  // namespace
 
-std::unique_ptr<Path> make_ridge_path(const Method& method, FoldMoments& moments) {
-  return std::make_unique<RidgePath>(method, moments);
+std::unique_ptr<Path> make_ridge_path(const Method& method, PathData& data) {
+  if (FoldMoments& moments = data.only(); moments.sample().log_ratios) {
+    moments.assume_independent_parts();
+  }
+  return std::make_unique<RidgePath>(method, data);
 }
 
 }  // namespace eagl

@@ -34,8 +34,8 @@ class SparsePath : public Path {
 
 }  // namespace
 
-std::unique_ptr<Path> make_sparse_path(const Method& method, FoldMoments& moments) {
-  return std::make_unique<SparsePath>(method, moments);
+std::unique_ptr<Path> make_sparse_path(const Method& method, PathData& data) {
+  return std::make_unique<SparsePath>(method, data.only());
 }
 
 }  // namespace eagl

@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "core/estimators/inversion.hpp"
+#include "core/solver/log_ratio_solver.hpp"
 
 namespace eagl {
 
@@ -24,7 +25,11 @@ void set_problem(const Method& method, const Terms& terms, const std::vector<dou
   problem.lasso.listed = method.weights ? method.weights->list.entries : std::span<const Entry>();
   problem.lasso.set_exceptions(problem.size, {});
   problem.ridge = terms.ridge;
+  set_diagonal(method, terms, target, problem);
+}
 
+void set_diagonal(const Method& method, const Terms& terms, const std::vector<double>& target,
+                  Problem& problem) {
   problem.diagonal.assign(problem.size, {});
   for (int i = 0; i < problem.size && method.penalize_diagonal; ++i) {
     problem.diagonal[i] = {terms.lasso, terms.ridge,
@@ -67,7 +72,9 @@ Terms WarmSolver::set_problem(double gamma) {
 void WarmSolver::solve() {
   if (gamma_ == 0 && !method_.weights) {
     solution_ = {};
-    solution_.precision = invert_covariance(moments_.covariance(), options_.stop);
+    if (!moments_.sample().log_ratios) {
+      solution_.precision = invert_covariance(moments_.covariance(), options_.stop);
+    }
     if (solution_.precision.entries.empty()) {
       solution_.status = Status::diverged;
       solution_.certificate = {};
@@ -81,12 +88,22 @@ void WarmSolver::solve() {
 
   // A step all the way to S would leave a singular start.
   const double shrink = solved_gamma_ > 0 ? std::max(gamma_ / solved_gamma_, 1e-3) : 1;
-  moments_.workspace().solver->solve(problem_, solution_, shrink, options_, solution_);
+  solve_from(solution_, shrink, options_, solution_);
   solved_gamma_ = gamma_;
 }
 
 void WarmSolver::branch(const Solution& from, const SolveOptions& options, Solution& to) {
-  moments_.workspace().solver->solve(problem_, from, 1, options, to);
+  solve_from(from, 1, options, to);
+}
+
+void WarmSolver::solve_from(const Solution& from, double shrink, const SolveOptions& options,
+                            Solution& to) {
+  Solver& solver = *moments_.workspace().solver;
+  if (moments_.sample().log_ratios && has_trait(estimator_of(method_), "sparse")) {
+    solve_log_ratios(solver, problem_, moments_.level_direction(), from, shrink, options, to);
+  } else {
+    solver.solve(problem_, from, shrink, options, to);
+  }
 }
 
 void WarmSolver::transfer(StateStream& stream) {

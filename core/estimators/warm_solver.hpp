@@ -13,6 +13,10 @@ std::vector<double> target_of(const Method& method, const FoldMoments& moments);
 void set_problem(const Method& method, const Terms& terms, const std::vector<double>& target,
                  FoldMoments& moments, Problem& problem);
 
+// The same for the penalties on its diagonal alone.
+void set_diagonal(const Method& method, const Terms& terms, const std::vector<double>& target,
+                  Problem& problem);
+
 // Turns a solution into the method's estimate, c Θ. Entries on their target stay exactly on it.
 void apply_multiplier(const Terms& terms, const std::vector<double>& target,
                       SparseSymmetric& precision);
@@ -21,7 +25,8 @@ void apply_multiplier(const Terms& terms, const std::vector<double>& target,
 PointFit describe(const SparseSymmetric& precision, const Certificate& certificate, double tol,
                   FoldMoments& moments);
 
-// Solves of the general problem on one fold, each starting from the one before.
+// Solves of the general problem on one fold, each starting from the one before. For log-ratios the
+// likelihood is theirs, if the method has an ℓ₁ term.
 class WarmSolver {
  public:
   WarmSolver(Method method, FoldMoments& moments);
@@ -47,6 +52,8 @@ class WarmSolver {
   FoldMoments& moments() { return moments_; }
 
  private:
+  void solve_from(const Solution& from, double shrink, const SolveOptions& options, Solution& to);
+
   Method method_;
   FoldMoments& moments_;
   std::vector<double> target_;

@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "core/estimators/registry.hpp"
-#include "core/inference/case_dropping.hpp"
 #include "core/notes/message.hpp"
 #include "core/notes/suggestion.hpp"
+#include "core/resampling/resampler.hpp"
 
 namespace eagl {
 namespace {
@@ -77,16 +77,8 @@ void validate(const FitOptions& options, bool covariance) {
                  " values, but one fit takes one");
   }
 
-  if (data.stability > 0 && data.stability < kDropLevels) {
-    refuse_input("stability", Mention{"stability"}, " is ", data.stability,
-                 ", but must be at least ", kDropLevels, ", one for each share of rows to drop");
-  }
-  if (data.bootstrap > 0 && method.type == "fdr") {
-    refuse_input("bootstrap",
-                 "a resample has copies of rows, which the tests of method fdr do not allow; their "
-                 "own intervals serve in place of ",
-                 Mention{"bootstrap"});
-  }
+  Notes later;  // prepare_fit() gives them
+  check_resampling(options, later);
 
   if (!covariance) {
     if (data.nearest_psd && data.missing == Missing::drop &&
@@ -97,7 +89,8 @@ void validate(const FitOptions& options, bool covariance) {
     return;
   }
   for (const BoundOption<DataOptions>& option : data_options()) {
-    if (option.needs_rows && option.get(data) != option.fallback) {
+    if (option.needs_rows &&
+        to_text(option, option.get(data)) != to_text(option, option.fallback)) {
       refuse_input(option.name, Mention{std::string(option.name)},
                    " works on rows of data, and not on a covariance matrix");
     }
@@ -113,8 +106,13 @@ void validate(const FitOptions& options, bool covariance) {
 }
 
 void refuse_unused(const FitOptions& options, const std::vector<std::string>& given) {
-  if (options.method.fdr && !options.data.tests && options.method.type != "fdr") {
+  if (options.method.fdr && !options.data.tests && !takes_option(options.method, "fdr")) {
     refuse_input("fdr", Mention{"fdr"}, " is the level of the tests that ",
+                 Mention{"tests", "false"}, " turns off");
+  }
+  if (options.data.test != TestChoice::automatic && !options.data.tests &&
+      !takes_option(options.method, "fdr")) {
+    refuse_input("test", Mention{"test"}, " chooses among the tests that ",
                  Mention{"tests", "false"}, " turns off");
   }
   for (const BoundOption<SelectionOptions>& option : selection_options()) {

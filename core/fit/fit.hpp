@@ -5,11 +5,9 @@
 // the long work starts; the first is clean(). Bad input throws InvalidInput.
 
 #include <atomic>
-#include <optional>
 
 #include "core/sample/cleaning.hpp"
 #include "core/selection/estimate.hpp"
-#include "eagl/tests.hpp"
 
 namespace eagl {
 
@@ -18,19 +16,16 @@ struct PreparedFit {
   FitOptions options;  // for the variables that were kept
 };
 
-struct FinishedFit {
-  MethodResult result;  // with one selection, whose notes say what else there is to say of it
-  std::optional<NetworkTests> tests;
-};
-
 // Makes every check that needs no solve.
 PreparedFit prepare_fit(CleanData data, FitOptions options, const std::atomic<bool>* stop);
 
 // The same for a fit in this process, which is refused first if it cannot have its memory.
 PreparedFit prepare_local_fit(CleanData data, FitOptions options, const std::atomic<bool>* stop);
 
-// Of `control`, only `stop`, `scanned` and `host` count. `known` is as for estimate().
-FinishedFit finish_fit(const PreparedFit& fit, const SelectionOptions& control,
-                       std::span<const SubsampleGraphs> known = {});
+// The result has one selection, with the edge tests among its layers, and notes that say what else
+// there is to say of it. Of `control`, only `stop`, `scanned` and `host` count. `known` is as for
+// estimate().
+MethodResult finish_fit(const PreparedFit& fit, const SelectionOptions& control,
+                        std::span<const SubsampleGraphs> known = {});
 
 }  // namespace eagl

@@ -5,7 +5,9 @@
 #include "core/linalg/dense.hpp"
 #include "core/sample/cautions/cautions.hpp"
 #include "core/sample/covariates.hpp"
+#include "core/sample/em_failure.hpp"
 #include "core/sample/semidefinite.hpp"
+#include "core/sample/subjects.hpp"
 
 namespace eagl {
 namespace {
@@ -15,7 +17,25 @@ Note::Level level_of_repair(double eigenvalue) {
   return eigenvalue < -1e-8 ? Note::Level::caution : Note::Level::remark;
 }
 
-// The rows less their covariates and the means of their classes. Empty if there are neither.
+// Each names a way to estimate S that needs a smaller repair, or none.
+Message remedy_for_repair(const Sample& sample, const DataOptions& options) {
+  const Message fewer = compose("more rows, or fewer variables with ", Mention{"columns"});
+  if (sample.correlation == Correlation::polychoric) {
+    return compose("use ", Mention{"correlation", "spearman"}, ", ", fewer);
+  }
+  if (sample.correlation != Correlation::pearson && options.transform == Transform::none) {
+    return compose("use ", Mention{"transform", "nonparanormal"}, " with ",
+                   Mention{"correlation", "pearson"}, ", which also fits ranks");
+  }
+  if (!sample.rows.hasNaN()) {
+    return compose("use ", fewer);
+  }
+  return sample.correlation == Correlation::pearson && em_suits(sample.rows, sample.subjects)
+             ? compose("use ", Mention{"missing", "em"})
+             : compose("try ", Mention{"ignore"}, " on the columns with the most gaps");
+}
+
+// The rows less their covariates and the means of their classes or subjects. Empty without any.
 Matrix residual_rows(const Sample& sample) {
   Matrix rows;
   if (sample.covariates.size() > 0) {
@@ -25,7 +45,42 @@ Matrix residual_rows(const Sample& sample) {
     Sample complete{.rows = rows.size() > 0 ? rows : sample.rows, .classes = sample.classes};
     rows = make_fold(complete, 0).training;
   }
+  if (!sample.subjects.empty()) {
+    rows = rows.size() > 0 ? rows : sample.rows;
+    centre_within_subjects(rows, sample.subjects);
+  }
   return rows;
+}
+
+// Returns whether the folds are to be blocks, which only a fit leaves to the checks.
+bool review_rows(CleanData& data, const DataOptions& options, bool in_fit,
+                 const std::atomic<bool>* stop) {
+  Sample& sample = data.sample;
+  const Matrix residuals = residual_rows(sample);
+  const std::string transform = sample.log_ratios ? "clr" : text_of_option(options, "transform");
+  const std::string correlation = text_of_option(options, "correlation");
+  const std::string fold_by = options.fold_by.value_or(in_fit ? "" : "random");
+  Cautions found =
+      find_cautions({.given = data.untransformed.size() > 0 ? data.untransformed : sample.rows,
+                     .fitted = residuals.size() > 0 ? residuals : sample.rows,
+                     .names = data.names,
+                     .row_numbers = data.row_numbers,
+                     .transform = transform,
+                     .correlation = correlation,
+                     .fold_by = fold_by,
+                     .groups = sample.groups,
+                     .repeated_identifier = data.identifier.name,
+                     .identifiers = data.identifier.levels,
+                     .slopes = data.slopes,
+                     .subjects = sample.subjects,
+                     .regressed = sample.covariates.cols() + sample.class_count() - 1,
+                     .in_fit = in_fit,
+                     .drops_gaps = options.missing == Missing::drop,
+                     .stop = stop});
+  data.notes.insert(data.notes.end(), found.notes.begin(), found.notes.end());
+  data.untransformed = Matrix();
+  sample.irregularities = std::make_shared<Irregularities>(std::move(found.irregularities));
+  return found.chose_blocks;
 }
 
 }  // namespace
@@ -56,45 +111,31 @@ void repair_covariance(CleanData& data, bool allowed) {
            "edges too strong at a small gamma; give the rows of data if you have them");
 }
 
-void note_repair(const Sample& sample, Notes& notes) {
+void note_repair(const Sample& sample, const DataOptions& options, Notes& notes) {
   if (!sample.whole || sample.whole->negative_eigenvalue == 0) {
     return;
   }
-  const bool pairwise = sample.rows.hasNaN();
   const double eigenvalue = sample.whole->negative_eigenvalue;
   add_note(notes, level_of_repair(eigenvalue), "repaired",
            "the correlations were estimated pair by pair, and together have the eigenvalue ",
            number_text(eigenvalue, 3),
            ", so the nearest positive semidefinite matrix was fitted. That is singular, and makes "
            "edges too strong at a small gamma; ",
-           pairwise ? compose("try ", Mention{"ignore"}, " on the columns with the most gaps")
-                    : compose("use more rows, or fewer variables with ", Mention{"columns"}));
+           remedy_for_repair(sample, options));
 }
 
-void note_cautions(CleanData& data, const DataOptions& options, const std::atomic<bool>* stop) {
-  const Sample& sample = data.sample;
-  Notes found;
-  if (sample.rows.size() == 0) {
-    found = find_cautions(sample.covariance, sample.n(), data.names);
-  } else {
-    const Matrix residuals = residual_rows(sample);
-    const std::string transform = text_of_option(options, "transform");
-    const std::string correlation = text_of_option(options, "correlation");
-    found =
-        find_cautions({.given = data.untransformed.size() > 0 ? data.untransformed : sample.rows,
-                       .fitted = residuals.size() > 0 ? residuals : sample.rows,
-                       .names = data.names,
-                       .row_numbers = data.row_numbers,
-                       .transform = transform,
-                       .correlation = correlation,
-                       .fold_by = options.fold_by,
-                       .groups = sample.groups,
-                       .repeated_identifier = data.identifier,
-                       .identifiers = data.identifiers,
-                       .stop = stop});
+void review_fit(CleanData& data, DataOptions& options, const std::atomic<bool>* stop) {
+  if (data.sample.rows.size() == 0) {
+    const Notes found = find_cautions(data.sample.covariance, data.sample.n(), data.names);
+    data.notes.insert(data.notes.end(), found.begin(), found.end());
+  } else if (review_rows(data, options, true, stop)) {
+    options.fold_by = "blocks";
+    data.sample.consecutive = true;
   }
-  data.notes.insert(data.notes.end(), found.begin(), found.end());
-  data.untransformed = Matrix();
+}
+
+void review_study(CleanData& data, const DataOptions& options) {
+  review_rows(data, options, false, nullptr);
 }
 
 }  // namespace eagl

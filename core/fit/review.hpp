@@ -13,9 +13,13 @@ namespace eagl {
 void repair_covariance(CleanData& data, bool allowed);
 
 // The caution `repaired`, if keep_whole_fold() had to repair the sample's correlations.
-void note_repair(const Sample& sample, Notes& notes);
+void note_repair(const Sample& sample, const DataOptions& options, Notes& notes);
 
-// All other cautions.
-void note_cautions(CleanData& data, const DataOptions& options, const std::atomic<bool>* stop);
+// All other cautions, and the sample's irregularities. If the rows are a time series and `fold_by`
+// was not given, it becomes "blocks", so this comes before the rows are dealt to folds.
+void review_fit(CleanData& data, DataOptions& options, const std::atomic<bool>* stop);
+
+// The same for a classification or a portfolio, whose folds stay as the study says.
+void review_study(CleanData& data, const DataOptions& options);
 
 }  // namespace eagl

@@ -77,6 +77,14 @@ class ShortestPaths {
     return total > 0 ? 1 / total : 0;
   }
 
+  double harmonic_closeness() const {
+    double total = 0;
+    for (std::size_t k = 1; k < order_.size(); ++k) {
+      total += 1 / distance_[order_[k]];
+    }
+    return total;
+  }
+
   // δ(u) = Σ σ(u) / σ(v) (1 + δ(v)) over the nodes v that a shortest path enters from u.
   void add_dependencies(std::vector<double>& betweenness) {
     for (std::size_t k = order_.size() - 1; k > 0; --k) {
@@ -142,7 +150,8 @@ Centralities local_centralities(int size, std::span<const Entry> partial_correla
                       .strength = std::vector<double>(size),
                       .expected_influence = std::vector<double>(size),
                       .closeness = unknown,
-                      .betweenness = unknown};
+                      .betweenness = unknown,
+                      .harmonic_closeness = unknown};
   for (const Entry& edge : partial_correlations) {
     if (joins_two_nodes(edge)) {
       for (const int node : {edge.row, edge.column}) {
@@ -173,6 +182,7 @@ Centralities centralities(int size, std::span<const Entry> partial_correlations,
       throw_if_stopped(stop);
       paths.search(source);
       result.closeness[source] = paths.closeness();
+      result.harmonic_closeness[source] = paths.harmonic_closeness();
       paths.add_dependencies(shares[task]);
     }
   });

@@ -20,10 +20,14 @@ struct Centralities {
   // How many shortest paths between other nodes pass through this one. A pair counts once in each
   // direction, and paths whose lengths agree to ten digits share that count equally.
   std::vector<double> betweenness;
+
+  // Σ of 1 / the distance to each other node, as networkx's harmonic_centrality. A node that cannot
+  // be reached adds nothing, so it is of use in any graph.
+  std::vector<double> harmonic_closeness;
 };
 
 // Shortest paths from every node cost nodes × edges. Past either limit they would take longer than
-// the fit, and closeness and betweenness are NaN.
+// the fit, and both kinds of closeness and betweenness are NaN.
 inline constexpr int kMostPathNodes = 1'000;
 inline constexpr double kMostPathNodesTimesEdges = 1e8;
 
@@ -31,7 +35,7 @@ inline constexpr double kMostPathNodesTimesEdges = 1e8;
 Centralities centralities(int size, std::span<const Entry> partial_correlations,
                           const std::atomic<bool>* stop = nullptr);
 
-// The same with closeness and betweenness left NaN, in one pass over the edges.
+// The same with those that need shortest paths left NaN, in one pass over the edges.
 Centralities local_centralities(int size, std::span<const Entry> partial_correlations);
 
 }  // namespace eagl

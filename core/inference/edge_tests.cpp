@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <stdexcept>
+#include <utility>
 
 #include "core/inference/p_values.hpp"
 #include "core/inference/pair_estimates.hpp"
@@ -14,11 +14,11 @@ namespace {
 
 constexpr double kLeastPilotRows = 10;
 
-// Conditioning on all variables costs p degrees of freedom, which the pilot mostly saves. The exact
-// test is worth a quarter of them.
-bool suits_exact_test(double n, double p) {
-  return n >= 4 * p || (n > p && n < kLeastPilotRows);
-}
+// From here on, the exact test keeps three quarters of the degrees of freedom.
+constexpr double kRowsPerVariableForExact = 4;
+
+// Beyond this the exact test loses under 5% of the degrees of freedom, and the other is not tried.
+constexpr double kMostPilotRowsPerVariable = 20;
 
 std::vector<PairEstimate> estimate_from_pilot(const Matrix& correlations, double n,
                                               double variance_factor,
@@ -30,6 +30,38 @@ std::vector<PairEstimate> estimate_from_pilot(const Matrix& correlations, double
   }
   return nodes.empty() ? std::vector<PairEstimate>(p * (p - 1) / 2)
                        : estimate_given_neighbours(correlations, n, nodes, stop);
+}
+
+struct ChosenEstimates {
+  TestChoice test = TestChoice::exact;
+  std::vector<PairEstimate> pairs;
+};
+
+ChosenEstimates choose_estimates(const Matrix& correlations, double n, double variance_factor,
+                                 TestChoice choice, const std::atomic<bool>* stop) {
+  const auto p = static_cast<double>(correlations.rows());
+  const auto exact = [&] {
+    return ChosenEstimates{TestChoice::exact, estimate_given_all(correlations, n)};
+  };
+  const auto neighbours = [&] {
+    return ChosenEstimates{TestChoice::neighbours,
+                           estimate_from_pilot(correlations, n, variance_factor, stop)};
+  };
+  if (choice != TestChoice::automatic) {
+    return choice == TestChoice::exact ? exact() : neighbours();
+  }
+  if (n <= p) {
+    return neighbours();
+  }
+  if (n < kLeastPilotRows || n > kMostPilotRowsPerVariable * p) {
+    return exact();
+  }
+  ChosenEstimates first = exact();
+  ChosenEstimates second = neighbours();
+  return std::move(
+      prefers_exact_test(first.pairs, second.pairs, n, p, variance_factor, kRowsPerVariableForExact)
+          ? first
+          : second);
 }
 
 // The correlation of independent variables has the product of their skewnesses over √n, and of
@@ -50,13 +82,7 @@ PairTest test_pair(int row, int column, const PairEstimate& estimate, const Samp
   const double r = estimate.r;
   const double df = estimate.df / shape.variance_factor;
   if (!(std::abs(r) < 1 && df >= 1)) {
-    constexpr double none = std::numeric_limits<double>::quiet_NaN();
-    return {.row = row,
-            .column = column,
-            .partial_correlation = none,
-            .lower = none,
-            .upper = none,
-            .p = none};
+    return untested_pair(row, column);
   }
   double t = r * std::sqrt(df / (estimate.variance * (1 - r * r)));
   if (!shape.margins.empty()) {
@@ -73,8 +99,20 @@ PairTest test_pair(int row, int column, const PairEstimate& estimate, const Samp
 
 }  // namespace
 
+void fill_q_values(std::span<PairTest> pairs) {
+  std::vector<double> p_values(pairs.size());
+  std::ranges::transform(pairs, p_values.begin(), &PairTest::p);
+  const std::vector<double> q_values = benjamini_hochberg(p_values);
+  for (std::size_t i = 0; i < pairs.size(); ++i) {
+    pairs[i].q = q_values[i];
+  }
+}
+
 EdgeTests test_edges(const Matrix& correlations, std::int64_t n, int covariates,
-                     const std::atomic<bool>* stop, const SampleShape& shape) {
+                     const std::atomic<bool>* stop, const SampleShape& shape, TestChoice choice) {
+  if (choice == TestChoice::jackknife) {
+    throw std::invalid_argument("the jackknife needs the rows, and not only their correlations");
+  }
   if (correlations.rows() != correlations.cols() || !correlations.allFinite() ||
       ((correlations.diagonal().array() - 1).abs() > 1e-8).any()) {
     throw std::invalid_argument("edge tests need finite correlations with a diagonal of ones");
@@ -90,29 +128,21 @@ EdgeTests test_edges(const Matrix& correlations, std::int64_t n, int covariates,
   }
 
   const int p = static_cast<int>(correlations.rows());
-  const auto rows = static_cast<double>(n - covariates);
-  EdgeTests tests{.exact = suits_exact_test(rows, p)};
   if (p < 2) {
-    return tests;
+    return {.test = choice == TestChoice::automatic ? TestChoice::exact : choice};
   }
-  const std::vector<PairEstimate> estimates =
-      tests.exact ? estimate_given_all(correlations, rows)
-                  : estimate_from_pilot(correlations, rows, shape.variance_factor, stop);
+  const auto [test, estimates] = choose_estimates(correlations, static_cast<double>(n - covariates),
+                                                  shape.variance_factor, choice, stop);
 
-  std::vector<double> p_values;
-  p_values.reserve(estimates.size());
+  EdgeTests tests{.test = test};
   tests.pairs.reserve(estimates.size());
   for (int column = 0; column < p; ++column) {
     throw_if_stopped(stop);
     for (int row = 0; row < column; ++row) {
-      tests.pairs.push_back(test_pair(row, column, estimates[p_values.size()], shape));
-      p_values.push_back(tests.pairs.back().p);
+      tests.pairs.push_back(test_pair(row, column, estimates[tests.pairs.size()], shape));
     }
   }
-  const std::vector<double> q_values = benjamini_hochberg(p_values);
-  for (std::size_t i = 0; i < q_values.size(); ++i) {
-    tests.pairs[i].q = q_values[i];
-  }
+  fill_q_values(tests.pairs);
   return tests;
 }
 

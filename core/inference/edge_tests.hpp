@@ -3,10 +3,13 @@
 // Tests of the hypothesis that a partial correlation is zero. See docs/edge-tests.md.
 
 #include <atomic>
+#include <cmath>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "core/linalg/matrix.hpp"
+#include "core/options/options.hpp"
 
 namespace eagl {
 
@@ -21,10 +24,17 @@ struct PairTest {
   double q = 0;  // Benjamini-Hochberg, over the pairs that have a test
 };
 
+inline PairTest untested_pair(int row, int column) {
+  return {row, column, NAN, NAN, NAN, NAN, NAN};
+}
+
 struct EdgeTests {
-  bool exact = false;           // each pair was conditioned on all other variables
-  std::vector<PairTest> pairs;  // all pairs, by column and then row
+  TestChoice test = TestChoice::automatic;  // the one that ran
+  std::vector<PairTest> pairs;              // all pairs, by column and then row
 };
+
+// Sets the q of every pair from the p of all.
+void fill_q_values(std::span<PairTest> pairs);
 
 // How rows depart from the Gaussian, which is the default.
 struct SampleShape {
@@ -41,8 +51,11 @@ struct SampleShape {
 SampleShape measure_shape(const Matrix& rows, const Matrix& correlations);
 
 // `correlations` is the Pearson correlation matrix of n independent rows, from which `covariates`
-// more columns were regressed out. Throws std::invalid_argument for an argument out of range.
+// more columns were regressed out. The exact test leaves every pair untested unless n - covariates
+// is above the number of variables. Throws std::invalid_argument for an argument out of range, and
+// for the jackknife, which needs the rows.
 EdgeTests test_edges(const Matrix& correlations, std::int64_t n, int covariates,
-                     const std::atomic<bool>* stop, const SampleShape& shape = {});
+                     const std::atomic<bool>* stop, const SampleShape& shape = {},
+                     TestChoice choice = TestChoice::automatic);
 
 }  // namespace eagl

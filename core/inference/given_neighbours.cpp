@@ -32,10 +32,6 @@ namespace {
 // The largest w. More finds more edges at hubs, and more false ones where neighbours are missed.
 constexpr double kOneSidedWeight = 0.4;
 
-// The result is right to first order only, and can pass 1. Above this size it gives way to the
-// sample partial correlation given both neighbourhoods, which costs a factorisation.
-constexpr double kStrongCorrelation = 0.5;
-
 struct OneSided {
   double move = 0;   // c_ij less the two-sided estimate
   double share = 0;  // a_ij
@@ -46,10 +42,6 @@ struct ThreeEstimates {
   OneSided first;
   OneSided second;
 };
-
-std::size_t place_of_pair(std::size_t i, std::size_t j) {
-  return j * (j - 1) / 2 + i;
-}
 
 ThreeEstimates estimate_three_ways(const std::vector<NodeRegression>& nodes, double n, int i,
                                    int j) {
@@ -91,6 +83,19 @@ ThreeEstimates estimate_three_ways(const std::vector<NodeRegression>& nodes, dou
                      .share = std::max(0.0, 1 - without * first_variance / second.spreads(i))}};
 }
 
+std::vector<ThreeEstimates> estimate_all_three_ways(const std::vector<NodeRegression>& nodes,
+                                                    double n, const std::atomic<bool>* stop) {
+  const int p = static_cast<int>(nodes.size());
+  std::vector<ThreeEstimates> pairs(place_of_pair(0, p));
+  for_each_index(p, p >= kParallelVariables, [&](int j) {
+    throw_if_stopped(stop);
+    for (int i = 0; i < j; ++i) {
+      pairs[place_of_pair(i, j)] = estimate_three_ways(nodes, n, i, j);
+    }
+  });
+  return pairs;
+}
+
 // Moves that are larger than their variance allows show that a variable's one-sided estimates are
 // biased. Its w is divided by the square of that excess.
 Vector one_sided_weights(const std::vector<ThreeEstimates>& pairs, int p) {
@@ -128,18 +133,16 @@ PairEstimate estimate_given_union(const Matrix& correlations, double n,
 
 }  // namespace
 
+Vector one_sided_weights(const std::vector<NodeRegression>& nodes, double n,
+                         const std::atomic<bool>* stop) {
+  return one_sided_weights(estimate_all_three_ways(nodes, n, stop), static_cast<int>(nodes.size()));
+}
+
 std::vector<PairEstimate> estimate_given_neighbours(const Matrix& correlations, double n,
                                                     const std::vector<NodeRegression>& nodes,
                                                     const std::atomic<bool>* stop) {
   const int p = static_cast<int>(correlations.rows());
-  std::vector<ThreeEstimates> pairs(place_of_pair(0, p));
-  for_each_index(p, p >= kParallelVariables, [&](int j) {
-    throw_if_stopped(stop);
-    for (int i = 0; i < j; ++i) {
-      pairs[place_of_pair(i, j)] = estimate_three_ways(nodes, n, i, j);
-    }
-  });
-
+  const std::vector<ThreeEstimates> pairs = estimate_all_three_ways(nodes, n, stop);
   const Vector weights = one_sided_weights(pairs, p);
   std::vector<PairEstimate> estimates(pairs.size());
   for_each_index(p, p >= kParallelVariables, [&](int j) {

@@ -22,6 +22,17 @@ double student_p_value(double t, double df) {
   return 2 * cdf(boost::math::students_t_distribution<double, InDoubles>(df), -std::abs(t));
 }
 
+// By bisection of t / (1 + t). It is seldom called, and Boost's quantile is slow to compile.
+double student_critical_value(double level, double df) {
+  constexpr int kBits = 48;
+  double share = 0;
+  for (int bit = 1; bit <= kBits; ++bit) {
+    const double tried = share + std::ldexp(1.0, -bit);
+    share = student_p_value(tried / (1 - tried), df) > level ? tried : share;
+  }
+  return share / (1 - share);
+}
+
 std::vector<double> benjamini_hochberg(std::span<const double> p_values) {
   std::vector<std::pair<double, std::size_t>> sorted;
   sorted.reserve(p_values.size());

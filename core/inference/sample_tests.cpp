@@ -1,55 +1,241 @@
 #include "core/inference/sample_tests.hpp"
 
 #include <algorithm>
+#include <cmath>
 
+#include "core/inference/biases.hpp"
+#include "core/inference/jackknife.hpp"
+#include "core/inference/log_ratio_tests.hpp"
+#include "core/notes/wording.hpp"
 #include "core/sample/covariates.hpp"
 #include "core/sample/semidefinite.hpp"
 
 namespace eagl {
+namespace {
+
+// Why the sample's correlations are not Pearson's of complete rows, which the Gaussian tests need.
+std::optional<Message> why_not_pearson(const Sample& sample) {
+  if (sample.correlation != Correlation::pearson) {
+    return compose("the correlations are not Pearson's");
+  }
+  if (sample.rows.hasNaN()) {
+    return compose("the rows have gaps");
+  }
+  if (sample.log_ratios) {
+    return compose("the variables are log-ratios");
+  }
+  if (!sample.subjects.empty()) {
+    return compose("the rows are repeated measures");
+  }
+  return std::nullopt;
+}
+
+// Why the Gaussian tests could be made, but would find too many edges.
+std::optional<Message> why_not_gaussian(const Sample& sample) {
+  const Irregularities& found = irregularities_of(sample);
+  if (sample.consecutive || found.serial || found.period > 0) {
+    return compose("the rows are a series");
+  }
+  if (!sample.groups.empty() || !found.clusters.empty()) {
+    return compose("the rows come in groups");
+  }
+  if (found.outliers || !found.coded.empty()) {
+    return compose("some values are outliers");
+  }
+  return std::nullopt;
+}
+
+bool uses_jackknife(const Sample& sample) {
+  return sample.test == TestChoice::automatic ? why_not_pearson(sample) || why_not_gaussian(sample)
+                                              : sample.test == TestChoice::jackknife;
+}
+
+// The column whose values tell the clusters, or "" if they are copies of rows.
+std::string cluster_column(const Sample& sample) {
+  return sample.groups.empty() ? irregularities_of(sample).clustered_by : sample.grouped_by;
+}
+
+// Such as "12 values of 'id'".
+Message units_text(const Sample& sample, const RowGroups& groups) {
+  const std::string column = cluster_column(sample);
+  return groups.unit != RowGroups::Unit::cluster ? compose(counted(groups.units, "row"))
+         : column.empty() ? compose(counted(groups.units, "set"), " of copied rows")
+                          : compose(counted(groups.units, "value"), " of ", quote(column));
+}
+
+Message remedy_for_drift() {
+  return compose("To test the changes from row to row instead, use ",
+                 Mention{"transform", "difference"}, ", or for prices ",
+                 Mention{"transform", "log-return"});
+}
+
+std::optional<Message> why_no_jackknife(const Sample& sample, const RowGroups& groups) {
+  if (sample.n() < kFewestRowsToTest) {
+    return compose("the jackknife needs at least ", kFewestRowsToTest, " rows, and there are ",
+                   sample.n());
+  }
+  if (groups.count == 0) {
+    const std::string column = cluster_column(sample);
+    return compose(
+        "the jackknife needs at least ", kFewestRowGroups,
+        " independent groups of rows, and there are only ", units_text(sample, groups),
+        column.empty()
+            ? Message()
+            : compose(". For tests that hold for just these, and not for others like them, use ",
+                      Mention{"adjust", column}, " with ", Mention{"factor", column},
+                      " in place of ", Mention{sample.subjects.empty() ? "fold_by" : "subject"}));
+  }
+
+  // Where most variables drift, the others probably do so too, and only chance hides it.
+  if (2 * std::ranges::count(groups.drifts, true) > std::max<Index>(sample.p(), 2)) {
+    return compose(
+        "the rows are a series that changes so slowly that it has too few independent stretches. ",
+        remedy_for_drift());
+  }
+  return std::nullopt;
+}
+
+Message describe_groups(const Sample& sample, const RowGroups& groups) {
+  if (groups.unit == RowGroups::Unit::block) {
+    return compose(groups.count, " blocks of about ", sample.n() / groups.count,
+                   " consecutive rows");
+  }
+  if (groups.unit == RowGroups::Unit::row) {
+    return compose(groups.count, " random groups of rows");
+  }
+  return groups.count == groups.units
+             ? units_text(sample, groups)
+             : compose(groups.count, " groups of the ", units_text(sample, groups));
+}
+
+// Takes the test from each pair that `applies` to, and says so after the other `notes`.
+template <class Applies>
+void withhold_pairs(std::vector<PairTest>& pairs, const Applies& applies, const Message& reason,
+                    Notes& notes) {
+  std::int64_t count = 0;
+  for (PairTest& pair : pairs) {
+    if (applies(pair)) {
+      pair = untested_pair(pair.row, pair.column);
+      ++count;
+    }
+  }
+  if (count > 0 && notes.back().code == "untested-pairs") {
+    notes.back().message += compose(". Nor is there one for ", counted(count, "pair"), reason);
+  } else if (count > 0) {
+    add_note(notes, Note::Level::remark, "untested-pairs", "there is no test for ",
+             counted(count, "pair"), reason);
+  }
+}
+
+EdgeTests jackknife_tests(const Sample& given, const std::atomic<bool>* stop, Notes& notes) {
+  const Sample sample = without_biases(given, stop, notes);
+  const Irregularities& found = irregularities_of(sample);
+  const RowGroups groups = group_rows(sample);
+  EdgeTests tests{.test = TestChoice::jackknife, .pairs = test_by_jackknife(sample, groups, stop)};
+
+  std::optional<Message> reason = why_not_pearson(given);
+  reason = reason ? reason : why_not_gaussian(sample);
+  add_note(notes, Note::Level::remark, "jackknife",
+           reason ? compose("since ", *reason, ", ") : Message(),
+           "the edges are tested by a jackknife over ", describe_groups(sample, groups),
+           found.period > 0
+               ? compose(", without the pattern that repeats every ", found.period, " rows")
+               : Message());
+
+  const auto coded = [&](const PairTest& pair) {
+    return std::ranges::any_of(found.coded,
+                               [&](int j) { return j == pair.row || j == pair.column; });
+  };
+  const auto drifting = [&](const PairTest& pair) {
+    return !groups.drifts.empty() && groups.drifts[pair.row] && groups.drifts[pair.column] &&
+           !coded(pair);
+  };
+  const auto failed = [&](const PairTest& pair) {
+    return std::isnan(pair.p) && !coded(pair) && !drifting(pair);
+  };
+  withhold_pairs(
+      tests.pairs, coded,
+      compose(" with a variable that seems to hold a code for missing values; declare it with ",
+              Mention{"na"}),
+      notes);
+  withhold_pairs(tests.pairs, drifting,
+                 compose(" in which both variables change too slowly to be told from chance. ",
+                         remedy_for_drift()),
+                 notes);
+  withhold_pairs(
+      tests.pairs, failed,
+      compose(", since the variables or their neighbours share under ", kFewestRowsToTest,
+              " rows, have answers too rare to leave out, or are nearly collinear. Leave such "
+              "variables out with ",
+              Mention{"ignore"}),
+      notes);
+  fill_q_values(tests.pairs);
+  if (sample.log_ratios) {
+    note_dense_log_ratios(tests.pairs, notes);
+  }
+  return tests;
+}
+
+}  // namespace
 
 double fdr_level(const Method& method) {
   return method.fdr.value_or(0.05);
 }
 
+void check_test_choice(const Sample& sample) {
+  if (sample.test == TestChoice::jackknife && sample.rows.size() == 0) {
+    refuse_input("test", Mention{"test", "jackknife"},
+                 " needs rows to leave out, and a covariance matrix has none; give the rows");
+  }
+  if (const auto reason = uses_jackknife(sample) ? std::nullopt : why_not_pearson(sample)) {
+    refuse_input("test", "this ", Mention{"test"},
+                 " is for the Pearson correlations of complete, independent rows, but ", *reason,
+                 "; use ", Mention{"test", "auto"});
+  }
+}
+
 std::optional<Message> why_untestable(const Sample& sample, const Notes& notes) {
-  if (sample.rows.hasNaN()) {
-    return compose("with ", Mention{"missing", "pairwise"}, " each pair has rows of its own");
+  if (irregularities_of(sample).closed) {
+    return compose("the rows are shares of a total, which links every pair. Use ",
+                   Mention{"transform", "clr"});
   }
-  if (sample.correlation != Correlation::pearson) {
-    return compose("the tests are for Pearson correlations, and not for ", Mention{"correlation"});
-  }
-  if (sample.log_ratios) {
-    return compose("with ", Mention{"transform", "clr"}, " each variable is fixed by the others");
-  }
-  if (sample.consecutive || !sample.groups.empty()) {
-    return compose(Mention{"fold_by"}, " says that the rows are not independent");
+  if (sample.log_ratios && sample.p() < kFewestPartsToTest) {
+    return compose("the log-ratios of under ", kFewestPartsToTest,
+                   " parts cannot tell one network from another; fit more of the parts");
   }
 
-  // Counts and ordinal items only depart from the Gaussian in ways that the tests allow for.
+  // Counts and ordinal items only depart from the Gaussian in ways that the tests allow for, and
+  // collinear variables lose only their own tests.
   for (const Note& note : notes) {
-    if (note.level == Note::Level::caution && note.code != "counts" && note.code != "ordinal") {
+    if (!sample.irregularities && note.level == Note::Level::caution && note.code != "counts" &&
+        note.code != "ordinal" && note.code != "collinear") {
       return compose("the data do not meet the tests' assumptions; see the caution [", note.code,
                      "]");
     }
   }
-  return std::nullopt;
-}
-
-void require_testable(const Method& method, const Sample& sample, const Notes& notes) {
-  if (const auto reason = method.type == "fdr" ? why_untestable(sample, notes) : std::nullopt) {
-    refuse_input("method", "method fdr needs edge tests, but ", *reason,
-                 ". Any other method fits these data, and gives the cautions");
+  if (!uses_jackknife(sample)) {
+    return std::nullopt;
   }
+  return why_no_jackknife(sample, group_rows(with_seasons_as_covariates(sample)));
 }
 
-EdgeTests test_sample(const Sample& sample, const std::atomic<bool>* stop) {
+EdgeTests test_sample(const Sample& sample, const std::atomic<bool>* stop, Notes& notes) {
+  if (uses_jackknife(sample)) {
+    return jackknife_tests(sample, stop, notes);
+  }
+  if (const auto reason = why_not_gaussian(sample)) {
+    add_note(notes, Note::Level::warning, "unsuited-test", *reason, ", so this ", Mention{"test"},
+             " may find many false edges; ", Mention{"test", "auto"}, " allows for that");
+  }
+
   const Fold whole = make_fold(sample, 0, stop);
   Matrix correlations;
   compute_covariance(whole, correlations);
   correlations = correlations_of(correlations);
   return test_edges(
       correlations, sample.n(), covariate_rank(sample) + sample.class_count() - 1, stop,
-      whole.training.size() > 0 ? measure_shape(whole.training, correlations) : SampleShape());
+      whole.training.size() > 0 ? measure_shape(whole.training, correlations) : SampleShape(),
+      sample.test);
 }
 
 }  // namespace eagl

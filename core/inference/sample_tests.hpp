@@ -1,6 +1,6 @@
 #pragma once
 
-// The edge tests of a sample, and whether it meets their assumptions.
+// The edge tests of a sample: which test suits it, and why none does.
 
 #include <atomic>
 #include <optional>
@@ -14,13 +14,14 @@ namespace eagl {
 // The false discovery rate that the method asks for.
 double fdr_level(const Method& method);
 
-// Why no test is valid for the sample, if its making or one of the cautions among `notes` says so.
+// Throws InvalidInput if the sample asks for a test that cannot be made of it.
+void check_test_choice(const Sample& sample);
+
+// Why no test is valid for the sample, and what would give one. The cautions among `notes` count
+// only for a sample whose irregularities are not known.
 std::optional<Message> why_untestable(const Sample& sample, const Notes& notes = {});
 
-// Throws InvalidInput if the method is `fdr`, and the sample is not testable.
-void require_testable(const Method& method, const Sample& sample, const Notes& notes = {});
-
-// For a sample that is testable.
-EdgeTests test_sample(const Sample& sample, const std::atomic<bool>* stop);
+// For a sample that is testable. Adds to `notes` what a reader of the tests must know.
+EdgeTests test_sample(const Sample& sample, const std::atomic<bool>* stop, Notes& notes);
 
 }  // namespace eagl

@@ -16,21 +16,9 @@
 namespace eagl {
 namespace {
 
-// Tiles depend on the size of the output alone, and so do the bits.
-constexpr int tile = 384;
-
-// Calls work(first, width) for each run of `tile` columns.
-template <typename Work>
-void for_each_panel(int columns, const Work& work) {
-  if (columns <= tile) {
-    work(0, columns);
-    return;
-  }
-  for_each_index((columns + tile - 1) / tile, true, [&](std::size_t panel) {
-    const int first = static_cast<int>(panel) * tile;
-    work(first, std::min(tile, columns - first));
-  });
-}
+// Threads share a product in strips of this many columns. The strips depend on the size of the
+// output alone, and so do the bits.
+constexpr int kProductStrip = 384;
 
 // Overwrites `matrix` with its eigenvectors if `job` is "V", and with scratch if it is "N".
 Vector decompose(const char* job, Matrix& matrix) {
@@ -69,10 +57,10 @@ Vector decompose(const char* job, Matrix& matrix) {
 }
 
 // Copies the upper triangle of some columns into the rows of the same numbers.
-void mirror(Matrix& matrix, int first, int width) {
+void mirror(Matrix& matrix, int first, int last) {
   constexpr int strip = 8;  // one cache line of each column written
-  for (int begin = first; begin < first + width; begin += strip) {
-    const int end = std::min(begin + strip, first + width);
+  for (int begin = first; begin < last; begin += strip) {
+    const int end = std::min(begin + strip, last);
     for (int row = 0; row < end; ++row) {
       for (int column = std::max(begin, row + 1); column < end; ++column) {
         matrix(column, row) = matrix(row, column);
@@ -94,8 +82,22 @@ Vector eigenvalues(const Matrix& symmetric) {
   return decompose("N", scratch);
 }
 
+void multiply_transposed(const Eigen::Ref<const Matrix>& x, const Eigen::Ref<const Matrix>& y,
+                         double factor, Eigen::Ref<Matrix> out, bool upper) {
+  multiply({.rows = static_cast<int>(x.cols()),
+            .columns = static_cast<int>(y.cols()),
+            .depth = static_cast<int>(x.rows()),
+            .factor = factor,
+            .left = x.data(),
+            .row_step = x.rows(),
+            .depth_step = 1,
+            .right = y.data(),
+            .out = out.data(),
+            .stride = out.outerStride(),
+            .upper = upper});
+}
+
 void cross_product(const Matrix& x, double factor, Matrix& out) {
-  const int n = static_cast<int>(x.rows());
   const int p = static_cast<int>(x.cols());
   out.resize(p, p);
   if (x.size() == 0) {
@@ -103,19 +105,10 @@ void cross_product(const Matrix& x, double factor, Matrix& out) {
     return;
   }
 
-  for_each_panel(p, [&](int first, int width) {
-    multiply({.rows = first + width,
-              .columns = width,
-              .depth = n,
-              .factor = factor,
-              .left = x.data(),
-              .row_step = n,
-              .depth_step = 1,
-              .right = x.col(first).data(),
-              .out = out.col(first).data(),
-              .stride = p,
-              .upper = true});
-    mirror(out, first, width);
+  for_each_strip(p, kProductStrip, true, [&](int first, int last) {
+    multiply_transposed(x.leftCols(last), x.middleCols(first, last - first), factor,
+                        out.middleCols(first, last - first), true);
+    mirror(out, first, last);
   });
 }
 
@@ -130,9 +123,9 @@ Matrix product(const Matrix& a, const Matrix& b) {
   const int rows = static_cast<int>(a.rows());
   const int inner = static_cast<int>(a.cols());
   Matrix out(rows, b.cols());
-  for_each_panel(static_cast<int>(b.cols()), [&](int first, int width) {
+  for_each_strip(static_cast<int>(b.cols()), kProductStrip, true, [&](int first, int last) {
     multiply({.rows = rows,
-              .columns = width,
+              .columns = last - first,
               .depth = inner,
               .left = a.data(),
               .row_step = 1,

@@ -19,6 +19,11 @@ Vector eigenvalues(const Matrix& symmetric);
 // out = factor · x'x, full and exactly symmetric, in the storage of `out` if it has the right size.
 void cross_product(const Matrix& x, double factor, Matrix& out);
 
+// out = factor · x'y, on the calling thread. x and y are whole columns of matrices. With `upper`,
+// the entries below the diagonal that ends in the bottom right corner may be left unset.
+void multiply_transposed(const Eigen::Ref<const Matrix>& x, const Eigen::Ref<const Matrix>& y,
+                         double factor, Eigen::Ref<Matrix> out, bool upper = false);
+
 Matrix product(const Matrix& a, const Matrix& b);
 
 // R such that R'R is the matrix with its negative eigenvalues set to zero.

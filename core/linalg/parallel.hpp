@@ -1,9 +1,13 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <functional>
 
 namespace eagl {
+
+// From this many variables on, work on one p × p matrix is worth sharing between threads.
+constexpr int kParallelSize = 384;
 
 void run_in_parallel(std::size_t count, void (*call)(const void*, std::size_t), const void* body);
 
@@ -23,6 +27,14 @@ void for_each_index(std::size_t count, bool parallel, const Body& body) {
       body(i);
     }
   }
+}
+
+// Cuts 0, ..., count - 1 into strips of `width`, and calls body(first, last) for each in the same
+// way. `last` is one past the strip's end.
+template <class Body>
+void for_each_strip(int count, int width, bool parallel, const Body& body) {
+  for_each_index((count + width - 1) / width, parallel,
+                 [&](int strip) { body(strip * width, std::min((strip + 1) * width, count)); });
 }
 
 }  // namespace eagl

@@ -1,11 +1,10 @@
-// Matrix products, blocked for the caches as in Goto and van de Geijn (2008).
+// Matrix products, cut into panels for the caches as in Goto and van de Geijn (2008).
 // Highway compiles this file once for each instruction set, and picks one at run time.
 #include "core/linalg/product_kernels.hpp"
 
-#include <hwy/aligned_allocator.h>
-
 #include <algorithm>
-#include <new>
+
+#include "core/linalg/buffer.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/linalg/product_kernels.cpp"
@@ -25,9 +24,9 @@ constexpr std::ptrdiff_t kLanes = hn::MaxLanes(Tag());
 constexpr int kRows = 3 * kLanes;
 constexpr int kColumns = kLanes == 8 ? 8 : 4;
 
-// A block of left stays in the second-level cache, and a tile's columns of right in the first.
-constexpr int kBlockRows = 120;
-constexpr int kBlockDepth = 256;
+// A panel of left stays in the second-level cache, and a tile's columns of right in the first.
+constexpr int kPanelRows = 120;
+constexpr int kPanelDepth = 256;
 
 // A range of rows, columns or depths.
 struct Run {
@@ -122,8 +121,8 @@ void update_tile(const Product& product, const double* strip, const double* cons
   }
 }
 
-void multiply_block(const Product& product, Run rows, Run depths, double* block) {
-  const auto strip = [&](std::ptrdiff_t row) { return block + (row - rows.first) * depths.count; };
+void multiply_panel(const Product& product, Run rows, Run depths, double* panel) {
+  const auto strip = [&](std::ptrdiff_t row) { return panel + (row - rows.first) * depths.count; };
   const int end = rows.first + rows.count;
   for (int row = rows.first; row < end; row += kRows) {
     pack(product, {row, std::min(kRows, end - row)}, depths, strip(row));
@@ -148,18 +147,15 @@ void multiply_block(const Product& product, Run rows, Run depths, double* block)
 
 }  // namespace
 
-void multiply_blocks(const Product& product) {
-  const std::size_t block_rows = std::min(kBlockRows, product.rows + kRows);
-  const auto block =
-      hwy::AllocateAligned<double>(block_rows * std::min(kBlockDepth, product.depth));
-  if (!block) {
-    throw std::bad_alloc();
-  }
+void multiply_panels(const Product& product) {
+  const std::size_t panel_rows = std::min(kPanelRows, product.rows + kRows);
+  Buffer<double> panel;
+  panel.reserve(panel_rows * std::min(kPanelDepth, product.depth));
 
-  for (int t = 0; t < product.depth; t += kBlockDepth) {
-    for (int row = 0; row < product.rows; row += kBlockRows) {
-      multiply_block(product, {row, std::min(kBlockRows, product.rows - row)},
-                     {t, std::min(kBlockDepth, product.depth - t)}, block.get());
+  for (int t = 0; t < product.depth; t += kPanelDepth) {
+    for (int row = 0; row < product.rows; row += kPanelRows) {
+      multiply_panel(product, {row, std::min(kPanelRows, product.rows - row)},
+                     {t, std::min(kPanelDepth, product.depth - t)}, panel.data());
     }
   }
 }
@@ -170,10 +166,10 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace eagl {
 
-HWY_EXPORT(multiply_blocks);
+HWY_EXPORT(multiply_panels);
 
 void multiply(const Product& product) {
-  HWY_DYNAMIC_DISPATCH(multiply_blocks)(product);
+  HWY_DYNAMIC_DISPATCH(multiply_panels)(product);
 }
 
 }  // namespace eagl

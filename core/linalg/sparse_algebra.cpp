@@ -5,7 +5,7 @@
 #include <limits>
 #include <vector>
 
-#include "core/sample/random.hpp"
+#include "core/linalg/random.hpp"
 
 namespace eagl {
 namespace {

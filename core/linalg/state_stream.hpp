@@ -30,8 +30,9 @@ class StateStream {
     items.resize(size);
   }
 
-  template <class Value>
-  void values(std::vector<Value>& items) {
+  // Of a vector or a string.
+  template <class Container, class Value = typename Container::value_type>
+  void values(Container& items) {
     static_assert(std::is_trivially_copyable_v<Value>);
     length(items);
     bytes(items.data(), items.size() * sizeof(Value));

@@ -3,16 +3,14 @@
 // recorded, and then applied to one strip of the eigenvectors at a time, while it is in the cache.
 #include "core/linalg/symmetric_ql.hpp"
 
-#include <hwy/aligned_allocator.h>
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <new>
 #include <numeric>
 #include <stdexcept>
 #include <vector>
 
+#include "core/linalg/buffer.hpp"
 #include "core/linalg/eigen_kernels.hpp"
 
 namespace eagl {
@@ -32,21 +30,13 @@ struct Reduction {
 };
 
 struct QlSteps {
-  struct Block {
+  struct Rows {
     int first;
     int last;
   };
-  std::vector<Block> blocks;
-  std::vector<PlaneRotation> rotations;  // last - first of them for each block
+  std::vector<Rows> ranges;
+  std::vector<PlaneRotation> rotations;  // last - first of them for each range
 };
-
-hwy::AlignedFreeUniquePtr<double[]> allocate_strips(Index size) {
-  auto strips = hwy::AllocateAligned<double>(size);
-  if (!strips) {
-    throw std::bad_alloc();
-  }
-  return strips;
-}
 
 // Replaces x by the u whose reflection takes x to a multiple of the last axis, and returns that.
 double make_reflection(Eigen::Ref<Vector> x) {
@@ -69,9 +59,10 @@ Reduction tridiagonalise(const Matrix& matrix, double unit, const EigenKernels& 
   const int p = static_cast<int>(matrix.rows());
   const int height = kernels.rows;
   const Index rows = Index{(p + height - 1) / height} * height;
-  const auto strips = allocate_strips(rows * p);
+  Buffer<double> storage;
+  double* strips = storage.reserve(rows * p);
   const auto strip_column = [&](Index row, Index column) {
-    return Vector::Map(strips.get() + row * p + column * height, height);
+    return Vector::Map(strips + row * p + column * height, height);
   };
   for (int row = 0; row < p; row += height) {
     for (int j = 0; j < p; ++j) {
@@ -161,10 +152,10 @@ QlSteps diagonalise(Reduction& matrix) {
       continue;
     }
 
-    if (steps.blocks.size() == std::size_t{30} * p) {
+    if (steps.ranges.size() == std::size_t{30} * p) {
       throw std::runtime_error("the QL iteration for eigenvalues did not converge");
     }
-    steps.blocks.push_back({first, last});
+    steps.ranges.push_back({first, last});
     const std::size_t done = steps.rotations.size();
     steps.rotations.resize(done + last - first);
     take_ql_step(d, e, first, last, &steps.rotations[done]);
@@ -176,8 +167,8 @@ QlSteps diagonalise(Reduction& matrix) {
 void form_eigenvectors(const Matrix& reflections, const QlSteps& steps,
                        const std::vector<int>& order, const EigenKernels& kernels, Matrix& out) {
   const int p = static_cast<int>(order.size());
-  const auto storage = allocate_strips(Index{kernels.rows} * p);
-  auto strip = Matrix::Map(storage.get(), kernels.rows, p);
+  Buffer<double> storage;
+  auto strip = Matrix::Map(storage.reserve(Index{kernels.rows} * p), kernels.rows, p);
   for (int row = 0; row < p; row += kernels.rows) {
     const int count = std::min(kernels.rows, p - row);
     strip.setZero();
@@ -186,7 +177,7 @@ void form_eigenvectors(const Matrix& reflections, const QlSteps& steps,
       kernels.reflect(reflections.col(k).data(), k, strip.data());
     }
     const PlaneRotation* rotations = steps.rotations.data();
-    for (const auto& [first, last] : steps.blocks) {
+    for (const auto& [first, last] : steps.ranges) {
       kernels.rotate(rotations, first, last, strip.data());
       rotations += last - first;
     }

@@ -16,6 +16,14 @@ std::string chars_of(double value, Format... format) {
 
 }  // namespace
 
+std::string lower_case(std::string_view text) {
+  std::string lower(text);
+  for (char& c : lower) {
+    c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  }
+  return lower;
+}
+
 std::string cut_short(std::string_view text, std::size_t bytes) {
   std::size_t length = std::min(text.size(), bytes);
   while (length < text.size() && (text[length] & 0xc0) == 0x80) {
@@ -49,6 +57,23 @@ std::string number_text(double value) {
 
 std::string number_text(double value, int digits) {
   return chars_of(value, std::chars_format::general, digits);
+}
+
+std::string fixed_text(double value, int decimals) {
+  char text[40];
+  return {text, std::to_chars(text, std::end(text), value, std::chars_format::fixed, decimals).ptr};
+}
+
+std::string with_commas(std::int64_t count) {
+  std::string digits = std::to_string(count);
+  for (auto place = std::ssize(digits) - 3; place > 0; place -= 3) {
+    digits.insert(digits.begin() + place, ',');
+  }
+  return digits;
+}
+
+std::string counted(std::int64_t count, std::string_view noun) {
+  return with_commas(count) + ' ' + std::string(noun) + (count == 1 ? "" : "s");
 }
 
 std::string format_bytes(double bytes) {

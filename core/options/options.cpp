@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "core/estimators/registry.hpp"
 #include "core/options/field.hpp"
 
 #define EAGL_OPTION EAGL_OPTION_ROW
@@ -31,31 +30,6 @@ std::span<const BoundOption<DataOptions>> data_options() {
 #include "core/options/data.def"
   };
   return table;
-}
-
-const std::vector<const Option*>& fit_options() {
-  static const Option type = [] {
-    Option option{.help = "The estimator", .name = "method", .fallback = Method().type};
-    for (const Estimator& estimator : estimators()) {
-      option.choices.push_back(estimator.name);
-    }
-    return option;
-  }();
-
-  static const std::vector<const Option*> all = [] {
-    std::vector<const Option*> options = {&type};
-    const auto add = [&](const Option& option) { options.push_back(&option); };
-    std::ranges::for_each(method_options(), add);
-    std::ranges::for_each(selection_options(), add);
-    std::ranges::for_each(data_options(), add);
-    return options;
-  }();
-  return all;
-}
-
-const Option* find_option(std::string_view name) {
-  const auto found = std::ranges::find(fit_options(), name, &Option::name);
-  return found == fit_options().end() ? nullptr : *found;
 }
 
 Words kinds_on_data() {

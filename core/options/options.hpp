@@ -3,14 +3,16 @@
 // The options of a fit: three structs, whose fields come from the .def files beside this one.
 
 #include <atomic>
+#include <functional>
 #include <span>
 
 #include "core/options/option.hpp"
 
 namespace eagl {
 
-// How γ is chosen. `fixed` belongs to a method with a given γ, and `none` to one without any.
-enum class Selector { cv, bic, ebic, stars, fixed, none };
+// How γ is chosen. Only a simulation offers `aic`, `validation` and `oracle`. `fixed` belongs to a
+// method with a given γ, and `none` to one without any.
+enum class Selector { cv, bic, ebic, stars, aic, validation, oracle, fixed, none };
 
 enum class Scale {
   none,         // fit S
@@ -20,11 +22,12 @@ enum class Scale {
 
 enum class SolverChoice { automatic, dense, sparse };
 
-enum class Missing { drop, pairwise };
+enum class Missing { drop, pairwise, em };
 enum class Transform { none, nonparanormal, log, clr, difference, log_return };
 enum class Correlation { pearson, spearman, kendall, polychoric };
+enum class TestChoice { automatic, exact, neighbours, jackknife };
 
-struct SuppliedEstimator;
+struct Estimator;
 
 #define EAGL_OPTION EAGL_OPTION_FIELD
 
@@ -33,10 +36,11 @@ struct Method {
   std::string type = "eagl";
   bool auto_alpha = false;  // alpha = "auto"
 #include "core/options/method.def"
-  std::shared_ptr<const SuppliedEstimator> supplied;  // if set, `type` is only a label
+  std::shared_ptr<const Estimator> supplied;  // one that is not listed; `type` is then only a label
 };
 
 struct BatchHost;
+struct Estimate;
 
 struct SelectionOptions {
 #include "core/options/selection.def"
@@ -44,6 +48,10 @@ struct SelectionOptions {
   const std::atomic<bool>* stop = nullptr;       // once true, estimate() soon throws Interrupted
   std::atomic<std::int64_t>* scanned = nullptr;  // counts the points of the grid, for a watcher
   const BatchHost* host = nullptr;
+
+  // The criterion of `validation` and `oracle`, which need more than the sample. It is given an
+  // estimate of the whole sample as that would be returned. Less is better, and NaN is worst.
+  std::function<double(Selector, const Estimate&)> judge;
 };
 
 struct DataOptions {
@@ -61,12 +69,6 @@ struct FitOptions {
 std::span<const BoundOption<Method>> method_options();
 std::span<const BoundOption<SelectionOptions>> selection_options();
 std::span<const BoundOption<DataOptions>> data_options();
-
-// The option `method`, which is Method::type, and then the three tables.
-const std::vector<const Option*>& fit_options();
-
-// One of fit_options(), or null.
-const Option* find_option(std::string_view name);
 
 // The kinds of study that read a table.
 Words kinds_on_data();

@@ -3,11 +3,14 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <unordered_map>
 
+#include "core/sample/columns/cells.hpp"
 #include "core/sample/correlations/correlations.hpp"
-#include "core/sample/covariates.hpp"
+#include "core/sample/em_failure.hpp"
+#include "core/sample/log_ratios.hpp"
 #include "core/sample/nonparanormal.hpp"
+#include "core/sample/side_columns.hpp"
+#include "core/sample/subjects.hpp"
 #include "core/sample/transforms.hpp"
 
 namespace eagl {
@@ -30,59 +33,42 @@ void keep_items(std::vector<Item>& items, const Places& places) {
   items = std::move(kept);
 }
 
-// Numbers the levels that occur from 0, and returns how many there are.
-int renumber_levels(std::vector<int>& levels) {
-  std::unordered_map<int, int> codes;
-  for (int& level : levels) {
-    level = codes.try_emplace(level, codes.size()).first->second;
-  }
-  return static_cast<int>(codes.size());
-}
-
-template <class Values>
-bool varies(const Values& values) {
-  const auto known = [](double value) { return !std::isnan(value); };
-  const auto first = std::find_if(values.begin(), values.end(), known);
-  return std::any_of(first, values.end(),
-                     [&](double value) { return known(value) && value != *first; });
-}
-
-// A column that is no variable, but without which a row is of no use.
-struct SideColumn {
-  std::string name;
-  std::vector<int> levels;  // if it holds labels,
-  Vector numbers;           // and if not; by the row of the data
-
-  bool lacks(Index row) const {
-    return levels.empty() ? std::isnan(numbers[row]) : levels[row] < 0;
-  }
-};
-
 class Cleaner {
  public:
-  Cleaner(const Dataset& data, const DataOptions& options) : data_(data), options_(options) {
+  Cleaner(const Dataset& data, const DataOptions& options)
+      : data_(data), options_(options), roles_(assign_roles(data, options)) {
     out_.sample.scale = options.scale;
-    out_.offered = choose_variables(data, options);
+    out_.sample.missing = options.missing == Missing::em ? Missing::em : Missing::pairwise;
+    out_.sample.consecutive = options.fold_by == "blocks";
+    out_.sample.test = options.test;
+    out_.notes = roles_.notes;
+    out_.offered = roles_.variables;
     out_.kept = first_places(out_.offered.size());
     for (const int column : out_.offered) {
-      out_.names.push_back(data.names[column]);
+      out_.names.push_back(data.columns[column].name);
     }
   }
 
   CleanData clean_covariance() {
+    Places row_of(data_.columns.size());
+    int row = 0;
+    for (const int column : data_.number_columns()) {
+      row_of[column] = row++;
+    }
+    const auto entry = [&](Index i, Index j) {
+      return data_.at(row_of[column_of(i)], column_of(j));
+    };
+
     keep_varying([&](int j) {
-      const double variance = data_.at(column_of(j), column_of(j));
-      if (variance < 0) {
-        refuse_input("", "variable ", quote(out_.names[j]), " has the variance ", variance,
+      if (entry(j, j) < 0) {
+        refuse_input("", "variable ", quote(out_.names[j]), " has the variance ", entry(j, j),
                      ", but no variance can be negative; check the matrix's diagonal");
       }
-      return variance > 0;
+      return entry(j, j) > 0;
     });
     const Index p = std::ssize(out_.kept);
-    out_.sample.covariance = Matrix::NullaryExpr(p, p, [&](Index i, Index j) {
-      return std::midpoint(data_.at(column_of(i), column_of(j)),
-                           data_.at(column_of(j), column_of(i)));
-    });
+    out_.sample.covariance = Matrix::NullaryExpr(
+        p, p, [&](Index i, Index j) { return std::midpoint(entry(i, j), entry(j, i)); });
     out_.sample.covariance_n = data_.covariance_n;
     return std::move(out_);
   }
@@ -93,10 +79,10 @@ class Cleaner {
     Matrix& values = out_.sample.rows;
     values.resize(data_.rows, std::ssize(out_.offered));
     for (Index j = 0; j < values.cols(); ++j) {
-      values.col(j) = numbers_of(data_, out_.offered[j], options_);
+      values.col(j) = numbers_of(data_, roles_, out_.offered[j]);
     }
-    read_side_columns();
-    if (const auto absent = absent_codes(data_, options_); !absent.empty()) {
+    side_ = SideColumns(data_, roles_);
+    if (const auto absent = MissingCodes(roles_.na).absent_from(data_); !absent.empty()) {
       add_note(out_.notes, Note::Level::warning, "absent-code", Mention{"na"}, ": no cell holds ",
                list_names(absent),
                "; a code is written with a decimal point, whatever the file uses");
@@ -104,22 +90,28 @@ class Cleaner {
 
     // A constant column's gaps should cost no rows, and dropping rows can make a column constant.
     // Where there are classes, screening passes over such a column.
-    const auto column_varies = [&](int j) { return varies(values.col(j)); };
-    keep_varying(column_varies);
+    keep_varying_columns();
     transform_cells();
     drop_incomplete_rows();
+    drop_lone_rows();
     if (data_.class_column.empty()) {
-      keep_varying(column_varies);
+      keep_varying_columns();
     }
     if (options_.transform == Transform::nonparanormal) {
       transform_nonparanormal(values);
-    } else if (options_.transform == Transform::clr) {
+    } else if (out_.sample.log_ratios) {
       centre_log_ratios();
     }
 
-    describe_rows();
-    add_covariates();
+    for (const int row : rows_) {
+      out_.row_numbers.push_back(row + 1);
+    }
+    side_.describe(rows_, out_);
     choose_correlation();
+    require_rows_for_em(out_.sample);
+    if (const int count = subject_count(out_.sample.subjects); count > 0) {
+      add_note(out_.notes, Note::Level::remark, "subjects", "fitted within ", count, " subjects");
+    }
     return std::move(out_);
   }
 
@@ -133,32 +125,34 @@ class Cleaner {
     }
   }
 
-  void read_side_columns() {
-    for (const std::string& name : options_.adjust) {
-      const Index column = std::ranges::find(data_.names, name) - data_.names.begin();
-      covariates_.push_back(column < data_.columns()
-                                ? SideColumn{name, {}, numbers_of(data_, column, options_)}
-                                : SideColumn{name, levels_of(data_, name, options_, "adjust")});
+  // Returns the names of the variables that it leaves out.
+  template <class Keeps>
+  std::vector<std::string> keep_variables(const Keeps& keeps) {
+    Places kept;
+    std::vector<std::string> others;
+    for (int j = 0; j < std::ssize(out_.kept); ++j) {
+      keeps(j) ? kept.push_back(j) : others.push_back(out_.names[j]);
     }
-    if (const std::string name = group_column(options_); !name.empty()) {
-      groups_ = {name, levels_of(data_, name, options_, "fold_by")};
+    if (others.empty()) {
+      return others;
     }
-    if (!data_.class_column.empty()) {
-      classes_ = {data_.class_column, levels_of(data_, data_.class_column, options_, "label")};
+    keep_items(out_.kept, kept);
+    keep_items(out_.names, kept);
+    for (Matrix* matrix : {&out_.sample.rows, &out_.untransformed}) {
+      if (matrix->size() > 0) {
+        *matrix = (*matrix)(Eigen::indexing::all, kept).eval();
+      }
     }
+    return others;
   }
 
   template <class Varies>
   void keep_varying(const Varies& has_spread) {
-    Places varying;
-    std::vector<std::string> constant;
-    for (int j = 0; j < std::ssize(out_.kept); ++j) {
-      has_spread(j) ? varying.push_back(j) : constant.push_back(out_.names[j]);
-    }
+    const std::vector<std::string> constant = keep_variables(has_spread);
     if (constant.empty()) {
       return;
     }
-    if (varying.empty()) {
+    if (out_.kept.empty()) {
       refuse_input("", "no variable varies, so there is nothing to estimate");
     }
     if (options_.correlation == Correlation::polychoric) {
@@ -166,15 +160,56 @@ class Cleaner {
                    "an item with one level has no polychoric correlation: ", list_names(constant),
                    "; try ", Mention{"ignore", constant.front()});
     }
-
     add_note(out_.notes, Note::Level::warning, "constant",
              "left out as constant: ", list_names(constant));
-    keep_items(out_.kept, varying);
-    keep_items(out_.names, varying);
-    for (Matrix* matrix : {&out_.sample.rows, &out_.untransformed}) {
-      if (matrix->size() > 0) {
-        *matrix = (*matrix)(Eigen::indexing::all, varying).eval();
-      }
+  }
+
+  void keep_varying_columns() {
+    const Matrix& values = out_.sample.rows;
+    keep_varying([&](int j) { return varies(values.col(j)); });
+    const std::vector<int> subjects = side_.subjects.levels_in(rows_);
+    if (subjects.empty()) {
+      return;
+    }
+
+    require_repeats(subject_count(subjects) < std::ssize(subjects));
+    const std::vector<std::string> constant =
+        keep_variables([&](int j) { return varies(values.col(j), subjects); });
+    if (out_.kept.empty()) {
+      refuse_input("subject", "no variable varies within any value of ", quote(side_.subjects.name),
+                   ", so there is no network within subjects; check ", Mention{"subject"});
+    }
+    if (!constant.empty()) {
+      add_note(out_.notes, Note::Level::warning, "constant",
+               "left out as constant within every subject: ", list_names(constant));
+    }
+  }
+
+  void require_repeats(bool any) const {
+    if (!any) {
+      refuse_input("subject", Mention{"subject"}, ": no two rows that can be used have the same ",
+                   quote(side_.subjects.name),
+                   ", so there are no repeated measures; leave it out, or name another column");
+    }
+  }
+
+  // A subject's only row tells nothing of how it varies.
+  void drop_lone_rows() {
+    const std::vector<int> subjects = side_.subjects.levels_in(rows_);
+    if (subjects.empty()) {
+      return;
+    }
+    std::vector<int> sizes(subject_count(subjects));
+    for (const int subject : subjects) {
+      ++sizes[subject];
+    }
+    Places repeated = first_places(rows_.size());
+    const auto lone = std::erase_if(repeated, [&](int i) { return sizes[subjects[i]] == 1; });
+    require_repeats(!repeated.empty());
+    keep_rows(repeated);
+    if (lone > 0) {
+      add_note(out_.notes, Note::Level::warning, "lone-rows", "left out ", lone, " of ",
+               sizes.size(), " subjects, for having only one row that can be used");
     }
   }
 
@@ -198,17 +233,20 @@ class Cleaner {
     if (transform != none) {
       out_.untransformed = out_.sample.rows;
     }
-    if (transform == log || transform == clr || transform == log_return) {
+    // A classifier may screen the variables, and those that are left no longer add up to zero.
+    out_.sample.log_ratios = start_log_ratios(out_.sample.rows, transform,
+                                              data_.class_column.empty(), out_.names, out_.notes);
+    if (transform == log || transform == log_return) {
       take_logarithms(out_.sample.rows, transform, out_.names, out_.notes);
     }
     if (transform == difference || transform == log_return) {
-      keep_rows(take_differences(out_.sample.rows, groups_.levels));
+      const SideColumn& series = side_.subjects.name.empty() ? side_.groups : side_.subjects;
+      keep_rows(take_differences(out_.sample.rows, series.levels));
     }
   }
 
   void centre_log_ratios() {
     centre_each_row(out_.sample.rows);
-    out_.sample.log_ratios = true;
     if (out_.sample.p() < 3) {
       refuse_input("transform", Mention{"transform", "clr"}, " needs at least 3 variables");
     }
@@ -222,8 +260,7 @@ class Cleaner {
   void drop_incomplete_rows() {
     const Matrix& values = out_.sample.rows;
     const Index n = values.rows();
-    const bool pairwise = options_.missing == Missing::pairwise;
-    const Index too_many = pairwise ? values.cols() : 1;
+    const Index too_many = options_.missing == Missing::drop ? 1 : values.cols();
 
     Eigen::ArrayXi gaps = Eigen::ArrayXi::Zero(n);
     std::pair<Index, std::string> worst;  // the most missing values, and their column
@@ -240,100 +277,60 @@ class Cleaner {
     for (Index j = 0; j < values.cols(); ++j) {
       tally(out_.names[j], 1, [&](Index i) { return std::isnan(values(i, j)); });
     }
-    std::vector<SideColumn> needed = covariates_;
-    needed.insert(needed.end(), {groups_, classes_});
-    for (const SideColumn& column : needed) {
-      if (!column.name.empty()) {
-        tally(column.name, too_many, [&](Index i) { return column.lacks(rows_[i]); });
-      }
+    for (const SideColumn& column : side_.needed()) {
+      tally(column.name, too_many, [&](Index i) { return column.lacks(rows_[i]); });
     }
 
     Places usable = first_places(n);
     std::erase_if(usable, [&](int i) { return gaps[i] >= too_many; });
-    note_gaps(n, n - std::ssize(usable),
-              compose(quote(worst.second), " lacks the most, ", worst.first));
+    const Message where = compose(quote(worst.second), " lacks the most, ", worst.first);
+    note_lost_rows(n, n - std::ssize(usable), where);
     keep_rows(usable);
-    if (pairwise && out_.sample.rows.hasNaN()) {
-      add_note(out_.notes, Note::Level::warning, "pairwise", "values are missing (",
-               quote(worst.second), " lacks the most, ", worst.first,
-               "), so each covariance comes from the rows that have both variables: ",
-               number_text(out_.sample.rows_per_pair(), 4), " on average");
+    if (out_.sample.rows.hasNaN()) {
+      note_kept_gaps(where);
     }
   }
 
-  // A row with a gap cannot be classified, so pairs are no remedy where there are classes.
-  void note_gaps(Index n, Index lost, const Message& worst) {
-    const bool pairs_help = options_.missing == Missing::drop && data_.class_column.empty();
-    const Mention pairs{"missing", "pairwise"};
+  bool advises_em() const {
+    return options_.correlation == Correlation::pearson &&
+           em_suits(out_.sample.rows, side_.subjects.levels_in(rows_));
+  }
+
+  // A row with a gap cannot be classified, so there is no remedy where there are classes.
+  void note_lost_rows(Index n, Index lost, const Message& where) {
+    if (lost == 0) {
+      return;
+    }
+    const bool can_keep = options_.missing == Missing::drop && data_.class_column.empty() &&
+                          out_.sample.rows.hasNaN();
+    const Message remedy =
+        compose(can_keep && advises_em() ? compose(Mention{"missing", "em"}, " or ") : Message(),
+                Mention{"missing", "pairwise"});
     if (options_.missing == Missing::drop && 2 * lost > n) {
       refuse_input("", lost, " of ", n,
                    " rows have missing values, and dropping them would lose more than half (",
-                   worst, "); try ", pairs_help ? compose(pairs, ", or ") : Message(),
+                   where, "); try ", can_keep ? compose(remedy, ", or ") : Message(),
                    Mention{"ignore"});
     }
-    if (lost > 0) {
-      add_note(out_.notes, Note::Level::warning, "dropped-rows", lost, " of ", n,
-               " rows were dropped for missing values (", worst, ")",
-               pairs_help ? compose("; ", pairs, " keeps them") : Message());
-    }
+    add_note(out_.notes, Note::Level::warning, "dropped-rows", lost, " of ", n,
+             " rows were dropped for missing values (", where, ")",
+             can_keep ? compose("; ", remedy, " keeps them") : Message());
   }
 
-  std::vector<int> levels_in_use(std::vector<int> levels) const {
-    keep_items(levels, rows_);
-    renumber_levels(levels);
-    return levels;
-  }
-
-  void describe_rows() {
-    for (const int row : rows_) {
-      out_.row_numbers.push_back(row + 1);
-    }
-    out_.sample.consecutive = options_.fold_by == "blocks";
-    out_.sample.grouped_by = groups_.name;
-    out_.sample.groups = levels_in_use(groups_.levels);
-    out_.sample.classes = levels_in_use(classes_.levels);
-
-    if (!data_.identifier.empty()) {
-      std::vector<int> levels = levels_in_use(levels_of(data_, data_.identifier, options_, ""));
-      if (std::ranges::max(levels) + 1 < std::ssize(levels)) {
-        out_.identifier = data_.identifier;
-        out_.identifiers = std::move(levels);
-      }
-    }
-  }
-
-  // A factor becomes an indicator for each level but its first.
-  void add_covariates() {
-    Sample& sample = out_.sample;
-    const Index n = sample.n();
-    for (const SideColumn& column : covariates_) {
-      const std::vector<int> levels = levels_in_use(column.levels);
-      const Index width = levels.empty() ? varies(column.numbers(rows_)) : std::ranges::max(levels);
-      const Index first = sample.covariates.cols();
-      if (width == 0) {
-        refuse_input("adjust", Mention{"adjust"}, ": ", quote(column.name),
-                     " has one value in all the rows, so it explains nothing; leave it out");
-      }
-      if (first + width > n - 3) {
-        refuse_input("adjust", Mention{"adjust"}, ": with ", quote(column.name), " there are ",
-                     first + width, " slopes to estimate, too many for ", n,
-                     " rows; each level of a column of text takes one");
-      }
-
-      sample.covariates.conservativeResize(n, first + width);
-      sample.covariates.rightCols(width) = Matrix::NullaryExpr(n, width, [&](Index i, Index k) {
-        return levels.empty() ? column.numbers[rows_[i]] : static_cast<double>(levels[i] == k + 1);
-      });
-      add_note(out_.notes, Note::Level::remark, "adjust", "regressed out ", quote(column.name),
-               levels.empty() ? Message() : compose(", a factor with ", width + 1, " levels"));
-    }
-
-    const Matrix left = covariates_.empty() ? Matrix() : adjusted_rows(sample, sample.all_rows());
-    for (Index j = 0; j < left.cols(); ++j) {
-      if (!varies(left.col(j)) && varies(sample.rows.col(j))) {
-        refuse_input("adjust", Mention{"adjust"}, " leaves nothing of ", quote(out_.names[j]),
-                     "; try ", Mention{"ignore", out_.names[j]});
-      }
+  void note_kept_gaps(const Message& where) {
+    const Mention em{"missing", "em"};
+    if (options_.missing == Missing::pairwise) {
+      add_note(out_.notes, Note::Level::warning, "pairwise", "values are missing (", where,
+               "), so each covariance comes from the rows that have both variables: ",
+               number_text(out_.sample.rows_per_pair(), 4), " on average",
+               advises_em() ? compose("; ", em, " is more accurate") : Message());
+    } else if (options_.correlation == Correlation::pearson) {
+      add_note(out_.notes, Note::Level::remark, "em", "values are missing (", where,
+               "), so the covariances are estimated from all the rows by maximum likelihood");
+    } else {
+      refuse_input("missing", em, " estimates Pearson's correlations, and does not go with ",
+                   Mention{"correlation", text_of_option(options_, "correlation")}, "; use ",
+                   Mention{"missing", "pairwise"});
     }
   }
 
@@ -345,7 +342,10 @@ class Cleaner {
     }
     std::vector<std::string> continuous;
     for (Index j = 0; j < sample.p(); ++j) {
-      sample.ordinal.push_back(is_ordinal(std::span(sample.rows.col(j).data(), sample.n())));
+      const std::span<const double> values(sample.rows.col(j).data(), sample.n());
+      const bool declared =
+          roles_.roles[column_of(j)] == Role::ordinal && options_.transform == Transform::none;
+      sample.ordinal.push_back(declared ? can_be_ordinal(values) : is_ordinal(values));
       if (!sample.ordinal.back()) {
         continuous.push_back(out_.names[j]);
       }
@@ -353,17 +353,17 @@ class Cleaner {
     if (!continuous.empty()) {
       add_note(out_.notes, Note::Level::warning, "continuous",
                "taken as continuous, since an ordinal item has at most 7 distinct whole numbers: ",
-               list_names(continuous));
+               list_names(continuous), "; one that is named in ", Mention{"ordinal"},
+               " may have up to ", kMostDeclaredLevels, " levels");
     }
   }
 
   const Dataset& data_;
   const DataOptions& options_;
+  const ColumnRoles roles_;
   CleanData out_;
   Places rows_;  // of the data, for each row of the sample
-  std::vector<SideColumn> covariates_;
-  SideColumn groups_;
-  SideColumn classes_;
+  SideColumns side_;
 };
 
 }  // namespace

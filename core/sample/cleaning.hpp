@@ -5,7 +5,8 @@
 #include <vector>
 
 #include "core/notes/message.hpp"
-#include "core/sample/dataset.hpp"
+#include "core/sample/cautions/cautions.hpp"
+#include "core/sample/roles.hpp"
 #include "core/sample/sample.hpp"
 
 namespace eagl {
@@ -20,9 +21,9 @@ struct CleanData {
   Notes notes;
 
   // For the cautions.
-  Matrix untransformed;  // the sample's rows before any transform; empty if there is none
-  std::string identifier;
-  std::vector<int> identifiers;  // per row, the level of that column; empty unless levels repeat
+  Matrix untransformed;           // the sample's rows before any transform; empty if there is none
+  RowLevels identifier;           // without levels if there is no such column
+  std::vector<RowLevels> slopes;  // the covariates that are not factors
 };
 
 // Chooses the columns, transforms the values, and leaves out incomplete rows and constant

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/linalg/parallel.hpp"
+#include "core/sample/subjects.hpp"
 
 namespace eagl {
 namespace {
@@ -12,13 +13,15 @@ namespace {
 constexpr double kDependent = 1e-9;
 
 // Q = Z T by Gram-Schmidt, where Z holds a constant, the classes' indicators and the covariates.
-// Columns that depend on earlier ones are skipped.
+// With subjects, those are centred within them. Columns that depend on earlier ones are skipped.
 struct DesignFactors {
-  Matrix basis;     // Q
-  Matrix slopes;    // the covariates' rows of T
-  Index means = 0;  // the first columns of Q, which owe nothing to the covariates
+  Matrix basis;               // Q
+  Matrix slopes;              // the covariates' rows of T
+  Index means = 0;            // the first columns of Q, which owe nothing to the covariates
+  std::vector<int> subjects;  // of the rows; or empty
 
-  DesignFactors(const Sample& sample, std::span<const int> rows) {
+  DesignFactors(const Sample& sample, std::span<const int> rows)
+      : subjects(subjects_of(sample.subjects, rows)) {
     const Index n = std::ssize(rows);
     const Index covariates = sample.covariates.cols();
     const Index classes = sample.class_count();
@@ -36,6 +39,9 @@ struct DesignFactors {
       }
       if (c >= classes) {
         slope[c - classes] = 1;
+      }
+      if (c > 0 && !subjects.empty()) {
+        centre_within_subjects(column, subjects);
       }
 
       // The second round removes what rounding left of the first.
@@ -84,7 +90,10 @@ Vector tamed(const Vector& observed, const Matrix& basis) {
 void regress_column(const Sample& sample, const DesignFactors& design,
                     std::span<const int> training, Index j, Matrix& adjusted) {
   const auto values = sample.rows.col(j);
-  const Vector observed = values(training).array() - values[training[0]];
+  Vector observed = values(training).array() - values[training[0]];
+  if (!design.subjects.empty()) {
+    centre_within_subjects(observed, design.subjects);
+  }
   const bool ranked =
       sample.correlation == Correlation::spearman || sample.correlation == Correlation::kendall;
   const Vector overlap =

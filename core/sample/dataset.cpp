@@ -1,117 +1,68 @@
 #include "core/sample/dataset.hpp"
 
-#include <algorithm>
-#include <charconv>
-#include <cmath>
+#include <limits>
+#include <string_view>
 #include <unordered_map>
 
 #include "core/notes/message.hpp"
-#include "core/notes/suggestion.hpp"
 
 namespace eagl {
-namespace {
 
-// NaN for a word.
-double number_of_code(const std::string& text) {
-  double code = NAN;
-  const char* end = text.data() + text.size();
-  return std::from_chars(text.data(), end, code).ptr == end ? code : NAN;
+DataColumn text_column(std::string name, const std::vector<std::string>& cells, ColumnType type) {
+  DataColumn column{.name = std::move(name), .type = type};
+  column.owned.reserve(cells.size());
+  std::unordered_map<std::string_view, double> places = {{"", NAN}};
+  for (const std::string& cell : cells) {
+    const auto [found, is_new] = places.try_emplace(cell, column.levels.size());
+    if (is_new) {
+      column.levels.push_back(cell);
+    }
+    column.owned.push_back(found->second);
+  }
+  return column;
 }
 
-// `name` is a pattern if `option` is columns.
-void require_column(const Dataset& data, const std::string& name, std::string_view option) {
-  std::vector<std::string> known = data.names;
-  for (const auto& [label, cells] : data.labels) {
-    known.push_back(label);
+std::vector<std::string> Dataset::names() const {
+  std::vector<std::string> all;
+  all.reserve(columns.size());
+  for (const DataColumn& column : columns) {
+    all.push_back(column.name);
   }
-  if (std::ranges::none_of(known, [&](const std::string& other) {
-        return option == "columns" ? matches(name, other) : name == other;
-      })) {
-    refuse_input(option, Mention{std::string(option)}, ": there is ", no_such_column(name, known));
-  }
+  return all;
 }
 
-}  // namespace
-
-std::string group_column(const DataOptions& options) {
-  return options.fold_by == "random" || options.fold_by == "blocks" ? "" : options.fold_by;
-}
-
-std::vector<int> choose_variables(const Dataset& data, const DataOptions& options) {
-  for (const std::string& name : options.ignore) {
-    require_column(data, name, "ignore");
-  }
-  for (const std::string& pattern : options.columns) {
-    require_column(data, pattern, "columns");
-  }
-
-  const std::string groups = group_column(options);
-  std::vector<int> chosen;
-  for (int j = 0; j < data.columns(); ++j) {
-    const std::string& name = data.names[j];
-    const auto fits = [&](const std::string& pattern) { return matches(pattern, name); };
-    if ((options.columns.empty() || std::ranges::any_of(options.columns, fits)) &&
-        std::ranges::count(options.ignore, name) + std::ranges::count(options.adjust, name) == 0 &&
-        (groups.empty() || name != groups)) {
-      chosen.push_back(j);
+std::vector<int> Dataset::number_columns() const {
+  std::vector<int> places;
+  for (int j = 0; j < width(); ++j) {
+    if (columns[j].holds_numbers() && !columns[j].aside) {
+      places.push_back(j);
     }
   }
-  if (chosen.empty()) {
-    refuse_input("", "the options leave no column of numbers to be a variable");
+  return places;
+}
+
+void refuse_likely_covariance(const Dataset& data, const Message& declaration) {
+  constexpr double kPrintedRounding = 1e-3;  // of a correlation with three decimals
+  const std::vector<int> places = data.number_columns();
+  if (data.rows != std::ssize(places) || data.rows < 2) {
+    return;
   }
-  return chosen;
-}
-
-std::vector<std::string> absent_codes(const Dataset& data, const DataOptions& options) {
-  std::vector<std::string> absent = options.na;
-  std::erase_if(absent, [&](const std::string& code) {
-    const auto holds = [&](const auto& column) {
-      return std::ranges::count(column.second, code) > 0;
-    };
-    const double number = number_of_code(code);
-    return std::isnan(number) || std::ranges::count(data.values, number) > 0 ||
-           std::ranges::any_of(data.labels, holds);
-  });
-  return absent;
-}
-
-Vector numbers_of(const Dataset& data, Index column, const DataOptions& options) {
-  std::vector<double> codes(options.na.size());
-  std::ranges::transform(options.na, codes.begin(), number_of_code);
-
-  Vector numbers(data.rows);
-  for (Index row = 0; row < data.rows; ++row) {
-    const double value = data.at(row, column);
-    numbers[row] = std::ranges::count(codes, value) > 0 ? NAN : value;
-    if (std::isinf(numbers[row])) {
-      refuse_input("", "row ", row + 1, " of ", quote(data.names[column]),
-                   " is infinite; correct it, or make it a missing value");
+  const auto entry = [&](Index i, Index j) { return data.at(i, places[j]); };
+  for (Index j = 0; j < data.rows; ++j) {
+    for (Index i = 0; i < j; ++i) {
+      const double size = std::sqrt(std::abs(entry(i, i))) * std::sqrt(std::abs(entry(j, j)));
+      if (std::abs(entry(i, j) - entry(j, i)) > kPrintedRounding * size) {
+        return;
+      }
     }
   }
-  return numbers;
+  refuse_input("n", "the table is square and symmetric, like a covariance or correlation matrix; ",
+               "if it is one, add ", declaration, ", and if it is rows of data, add ",
+               Mention{"input", "data"});
 }
 
-std::vector<int> levels_of(const Dataset& data, const std::string& name, const DataOptions& options,
-                           std::string_view option) {
-  require_column(data, name, option);
-  std::vector<std::string> cells;
-  if (const auto text = data.labels.find(name); text != data.labels.end()) {
-    cells = text->second;
-  } else {
-    const Index column = std::ranges::find(data.names, name) - data.names.begin();
-    for (const double value : numbers_of(data, column, options)) {
-      cells.push_back(std::isnan(value) ? "" : number_text(value + 0.0));
-    }
-  }
-
-  std::unordered_map<std::string_view, int> codes;
-  std::vector<int> levels(cells.size());
-  std::ranges::transform(cells, levels.begin(), [&](const std::string& cell) {
-    return cell.empty() || std::ranges::count(options.na, cell) > 0
-               ? -1
-               : codes.try_emplace(cell, codes.size()).first->second;
-  });
-  return levels;
+double in_single_precision(double value) {
+  return std::abs(value) < std::numeric_limits<float>::max() ? static_cast<float>(value) : value;
 }
 
 }  // namespace eagl

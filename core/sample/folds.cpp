@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/notes/message.hpp"
+#include "core/sample/subjects.hpp"
 
 namespace eagl {
 namespace {
@@ -49,12 +50,21 @@ std::vector<int> assign_folds(const Sample& sample, int folds, RandomStream stre
     return assignment;
   }
 
-  // The largest group that is left goes to the smallest fold, and chance settles ties.
   const std::vector<std::vector<int>> groups = rows_by_group(sample.groups);
+  if (const int count = subject_count(sample.subjects);
+      count == std::ssize(groups) && count < folds) {
+    refuse_input("folds", "there are ", count, " subjects, too few for ", folds, " folds; try ",
+                 Mention{"folds", std::to_string(count)}, ", or ", Mention{"select", "ebic"});
+  }
   require_enough(
       std::ssize(groups),
       sample.grouped_by.empty() ? " groups of rows" : " groups in " + quote(sample.grouped_by),
       folds);
+  return deal_groups(groups, n, folds, stream);
+}
+
+std::vector<int> deal_groups(const std::vector<std::vector<int>>& groups, int n, int folds,
+                             RandomStream stream) {
   std::vector<int> order = stream.permutation(static_cast<int>(groups.size()));
   std::stable_sort(order.begin(), order.end(),
                    [&](int a, int b) { return groups[a].size() > groups[b].size(); });

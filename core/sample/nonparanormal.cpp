@@ -6,12 +6,13 @@
 #include <vector>
 
 namespace eagl {
-namespace {
 
 double normal_quantile(double probability) {
   using InDouble = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
   return -M_SQRT2 * boost::math::erfc_inv(2 * probability, InDouble());
 }
+
+namespace {
 
 void transform_column(double* values, Index n) {
   std::vector<Index> order;

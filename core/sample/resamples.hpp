@@ -5,7 +5,7 @@
 
 #include <vector>
 
-#include "core/sample/random.hpp"
+#include "core/linalg/random.hpp"
 #include "core/sample/sample.hpp"
 
 namespace eagl {

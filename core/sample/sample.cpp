@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numeric>
 #include <span>
 #include <stdexcept>
@@ -9,8 +10,10 @@
 
 #include "core/linalg/dense.hpp"
 #include "core/sample/covariates.hpp"
+#include "core/sample/em_moments.hpp"
 #include "core/sample/moments.hpp"
 #include "core/sample/semidefinite.hpp"
+#include "core/sample/subjects.hpp"
 
 namespace eagl {
 namespace {
@@ -160,6 +163,29 @@ Vector centre_and_scale(const Sample& sample, const Matrix& rows, std::span<cons
   return stand_ins;
 }
 
+// No subject has both training and held-out rows, so each part has its own degrees of freedom.
+Matrix rows_within_subjects(const Sample& sample, Matrix rows, std::span<const int> training,
+                            std::span<const int> held_out) {
+  for (const std::span<const int> part : {training, held_out}) {
+    Matrix own = rows(part, Eigen::indexing::all);
+    spread_within_subjects(own, subjects_of(sample.subjects, part));
+    rows(part, Eigen::indexing::all) = own;
+  }
+  return rows;
+}
+
+// Each further copy of a row goes to a further copy of its subject.
+std::vector<int> subjects_of_copies(const Sample& sample, const std::vector<int>& rows) {
+  std::vector<int> subjects = subjects_of(sample.subjects, rows);
+  std::vector<int> copies(sample.subjects.size());
+  std::map<std::pair<int, int>, int> numbers;
+  for (std::size_t i = 0; i < subjects.size(); ++i) {
+    subjects[i] =
+        numbers.try_emplace({subjects[i], copies[rows[i]]++}, numbers.size()).first->second;
+  }
+  return subjects;
+}
+
 }  // namespace
 
 int Sample::fold_count() const {
@@ -179,10 +205,15 @@ std::vector<int> Sample::all_rows() const {
 // A row with m values is shared by m (m - 1) ordered pairs.
 double Sample::rows_per_pair() const {
   if (p() < 2 || !has_gaps(rows)) {
-    return static_cast<double>(n());
+    return static_cast<double>(n() - subject_count(subjects));
+  }
+  const auto pairs = static_cast<double>(p() * (p() - 1));
+  if (!subjects.empty()) {
+    const Matrix degrees = degrees_within_subjects(rows, subjects);
+    return (degrees.sum() - degrees.trace()) / pairs;
   }
   const Eigen::ArrayXd values = (!rows.array().isNaN()).cast<double>().rowwise().sum();
-  return (values * (values - 1)).sum() / static_cast<double>(p() * (p() - 1));
+  return (values * (values - 1)).sum() / pairs;
 }
 
 Sample subsample(const Sample& sample, const std::vector<int>& rows,
@@ -199,15 +230,18 @@ Sample subsample(const Sample& sample, const std::vector<int>& rows,
                       : Matrix(sample.rows(rows, variables)),
           .classes = pick(sample.classes, rows),
           .scale = sample.scale,
+          .missing = sample.missing,
           .correlation = sample.correlation,
           .ordinal = all ? sample.ordinal : pick(sample.ordinal, variables),
           .log_ratios = all && sample.log_ratios,
           .covariates = sample.covariates.size() > 0
                             ? Matrix(sample.covariates(rows, Eigen::indexing::all))
                             : Matrix(),
+          .subjects = subjects_of_copies(sample, rows),
           .groups = pick(sample.groups, rows),
           .grouped_by = sample.grouped_by,
-          .consecutive = sample.consecutive};
+          .consecutive = sample.consecutive,
+          .test = sample.test};
 }
 
 Fold make_fold(const Sample& sample, int number, const std::atomic<bool>* stop, bool keep_rows) {
@@ -232,14 +266,21 @@ Fold make_fold(const Sample& sample, int number, const std::atomic<bool>* stop, 
   const Matrix& rows = adjusted.size() > 0 ? adjusted : sample.rows;
 
   Fold fold{.number = number};
-  const Vector stand_ins = centre_and_scale(sample, rows, training, held_out, fold);
+  const Matrix within =
+      sample.subjects.empty() ? Matrix() : rows_within_subjects(sample, rows, training, held_out);
+  const Vector stand_ins =
+      centre_and_scale(sample, within.size() > 0 ? within : rows, training, held_out, fold);
+  if (uses_em(sample)) {
+    use_em_moments(sample, rows, training, stand_ins, fold, stop);
+    return fold;
+  }
   if (sample.correlation != Correlation::pearson) {
     use_correlations(sample, rows, training, stand_ins, fold, stop);
     return fold;
   }
 
   if (has_gaps(fold.training)) {
-    use_pairwise_moments(stand_ins, fold, stop);
+    use_pairwise_moments(sample, training, stand_ins, fold, stop);
   } else if (stand_ins.any() && keep_rows) {
     fold.stand_ins = stand_ins;
   } else if (stand_ins.any()) {
@@ -249,7 +290,7 @@ Fold make_fold(const Sample& sample, int number, const std::atomic<bool>* stop, 
   }
 
   if (has_gaps(fold.held_out)) {
-    close_held_out_gaps(fold);
+    close_held_out_gaps(subjects_of(sample.subjects, held_out), fold);
   } else if (number != 0) {
     fold.held_out /= std::sqrt(static_cast<double>(fold.held_out.rows()));
   }

@@ -3,6 +3,7 @@
 #include <atomic>
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
@@ -11,6 +12,9 @@
 #include "core/options/options.hpp"
 
 namespace eagl {
+
+struct EmEstimate;
+struct Irregularities;
 
 // One fold of a sample, on the scale that is fitted. Fold 0 is the whole sample.
 struct Fold {
@@ -26,28 +30,38 @@ struct Fold {
   // entries of S only serve to keep it positive semidefinite.
   std::vector<std::pair<int, int>> unknown;
   double negative_eigenvalue = 0;  // of the correlations, if they had to be repaired
+
+  std::shared_ptr<const EmEstimate> em;  // how S was found, if by EM
 };
 
 // What an estimate is computed from: rows, or else a covariance matrix and its n.
 struct Sample {
-  Matrix rows;               // n × p. With any NaN, covariances use the complete pairs
+  Matrix rows;               // n × p, with NaN where a value is missing
   std::vector<int> classes;  // per row, from 0; if given, rows are centred within their class
   std::vector<int> folds;    // per row, from 1; empty when nothing needs folds
   Matrix covariance;
   std::int64_t covariance_n = 0;
   Scale scale = Scale::none;
 
+  Missing missing = Missing::pairwise;  // how the covariances of rows with gaps are estimated
   Correlation correlation = Correlation::pearson;
   std::vector<bool> ordinal;  // per variable, for polychoric correlations
   bool log_ratios = false;    // each row sums to zero by construction
   Matrix covariates;          // n × k, regressed out within each fold
+
+  // With repeated measures, S is the covariance within subjects. No subject spans two `groups`.
+  std::vector<int> subjects;  // per row, from 0; or empty
 
   // Rows that stay together in folds: those of one group, or else neighbours if `consecutive`.
   std::vector<int> groups;  // per row, from 0; or empty
   std::string grouped_by;   // the column that they come from
   bool consecutive = false;
 
+  TestChoice test = TestChoice::automatic;
+  std::shared_ptr<const Irregularities> irregularities;  // null if the rows were not checked
+
   std::vector<std::vector<int>> subsamples;  // their rows; empty unless StARS needs them
+  std::uint64_t seed = 0;                    // keys the random stream of each path
   std::shared_ptr<const Fold> whole;         // fold 0, if keep_whole_fold() found it costly
 
   std::int64_t n() const { return rows.size() > 0 ? rows.rows() : covariance_n; }
@@ -61,6 +75,14 @@ struct Sample {
 
   // n or, with missing values, the mean number of rows that a pair of variables shares.
   double rows_per_pair() const;
+};
+
+// All that one estimate is computed from: a Sample for each stratum, such as each group of
+// subjects. They have the same variables, options, and numbers of folds and subsamples, but rows of
+// their own.
+struct Strata : std::span<const Sample> {
+  using span::span;
+  Strata(const Sample& only) : span(&only, 1) {}
 };
 
 // The given rows of a sample, which may repeat, without folds. `variables` is empty for all.

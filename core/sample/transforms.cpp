@@ -39,13 +39,6 @@ void take_logarithms(Matrix& rows, Transform transform, std::span<const std::str
   }
 }
 
-void centre_each_row(Matrix& rows) {
-  const auto gaps = rows.array().isNaN();
-  const Eigen::ArrayXd means =
-      gaps.select(0, rows.array()).rowwise().sum() / (!gaps).cast<double>().rowwise().sum();
-  rows.array().colwise() -= means;
-}
-
 std::vector<int> take_differences(Matrix& rows, std::span<const int> groups) {
   std::vector<int> later;
   std::vector<int> earlier;

@@ -16,9 +16,6 @@ namespace eagl {
 void take_logarithms(Matrix& rows, Transform transform, std::span<const std::string> names,
                      Notes& notes);
 
-// Subtracts from each row the mean of its values.
-void centre_each_row(Matrix& rows);
-
 // Subtracts from each row the one before it in its group; `groups` is empty if all are one.
 // Returns the rows that have such a one.
 std::vector<int> take_differences(Matrix& rows, std::span<const int> groups);

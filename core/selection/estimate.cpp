@@ -13,17 +13,17 @@ namespace {
 using Scans = std::vector<std::vector<Scan>>;  // by method, then by selector
 
 // With α tuned too, γ is not known before the folds are solved, and λ stands for it.
-ScanPlace place_of(const Scans& scans, const Method& method, const FoldPaths& paths, int k,
+ScanPlace place_of(const Scans& scans, const Method& method, const GridSolves& solves, int k,
                    const Sample& sample) {
   ScanPlace place = {
       .point = k,
-      .gamma = has_auto_alpha(method) ? paths.lambda(k) : tuning_at(method, paths, k, 1).gamma};
+      .gamma = has_auto_alpha(method) ? solves.lambda(k) : tuning_at(method, solves, k, 1).gamma};
   for (const std::vector<Scan>& of_method : scans) {
     for (const Scan& scan : of_method) {
       if (scan.live()) {
         place.folds = scan.uses_folds() ? sample.fold_count() : place.folds;
         place.points_left =
-            std::max(place.points_left, std::min(scan.points_left(), paths.size() - k) - 1);
+            std::max(place.points_left, std::min(scan.points_left(), solves.size() - k) - 1);
       }
     }
   }
@@ -31,12 +31,12 @@ ScanPlace place_of(const Scans& scans, const Method& method, const FoldPaths& pa
 }
 
 // The folds advance together, so that no point past the last stop is ever needed.
-void run_scans(Scans& scans, FoldPaths& paths, const Method& method, const Sample& sample,
+void run_scans(Scans& scans, GridSolves& solves, const Method& method, const Sample& sample,
                const SelectionOptions& options) {
-  for (int k = 0; k < paths.size(); ++k) {
+  for (int k = 0; k < solves.size(); ++k) {
     std::function<void(int)> report;
     if (options.host != nullptr && options.host->watch) {
-      report = [&, start = place_of(scans, method, paths, k, sample)](int folds_solved) {
+      report = [&, start = place_of(scans, method, solves, k, sample)](int folds_solved) {
         ScanPlace place = start;
         place.folds_solved = folds_solved;
         options.host->watch(place);
@@ -47,13 +47,13 @@ void run_scans(Scans& scans, FoldPaths& paths, const Method& method, const Sampl
         if (!scan.live()) {
           continue;
         }
-        if (report && paths[k].folds.empty()) {
+        if (report && solves[k].folds.empty()) {
           report(0);
         }
-        if (scan.uses_folds() && paths[k].folds.empty()) {
-          paths.solve_folds(k, report);
+        if (scan.uses_folds() && solves[k].folds.empty()) {
+          solves.solve_folds(k, report);
         }
-        scan.step(paths, k);
+        scan.step(solves, k);
         if (options.scanned != nullptr) {
           *options.scanned = k + 1;
         }
@@ -62,20 +62,20 @@ void run_scans(Scans& scans, FoldPaths& paths, const Method& method, const Sampl
   }
   for (std::vector<Scan>& of_method : scans) {
     for (Scan& scan : of_method) {
-      scan.finish(paths);
+      scan.finish(solves);
     }
   }
 }
 
-[[noreturn]] void serve_leader(const Sample& sample, const Method& method,
+[[noreturn]] void serve_leader(Strata strata, const Method& method,
                                const SelectionOptions& options) {
   Team& team = *options.host->team;
-  HeldPaths held(sample, solved_as(method), options.stop, *options.host);
+  LocalPaths held(strata, solved_as(method), options.stop, *options.host);
   try {
     while (true) {
       const FoldStep step = team.await_step();
       if (step.point == FoldStep::kScreening) {
-        FoldMoments whole(sample, 0, held.workspace());
+        FoldMoments whole(strata.front(), 0, held.workspace());
         team.answer_pairs(
             screen_share(whole.from_rows(), step.lambda, team.member(), team.size(), options.stop));
         continue;
@@ -92,21 +92,21 @@ void run_scans(Scans& scans, FoldPaths& paths, const Method& method, const Sampl
 // Turns what the scans found into one method's result.
 class ResultBuilder {
  public:
-  ResultBuilder(const Sample& sample, const Method& method, const FoldPaths& paths,
-                const Scans& scans)
-      : sample_(sample), method_(method), paths_(paths), scans_(scans) {}
+  ResultBuilder(const Sample& sample, const Method& method, GridSolves& solves, const Scans& scans)
+      : sample_(sample), method_(method), solves_(solves), scans_(scans) {}
 
   MethodResult build(const std::vector<Scan>& own, bool keep_path) {
     for (const Scan& scan : own) {
-      Selection& selection = result_.selections.emplace_back(scan.selection(paths_));
-      rescale(selection.precision, scan.best());
+      rescale(result_.selections.emplace_back(scan.selection(solves_)), method_, sample_, solves_,
+              scan.best());
     }
 
-    for (int k = 0; k < paths_.size(); ++k) {
-      const FoldPaths::Point& point = paths_[k];
+    for (int k = 0; k < solves_.size(); ++k) {
+      const GridSolves::Point& point = solves_[k];
       if (record_task(own, &Scan::used_whole, k, point.whole, 0) && keep_path) {
-        result_.path.push_back({tuning(k).gamma, *point.precision});
-        rescale(result_.path.back().precision, k);
+        Estimate scaled{point.estimate->precision};
+        rescale(scaled, method_, sample_, solves_, k);
+        result_.path.push_back({tuning(k).gamma, std::move(scaled.precision)});
       }
       for (std::size_t i = 0; i < point.folds.size(); ++i) {
         record_task(own, &Scan::used_folds, k, point.folds[i], static_cast<int>(i) + 1);
@@ -121,17 +121,7 @@ class ResultBuilder {
 
  private:
   Tuning tuning(int k) const {
-    return tuning_at(method_, paths_, k, static_cast<double>(sample_.dimension()));
-  }
-
-  void rescale(SparseSymmetric& precision, int k) const {
-    const double multiplier = tuning(k).multiplier;
-    const bool in_units = sample_.scale == Scale::standardize && !estimator_of(method_).unitless;
-    const Vector& deviations = paths_.deviations();
-    for (auto& [row, column, value] : precision.entries) {
-      value =
-          in_units ? multiplier * value / deviations[row] / deviations[column] : multiplier * value;
-    }
+    return tuning_at(method_, solves_, k, static_cast<double>(sample_.dimension()));
   }
 
   // Records a solve, and adds its time to the selections that used it. Returns whether this
@@ -158,13 +148,13 @@ class ResultBuilder {
     const double log_det =
         fit.log_det + static_cast<double>(sample_.dimension()) * std::log(multiplier);
     result_.tasks.push_back({fold, gamma, multiplier * fit.trace, log_det, fit.edges, fit.status,
-                             fit.kkt, fit.iterations, fit.seconds});
+                             fit.kkt, fit.iterations, fit.seconds, fit.warned});
     return true;
   }
 
   const Sample& sample_;
   const Method& method_;
-  const FoldPaths& paths_;
+  GridSolves& solves_;
   const Scans& scans_;
   MethodResult result_;
 };
@@ -190,9 +180,10 @@ std::string_view to_string(GridEnd end) {
   return kNames[static_cast<int>(end)];
 }
 
-std::vector<MethodResult> estimate(const Sample& sample, std::span<const Method> methods,
+std::vector<MethodResult> estimate(Strata strata, std::span<const Method> methods,
                                    const SelectionOptions& options,
                                    std::span<const SubsampleGraphs> known) {
+  const Sample& sample = strata.front();
   Scans scans(methods.size());
   for (std::size_t m = 0; m < methods.size(); ++m) {
     if (path_key(methods[m]) != path_key(methods[0])) {
@@ -205,26 +196,26 @@ std::vector<MethodResult> estimate(const Sample& sample, std::span<const Method>
       throw std::invalid_argument("StARS needs rows of data to take subsamples of");
     }
     for (const Selector selector : selectors_of(methods[m], options.selectors)) {
-      scans[m].emplace_back(methods[m], selector, sample, options);
+      scans[m].emplace_back(methods[m], selector, strata, options);
     }
   }
 
   const BatchHost host = options.host != nullptr ? *options.host : BatchHost();
   if (host.team != nullptr && host.team->member() > 0) {
-    serve_leader(sample, methods[0], options);
+    serve_leader(strata, methods[0], options);
   }
-  FoldPaths paths(sample, methods[0], options, known, host);
+  GridSolves solves(strata, methods[0], options, known, host);
   try {
-    run_scans(scans, paths, methods[0], sample, options);
+    run_scans(scans, solves, methods[0], sample, options);
   } catch (const Interrupted&) {
-    paths.save();
+    solves.save();
     throw;
   }
 
   std::vector<MethodResult> results;
   for (std::size_t m = 0; m < methods.size(); ++m) {
     results.push_back(
-        ResultBuilder(sample, methods[m], paths, scans).build(scans[m], options.keep_path));
+        ResultBuilder(sample, methods[m], solves, scans).build(scans[m], options.keep_path));
     for (const Selection& selection : results.back().selections) {
       refuse_if_unbounded(methods[m], selection);
     }

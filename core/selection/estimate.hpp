@@ -5,11 +5,11 @@
 #include <vector>
 
 #include "core/estimators/method.hpp"
-#include "core/linalg/sparse_symmetric.hpp"
 #include "core/notes/message.hpp"
 #include "core/sample/sample.hpp"
 #include "core/selection/subsample_paths.hpp"
 #include "core/solver/status.hpp"
+#include "eagl/table.hpp"
 
 namespace eagl {
 
@@ -26,6 +26,7 @@ struct Task {
   double kkt = 0;
   int iterations = 0;
   double seconds = 0;
+  bool warned = false;
 };
 
 struct CurvePoint {
@@ -39,19 +40,21 @@ enum class GridEnd { interior, sparse, dense };
 
 std::string_view to_string(GridEnd end);
 
-struct Selection {
+// The estimate that a selector chose, on the scale that Sample::scale returns.
+struct Selection : Estimate {
   Selector selector = Selector::cv;
   double gamma = 0;                   // NaN for a method without one
   double alpha = 0;                   // likewise
   Status status = Status::converged;  // converged only if every solve behind the choice did
-  double kkt = 0;
+  double kkt = HUGE_VAL;
   GridEnd grid_end = GridEnd::interior;
   bool positive_definite = true;  // false for a sparsified ridge estimate that is indefinite
   double seconds = 0;             // of the solves that this selection needs, as if run alone
   double shared_seconds = 0;      // each solve's time split among the selections that used it
-  SparseSymmetric precision;      // on the scale that Sample::scale returns; empty if none exists
   std::vector<CurvePoint> curve;
-  Notes notes;  // on the scan of the grid
+  Notes notes;        // on the scan of the grid
+  Tables facts;       // by the name of a table of layers, a row that describes it
+  std::string tuned;  // the values of the options that a study selected together with γ
 };
 
 struct PathEstimate {
@@ -68,9 +71,9 @@ struct MethodResult {
 // Selects γ and estimates the precision matrix for methods that have one path_key(). A method's
 // result does not depend on the other methods or on the number of threads, timings aside.
 // Throws std::invalid_argument for a problem without a solution, such as γ = 0 with singular S.
-// `known` holds any graphs of StARS that solve_subsample_pair() has found already.
+// `known` holds any graphs of StARS that core/resampling/stars.hpp has found already.
 // In a team, all but the leader end with Interrupted.
-std::vector<MethodResult> estimate(const Sample& sample, std::span<const Method> methods,
+std::vector<MethodResult> estimate(Strata strata, std::span<const Method> methods,
                                    const SelectionOptions& options,
                                    std::span<const SubsampleGraphs> known = {});
 

@@ -1,25 +1,25 @@
 #include "core/selection/memory_need.hpp"
+#include "core/sample/resamples.hpp"
 
 #include <algorithm>
 
 #include "core/estimators/registry.hpp"
-#include "core/selection/fold_path.hpp"
+#include "core/selection/resumable_path.hpp"
 #include "core/solver/solver.hpp"
 
 namespace eagl {
 
-bool is_dense_by_nature(const Method& method) {
-  const Estimator& estimator = estimator_of(method);
-  return !estimator.unitless && (estimator.terms == nullptr ||
-                                 estimator.terms(method, 1).lasso == 0 || method.gamma == 0.0);
-}
-
 namespace {
+
+// Whether it forms p × p matrices on any data.
+bool is_dense_by_nature(const Method& method) {
+  return estimator_of(method).memory.dense || method.gamma == 0.0;
+}
 
 MemoryNeed memory_to_estimate(const Method& method, const SampleSize& sample, int folds,
                               int subsamples) {
   const auto [n, p, needs_matrix] = sample;
-  const Estimator& estimator = estimator_of(method);
+  const Footprint& memory = estimator_of(method).memory;
   const auto size = static_cast<double>(p);
   const double square = size * size;
   const double paths = folds + subsamples + 1;
@@ -37,33 +37,65 @@ MemoryNeed memory_to_estimate(const Method& method, const SampleSize& sample, in
     return {rows + covariances + square * (solving + 48 + (n < p ? 0 : 8 * paths))};
   }
   if (p <= kLargestKept) {
-    const bool branches = estimator.weight != nullptr || estimator.tunes_alpha;
-    return {rows + covariances + square * (solving + (branches ? 12 : 8) * paths)};
+    return {rows + covariances + square * (solving + memory.bytes_per_entry * paths)};
   }
 
   // Bytes for each variable at a few edges a node: a path's strong pairs and estimate, and a solve.
   const double sparse = size * (800 * paths + 2000);
-  const double lean = method.solver == SolverChoice::sparse || estimator.unitless
-                          ? 0
-                          : BlockSolver::memory_needed(size, static_cast<double>(n));
+  const double dense = method.solver == SolverChoice::sparse || !memory.solves
+                           ? 0
+                           : DenseSolver::memory_needed(size, static_cast<double>(n));
   if (needs_matrix || has_weight_matrix(method) || !reads_rows(n, p)) {
-    return {rows + covariances + sparse, lean};
+    return {rows + covariances + sparse, dense};
   }
   // The sample, one fold's training rows and their rounded copy, and all the held-out rows.
-  return {table * (2.25 + (folds > 0 ? 1 : 0) + subsamples) + sparse, lean, !estimator.unitless};
+  return {table * (2.25 + (folds > 0 ? 1 : 0) + subsamples) + sparse, dense, 0, memory.solves};
 }
 
 }  // namespace
 
-MemoryNeed memory_needed(const Method& method, const SampleSize& sample, int folds,
-                         int subsamples) {
+MemoryNeed memory_needed(const Method& method, const SampleSize& sample,
+                         const SelectionOptions& selection) {
   // The tests of every pair, which a large fit makes only if it is given a level.
   constexpr double kTestBytesPerEntry = 64;
+  const auto size = static_cast<double>(sample.p);
+  const double tests = method.fdr ? kTestBytesPerEntry * size * size : 0;
+  const int folds = needs_folds(method, selection.selectors) ? selection.folds : 0;
+  const int subsamples = needs_subsamples(method, selection.selectors) ? kSubsamples : 0;
+
   MemoryNeed need = memory_to_estimate(method, sample, folds, subsamples);
-  if (const auto size = static_cast<double>(sample.p); method.fdr) {
-    need.bytes = std::max(need.bytes, kTestBytesPerEntry * size * size);
+  need.bytes = std::max(need.bytes, tests);
+  if (folds > 0) {
+    need.per_fold =
+        need.bytes -
+        std::max(memory_to_estimate(method, sample, folds - 1, subsamples).bytes, tests);
   }
   return need;
+}
+
+void require_memory(const std::string& name, const Method& method, const SampleSize& sample,
+                    const MemoryBudget& budget) {
+  const bool dense = is_dense_by_nature(method);
+  const Message work = compose(name, " on ", sample.n, " rows of ", sample.p, " variables",
+                               method.fdr ? ", with a test of each pair," : "");
+  const std::string needed = format_bytes(budget.needed) + " of memory";
+  if (dense && sample.p > kLargestDense) {
+    refuse_input("", work, " needs ", needed, " for dense matrices, which may have at most ",
+                 kLargestDense, " variables; use a sparse method such as eagl");
+  }
+  if (sample.needs_matrix && sample.p > kLargestDense) {
+    refuse_input("", work, " would need ", needed, "; more than ", kLargestDense,
+                 " variables need complete rows, and Pearson correlations");
+  }
+  if (budget.needed > budget.free) {
+    refuse_input("", work, " needs ", needed, budget.shared, ", and ", format_bytes(budget.free),
+                 " are ", budget.source, "; use fewer variables or rows, ",
+                 dense                 ? "a sparse method such as eagl, "
+                 : method.fdr          ? "no edge tests, "
+                 : sample.needs_matrix ? "complete rows and Pearson correlations, "
+                                       : "",
+                 "or ", budget.remedy);
+  }
 }
 
 }  // namespace eagl

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 
 #include "core/options/options.hpp"
 
@@ -10,10 +11,11 @@ namespace eagl {
 struct MemoryNeed {
   double bytes = 0;
 
-  // So much more if the whole graph goes to the lean dense solver. A path checks that for itself,
-  // and stops where it would not fit.
+  // So much more if the whole graph goes to the low-memory dense solver. A path checks that for
+  // itself, and stops where it would not fit.
   double if_dense = 0;
 
+  double per_fold = 0;   // of `bytes`, what a rank is spared if another holds a fold
   bool screens = false;  // whether S is searched, and not formed
 };
 
@@ -23,9 +25,20 @@ struct SampleSize {
   bool needs_matrix = false;  // as the function of that name says
 };
 
-MemoryNeed memory_needed(const Method& method, const SampleSize& sample, int folds, int subsamples);
+MemoryNeed memory_needed(const Method& method, const SampleSize& sample,
+                         const SelectionOptions& selection);
 
-// Whether it forms p × p matrices on any data.
-bool is_dense_by_nature(const Method& method);
+// The memory that one process needs and has, and the words for where it runs.
+struct MemoryBudget {
+  double needed = 0;
+  double free = 0;
+  std::string shared = {};  // such as " in each of 3 ranks"
+  std::string source = "available here";
+  std::string remedy = "a machine with more memory";
+};
+
+// Throws InvalidInput if the method, which the user calls `name`, cannot be fitted within that.
+void require_memory(const std::string& name, const Method& method, const SampleSize& sample,
+                    const MemoryBudget& budget);
 
 }  // namespace eagl

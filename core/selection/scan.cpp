@@ -7,29 +7,6 @@
 #include "core/notes/wording.hpp"
 
 namespace eagl {
-
-Tuning tuning_at(const Method& method, const FoldPaths& paths, int k, double p) {
-  constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
-  const Estimator& estimator = estimator_of(method);
-  const double lambda = paths.lambda(k);
-  if (estimator.terms == nullptr) {
-    return {kNaN, kNaN, 1};
-  }
-  if (estimator.rescales.empty()) {
-    return {lambda, takes_option(method, "alpha") ? method.alpha : kNaN, 1};
-  }
-
-  // c = 1 + (1 - α) γ and λ = αγ.
-  if (has_auto_alpha(method)) {
-    const double best = paths[k].held_out.best_multiplier(p);
-    const double gamma = method.gamma.value_or(lambda + (std::isfinite(best) ? best - 1 : 0));
-    return {gamma, gamma > 0 ? lambda / gamma : 1, 1 + (gamma - lambda)};
-  }
-  const std::vector<double> given = given_gammas(method);
-  const double gamma = given.empty() ? lambda / method.alpha : given[k];
-  return {gamma, method.alpha, 1 + (1 - method.alpha) * gamma};
-}
-
 namespace {
 
 // A user's grid is tried whole, unless they ask otherwise.
@@ -41,25 +18,30 @@ int patience_of(const Method& method, Selector selector, const SelectionOptions&
                              : StoppingRule::kNever;
 }
 
+// What to do when BIC or EBIC falls without bound. The automatic grid has no larger γ to offer, and
+// a covariance matrix has no rows to cross-validate on.
+Message ways_to_a_minimum(const Method& method, Strata strata) {
+  const Message other = strata.front().rows.size() > 0
+                            ? compose(Mention{"select", "cv"})
+                            : compose("a fixed ", Mention{"gamma"}, " in place of selection");
+  return method.grid.empty() ? other
+                             : compose("larger values in ", Mention{"grid"}, ", or ", other);
+}
+
 }  // namespace
 
-Scan::Scan(const Method& method, Selector selector, const Sample& sample,
-           const SelectionOptions& options)
+Scan::Scan(const Method& method, Selector selector, Strata strata, const SelectionOptions& options)
     : method_(method),
-      sample_(sample),
+      strata_(strata),
       options_(options),
       selector_(selector),
-      n_(std::max(sample.rows_per_pair(), 2.0)),
-      p_(static_cast<double>(sample.dimension())),
-      uses_folds_(selector == Selector::cv || has_auto_alpha(method)),
-      cross_validates_(uses_folds_ && selector != Selector::bic && selector != Selector::ebic),
-      rule_(patience_of(method, selector, options)) {}
-
-double Scan::information_criterion(const PointFit& fit, double multiplier) const {
-  const double extension =
-      selector_ == Selector::ebic ? 4 * options_.ebic_xi * std::log(sample_.p()) : 0;
-  return n_ * HeldOut{fit.trace, fit.log_det}.loss(multiplier, p_) +
-         static_cast<double>(fit.edges) * (std::log(n_) + extension);
+      p_(static_cast<double>(strata.front().dimension())),
+      uses_folds_(needs_folds(method, {&selector, 1})),
+      cross_validates_(uses_folds_ && !is_information_criterion(selector) && !is_judged()),
+      rule_(patience_of(method, selector, options)) {
+  for (const Sample& stratum : strata) {
+    n_ += std::max(stratum.rows_per_pair(), 2.0);
+  }
 }
 
 // A path ends where it has no estimate: beyond that the penalty is only weaker.
@@ -71,78 +53,130 @@ bool Scan::ends_at(std::span<const PointFit> fits) {
   return !live_;
 }
 
-// Over so many variables and edges a criterion is smooth, and each further γ would take longer than
-// all before it.
-bool Scan::is_costly(const PointFit& fit) const {
-  return sample_.p() > kLargestDense && fit.edges > 2 * sample_.p();
+// Both return whether the scan goes on.
+bool Scan::solve_whole(GridSolves& solves, int k) {
+  solves.solve_whole(k);
+  last_whole_ = k;
+  return !ends_at({&solves[k].whole, 1});
 }
 
-void Scan::step(FoldPaths& paths, int k) {
-  last_ = k;
-  const FoldPaths::Point& point = paths[k];
-  const Tuning tuning = tuning_at(method_, paths, k, p_);
-
-  if (uses_folds_ && ends_at(point.folds)) {
-    return;
+bool Scan::solve_for_criterion(GridSolves& solves, int k) {
+  if (uses_folds_ && ends_at(solves[k].folds)) {
+    return false;
   }
+  if (selector_ != Selector::stars) {
+    return cross_validates_ || solve_whole(solves, k);
+  }
+  if (solves[k].subsamples.fits.empty()) {
+    solves.solve_subsamples(k);
+  }
+  return !ends_at(solves[k].subsamples.fits);
+}
 
+// AIC is n times the loss, plus 2 for each parameter. BIC has log n in place of 2, and EBIC adds
+// 4 ξ log p to that.
+Scan::Score Scan::criterion_at(GridSolves& solves, int k) const {
+  const GridSolves::Point& point = solves[k];
+  const auto [gamma, alpha, multiplier] = tuning_at(method_, solves, k, p_);
   if (selector_ == Selector::stars) {
-    step_while_stable(paths, k, tuning.gamma);
+    return {{gamma, point.subsamples.instability}};
+  }
+  if (cross_validates_) {
+    return {{gamma, point.held_out.loss(multiplier, p_)},
+            point.held_out.has_edges,
+            point.folds.front().edges};
+  }
+  const PointFit& fit = point.whole;
+  if (is_judged()) {
+    Estimate estimate = *point.estimate;
+    rescale(estimate, method_, strata_.front(), solves, k);
+    const double loss = fit.passed_over() ? NAN : options_.judge(selector_, estimate);
+    return {{gamma, std::isnan(loss) ? HUGE_VAL : loss}, fit.edges > 0, fit.edges};
+  }
+  const double extension =
+      selector_ == Selector::ebic ? 4 * options_.ebic_xi * std::log(strata_.front().p()) : 0;
+  const double deviance = n_ * HeldOut{fit.trace, fit.log_det}.loss(multiplier, p_);
+  const double charge = fit.parameters.value_or(fit.edges) *
+                        (selector_ == Selector::aic ? 2 : std::log(n_) + extension);
+  return {{gamma, deviance + charge}, fit.edges > 0, fit.edges, deviance};
+}
+
+void Scan::step(GridSolves& solves, int k) {
+  last_ = k;
+  if (!solve_for_criterion(solves, k)) {
     return;
   }
+  if (selector_ == Selector::stars) {
+    follow_while_stable(solves, k, criterion_at(solves, k));
+  } else {
+    follow_to_minimum(solves, k, criterion_at(solves, k));
+  }
+}
 
-  double criterion = point.held_out.loss(tuning.multiplier, p_);
-  bool has_edges = point.held_out.has_edges;
-  if (!cross_validates_ || options_.keep_path ||
-      (paths.warm_starts() && rule_.improves(criterion))) {
-    paths.solve_whole(k);
-    last_whole_ = k;
-    if (ends_at({&point.whole, 1})) {
-      return;
-    }
-  }
-  if (!cross_validates_) {
-    criterion = information_criterion(point.whole, tuning.multiplier);
-    has_edges = point.whole.edges > 0;
-  }
+// Whether a criterion that has stopped falling need not be followed for the rule's whole patience.
+// That is so if no variant can reach the best loss at the one point that is left. It is also so for
+// a very large graph with over kCostlyEdges for each variable: its criterion is smooth, and each
+// further γ would take longer than all before it. A patience or a grid that the user gave is kept.
+bool Scan::can_stop_early(const GridSolves::Point& point, const Score& score) const {
+  constexpr int kCostlyEdges = 2;
+  const Index p = strata_.front().p();
+  const bool costly = p > kLargestDense && score.edges > kCostlyEdges * p;
+  const bool cannot_improve =
+      cross_validates_ && rule_.patience_left() == 1 && point.least_next_loss > rule_.lowest();
+  return rule_.idle() && (costly || cannot_improve) && options_.patience == 0 &&
+         method_.grid.empty();
+}
 
-  if (rule_.improves(criterion)) {
-    best_ = {k, last_whole_ == k ? point.precision : nullptr};
+// An edge is charged in full as soon as it enters, but lowers the loss only as the penalty on it
+// shrinks. So where many edges enter together, as among the items of a scale, an information
+// criterion rises over a long stretch and then falls below its start. The scan therefore goes on
+// past its patience if the loss, at its latest rate and without new edges, would reach the best
+// value within as many points again. With no more rows than variables the loss falls for ever, and
+// the first clear minimum stands.
+bool Scan::may_catch_up(const Score& score) const {
+  const double fall = last_deviance_ - score.deviance;
+  return options_.patience == 0 && n_ > p_ && std::isfinite(fall) &&
+         score.point.criterion - rule_.patience() * fall < rule_.lowest();
+}
+
+void Scan::follow_to_minimum(GridSolves& solves, int k, const Score& score) {
+  // A path with warm starts cannot go back, so it is solved at each point that is the best so far.
+  const bool improves = rule_.improves(score.point.criterion);
+  if (cross_validates_ && (options_.keep_path || (improves && solves.warm_starts())) &&
+      !solve_whole(solves, k)) {
+    return;
   }
-  rule_.observe(k, criterion, has_edges);
-  const bool costly = is_costly(cross_validates_ ? point.folds.front() : point.whole);
-  const bool hopeless =
-      cross_validates_ && rule_.patience_left() == 1 && point.outlook > rule_.lowest();
-  if (rule_.idle() && (costly || hopeless) && options_.patience == 0 && method_.grid.empty()) {
+  if (improves) {
+    best_ = {k, last_whole_ == k ? solves[k].estimate : nullptr};
+  }
+  curve_.push_back(score.point);
+
+  rule_.observe(k, score.point.criterion, score.has_edges);
+  if (can_stop_early(solves[k], score)) {
     rule_.give_up();
+    live_ = false;
+  } else {
+    live_ = !rule_.turned() || may_catch_up(score);
   }
-  curve_.push_back({tuning.gamma, criterion});
-  live_ = !rule_.turned();
-
+  last_deviance_ = score.deviance;
   if (!rule_.idle()) {
-    turn_start_ = paths.lambda(k);
-  } else if (paths.lambda(k) * StoppingRule::default_span(selector_) <= turn_start_) {
+    turn_start_ = solves.lambda(k);
+  } else if (rule_.turned() ||
+             solves.lambda(k) * StoppingRule::default_span(selector_) <= turn_start_) {
     turned_from_ = best_;
   }
 }
 
 // StARS selects the last point before the instability reaches its bound, or else the first.
-void Scan::step_while_stable(FoldPaths& paths, int k, double gamma) {
-  const FoldPaths::Point& point = paths[k];
-  if (point.subsamples.fits.empty()) {
-    paths.solve_subsamples(k);
-  }
-  if (ends_at(point.subsamples.fits)) {
+void Scan::follow_while_stable(GridSolves& solves, int k, const Score& score) {
+  curve_.push_back(score.point);
+  if (std::ranges::any_of(solves[k].subsamples.fits, &PointFit::passed_over)) {
+    curve_.back().criterion = HUGE_VAL;
     return;
   }
-  curve_.push_back({gamma, point.subsamples.instability});
-  const bool stable = point.subsamples.instability < kMostInstability;
-  if (stable || k == 0) {
-    paths.solve_whole(k);
-    last_whole_ = k;
-    if (!ends_at({&point.whole, 1})) {
-      best_ = {k, point.precision};
-    }
+  const bool stable = score.point.criterion < kMostInstability;
+  if ((stable || best_.point < 0) && solve_whole(solves, k) && !solves[k].whole.passed_over()) {
+    best_ = {k, solves[k].estimate};
   }
   live_ = live_ && stable;
 }
@@ -150,17 +184,16 @@ void Scan::step_while_stable(FoldPaths& paths, int k, double gamma) {
 // With singular S the likelihood has no maximum, and the charge for edges has one. So an
 // information criterion that is still falling at the end of the scan, give or take its jumps, would
 // fall for ever.
-bool Scan::falls_without_bound(const FoldPaths& paths) const {
-  constexpr double kJumps = 1.3;
-  return (selector_ == Selector::bic || selector_ == Selector::ebic) && best_.point > 0 &&
-         !rule_.turned() && options_.patience < StoppingRule::kNever &&
-         paths[best_.point].whole.edges > 0 &&
-         paths.lambda(best_.point) <= kJumps * paths.lambda(std::ssize(curve_) - 1) &&
-         lacks_rank(sample_);
+bool Scan::falls_without_bound(const GridSolves& solves) const {
+  constexpr double kJumps = 1.3;  // a minimum within this factor of the last λ is still falling
+  return is_information_criterion(selector_) && best_.point > 0 && !rule_.turned() &&
+         options_.patience < StoppingRule::kNever && solves[best_.point].whole.edges > 0 &&
+         solves.lambda(best_.point) <= kJumps * solves.lambda(std::ssize(curve_) - 1) &&
+         std::ranges::any_of(strata_, lacks_rank);
 }
 
-void Scan::finish(FoldPaths& paths) {
-  unbounded_ = falls_without_bound(paths);
+void Scan::finish(GridSolves& solves) {
+  unbounded_ = falls_without_bound(solves);
   if (unbounded_ && turned_from_.point >= 0) {
     best_ = turned_from_;
     const double least = curve_[best_.point].criterion;
@@ -168,46 +201,80 @@ void Scan::finish(FoldPaths& paths) {
                               [&](const CurvePoint& point) { return point.criterion < least; }),
                  curve_.end());
   }
-  if (!best_.precision && best_.point >= 0) {
-    paths.solve_whole(best());
-    best_.precision = paths[best()].precision;
+  if (!best_.estimate && best_.point >= 0) {
+    solves.solve_whole(best());
+    best_.estimate = solves[best()].estimate;
   }
+  fall_back_to_an_estimate(solves);
+}
+
+// The folds of a function can have estimates at a γ where the whole sample has none.
+void Scan::fall_back_to_an_estimate(GridSolves& solves) {
+  while (best_.point >= 0 && solves[best()].whole.passed_over() &&
+         std::isfinite(curve_[best()].criterion)) {
+    curve_[best()].criterion = HUGE_VAL;
+    best_.point = static_cast<int>(std::ranges::min_element(curve_, {}, &CurvePoint::criterion) -
+                                   curve_.begin());
+    solves.solve_whole(best());
+    best_.estimate = solves[best()].estimate;
+  }
+}
+
+void Scan::require_a_criterion() const {
+  if (std::ranges::any_of(curve_, [](const CurvePoint& at) { return at.criterion < HUGE_VAL; })) {
+    return;
+  }
+  const Mention asked{"select", std::string(to_string(selector_))};
+  if (selector_ == Selector::stars) {
+    refuse_input("select", asked,
+                 " has nothing to choose from: at every gamma, some subsample has no estimate");
+  }
+  if (selector_ == Selector::oracle) {
+    refuse_input("select", asked, " has nothing to choose from, since no gamma gave a value of ",
+                 Mention{"oracle_metric"},
+                 ", which is kll by default. For a method that gives only a graph, use ",
+                 Mention{"oracle_metric", "f1"});
+  }
+  refuse_input("select", asked,
+               " compares likelihoods, but no gamma gave a positive definite precision matrix. For "
+               "a method that gives only a graph, use StARS: ",
+               Mention{"select", "stars"});
 }
 
 bool Scan::used_whole(int k) const {
   return k <= last_whole_ || k == best_.point;
 }
 
-Message Scan::shortage_at_end(const FoldPaths& paths) const {
-  const std::string gamma = number_text(tuning_at(method_, paths, last_, p_).gamma, 4);
+Message Scan::shortage_at_end(const GridSolves& solves) const {
+  const std::string gamma = number_text(tuning_at(method_, solves, last_, p_).gamma, 4);
   const std::string needed = format_bytes(shortage_.needed);
   if (std::isnan(shortage_.free)) {
     return compose("at gamma = ", gamma, " the variables are too strongly linked for ",
-                   Mention{"solver", "sparse"}, ", and ", Mention{"solver", "auto"}, " needs ",
-                   needed, " of memory");
+                   Mention{"solver", "sparse"}, "; try ", Mention{"solver", "auto"},
+                   ", which needs ", needed, " of memory");
   }
   return compose("gamma = ", gamma, " needs ", needed, " of memory, and ",
                  format_bytes(shortage_.free), " are free");
 }
 
-Notes Scan::notes(const FoldPaths& paths) const {
+Notes Scan::notes(const GridSolves& solves) const {
   Notes notes;
   if (shortage_.needed > 0) {
     add_note(notes, rule_.idle() ? Note::Level::remark : Note::Level::warning, "too-dense",
              "the path reached gamma = ", number_text(curve_.back().gamma, 4), ", ",
              rule_.idle() ? "past the best one" : "and a smaller one may be better", ": ",
-             shortage_at_end(paths));
+             shortage_at_end(solves));
   }
   const Message why_unbounded = compose("the covariance matrix is singular, so ",
                                         Mention{"select", std::string(to_string(selector_))},
                                         " favours smaller gammas without bound");
   if (unbounded_ && turned_from_.point < 0 && shortage_.needed == 0) {
     add_note(notes, Note::Level::warning, "unbounded", why_unbounded,
-             ", and found no minimum before that; try larger ones, or ", Mention{"select", "cv"});
+             ", and found no minimum before that; try ", ways_to_a_minimum(method_, strata_));
   } else if (shortage_.needed == 0 && !method_.grid.empty() && selector_ != Selector::stars &&
-             std::ssize(curve_) < paths.size()) {
+             std::ssize(curve_) < solves.size()) {
     add_note(notes, Note::Level::warning, "short-grid", "only the largest ", curve_.size(),
-             " of the grid's ", paths.size(), " gammas were considered, down to ",
+             " of the grid's ", solves.size(), " gammas were considered, down to ",
              number_text(curve_.back().gamma, 4), ": ",
              unbounded_ ? why_unbounded
              : rule_.turned()
@@ -217,16 +284,16 @@ Notes Scan::notes(const FoldPaths& paths) const {
   return notes;
 }
 
-Selection Scan::selection(const FoldPaths& paths) const {
+Selection Scan::selection(const GridSolves& solves) const {
   if (best_.point < 0 && shortage_.needed > 0) {
-    refuse_input("gamma", shortage_at_end(paths), "; a larger ", Mention{"gamma"},
+    refuse_input("gamma", shortage_at_end(solves), "; a larger ", Mention{"gamma"},
                  " or fewer variables need less");
   }
-  const Tuning tuning = tuning_at(method_, paths, best(), p_);
-  Selection selection{.selector = selector_,
-                      .gamma = tuning.gamma,
-                      .alpha = tuning.alpha,
-                      .kkt = std::numeric_limits<double>::infinity()};
+  const Tuning tuning = tuning_at(method_, solves, best(), p_);
+  Selection selection;
+  selection.selector = selector_;
+  selection.gamma = tuning.gamma;
+  selection.alpha = tuning.alpha;
 
   // Divergence and lack of memory end a path. That is a failure only if it leaves nothing to
   // select.
@@ -237,28 +304,31 @@ Selection Scan::selection(const FoldPaths& paths) const {
   };
   for (int k = 0; k <= last_; ++k) {
     if (used_folds(k)) {
-      std::for_each(paths[k].folds.begin(), paths[k].folds.end(), account);
+      std::for_each(solves[k].folds.begin(), solves[k].folds.end(), account);
     }
     if (used_subsamples(k)) {
-      std::for_each(paths[k].subsamples.fits.begin(), paths[k].subsamples.fits.end(), account);
+      std::for_each(solves[k].subsamples.fits.begin(), solves[k].subsamples.fits.end(), account);
     }
     if (used_whole(k)) {
-      account(paths[k].whole);
+      account(solves[k].whole);
     }
   }
-  if (!best_.precision) {
-    selection.precision.size = static_cast<int>(sample_.p());
+  if (chooses_gamma(selector_) && selection.status == Status::converged && !curve_.empty()) {
+    require_a_criterion();
+  }
+  if (!best_.estimate) {
+    selection.precision.size = static_cast<int>(strata_.front().p());
     return selection;
   }
 
-  const PointFit& fit = paths[best()].whole;
+  const PointFit& fit = solves[best()].whole;
   selection.status = std::max(selection.status, fit.status);
   selection.kkt = fit.kkt;
   selection.positive_definite = !std::isnan(fit.log_det);
-  selection.precision = *best_.precision;
-  if (selector_ != Selector::fixed && selector_ != Selector::none) {
+  static_cast<Estimate&>(selection) = *best_.estimate;
+  if (chooses_gamma(selector_)) {
     selection.curve = curve_;
-    selection.notes = notes(paths);
+    selection.notes = notes(solves);
     selection.grid_end = best() == 0                   ? GridEnd::sparse
                          : best() + 1 == curve_.size() ? GridEnd::dense
                                                        : GridEnd::interior;

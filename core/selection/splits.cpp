@@ -13,11 +13,12 @@ void split_for(std::span<const Method> methods, const SelectionOptions& options,
     return std::any_of(methods.begin(), methods.end(),
                        [&](const Method& method) { return needs(method, options.selectors); });
   };
+  sample.seed = RandomStream(stream).bits();
   if (any(needs_folds)) {
     sample.folds = assign_folds(sample, options.folds, stream);
   }
   if (any(needs_subsamples)) {
-    sample.subsamples = stars_subsamples(sample, {RandomStream(stream).bits(), "", {}, "stars"});
+    sample.subsamples = stars_subsamples(sample, {sample.seed, "", {}, "stars"});
   }
 }
 

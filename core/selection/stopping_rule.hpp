@@ -15,8 +15,9 @@ class StoppingRule {
 
   explicit StoppingRule(int patience) : patience_(patience) {}
 
-  // The held-out loss is smooth in γ. An information criterion jumps with each edge, and so has
-  // local minima to get past. This is the factor by which γ must fall without a new minimum.
+  // The held-out loss is smooth in γ. An information criterion or a metric of the graph jumps with
+  // each edge, and so has local minima to get past. This is the factor by which γ must fall without
+  // a new minimum.
   static double default_span(Selector selector) {
     return std::pow(SelectionOptions().grid_ratio, fewest_points(selector));
   }
@@ -43,6 +44,7 @@ class StoppingRule {
   void give_up() { idle_ = patience_; }
 
   bool turned() const { return idle_ >= patience_; }
+  int patience() const { return patience_; }
   int patience_left() const { return patience_ - idle_; }
   bool idle() const { return idle_ > 0; }
   int best() const { return best_; }
@@ -50,7 +52,7 @@ class StoppingRule {
 
  private:
   static int fewest_points(Selector selector) {
-    return selector == Selector::bic || selector == Selector::ebic ? 8 : 3;
+    return is_information_criterion(selector) || selector == Selector::oracle ? 8 : 3;
   }
 
   int patience_;

@@ -1,23 +1,22 @@
 #include "core/selection/subsample_paths.hpp"
 
 #include <algorithm>
-#include <chrono>
 
 #include "core/estimators/registry.hpp"
 #include "core/linalg/parallel.hpp"
-#include "core/selection/fold_paths.hpp"
+#include "core/selection/resumable_path.hpp"
 
 namespace eagl {
 
-SubsamplePaths::SubsamplePaths(const Sample& sample, std::span<const std::vector<int>> subsamples,
-                               Method method, std::span<const SubsampleGraphs> known,
+SubsamplePaths::SubsamplePaths(Strata strata, int first, std::size_t count, Method method,
+                               std::span<const SubsampleGraphs> known,
                                const std::atomic<bool>* stop)
-    : sample_(sample),
-      subsamples_(subsamples),
+    : strata_(strata),
+      first_(first),
       method_(std::move(method)),
       known_(known),
-      workspaces_(sample.p() <= kLargestSideBySide ? subsamples.size() : 1),
-      paths_(subsamples.size()) {
+      workspaces_(strata.front().p() <= kLargestSideBySide ? count : 1),
+      paths_(count) {
   for (Workspace& workspace : workspaces_) {
     workspace.stop = stop;
   }
@@ -26,13 +25,11 @@ SubsamplePaths::SubsamplePaths(const Sample& sample, std::span<const std::vector
 // A path starts at the top of the grid even if its first graphs are known, and so has the same
 // bits.
 void SubsamplePaths::solve(std::size_t subsample, std::span<const double> lambdas, int variant) {
-  const auto start = std::chrono::steady_clock::now();
   SubsamplePath& own = paths_[subsample];
   if (!own.path) {
-    own.sample = eagl::subsample(sample_, subsamples_[subsample]);
-    FoldMoments& moments =
-        own.moments.emplace(own.sample, 0, workspaces_[subsample % workspaces_.size()]);
-    own.path = start_path(method_, moments, -static_cast<int>(subsample) - 1);
+    own.path =
+        start_path(method_, own.data.emplace(strata_, -first_ - static_cast<int>(subsample) - 1,
+                                             workspaces_[subsample % workspaces_.size()]));
   }
 
   PointFit& fit = own.latest.fit;
@@ -43,12 +40,11 @@ void SubsamplePaths::solve(std::size_t subsample, std::span<const double> lambda
   if (variant > 0 && fit.status == Status::converged) {
     fit = unless_too_dense([&] { return own.path->vary(variant); });
   }
-  fit.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 
   edges.clear();
   for (const auto& [row, column, value] : own.path->precision().entries) {
     if (row != column) {
-      edges.push_back(column * sample_.p() + row);
+      edges.push_back(column * strata_.front().p() + row);
     }
   }
 }
@@ -58,7 +54,7 @@ SubsamplePaths::Point SubsamplePaths::advance(std::span<const double> lambdas, i
     if (s < known_.size() && lambdas.size() <= known_[s].size()) {
       paths_[s].latest = known_[s][lambdas.size() - 1];
     } else {
-      solve(s, lambdas, variant);
+      paths_[s].latest.fit.seconds = seconds_of([&] { solve(s, lambdas, variant); });
     }
   });
 
@@ -70,7 +66,7 @@ SubsamplePaths::Point SubsamplePaths::advance(std::span<const double> lambdas, i
   }
   std::sort(edges.begin(), edges.end());
 
-  const std::int64_t p = sample_.p();
+  const std::int64_t p = strata_.front().p();
   const std::int64_t count = std::ssize(paths_);
   std::int64_t disagreements = 0;
   for (auto first = edges.begin(); first != edges.end();) {
@@ -81,31 +77,6 @@ SubsamplePaths::Point SubsamplePaths::advance(std::span<const double> lambdas, i
   point.instability = 8 * static_cast<double>(disagreements) /
                       static_cast<double>(count * count * std::max<std::int64_t>(p * (p - 1), 1));
   return point;
-}
-
-// The instability of m subsamples has the mean 4 π (1 - π) (m - 1) / m, so that of 20 is 1.9 times
-// that of 2.
-std::vector<SubsampleGraphs> solve_subsample_pair(const Sample& sample, const Method& method,
-                                                  const SelectionOptions& options, int k) {
-  constexpr double kMargin = 1.1;
-  const std::vector<double> lambdas = FoldPaths(sample, method, options).lambdas();
-  SubsamplePaths paths(sample, std::span(sample.subsamples).subspan(std::size_t{2} * k, 2),
-                       solved_as(method), {}, options.stop);
-
-  std::vector<SubsampleGraphs> graphs(2);
-  for (std::size_t points = 1; points <= lambdas.size(); ++points) {
-    const auto [fits, instability] = paths.advance(std::span(lambdas).first(points), 0);
-    if (fits[0].too_dense() || fits[1].too_dense()) {
-      break;
-    }
-    graphs[0].push_back(paths.latest(0));
-    graphs[1].push_back(paths.latest(1));
-    if (1.9 * instability >= kMargin * kMostInstability ||
-        std::max(fits[0].status, fits[1].status) != Status::converged) {
-      break;
-    }
-  }
-  return graphs;
 }
 
 }  // namespace eagl

@@ -24,7 +24,7 @@ struct SubsampleGraph {
 // A subsample's graphs from the top of the grid down, as far as they are known.
 using SubsampleGraphs = std::vector<SubsampleGraph>;
 
-// A method's paths on some of a sample's subsamples.
+// A method's paths on `count` of a sample's subsamples, after skipping `first` of them.
 class SubsamplePaths {
  public:
   struct Point {
@@ -35,7 +35,7 @@ class SubsamplePaths {
   };
 
   // `known` is by subsample, and may be short or empty. It saves solves, and changes no result.
-  SubsamplePaths(const Sample& sample, std::span<const std::vector<int>> subsamples, Method method,
+  SubsamplePaths(Strata strata, int first, std::size_t count, Method method,
                  std::span<const SubsampleGraphs> known, const std::atomic<bool>* stop);
 
   // Moves to the last of `lambdas`, which is the grid so far and grows by one with each call.
@@ -45,8 +45,7 @@ class SubsamplePaths {
 
  private:
   struct SubsamplePath {
-    Sample sample;
-    std::optional<FoldMoments> moments;
+    std::optional<PathData> data;
     std::unique_ptr<Path> path;
     std::size_t solved = 0;  // points
     SubsampleGraph latest;
@@ -54,18 +53,12 @@ class SubsamplePaths {
 
   void solve(std::size_t subsample, std::span<const double> lambdas, int variant);
 
-  const Sample& sample_;
-  std::span<const std::vector<int>> subsamples_;
+  Strata strata_;
+  int first_;
   const Method method_;
   std::span<const SubsampleGraphs> known_;
   std::deque<Workspace> workspaces_;  // one each, or one for all
   std::deque<SubsamplePath> paths_;
 };
-
-// The graphs of subsamples 2 k and 2 k + 1, solved apart from the others. Two subsamples estimate
-// the instability of all, and so how far down the grid StARS will go; this goes a little further.
-// The method must have no variants, which depend on the folds.
-std::vector<SubsampleGraphs> solve_subsample_pair(const Sample& sample, const Method& method,
-                                                  const SelectionOptions& options, int k);
 
 }  // namespace eagl

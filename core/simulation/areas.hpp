@@ -21,8 +21,15 @@ inline constexpr std::array<Metric, 2> kAreaMetrics = {
      {"auprc", "area under the precision-recall curve of the path", true}}};
 
 struct Areas {
+  struct Point {
+    double false_positive_rate = 0;
+    double recall = 0;
+    double precision = 0;
+  };
+
   double roc = std::numeric_limits<double>::quiet_NaN();               // by trapezoids
   double precision_recall = std::numeric_limits<double>::quiet_NaN();  // the average precision
+  std::vector<Point> curve;  // wherever pairs enter, but thinned if that is at very many points
 };
 
 class EdgeRanking {
@@ -31,6 +38,9 @@ class EdgeRanking {
 
   // The next estimate of the path.
   void add(const SparseSymmetric& estimate);
+
+  // All pairs at once, by a score that is lowest for the surest edge. NaN is the last place.
+  void add_by_score(std::vector<Entry> scores);
 
   // Whether every true edge has entered, so that no later estimate can change the areas.
   bool settled() const { return found_ == std::ssize(true_edges_); }
@@ -46,6 +56,7 @@ class EdgeRanking {
   std::vector<bool> entered_;
   std::int64_t found_ = 0;
   std::int64_t mistaken_ = 0;
+  std::vector<Areas::Point> curve_;
   double roc_ = 0;
   double precision_recall_ = 0;
 };

@@ -1,9 +1,10 @@
 #pragma once
 
 #include <memory>
+#include <vector>
 
 #include "core/linalg/matrix.hpp"
-#include "core/sample/random.hpp"
+#include "core/linalg/random.hpp"
 
 namespace eagl {
 
@@ -16,8 +17,14 @@ class Gaussian {
   // n × p independent rows.
   Matrix draw(Index n, RandomStream stream) const;
 
+  // The standard deviation of each variable. The first call costs as much as drawing p rows.
+  const std::vector<double>& deviations() const;
+
  private:
   struct Factor;
+
+  void correlate(Matrix& rows) const;
+
   std::shared_ptr<const Factor> factor_;
 };
 

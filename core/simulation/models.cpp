@@ -15,6 +15,20 @@ namespace {
 
 constexpr double unbounded = std::numeric_limits<double>::infinity();
 
+// Bytes for each entry of the matrix while its variables are ordered, which takes several copies of
+// both triangles. Then the matrix is held twice, and its factor up to three times.
+constexpr double kBytesToOrder = 116;
+constexpr double kBytesBesideFactor = 28;
+constexpr double kBytesInFactor = 36;
+
+// In a random graph with d neighbours for each variable, a share of about (d - 1.5) / (d + k) of
+// the variables end up as one dense block of the factor. These k fit the minimum-degree ordering
+// for d from 2 to 150. Rotations join variables in cliques, which fill in less than independent
+// edges.
+constexpr double kDegreeWithoutFill = 1.5;
+constexpr double kHalfFillOfEdges = 7;
+constexpr double kHalfFillOfRotations = 90;
+
 double number(const Model& model, const std::string& option) {
   return model.options.at(option).front();
 }
@@ -49,6 +63,12 @@ void require_few_entries(const std::string& option, int p, double per_variable) 
   }
 }
 
+TruthSize random_graph_size(double p, double degree, double half_fill) {
+  const double edges = p * degree / 2;
+  const double block = p * std::max(0.0, degree - kDegreeWithoutFill) / (degree + half_fill);
+  return {.entries = p + edges, .fill = std::min(block * block / 2, p * (p - 1) / 2 - edges)};
+}
+
 // A weighted graph, whose edges are in the order of a SparseSymmetric, with |λ_min| + margin on the
 // diagonal.
 SparseSymmetric with_diagonal(const SparseSymmetric& graph, const Model& model) {
@@ -64,13 +84,19 @@ SparseSymmetric with_diagonal(const SparseSymmetric& graph, const Model& model) 
   return matrix;
 }
 
+TruthSize band_size(const Model& model, int p) {
+  const auto values = static_cast<double>(model.options.at("values").size());
+  require_few_entries("values", p, 2 * (values - 1));
+  const double width = std::min<double>(values, p);
+  return {.entries = width * (p - (width - 1) / 2)};
+}
+
 SparseSymmetric band(const Model& model, int p, RandomStream& /*stream*/) {
   const std::vector<double>& values = model.options.at("values");
   if (values.front() <= 0) {
     refuse_input("values", "values starts with ", values.front(),
                  ", which is the diagonal and must be positive");
   }
-  require_few_entries("values", p, 2.0 * static_cast<double>(values.size() - 1));
   SparseSymmetric matrix{p, {}};
   for (int column = 0; column < p; ++column) {
     for (int row = std::max<int>(0, column + 1 - std::ssize(values)); row <= column; ++row) {
@@ -80,9 +106,14 @@ SparseSymmetric band(const Model& model, int p, RandomStream& /*stream*/) {
   return matrix;
 }
 
+TruthSize blocks_size(const Model& model, int p) {
+  const double width = p / number(model, "blocks");
+  require_few_entries("blocks", p, std::ceil(width) - 1);
+  return {.entries = p * (width + 1) / 2};
+}
+
 SparseSymmetric blocks(const Model& model, int p, RandomStream& /*stream*/) {
   const std::vector<int> starts = group_starts(model, "blocks", p);
-  require_few_entries("blocks", p, std::ceil(p / number(model, "blocks")) - 1);
   const double decay = number(model, "decay");
   SparseSymmetric matrix{p, {}};
   for (int column = 0; column < p; ++column) {
@@ -111,8 +142,15 @@ void rotate(Matrix& a, Index i, Index j, double angle) {
   a(i, j) = a(j, i) = ij;
 }
 
-SparseSymmetric rotations(const Model& model, int p, RandomStream& stream) {
+TruthSize rotations_size(const Model& model, int p) {
   require_small(model, "density", p);
+  const double degree = std::max(0.0, number(model, "density") * p - 1);
+  TruthSize size = random_graph_size(p, degree, kHalfFillOfRotations);
+  size.dense = 1.0 * p * p;
+  return size;
+}
+
+SparseSymmetric rotations(const Model& model, int p, RandomStream& stream) {
   Matrix matrix = Matrix::Zero(p, p);
   for (int i = 0; i < p; ++i) {
     matrix(i, i) = std::pow(number(model, "rcond"), i / std::max(p - 1.0, 1.0));
@@ -134,8 +172,12 @@ SparseSymmetric rotations(const Model& model, int p, RandomStream& stream) {
   return to_sparse(matrix);
 }
 
-SparseSymmetric erdos_renyi(const Model& model, int p, RandomStream& stream) {
+TruthSize erdos_renyi_size(const Model& model, int p) {
   require_small(model, "probability", p);
+  return random_graph_size(p, number(model, "probability") * (p - 1), kHalfFillOfEdges);
+}
+
+SparseSymmetric erdos_renyi(const Model& model, int p, RandomStream& stream) {
   const double probability = number(model, "probability");
   SparseSymmetric graph{p, {}};
   for (int column = 1; column < p; ++column) {
@@ -224,20 +266,31 @@ std::span<const ModelType> model_types() {
       {"band",
        "the diagonal and the bands beside it hold `values`",
        {{"values", list, {1, 0.45}, -unbounded, unbounded}},
-       band},
+       band,
+       band_size},
       {"blocks",
        "equal blocks with entries decay^|i-j|",
        {{"blocks", integer, {4}, 0, unbounded}, {"decay", number, {0.6}, -1, 0.999}},
-       blocks},
+       blocks,
+       blocks_size},
       {"rotations",
        "random rotations of a diagonal matrix, as Matlab's sprandsym",
        {{"density", number, {0.5}, 0, 1}, {"rcond", number, {0.001}, 1e-12, 0.999}},
-       rotations},
+       rotations,
+       rotations_size,
+       true},
       {"erdos-renyi",
        "independent edges with weights uniform on [0.4, 0.8]",
        {{"probability", number, {0.05}, 0, 1}, margin(0.05)},
-       erdos_renyi},
-      {"scale-free", "a tree grown by preferential attachment", {margin(0.2)}, scale_free},
+       erdos_renyi,
+       erdos_renyi_size,
+       true},
+      {"scale-free",
+       "a tree grown by preferential attachment",
+       {margin(0.2)},
+       scale_free,
+       nullptr,
+       true},
       {"hubs",
        "equal groups, each joined to its first variable",
        {{"hubs", integer, {10}, 0, unbounded}, margin(0.2)},
@@ -259,10 +312,23 @@ Model with_defaults(const Model& model) {
   return complete;
 }
 
-SparseSymmetric true_precision(const Model& model, int p, RandomStream stream) {
+// A list of entries that grows holds up to two copies of itself.
+double TruthSize::bytes() const {
+  return std::max({sizeof(double) * dense + 2 * sizeof(Entry) * entries, kBytesToOrder * entries,
+                   kBytesBesideFactor * entries + kBytesInFactor * (entries + fill)});
+}
+
+TruthSize truth_size(const Model& model, int p) {
   if (p < 1) {
     throw std::invalid_argument("p is " + std::to_string(p) + ", and must be at least 1");
   }
+  const Model complete = with_defaults(model);
+  const auto size = type_of(model).size;
+  return size != nullptr ? size(complete, p) : TruthSize{.entries = 2.0 * p};
+}
+
+SparseSymmetric true_precision(const Model& model, int p, RandomStream stream) {
+  truth_size(model, p);  // for its checks
   SparseSymmetric matrix = type_of(model).generate(with_defaults(model), p, stream);
 
   const std::vector<double> scales = diagonal(matrix);

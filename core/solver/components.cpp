@@ -5,8 +5,8 @@
 #include <numeric>
 
 #include "core/linalg/stop.hpp"
+#include "core/solver/dense/simd.hpp"
 #include "core/solver/screening.hpp"
-#include "core/solver/simd.hpp"
 #include "core/solver/strong_pairs.hpp"
 
 namespace eagl {
@@ -101,6 +101,8 @@ std::vector<std::vector<Entry>> Components::split(const SparseSymmetric& matrix)
   return parts;
 }
 
+// Where S is given by its rows, the list of strong pairs holds the graph, apart from the pairs with
+// a weight of their own. If the pairs are too many to list, S is screened until all are joined.
 void Components::find_from_rows(const Problem& problem, const std::atomic<bool>* stop) {
   const CovarianceView& covariance = problem.covariance;
   const double lambda = problem.lasso.lambda;
@@ -135,14 +137,16 @@ void Components::find_from_rows(const Problem& problem, const std::atomic<bool>*
 }
 
 void Components::reach(int variable) {
-  bars_[variable] = HUGE_VAL;
+  reached_[variable] = HUGE_VAL;
   members_.push_back(variable);
 }
 
-// Reaches the variables under `length` that are joined to j.
+// Adds to the current component those of the first `length` variables that are joined to j. An
+// infinite addition to its limit keeps a variable from being found twice.
 void Components::reach_from(const Problem& problem, int j, int length) {
-  const int count = find_above(problem.covariance.stored_column(j), problem.lasso_column(j),
-                               bars_.data(), length, joined_.data());
+  const int count =
+      dense_kernels().find_above(problem.covariance.stored_column(j), problem.lasso_column(j),
+                                 reached_.data(), length, joined_.data());
   for (const int i : std::span(joined_).first(count)) {
     reach(i);
   }
@@ -155,14 +159,14 @@ void Components::find(const Problem& problem, const std::atomic<bool>* stop) {
   }
   const int p = problem.size;
   places_.resize(p);
-  bars_.assign(p, 0);
+  reached_.assign(p, 0);
   joined_.resize(p);
   members_.clear();
   starts_.assign(1, 0);
 
   // Breadth-first searches, each from the last variable that is still unreached.
   for (int seed = p - 1; seed >= 0; --seed) {
-    if (bars_[seed] != 0) {
+    if (reached_[seed] != 0) {
       continue;
     }
     reach(seed);

@@ -14,10 +14,10 @@ class Components {
  public:
   void find(const Problem& problem, const std::atomic<bool>* stop = nullptr);
 
-  // Those of the graph of a matrix.
+  // Finds the components of the graph of a matrix's non-zeros instead.
   void find(const SparseSymmetric& matrix);
 
-  // Takes all variables for one component, which is always right but may be slower.
+  // Treats all variables as one component. That gives the same solution, but may take longer.
   void take_whole(int size);
 
   int count() const { return static_cast<int>(starts_.size()) - 1; }
@@ -29,7 +29,7 @@ class Components {
 
   int place_of(int variable) const { return places_[variable]; }  // among its component's members
 
-  int largest() const;  // size
+  int largest() const;  // the size of the largest component
 
   // The entries within each component, numbered by place.
   std::vector<std::vector<Entry>> split(const SparseSymmetric& matrix) const;
@@ -46,7 +46,7 @@ class Components {
   std::vector<int> members_;
   std::vector<int> starts_;
   std::vector<int> joined_;
-  std::vector<double> bars_;  // ∞ for a variable that is reached, else 0
+  std::vector<double> reached_;  // ∞ once a search has reached the variable, and 0 before
 };
 
 }  // namespace eagl

@@ -2,8 +2,7 @@
 
 #include <algorithm>
 
-#include "core/linalg/matrix.hpp"
-#include "core/linalg/product_kernels.hpp"
+#include "core/linalg/dense.hpp"
 
 namespace eagl {
 
@@ -31,20 +30,10 @@ void CovarianceView::for_each_computed_column(
     chosen.col(a) = Vector::Map(stored_column(variables[a]), rows_);
   }
 
-  for_each_index((count + kStrip - 1) / kStrip, parallel, [&](int strip) {
-    const int first = strip * kStrip;
-    const int last = std::min(first + kStrip, count);
+  for_each_strip(count, kStrip, parallel, [&](int first, int last) {
     Matrix products(upper ? last : count, last - first);
-    multiply({.rows = static_cast<int>(products.rows()),
-              .columns = last - first,
-              .depth = rows_,
-              .factor = 1.0 / rows_,
-              .left = chosen.data(),
-              .row_step = rows_,
-              .depth_step = 1,
-              .right = chosen.col(first).data(),
-              .out = products.data(),
-              .stride = products.rows()});
+    multiply_transposed(chosen.leftCols(products.rows()), chosen.middleCols(first, last - first),
+                        1.0 / rows_, products);
     for (int b = first; b < last; ++b) {
       products(b, b - first) += stand_ins_ != nullptr ? stand_ins_[variables[b]] : 0;
       visit(b, products.col(b - first).data());

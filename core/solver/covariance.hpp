@@ -28,7 +28,7 @@ class CovarianceView {
   bool is_matrix() const { return rows_ == 0; }
   int rows() const { return rows_; }
 
-  // Of S if that is held, and else of X.
+  // Column j of S if that is held, and otherwise of X.
   const double* stored_column(int j) const {
     return values_ + static_cast<std::size_t>(is_matrix() ? size_ : rows_) * j;
   }

@@ -43,17 +43,17 @@ std::optional<InverseTrace> local_trace(int size, std::span<const Entry> a,
   }
 
   std::vector<double> traces(column_runs(size));
-  for_each_index(traces.size(), true, [&](int run) {
+  for_each_strip(size, kColumnRun, true, [&](int first, int last) {
     LocalSolve& solve = LocalSolve::own();
     int restored = -1;
-    for (auto entry = std::ranges::lower_bound(b, run * kColumnRun, {}, &Entry::column);
-         entry != b.end() && entry->column / kColumnRun == run; ++entry) {
+    for (auto entry = std::ranges::lower_bound(b, first, {}, &Entry::column);
+         entry != b.end() && entry->column < last; ++entry) {
       const auto [i, j, value] = *entry;
       if (std::exchange(restored, j) != j) {
-        solve.restore(unit, j, inverse.cells(j));
+        solve.restore(unit, j, inverse.nonzeros(j));
       }
-      traces[run] += (i == j ? 1 : 2) * value * unit.scales[i] * unit.scales[j] *
-                     solve.entry(i, inverse.cells(i));
+      traces[first / kColumnRun] += (i == j ? 1 : 2) * value * unit.scales[i] * unit.scales[j] *
+                                    solve.entry(i, inverse.nonzeros(i));
     }
   });
   return InverseTrace{*log_det, std::accumulate(traces.begin(), traces.end(), 0.0)};
@@ -75,6 +75,7 @@ std::optional<InverseTrace> inverse_trace(const SparseSymmetric& a, const Sparse
     const int size = static_cast<int>(components.members(c).size());
     auto part = size > kLargestKept ? local_trace(size, own_a[c], own_b[c]) : std::nullopt;
     if (!part) {
+      // A packed triangle takes 4 bytes for each entry of the square, and its factors a few more.
       require_free_memory(4.4 * size * size);
       part = dense_trace(size, own_a[c], own_b[c], true);
     }

@@ -11,11 +11,11 @@ struct InverseTrace {
   double trace = 0;    // tr(A⁻¹ B)
 };
 
-// In a connected part of more than kLargestKept variables, a correlation of A⁻¹ and a variable's
+// In a component of more than kLargestKept variables, a correlation of A⁻¹ and a variable's
 // share of log det may be off by so much.
 constexpr double kInverseError = 1e-6;
 
-// Nothing if A is not positive definite. Throws TooDense if a part of it needs a dense inverse that
+// Nothing if A is not positive definite. Throws TooDense if a component needs a dense inverse that
 // does not fit in the memory.
 std::optional<InverseTrace> inverse_trace(const SparseSymmetric& a, const SparseSymmetric& b);
 

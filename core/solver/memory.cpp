@@ -32,13 +32,17 @@ void set_free_memory(FreeMemory ask) {
   free_memory = ask != nullptr ? ask : whole_memory;
 }
 
+double free_bytes() {
+  return free_memory.load()();
+}
+
 void require_free_memory(double bytes, double held) {
   constexpr double kNotWorthAsking = 16e6;
   constexpr double kSpare = 1.05;  // for page tables and small things
   if (bytes - held < kNotWorthAsking) {
     return;
   }
-  if (const double free = free_memory.load()() + held; kSpare * bytes > free) {
+  if (const double free = free_bytes() + held; kSpare * bytes > free) {
     throw TooDense({kSpare * bytes, free});
   }
 }

@@ -20,6 +20,7 @@ struct TooDense : std::runtime_error {
 // Without that it is the machine's memory, or the limit on the address space.
 using FreeMemory = double (*)();
 void set_free_memory(FreeMemory ask);
+double free_bytes();
 
 // Throws TooDense unless `bytes` are free, counting the `held` ones that will be used again.
 void require_free_memory(double bytes, double held = 0);

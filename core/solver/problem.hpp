@@ -1,12 +1,15 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <cstddef>
+#include <limits>
 #include <span>
 #include <vector>
 
 #include "core/linalg/sparse_symmetric.hpp"
+#include "core/options/options.hpp"
 #include "core/solver/covariance.hpp"
 
 namespace eagl {
@@ -78,6 +81,20 @@ struct Problem {
 
   double lasso_at(int i, int j) const { return lasso.at(size, i, j); }
   const double* lasso_column(int j) const { return lasso.column(size, j); }
+};
+
+struct SolveOptions {
+  double tol = 1e-4;
+
+  // The problem counts as unbounded once some Θ_jj is this many times that of the empty graph.
+  double divergence = 1e15;
+
+  const std::atomic<bool>* stop = nullptr;
+
+  // After so many sweeps, the first estimate that is positive definite is returned.
+  int most_sweeps = std::numeric_limits<int>::max();
+
+  SolverChoice solver = SolverChoice::automatic;
 };
 
 }  // namespace eagl

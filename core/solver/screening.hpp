@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "core/solver/buffer.hpp"
+#include "core/linalg/buffer.hpp"
 #include "core/solver/covariance.hpp"
 
 namespace eagl {

@@ -4,22 +4,28 @@
 #include <cmath>
 
 #include "core/linalg/parallel.hpp"
-#include "core/solver/dense_inverse.hpp"
 #include "core/solver/matrix_free/newton.hpp"
 #include "core/solver/memory.hpp"
 
 namespace eagl {
 namespace {
 
-// Under this many variables, the dense solver is the faster on any graph.
-constexpr int kFewestMatrixFree = 500;
+// Once one component has this share of the variables, picking out its entries costs more than
+// solving for the other variables along with it.
+constexpr double kNearlyAll = 0.9;
+
+// A straight line predicts W well only nearby. So a start is extrapolated only if the penalty keeps
+// more than this share of its value, and along a line only if the step is under so many times the
+// one before.
+constexpr double kLeastExtrapolatedShrink = 0.7;
+constexpr double kMostStretch = 2;
 
 }  // namespace
 
 void Solution::transfer(StateStream& stream) {
   stream.matrix(precision);
   stream.value(status);
-  stream.value(pace);
+  stream.value(kkt_per_error);
   stream.value(shrink);
   covariance.transfer(stream);
   before.transfer(stream);
@@ -31,35 +37,31 @@ void KeptCovariance::transfer(StateStream& stream) {
     return;
   }
 
-  std::vector<int> block_sizes(slots.size());
-  for (const Slot& slot : slots) {
-    ++block_sizes[slot.block];
-  }
-  std::size_t used = 0;
-  for (const Slot& slot : slots) {
-    used += column_stride<float>(block_sizes[slot.block]);
-  }
+  // The last column in the storage is the last of its component, so its place gives its length.
+  const Slot& last = *std::ranges::max_element(slots, {}, &Slot::offset);
+  const std::size_t used = last.offset + column_stride<float>(last.place + 1);
   stream.bytes(values.reserve(square_size<float>(static_cast<int>(slots.size()))),
                used * sizeof(float));
 }
 
-// Once one component has nearly all the variables, it costs more to pick out its entries than to
-// let the others run along.
+// Components only merge as the penalty falls, so a path that has been solved as one component is
+// not screened again.
 void Solver::find_components(const Problem& problem, const Solution& from,
                              const std::atomic<bool>* stop) {
-  bool may_join = keeps_ && from.status == Status::converged;
+  bool may_join = keeps_covariance_ && from.status == Status::converged;
   for (int i = 0; i < problem.size && may_join; ++i) {
     may_join = problem.covariance(i, i) > 0;
   }
-  if (!may_join || !from.covariance.one_block()) {
+  if (!may_join || !from.covariance.one_component()) {
     components_.find(problem, stop);
-    may_join = may_join && components_.largest() >= 0.9 * problem.size;
+    may_join = may_join && components_.largest() >= kNearlyAll * problem.size;
   }
   if (may_join) {
     components_.take_whole(problem.size);
   }
 }
 
+// Gives each component its place in the storage of W, and its part of the Θ to start from.
 void Solver::lay_out(const Problem& problem, const Solution& from) {
   parts_.resize(std::max<std::size_t>(parts_.size(), components_.count()));
   slots_.resize(problem.size);
@@ -72,7 +74,7 @@ void Solver::lay_out(const Problem& problem, const Solution& from) {
       offset += column_stride<float>(members.size());
     }
   }
-  if (keeps_) {
+  if (keeps_covariance_) {
     covariance_.reserve(square_size<float>(problem.size));
   }
   if (components_.count() > 1) {
@@ -96,7 +98,7 @@ void Solver::solve_alone(const Problem& problem, int variable, double tol, Part&
   if (!(part.summary.certificate.kkt <= tol)) {
     part.summary.status = Status::not_converged;
   }
-  if (keeps_) {
+  if (keeps_covariance_) {
     slots_[variable].scale = 1 / std::sqrt(theta);
     float* column = covariance_.data() + slots_[variable].offset;
     std::fill_n(column, column_stride<float>(1), 0);
@@ -104,53 +106,69 @@ void Solver::solve_alone(const Problem& problem, int variable, double tol, Part&
   }
 }
 
-void Solver::solve_lean(const Problem& problem, int component, const Start& start, const Pace& pace,
-                        const SolveOptions& options) {
+void Solver::solve_component(const Problem& problem, int component, const Start& start,
+                             const SolveOptions& options) {
   const auto members = components_.members(component);
   Part& part = parts_[component];
   const bool only_sparse = options.solver == SolverChoice::sparse;
-  if (only_sparse ||
-      (options.solver == SolverChoice::automatic && members.size() >= kFewestMatrixFree)) {
+  if (only_sparse || (!keeps_covariance_ && options.solver == SolverChoice::automatic &&
+                      members.size() >= kFewestMatrixFree)) {
     part.entries.assign(start.precision.begin(), start.precision.end());
     if (const auto summary = solve_matrix_free(problem, members, options, part.entries)) {
       part.summary = *summary;
       return;
     }
   }
-  if (only_sparse) {
+  if (only_sparse && members.size() >= kFewestMatrixFree) {
     const auto size = static_cast<double>(members.size());
-    throw TooDense({BlockSolver::memory_needed(size, problem.covariance.rows()), NAN});
+    throw TooDense({DenseSolver::memory_needed(size, problem.covariance.rows()), NAN});
   }
-  thread_local BlockSolver small(true);
-  BlockSolver& solver = members.size() < kParallelSize ? small : lean_;
-  part.summary =
-      solver.solve(problem, members, start, pace, options, {nullptr, nullptr, part.entries});
+
+  thread_local DenseSolver small;
+  thread_local DenseSolver small_low_memory(true);
+  const bool is_small = members.size() < kParallelSize;
+  DenseSolver* solver = is_small ? &small_low_memory : &large_low_memory_;
+  if (keeps_covariance_) {
+    solver = is_small ? &small : &large_;
+    solver->reserve(is_small ? std::min(problem.size, kParallelSize) : problem.size);
+  }
+  part.summary = solver->solve(problem, members, start, options,
+                               {covariance_.data(), slots_.data(), part.entries});
 }
 
-// A bold start pays only for a short step.
 Start Solver::start_from(const Solution& from, double shrink) const {
-  Start start{.old = from.covariance.view(), .shrink = shrink, .bold = keeps_ && shrink > 0.7};
-  if (const double lead = from.shrink * (1 - shrink) / (1 - from.shrink); lead > 0 && lead < 2) {
+  Start start{.old = from.covariance.view(),
+              .shrink = shrink,
+              .extrapolated = keeps_covariance_ && shrink > kLeastExtrapolatedShrink,
+              .kkt_per_error = from.kkt_per_error};
+
+  // This step in the penalty, over the step before.
+  const double stretch = from.shrink * (1 - shrink) / (1 - from.shrink);
+  if (stretch > 0 && stretch < kMostStretch) {
     start.older = from.before.view();
-    start.lead = lead;
+    start.stretch = stretch;
   }
   return start;
 }
 
+// The whole is as good as its worst component. Each component's entries are already by column and
+// then by row, so they are merged a column at a time.
 void Solver::collect(const Problem& problem, Solution& to) {
   to.status = Status::converged;
   to.certificate = {0, 0};
   to.sweeps = 0;
+  to.stage = Stage::first;
   std::size_t largest = 1;
   for (int c = 0; c < components_.count(); ++c) {
-    const BlockSummary& summary = parts_[c].summary;
+    const ComponentSummary& summary = parts_[c].summary;
     to.status = std::max(to.status, summary.status);
     to.certificate.kkt = std::max(to.certificate.kkt, summary.certificate.kkt);
     to.certificate.log_det += summary.certificate.log_det;
     to.sweeps = std::max(to.sweeps, summary.sweeps);
+    to.stage = std::max(to.stage, summary.stage);
     if (components_.members(c).size() > largest) {
       largest = components_.members(c).size();
-      to.pace = summary.pace;
+      to.kkt_per_error = summary.kkt_per_error;
     }
     parts_[c].merged = 0;
   }
@@ -162,15 +180,15 @@ void Solver::collect(const Problem& problem, Solution& to) {
     std::swap(to.precision.entries, parts_[0].entries);
   }
   for (int j = 0; j < problem.size && found && components_.count() > 1; ++j) {
-    const auto members = components_.members(slots_[j].block);
-    Part& part = parts_[slots_[j].block];
+    const auto members = components_.members(slots_[j].component);
+    Part& part = parts_[slots_[j].component];
     for (; part.merged < part.entries.size() && part.entries[part.merged].column == slots_[j].place;
          ++part.merged) {
       const Entry& entry = part.entries[part.merged];
       to.precision.entries.push_back({members[entry.row], j, entry.value});
     }
   }
-  if (keeps_) {
+  if (keeps_covariance_) {
     std::swap(to.covariance.values, covariance_);
     std::swap(to.covariance.slots, slots_);
   } else {
@@ -183,31 +201,20 @@ void Solver::collect(const Problem& problem, Solution& to) {
 void Solver::solve(const Problem& problem, const Solution& from, double shrink,
                    const SolveOptions& options, Solution& to) {
   throw_if_stopped(options.stop);
-  keeps_ = problem.size <= kLargestKept && problem.covariance.is_matrix() &&
-           options.solver != SolverChoice::sparse;
+  keeps_covariance_ = problem.size <= kLargestKept && problem.covariance.is_matrix() &&
+                      options.solver != SolverChoice::sparse;
   find_components(problem, from, options.stop);
   lay_out(problem, from);
 
-  const bool warm = from.status == Status::converged && !(keeps_ && from.covariance.slots.empty());
+  const bool warm =
+      from.status == Status::converged && !(keeps_covariance_ && from.covariance.slots.empty());
   const Start shared = warm ? start_from(from, shrink) : Start();
-  const Pace pace = warm ? from.pace : Pace();
-  const auto solve_component = [&](int c) {
-    const auto members = components_.members(c);
-    Part& part = parts_[c];
+  const auto solve_from_start = [&](int c) {
     Start start = shared;
     if (warm) {
       start.precision = components_.count() > 1 ? starts_[c] : from.precision.entries;
     }
-    if (!keeps_) {
-      solve_lean(problem, c, start, pace, options);
-      return;
-    }
-    thread_local BlockSolver small;
-    const bool is_small = members.size() < kParallelSize;
-    BlockSolver& solver = is_small ? small : large_;
-    solver.reserve(is_small ? std::min(problem.size, kParallelSize) : problem.size);
-    part.summary = solver.solve(problem, members, start, pace, options,
-                                {covariance_.data(), slots_.data(), part.entries});
+    solve_component(problem, c, start, options);
   };
 
   // Threads share the small components among them, and work together on each large one.
@@ -216,16 +223,16 @@ void Solver::solve(const Problem& problem, const Solution& from, double shrink,
     if (members.size() == 1) {
       solve_alone(problem, members[0], options.tol, parts_[c]);
     } else if (members.size() < kParallelSize) {
-      solve_component(c);
+      solve_from_start(c);
     }
   });
   for (int c = 0; c < components_.count(); ++c) {
     if (components_.members(c).size() >= kParallelSize) {
-      solve_component(c);
+      solve_from_start(c);
     }
   }
 
-  to.pace = pace;
+  to.kkt_per_error = shared.kkt_per_error;
   to.shrink = shrink;
   if (warm && &to == &from) {
     std::swap(to.before, to.covariance);

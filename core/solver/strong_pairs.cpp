@@ -4,8 +4,7 @@
 #include <cmath>
 #include <functional>
 
-#include "core/linalg/matrix.hpp"
-#include "core/linalg/product_kernels.hpp"
+#include "core/linalg/dense.hpp"
 #include "core/linalg/stop.hpp"
 #include "core/solver/memory.hpp"
 #include "core/solver/screening.hpp"
@@ -13,12 +12,14 @@
 namespace eagl {
 namespace {
 
+// So many evenly spaced columns of S are computed in full, to estimate how many pairs a level has.
 constexpr int kSampledColumns = 64;
 
-// A screening aims for the first of these numbers of pairs a variable that covers what is asked.
-// The least serves most paths to their end.
+// Screening lists about this many pairs for each variable, taking the first number that reaches the
+// level that was asked for. The smallest serves most paths to their end.
 constexpr int kAimedPairs[] = {60, 150, kMostStrongPairs};
 
+// The largest |S_ij| off the diagonal in the sampled columns, in falling order.
 std::vector<double> sample_magnitudes(const CovarianceView& covariance) {
   const int n = covariance.rows();
   const std::int64_t p = covariance.size();
@@ -35,16 +36,8 @@ std::vector<double> sample_magnitudes(const CovarianceView& covariance) {
   double least = 0;
   for (int first = 0; first < p; first += kRows) {
     const int rows = std::min<int>(kRows, static_cast<int>(p) - first);
-    multiply({.rows = rows,
-              .columns = kSampledColumns,
-              .depth = n,
-              .factor = 1.0 / n,
-              .left = covariance.stored_column(first),
-              .row_step = n,
-              .depth_step = 1,
-              .right = columns.data(),
-              .out = strip.data(),
-              .stride = kRows});
+    multiply_transposed(Matrix::Map(covariance.stored_column(first), n, rows), columns, 1.0 / n,
+                        strip.topRows(rows));
     for (int k = 0; k < kSampledColumns; ++k) {
       for (int i = 0; i < rows; ++i) {
         if (std::abs(strip(i, k)) > least && first + i != sampled(k)) {

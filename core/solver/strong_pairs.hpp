@@ -45,10 +45,10 @@ class StrongPairs {
   const std::vector<Entry>* above(const CovarianceView& covariance, double level,
                                   const std::atomic<bool>* stop);
 
-  // Of the magnitudes.
+  // The largest |S_ij| off the diagonal.
   double largest(const CovarianceView& covariance, const std::atomic<bool>* stop);
 
-  // Those found so far.
+  // The pairs that have been found so far.
   const std::vector<Entry>& known() const { return pairs_; }
 
  private:

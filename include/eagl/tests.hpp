@@ -22,7 +22,7 @@ struct TestedPair {
 
 struct NetworkTests {
   double fdr = 0;
-  std::string test;               // "exact" or "approximate"; empty if the data allow neither
+  std::string test;               // "exact", "approximate" or "jackknife"; empty if none is valid
   std::int64_t significant = 0;   // the edges of the estimate with q ≤ fdr
   std::vector<TestedPair> pairs;  // its edges, and the other pairs with q ≤ fdr
 };

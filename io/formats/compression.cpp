@@ -73,6 +73,25 @@ const Foreign& foreign_compression(Kind kind) {
 
 #ifdef EAGL_HAS_LIBARCHIVE
 
+// libarchive gives zstd a window of at most 128 MiB, and `zstd --long` may ask for more. Data that
+// are shorter than that cannot use more, so the window is narrowed, and longer data are refused.
+constexpr int kZstdWindowLog = 27;
+constexpr std::int64_t kZstdNarrowedBytes = 130'000'000;  // libarchive unpacks a little ahead
+constexpr Foreign kZstdLong = {"compressed with a zstd window of over 128 MiB",
+                               "Unpack it in a shell: zstd -dc --long=31 <IN> > <OUT>"};
+
+// Returns whether it changed the header of the frame that starts here (RFC 8878, 3.1.1.1).
+bool narrow_zstd_window(std::string& start) {
+  constexpr int kNoWindow = 0x20;
+  constexpr int kWidest = (kZstdWindowLog - 10) << 3;
+  const bool wider = start.size() > 5 && start.starts_with("\x28\xb5\x2f\xfd") &&
+                     (start[4] & kNoWindow) == 0 && static_cast<unsigned char>(start[5]) > kWidest;
+  if (wider) {
+    start[5] = static_cast<char>(kWidest);
+  }
+  return wider;
+}
+
 class Filter {
  public:
   Filter(Kind kind, Bytes& packed, const Opening& opening)
@@ -96,15 +115,22 @@ class Filter {
   }
 
   std::size_t pull(char* out, std::size_t size) {
-    return empty_ ? 0 : check(archive_read_data(archive_.get(), out, size));
+    const la_ssize_t count = empty_ ? 0 : check(archive_read_data(archive_.get(), out, size));
+    produced_ += count;
+    if (narrowed_ && produced_ > kZstdNarrowedBytes) {
+      refuse_foreign(kZstdLong, opening_);
+    }
+    return count;
   }
 
  private:
   static la_ssize_t feed(archive* /*reader*/, void* self, const void** block) {
     Filter& filter = *static_cast<Filter*>(self);
     try {
+      const bool first = filter.input_.empty();
       filter.input_.clear();
       filter.packed_.append_to(filter.input_);
+      filter.narrowed_ = filter.narrowed_ || (first && narrow_zstd_window(filter.input_));
     } catch (...) {
       filter.failure_ = std::current_exception();
       return ARCHIVE_FATAL;
@@ -117,6 +143,10 @@ class Filter {
     if (failure_) {
       std::rethrow_exception(failure_);
     }
+    const char* detail = result < 0 ? archive_error_string(archive_.get()) : nullptr;
+    if (detail != nullptr && std::string_view(detail).ends_with("too much memory for decoding")) {
+      refuse_foreign(kZstdLong, opening_);
+    }
     return check_archive(result, archive_, name_, opening_);
   }
 
@@ -127,6 +157,8 @@ class Filter {
   std::string input_;
   std::exception_ptr failure_;  // it must not pass through C
   bool empty_ = false;
+  bool narrowed_ = false;
+  std::int64_t produced_ = 0;
 };
 
 #endif

@@ -6,7 +6,9 @@
 #ifdef EAGL_HAS_HDF5
 
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
+#include <iterator>
 
 #include "io/formats/hdf5_matrix.hpp"
 #include "io/formats/isolated.hpp"
@@ -23,6 +25,7 @@ struct Outline {
   std::int64_t entries;  // -1 if it is dense
   std::int64_t single;
   std::int64_t by_rows;
+  std::int64_t transpose;  // the options may not say so, if the format does
   std::int64_t annotations;
 };
 
@@ -36,6 +39,59 @@ void send_texts(Outlet& outlet, const std::vector<std::string>& texts) {
   }
 }
 
+// What a dataset's attributes say about its stored values, by the conventions of NetCDF.
+class Packing {
+ public:
+  explicit Packing(const Node& dataset)
+      : scale_(dataset.number_attribute("scale_factor")),
+        offset_(dataset.number_attribute("add_offset")) {
+    // An attribute may have more bits than the values that it is compared with.
+    const auto as_stored = [&](const char* name) {
+      std::vector<double> numbers = dataset.number_attribute(name);
+      for (double& x : numbers) {
+        const bool rounded = dataset.is_single() && std::abs(x) <= FLT_MAX;
+        x = rounded ? static_cast<float>(x) : x;
+      }
+      return numbers;
+    };
+    absent_ = as_stored("_FillValue");
+    if (absent_.empty() && dataset.has_attribute("DIMENSION_LIST")) {
+      constexpr double kNeverWritten = 0x1.ep122;  // NetCDF's own fill value, about 9.97e36
+      absent_ = {kNeverWritten};
+    }
+    std::ranges::copy(as_stored("missing_value"), std::back_inserter(absent_));
+
+    // Writers disagree on whether the range of packed values is given before or after unpacking.
+    if (scale_.empty() && offset_.empty()) {
+      const std::vector<double> range = as_stored("valid_range");
+      least_ = range.size() == 2 ? range[0] : first_or(as_stored("valid_min"), least_);
+      most_ = range.size() == 2 ? range[1] : first_or(as_stored("valid_max"), most_);
+    }
+  }
+
+  void undo(std::vector<double>& values) const {
+    if (absent_.empty() && scale_.empty() && offset_.empty() && std::isinf(least_) &&
+        std::isinf(most_)) {
+      return;
+    }
+    for (double& x : values) {
+      const bool missing = x < least_ || x > most_ || std::ranges::count(absent_, x) > 0;
+      x = missing ? NAN : x * first_or(scale_, 1) + first_or(offset_, 0);
+    }
+  }
+
+ private:
+  static double first_or(const std::vector<double>& numbers, double otherwise) {
+    return numbers.empty() ? otherwise : numbers[0];
+  }
+
+  std::vector<double> scale_;
+  std::vector<double> offset_;
+  std::vector<double> absent_;
+  double least_ = -HUGE_VAL;
+  double most_ = HUGE_VAL;
+};
+
 // Whole chunks at a time, so that each is unpacked once.
 void send_dense(Outlet& outlet, const Node& dataset, const Array& array) {
   const std::int64_t chunk = dataset.chunk_rows();
@@ -44,24 +100,13 @@ void send_dense(Outlet& outlet, const Node& dataset, const Array& array) {
   const std::int64_t step =
       std::min({whole, array.rows, std::max<std::int64_t>(1, kLargestSlice / array.columns)});
 
-  // NetCDF's conventions.
-  const std::vector<double> absent = dataset.number_attribute("_FillValue");
-  const std::vector<double> scale = dataset.number_attribute("scale_factor");
-  const std::vector<double> offset = dataset.number_attribute("add_offset");
-  const auto unpack = [&](double x) {
-    return !absent.empty() && x == absent[0]
-               ? NAN
-               : x * (scale.empty() ? 1 : scale[0]) + (offset.empty() ? 0 : offset[0]);
-  };
-
+  const Packing packing(dataset);
   std::vector<double> slice;
   for (std::int64_t first = 0; first < array.rows; first += step) {
     const std::int64_t rows = std::min(step, array.rows - first);
     slice.resize(rows * array.columns);
     dataset.read(first, rows, slice.data());
-    if (!absent.empty() || !scale.empty() || !offset.empty()) {
-      std::ranges::transform(slice, slice.begin(), unpack);
-    }
+    packing.undo(slice);
     outlet.write(slice.data(), slice.size() * sizeof(double));
   }
 }
@@ -97,11 +142,15 @@ void send_matrix(Outlet& outlet, const std::string& path, Opening& opening) {
   }
 
   const Array& array = matrix.array;
+  for (const std::string& name : array.categories) {
+    outlet.declare_type(name, ColumnType::category);
+  }
   const Outline outline{.rows = array.rows,
                         .columns = array.columns,
                         .entries = array.entries.value_or(-1),
                         .single = array.single ? 1 : 0,
                         .by_rows = matrix.by_rows ? 1 : 0,
+                        .transpose = opening.options.transpose ? 1 : 0,
                         .annotations = std::ssize(array.annotations)};
   outlet.write(&outline, sizeof outline);
   send_texts(outlet, array.row_names);
@@ -124,6 +173,7 @@ class MatrixReceiver {
 
   Data receive() {
     take(&outline_, sizeof outline_);
+    opening_.options.transpose = outline_.transpose != 0;
     Array array{.rows = outline_.rows, .columns = outline_.columns, .single = outline_.single != 0};
     array.entries = outline_.entries < 0 ? std::nullopt : std::optional(outline_.entries);
     array.row_names = take_texts();

@@ -102,16 +102,18 @@ class Annotations {
     return !name.empty() && (table_.is_dataset() ? table_.has_field(name) : table_.has(name));
   }
 
+  bool is_category(const std::string& name) const { return file_.has(categories_of(name)); }
+
   std::vector<std::string> column(const std::string& name) const {
     const std::string path = path_ + '/' + name;
     if (table_.is_dataset()) {
-      return decoded(cells(path_, name), "uns/" + name + "_categories");
+      return decoded(cells(path_, name), categories_of(name));
     }
     if (table_.at(name).is_dataset()) {
-      return decoded(cells(path), path_ + "/__categories/" + name);
+      return decoded(cells(path), categories_of(name));
     }
     if (file_.has(path + "/codes")) {
-      return decoded(cells(path + "/codes"), path + "/categories");
+      return decoded(cells(path + "/codes"), categories_of(name));
     }
 
     std::vector<std::string> values = cells(path + "/values");
@@ -123,6 +125,15 @@ class Annotations {
   }
 
  private:
+  // Where a column's categories are, if it has any. Each version of AnnData has its own place.
+  std::string categories_of(const std::string& name) const {
+    if (table_.is_dataset()) {
+      return "uns/" + name + "_categories";
+    }
+    return path_ +
+           (table_.at(name).is_dataset() ? "/__categories/" + name : '/' + name + "/categories");
+  }
+
   std::vector<std::string> labels(const std::string& path, const std::string& field = "") const {
     const Node dataset = open_dataset(file_, path, opening_);
     const std::vector<std::int64_t> shape = dataset.shape();
@@ -193,6 +204,9 @@ void add_annotations(const Node& file, const std::string& path, Array& array,
     for (const std::string& name : opening.options.text) {
       if (of_observations && annotations.has(name)) {
         array.annotations[name] = annotations.column(name);
+        if (annotations.is_category(name)) {
+          array.categories.push_back(name);
+        }
       }
     }
     return annotations.names();
@@ -281,6 +295,9 @@ Hdf5Matrix find_matrix(const Node& file, Opening& opening) {
     matrix.array = {.rows = shape[0], .columns = shape[1], .single = dataset.is_single()};
   } else {
     describe_sparse(file, matrix, opening);
+  }
+  if (is_cell_ranger(file.at(matrix.path))) {
+    opening.take_rows_as_genes();
   }
   check_shape(matrix.array.rows, matrix.array.columns, opening);
   if (is_anndata(file)) {

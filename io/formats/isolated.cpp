@@ -13,9 +13,11 @@
 #include <array>
 #include <cerrno>
 #include <csignal>
+#include <cstring>
 #include <system_error>
 
 #include "host/host.hpp"
+#include "io/formats/text_cells.hpp"
 
 namespace eagl::io {
 namespace {
@@ -109,6 +111,23 @@ class Child {
     }
   }
 
+  // A number, the column's name, and for a label a line break and its text.
+  void take_declaration(char kind, std::string_view bytes) {
+    double number = 0;
+    if (bytes.size() < sizeof number) {
+      opening_.refuse_broken(format_, "damaged");
+    }
+    std::memcpy(&number, bytes.data(), sizeof number);
+    bytes.remove_prefix(sizeof number);
+    const std::size_t end = bytes.find('\n');
+    Declaration& declared = opening_.declared[std::string(bytes.substr(0, end))];
+    if (kind == 't') {
+      declared.type = static_cast<ColumnType>(static_cast<int>(number));
+    } else {
+      declared.value_labels[number] = bytes.substr(end + 1);
+    }
+  }
+
   void next_frame() {
     Frame frame{};
     receive(&frame, sizeof frame);
@@ -122,6 +141,10 @@ class Child {
     switch (frame.kind) {
       case 'n':
         opening_.notes.push_back(text);
+        return;
+      case 't':
+      case 'l':
+        take_declaration(frame.kind, text);
         return;
       case 'e':
         ended_ = true;
@@ -144,7 +167,21 @@ class Child {
   bool ended_ = false;
 };
 
+std::string bytes_of(double number) {
+  std::string bytes(sizeof number, 0);
+  std::memcpy(bytes.data(), &number, sizeof number);
+  return bytes;
+}
+
 }  // namespace
+
+void Outlet::declare_type(const std::string& column, ColumnType type) {
+  send('t', bytes_of(static_cast<int>(type)) + as_name(column));
+}
+
+void Outlet::declare_label(const std::string& column, double code, const std::string& label) {
+  send('l', bytes_of(code) + as_name(column) + '\n' + as_name(label));
+}
 
 void Outlet::write(const void* bytes, std::size_t size) {
   for (std::string_view rest(static_cast<const char*>(bytes), size); !rest.empty();) {

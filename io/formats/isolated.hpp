@@ -9,7 +9,7 @@
 
 // HDF5 and ReadStat can crash or never end on a damaged file, so they read in a forked child. That
 // also keeps the child's calls and settings apart from the store's, for HDF5 is not thread-safe. No
-// other thread may be inside HDF5 at the moment of the fork.
+// other thread may be inside HDF5 at the moment of the fork, and MPI must not have started.
 namespace eagl::io {
 
 // The child's end.
@@ -19,6 +19,10 @@ class Outlet {
 
   void write(const void* bytes, std::size_t size);
   void note(std::string_view text) { send('n', text); }
+
+  // These reach Opening::declared.
+  void declare_type(const std::string& column, ColumnType type);
+  void declare_label(const std::string& column, double code, const std::string& label);
 
   // Runs the job, tells how it ended, and ends the process.
   [[noreturn]] void serve(const std::function<void(Outlet&)>& job);

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "io/formats/arrays.hpp"
+#include "io/formats/gene_lists.hpp"
 #include "io/formats/placement.hpp"
 
 namespace eagl::io {
@@ -18,9 +19,8 @@ class MarketReader {
   Data read() {
     read_banner();
     read_sizes();
-    Placement placement(
-        {.rows = rows_, .columns = columns_, .entries = mirror_ == 0 ? entries_ : 2 * entries_},
-        opening_);
+    array_.entries = mirror_ == 0 ? entries_ : 2 * entries_;
+    Placement placement(std::move(array_), opening_);
 
     // A dense matrix goes down each column, from the diagonal if the rest is its mirror image.
     const auto top_of = [&](std::int64_t j) {
@@ -137,6 +137,8 @@ class MarketReader {
     expect_words(sparse_ ? 3 : 2);
     rows_ = whole(words_[0]);
     columns_ = whole(words_[1]);
+    array_ = {.rows = rows_, .columns = columns_};
+    add_gene_names(array_, opening_);
     check_shape(rows_, columns_, opening_);
     if (mirror_ != 0 && rows_ != columns_) {
       refuse_line("a symmetric matrix must be square");
@@ -194,6 +196,7 @@ class MarketReader {
   bool line_ended_ = true;
   std::vector<std::string_view> words_;
 
+  Array array_;
   bool sparse_ = false;
   bool pattern_ = false;
   int mirror_ = 0;  // what an entry is multiplied by in the other triangle

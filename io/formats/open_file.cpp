@@ -4,17 +4,18 @@
 
 #include "io/formats/arrays.hpp"
 #include "io/formats/compression.hpp"
+#include "io/formats/gene_lists.hpp"
 #include "io/formats/statistical.hpp"
 #include "io/formats/workbook.hpp"
 
 namespace eagl::io {
 
 OpenFile::OpenFile(const std::string& path, const ReadOptions& options, Wanted wanted)
-    : opening_{.source = source_name(path),
-               .options = options,
-               .wants_labels = wanted == Wanted::labels} {
+    : opening_{.options = options, .wants_labels = wanted == Wanted::labels} {
   constexpr std::size_t kMostLayers = 5;  // an archive can be made to hold itself
-  opening_.file_size = layers_.emplace_back(path).size();
+  const Bytes& file = layers_.emplace_back(path == "-" ? path : matrix_in_folder(path));
+  opening_.source = file.source();
+  opening_.file_size = file.size();
   while (unpack()) {
     if (layers_.size() > kMostLayers) {
       opening_.refuse("it is packed too many times over; unpack it first");
@@ -61,8 +62,8 @@ bool OpenFile::unpack() {
       return true;
     case Kind::zip: {
       const Zip zip(bytes, layers_.front(), opening_);
-      if (zip.is_workbook()) {
-        add(workbook_as_text(zip, opening_));
+      if (Bytes::Pull sheet = workbook_as_text(zip, opening_)) {
+        add(std::move(sheet));
         return false;
       }
       opening_.member = choose_member(zip, opening_);

@@ -37,6 +37,9 @@ class OpenFile {
   // Puts what was chosen or assumed before the notes. Call it after reading.
   void add_notes(std::vector<std::string>& notes) const;
 
+  // What the format says of the columns. Likewise.
+  const std::map<std::string, Declaration>& declared() const { return opening_.declared; }
+
  private:
   bool unpack();
   void read_on(std::int64_t bytes);

@@ -8,6 +8,7 @@
 #include <cstdlib>
 #include <fstream>
 #include <system_error>
+#include <utility>
 
 #include "core/notes/suggestion.hpp"
 #include "host/host.hpp"
@@ -62,6 +63,12 @@ void Opening::refuse_layout_options(std::string_view what) const {
     if (used) {
       refuse(fmt::format("{} does not apply to {}; leave it out", spell(option), what));
     }
+  }
+}
+
+void Opening::take_rows_as_genes() {
+  if (!std::exchange(options.transpose, true)) {
+    notes.emplace_back("the matrix has a gene in each row, so its rows are read as the variables");
   }
 }
 

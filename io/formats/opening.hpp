@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -22,7 +23,8 @@ struct Opening {
   bool wants_labels = false;              // in place of the codes that stand for them
   std::optional<std::int64_t> file_size;  // unless it is a pipe
   std::vector<std::string> notes;
-  std::string member;  // of the archive, once one is chosen
+  std::map<std::string, Declaration> declared;  // of the columns, by name
+  std::string member;                           // of the archive, once one is chosen
   std::string choice;  // which part was read and how to pick another, if there are others
 
   // Throws "SOURCE: problem".
@@ -43,6 +45,9 @@ struct Opening {
 
   // For a format that declares its own layout: throws if an option of text tables is set.
   void refuse_layout_options(std::string_view what) const;
+
+  // For the formats of Cell Ranger, which are read as transposed whether or not the options say so.
+  void take_rows_as_genes();
 
   // An option as this user would write it.
   std::string spell(const std::string& option) const;

@@ -8,7 +8,7 @@
 #include <limits>
 #include <memory>
 
-#include "core/notes/suggestion.hpp"
+#include "core/sample/columns/names.hpp"
 #include "host/host.hpp"
 #include "io/labels.hpp"
 
@@ -76,11 +76,12 @@ bool turn_rows(const double* in, std::int64_t rows, std::int64_t width, double* 
   return zero[0] + zero[1] == 0;
 }
 
-// 0, 1, 2, ... or 1, 2, 3, ...
 bool counts_rows(std::span<const double> values) {
-  const auto breaks = [](double a, double b) { return b != a + 1; };
-  return values.size() >= 8 && (values[0] == 0 || values[0] == 1) &&
-         std::ranges::adjacent_find(values, breaks) == values.end();
+  NumberRun run;
+  for (const double value : values) {
+    run.add(value);
+  }
+  return run.counts_rows();
 }
 
 std::vector<std::string> as_cells(std::span<const double> values) {
@@ -90,22 +91,6 @@ std::vector<std::string> as_cells(std::span<const double> values) {
     cells.push_back(std::isnan(value) ? "" : number_text(value));
   }
   return cells;
-}
-
-// Whether each name fits a pattern. The patterns that fit any are removed.
-std::vector<bool> take_matches(const std::vector<std::string>& names,
-                               std::vector<std::string>& patterns) {
-  std::vector<bool> kept(names.size());
-  const std::size_t used = std::erase_if(patterns, [&](const std::string& pattern) {
-    bool fits = false;
-    for (std::size_t k = 0; k < names.size(); ++k) {
-      if (matches(pattern, names[k])) {
-        kept[k] = fits = true;
-      }
-    }
-    return fits;
-  });
-  return used > 0 ? kept : std::vector(names.size(), true);
 }
 
 std::vector<std::string> keep_placed(std::vector<std::string> cells,
@@ -182,6 +167,9 @@ Placement::Placement(Array array, Opening& opening)
 void Placement::choose(const Array& array) {
   const std::vector<std::string> none;
   const std::vector<std::string>& samples = options_.transpose ? observations_.names : none;
+  for (auto* list : {&options_.ignore, &options_.columns, &options_.text}) {
+    *list = rejoined(rejoined(*list, variables_.names), samples);
+  }
   std::vector<std::string> patterns = options_.columns;
   const std::vector<bool> kept_samples = take_matches(samples, patterns);
   const std::vector<bool> kept_variables = take_matches(variables_.names, patterns);
@@ -333,7 +321,8 @@ void Placement::refuse_infinite() const {
 }
 
 // Whether the column is no variable. If so it goes where it belongs.
-bool Placement::takes_out(const std::string& name, std::span<const double> values, bool first) {
+bool Placement::takes_out(const std::string& name, std::span<const double> values, bool first,
+                          std::int64_t place) {
   if (is_listed(options_.text, name)) {
     data_.text[name] = as_cells(values);
     return true;
@@ -342,13 +331,13 @@ bool Placement::takes_out(const std::string& name, std::span<const double> value
     return false;
   }
   if (!finite_ && std::ranges::all_of(values, [](double x) { return std::isnan(x); })) {
-    empty_.push_back(name);
+    data_.others.push_back({place, {.name = name, .type = ColumnType::empty}});
     return true;
   }
   const std::optional<bool> row_names = options_.format.row_names;
   if (data_.row_labels.empty() && first && row_names.value_or(counts_rows(values))) {
     data_.row_labels = as_cells(values);
-    data_.notes.push_back("left out as identifiers: " + quote(name));
+    data_.others.push_back({place, {.name = name, .type = ColumnType::identifier}});
     return true;
   }
   return false;
@@ -363,7 +352,7 @@ Data Placement::finish() {
   std::vector<std::string> names;
   for (std::int64_t j = 0; j < data_.columns(); ++j) {
     const std::span<const double> values(data_.values.data() + j * data_.rows, data_.rows);
-    if (takes_out(data_.names[j], values, j == 0 && variables_.place(0) == 0)) {
+    if (takes_out(data_.names[j], values, j == 0 && variables_.place(0) == 0, std::ssize(names))) {
       continue;
     }
     if (std::ssize(names) < j) {
@@ -377,9 +366,6 @@ Data Placement::finish() {
   data_.names = std::move(names);
   data_.values.resize(data_.rows * data_.columns());
 
-  if (!empty_.empty()) {
-    data_.notes.push_back("left out for having no values: " + list_names(empty_));
-  }
   if (!data_.named && !options_.square) {
     data_.notes.push_back(fmt::format("the variables have no names, and are called {} to {}",
                                       data_.names.front(), data_.names.back()));

@@ -21,6 +21,7 @@ struct Array {
   std::vector<std::string> row_names;   // one for each, or none
   std::vector<std::string> column_names;
   std::map<std::string, std::vector<std::string>> annotations;  // of each observation
+  std::vector<std::string> categories;  // the annotations that are declared so
 };
 
 // Throws if the array is empty or past the limits of rows and columns.
@@ -57,16 +58,16 @@ class Placement {
   void place_variable(std::span<const double> values, std::int64_t variable);
   void mark_missing_codes();
   void refuse_infinite() const;
-  bool takes_out(const std::string& name, std::span<const double> values, bool first);
+  bool takes_out(const std::string& name, std::span<const double> values, bool first,
+                 std::int64_t place);
 
   Opening& opening_;
-  const ReadOptions& options_;
+  ReadOptions options_;
   bool single_;
   Side variables_;
   Side observations_;
   Data data_;
   bool finite_ = true;
-  std::vector<std::string> empty_;
 };
 
 }  // namespace eagl::io

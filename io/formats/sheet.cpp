@@ -17,9 +17,6 @@ namespace {
 constexpr std::int64_t kLastSheetRow = 1 << 24;
 constexpr std::size_t kLongestCell = 1 << 20;
 
-// Stands for a number's decimal mark until the numbers stored as text have shown theirs.
-constexpr char kMark = '\x01';
-
 // "_x000D_" stands for a character that XML cannot hold, and "_x005F_" for the underscore of one.
 std::string without_escapes(std::string text) {
   if (text.find("_x00") == std::string::npos) {
@@ -43,8 +40,8 @@ std::string column_letters(std::int64_t column) {
 
 class SheetReader : public XmlHandler {
  public:
-  SheetReader(const Book& book, const Opening& opening)
-      : book_(book), opening_(opening), watch_(opening) {}
+  SheetReader(const TotalsRows& totals, const Book& book, const Opening& opening)
+      : declared_totals_(totals), book_(book), opening_(opening), watch_(opening) {}
 
   void open(const Element& element) override {
     inline_.open(element.name);
@@ -56,6 +53,10 @@ class SheetReader : public XmlHandler {
       open_row(element);
     } else if (element.name == "col" && is_true(element["hidden"])) {
       first_hidden_ = std::min(first_hidden_, count_in(element["min"]) - 1);
+    } else if (element.name == "mergeCell") {
+      if (const std::optional<CellRange> range = range_in(element["ref"])) {
+        merges_.push_back(*range);
+      }
     }
   }
 
@@ -83,6 +84,9 @@ class SheetReader : public XmlHandler {
     sheet_.has_hidden = sheet_.has_hidden || first_hidden_ <= sheet_.last_column;
     const auto width = static_cast<double>(sheet_.last_column - sheet_.first_column);
     opening_.check_expansion("workbook", width * sheet_.rows.size(), book_.packed_size);
+    if (!merges_.empty()) {
+      fill_merged_cells(sheet_, std::move(merges_), book_, opening_);
+    }
     return std::move(sheet_);
   }
 
@@ -119,11 +123,8 @@ class SheetReader : public XmlHandler {
   }
 
   void open_cell(const Element& element) {
-    std::int64_t count = 0;
-    for (const char c : element["r"].substr(0, 5)) {
-      count = c >= 'A' && c <= 'Z' ? 26 * count + c - 'A' + 1 : count;
-    }
-    const std::int64_t column = count == 0 ? column_ + 1 : count - 1;
+    const std::int64_t named = column_in(element["r"]);
+    const std::int64_t column = named < 0 ? column_ + 1 : named;
     if (column <= column_ || column >= opening_.options.limits.columns) {
       refuse("a cell is out of order");
     }
@@ -139,6 +140,9 @@ class SheetReader : public XmlHandler {
   void close_cell() {
     if (!std::exchange(in_cell_, false)) {
       refuse("a cell is inside another");
+    }
+    if (is_declared_total()) {
+      return;
     }
     if (formula_ && !totals_) {
       weigh_formula();
@@ -156,6 +160,13 @@ class SheetReader : public XmlHandler {
     } else {
       add_number();
     }
+  }
+
+  bool is_declared_total() const {
+    const auto [first, last] = declared_totals_.equal_range(row_.number);
+    return std::any_of(first, last, [&](const auto& table) {
+      return column_ >= table.second.left && column_ <= table.second.right;
+    });
   }
 
   void weigh_formula() {
@@ -200,6 +211,7 @@ class SheetReader : public XmlHandler {
     start_cell();
     append_text_cell(sheet_.text, cell, false);
 
+    cell = opening_.options.square ? without_significance(cell) : cell;
     const bool with_point = parse_number(cell, {'.', true}).has_value();
     const bool with_comma = parse_number(cell, {',', true}).has_value();
     sheet_.has_numbers = sheet_.has_numbers || with_point || with_comma;
@@ -225,14 +237,16 @@ class SheetReader : public XmlHandler {
     }
     const auto start = std::ssize(sheet_.text);
     append_number_cell(sheet_.text, *number);
-    std::replace(sheet_.text.begin() + start, sheet_.text.end(), '.', kMark);
+    std::replace(sheet_.text.begin() + start, sheet_.text.end(), '.', Sheet::kMark);
     sheet_.has_numbers = true;
   }
 
+  const TotalsRows& declared_totals_;
   const Book& book_;
   const Opening& opening_;
   MemoryWatch watch_;
   Sheet sheet_;
+  std::vector<CellRange> merges_;
   bool in_data_ = false;
   std::int64_t first_hidden_ = INT64_MAX;  // column
   bool calculated_ = false;                // some formula's value is not 0
@@ -254,9 +268,9 @@ class SheetReader : public XmlHandler {
 
 }  // namespace
 
-Sheet read_sheet(const Zip& zip, const std::string& part, const Book& book,
-                 const Opening& opening) {
-  SheetReader reader(book, opening);
+Sheet read_sheet(const Zip& zip, const std::string& part, const TotalsRows& totals,
+                 const Book& book, const Opening& opening) {
+  SheetReader reader(totals, book, opening);
   parse_xml(zip, part, reader, opening);
   return reader.finish();
 }
@@ -280,7 +294,7 @@ char settle(Sheet& sheet, const std::string& name, Opening& opening) {
         advice(opening.options.spelling, {{"decimal", "point"}, {"decimal", "comma"}})));
   }
   decimal = decimal != 0 ? decimal : (sheet.commas > sheet.points ? ',' : '.');
-  std::ranges::replace(sheet.text, kMark, decimal);
+  std::ranges::replace(sheet.text, Sheet::kMark, decimal);
   return decimal;
 }
 

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <string>
 #include <vector>
 
+#include "io/formats/cell_range.hpp"
 #include "io/formats/dates.hpp"
 #include "io/formats/xml.hpp"
 
@@ -20,6 +22,9 @@ struct Book {
 
 // The filled cells of a sheet as text, and what was seen in them.
 struct Sheet {
+  // Stands for a number's decimal mark until the numbers stored as text have shown theirs.
+  static constexpr char kMark = '\x01';
+
   struct Line {
     std::int64_t number = 0;  // from 1
     std::int64_t first = 0;   // the first and last filled columns, from 0
@@ -47,7 +52,11 @@ struct Sheet {
   std::string pending;
 };
 
-Sheet read_sheet(const Zip& zip, const std::string& part, const Book& book, const Opening& opening);
+// The tables that a sheet declares to end in a row of totals, by that row.
+using TotalsRows = std::multimap<std::int64_t, CellRange>;
+
+Sheet read_sheet(const Zip& zip, const std::string& part, const TotalsRows& totals,
+                 const Book& book, const Opening& opening);
 
 // Throws or notes what is in doubt, and gives all numbers one decimal mark, which it returns.
 char settle(Sheet& sheet, const std::string& name, Opening& opening);

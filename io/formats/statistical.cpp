@@ -8,10 +8,12 @@
 #include <limits>
 #include <map>
 #include <memory>
+#include <set>
 
 #include "io/formats/dates.hpp"
 #include "io/formats/foreign.hpp"
 #include "io/formats/isolated.hpp"
+#include "io/formats/sas_deleted.hpp"
 #include "io/formats/text_cells.hpp"
 
 #ifdef EAGL_HAS_READSTAT
@@ -111,12 +113,20 @@ class CaseWriter {
       readstat_set_file_character_encoding(parser.get(), encoding.c_str());
     }
 
-    // Stata's labels follow its cases, so they take a pass of their own.
-    if (opening_.wants_labels) {
+    // Stata's labels follow its cases, so they take a pass of their own. A table of numbers needs
+    // them only for covariates and for `na`, and can be read although they are damaged.
+    const ReadOptions& options = opening_.options;
+    if (opening_.wants_labels || !options.text.empty() || !options.missing.empty()) {
       readstat_set_value_label_handler(
           parser.get(), call<&CaseWriter::add_label, const char*, readstat_value_t, const char*>);
-      parse(*parser);
+      if (opening_.wants_labels) {
+        parse(*parser);
+      } else if (package_.parse(parser.get(), file_.path().c_str(), this) != READSTAT_OK) {
+        outlet_.note("some of the file's value labels cannot be read");
+      }
+      readstat_set_value_label_handler(parser.get(), nullptr);
     }
+    readstat_set_fweight_handler(parser.get(), call<&CaseWriter::add_weight, readstat_variable_t*>);
     readstat_set_metadata_handler(parser.get(), call<&CaseWriter::start, readstat_metadata_t*>);
     readstat_set_variable_handler(
         parser.get(), call<&CaseWriter::add_variable, int, readstat_variable_t*, const char*>);
@@ -141,6 +151,7 @@ class CaseWriter {
     Clock clock = Clock::none;
     bool has_declared = false;
     bool has_codes = false;
+    std::set<double> declared_codes;  // whose labels have been sent
   };
 
   // An exception must not pass through C.
@@ -191,6 +202,11 @@ class CaseWriter {
          .clock = package_.clock(text_or_empty(readstat_variable_get_format(variable)))});
   }
 
+  void add_weight(readstat_variable_t* variable) {
+    outlet_.declare_type(std::string(text_or_empty(readstat_variable_get_name(variable))),
+                         ColumnType::weight);
+  }
+
   void add_value(int /*row*/, readstat_variable_t* variable, readstat_value_t value) {
     if (cases_ == 0 && column_ == 0) {
       for (const Variable& each : variables_) {
@@ -235,9 +251,14 @@ class CaseWriter {
       number = code == single_codes_.end() ? number : code->second;
     }
 
-    const auto label = labels_.empty() ? labels_.end() : labels_.find({variable.labels, number});
+    const auto label = labels_.empty() || variable.labels.empty()
+                           ? labels_.end()
+                           : labels_.find({variable.labels, number});
+    if (label != labels_.end() && variable.declared_codes.insert(number).second) {
+      outlet_.declare_label(variable.name, number, label->second);
+    }
     const std::string date = date_text(number, variable.clock);
-    if (label != labels_.end()) {
+    if (label != labels_.end() && opening_.wants_labels) {
       append_text_cell(line_, label->second, true);
     } else if (!date.empty()) {
       line_ += date;
@@ -279,9 +300,11 @@ class CaseWriter {
 
 Bytes::Pull statistical_file_as_text(Kind kind, Bytes& bytes, Opening& opening) {
   opening.refuse_layout_options(foreign_statistical(kind).name);
-  const auto file = std::make_shared<Seekable>(bytes, opening);
+  auto file = std::make_shared<Seekable>(bytes, opening);
   if (kind == Kind::sas_transport) {
     check_transport(*file, opening);
+  } else if (kind == Kind::sas) {
+    file = without_deleted_rows(file, opening);
   }
   Bytes::Pull pull =
       run_isolated([&](Outlet& outlet) { CaseWriter(kind, *file, opening, outlet).write(); }, file,

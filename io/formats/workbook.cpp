@@ -3,6 +3,8 @@
 
 #ifdef EAGL_HAS_EXPAT
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <filesystem>
 #include <map>
@@ -15,25 +17,71 @@ namespace eagl::io {
 namespace {
 
 constexpr std::size_t kMostSheets = 10'000;
+constexpr std::size_t kMostTables = 1'000;  // of one sheet
 
+// The parts that one part points to.
 struct Relationships : XmlHandler {
-  std::string folder;                                          // that relative targets start from
-  std::map<std::string, std::string, std::less<>> worksheets;  // parts, by their id
+  // An empty `part` stands for the archive as a whole.
+  Relationships(const Zip& zip, const std::filesystem::path& part, const Opening& opening)
+      : folder(part.parent_path()) {
+    const std::string list = zip.find_part(folder / "_rels" / (part.filename() += ".rels"));
+    if (!list.empty()) {
+      parse_xml(zip, list, *this, opening);
+    }
+  }
+
+  std::filesystem::path folder;                                // that relative targets start from
+  std::map<std::string, std::string, std::less<>> worksheets;  // by their id
+  std::vector<std::string> tables;
+  std::string document;
   std::string strings;
   std::string styles;
 
   void open(const Element& element) override {
     const std::string_view type = element["Type"];
-    const std::string part = (std::filesystem::path("/" + folder) / element["Target"])
-                                 .lexically_normal()
-                                 .relative_path();
+    const std::string part = ("/" / folder / element["Target"]).lexically_normal().relative_path();
     if (type.ends_with("/worksheet")) {
       worksheets.emplace(element["Id"], part);
     }
+    if (type.ends_with("/table") && tables.size() < kMostTables) {
+      tables.push_back(part);
+    }
+    document = type.ends_with("/officeDocument") ? part : document;
     strings = type.ends_with("/sharedStrings") ? part : strings;
     styles = type.ends_with("/styles") ? part : styles;
   }
 };
+
+struct DeclaredTables : XmlHandler {
+  TotalsRows totals;
+
+  void open(const Element& element) override {
+    if (element.name == "table" && count_in(element["totalsRowCount"]) > 0) {
+      if (const std::optional<CellRange> range = range_in(element["ref"])) {
+        totals.emplace(range->bottom, *range);
+      }
+    }
+  }
+};
+
+TotalsRows read_totals_rows(const Zip& zip, const std::string& sheet, const Opening& opening) {
+  DeclaredTables tables;
+  for (const std::string& part : Relationships(zip, sheet, opening).tables) {
+    if (!zip.find_part(part).empty()) {
+      parse_xml(zip, part, tables, opening);
+    }
+  }
+  return tables.totals;
+}
+
+void note_totals_rows(const TotalsRows& totals, Opening& opening) {
+  if (!totals.empty()) {
+    opening.notes.push_back(
+        fmt::format("left out the totals that the workbook declares {} row {}",
+                    totals.size() == 1 ? "in" : fmt::format("for {} tables, from", totals.size()),
+                    totals.begin()->first));
+  }
+}
 
 struct Contents : XmlHandler {
   struct Entry {
@@ -112,12 +160,12 @@ class StringsReader : public XmlHandler {
 Book read_book(const Zip& zip, const Relationships& parts, const Contents& contents,
                const Opening& opening) {
   Book book{.uncalculated = contents.uncalculated, .packed_size = zip.packed_size()};
-  if (zip.has(parts.styles)) {
+  if (!zip.find_part(parts.styles).empty()) {
     Styles styles;
     parse_xml(zip, parts.styles, styles, opening);
     book.clocks = styles.clocks(contents.from_1904);
   }
-  if (zip.has(parts.strings)) {
+  if (!zip.find_part(parts.strings).empty()) {
     StringsReader reader(book, opening);
     parse_xml(zip, parts.strings, reader, opening);
   }
@@ -127,11 +175,21 @@ Book read_book(const Zip& zip, const Relationships& parts, const Contents& conte
 }  // namespace
 
 Bytes::Pull workbook_as_text(const Zip& zip, Opening& opening) {
-  Relationships parts;
+  const std::string usual = zip.usual_workbook();
+  const std::string declared = zip.find_part(Relationships(zip, "", opening).document);
+  const std::string main = lower_case(declared).ends_with(".xml") ? declared : usual;
+  if (main.empty()) {
+    return nullptr;
+  }
+  const Relationships parts(zip, main, opening);
   Contents contents;
-  parts.folder = zip.workbook_folder().value_or("");
-  parse_xml(zip, parts.folder + "_rels/workbook.xml.rels", parts, opening);
-  parse_xml(zip, parts.folder + "workbook.xml", contents, opening);
+  parse_xml(zip, main, contents, opening);
+  if (contents.sheets.empty() && usual.empty()) {
+    return nullptr;  // a text document or a presentation
+  }
+  if (parts.worksheets.empty()) {
+    opening.refuse_broken("workbook", "damaged", "it points to no worksheet");
+  }
   std::erase_if(contents.sheets,
                 [&](const auto& entry) { return !parts.worksheets.contains(entry.id); });
   std::ranges::stable_sort(contents.sheets, {}, &Contents::Entry::hidden);
@@ -151,8 +209,9 @@ Bytes::Pull workbook_as_text(const Zip& zip, Opening& opening) {
     if (!wanted.empty() && entry.name != wanted) {
       continue;
     }
-    const auto sheet =
-        std::make_shared<Sheet>(read_sheet(zip, parts.worksheets.at(entry.id), book, opening));
+    const std::string& part = parts.worksheets.at(entry.id);
+    const TotalsRows totals = read_totals_rows(zip, part, opening);
+    const auto sheet = std::make_shared<Sheet>(read_sheet(zip, part, totals, book, opening));
     if (sheet->rows.empty() || (wanted.empty() && !sheet->has_numbers && !opening.wants_labels)) {
       continue;
     }
@@ -161,6 +220,7 @@ Bytes::Pull workbook_as_text(const Zip& zip, Opening& opening) {
       std::erase(names, entry.name);
       opening.note_choice("sheet", entry.name, names);
     }
+    note_totals_rows(totals, opening);
     declare_text_cells(opening.options.format, settle(*sheet, entry.name, opening));
     return std::bind_front(&Sheet::pull, sheet);
   }
@@ -174,7 +234,10 @@ Bytes::Pull workbook_as_text(const Zip& zip, Opening& opening) {
 
 #include "io/formats/foreign.hpp"
 
-eagl::io::Bytes::Pull eagl::io::workbook_as_text(const Zip& /*zip*/, Opening& opening) {
+eagl::io::Bytes::Pull eagl::io::workbook_as_text(const Zip& zip, Opening& opening) {
+  if (zip.usual_workbook().empty()) {
+    return nullptr;
+  }
   refuse_without("expat", foreign::kXlsx, opening);
 }
 

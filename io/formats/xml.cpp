@@ -119,7 +119,8 @@ std::string_view Element::operator[](std::string_view attribute) const {
 
 void parse_xml(const Zip& zip, const std::string& part, XmlHandler& handler,
                const Opening& opening) {
-  Bytes bytes(opening.source, zip.open(part));
+  const std::string found = zip.find_part(part);
+  Bytes bytes(opening.source, zip.open(found.empty() ? part : found));
   XmlParser(part, handler, opening).parse(bytes);
 }
 

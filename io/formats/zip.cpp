@@ -100,7 +100,7 @@ Zip::Zip(Bytes& bytes, const Bytes& file, const Opening& opening)
     }
     names_.push_back(name);
   }
-  state_->format = is_workbook() ? "workbook" : "zip";
+  state_->format = usual_workbook().empty() ? "zip" : "workbook";
 }
 
 Bytes::Pull Zip::open(const std::string& name) const {
@@ -150,13 +150,17 @@ bool Zip::has(const std::string& name) const {
   return std::ranges::find(names_, name) != names_.end();
 }
 
-std::optional<std::string> Zip::workbook_folder() const {
-  for (const std::string folder : {"xl/", ""}) {
-    if (has(folder + "workbook.xml")) {
-      return folder;
-    }
-  }
-  return std::nullopt;
+std::string Zip::find_part(const std::string& part) const {
+  const std::string lower = lower_case(part);
+  const auto found = std::ranges::find_if(names_, [&](const std::string& name) {
+    return name.size() == lower.size() && lower_case(name) == lower;
+  });
+  return has(part) ? part : (found == names_.end() ? "" : *found);
+}
+
+std::string Zip::usual_workbook() const {
+  const std::string part = find_part("xl/workbook.xml");
+  return part.empty() ? find_part("workbook.xml") : part;
 }
 
 std::string choose_member(const Zip& zip, Opening& opening) {

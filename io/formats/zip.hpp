@@ -1,7 +1,6 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -18,9 +17,11 @@ class Zip {
   const std::vector<std::string>& names() const { return names_; }
   bool has(const std::string& name) const;
 
-  // Where a workbook keeps its main part: "xl/" for nearly every writer. None for a plain archive.
-  std::optional<std::string> workbook_folder() const;
-  bool is_workbook() const { return workbook_folder().has_value(); }
+  // The member that is this part of a workbook, whose names ignore letter case; or "".
+  std::string find_part(const std::string& part) const;
+
+  // A workbook's main part, if that is where nearly every writer puts it; or "".
+  std::string usual_workbook() const;
 
   // It may outlive this object.
   Bytes::Pull open(const std::string& name) const;

@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <cctype>
 
+#include "jobs/functions/answer.hpp"
+
 namespace eagl::jobs {
 namespace {
 
-// Relative to the diagonal. An iterative solver leaves this much: R's glasso up to 3e-4.
-constexpr double kMostAsymmetry = 1e-3;
 constexpr std::size_t kLongestFailure = 3000;
 
 // The length of the UTF-8 character that `text` starts with, or 0.
@@ -110,7 +110,7 @@ Function::Function(Section& section, const std::string& key, Value options,
   file_ = checked_at(path_, [&] { return interpreters_->file(path, *language); });
 }
 
-void Function::check(const std::vector<std::string>& arguments) const {
+bool Function::check(const Strings& arguments, const std::string& optional) const {
   const std::string path = file_->path;
   const Interpreters::Call call = {.heading = "checking " + path, .seconds = timeout_};
   try {
@@ -125,17 +125,22 @@ void Function::check(const std::vector<std::string>& arguments) const {
     if (!may_define(file_->text, language(), name_.text)) {
       refuse_at(name_, fmt::format("{} has no function {}", path, name_.text));
     }
-    return;
+    return false;
   }
   Request names;
   for (const std::string& argument : arguments) {
     names.text(argument);
   }
   Request request;
-  request.text("check").list(
-      Request().text(file_->path.filename().string()).text(name_.text).list(names).value(options_));
+  request.text("check").list(Request()
+                                 .text(file_->path.filename().string())
+                                 .text(name_.text)
+                                 .list(names)
+                                 .value(options_)
+                                 .text(optional));
   try {
-    interpreters_->ask(*file_, request, {}, {.heading = call.heading});
+    return std::ranges::count(interpreters_->ask(*file_, request, 0, {.heading = call.heading}),
+                              "parameter", &AnswerItem::kind) > 0;
   } catch (const FunctionError& error) {
     refuse_at(name_, readable(fmt::format("{} {}", path, error.what())));
   }
@@ -149,85 +154,67 @@ void Function::warm_up(const std::atomic<bool>* stop) const {
   }
 }
 
-void Function::fail(const std::string& complaint, const Occasion& occasion) const {
-  const std::string detail = occasion.detail.empty() ? "" : " " + occasion.detail;
-  throw std::runtime_error(readable(fmt::format(
-      "{}() of {}{} {}", name_.text, file_->path.filename().string(), detail, complaint)));
+std::string Function::title() const {
+  return fmt::format("{}() of {}", name_.text, file_->path.filename().string());
 }
 
-void Function::call(const Request& arguments, const Request& shape, std::span<double> numbers,
-                    const Occasion& occasion) const {
+std::string Function::heading_of(const Occasion& occasion) const {
+  return fmt::format("{}: {}(){}{}", occasion.task, name_.text, occasion.detail.empty() ? "" : " ",
+                     occasion.detail);
+}
+
+void Function::log(const Occasion& occasion, const std::string& text) const {
+  interpreters_->log(heading_of(occasion), text + "\n");
+}
+
+void Function::fail(const std::string& complaint, const Occasion& occasion, const Request& call,
+                    bool answered) const {
+  interpreters_->save_input(*file_, call);
+  const std::string detail = occasion.detail.empty() ? "" : " " + occasion.detail;
+  const std::string text = readable(fmt::format("{}{} {}", title(), detail, complaint));
+  if (answered) {
+    throw FunctionFault(text);
+  }
+  throw std::runtime_error(text);
+}
+
+Answer Function::call(const Request& arguments, const Expected& expected, const Occasion& occasion,
+                      const Request* result) const {
   // Four words, each of which is an integer to R.
   RandomStream stream = occasion.stream;
   Request seed;
   for (int word = 0; word < 4; ++word) {
     seed.integer(static_cast<std::int64_t>(stream.bits() >> 33));
   }
+  Request shape;
+  if (expected.rows > 0) {
+    shape.integer(expected.rows).integer(expected.columns);
+  }
+  Request fields;
+  for (const std::string& field : expected.fields) {
+    fields.text(field);
+  }
 
-  Request request;
-  request.text("call").list(Request()
-                                .text(file_->path.filename().string())
-                                .text(name_.text)
-                                .list(arguments)
-                                .value(options_)
-                                .list(seed)
-                                .list(shape));
-  const std::string heading = fmt::format("{}: {}(){}{}", occasion.task, name_.text,
-                                          occasion.detail.empty() ? "" : " ", occasion.detail);
+  Request call;
+  call.text(file_->path.filename().string()).text(name_.text).list(arguments).value(options_);
+  (result != nullptr ? call.dictionary(*result) : call.nothing())
+      .list(seed)
+      .list(shape)
+      .list(fields);
+  std::vector<AnswerItem> items;
   try {
-    interpreters_->ask(*file_, request, numbers, {heading, timeout_, occasion.stop});
+    items = interpreters_->ask(*file_, Request().text("call").list(call),
+                               std::max<Index>(expected.rows * expected.columns, 1),
+                               {heading_of(occasion), timeout_, occasion.stop});
   } catch (const FunctionError& error) {
-    fail(error.what(), occasion);
+    fail(error.what(), occasion, call, error.answered);
   }
-}
-
-Matrix Function::matrix(const Request& arguments, Index rows, Index columns,
-                        const Occasion& occasion) const {
-  Matrix result(rows, columns);
-  call(arguments, Request().integer(rows).integer(columns), std::span(result.data(), result.size()),
-       occasion);
-  if (std::isnan((result * 0).sum())) {
-    const std::span values(result.data(), result.size());
-    const auto bad = std::ranges::find_if(values, [](double x) { return !std::isfinite(x); });
-    const Index place = bad - values.begin();
-    fail(fmt::format("returned {} in row {}, column {}", std::isnan(*bad) ? "NaN" : "infinity",
-                     place % rows + 1, place / rows + 1),
-         occasion);
-  }
-  return result;
-}
-
-SparseSymmetric Function::symmetric(const Request& arguments, Index size,
-                                    const Occasion& occasion) const {
-  const Matrix dense = matrix(arguments, size, size, occasion);
-  const Vector scales = dense.diagonal().cwiseAbs().cwiseSqrt();
-
-  SparseSymmetric sparse{.size = static_cast<int>(size)};
-  for (int column = 0; column < size; ++column) {
-    const double* upper = dense.data() + column * size;
-    const double* lower = dense.data() + column;
-    for (int row = 0; row <= column; ++row) {
-      const double above = upper[row];
-      const double below = lower[row * size];
-      if (above != below &&
-          std::abs(above - below) > kMostAsymmetry * scales[row] * scales[column]) {
-        fail(fmt::format("returned an asymmetric matrix: entry ({0}, {1}) is {2:.6g}, but ({1}, "
-                         "{0}) is {3:.6g}. Return its average with its transpose",
-                         row + 1, column + 1, above, below),
-             occasion);
-      }
-      if (const double mean = above + (below - above) / 2; mean != 0 || row == column) {
-        sparse.entries.push_back({row, column, mean});
-      }
+  for (const AnswerItem& item : items) {
+    if (item.kind == "warning" && occasion.warning != nullptr && occasion.warning->empty()) {
+      *occasion.warning = readable(fmt::format("{} warned: {}", title(), item.name));
     }
   }
-  return sparse;
-}
-
-double Function::number(const Request& arguments, const Occasion& occasion) const {
-  double result = 0;
-  call(arguments, Request(), {&result, 1}, occasion);
-  return std::isnan(result) ? std::nan("") : result;  // R's NA is one of many NaNs
+  return {*this, occasion, std::move(call), std::move(items)};
 }
 
 std::string Function::definition(Extent extent) const {
@@ -241,6 +228,12 @@ void Function::describe(Table& table, const std::string& role, const std::string
   append(table, "type", language() == Language::r ? "r" : "python");
   append(table, "file", file_->path.filename().string());
   append(table, "function", name_.text);
+
+  std::string source = file_->text;
+  for (const auto& [path, text] : file_->companions) {
+    source += fmt::format("\n# ==== {}\n{}", path, text);
+  }
+  append(table, "source", source);
 }
 
 void freeze_functions(Value& study, const std::filesystem::path& directory) {
@@ -253,18 +246,22 @@ void freeze_functions(Value& study, const std::filesystem::path& directory) {
 
   // Files that shared a folder still do, and so may import each other.
   std::map<std::filesystem::path, std::string> folders;
+  const auto freeze = [&](Value* table) {
+    const Value* type = table != nullptr ? table->find("type") : nullptr;
+    if (const std::optional<Language> language = type ? language_of(*type) : std::nullopt) {
+      std::string& path = table->find("file")->text;
+      const SourceFile file = read_source_file(path, *language);
+      const std::filesystem::path folder =
+          folders.emplace(file.folder(), fmt::format("functions-{}", folders.size() + 1))
+              .first->second;
+      copy_source_file(file, directory / folder);
+      path = folder / file.path.filename();
+    }
+  };
   for (Value& group : study.items) {
     for (Value& table : group.items) {
-      const Value* type = table.find("type");
-      if (const std::optional<Language> language = type ? language_of(*type) : std::nullopt) {
-        std::string& path = table.find("file")->text;
-        const SourceFile file = read_source_file(path, *language);
-        const std::filesystem::path folder =
-            folders.emplace(file.folder(), fmt::format("functions-{}", folders.size() + 1))
-                .first->second;
-        copy_source_file(file, directory / folder);
-        path = folder / file.path.filename();
-      }
+      freeze(&table);
+      freeze(table.find("sample"));
     }
   }
 }

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "core/sample/random.hpp"
+#include "core/linalg/random.hpp"
 #include "jobs/functions/interpreters.hpp"
 #include "jobs/study/section.hpp"
 #include "records/table.hpp"
@@ -19,13 +19,30 @@ bool names_function(const Value& table);
 // The interpreters that the study names, or else the usual ones. None is started yet.
 std::shared_ptr<Interpreters> read_interpreters(Section& study, const FunctionPolicy& policy);
 
+// A call failed because of what the function did with its input, and so would fail again. A crash
+// or a timeout need not.
+struct FunctionFault : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
 // Which call this is: the source of its random state, and its heading in the log.
 struct Occasion {
   RandomStream stream;
   std::string task;    // MODEL/N/P/REPLICATION, as far as it is known
   std::string detail;  // such as "in fold 2, at gamma = 0.4"
   const std::atomic<bool>* stop = nullptr;
+  std::string* warning = nullptr;  // gets the first warning, if it is empty
 };
+
+// What a call must return: a matrix, or without rows either a number or named numbers. With
+// `fields`, it may also return nothing, or some of these matrices by name, and `values`.
+struct Expected {
+  Index rows = 0;
+  Index columns = 0;
+  Strings fields;
+};
+
+class Answer;
 
 // A function of a user's file, as a [[method]], [[model]] or [[metric]] names it.
 class Function {
@@ -36,17 +53,22 @@ class Function {
            std::shared_ptr<Interpreters> interpreters);
 
   // Throws std::invalid_argument unless it exists and takes these arguments, as far as the policy
-  // allows finding that out.
-  void check(const std::vector<std::string>& arguments) const;
+  // allows finding that out. Returns whether it has the parameter `optional` after those.
+  bool check(const Strings& arguments, const std::string& optional = "") const;
 
   // Starts an interpreter if none is idle, so that no call is charged for that.
   void warm_up(const std::atomic<bool>* stop) const;
 
-  // They throw std::runtime_error, with a line that names the function and then any traceback.
-  Matrix matrix(const Request& arguments, Index rows, Index columns,
-                const Occasion& occasion) const;
-  SparseSymmetric symmetric(const Request& arguments, Index size, const Occasion& occasion) const;
-  double number(const Request& arguments, const Occasion& occasion) const;
+  // `result`, if given, is passed under that name. Throws as fail() does.
+  Answer call(const Request& arguments, const Expected& expected, const Occasion& occasion,
+              const Request* result = nullptr) const;
+
+  // Throws a line that names the function, and then any traceback: as a FunctionFault if the
+  // interpreter `answered`, and otherwise as a std::runtime_error.
+  [[noreturn]] void fail(const std::string& complaint, const Occasion& occasion,
+                         const Request& call, bool answered = true) const;
+
+  void log(const Occasion& occasion, const std::string& text) const;
 
   // All that decides what it gives.
   std::string definition(Extent extent) const;
@@ -58,9 +80,8 @@ class Function {
   Language language() const { return file_->language; }
 
  private:
-  void call(const Request& arguments, const Request& shape, std::span<double> numbers,
-            const Occasion& occasion) const;
-  [[noreturn]] void fail(const std::string& complaint, const Occasion& occasion) const;
+  std::string heading_of(const Occasion& occasion) const;
+  std::string title() const;
 
   std::shared_ptr<Interpreters> interpreters_;
   Value name_;

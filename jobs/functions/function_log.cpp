@@ -31,18 +31,18 @@ void FunctionLog::write(const std::string& heading, std::string_view text) {
   if (written_ > kMostLogBytes) {
     return;
   }
-  std::string block;
+  std::string passage;
   if (heading != last_heading_) {
-    block = (line_is_open_ ? "\n== " : "== ") + heading + "\n";
+    passage = (line_is_open_ ? "\n== " : "== ") + heading + "\n";
     last_heading_ = heading;
   }
-  block += text;
+  passage += text;
   line_is_open_ = !text.ends_with('\n');
-  written_ += std::ssize(block);
+  written_ += std::ssize(passage);
   if (written_ > kMostLogBytes) {
-    block += "\n== that makes 100 MB, and the rest is left out\n";
+    passage += "\n== that makes 100 MB, and the rest is left out\n";
   }
-  stream() << block << std::flush;
+  stream() << passage << std::flush;
 }
 
 }  // namespace eagl::jobs

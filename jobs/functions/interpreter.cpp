@@ -11,6 +11,7 @@
 #include <csignal>
 #include <cstring>
 #include <map>
+#include <span>
 #include <system_error>
 #include <thread>
 
@@ -26,7 +27,8 @@ using namespace std::chrono_literals;
 
 constexpr int kPollMilliseconds = 50;
 constexpr std::size_t kOutputKept = 1500;
-constexpr std::int32_t kLongestComplaint = 1 << 20;
+constexpr std::int32_t kLongestText = 1 << 20;
+constexpr std::int32_t kMostItems = 100'000;
 
 // With these, a function that uses MPI itself would take its interpreter for the rank that it
 // serves.
@@ -101,7 +103,7 @@ Interpreter::Interpreter(const std::string& program, Language language, const Wa
   begin(wait);
   send(server.writer.get(), embedded_files().at(language == Language::r ? "serve.R" : "serve.py"));
   server.writer = host::Descriptor();
-  receive_answer({});
+  receive_answer(0);
 }
 
 // R removes its temporary folder only if it ends by itself.
@@ -112,16 +114,18 @@ Interpreter::~Interpreter() {
   }
 }
 
-void Interpreter::ask(const Request& request, std::span<double> numbers, const Wait& wait) {
+std::vector<AnswerItem> Interpreter::ask(const Request& request, Index most_numbers,
+                                         const Wait& wait) {
   begin(wait);
   try {
     send(requests_.writer.get(), request.bytes());
-    receive_answer(numbers);
+    std::vector<AnswerItem> items = receive_answer(most_numbers);
+    print_held(held_.size());
+    return items;
   } catch (...) {
     print_held(held_.size());
     throw;
   }
-  print_held(held_.size());
 }
 
 void Interpreter::begin(const Wait& wait) {
@@ -156,20 +160,37 @@ void Interpreter::receive(void* data, std::size_t size) {
   }
 }
 
-void Interpreter::receive_answer(std::span<double> numbers) {
-  std::int32_t length = 0;
-  receive(&length, sizeof length);
-  if (length < 0 || length > kLongestComplaint) {
+std::int32_t Interpreter::receive_count(std::int64_t most) {
+  std::int32_t count = 0;
+  receive(&count, sizeof count);
+  if (count < 0 || count > most) {
     throw FunctionError("wrote to descriptor 4, which carries its results");
   }
-  std::string complaint(length, ' ');
-  receive(complaint.data(), complaint.size());
-  receive(numbers.data(), length == 0 ? numbers.size_bytes() : 0);
+  return count;
+}
+
+std::string Interpreter::receive_text() {
+  std::string text(receive_count(kLongestText), ' ');
+  receive(text.data(), text.size());
+  return text;
+}
+
+std::vector<AnswerItem> Interpreter::receive_answer(Index most_numbers) {
+  const std::string complaint = receive_text();
+  std::vector<AnswerItem> items(complaint.empty() ? receive_count(kMostItems) : 0);
+  for (AnswerItem& item : items) {
+    item.kind = receive_text();
+    item.name = receive_text();
+    const Index rows = receive_count(most_numbers);
+    item.numbers.resize(rows, receive_count(most_numbers / std::max<Index>(rows, 1)));
+    receive(item.numbers.data(), item.numbers.size() * sizeof(double));
+  }
   pass_on_output();
   usable_ = true;
-  if (length > 0) {
-    throw FunctionError(complaint);
+  if (!complaint.empty()) {
+    throw FunctionError(complaint, true);
   }
+  return items;
 }
 
 void Interpreter::await(int descriptor, short event) {
@@ -224,7 +245,8 @@ void Interpreter::report_end() {
 
   // Slurm ends a job by signalling all of its processes, one after another.
   const int signal = status && WIFSIGNALED(*status) ? WTERMSIG(*status) : 0;
-  if (signal == SIGTERM || signal == SIGINT || signal == SIGHUP || signal == SIGUSR1) {
+  if (signal == SIGTERM || signal == SIGINT || signal == SIGHUP || signal == SIGUSR1 ||
+      signal == SIGUSR2) {
     std::this_thread::sleep_for(250ms);
   }
   throw_if_stopped(wait_->stop);

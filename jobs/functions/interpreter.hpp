@@ -5,10 +5,10 @@
 #include <cmath>
 #include <functional>
 #include <optional>
-#include <span>
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "host/child.hpp"
 #include "jobs/functions/outline.hpp"
@@ -19,7 +19,10 @@ namespace eagl::jobs {
 // What went wrong with a user's function, as the rest of a sentence that names it: "raised ...".
 // Further lines hold the traceback.
 struct FunctionError : std::runtime_error {
-  using std::runtime_error::runtime_error;
+  explicit FunctionError(const std::string& text, bool was_answer = false)
+      : std::runtime_error(text), answered(was_answer) {}
+
+  bool answered;  // the interpreter said so itself, and lives on
 };
 
 // How to wait for an answer.
@@ -29,16 +32,30 @@ struct Wait {
   std::function<void(std::string_view)> print;
 };
 
-// A running Python or R, which answers requests on descriptors 3 and 4. An answer is a 32-bit
-// length, and then that many bytes of complaint or, if there are none, the doubles asked for.
+// One part of an answer. Its kind is
+//   result     a matrix or a number that a function returned. It has a name if it is a field
+//   value      a named number
+//   warning    its name is the text of the first warning that the function gave
+//   package    its name is that of a package which has been loaded, with the version
+//   parameter  its name is that of a parameter which the checked function also takes
+//   line       its name is the code that repeats a saved call
+struct AnswerItem {
+  std::string kind;
+  std::string name;
+  Matrix numbers;
+};
+
+// A running Python or R, which answers requests on descriptors 3 and 4. A text is a 32-bit length
+// and so many bytes. An answer is a text with the complaint or, if that is empty, a 32-bit count of
+// items. An item is its kind and name as texts, 32-bit rows and columns, and the doubles.
 class Interpreter {
  public:
   // Throws FunctionError if the program cannot be started, or lacks what it needs.
   Interpreter(const std::string& program, Language language, const Wait& wait);
   ~Interpreter();
 
-  // Fills `numbers`, or throws FunctionError.
-  void ask(const Request& request, std::span<double> numbers, const Wait& wait);
+  // No item may have more than `most_numbers`. Throws FunctionError.
+  std::vector<AnswerItem> ask(const Request& request, Index most_numbers, const Wait& wait);
 
   // False once it has crashed, or was given up on in the middle of a request.
   bool usable() const { return usable_; }
@@ -50,7 +67,9 @@ class Interpreter {
   void begin(const Wait& wait);
   void send(int descriptor, std::string_view bytes);
   void receive(void* data, std::size_t size);
-  void receive_answer(std::span<double> numbers);
+  std::int32_t receive_count(std::int64_t most);
+  std::string receive_text();
+  std::vector<AnswerItem> receive_answer(Index most_numbers);
   void await(int descriptor, short event);
   void print_held(std::size_t count);
   void pass_on_output();

@@ -30,9 +30,9 @@ Interpreters::Interpreters(FunctionPolicy policy, std::map<Language, std::string
 
 // They end side by side.
 Interpreters::~Interpreters() {
-  for (auto& [place, workers] : idle_) {
-    for (Worker& worker : workers) {
-      worker.interpreter->hang_up();
+  for (auto& [place, processes] : idle_) {
+    for (Process& process : processes) {
+      process.interpreter->hang_up();
     }
   }
 }
@@ -52,7 +52,7 @@ Wait Interpreters::wait_for(const Call& call, double seconds) {
           }};
 }
 
-Interpreters::Worker Interpreters::start(Language language, const Call& call) {
+Interpreters::Process Interpreters::start(Language language, const Call& call) {
   std::unique_lock lock(mutex_);
   const std::vector<std::string> programs =
       programs_.contains(language) ? std::vector{programs_[language]} : usual_programs(language);
@@ -63,13 +63,13 @@ Interpreters::Worker Interpreters::start(Language language, const Call& call) {
   std::string complaint;
   for (const std::string& program : programs) {
     try {
-      Worker worker{std::make_unique<Interpreter>(program, language, wait)};
+      Process process{std::make_unique<Interpreter>(program, language, wait)};
       if (!complaint.empty()) {
         spdlog::info("using {}, since {}", program, complaint.substr(0, complaint.find('\n')));
       }
       lock.lock();
       programs_[language] = program;
-      return worker;
+      return process;
     } catch (const FunctionError& error) {
       complaint = complaint.empty() ? fmt::format("{} {}", program, error.what()) : complaint;
     }
@@ -82,8 +82,23 @@ Interpreters::Worker Interpreters::start(Language language, const Call& call) {
       interpreter_key(language), usual_programs(language).front(), complaint.substr(first_line)));
 }
 
-void Interpreters::load(Worker& worker, const SourceFile& file, const Call& call) {
-  if (worker.loaded.contains(&file)) {
+std::vector<AnswerItem> Interpreters::note_packages(std::vector<AnswerItem> items) {
+  for (const AnswerItem& item : items) {
+    if (item.kind == "package") {
+      const std::lock_guard lock(mutex_);
+      packages_.insert(item.name);
+    }
+  }
+  return items;
+}
+
+std::set<std::string> Interpreters::packages() {
+  const std::lock_guard lock(mutex_);
+  return packages_;
+}
+
+void Interpreters::load(Process& process, const SourceFile& file, const Call& call) {
+  if (process.loaded.contains(&file)) {
     return;
   }
   Request request;
@@ -93,34 +108,35 @@ void Interpreters::load(Worker& worker, const SourceFile& file, const Call& call
                 .text(file.path.filename().string())
                 .text(file.text));
   const Call loading = {.heading = "loading " + file.path.string(), .stop = call.stop};
-  worker.interpreter->ask(request, {}, wait_for(loading, std::max(call.seconds, kSecondsToStart)));
-  worker.loaded.insert(&file);
+  note_packages(process.interpreter->ask(
+      request, 0, wait_for(loading, std::max(call.seconds, kSecondsToStart))));
+  process.loaded.insert(&file);
 }
 
 void Interpreters::borrow(const SourceFile& file, const Call& call,
                           const std::function<void(Interpreter&)>& work) {
   const Place place = {file.language, file.folder()};
-  Worker worker;
+  Process process;
   {
     const std::lock_guard lock(mutex_);
-    if (std::vector<Worker>& idle = idle_[place]; !idle.empty()) {
-      worker = std::move(idle.back());
+    if (std::vector<Process>& idle = idle_[place]; !idle.empty()) {
+      process = std::move(idle.back());
       idle.pop_back();
     }
   }
-  if (!worker.interpreter) {
-    worker = start(file.language, call);
+  if (!process.interpreter) {
+    process = start(file.language, call);
   }
 
   const auto give_back = [&] {
-    if (worker.interpreter->usable()) {
+    if (process.interpreter->usable()) {
       const std::lock_guard lock(mutex_);
-      idle_[place].push_back(std::move(worker));
+      idle_[place].push_back(std::move(process));
     }
   };
   try {
-    load(worker, file, call);
-    work(*worker.interpreter);
+    load(process, file, call);
+    work(*process.interpreter);
   } catch (...) {
     give_back();
     throw;
@@ -132,14 +148,33 @@ void Interpreters::prepare(const SourceFile& file, const Call& call) {
   borrow(file, call, [](Interpreter&) {});
 }
 
-void Interpreters::ask(const SourceFile& file, const Request& request, std::span<double> numbers,
-                       const Call& call) {
+std::vector<AnswerItem> Interpreters::ask(const SourceFile& file, const Request& request,
+                                          Index most_numbers, const Call& call) {
   if (use() != FunctionPolicy::execute) {
     throw std::logic_error("this command must not execute " + file.path.string());
   }
+  std::vector<AnswerItem> items;
   borrow(file, call, [&](Interpreter& interpreter) {
-    interpreter.ask(request, numbers, wait_for(call, call.seconds));
+    items = note_packages(interpreter.ask(request, most_numbers, wait_for(call, call.seconds)));
   });
+  return items;
+}
+
+void Interpreters::save_input(const SourceFile& file, Request call) {
+  if (policy_.input_file.empty() || saved_input_.exchange(true)) {
+    return;
+  }
+  call.text(std::filesystem::absolute(policy_.input_file).string());
+  try {
+    for (const AnswerItem& item : ask(file, Request().text("save").list(call), 0, {"saving"})) {
+      if (item.kind == "line") {
+        spdlog::info("the failing call's input is in {}. To repeat the call in {}:\n{}",
+                     policy_.input_file, file.language == Language::r ? "R" : "Python", item.name);
+      }
+    }
+  } catch (const FunctionError& error) {
+    spdlog::error("cannot write {}: saving it {}", policy_.input_file, error.what());
+  }
 }
 
 }  // namespace eagl::jobs

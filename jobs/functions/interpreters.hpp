@@ -36,19 +36,29 @@ class Interpreters {
   void prepare(const SourceFile& file, const Call& call);
 
   // Likewise, and then asks.
-  void ask(const SourceFile& file, const Request& request, std::span<double> numbers,
-           const Call& call);
+  std::vector<AnswerItem> ask(const SourceFile& file, const Request& request, Index most_numbers,
+                              const Call& call);
+
+  void log(const std::string& heading, std::string_view text) { log_.write(heading, text); }
+
+  // Writes the input of a call that failed to the policy's file, if it has one and this is the
+  // first such call, and logs the code that repeats it.
+  void save_input(const SourceFile& file, Request call);
+
+  // The interpreters and the packages that they have loaded so far, with their versions.
+  std::set<std::string> packages();
 
  private:
-  struct Worker {
+  struct Process {
     std::unique_ptr<Interpreter> interpreter;
     std::set<const SourceFile*> loaded;
   };
   using Place = std::pair<Language, std::filesystem::path>;
 
   Wait wait_for(const Call& call, double seconds);
-  Worker start(Language language, const Call& call);
-  void load(Worker& worker, const SourceFile& file, const Call& call);
+  Process start(Language language, const Call& call);
+  std::vector<AnswerItem> note_packages(std::vector<AnswerItem> items);
+  void load(Process& process, const SourceFile& file, const Call& call);
   void borrow(const SourceFile& file, const Call& call,
               const std::function<void(Interpreter&)>& work);
 
@@ -58,7 +68,9 @@ class Interpreters {
   std::mutex mutex_;
   std::map<Language, std::string> programs_;
   std::map<Place, std::shared_ptr<const SourceFile>> files_;
-  std::map<Place, std::vector<Worker>> idle_;
+  std::map<Place, std::vector<Process>> idle_;
+  std::set<std::string> packages_;
+  std::atomic<bool> saved_input_ = false;
 };
 
 // The key of a study or a site's profile that names the program.

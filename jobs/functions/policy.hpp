@@ -13,7 +13,8 @@ struct FunctionPolicy {
   };
 
   Use use = read;
-  std::string log;  // the file for what functions print; empty for standard error
+  std::string log;         // the file for what functions print; empty for standard error
+  std::string input_file;  // for the input of the first call that fails; empty for none
 
   // The site's interpreters, for a study that names none.
   std::string python;

@@ -12,18 +12,10 @@ void Request::put_count(std::int64_t count) {
   bytes_.append(reinterpret_cast<const char*>(&narrow), sizeof narrow);
 }
 
-Request& Request::text(std::string_view text) {
-  start(kText);
+Request& Request::put_text(Tag tag, std::string_view text) {
+  start(tag);
   put_count(std::ssize(text));
   bytes_ += text;
-  return *this;
-}
-
-Request& Request::integer(std::int64_t integer) {
-  const std::string digits = std::to_string(integer);
-  start(kInteger);
-  put_count(std::ssize(digits));
-  bytes_ += digits;
   return *this;
 }
 
@@ -46,8 +38,13 @@ Request& Request::generator() {
   return *this;
 }
 
-Request& Request::list(const Request& items) {
-  start(kList);
+Request& Request::nothing() {
+  start(kNothing);
+  return *this;
+}
+
+Request& Request::put_items(Tag tag, const Request& items) {
+  start(tag);
   put_count(items.values_);
   bytes_ += items.bytes_;
   return *this;

@@ -1,21 +1,21 @@
 # Calls users' functions for eagl. request.hpp and interpreter.hpp describe the messages.
 
-requests <- file("/dev/fd/3", "rb", raw = TRUE)
-answers <- file("/dev/fd/4", "wb", raw = TRUE)
 files <- new.env()
+state <- new.env()
 random_kinds <- RNGkind()
 
 read_count <- function() {
-  count <- readBin(requests, "integer")
+  count <- readBin(state$requests, "integer")
   if (length(count) == 0) quit("no")
   count
 }
 
-read_text <- function() rawToChar(readBin(requests, "raw", read_count()))
+read_text <- function() rawToChar(readBin(state$requests, "raw", read_count()))
 
 read_matrix <- function() {
   shape <- c(read_count(), read_count())
-  values <- readBin(requests, "double", prod(shape))
+  values <- readBin(state$requests, "double", prod(shape))
+  if (anyNA(values)) values[is.na(values)] <- NA # factor() would take NaN for an answer
   dim(values) <- shape
   values
 }
@@ -24,27 +24,69 @@ read_value <- function() {
   switch(read_count() + 1,
     read_text(),
     as.numeric(read_text()),
-    readBin(requests, "double"),
+    readBin(state$requests, "double"),
     read_count() != 0,
     lapply(seq_len(read_count()), function(item) read_value()),
-    read_matrix()
+    read_matrix(),
+    NULL,
+    NULL,
+    by_name(lapply(seq_len(read_count()), function(item) read_value()))
   )
 }
 
-answer <- function(complaint = "", numbers = NULL) {
-  text <- utils::head(charToRaw(complaint), 500000)
-  writeBin(length(text), answers)
-  writeBin(text, answers)
-  # One writeBin() takes less than 2 GB.
-  if (length(numbers) > 2^27) {
-    dim(numbers) <- NULL
-    for (start in seq(1, length(numbers), 2^27)) {
-      writeBin(numbers[start:min(start + 2^27 - 1, length(numbers))], answers)
-    }
-  } else if (length(numbers) > 0) {
-    writeBin(numbers, answers)
+# Names and values come in turn.
+by_name <- function(items) {
+  is_name <- seq_along(items) %% 2 == 1
+  structure(items[!is_name], names = unlist(items[is_name]))
+}
+
+# Neither pipe is open as a connection while a function runs, since that may close them all.
+read_request <- function() {
+  state$requests <- file("/dev/fd/3", "rb", raw = TRUE)
+  on.exit(close(state$requests))
+  list(action = read_value(), arguments = read_value())
+}
+
+item <- function(kind, name, numbers = matrix(0, 0, 0)) {
+  list(kind = kind, name = name, numbers = numbers)
+}
+
+answer <- function(complaint = "", items = list()) {
+  answers <- file("/dev/fd/4", "wb", raw = TRUE)
+  on.exit(close(answers))
+  write_text <- function(text) {
+    bytes <- charToRaw(text)
+    bytes <- bytes[seq_len(min(length(bytes), 500000))]
+    writeBin(length(bytes), answers)
+    writeBin(bytes, answers)
   }
-  flush(answers)
+  write_text(complaint)
+  if (!nzchar(complaint)) writeBin(length(items), answers)
+  for (one in items) {
+    write_text(one$kind)
+    write_text(one$name)
+    writeBin(dim(one$numbers), answers)
+    # One writeBin() takes less than 2 GB.
+    count <- length(one$numbers)
+    for (start in 2^27 * (seq_len(ceiling(count / 2^27)) - 1)) {
+      part <- if (count > 2^27) one$numbers[(start + 1):min(start + 2^27, count)] else one$numbers
+      writeBin(as.double(part), answers)
+    }
+  }
+}
+
+# The versions of R and of the packages that have been loaded since the last answer.
+new_packages <- function() {
+  loaded <- loadedNamespaces()
+  if (length(loaded) == length(state$known)) return(list())
+  versions <- lapply(setdiff(loaded, state$known), function(name) {
+    if (name == "base") return(paste("R", getRversion()))
+    if (!identical(utils::packageDescription(name, fields = "Priority"), "base")) {
+      paste(name, getNamespaceVersion(name), "(R)")
+    }
+  })
+  state$known <- loaded
+  lapply(unlist(versions), item, kind = "package")
 }
 
 # The rest of a sentence that names the file or the function.
@@ -52,14 +94,11 @@ complain <- function(...) {
   stop(structure(list(message = paste0(...)), class = c("complaint", "condition")))
 }
 
-# Names and values come in turn. A list of single values becomes a vector.
+# A list of single values becomes a vector.
 as_options <- function(items) {
-  is_name <- seq_along(items) %% 2 == 1
-  values <- lapply(items[!is_name], function(value) {
+  lapply(by_name(items), function(value) {
     if (is.list(value) && !any(vapply(value, is.list, NA))) unlist(value) else value
   })
-  names(values) <- unlist(items[is_name])
-  values
 }
 
 reseed <- function(seed) {
@@ -81,6 +120,7 @@ load_file <- function(folder, file, text) {
   home <- new.env(parent = globalenv())
   eval(code, home)
   assign(file, home, files)
+  state$folder <- folder
 }
 
 function_of <- function(file, name) {
@@ -91,35 +131,89 @@ function_of <- function(file, name) {
   complain("has no function ", name, if (length(own) > 0) paste("; it has", toString(own)))
 }
 
-check_function <- function(file, name, arguments, options) {
+check_function <- function(file, name, arguments, options, optional) {
   definition <- args(function_of(file, name))
   call <- as.call(c(as.name(name), lapply(arguments, as.name), as_options(options)))
   tryCatch(match.call(definition, call), error = function(error) {
     complain("has ", name, "(", toString(names(formals(definition))), "), which cannot be called ",
              "as ", deparse(call)[1], ": ", conditionMessage(error))
   })
+  if (optional %in% names(formals(definition))[-seq_along(arguments)]) {
+    list(item("parameter", optional))
+  }
 }
 
-numbers_of <- function(result, shape) {
+numbers_of <- function(result, shape, field = "") {
   value <- if (isS4(result) || is.data.frame(result)) as.matrix(result) else result
   fits <- if (is.null(shape)) length(value) == 1 else identical(dim(value), as.integer(shape))
-  if (fits && (is.numeric(value) || is.logical(value))) return(as.double(value))
+  if (fits && (is.numeric(value) || is.logical(value))) {
+    return(as.matrix(value))
+  }
+  refuse_value(value, shape, field)
+}
 
+refuse_value <- function(value, shape, field) {
   size <- paste(if (is.null(dim(value))) length(value) else dim(value), collapse = " x ")
   wanted <- if (is.null(shape)) "a number" else paste("a", shape[1], "x", shape[2], "matrix")
   found <- paste0("a ", class(value)[1], " of size ", size, " and mode ", mode(value))
-  complain("returned ", if (is.null(value)) "NULL" else found, ", not ", wanted)
+  complain("returned ", if (is.null(value)) "NULL" else found,
+           if (nzchar(field)) paste0(' in "', field, '"'), ", not ", wanted)
+}
+
+has_names <- function(values) !is.null(names(values)) && all(nzchar(names(values)))
+
+named_numbers <- function(values) {
+  if (length(values) > 0 && !has_names(values)) complain('returned "values" without names')
+  lapply(names(values), function(name) item("value", name, numbers_of(values[[name]], NULL, name)))
+}
+
+fields_of <- function(result, shape, fields) {
+  unknown <- setdiff(names(result), c(fields, "values"))
+  if (length(unknown) > 0) {
+    complain('returned the unknown field "', unknown[1], '"; a result may have ', toString(fields),
+             " and values")
+  }
+  given <- Filter(function(field) !is.null(result[[field]]), fields)
+  c(lapply(given, function(field) item("result", field, numbers_of(result[[field]], shape, field))),
+    named_numbers(result[["values"]]))
+}
+
+# A single number can have a name by accident, as a quantile has.
+metric_items <- function(result) {
+  several <- has_names(result) && (is.list(result) || length(result) > 1)
+  if (several) named_numbers(result) else list(item("value", "", numbers_of(result, NULL)))
+}
+
+items_of <- function(result, shape, fields) {
+  if (is.null(shape)) return(metric_items(result))
+  by_field <- is.list(result) && !is.data.frame(result) && has_names(result)
+  if (length(fields) > 0 && (is.null(result) || by_field)) return(fields_of(result, shape, fields))
+  list(item("result", "", numbers_of(result, shape)))
 }
 
 # The call holds names, not matrices, so that a traceback or a warning stays short.
-call_function <- function(file, name, arguments, options, seed, shape) {
+call_function <- function(file, name, arguments, options, result, seed, shape, fields) {
   names(arguments) <- paste0("..", letters[seq_along(arguments)])
-  frame <- list2env(arguments, parent = globalenv())
+  frame <- list2env(c(arguments, list(..result = result)), parent = globalenv())
   assign(name, function_of(file, name), frame)
-  call <- as.call(c(lapply(c(name, names(arguments)), as.name), as_options(options)))
+  call <- as.call(c(lapply(c(name, names(arguments)), as.name), as_options(options),
+                    if (!is.null(result)) list(result = as.name("..result"))))
   reseed(seed[[1]])
-  result <- eval(call, frame)
-  numbers_of(result, unlist(shape))
+  first <- character()
+  returned <- withCallingHandlers(eval(call, frame), warning = function(warning) {
+    first <<- c(first, sub("\n.*", "", conditionMessage(warning)))[1]
+  })
+  c(items_of(returned, unlist(shape), unlist(fields)), lapply(first, item, kind = "warning"))
+}
+
+# Writes what call_function() would give the function, and returns the code that repeats the call.
+save_call <- function(file, name, arguments, options, result, seed, shape, fields, path) {
+  arguments <- c(arguments, as_options(options), if (!is.null(result)) list(result = result))
+  saveRDS(list(arguments = arguments, seed = seed[[1]]), path)
+  list(item("line", sprintf(
+    "source(%s, chdir = TRUE); it <- readRDS(%s); set.seed(it$seed); do.call(%s, it$arguments)",
+    deparse(file.path(state$folder, file)), deparse(path), deparse(name)
+  )))
 }
 
 # The error, and then the calls that led to it from the user's function.
@@ -139,17 +233,16 @@ describe <- function(error, calls) {
 
 serve <- function() {
   actions <- list(parse = parse_file, load = load_file, check = check_function,
-                  call = call_function)
+                  call = call_function, save = save_call)
   options(warn = 1, keep.source = FALSE)
   answer()
   repeat {
-    action <- read_value()
-    arguments <- read_value()
+    request <- read_request()
     calls <- list()
     tryCatch({
-      result <- withCallingHandlers(do.call(actions[[action]], arguments),
+      result <- withCallingHandlers(do.call(actions[[request$action]], request$arguments),
                                     error = function(error) calls <<- sys.calls())
-      answer(numbers = if (action == "call") result)
+      answer(items = c(if (is.list(result)) result, new_packages()))
     }, complaint = function(complaint) {
       answer(conditionMessage(complaint))
     }, error = function(error) {

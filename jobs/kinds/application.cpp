@@ -3,7 +3,6 @@
 #include <filesystem>
 
 #include "core/fit/review.hpp"
-#include "core/inference/sample_tests.hpp"
 
 namespace eagl::jobs {
 namespace {
@@ -16,14 +15,14 @@ std::string stem_of(const std::string& path) {
 
 }  // namespace
 
-DataSet ApplicationJob::read_table(const DataOptions& options, const std::string& label,
-                                   const std::vector<std::string>& models) {
+StudyData ApplicationJob::read_table(const DataOptions& options, const std::string& label,
+                                     const std::vector<std::string>& models) {
   if (options.transform == Transform::nonparanormal) {
     refuse_input("transform", Mention{"transform", "nonparanormal"},
                  " would learn from the rows that judge an estimate; try ",
                  Mention{"correlation", "spearman"});
   }
-  DataSet data = read_data_set(study_, options, label);
+  StudyData data = read_data_set(study_, options, label);
   path_ = data.source;
   name_ = as_name(study_.section.get("name", text_value(stem_of(path_))));
   selected({name_}, models, "model");
@@ -41,13 +40,16 @@ void ApplicationJob::plan_application(std::int64_t n, std::int64_t replications,
                                       std::int64_t most_fitted) {
   bind_methods(&data_);
   make_plan({{name_, n, data_.sample.p()}}, replications, most_fitted);
-  note_cautions(data_, study_.options.data, nullptr);
+  review_study(data_, study_.options.data);
 
-  const std::unique_ptr<SampleTrial> first = make_part(1);
+  const std::unique_ptr<SampleReplication> first = make_part(1);
   first->prepare(methods_at(plan().settings.front(), plan().methods), study_.options.selection);
-  note_repair(first->sample, data_.notes);
+  note_repair(first->sample, study_.options.data, data_.notes);
   for (const StudyMethod& method : study_.methods) {
-    require_testable(method.options, first->sample, data_.notes);
+    // Its path would not see the cautions. Any other method fails there, and by itself.
+    if (estimator_of(method.options).needs == Needs::edge_tests) {
+      require_data(method.options, first->sample, data_.notes);
+    }
   }
   describe_data(data_, path_);
 }

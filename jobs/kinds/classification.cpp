@@ -7,18 +7,17 @@
 #include <limits>
 #include <set>
 
+#include "core/linalg/random.hpp"
 #include "core/notes/suggestion.hpp"
 #include "core/sample/covariates.hpp"
-#include "core/sample/random.hpp"
 #include "jobs/kinds/application.hpp"
-#include "jobs/outcomes.hpp"
 #include "jobs/study/limits.hpp"
 
 namespace eagl::jobs {
 namespace {
 
-struct ClassificationTrial final : SampleTrial {
-  using SampleTrial::SampleTrial;
+struct ClassificationReplication final : SampleReplication {
+  using SampleReplication::SampleReplication;
 
   void score(const Selection& selection, Tables& tables) const override {
     Table& results = tables["results"];
@@ -50,7 +49,7 @@ class ClassificationJob final : public ApplicationJob {
     const std::int64_t replications =
         as_integer(section.get("replications", integer_value(100)), 1, kMostReplications);
     const Value label = section.require("label", "\"diagnosis\"");
-    DataSet data = read_table(study_.options.data, as_name(label), filter);
+    StudyData data = read_table(study_.options.data, as_name(label), filter);
     data_ = std::move(data.clean);
     read_classes(data, label);
 
@@ -65,7 +64,7 @@ class ClassificationJob final : public ApplicationJob {
   }
 
  private:
-  void read_classes(const DataSet& data, const Value& label) {
+  void read_classes(const StudyData& data, const Value& label) {
     const std::set<std::string> distinct(data.classes.begin(), data.classes.end());
     const std::vector<std::string> names(distinct.begin(), distinct.end());
     if (names.size() != 2) {
@@ -94,7 +93,7 @@ class ClassificationJob final : public ApplicationJob {
     definitions_["positive"] = positive_name;
   }
 
-  std::unique_ptr<SampleTrial> make_part(std::int64_t replication) const override {
+  std::unique_ptr<SampleReplication> make_part(std::int64_t replication) const override {
     const Sample& all = data_.sample;
     const auto [training, test] = stratified_split(
         all, train_, RandomStream(seed(), study_.kind, {all.n(), replication}, "split"));
@@ -110,13 +109,13 @@ class ClassificationJob final : public ApplicationJob {
     std::vector<int> variables = screen_by_t_test(rows(training, Eigen::indexing::all),
                                                   classes_of(training), static_cast<int>(screen_));
     std::ranges::sort(variables);
-    auto trial = std::make_unique<ClassificationTrial>(subsample(all, training, variables),
-                                                       fold_stream(study_.kind, 0, replication));
-    trial->training_rows = rows(training, variables);
-    trial->test_rows = rows(test, variables);
-    trial->test_classes = classes_of(test);
-    trial->variables = std::move(variables);
-    return trial;
+    auto part = std::make_unique<ClassificationReplication>(subsample(all, training, variables),
+                                                            fold_stream(0, replication));
+    part->training_rows = rows(training, variables);
+    part->test_rows = rows(test, variables);
+    part->test_classes = classes_of(test);
+    part->variables = std::move(variables);
+    return part;
   }
 
   std::int64_t train_ = 0;

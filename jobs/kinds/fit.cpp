@@ -2,15 +2,13 @@
 // each kind of resampling is another, whose replications are the resamples.
 #include "core/fit/fit.hpp"
 
-#include <algorithm>
 #include <ctime>
 
-#include "core/estimators/registry.hpp"
 #include "core/fit/arguments.hpp"
 #include "core/inference/sample_tests.hpp"
-#include "core/sample/resamples.hpp"
+#include "core/resampling/stars.hpp"
+#include "core/sample/em_moments.hpp"
 #include "io/groups.hpp"
-#include "jobs/kinds/stars_tables.hpp"
 #include "jobs/kinds/study_job.hpp"
 #include "jobs/outcomes.hpp"
 #include "jobs/study/data_set.hpp"
@@ -21,28 +19,19 @@ namespace {
 // Not the file's name: the same values under another name are the same fit.
 constexpr const char* kFitModel = "data";
 
-class FitTrial final : public Trial {
+class FitReplication final : public Replication {
  public:
-  explicit FitTrial(const PreparedFit& fit) : fit_(fit) {}
+  explicit FitReplication(const PreparedFit& fit) : fit_(fit) {}
 
   std::vector<MethodResult> run(std::span<const Method> /*methods*/,
                                 const SelectionOptions& selection) override {
-    FinishedFit finished = finish_fit(fit_, selection, stars_graphs(inputs, fit_.data.sample.p()));
-    tests_ = std::move(finished.tests);
     std::vector<MethodResult> results;
-    results.push_back(std::move(finished.result));
+    results.push_back(finish_fit(fit_, selection, stars_graphs(inputs, fit_.data.sample.p())));
     return results;
-  }
-
-  void score(const Selection& selection, Tables& tables) const override {
-    if (tests_) {
-      append_tests(tables, selection.selector, *tests_);
-    }
   }
 
  private:
   const PreparedFit& fit_;
-  std::optional<NetworkTests> tests_;
 };
 
 class FitJob final : public StudyJob {
@@ -50,7 +39,7 @@ class FitJob final : public StudyJob {
   FitJob(Study study, const std::vector<std::string>& models) : StudyJob(std::move(study)) {
     selected({kFitModel}, models, "model");
     FitOptions options = checked_options();
-    DataSet data = read_data_set(study_, options.data);
+    StudyData data = read_data_set(study_, options.data);
     if (study_.reading.groups) {
       const Value file = study_.section.require_path("groups", "");
       groups_file_ = as_path(file);
@@ -68,11 +57,9 @@ class FitJob final : public StudyJob {
     fit_ = prepare_fit(std::move(data.clean), std::move(options), nullptr);
     describe_data(fit_.data, data.source);
     define_fit();
-    if (!fit_.data.sample.subsamples.empty() && !estimator_of(fit_.options.method).tunes_alpha) {
-      add_setting("stars", kSubsamples / 2, true);
+    for (const Resampler& resampler : resamplers()) {
+      add_resampler(resampler);
     }
-    add_resampling(Resampling::bootstrap, fit_.options.data.bootstrap);
-    add_resampling(Resampling::stability, fit_.options.data.stability);
   }
 
   std::vector<Outcome> run(const Batch& batch, const std::atomic<bool>& stop) const override {
@@ -83,14 +70,8 @@ class FitJob final : public StudyJob {
         batch.methods,
         [&](const std::vector<std::string>& methods) {
           std::vector<Outcome> outcomes(1, {.method = methods.front()});
-          const std::string& model = plan().settings.at(batch.setting).model;
-          const Resampling kind = model == to_string(Resampling::bootstrap) ? Resampling::bootstrap
-                                                                            : Resampling::stability;
-          outcomes[0].tables =
-              model == "stars"
-                  ? stars_tables(fit_, batch.replication, stop)
-                  : resample_tables(kind, static_cast<int>(fit_.data.sample.p()),
-                                    fit_resample(fit_, kind, batch.replication, &stop), &stop);
+          outcomes[0].tables = run_resample(*resamplers_.at(batch.setting - 1), fit_.data.sample,
+                                            fit_.options, batch.replication, &stop);
           return outcomes;
         },
         study_.section.spelling());
@@ -104,10 +85,10 @@ class FitJob final : public StudyJob {
     return own;
   }
 
-  std::optional<double> rehearse(const Batch& batch, std::int64_t variables,
-                                 const std::atomic<bool>& stop) const override {
+  std::optional<double> time_batch(const Batch& batch, std::int64_t variables,
+                                   const std::atomic<bool>& stop) const override {
     if (batch.setting == 0 || variables < fit_.data.sample.p()) {
-      return StudyJob::rehearse(batch, variables, stop);
+      return StudyJob::time_batch(batch, variables, stop);
     }
     const std::clock_t start = std::clock();
     const bool ended = !run(batch, stop).empty();
@@ -183,6 +164,14 @@ class FitJob final : public StudyJob {
         definitions_.erase(std::string(option.name));
       }
     }
+    definitions_["fold_by"] = text_of_option(fit_.options.data, "fold_by");  // a series has blocks
+    if (uses_em(sample)) {
+      definitions_["missing"] = "em";
+    }
+    if (!sample.subjects.empty()) {
+      const std::vector<double> subjects(sample.subjects.begin(), sample.subjects.end());
+      definitions_["subjects"] = hash_of(std::span(subjects));
+    }
     definitions_["method." + plan().methods.front() + ".fdr"] =
         number_text(fdr_level(fit_.options.method));
     if (sample.folds.empty() && sample.subsamples.empty()) {
@@ -190,27 +179,30 @@ class FitJob final : public StudyJob {
     }
   }
 
-  void add_resampling(Resampling kind, int count) {
-    if (count > 0) {
-      const std::string model(to_string(kind));
-      add_setting(model, count, false);
-      definitions_["model." + model + ".seed"] = std::to_string(fit_.options.data.seed);
+  void add_resampler(const Resampler& resampler) {
+    if (const int count = resampler.count(fit_.options); count > 0) {
+      resamplers_.push_back(&resampler);
+      add_setting(resampler.name, count, resampler.summarise == nullptr);
+      if (resampler.draw != nullptr) {
+        definitions_["model." + resampler.name + ".seed"] = std::to_string(fit_.options.data.seed);
+      }
     }
   }
 
-  std::unique_ptr<Trial> make_trial(std::size_t /*setting*/,
-                                    std::int64_t /*replication*/) const override {
-    return std::make_unique<FitTrial>(fit_);
+  std::unique_ptr<Replication> make_replication(std::size_t /*setting*/,
+                                                std::int64_t /*replication*/) const override {
+    return std::make_unique<FitReplication>(fit_);
   }
 
-  TrialMaker prepare_rehearsal(const Batch& batch, std::int64_t variables) const override {
+  MakeReplication prepare_timing(const Batch& batch, std::int64_t variables) const override {
     if (variables == fit_.data.sample.p()) {
-      return StudyJob::prepare_rehearsal(batch, variables);
+      return StudyJob::prepare_timing(batch, variables);
     }
     return [=, this] { return narrowed(fit_.data.sample, {}, variables); };
   }
 
   PreparedFit fit_;
+  std::vector<const Resampler*> resamplers_;  // of the settings after the first
   std::string groups_file_;
   std::vector<std::string> groups_;
 };

@@ -7,11 +7,10 @@ namespace eagl::jobs {
 const Kind& kind_named(const std::string& name) {
   static const std::vector<Kind> kinds = {
       {.name = "simulation",
-       .keys = {"replications", "estimates", "reference", "n", "p", "auc", "model", "metric",
-                "python", "rscript"},
+       .keys = {"replications", "estimates", "reference", "n", "p", "truth", "metrics", "auc",
+                "target_mcse", "model", "metric", "python", "rscript"},
        .make_job = simulation_job,
-       .default_scale = Scale::none,
-       .needs_units = true},
+       .default_scale = Scale::none},
       {.name = "classification",
        .keys = {"replications", "estimates", "reference", "data", "name", "label", "positive",
                 "train", "screen", "python", "rscript"},

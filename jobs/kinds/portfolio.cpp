@@ -7,8 +7,9 @@
 #include <limits>
 #include <numeric>
 
+#include "core/notes/wording.hpp"
+#include "io/date_order.hpp"
 #include "jobs/kinds/application.hpp"
-#include "jobs/outcomes.hpp"
 #include "jobs/study/limits.hpp"
 
 namespace eagl::jobs {
@@ -28,19 +29,27 @@ int year_of(const std::string& label) {
 }
 
 // Windows of a file with the newest row first would be fitted on the future.
-void check_order(const DataSet& data) {
+void check_order(StudyData& data) {
   const std::string& first = data.row_labels.front();
   const std::string& last = data.row_labels.back();
   const int first_year = year_of(first);
   const int last_year = year_of(last);
   const bool sortable = first.size() == last.size() && first.find('-') == 4;
-  if (last_year > 0 && (first_year > last_year || (sortable && first > last))) {
+  const io::DateOrder order = io::order_of_dates(data.row_labels);
+  if (order.newest_first() ||
+      (last_year > 0 && (first_year > last_year || (sortable && first > last)))) {
     reject(data.file,
            fmt::format("runs from {} back to {}; put the oldest row first", first, last));
   }
+  if (order.calendar && order.back > 0) {
+    add_note(data.clean.notes, Note::Level::warning, "reading",
+             fmt::format("the period {} is dated before the one above it, so some windows may be "
+                         "fitted on the future; sort the rows by date, the oldest first",
+                         quote(data.row_labels[order.first_back])));
+  }
 }
 
-void check_complete(const DataSet& data) {
+void check_complete(const StudyData& data) {
   for (const Note& note : data.clean.notes) {
     if (note.code == "dropped-rows") {
       reject(data.file, note.message.text() + ", but a portfolio needs every period");
@@ -59,8 +68,8 @@ void check_complete(const DataSet& data) {
   }
 }
 
-struct PortfolioTrial final : SampleTrial {
-  using SampleTrial::SampleTrial;
+struct PortfolioReplication final : SampleReplication {
+  using SampleReplication::SampleReplication;
 
   void score(const Selection& selection, Tables& tables) const override {
     double earned = std::numeric_limits<double>::quiet_NaN();
@@ -92,7 +101,7 @@ class PortfolioJob final : public ApplicationJob {
     Section& section = study_.section;
     DataOptions options = study_.options.data;
     options.missing = Missing::pairwise;  // keeps the gaps, for check_complete() to name
-    DataSet data = read_table(options, "", filter);
+    StudyData data = read_table(options, "", filter);
     check_complete(data);
     check_order(data);
     data_ = std::move(data.clean);
@@ -119,14 +128,14 @@ class PortfolioJob final : public ApplicationJob {
   }
 
  private:
-  std::unique_ptr<SampleTrial> make_part(std::int64_t replication) const override {
+  std::unique_ptr<SampleReplication> make_part(std::int64_t replication) const override {
     std::vector<int> rows(window_);
     std::iota(rows.begin(), rows.end(), replication - 1);
-    auto trial = std::make_unique<PortfolioTrial>(subsample(data_.sample, rows),
-                                                  fold_stream(study_.kind, 0, replication));
-    trial->period = periods_.at(rows.back() + 1);
-    trial->next_returns = data_.sample.rows.row(rows.back() + 1);
-    return trial;
+    auto part = std::make_unique<PortfolioReplication>(subsample(data_.sample, rows),
+                                                       fold_stream(0, replication));
+    part->period = periods_.at(rows.back() + 1);
+    part->next_returns = data_.sample.rows.row(rows.back() + 1);
+    return part;
   }
 
   std::vector<std::string> periods_;

@@ -1,125 +1,40 @@
 #include "jobs/kinds/simulation.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <numeric>
 
-#include "core/simulation/areas.hpp"
-#include "core/simulation/metrics.hpp"
+#include "core/notes/suggestion.hpp"
+#include "core/notes/wording.hpp"
+#include "core/selection/tables.hpp"
+#include "jobs/kinds/simulated_replication.hpp"
 #include "jobs/kinds/study_job.hpp"
-#include "jobs/kinds/truth_cache.hpp"
-#include "jobs/outcomes.hpp"
 #include "jobs/study/limits.hpp"
-#include "jobs/study/models.hpp"
 
 namespace eagl::jobs {
 namespace {
-
-constexpr double kTruthCacheBytes = 256e6;
-
-// A job that is only planned checks no larger a matrix, since that is work for its nodes.
-constexpr std::int64_t kLargestPlannedTruth = 200;
-
-std::vector<std::int64_t> read_sizes(const Value& value, std::int64_t most) {
-  std::vector<std::int64_t> sizes;
-  for (const Value& item : as_sweep(value)) {
-    sizes.push_back(as_integer(item, 2, most));
-  }
-  return sizes;
-}
-
-// Matrices from files have their own p, of which the study's p must allow one.
-std::vector<std::int64_t> dimensions_of(const StudyModel& model, Section& study) {
-  std::vector<std::int64_t> own;
-  own.reserve(model.files.size());
-  for (const auto& [size, file] : model.files) {
-    own.push_back(size);
-  }
-  if (!own.empty() && !study.has("p")) {
-    return own;
-  }
-
-  const Value p = study.require("p", "200");
-  std::vector<std::int64_t> dimensions = read_sizes(p, kMostVariables);
-  std::erase_if(dimensions,
-                [&](std::int64_t size) { return !own.empty() && !model.files.contains(size); });
-  if (dimensions.empty()) {
-    reject(p, fmt::format("the file of model {} has {} variables; set p = {}, or leave p out",
-                          model.name, fmt::join(own, " or "), own.front()));
-  }
-  return dimensions;
-}
-
-// Only a command that executes functions knows what they return.
-bool knows_truth(const StudyModel& model) {
-  return !model.function || model.function->executes();
-}
-
-bool has_path(Selector selector) {
-  return selector != Selector::fixed && selector != Selector::none;
-}
-
-struct SimulationTrial final : SampleTrial {
-  using SampleTrial::SampleTrial;
-
-  std::vector<MethodResult> run(std::span<const Method> methods,
-                                const SelectionOptions& selection) override {
-    replicate.stop = selection.stop;
-    sample.rows = draw(replicate);
-    std::vector<MethodResult> results = SampleTrial::run(methods, selection);
-    for (std::size_t i = 0; areas && i < methods.size(); ++i) {
-      if (has_path(results[i].selections.front().selector)) {  // the others share that path
-        areas = path_areas(sample, methods[i], selection, truth->precision);
-        break;
-      }
-    }
-    return results;
-  }
-
-  void score(const Selection& selection, Tables& tables) const override {
-    const std::vector<double> values = evaluate_metrics(selection.precision, truth->precision);
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      append(tables["results"], metrics()[i].name, values[i]);
-    }
-    if (areas) {
-      const Areas own = has_path(selection.selector) ? *areas : Areas{};
-      append(tables["results"], kAreaMetrics[0].name, own.roc);
-      append(tables["results"], kAreaMetrics[1].name, own.precision_recall);
-    }
-    score_with(own_metrics, selection, truth->precision, replicate, tables["results"]);
-  }
-
-  Replicate replicate;
-  std::function<Matrix(const Replicate&)> draw;  // a user's sampler must be able to stop
-  std::span<const FunctionMetric> own_metrics;
-  std::shared_ptr<const Truth> truth;
-  std::optional<Areas> areas;  // if the study asks for them
-};
 
 class SimulationJob final : public StudyJob {
  public:
   SimulationJob(Study study, const std::vector<std::string>& filter)
       : StudyJob(std::move(study)),
-        models_(read_models(study_.section, filter, definitions_, study_.model_order,
-                            study_.interpreters)),
-        metrics_(read_metrics(study_.section, study_.interpreters)) {
+        populations_(study_, filter, definitions_),
+        scoring_(study_.section, study_.interpreters) {
     const std::int64_t replications =
         as_integer(study_.section.get("replications", integer_value(100)), 1, kMostReplications);
     if (const std::optional<Value> auc = study_.section.get("auc"); auc && as_boolean(*auc)) {
       auc_ = true;
       definitions_["auc"] = "true";
     }
+    read_targets();
     for (const StudyMethod& method : study_.methods) {
-      define_metrics(metrics_, method.name, definitions_);
+      scoring_.define(method.name, definitions_);
     }
     bind_methods(nullptr);
-    make_plan(lay_out_settings(), replications, kMostVariables);
-    truths_ = std::make_unique<TruthCache>(
-        shapes_.size(), [this](std::size_t shape) { return generate(shapes_[shape]); },
-        kTruthCacheBytes);
-    check_truths();
+    check_models();
+    make_plan(populations_.lay_out_settings(), replications, kMostVariables);
+    populations_.check();
   }
 
   Definitions defaults() const override {
@@ -130,184 +45,148 @@ class SimulationJob final : public StudyJob {
 
   Tables study_tables() const override {
     Tables tables = StudyJob::study_tables();
-    for (const StudyModel& model : models_) {
+    for (const StudyModel& model : populations_.models()) {
       if (model.function) {
-        model.function->describe(tables["functions"], model.name);
+        model.function->describe(tables["functions"], "model", model.name);
+      }
+      if (model.sampler) {
+        model.sampler->describe(tables["functions"], "sample", model.name);
       }
     }
-    for (const FunctionMetric& metric : metrics_) {
-      metric.function.describe(tables["functions"], "metric", metric.name);
+    if (scoring_.has_functions()) {
+      scoring_.describe(tables["functions"]);
     }
     return tables;
   }
 
   Tables setting_tables(std::size_t setting) const override {
     Tables tables;
-    if (knows_truth(model_of(setting)) && !study_.venue.job_bytes) {
-      append_matrix(tables, "truth", truth_of(setting)->precision);
+    if (const std::shared_ptr<const Truth> truth = populations_.fixed_truth(setting)) {
+      append_matrix(tables, "truth", truth->precision);
     }
     return tables;
   }
 
-  SimulatedSample sample(std::int64_t replication) const {
-    const Matrix rows = draw(*truth_of(0), 0, replicate_of(0, replication, nullptr));
-    const auto& files = models_.front().files;
+  Tables rescore(const Batch& batch, const Tables& stored, const Strings& metrics,
+                 const std::atomic<bool>& stop) const override {
+    const auto replication = replication_of(batch.setting, batch.replication, &stop);
+    replication->method = &method_named(batch.methods.front());
+    return replication->rescore(stored, metrics);
+  }
+
+  SimulatedSample sample(std::int64_t replication, bool validation) const {
+    const ReplicationId id = id_of(0, replication, nullptr);
+    const std::shared_ptr<const Truth> truth = populations_.truth(0, id);
+    const Matrix rows =
+        populations_.draw(*truth, 0, id, validation ? validation_rows() : id.setting.n, validation);
+    const auto& files = populations_.model_of(0).files;
     return {.values = {rows.data(), rows.data() + rows.size()},
             .names = files.empty() ? Strings() : files.at(rows.cols()).variables,
-            .truth = truth_of(0)->precision};
+            .truth = truth->precision};
   }
 
  private:
-  // What a true matrix depends on. Settings that differ only in n share one.
-  struct Shape {
-    std::size_t model = 0;
-    std::int64_t p = 0;
-  };
-
-  std::vector<Setting> lay_out_settings() {
-    Section& section = study_.section;
-    const Value n_value = section.require("n", "100");
-    const std::vector<std::int64_t> sizes = read_sizes(n_value, kMostRows);
-
-    std::vector<Setting> settings;
-    for (std::size_t model = 0; model < models_.size(); ++model) {
-      const std::size_t first_shape = shapes_.size();
-      for (const std::int64_t p : dimensions_of(models_[model], section)) {
-        shapes_.push_back({model, p});
+  std::int64_t validation_rows() const {
+    std::set<std::int64_t> sizes;
+    for (const StudyMethod& method : study_.methods) {
+      if (std::ranges::count(selectors_of(method.options, method.plan.selection.selectors),
+                             Selector::validation) > 0) {
+        sizes.insert(method.plan.validation_rows(plan_.settings[0].n));
       }
-      for (const std::int64_t n : sizes) {
-        for (std::size_t shape = first_shape; shape < shapes_.size(); ++shape) {
-          settings.push_back({models_[model].name, n, shapes_[shape].p});
-          shape_of_setting_.push_back(shape);
+    }
+    if (sizes.size() != 1) {
+      throw std::invalid_argument(
+          sizes.empty()
+              ? R"(--validation: no method of this study has select = "validation")"
+              : "--validation: the methods differ in validation_n; give them one with --set");
+    }
+    return *sizes.begin();
+  }
+
+  // Only a run can tell the names that users' functions return.
+  void read_targets() {
+    const std::optional<Value> targets = study_.section.get("target_mcse");
+    if (targets && (targets->type != Value::Type::table || targets->items.empty())) {
+      reject(*targets, "must be a table of metrics and their errors, such as { kll = 0.05 }");
+    }
+    Strings known = usual_metrics();
+    known.insert(known.end(), scoring_.names().begin(), scoring_.names().end());
+    known.insert(known.end(), {"edges", "gamma"});
+    if (auc_) {
+      known.insert(known.end(), {"auroc", "auprc"});
+    }
+    const bool has_functions = scoring_.has_functions() ||
+                               std::ranges::any_of(study_.methods, [](const StudyMethod& method) {
+                                 return method.function.has_value();
+                               });
+
+    for (const Value& target : targets ? targets->items : std::vector<Value>()) {
+      if (as_number(target) <= 0 || target.key.ends_with("seconds")) {
+        reject(target, target.number <= 0 ? "a target must be above 0"
+                                          : "times differ from run to run, and cannot be a target");
+      }
+      if (std::ranges::count(known, target.key) == 0 && !has_functions) {
+        refuse_at(target,
+                  find_metric(target.key) != nullptr
+                      ? fmt::format("target_mcse needs {0}; add metrics = [\"{0}\"]", target.key)
+                      : "in target_mcse, " + unknown_name("metric", target.key, known));
+      }
+      plan_.target_mcse[target.key] = target.number;
+    }
+  }
+
+  void check_models() {
+    Strings fixed;
+    for (const StudyModel& model : populations_.models()) {
+      const bool has_gaps = model.sampling.missing_rate > 0;
+      needs_matrix_ = needs_matrix_ || has_gaps;
+      for (const StudyMethod& method : study_.methods) {
+        if (const std::optional<Message> reason = why_unsuited(method, has_gaps)) {
+          method.section.blame({"", *reason}, fmt::format("method {} cannot run on model {}",
+                                                          method.name, model.name));
         }
       }
-      if (std::ssize(settings) > kMostSettings) {
-        reject(n_value, fmt::format("models x n x p is over the limit of {} settings; split the "
-                                    "study",
-                                    kMostSettings));
+      if (!model.new_each_time) {
+        fixed.push_back(model.name);
       }
     }
-    return settings;
-  }
-
-  SparseSymmetric generate(const Shape& shape) const {
-    const StudyModel& model = models_[shape.model];
-    if (!model.files.empty()) {
-      return model.files.at(shape.p).precision;
+    if (!fixed.empty() && fixed.size() < populations_.models().size()) {
+      add_note(notes_, Note::Level::remark, "one-truth", Mention{"truth", "each"},
+               " changes nothing for the models that are not random: ", list_names(fixed));
     }
-    const auto p = static_cast<int>(shape.p);
-    const RandomStream stream(seed(), model.stream_name, {shape.p}, "truth");
-    return model.function ? model.function->truth(model.name, p, stream)
-                          : true_precision(model.recipe, p, stream);
-  }
-
-  // A matrix that is not positive definite is bad input, so it must show before any work starts.
-  void check_truths() {
-    for (std::size_t shape = 0; shape < shapes_.size(); ++shape) {
-      const StudyModel& model = models_[shapes_[shape].model];
-      if (!knows_truth(model) ||
-          (study_.venue.job_bytes && shapes_[shape].p > kLargestPlannedTruth)) {
-        continue;
-      }
-      try {
-        truths_->get(shape);
-      } catch (const InvalidInput& error) {
-        model.section.blame(error, "model " + model.name);
-      } catch (const std::invalid_argument& error) {
-        if (model.function) {
-          refuse_at(
-              *model.section.table().find("function"),
-              fmt::format("model {} at p = {}: {}", model.name, shapes_[shape].p, error.what()));
-        }
-        reject(model.files.empty() ? *model.section.table().find("type")
-                                   : model.files.at(shapes_[shape].p).path,
-               error.what());
-      }
-    }
-  }
-
-  const StudyModel& model_of(std::size_t setting) const {
-    return models_[shapes_[shape_of_setting_.at(setting)].model];
-  }
-
-  std::shared_ptr<const Truth> truth_of(std::size_t setting) const {
-    return truths_->get(shape_of_setting_.at(setting));
   }
 
   std::string stream_name(std::size_t setting) const override {
-    return model_of(setting).stream_name;
+    return populations_.model_of(setting).stream_name;
   }
 
-  Matrix draw(const Truth& truth, std::size_t setting, const Replicate& replicate) const {
-    const Setting& size = plan().settings[setting];
-    const StudyModel& model = model_of(setting);
-    const auto stream = [&](std::string_view purpose) {
-      return RandomStream(seed(), model.stream_name, {size.n, size.p, replicate.replication},
-                          purpose);
-    };
-
-    Matrix rows = model.function && model.function->samples() && knows_truth(model)
-                      ? model.function->sample(truth.precision, replicate)
-                      : truth.distribution.draw(size.n, stream("rows"));
-    if (model.sampling.df) {
-      make_heavy_tailed(rows, *model.sampling.df, stream("tails"));
-    }
-    if (model.sampling.contamination.share > 0) {
-      contaminate(rows, truth.precision, model.sampling.contamination, stream("outliers"));
-    }
-    return rows;
+  std::unique_ptr<SimulatedReplication> replication_of(std::size_t setting,
+                                                       std::int64_t replication,
+                                                       const std::atomic<bool>* stop) const {
+    return std::make_unique<SimulatedReplication>(populations_, scoring_, setting,
+                                                  id_of(setting, replication, stop),
+                                                  fold_stream(setting, replication), auc_);
   }
 
-  std::unique_ptr<Trial> make_trial(std::size_t setting, std::int64_t replication) const override {
-    std::unique_ptr<SimulationTrial> trial = trial_on(truth_of(setting), setting, replication);
-    trial->own_metrics = metrics_;
-    return trial;
+  std::unique_ptr<Replication> make_replication(std::size_t setting,
+                                                std::int64_t replication) const override {
+    return replication_of(setting, replication, nullptr);
   }
 
-  // The same model with fewer variables. A band stands in for a user's function.
-  SparseSymmetric rehearsed_truth(std::size_t setting, int p) const {
-    const StudyModel& model = model_of(setting);
-    if (model.files.empty()) {
-      return true_precision(model.function ? Model{"band"} : model.recipe, p,
-                            {seed(), model.stream_name, {p}, "truth"});
-    }
-    const std::vector<Entry>& all = model.files.at(plan().settings[setting].p).precision.entries;
-    return {p, {all.begin(), std::ranges::lower_bound(all, p, {}, &Entry::column)}};
-  }
-
-  TrialMaker prepare_rehearsal(const Batch& batch, std::int64_t variables) const override {
-    const SparseSymmetric precision = rehearsed_truth(batch.setting, static_cast<int>(variables));
-    const auto truth = std::make_shared<const Truth>(Truth{precision, Gaussian(precision)});
-    return [=, this]() -> std::unique_ptr<Trial> {
-      std::unique_ptr<SimulationTrial> trial = trial_on(truth, batch.setting, batch.replication);
-      trial->variables.resize(variables);
-      std::iota(trial->variables.begin(), trial->variables.end(), 0);
-      return trial;
+  MakeReplication prepare_timing(const Batch& batch, std::int64_t variables) const override {
+    const auto truth = populations_.smaller_truth(batch.setting, static_cast<int>(variables));
+    return [=, this]() -> std::unique_ptr<Replication> {
+      auto made = replication_of(batch.setting, batch.replication, nullptr);
+      made->use_truth(truth);
+      made->variables.resize(variables);
+      std::iota(made->variables.begin(), made->variables.end(), 0);
+      return made;
     };
   }
 
-  std::unique_ptr<SimulationTrial> trial_on(const std::shared_ptr<const Truth>& truth,
-                                            std::size_t setting, std::int64_t replication) const {
-    auto trial = std::make_unique<SimulationTrial>(
-        Sample{.scale = study_.options.data.scale},
-        fold_stream(model_of(setting).stream_name, setting, replication));
-    trial->replicate = replicate_of(setting, replication, nullptr);
-    trial->draw = [=, this](const Replicate& replicate) {
-      return draw(*truth, setting, replicate);
-    };
-    trial->truth = truth;
-    if (auc_) {
-      trial->areas.emplace();
-    }
-    return trial;
-  }
-
-  std::vector<StudyModel> models_;
-  std::vector<FunctionMetric> metrics_;
+  Populations populations_;
+  Scoring scoring_;
   bool auc_ = false;
-  std::vector<Shape> shapes_;
-  std::vector<std::size_t> shape_of_setting_;
-  std::unique_ptr<TruthCache> truths_;
 };
 
 }  // namespace
@@ -316,7 +195,8 @@ std::unique_ptr<StudyJob> simulation_job(Study study, const std::vector<std::str
   return std::make_unique<SimulationJob>(std::move(study), models);
 }
 
-SimulatedSample simulated_sample(const StudyRequest& request, std::int64_t replication) {
+SimulatedSample simulated_sample(const StudyRequest& request, std::int64_t replication,
+                                 bool validation) {
   Study study = read_study(request);
   if (study.kind != "simulation") {
     throw std::invalid_argument(fmt::format(
@@ -340,7 +220,7 @@ SimulatedSample simulated_sample(const StudyRequest& request, std::int64_t repli
     throw std::invalid_argument(fmt::format(
         "the study has several sizes; choose one, as in --set n={} --set p={}", first.n, first.p));
   }
-  return job.sample(replication);
+  return job.sample(replication, validation);
 }
 
 }  // namespace eagl::jobs

@@ -16,7 +16,9 @@ struct SimulatedSample {
   SparseSymmetric truth;
 };
 
-// Throws std::invalid_argument unless the request leaves one model at one n and p.
-SimulatedSample simulated_sample(const StudyRequest& request, std::int64_t replication);
+// With `validation`, the rows are those of that selector. Throws std::invalid_argument unless the
+// request leaves one model at one n and p.
+SimulatedSample simulated_sample(const StudyRequest& request, std::int64_t replication,
+                                 bool validation = false);
 
 }  // namespace eagl::jobs

@@ -8,39 +8,12 @@
 
 #include "core/estimators/registry.hpp"
 #include "core/sample/folds.hpp"
-#include "core/selection/batch_host.hpp"
+#include "core/selection/tables.hpp"
 #include "jobs/cost.hpp"
-#include "jobs/outcomes.hpp"
 #include "jobs/study/limits.hpp"
 #include "jobs/study/weights.hpp"
 
 namespace eagl::jobs {
-namespace {
-
-// Makes stored estimates count variables as the data file does.
-void renumber(Tables& tables, const std::vector<int>& variables) {
-  const auto entries = tables.find("estimates/entries");
-  if (variables.empty() || entries == tables.end()) {
-    return;
-  }
-  for (const char* name : {"i", "j"}) {
-    for (std::int64_t& index : column<std::int64_t>(entries->second, name)) {
-      index = variables[index - 1] + 1;
-    }
-  }
-}
-
-std::vector<Selector> selectors_for(const Batch& batch, const std::string& method,
-                                    std::vector<Selector> selectors) {
-  if (const auto only = batch.only.find(method); only != batch.only.end()) {
-    std::erase_if(selectors, [&](Selector selector) {
-      return std::ranges::count(only->second, to_string(selector)) == 0;
-    });
-  }
-  return selectors;
-}
-
-}  // namespace
 
 void StudyJob::bind_methods(const CleanData* data) {
   needs_matrix_ = data != nullptr && needs_matrix(data->sample);
@@ -51,6 +24,9 @@ void StudyJob::bind_methods(const CleanData* data) {
     if (const std::optional<Value>& file = method.weights_file) {
       const std::string path = as_path(*file);
       method.options.weights = method.section.blame_for([&] { return read_weights(path, data); });
+      for (StudyMethod& candidate : method.candidates) {
+        candidate.options.weights = method.options.weights;
+      }
     }
   }
 }
@@ -62,11 +38,16 @@ void StudyJob::make_plan(std::vector<Setting> settings, std::int64_t replication
   plan_.model_order = study_.model_order;
   plan_.method_order = study_.method_order;
   if (study_.kind != "fit") {  // whose files hold one estimate
-    for (const Selector selector : study_.options.selection.selectors) {
-      plan_.selectors.emplace_back(to_string(selector));
+    for (const StudyMethod& method : study_.methods) {
+      for (const Selector selector : method.plan.selection.selectors) {
+        if (std::ranges::count(plan_.selectors, to_string(selector)) == 0) {
+          plan_.selectors.emplace_back(to_string(selector));
+        }
+      }
     }
-    plan_.selector_options = {"folds", "ebic_xi"};
+    plan_.selector_options = {"folds", "ebic_xi", "validation_n", "oracle_metric"};
   }
+  plan_.stored_replications = study_.stored_replications;
   most_fitted_ = most_fitted;
   resolved_ = study_.section.resolved();
 
@@ -84,20 +65,21 @@ void StudyJob::make_plan(std::vector<Setting> settings, std::int64_t replication
   group_methods();
   define_study();
 
-  std::pair<Cost, std::string> most;
+  Cost most;
+  Setting largest = plan_.settings.front();
+  std::string name = plan_.methods.front();
   for (std::size_t setting = 0; setting < plan_.settings.size(); ++setting) {
     for (std::size_t family = 0; family < plan_.families.size(); ++family) {
       const Cost own = cost(setting, family);
-      if (own.member_bytes(study_.venue.ranks) > most.first.member_bytes(study_.venue.ranks)) {
-        const Setting& size = plan_.settings[setting];
-        const std::string& name = plan_.families[family].front();
-        most = {own,
-                fmt::format("{} on {} rows of {} variables{}", name, size.n, fitted(size),
-                            method_named(name).options.fdr ? ", with a test of each pair," : "")};
+      if (own.member_bytes(study_.venue.ranks) > most.member_bytes(study_.venue.ranks)) {
+        most = own;
+        largest = plan_.settings[setting];
+        name = plan_.families[family].front();
       }
     }
   }
-  require_memory(most.first, study_.venue, most.second);
+  require_memory(name, method_named(name).options, {largest.n, fitted(largest), needs_matrix_},
+                 budget_of(most, study_.venue));
 }
 
 void StudyJob::add_setting(const std::string& model, std::int64_t replications, bool leads) {
@@ -109,8 +91,8 @@ void StudyJob::add_setting(const std::string& model, std::int64_t replications, 
 }
 
 void StudyJob::check(const Setting& setting) const {
-  const SelectionOptions& selection = study_.options.selection;
   for (const StudyMethod& method : study_.methods) {
+    const SelectionOptions& selection = method.plan.selection;
     method.section.blame_for(
         [&] { validate(at_size(method.options, setting.n, fitted(setting)), setting.p); },
         "method " + method.name);
@@ -130,6 +112,10 @@ void StudyJob::describe_data(const CleanData& data, const std::string& source) {
   source_ = source;
   variables_ = data.names;
   notes_ = data.notes;
+  // Stores without this took log-ratios for ordinary variables, and their networks are wrong.
+  if (data.sample.log_ratios) {
+    definitions_["the estimator for compositions"] = "the likelihood of the log-ratios";
+  }
   if (const Matrix& covariates = data.sample.covariates; covariates.size() > 0) {
     definitions_["data.covariates"] = hash_of(std::span(covariates.data(), covariates.size()));
   }
@@ -138,26 +124,26 @@ void StudyJob::describe_data(const CleanData& data, const std::string& source) {
   }
 }
 
-void StudyJob::log_notes() const {
+void StudyJob::log_notes() {
+  logs_failures_ = true;
   for (const Note& note : notes_) {
     const std::string text = note.message.text(study_.section.spelling());
     if (note.level == Note::Level::caution) {
       spdlog::warn("[{}] {}", note.code, text);
     } else {
       spdlog::log(note.level == Note::Level::remark ? spdlog::level::info : spdlog::level::warn,
-                  "{}: {}", source_, text);
+                  "{}{}{}", source_, source_.empty() ? "" : ": ", text);
     }
   }
 }
 
-RandomStream StudyJob::fold_stream(const std::string& name, std::size_t setting,
-                                   std::int64_t replication) const {
+RandomStream StudyJob::fold_stream(std::size_t setting, std::int64_t replication) const {
   const Setting& size = plan_.settings.at(setting);
-  return {seed(), name, {size.n, size.p, replication}, "folds"};
+  return {seed(), stream_name(setting), {size.n, size.p, replication}, "folds"};
 }
 
-Replicate StudyJob::replicate_of(std::size_t setting, std::int64_t replication,
-                                 const std::atomic<bool>* stop) const {
+ReplicationId StudyJob::id_of(std::size_t setting, std::int64_t replication,
+                              const std::atomic<bool>* stop) const {
   return {seed(), stream_name(setting), plan_.settings.at(setting), replication, stop};
 }
 
@@ -169,8 +155,9 @@ void StudyJob::group_methods() {
   std::map<std::string, std::size_t> families;
   for (const StudyMethod& method : study_.methods) {
     // A γ that varies with the setting is not known to share a solve in all of them.
+    const bool alone = method.options.gamma_factor || !method.candidates.empty();
     const std::string key =
-        method.options.gamma_factor ? "alone " + method.name : "path " + path_key(method.options);
+        alone ? "alone " + method.name : "path " + path_key(method.options) + key_of(method.plan);
     const auto [family, added] = families.emplace(key, families.size());
     if (added) {
       plan_.families.emplace_back();
@@ -189,12 +176,22 @@ void StudyJob::define_study() {
   }
 
   for (const StudyMethod& method : study_.methods) {
-    define_method(definitions_, method.name, method.options, study_.options.selection);
-    definitions_["method." + method.name + ".estimates"] = estimates;
-    if (const std::optional<Function>& function = method.function) {
-      const bool has_gamma = estimator_of(method.options).terms != nullptr;
-      function->check(has_gamma ? Strings{"x", "gamma"} : Strings{"x"});
-      definitions_["method." + method.name + ".function"] = function->definition(Extent::file);
+    const std::string prefix = "method." + method.name + ".";
+    define_plan(definitions_, method.name, method.options, method.plan);
+    definitions_[prefix + "estimates"] = estimates;
+    if (const Value* tune = method.section.table().find("tune")) {
+      definitions_[prefix + "tune"] = to_toml(*tune);
+    }
+    const StudyMethod& called = method.candidates.empty() ? method : method.candidates.front();
+    if (method.function && called.function) {
+      called.function->check(method.use.takes_gamma ? Strings{"x", "gamma"} : Strings{"x"});
+      definitions_[prefix + "function"] = method.function->definition(Extent::file);
+    }
+    if (method.use.raw) {
+      definitions_[prefix + "rows"] = "raw";
+    }
+    if (method.use.level != FunctionUse().level) {
+      definitions_[prefix + "level"] = number_text(method.use.level);
     }
   }
   define_data_options(definitions_, study_.options.data, study_.kind);
@@ -230,9 +227,15 @@ Cost StudyJob::cost(std::size_t setting, std::size_t family) const {
   const double stored_share =
       static_cast<double>(std::min(study_.stored_replications, plan_.replications[setting])) /
       static_cast<double>(plan_.replications[setting]);
-  Cost cost = family_cost(methods_at(size, plan_.families.at(family)), study_.options.selection,
-                          {size.n, fitted(size), needs_matrix_}, stored_share);
-  cost.of_function = method_named(plan_.families[family].front()).function.has_value();
+  const StudyMethod& first = method_named(plan_.families.at(family).front());
+  const bool needs_matrix = needs_matrix_ || first.plan.data.correlation != Correlation::pearson;
+  Cost cost = family_cost(methods_at(size, plan_.families[family]), first.plan.selection,
+                          {size.n, fitted(size), needs_matrix}, stored_share);
+  cost.of_function = first.function.has_value();
+  if (!first.candidates.empty()) {
+    cost.seconds *= static_cast<double>(first.candidates.size());
+    cost.tasks *= static_cast<double>(first.candidates.size());
+  }
   return cost;
 }
 
@@ -259,85 +262,9 @@ Tables StudyJob::study_tables() const {
   return tables;
 }
 
-std::vector<Outcome> StudyJob::run(const Batch& batch, const std::atomic<bool>& stop) const {
-  std::map<std::vector<Selector>, Strings> groups;
-  for (const std::string& method : batch.methods) {
-    groups[selectors_for(batch, method, study_.options.selection.selectors)].push_back(method);
-  }
-
-  // The host serves the first estimate. Any other is for an added selector, or follows a failure.
-  const BatchHost* host = batch.host;
-  const auto compute_for = [&](const Strings& names, const std::vector<Selector>& selectors) {
-    const BatchHost* own = std::exchange(host, nullptr);
-    throw_if_stopped(&stop);
-    return compute(*make_trial(batch.setting, batch.replication), batch, names, selectors, stop,
-                   own);
-  };
-  if (host != nullptr && host->team != nullptr && host->team->member() > 0) {
-    const auto& first = *groups.begin();
-    std::vector<Outcome> failed = outcomes_of(
-        {first.second.front()},
-        [&](const Strings&) { return compute_for(first.second, first.first); },
-        study_.section.spelling());
-    return failed.empty() ? failed : std::vector(batch.methods.size(), failed.front());
-  }
-
-  std::vector<Outcome> outcomes;
-  for (const auto& group : groups) {
-    std::vector<Outcome> some = outcomes_of(
-        group.second, [&](const Strings& names) { return compute_for(names, group.first); },
-        study_.section.spelling());
-    if (some.empty()) {
-      return {};
-    }
-    std::ranges::move(some, std::back_inserter(outcomes));
-  }
-  return outcomes;
-}
-
-std::vector<Outcome> StudyJob::compute(Trial& trial, const Batch& batch,
-                                       const std::vector<std::string>& names,
-                                       const std::vector<Selector>& selectors,
-                                       const std::atomic<bool>& stop, const BatchHost* host) const {
-  const Setting& setting = plan_.settings.at(batch.setting);
-  spdlog::debug("model {}, n = {}, p = {}, replication {}: {}", setting.model, setting.n, setting.p,
-                batch.replication, fmt::join(names, ", "));
-
-  trial.inputs = batch.inputs;
-  std::vector<Method> methods = methods_at(setting, names);
-  for (Method& method : methods) {
-    method = trial.variables.empty() ? method : for_variables(method, setting.p, trial.variables);
-  }
-  SelectionOptions selection = study_.options.selection;
-  selection.selectors = selectors;
-  selection.stop = &stop;
-  selection.host = host;
-
-  // A function shares its path with no other method.
-  const std::optional<Function>& function = method_named(names.front()).function;
-  if (function) {
-    function->warm_up(&stop);
-    methods.front().supplied = as_estimator(*function, names.front(),
-                                            replicate_of(batch.setting, batch.replication, &stop));
-  }
-  std::vector<MethodResult> results = trial.run(methods, selection);
-  if (function) {
-    note_indefinite(results.front());
-  }
-
-  std::vector<Outcome> outcomes;
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    Outcome outcome =
-        to_outcome(names[i], results[i], batch.replication <= study_.stored_replications,
-                   study_.section.spelling());
-    renumber(outcome.tables, trial.variables);
-    for (const Selection& chosen : results[i].selections) {
-      throw_if_stopped(&stop);
-      trial.score(chosen, outcome.tables);
-    }
-    outcomes.push_back(std::move(outcome));
-  }
-  return outcomes;
+std::string StudyJob::packages() const {
+  return study_.interpreters ? fmt::format("{}", fmt::join(study_.interpreters->packages(), "\n"))
+                             : "";
 }
 
 }  // namespace eagl::jobs

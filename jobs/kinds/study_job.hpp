@@ -2,6 +2,8 @@
 
 #include <functional>
 #include <memory>
+#include <mutex>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -10,7 +12,7 @@
 #include "jobs/functions/roles.hpp"
 #include "jobs/job.hpp"
 #include "jobs/kinds/kinds.hpp"
-#include "jobs/kinds/trial.hpp"
+#include "jobs/kinds/replication.hpp"
 
 namespace eagl::jobs {
 
@@ -26,13 +28,16 @@ class StudyJob : public Job {
   Tables study_tables() const override;
   Tables setting_tables(std::size_t /*setting*/) const override { return {}; }
   std::vector<Outcome> run(const Batch& batch, const std::atomic<bool>& stop) const override;
-  std::optional<double> rehearse(const Batch& batch, std::int64_t variables,
-                                 const std::atomic<bool>& stop) const override;
+  std::optional<double> time_batch(const Batch& batch, std::int64_t variables,
+                                   const std::atomic<bool>& stop) const override;
+
+  std::string packages() const override;
 
   // The study with overrides, filters and defaults applied.
   const Value& resolved() const { return resolved_; }
 
-  void log_notes() const;
+  // Also has the first failure of each method logged as it happens.
+  void log_notes();
 
  protected:
   explicit StudyJob(Study study) : study_(std::move(study)) {}
@@ -53,51 +58,62 @@ class StudyJob : public Job {
   // Takes over the names and notes of a table, and defines what was read beside its variables.
   void describe_data(const CleanData& data, const std::string& source);
 
-  virtual std::unique_ptr<Trial> make_trial(std::size_t setting,
-                                            std::int64_t replication) const = 0;
+  virtual std::unique_ptr<Replication> make_replication(std::size_t setting,
+                                                        std::int64_t replication) const = 0;
 
-  // Does for a rehearsal what a study does only once, and returns the rest. By default the trial
-  // must be a SampleTrial.
-  using TrialMaker = std::function<std::unique_ptr<Trial>()>;
-  virtual TrialMaker prepare_rehearsal(const Batch& batch, std::int64_t variables) const;
+  // Does for time_batch() what a study does only once, and returns the rest. By default the
+  // replication must be a SampleReplication.
+  using MakeReplication = std::function<std::unique_ptr<Replication>()>;
+  virtual MakeReplication prepare_timing(const Batch& batch, std::int64_t variables) const;
 
-  // A trial on so many of a sample's variables, which has no scores. `places` is as Trial has it.
-  std::unique_ptr<Trial> narrowed(const Sample& sample, const std::vector<int>& places,
-                                  std::int64_t count) const;
+  // A replication on so many of a sample's variables, which has no scores. `places` is as
+  // Replication has it.
+  std::unique_ptr<Replication> narrowed(const Sample& sample, const std::vector<int>& places,
+                                        std::int64_t count) const;
 
   std::vector<Method> methods_at(const Setting& setting,
                                  const std::vector<std::string>& names) const;
   std::uint64_t seed() const { return study_.options.data.seed; }
-  RandomStream fold_stream(const std::string& name, std::size_t setting,
-                           std::int64_t replication) const;
+  RandomStream fold_stream(std::size_t setting, std::int64_t replication) const;
 
-  // What keys the random states of users' functions, beside the sizes and the replication.
+  // What keys the folds and users' functions, beside the sizes and the replication.
   virtual std::string stream_name(std::size_t /*setting*/) const { return study_.kind; }
-  Replicate replicate_of(std::size_t setting, std::int64_t replication,
-                         const std::atomic<bool>* stop) const;
+  ReplicationId id_of(std::size_t setting, std::int64_t replication,
+                      const std::atomic<bool>* stop) const;
+
+  const StudyMethod& method_named(const std::string& name) const;
 
   Study study_;
+  Plan plan_;
   Definitions definitions_;
   Notes notes_;
+  bool needs_matrix_ = false;
 
  private:
   std::int64_t fitted(const Setting& setting) const { return std::min(setting.p, most_fitted_); }
   void check(const Setting& setting) const;
-  const StudyMethod& method_named(const std::string& name) const;
   void group_methods();
   void define_study();
-  std::vector<Outcome> compute(Trial& trial, const Batch& batch,
+  void log_first_failure(const Batch& batch, const Outcome& outcome) const;
+
+  // For one candidate, or else for methods of one family.
+  std::vector<MethodResult> estimate_on(Replication& replication, const Batch& batch,
+                                        std::span<const StudyMethod* const> methods,
+                                        const SelectionOptions& selection) const;
+  std::vector<Outcome> compute(Replication& replication, const Batch& batch,
                                const std::vector<std::string>& names,
                                const std::vector<Selector>& selectors,
                                const std::atomic<bool>& stop,
                                const BatchHost* host = nullptr) const;
 
-  Plan plan_;
   Value resolved_;
   std::int64_t most_fitted_ = 0;
-  bool needs_matrix_ = false;
   std::string source_;
   std::vector<std::string> variables_;
+
+  bool logs_failures_ = false;
+  mutable std::mutex failed_mutex_;
+  mutable std::set<std::string> failed_methods_;
 };
 
 }  // namespace eagl::jobs

@@ -3,10 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
-#include <set>
+#include <map>
 
-#include "io/reader.hpp"
+#include "io/describe.hpp"
 #include "jobs/definitions.hpp"
 
 namespace eagl::jobs {
@@ -43,8 +42,11 @@ io::ReadOptions how_to_read(const Study& study, const DataOptions& options,
                       .columns = options.columns,
                       .text = options.adjust,
                       .missing = options.na,
+                      .factors = options.factor,
+                      .ordinal = options.ordinal,
+                      .levels = options.levels,
                       .spelling = study.section.spelling()};
-  for (const std::string& name : {label, group_column(options)}) {
+  for (const std::string& name : {label, group_column(options), options.subject.value_or("")}) {
     if (!name.empty()) {
       how.text.push_back(name);
     }
@@ -69,74 +71,32 @@ io::Data read_data_file(const Study& study, const Value& file, const io::ReadOpt
   }
 }
 
-// Square and symmetric, or with one triangle left empty.
-bool looks_like_covariance(const io::Data& data) {
-  if (data.rows != data.columns() || data.rows < 2) {
-    return false;
-  }
-  for (std::int64_t j = 0; j < data.rows; ++j) {
-    for (std::int64_t i = 0; i < j; ++i) {
-      const double size = std::sqrt(std::abs(data.at(i, i))) * std::sqrt(std::abs(data.at(j, j)));
-      if (std::abs(data.at(i, j) - data.at(j, i)) > 1e-3 * size) {
-        return false;
-      }
-    }
-  }
-  return true;
-}
-
-// A covariate whose cells are all numbers joins the numeric columns. One word among many numbers is
-// more likely a slip than the level of a factor.
-void read_as_numbers(io::Data& data, const std::string& name, const DataOptions& options) {
-  constexpr std::size_t kMostNumericLevels = 7;
-  std::vector<double> numbers;
-  std::set<double> distinct;
-  std::string word;
-  for (const std::string& cell : data.text.at(name)) {
-    const std::optional<double> number = io::parse_number(cell, data.notation);
-    numbers.push_back(number.value_or(NAN));
-    if (number) {
-      distinct.insert(*number);
-    } else if (!io::is_missing(cell) && std::ranges::count(options.na, cell) == 0) {
-      word = cell;
-    }
-  }
-
-  if (word.empty()) {
-    data.values.insert(data.values.end(), numbers.begin(), numbers.end());
-    data.names.push_back(name);
-  } else if (distinct.size() > kMostNumericLevels) {
-    refuse_input("", quote(word), " is not a number, in the column ", quote(name),
-                 " of numbers; correct it, or try ", Mention{"na", word});
-  }
+// Answers in words are not among the file's numbers, so the values that are fitted stand for them.
+std::string hash_of_numbers(const io::Data& data, const Dataset& table, const CleanData& cleaned) {
+  const bool worded = std::ranges::any_of(
+      cleaned.offered, [&](int column) { return !table.columns[column].levels.empty(); });
+  const Matrix& fitted = cleaned.sample.rows;
+  return fmt::format("{} x {}: {}", data.rows, data.columns(),
+                     hash_of(worded ? std::span<const double>(fitted.data(), fitted.size())
+                                    : std::span<const double>(data.values)));
 }
 
 }  // namespace
 
-DataSet read_data_set(Study& study, const DataOptions& options, const std::string& label) {
-  DataSet set{.file = study.section.require_path("data", "\"data.csv\"")};
-  io::Data data = read_data_file(study, set.file, how_to_read(study, options, label));
+StudyData read_data_set(Study& study, const DataOptions& options, const std::string& label) {
+  StudyData set{.file = study.section.require_path("data", "\"data.csv\"")};
+  const io::ReadOptions how = how_to_read(study, options, label);
+  io::Data data = read_data_file(study, set.file, how);
   set.source = data.source;
-  if (study.kind != "fit") {
-    set.hash = fmt::format("{} x {}: {}", data.rows, data.columns(), hash_of(data.values));
-  } else if (!study.reading.input && looks_like_covariance(data)) {
-    refuse_input("", "the table is square and symmetric, like a covariance or correlation matrix; ",
-                 "if it is one, add ", Mention{"input", "covariance"}, " ", Mention{"n", "ROWS"},
-                 ", and if it is rows of data, add ", Mention{"input", "data"});
-  }
-  for (const std::string& name : std::set(options.adjust.begin(), options.adjust.end())) {
-    read_as_numbers(data, name, options);
-  }
+  const Note::Level level = study.kind == "fit" ? Note::Level::remark : Note::Level::warning;
 
-  Dataset table{.values = data.values,
-                .rows = data.rows,
-                .names = data.names,
-                .covariance_n = study.reading.n.value_or(0),
-                .labels = std::move(data.text),
-                .class_column = label,
-                .identifier = data.identifier};
-  if (!data.identifier.empty()) {
-    table.labels.emplace(data.identifier, data.row_labels);
+  Dataset table = io::describe(data, how, options.adjust);
+  table.covariance_n = study.reading.n.value_or(0);
+  table.class_column = label;
+  table.left_out_level = level;
+  if (study.kind == "fit" && !study.reading.input) {
+    refuse_likely_covariance(table,
+                             compose(Mention{"input", "covariance"}, " ", Mention{"n", "ROWS"}));
   }
 
   // The reader has left columns out already, so that their cells need not be numbers.
@@ -144,11 +104,17 @@ DataSet read_data_set(Study& study, const DataOptions& options, const std::strin
   rest.ignore.clear();
   rest.columns = data.unused_columns;
   set.clean = clean(table, rest);
+  if (study.kind != "fit") {
+    set.hash = hash_of_numbers(data, table, set.clean);
+  }
 
+  // All notes on how a file was read are stored with one code.
+  for (Note& note : set.clean.notes) {
+    note.code = note.code == "left-out" ? "reading" : note.code;
+  }
   Notes notes;
   for (const std::string& text : data.notes) {
-    add_note(notes, study.kind == "fit" ? Note::Level::remark : Note::Level::warning, "reading",
-             text);
+    add_note(notes, level, "reading", text);
   }
   for (const std::string& text : data.warnings) {
     add_note(notes, Note::Level::warning, "reading", text);
@@ -158,7 +124,7 @@ DataSet read_data_set(Study& study, const DataOptions& options, const std::strin
     set.row_labels.push_back(data.row_labels.empty() ? std::to_string(row)
                                                      : data.row_labels[row - 1]);
     if (!label.empty()) {
-      set.classes.push_back(table.labels.at(label)[row - 1]);
+      set.classes.push_back(data.text.at(label)[row - 1]);
     }
   }
   return set;

@@ -9,7 +9,7 @@
 namespace eagl::jobs {
 
 // The file of the key `data`, read and cleaned.
-struct DataSet {
+struct StudyData {
   Value file;          // the key, to blame
   std::string source;  // the path, or "standard input"
   std::string hash;    // of the numbers as they were read
@@ -21,6 +21,6 @@ struct DataSet {
 };
 
 // `label` names the column of classes, or is empty.
-DataSet read_data_set(Study& study, const DataOptions& options, const std::string& label = "");
+StudyData read_data_set(Study& study, const DataOptions& options, const std::string& label = "");
 
 }  // namespace eagl::jobs

@@ -6,10 +6,11 @@
 #include <set>
 
 #include "core/estimators/registry.hpp"
-#include "core/estimators/supplied.hpp"
+#include "core/notes/suggestion.hpp"
 #include "jobs/study/limits.hpp"
-#include "jobs/study/model_sweep.hpp"
 #include "jobs/study/option_keys.hpp"
+#include "jobs/study/study.hpp"
+#include "jobs/study/sweep.hpp"
 
 namespace eagl::jobs {
 namespace {
@@ -44,14 +45,56 @@ std::vector<std::string> keys_of_method(const Section& section, const Value& typ
   return keys;
 }
 
-void check_keys(const Section& section, const std::vector<std::string>& keys,
-                const std::vector<std::string>& top_keys) {
+bool takes_raw_rows(const Value& table) {
+  const Value* rows = table.find("rows");
+  const std::vector<Value> all =
+      rows != nullptr ? as_list(*rows, kMostSweepValues) : std::vector<Value>();
+  return std::ranges::count(all, "raw", &Value::text) > 0;
+}
+
+// Adds the keys that a method has only in a simulation. Returns its table, with those of them that
+// the study gives to all its methods.
+Value with_simulation_keys(const Section& method, const Section& study, Strings& keys) {
+  Value table = method.table();
+  const bool is_function = names_function(table);
+  const Strings own = plan_keys({.type = as_text(*table.find("type"))}, is_function,
+                                is_function && takes_raw_rows(table));
+  keys.insert(keys.end(), own.begin(), own.end());
+  keys.emplace_back("tune");
+  if (is_function) {
+    keys.insert(keys.end(), {"rows", "level"});
+  }
+
+  for (const std::string& key : inherited_keys()) {
+    if (std::ranges::count(own, key) > 0 && study.has(key) && !method.has(key)) {
+      table.set(key, *study.table().find(key));
+    } else if (std::ranges::count(own, key) == 0 && method.has(key)) {
+      reject(*table.find(key), key == "correlation"
+                                   ? "a function is given rows, and computes its own correlations"
+                                   : R"(does not go with rows = "raw", which are left as drawn)");
+    }
+  }
+  return table;
+}
+
+void check_keys(const Section& section, const Strings& keys, const Strings& top_keys) {
   for (const Value& item : section.table().items) {
-    if (item.key != "name" && std::ranges::count(top_keys, item.key) > 0) {
+    if (std::ranges::count(keys, item.key) == 0 && std::ranges::count(top_keys, item.key) > 0) {
       reject(item, "is a key of the whole study; move it above the first [[model]] or [[method]]");
     }
   }
   section.allow(keys);
+}
+
+// A list of selectors gives one method several results. The others here take no single value.
+std::vector<SweepPoint> points_of_method(const Value& table, Strings keys) {
+  const Strings lists = {"grid", "target"};
+  const Strings fixed = {"type",    "name",    "file",   "function",
+                         "timeout", "weights", "select", "tune"};
+  std::erase_if(keys, [&](const std::string& key) {
+    return std::ranges::count(lists, key) + std::ranges::count(fixed, key) > 0;
+  });
+  return sweep_table(table, keys, lists);
 }
 
 // A table for each value of `key`, if that is a list.
@@ -77,13 +120,10 @@ std::vector<Value> expand(const std::vector<Value>& tables, const std::string& k
   return expanded;
 }
 
-StudyMethod read_method(const Value& table, const std::string& type, const Spelling& spelling) {
-  StudyMethod result{.options = {.type = type}, .section = Section(table, "[[method]]", spelling)};
+// Only a built-in method has defaults to write down.
+void read_method_options(StudyMethod& result) {
   Section& section = result.section;
   Method& method = result.options;
-  section.get("type");
-  result.name = as_name(section.get("name", text_value(type)));
-
   section.blame_for([&] {
     for (const BoundOption<Method>& option : method_options()) {
       if (option.type == OptionType::matrix && section.has(option.name)) {
@@ -91,66 +131,150 @@ StudyMethod read_method(const Value& table, const std::string& type, const Spell
         result.weights_file = section.require_path(option.name, "");
       } else if (const std::optional<Value> value = section.get(option.name)) {
         set_option(method, option, field_value(option, *value));
-      } else if (takes_option(method, option.name)) {
+      } else if (!result.function && takes_option(method, option.name)) {
         resolve_default(section, option, option.fallback);
       }
     }
     validate(method);
   });
+}
+
+FunctionUse read_function_use(Section& section, const Method& options) {
+  FunctionUse use{.takes_gamma = has_gamma(options),
+                  .has_grid = !options.grid.empty() || section.has("tune")};
+  if (const std::optional<Value> rows = section.get("rows")) {
+    use.raw = as_text(*rows) == "raw";
+    if (!use.raw && rows->text != "centred" && rows->text != "centered") {
+      reject(*rows, R"(must be "centred" or "raw")");
+    }
+  }
+  if (const std::optional<Value> level = section.get("level")) {
+    use.level = as_number(*level);
+    if (use.level <= 0 || use.level >= 1) {
+      reject(*level, "must be above 0 and below 1");
+    }
+  }
+  return use;
+}
+
+// The table has a name, and sweeps nothing.
+StudyMethod read_method(const Value& table, const std::string& suffix, const Study& study) {
+  StudyMethod result{.section = Section(table, "[[method]]", study.section.spelling())};
+  Section& section = result.section;
+  result.options.type = as_text(section.require("type", ""));
+  result.name = as_name(section.require("name", "")) + suffix;
+  if (names_function(table)) {
+    result.function.emplace(section, "function", read_function_options(section),
+                            study.interpreters);
+    result.options.supplied = supplied_estimator(result.name, {});
+  }
+  read_method_options(result);
+  if (result.function) {
+    result.use = read_function_use(section, result.options);
+  }
+  result.plan = study.kind == "simulation"
+                    ? read_plan(section, study.options, result.use.raw)
+                    : MethodPlan{.data = study.options.data, .selection = study.options.selection};
   return result;
 }
 
-// The resolved table keeps a swept option as a list of one, and so reads back under the same name.
-StudyMethod read_function_method(const ModelPoint& point, const Spelling& spelling,
-                                 const std::shared_ptr<Interpreters>& interpreters) {
-  StudyMethod result{.section = Section(point.table, "[[method]]", spelling)};
-  Section& section = result.section;
-  Method& method = result.options;
-  method.type = as_text(section.require("type", ""));
-  result.name = as_name(section.require("name", "")) + point.suffix;
-  result.function.emplace(section, "function", read_function_options(section), interpreters);
-  method.supplied =
-      std::make_shared<const SuppliedEstimator>(SuppliedEstimator{.name = result.name});
-
-  section.blame_for([&] {
-    for (const BoundOption<Method>& option : method_options()) {
-      if (const std::optional<Value> value = section.get(option.name)) {
-        set_option(method, option, field_value(option, *value));
-      }
-    }
-    validate(method);
-  });
-  for (const Value& pinned : point.pinned.items) {
-    section.resolved().set(pinned.key, pinned);
+// The names in `tune` are options of a built-in method, or arguments of a function.
+void check_tuned_key(const StudyMethod& method, const Value& item) {
+  const Value* holder =
+      method.function ? method.section.table().find("options") : &method.section.table();
+  if (item.key == "gamma") {
+    reject(item, "gamma is always selected with the options of tune; give its values as grid");
   }
-  return result;
+  if (holder != nullptr && holder->find(item.key) != nullptr) {
+    reject(item, "is tuned, and also has a value of its own; leave one of the two out");
+  }
+  Strings tunable;
+  for (const Option& option : method_options()) {
+    const bool single = option.type != OptionType::matrix && option.type != OptionType::numbers;
+    if (option.effect == Effect::path && single && takes_option(method.options, option.name)) {
+      tunable.emplace_back(option.name);
+    }
+  }
+  if (!method.function && std::ranges::count(tunable, item.key) == 0) {
+    refuse_at(item, "in tune, " + unknown_name("option", item.key, tunable));
+  }
+}
+
+// Candidates are compared by a selector's criterion, so each needs a grid, if only of one point.
+void give_a_grid(StudyMethod& method, const Value& tune) {
+  Method& options = method.options;
+  if (options.gamma_factor || !(method.function || has_gamma(options))) {
+    reject(tune, options.gamma_factor ? "does not go with gamma_factor; give gamma or grid"
+                                      : "needs a method that has a gamma");
+  }
+  if (options.gamma || !has_gamma(options)) {
+    options.grid = {options.gamma.value_or(0)};
+    options.gamma.reset();
+  }
+}
+
+void read_candidates(StudyMethod& method, const std::string& suffix, const Study& study) {
+  const std::optional<Value> tune = method.section.get("tune");
+  if (!tune) {
+    return;
+  }
+  if (tune->type != Value::Type::table || tune->items.empty()) {
+    reject(*tune, "must be a table of options and their values, such as { alpha = [0.25, 0.5] }");
+  }
+  if (std::ranges::count(method.plan.selection.selectors, Selector::stars) > 0) {
+    reject(
+        *tune,
+        R"(StARS has no criterion to compare these by; give this method its own select, such as "cv")");
+  }
+  Strings keys;
+  for (const Value& item : tune->items) {
+    check_tuned_key(method, item);
+    keys.push_back(item.key);
+  }
+
+  for (const SweepPoint& point : sweep_table(*tune, keys, {})) {
+    Value table = method.section.table();
+    if (method.function && table.find("options") == nullptr) {
+      table.set("options", {.origin = tune->origin});
+    }
+    for (const Value& item : point.table.items) {
+      (method.function ? *table.find("options") : table).set(item.key, item);
+    }
+    StudyMethod& candidate = method.candidates.emplace_back(read_method(table, suffix, study));
+    candidate.tuned = point.suffix;
+    give_a_grid(candidate, *tune);
+  }
+  give_a_grid(method, *tune);
+  std::erase_if(method.section.resolved().items, [&](const Value& item) {
+    return !method.function && tune->find(item.key) != nullptr;
+  });
 }
 
 }  // namespace
 
-std::vector<StudyMethod> read_methods(const Section& study,
-                                      const std::vector<std::string>& top_keys,
-                                      const std::shared_ptr<Interpreters>& interpreters) {
+std::vector<StudyMethod> read_methods(const Study& study, const Strings& top_keys) {
   std::vector<StudyMethod> methods;
   std::set<std::string> names;
-  for (Section& section : sections_of(study, "method", kMostMethods)) {
+  for (Section& section : sections_of(study.section, "method", kMostMethods)) {
     const Value type = section.require("type", "\"eagl\"");
-    check_keys(section, keys_of_method(section, type, interpreters != nullptr), top_keys);
-    const bool is_function = language_of(type).has_value();
+    Strings keys = keys_of_method(section, type, study.interpreters != nullptr);
+    Value table = study.kind == "simulation" ? with_simulation_keys(section, study.section, keys)
+                                             : section.table();
+    check_keys(section, keys, top_keys);
 
-    Value table = section.table();
     Value name = section.has("name") ? section.get("name", {})
-                 : is_function       ? section.require("function", "\"estimate\"")
+                 : language_of(type) ? section.require("function", "\"estimate\"")
                                      : type;
     name.text = as_name(name);
     name.type = Value::Type::text;
     table.set("name", name);
 
     for (const Value& one : expand(expand({table}, "alpha"), "gamma")) {
-      for (const ModelPoint& point : sweep_model(one, {"options"}, {})) {
-        methods.push_back(is_function ? read_function_method(point, study.spelling(), interpreters)
-                                      : read_method(one, as_text(type), study.spelling()));
-        if (!names.insert(methods.back().name).second) {
+      for (const SweepPoint& point : points_of_method(one, keys)) {
+        StudyMethod& method = methods.emplace_back(read_method(point.table, point.suffix, study));
+        read_candidates(method, point.suffix, study);
+        point.pin(method.section.resolved());
+        if (!names.insert(method.name).second) {
           reject(*one.find("name"), "two methods have this name; give each its own name");
         }
         if (std::ssize(methods) > kMostMethods) {

@@ -9,8 +9,8 @@
 #include "core/notes/suggestion.hpp"
 #include "io/reader.hpp"
 #include "jobs/study/limits.hpp"
-#include "jobs/study/model_sweep.hpp"
 #include "jobs/study/study.hpp"
+#include "jobs/study/sweep.hpp"
 
 namespace eagl::jobs {
 namespace {
@@ -39,7 +39,7 @@ Value default_of(const ModelOption& option) {
   return option.kind == OptionKind::list ? list_value(items) : items.front();
 }
 
-// What a type of model takes beside `name` and `type`, as sweep_model() tells them apart.
+// What a type of model takes beside `name` and `type`, as sweep_table() tells them apart.
 struct ModelKeys {
   std::vector<std::string> fixed;
   std::vector<std::string> single;
@@ -51,13 +51,14 @@ ModelKeys keys_of_model(const Value& type) {
   if (as_text(type) == kFile) {
     keys.fixed.emplace_back(kFile);
   } else if (language_of(type)) {
-    keys = {.fixed = {"file", "function", "sample", "timeout"}, .single = {"options"}};
+    keys = {.fixed = {"file", "function", "timeout"}, .single = {"options"}};
   } else {
     for (const ModelOption& option : model_type(type).options) {
       (option.kind == OptionKind::list ? keys.lists : keys.single).emplace_back(option.name);
     }
   }
   std::ranges::copy(sampling_keys(), std::back_inserter(keys.single));
+  keys.single.emplace_back("sample");
   return keys;
 }
 
@@ -113,14 +114,16 @@ void read_matrices(StudyModel& model, const std::string& prefix, Definitions& de
   model.section.resolved().set(kFile, paths.size() > 1 ? list_value(paths) : paths.front());
 }
 
-StudyModel read_model(const ModelPoint& point, const Spelling& spelling,
+StudyModel read_model(const SweepPoint& point, const Spelling& spelling,
                       const std::shared_ptr<Interpreters>& interpreters) {
   StudyModel model{.section = Section(point.table, "[[model]]", spelling)};
   const Value type = model.section.require("type", "\"band\"");
   model.recipe.type = as_text(type);
   if (language_of(type)) {
-    model.function.emplace(model.section, interpreters);
+    model.function.emplace(model.section, "function", read_function_options(model.section),
+                           interpreters);
   }
+  model.sampler = read_sampler(model.section, interpreters);
   model.stream_name =
       as_name(model.section.get("name", model.section.get("function").value_or(type)));
   model.name = model.stream_name + point.suffix;
@@ -128,21 +131,18 @@ StudyModel read_model(const ModelPoint& point, const Spelling& spelling,
     read_recipe(model, model_type(type));
   }
   model.sampling = read_sampling(model.section);
-
-  for (const Value& pinned : point.pinned.items) {
-    model.section.resolved().set(pinned.key, pinned);
-  }
+  point.pin(model.section.resolved());
   return model;
 }
 
-std::vector<ModelPoint> points_of_model(Section& section) {
+std::vector<SweepPoint> points_of_model(Section& section) {
   const ModelKeys keys = keys_of_model(section.require("type", "\"band\""));
   std::vector<std::string> allowed = {"name", "type"};
   for (const auto* some : {&keys.fixed, &keys.lists, &keys.single}) {
     allowed.insert(allowed.end(), some->begin(), some->end());
   }
   section.allow(allowed);
-  return sweep_model(section.table(), keys.single, keys.lists);
+  return sweep_table(section.table(), keys.single, keys.lists);
 }
 
 void define_model(StudyModel& model, Definitions& definitions) {
@@ -158,7 +158,35 @@ void define_model(StudyModel& model, Definitions& definitions) {
   if (model.recipe.type == kFile) {
     read_matrices(model, prefix, definitions);
   } else if (model.function) {
-    model.function->define(definitions, prefix);
+    check_truth_function(*model.function);
+    definitions[prefix + "function"] = model.function->definition(Extent::reached);
+  }
+  if (model.sampler) {
+    check_sampler(*model.sampler);
+    definitions[prefix + "sample"] = model.sampler->definition(Extent::reached);
+  }
+  if (model.new_each_time) {
+    definitions[prefix + "truth"] = "each";
+  }
+}
+
+// A model that is not random keeps its one matrix.
+void read_truth_key(const Section& study, std::vector<StudyModel>& models) {
+  const Value* truth = study.table().find("truth");
+  if (truth == nullptr || as_text(*truth) == "fixed") {
+    return;
+  }
+  if (truth->text != "each") {
+    reject(*truth, R"(must be "fixed" or "each")");
+  }
+  for (StudyModel& model : models) {
+    model.new_each_time = model.function || (model.recipe.type != kFile &&
+                                             model_type(text_value(model.recipe.type)).random);
+  }
+  if (std::ranges::none_of(models, &StudyModel::new_each_time)) {
+    reject(*truth, fmt::format("model {} has only one matrix, and no model here is random; leave "
+                               "this out, or use a type such as erdos-renyi, or a function",
+                               models.front().name));
   }
 }
 
@@ -170,7 +198,7 @@ std::vector<StudyModel> read_models(Section& study, const std::vector<std::strin
   std::vector<StudyModel> all;
   std::set<std::string> taken;
   for (Section& section : sections_of(study, "model", kMostSettings)) {
-    for (const ModelPoint& point : points_of_model(section)) {
+    for (const SweepPoint& point : points_of_model(section)) {
       StudyModel& model = all.emplace_back(read_model(point, study.spelling(), interpreters));
       const Value& name = *model.section.resolved().find("name");
       if (!taken.insert(model.name).second) {
@@ -183,6 +211,8 @@ std::vector<StudyModel> read_models(Section& study, const std::vector<std::strin
     }
   }
 
+  read_truth_key(study, all);
+
   const std::vector<bool> wanted = selected(names, filter, "model");
   std::vector<StudyModel> models;
   std::vector<Value> tables;
@@ -192,6 +222,9 @@ std::vector<StudyModel> read_models(Section& study, const std::vector<std::strin
       define_model(model, definitions);
       tables.push_back(model.section.resolved());
     }
+  }
+  if (std::ranges::any_of(models, &StudyModel::new_each_time)) {
+    study.get("truth");
   }
   study.resolved().set("model", list_value(std::move(tables)));
   return models;

@@ -25,13 +25,15 @@ struct StudyModel {
   std::string stream_name;  // without the swept values, so that a sweep shares its random numbers
   Model recipe;
   std::map<std::int64_t, MatrixFile> files;  // by p
-  std::optional<FunctionModel> function;
+  std::optional<Function> function;
+  bool new_each_time = false;  // each replication has a true matrix of its own
+  std::optional<Function> sampler;
   Sampling sampling;
   Section section;
 };
 
 // The models that `filter` selects. They are added to the resolved study and to `definitions`.
-// `names` receives the names of all.
+// `names` receives the names of all. It also reads the study's key `truth`.
 std::vector<StudyModel> read_models(Section& study, const std::vector<std::string>& filter,
                                     Definitions& definitions, std::vector<std::string>& names,
                                     const std::shared_ptr<Interpreters>& interpreters);

@@ -4,6 +4,7 @@
 #include <limits>
 #include <sstream>
 
+#include "core/estimators/method.hpp"
 #include "core/options/field.hpp"
 
 namespace eagl::jobs {
@@ -43,6 +44,18 @@ std::span<const BoundOption<ReadingOptions>> reading_options() {
 #include "jobs/study/reading.def"
   };
 #undef EAGL_OPTION
+  return table;
+}
+
+std::span<const BoundOption<SelectionOptions>> simulation_selection_options() {
+  static const std::vector<BoundOption<SelectionOptions>> table = [] {
+    std::vector all(selection_options().begin(), selection_options().end());
+    Words& choices = std::ranges::find(all, "select", &Option::name)->choices;
+    for (const Selector selector : {Selector::aic, Selector::validation, Selector::oracle}) {
+      choices.push_back(to_string(selector));
+    }
+    return all;
+  }();
   return table;
 }
 

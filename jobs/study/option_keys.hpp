@@ -21,7 +21,10 @@ struct ReadingOptions {
 
 std::span<const BoundOption<ReadingOptions>> reading_options();
 
-// fit_options(), and then those.
+// selection_options(), with the selectors that only a simulation offers.
+std::span<const BoundOption<SelectionOptions>> simulation_selection_options();
+
+// fit_options(), and then the options of reading.
 std::vector<const Option*> all_options();
 
 // The value of the section's key, in the form that an option checks.

@@ -7,10 +7,10 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <map>
 #include <sstream>
 
 #include "io/reader.hpp"
-#include "jobs/outcomes.hpp"
 #include "jobs/study/limits.hpp"
 #include "jobs/study/source.hpp"
 

@@ -4,6 +4,9 @@
 
 #include <limits>
 
+#include "core/sample/correlations/correlations.hpp"
+#include "jobs/study/limits.hpp"
+
 namespace eagl::jobs {
 namespace {
 
@@ -20,14 +23,62 @@ std::optional<double> read_df(Section& model) {
   return df->number;
 }
 
+void require_companion(const Section& model, const char* key, const char* needed,
+                       const char* example) {
+  if (model.has(key) && !model.has(needed)) {
+    reject(*model.table().find(key),
+           fmt::format("does nothing by itself; add {} = {}", needed, example));
+  }
+}
+
+void read_between(Section& model, const char* key, double least, double most, double& number) {
+  if (const std::optional<Value> value = model.get(key)) {
+    number = as_number(*value);
+    if (number < least || number > most) {
+      reject(*value, fmt::format("must be from {} to {}", least, most));
+    }
+  }
+}
+
+void read_dependence(Section& model, Sampling& sampling) {
+  read_between(model, "autocorrelation", -0.999, 0.999, sampling.autocorrelation);
+  if (const std::optional<Value> rows = model.get("rows_per_subject")) {
+    sampling.rows_per_subject = as_integer(*rows, 1, kMostRows);
+  }
+  require_companion(model, "icc", "rows_per_subject", "10");
+  read_between(model, "icc", 0, 0.999, sampling.icc);
+}
+
+void read_margins(Section& model, Sampling& sampling) {
+  constexpr double kMostSkew = 20;
+  if (const std::optional<Value> count = model.get("categories")) {
+    sampling.categories = as_integer(*count, 0, kMostDeclaredLevels);
+    if (sampling.categories == 1) {
+      reject(*count, "must be at least 2, or 0 for continuous variables");
+    }
+  }
+  read_between(model, "skew", -kMostSkew, kMostSkew, sampling.skew);
+}
+
+void read_gaps(Section& model, Sampling& sampling) {
+  require_companion(model, "missing_by", "missing_rate", "0.1");
+  if (const std::optional<Value> by = model.get("missing_by")) {
+    sampling.missing_by_observed = as_text(*by) == "observed";
+    if (!sampling.missing_by_observed && by->text != "chance") {
+      reject(*by, R"(must be "chance" or "observed")");
+    }
+  }
+  // The highest rows have twice the rate.
+  read_between(model, "missing_rate", 0, sampling.missing_by_observed ? 0.5 : 0.95,
+               sampling.missing_rate);
+}
+
 Contamination read_contamination(Section& model) {
+  for (const char* key : {"outliers", "outlier_scale"}) {
+    require_companion(model, key, "contamination", "0.05");
+  }
   const std::optional<Value> share = model.get("contamination");
   if (!share) {
-    for (const char* key : {"outliers", "outlier_scale"}) {
-      if (model.has(key)) {
-        reject(*model.table().find(key), "does nothing by itself; add contamination = 0.05");
-      }
-    }
     return {};
   }
 
@@ -50,23 +101,39 @@ Contamination read_contamination(Section& model) {
 }  // namespace
 
 std::vector<std::string> sampling_keys() {
-  return {"df", "contamination", "outliers", "outlier_scale"};
+  return {
+      "df",  "contamination", "outliers", "outlier_scale", "autocorrelation", "rows_per_subject",
+      "icc", "categories",    "skew",     "missing_rate",  "missing_by"};
 }
 
 Sampling read_sampling(Section& model) {
-  return {.df = read_df(model), .contamination = read_contamination(model)};
+  Sampling sampling{.df = read_df(model), .contamination = read_contamination(model)};
+  read_dependence(model, sampling);
+  read_margins(model, sampling);
+  read_gaps(model, sampling);
+  return sampling;
 }
 
 void define_sampling(Definitions& definitions, const std::string& prefix,
                      const Sampling& sampling) {
-  if (sampling.df) {
-    definitions[prefix + "df"] = fmt::format("{}", *sampling.df);
-  }
-  if (const auto& [share, by_cell, scale] = sampling.contamination; share > 0) {
-    definitions[prefix + "contamination"] = fmt::format("{}", share);
-    definitions[prefix + "outliers"] = by_cell ? "cells" : "rows";
-    definitions[prefix + "outlier_scale"] = fmt::format("{}", scale);
-  }
+  const auto define = [&](const char* key, bool used, const auto& value) {
+    if (used) {
+      definitions[prefix + key] = fmt::format("{}", value);
+    }
+  };
+  const Contamination& outliers = sampling.contamination;
+  define("df", sampling.df.has_value(), sampling.df.value_or(0));
+  define("contamination", outliers.share > 0, outliers.share);
+  define("outliers", outliers.share > 0, outliers.by_cell ? "cells" : "rows");
+  define("outlier_scale", outliers.share > 0, outliers.scale);
+  define("autocorrelation", sampling.autocorrelation != 0, sampling.autocorrelation);
+  define("rows_per_subject", sampling.rows_per_subject > 1, sampling.rows_per_subject);
+  define("icc", sampling.rows_per_subject > 1, sampling.icc);
+  define("categories", sampling.categories > 0, sampling.categories);
+  define("skew", sampling.skew != 0, sampling.skew);
+  define("missing_rate", sampling.missing_rate > 0, sampling.missing_rate);
+  define("missing_by", sampling.missing_rate > 0,
+         sampling.missing_by_observed ? "observed" : "chance");
 }
 
 }  // namespace eagl::jobs

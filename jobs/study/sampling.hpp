@@ -14,6 +14,16 @@ namespace eagl::jobs {
 struct Sampling {
   std::optional<double> df;
   Contamination contamination;
+  double autocorrelation = 0;
+  std::int64_t rows_per_subject = 1;
+  double icc = 0.5;
+  std::int64_t categories = 0;
+  double skew = 0;
+  double missing_rate = 0;
+  bool missing_by_observed = false;
+
+  bool needs_deviations() const { return categories > 0 || skew != 0; }
+  bool has_dependent_rows() const { return autocorrelation != 0 || rows_per_subject > 1; }
 };
 
 // Every type of model takes these.

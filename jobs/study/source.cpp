@@ -76,6 +76,14 @@ Value& named_table(Value& document, const std::string& group, const std::string&
   throw std::invalid_argument(fmt::format("{}: {}", origin, unknown_name(group, name, names)));
 }
 
+// Sets a key of the table `inner`, which is added if it is missing.
+void set_within(Value& table, const std::string& inner, const std::string& key, Value value) {
+  if (table.find(inner) == nullptr) {
+    table.set(inner, {.origin = value.origin});
+  }
+  table.find(inner)->set(key, std::move(value));
+}
+
 }  // namespace
 
 std::optional<std::string_view> bundled_file(const std::string& name) {
@@ -131,18 +139,33 @@ void apply_override(Value& document, const std::string& assignment) {
   }
 
   const std::string group = key.substr(0, first_dot);
+  if (group == "target_mcse") {
+    set_within(document, group, key.substr(first_dot + 1), std::move(value));
+    return;
+  }
   if (group != "model" && group != "method") {
     throw std::invalid_argument(
         fmt::format("{}: {}", origin, unknown_name("table", group, {"model", "method"})));
   }
+  constexpr std::string_view kTune = ".tune.";
+  if (const std::size_t at = key.find(kTune, first_dot + 1); at != std::string::npos) {
+    set_within(named_table(document, group, key.substr(first_dot + 1, at - first_dot - 1), origin),
+               "tune", key.substr(at + kTune.size()), std::move(value));
+    return;
+  }
   constexpr std::string_view kOptions = ".options.";
   if (const std::size_t at = key.find(kOptions, first_dot + 1); at != std::string::npos) {
-    Value& table =
-        named_table(document, group, key.substr(first_dot + 1, at - first_dot - 1), origin);
-    if (table.find("options") == nullptr) {
-      table.set("options", {.origin = origin});
+    constexpr std::string_view kSample = ".sample";
+    const std::string owner = key.substr(first_dot + 1, at - first_dot - 1);
+    const bool of_sampler = group == "model" && owner.ends_with(kSample);
+    Value& named = named_table(
+        document, group, owner.substr(0, owner.size() - (of_sampler ? kSample.size() : 0)), origin);
+    Value* sampler = of_sampler ? named.find("sample") : nullptr;
+    if (of_sampler && (sampler == nullptr || sampler->type != Value::Type::table)) {
+      throw std::invalid_argument(origin + ": that model has no table `sample`");
     }
-    table.find("options")->set(key.substr(at + kOptions.size()), std::move(value));
+    set_within(of_sampler ? *sampler : named, "options", key.substr(at + kOptions.size()),
+               std::move(value));
     return;
   }
   const std::size_t last_dot = key.rfind('.');

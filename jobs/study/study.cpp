@@ -24,6 +24,9 @@ std::vector<std::string> keys_of(const Kind& kind) {
       }
     }
   };
+  if (kind.name == "simulation") {
+    std::ranges::copy(inherited_keys(), std::back_inserter(keys));
+  }
   add(selection_options());
   add(data_options());
   add(reading_options());
@@ -32,11 +35,20 @@ std::vector<std::string> keys_of(const Kind& kind) {
 
 void read_study_options(Study& study, const Kind& kind) {
   Section& section = study.section;
+  for (const Value& item : section.table().items) {
+    const Option* option = find_option(item.key);
+    if (kind.name == "simulation" && item.type == Value::Type::list && option != nullptr &&
+        item.key != "select" && (item.key == "scale" || option->use != Use::always)) {
+      reject(item, "takes one value here; to sweep it, move it into a [[method]]");
+    }
+  }
   read_options(section, reading_options(), kind.name, study.reading);
   study.options = default_options(study.reading.input == Input::covariance);
   study.options.data.scale = kind.default_scale;
   read_options(section, data_options(), kind.name, study.options.data);
-  read_options(section, selection_options(), kind.name, study.options.selection);
+  read_options(section,
+               kind.name == "simulation" ? simulation_selection_options() : selection_options(),
+               kind.name, study.options.selection);
   if (study.options.data.scale == Scale::correlation && kind.needs_units) {
     reject(*section.table().find("scale"),
            "this kind of study needs estimates in the data's units; use \"standardize\"");
@@ -99,7 +111,7 @@ Study read_study(const StudyRequest& request) {
   if (std::ranges::count(keys, "python") > 0) {
     study.interpreters = read_interpreters(section, request.functions);
   }
-  std::vector<StudyMethod> methods = read_methods(section, keys, study.interpreters);
+  std::vector<StudyMethod> methods = read_methods(study, keys);
   std::vector<std::string> names;
   std::ranges::transform(methods, std::back_inserter(names), &StudyMethod::name);
   const std::vector<bool> wanted = selected(names, request.methods, "method");

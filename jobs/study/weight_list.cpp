@@ -16,10 +16,9 @@ namespace {
 std::optional<io::TextTable> read_pair_table(const std::string& file) {
   try {
     io::TextTable table = io::read_text_table(file);
-    if (table.find("from") >= 0 && table.find("to") >= 0 && table.find("weight") >= 0) {
-      return table;
-    }
-    return std::nullopt;
+    const bool of_pairs =
+        table.find("from") >= 0 && table.find("to") >= 0 && table.find("weight") >= 0;
+    return of_pairs ? std::optional(std::move(table)) : std::nullopt;
   } catch (const std::invalid_argument&) {
     return std::nullopt;
   }

@@ -11,7 +11,9 @@
 
 # module load gcc openmpi hdf5
 
-srun --mpi=pmix --cpus-per-task="$SLURM_CPUS_PER_TASK" eagl run "$1" --out "$2" &
+export SLURM_MPI_TYPE=${SLURM_MPI_TYPE:-pmix} # for Open MPI; MPICH needs pmi2
+
+srun --cpus-per-task="$SLURM_CPUS_PER_TASK" eagl run "$1" --out "$2" &
 pid=$!
 trap 'kill -USR1 "$pid"' USR1
 

@@ -4,13 +4,13 @@
 #include <set>
 #include <sstream>
 
-#include "analysis/blocks.hpp"
 #include "analysis/figures/plot.hpp"
+#include "analysis/figures/sheet.hpp"
 #include "analysis/network/drawing.hpp"
 #include "analysis/network/layout.hpp"
-#include "analysis/statistics.hpp"
-#include "analysis/tables/sheet.hpp"
-#include "analysis/wording.hpp"
+#include "analysis/results/lineups.hpp"
+#include "analysis/results/wording.hpp"
+#include "analysis/study/statistics.hpp"
 
 using namespace eagl;
 using namespace eagl::analysis;
@@ -172,13 +172,17 @@ TEST_CASE("the figures of a large network stay small, and say what they leave ou
     }
     band.entries.push_back({column, column, 1});
   }
-  const Network network = network_of(band);
-  std::vector<std::string> names(band.size);
-  std::ranges::generate(names, [k = 0]() mutable { return "gene" + std::to_string(++k); });
+  const Tables record = {
+      {"attributes", {{"name", Strings{"format_version", "kind"}}, {"value", Strings{"1", "fit"}}}},
+      {"variables", {}}};
+  const Results results = results_in(record);
+  StoredFit fit(results);
+  fit.precision = band;
+  fit.names.resize(band.size);
+  std::ranges::generate(fit.names, [k = 0]() mutable { return "gene" + std::to_string(++k); });
 
-  const Figure graph =
-      draw_network({.network = network, .names = names, .groups = groups_of(network)}).figure;
-  const Figure matrix = heat_map_figure(network, names);
+  const Figure graph = draw_network(fit).figure;
+  const Figure matrix = heat_map_figure(fit.network(), fit.names);
   CHECK(graph.caption.find("of 49,985 edges: the strongest") != std::string::npos);
   CHECK(matrix.caption.find("strongest 20,000") != std::string::npos);
   CHECK(to_html(graph).size() + to_html(matrix).size() < 1'000'000);

@@ -6,9 +6,9 @@
 #include <cstring>
 #include <vector>
 
-#include "core/sample/random.hpp"
-#include "core/solver/buffer.hpp"
-#include "core/solver/simd.hpp"
+#include "core/linalg/buffer.hpp"
+#include "core/linalg/random.hpp"
+#include "core/solver/dense/simd.hpp"
 
 namespace {
 

@@ -1,5 +1,5 @@
-// How often clean Gaussian tables raise a caution, and what the checks cost beside a fit, on one
-// thread. The argument "alarms" or "time" runs only that part.
+// How often clean tables raise a caution, and what the checks cost beside a fit, on one thread.
+// The argument "alarms" or "time" runs only that part.
 
 #include "core/sample/cautions/cautions.hpp"
 
@@ -32,6 +32,8 @@ double least_cpu_milliseconds(int repeats, const std::function<void()>& work) {
   return least;
 }
 
+constexpr int kFirstSeed = 55'000;  // past those of the tests
+
 void print_false_alarms() {
   std::puts("    n     p  tables  with a caution");
   for (const int n : {20, 50, 200, 1000, 5000}) {
@@ -40,9 +42,9 @@ void print_false_alarms() {
       const std::vector<std::string> names = numbered_names(p);
       int raised = 0;
       std::map<std::string, int> causes;
-      for (int seed = 0; seed < tables; ++seed) {
+      for (int seed = kFirstSeed; seed < kFirstSeed + tables; ++seed) {
         const Matrix rows = clean_table(n, p, seed);
-        const Notes notes = find_cautions({.given = rows, .fitted = rows, .names = names});
+        const Notes notes = find_cautions({.given = rows, .fitted = rows, .names = names}).notes;
         raised += notes.empty() ? 0 : 1;
         for (const Note& note : notes) {
           ++causes[note.code + " in kind " + std::to_string(seed % kCleanKinds)];
@@ -54,6 +56,44 @@ void print_false_alarms() {
       }
       std::puts("");
     }
+  }
+}
+
+// Independent rows of other laws may rightly be called counts or items, but not dependent, copied
+// or coded.
+void print_alarms_of_other_laws() {
+  using Law = std::function<double(double)>;
+  const std::map<std::string, Law> laws = {
+      {"items", [](double z) { return std::clamp(std::round(1.2 * z + 3.5), 1.0, 5.0); }},
+      {"symptoms", [](double z) { return z > 1 ? 1.0 : 0.0; }},
+      {"counts", [](double z) { return std::floor(std::exp(1.5 * z)); }},
+      {"censored", [](double z) { return std::max(z, 0.0); }},
+      {"heavy tails", [](double z) { return std::sinh(1.5 * z); }}};
+  constexpr int kTables = 60;
+  std::puts("law          tables  with dependent-rows, duplicate-rows or missing-code");
+  for (const auto& [name, law] : laws) {
+    int tables = 0;
+    std::map<std::string, int> causes;
+    for (const auto& [n, p] :
+         {std::pair{30, 10}, {100, 5}, {100, 60}, {300, 25}, {2000, 10}, {2000, 25}}) {
+      const std::vector<std::string> names = numbered_names(p);
+      for (int k = 0; k < kTables; ++k) {
+        const Matrix rows =
+            factor_table(n, p, 1 + k % 3, k % 2 == 0 ? 0.5 : 0.8, kFirstSeed + tables++)
+                .unaryExpr(law);
+        for (const Note& note :
+             find_cautions({.given = rows, .fitted = rows, .names = names}).notes) {
+          if (note.code.ends_with("-rows") || note.code == "missing-code") {
+            ++causes[note.code + " at " + std::to_string(n) + " x " + std::to_string(p)];
+          }
+        }
+      }
+    }
+    std::printf("%-12s %6d", name.c_str(), tables);
+    for (const auto& [cause, count] : causes) {
+      std::printf("  %s: %d", cause.c_str(), count);
+    }
+    std::puts("");
   }
 }
 
@@ -104,6 +144,7 @@ int main(int argc, char** argv) {
   const std::string_view part = argc > 1 ? argv[1] : "";
   if (part != "time") {
     print_false_alarms();
+    print_alarms_of_other_laws();
   }
   if (part != "alarms") {
     std::puts("    n      p  fit        checks, ms    fit, ms   ratio");

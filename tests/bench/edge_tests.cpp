@@ -1,6 +1,7 @@
 // Prints the tables of docs/edge-tests.md, on one thread:
 //   bench_edge_tests [REPLICATIONS [SEED [TABLE]]]
-// TABLE is paper, noise, families, shapes or time. The default is all, with 10 replications.
+// TABLE is paper, noise, families, cliff, sizes, shapes or time. The default is all, with 10
+// replications.
 
 #include "core/inference/edge_tests.hpp"
 
@@ -42,6 +43,7 @@ struct Setting {
   Distortion distort;
   int covariates = 0;
   bool rival = false;
+  bool both_tests = false;  // also runs each test by name
 };
 
 // Means over the replications.
@@ -53,6 +55,9 @@ struct Discoveries {
 struct Score {
   Discoveries ours;
   Discoveries rival;
+  Discoveries exact;
+  Discoveries neighbours;
+  double exact_share = 0;  // of the automatic choices
   double edge_coverage = 0;
   double other_coverage = 0;
 };
@@ -77,6 +82,12 @@ std::vector<double> debiased_q_values(const Matrix& correlations, int n) {
     }
   }
   return benjamini_hochberg(p_values);
+}
+
+std::vector<double> q_values_of(const EdgeTests& tests) {
+  std::vector<double> q_values(tests.pairs.size());
+  std::ranges::transform(tests.pairs, q_values.begin(), &PairTest::q);
+  return q_values;
 }
 
 void count(const std::vector<double>& q_values, const std::vector<bool>& is_edge, double weight,
@@ -105,24 +116,32 @@ Score simulate(const Setting& setting, const Run& run) {
     }
     rows = residuals_of(rows, setting.covariates, random);
     const Matrix correlations = correlations_of(rows);
-    const EdgeTests tests = test_edges(correlations, setting.n, setting.covariates, nullptr,
-                                       measure_shape(rows, correlations));
+    const SampleShape shape = measure_shape(rows, correlations);
+    const auto test = [&](TestChoice choice) {
+      return test_edges(correlations, setting.n, setting.covariates, nullptr, shape, choice);
+    };
+    const EdgeTests tests = test(TestChoice::automatic);
 
     const Matrix rho = true_partial_correlations(truth);
-    std::vector<double> q_values;
     std::vector<bool> is_edge;
     Eigen::Array2d pairs = Eigen::Array2d::Zero();
     Eigen::Array2d covered = Eigen::Array2d::Zero();
     for (const PairTest& pair : tests.pairs) {
       const double value = rho(pair.row, pair.column);
-      q_values.push_back(pair.q);
       is_edge.push_back(value != 0);
       pairs(value != 0 ? 0 : 1) += 1;
       covered(value != 0 ? 0 : 1) += pair.lower <= value && value <= pair.upper ? 1 : 0;
     }
     score.edge_coverage += weight * covered(0) / pairs(0);
     score.other_coverage += weight * covered(1) / pairs(1);
-    count(q_values, is_edge, weight, score.ours);
+    score.exact_share += tests.test == TestChoice::exact ? weight : 0;
+    count(q_values_of(tests), is_edge, weight, score.ours);
+    if (setting.both_tests) {
+      for (const auto& [choice, mean] : {std::pair{TestChoice::exact, &score.exact},
+                                         {TestChoice::neighbours, &score.neighbours}}) {
+        count(q_values_of(choice == tests.test ? tests : test(choice)), is_edge, weight, *mean);
+      }
+    }
     if (setting.rival) {
       count(debiased_q_values(correlations, setting.n), is_edge, weight, score.rival);
     }
@@ -201,6 +220,56 @@ void families_table(const Run& run) {
               run);
     print_row({.name = "factors", .truth = [](int) { return factor_graph(40, 5); }, .n = n}, run);
   }
+  print_row({.name = "lattice, p = 64", .truth = [](int) { return lattice_graph(8, 8); }, .n = 120},
+            run);
+}
+
+// Graphs on which one of the two tests is far stronger than the other, and noise.
+std::vector<Setting> uneven_settings() {
+  return {
+      {.name = "20 inputs drive 40 outputs",
+       .truth = [](int seed) { return driven_graph(20, 40, 0.15, 0.35, seed); }},
+      {.name = "5 totals beside 19 items each",
+       .truth = [](int) { return total_score_graph(5, 19); }},
+      {.name = "random, density 0.3",
+       .truth = [](int seed) { return signed_random_graph(60, 0.3, seed); }},
+      {.name = "10 factors of 10 items", .truth = [](int) { return factor_graph(10, 10, 0.5); }},
+      {.name = "noise, p = 20", .truth = paper_model(0, 20)}};
+}
+
+void print_choices(const std::vector<Setting>& settings,
+                   const std::function<std::vector<int>(int p)>& sizes, const Run& run) {
+  std::puts("\n| graph | n | exact: false / found | neighbours | auto | auto is exact, % |");
+  for (Setting setting : settings) {
+    setting.both_tests = true;
+    for (const int n : sizes(setting.truth(1).size)) {
+      setting.n = n;
+      const Score score = simulate(setting, run);
+      std::printf("| %s | %d |", setting.name.c_str(), n);
+      for (const Discoveries& mean : {score.exact, score.neighbours, score.ours}) {
+        std::printf(" %.3f / %.0f |", mean.false_share, mean.true_edges);
+      }
+      std::printf(" %.0f |\n", 100 * score.exact_share);
+    }
+  }
+}
+
+// On either side of n = 4p, where the default changes.
+void cliff_table(const Run& run) {
+  print_choices(uneven_settings(),
+                [](int p) {
+                  return std::vector{4 * p - 1, 4 * p};
+                },
+                {.replications = 2 * run.replications, .seed = run.seed});
+}
+
+void sizes_table(const Run& run) {
+  print_choices(
+      uneven_settings(),
+      [](int p) {
+        return std::vector{6 * p / 5, 3 * p / 2, 2 * p, 3 * p, 6 * p, 10 * p, 20 * p, 20 * p + 1};
+      },
+      run);
 }
 
 // Divides each row, or each value, by the root of a χ².
@@ -286,6 +355,8 @@ void time_table(const Run& run) {
       time_row(model, 200, n, run);
     }
   }
+  time_row(1, 200, 1000, run);
+  time_row(5, 200, 1000, run);
   time_row(1, 1000, 100, run);
   time_row(1, 1000, 400, run);
   time_row(7, 1000, 400, run);
@@ -300,6 +371,8 @@ int main(int argc, char** argv) {
   for (const auto& [name, print] : {std::pair{"paper", &paper_table},
                                     {"noise", &noise_table},
                                     {"families", &families_table},
+                                    {"cliff", &cliff_table},
+                                    {"sizes", &sizes_table},
                                     {"shapes", &shapes_table},
                                     {"time", &time_table}}) {
     if (argc <= 3 || std::string(argv[3]) == name) {

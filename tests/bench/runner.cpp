@@ -11,6 +11,7 @@
 #include <cstdio>
 #include <ctime>
 
+#include "runner/mpi.hpp"
 #include "runner/run.hpp"
 
 namespace {
@@ -81,7 +82,10 @@ int main(int argc, char** argv) try {
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
   fmt::print("{} {} {}\n", in_job, cpu_seconds(CLOCK_PROCESS_CPUTIME_ID), usage.ru_maxrss * 1024);
+  std::fflush(stdout);
+  runner::disconnect(0);
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
+  runner::disconnect(1);
   return 1;
 }

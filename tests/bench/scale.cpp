@@ -4,9 +4,9 @@
 // Usage: mpirun -np 2 bench_scale DIR STUDY [KEY=VALUE]...
 //
 // Each worker is a rank with one thread, which is the most work for the master. The costs of a
-// message, of saving a byte and of merging on one core are measured first, on the real transport
-// and store. Left out: starting the ranks, and any limit on the bandwidth of the file system as a
-// whole.
+// message, of an idle transport with its heartbeats, of saving a byte and of merging on one core
+// are measured first, on the real transport and store. Left out: starting the ranks, and any limit
+// on the bandwidth of the file system as a whole.
 #include <fmt/format.h>
 #include <tbb/global_control.h>
 
@@ -16,8 +16,10 @@
 #include <ctime>
 #include <queue>
 #include <random>
+#include <thread>
 
 #include "runner/backlog.hpp"
+#include "runner/dispatcher.hpp"
 #include "runner/mpi.hpp"
 #include "store/claim.hpp"
 #include "store/merge.hpp"
@@ -28,6 +30,9 @@ using namespace eagl;
 using namespace eagl::runner;
 
 constexpr double kNetworkSeconds = 50e-6;  // assumed: one way over Ethernet
+constexpr Seconds kRankTimeout{60};
+constexpr Seconds kIdleTime{12};  // two heartbeats
+constexpr double kBeatSeconds = kRankTimeout.count() / kBeatsInTimeout;
 constexpr int kMessages = 20'000;
 
 template <typename Work>
@@ -39,6 +44,7 @@ double seconds_of(const Work& work) {
 
 struct Costs {
   double message = 0;     // for the master to take one report and answer it
+  double heart = 0;       // the share of a core that the heartbeat thread takes in each rank
   double saved_byte = 0;  // to encode, write and sync
   double last_save = 0;   // of one small shard
   double merged_byte = 0;
@@ -60,6 +66,21 @@ double measure_message(Transport& transport) {
     ticks += arrived ? std::clock() - start : 0;
   }
   return static_cast<double>(ticks) / CLOCKS_PER_SEC / kMessages;
+}
+
+Costs measure_transport() {
+  std::shared_ptr<Transport> transport = connect(kRankTimeout);
+  Costs costs = {.message = measure_message(*transport)};
+  const std::clock_t start = std::clock();
+  std::this_thread::sleep_for(kIdleTime);
+  costs.heart = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC / kIdleTime.count();
+
+  for (bool ended = transport->rank() == 0; !ended; std::this_thread::sleep_for(kLongestPause)) {
+    ended = transport->receive().has_value();  // only kEnd is left to come
+  }
+  transport.reset();
+  disconnect(0);
+  return costs;
 }
 
 void measure_store(const store::Directory& directory, Costs& costs) {
@@ -135,49 +156,63 @@ struct Simulated {
 Simulated simulate(const Backlog& backlog, const std::vector<std::vector<Recorded>>& recorded,
                    const Costs& costs, std::size_t workers) {
   Simulated result;
-  std::optional<Scheduler> scheduler;
-  std::vector<std::vector<Ticket>> hands;
+  const std::vector<Capacity> capacities(workers);
+  Roster roster(capacities);
+  std::optional<Dispatcher> dispatcher;
+  Orders first;
   double master_free = seconds_of([&] {
-    scheduler.emplace(
-        backlog.groups(), [&](const Ticket& ticket) { return !backlog.missing(ticket).empty(); },
-        std::vector<Capacity>(workers));
-    hands = scheduler->start();
+    dispatcher.emplace(
+        backlog.groups(), backlog.families(),
+        [&](const Ticket& ticket) { return !backlog.missing(ticket).empty(); }, capacities, roster);
+    first = dispatcher->start();
   });
 
-  using Report = std::tuple<double, std::size_t, std::size_t>;  // arrival, worker, group
-  std::priority_queue<Report, std::vector<Report>, std::greater<>> reports;
+  using Arrival = std::tuple<double, std::size_t, Ticket>;  // with the worker
+  std::priority_queue<Arrival, std::vector<Arrival>, std::greater<>> reports;
   std::vector<double> busy_until(workers);
   std::mt19937 random(1);
   double owed = 0;  // rank 0 does the master's work on the core that it computes on
+  const auto spend = [&](double seconds) {
+    master_free += seconds;
+    result.master += seconds;
+    owed += seconds;
+  };
   const auto send = [&](std::size_t worker, const std::vector<Ticket>& tickets) {
-    master_free += costs.message;
-    result.master += costs.message;
-    owed += costs.message;
     for (const Ticket& ticket : tickets) {
       const Recorded& batch = recorded[ticket.group][random() % recorded[ticket.group].size()];
       double& end = busy_until[worker];
-      end = next_poll(end, master_free + kNetworkSeconds) + batch.seconds + costs.message;
+      end = next_poll(end, master_free + kNetworkSeconds) + batch.seconds * (1 + costs.heart) +
+            costs.message;
       end += batch.bytes * costs.saved_byte + (worker == 0 ? std::exchange(owed, 0) : 0);
-      reports.emplace(end + kNetworkSeconds, worker, ticket.group);
+      reports.emplace(end + kNetworkSeconds, worker, ticket);
       result.work += batch.seconds;
       result.bytes += batch.bytes;
     }
   };
 
-  for (std::size_t worker = 0; worker < workers; ++worker) {
-    send(worker, hands[worker]);
+  for (const auto& [worker, tickets] : first.hands) {
+    spend(costs.message);
+    send(worker, tickets);
   }
+  double next_beat = 0;
   while (!reports.empty()) {
-    const auto [arrival, worker, group] = reports.top();
+    const auto [arrival, worker, ticket] = reports.top();
     reports.pop();
-    std::vector<Ticket> more;
-    const double deciding = seconds_of([&, from = worker, finished = group] {
-      scheduler->finish(from, finished);
-      more = scheduler->refill(from);
+    Orders orders;
+    const double deciding = seconds_of([&, from = worker, finished = ticket] {
+      orders = dispatcher->finish(from, {{.ticket = finished, .outcomes = 1}});
     });
     master_free = next_poll(master_free, arrival) + deciding;
     result.master += deciding;
-    send(worker, more);
+    spend(costs.message);
+    for (const auto& [receiver, tickets] : orders.hands) {
+      send(receiver, tickets);
+    }
+
+    // All heartbeats at once, which holds up the reports the most.
+    for (; next_beat <= master_free; next_beat += kBeatSeconds) {
+      spend(workers * costs.message);
+    }
   }
 
   result.seconds = costs.start + master_free + workers * costs.message + costs.last_save;
@@ -190,7 +225,7 @@ int main(int argc, char** argv) try {
   if (argc < 3 || launch().size != 2) {
     throw std::invalid_argument("usage: mpirun -np 2 bench_scale DIR STUDY [KEY=VALUE]...");
   }
-  Costs costs = {.message = measure_message(*connect())};
+  Costs costs = measure_transport();
   if (launch().rank != 0) {
     return 0;
   }
@@ -198,6 +233,7 @@ int main(int argc, char** argv) try {
   measure_store(directory, costs);
   fmt::print("measured: {:.1f} us a message, {:.1f} ns a byte saved, {:.1f} ns a byte merged\n",
              1e6 * costs.message, 1e9 * costs.saved_byte, 1e9 * costs.merged_byte);
+  fmt::print("heartbeats take {:.3f}% of a core in each rank\n", 100 * costs.heart);
 
   std::unique_ptr<jobs::Job> job;
   costs.start = seconds_of([&] {

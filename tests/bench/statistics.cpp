@@ -47,7 +47,7 @@ int main() {
         least_milliseconds(30, [&] { gaussian.draw(100, stream(1)); }),
         least_milliseconds(30, [&] { compute_covariance(make_fold(sample, 0), covariance); }),
         least_milliseconds(30, [&] { sparsify_by_local_fdr(ridge); }),
-        least_milliseconds(30, [&] { evaluate_metrics(estimate, truth); }),
+        least_milliseconds(30, [&] { evaluate_metrics({estimate}, truth, usual_metrics()); }),
         least_milliseconds(30, [&] { eigenvalues(ridge); }));
   }
 

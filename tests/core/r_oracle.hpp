@@ -13,7 +13,11 @@
 
 namespace eagl::test {
 
+// With EAGL_NO_SKIPS set, no test is skipped, so one that lacks its package fails.
 inline bool lacks_r_package(const std::string& package) {
+  if (std::getenv("EAGL_NO_SKIPS") != nullptr) {
+    return false;
+  }
   const std::string command =
       "Rscript --default-packages=base -e 'find.package(\"" + package + "\")' > /dev/null 2>&1";
   return std::system(command.c_str()) != 0;

@@ -1,7 +1,9 @@
 """Starts, watches and compares runs, with MPI and Slurm kept off the real network."""
 import contextlib
+import functools
 import json
 import os
+import re
 import subprocess
 import time
 from pathlib import Path
@@ -22,9 +24,14 @@ OFTEN = ["--checkpoint", "0.02", "--threads", "1"]
 
 MPI_SETTINGS = ["OMPI_MCA_pml=ob1", "OMPI_MCA_btl_tcp_if_include=lo",
                 "OMPI_MCA_oob_tcp_if_include=lo", "OMPI_MCA_odls_base_sigkill_timeout=0"]
+MPI_SETTINGS += ["HYDRA_IFACE=lo", "UCX_TLS=self,sm,tcp", "UCX_NET_DEVICES=lo",  # MPICH's
+                 "I_MPI_HYDRA_IFACE=lo", "FI_PROVIDER=tcp", "FI_TCP_IFACE=lo"]  # and Intel MPI's
 MPI_SETTINGS += ["LSAN_OPTIONS=detect_leaks=0"]  # OpenMPI does not free all that it allocates
 if os.geteuid() == 0:
     MPI_SETTINGS += ["OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1"]
+
+# For a shell: the number of its rank, under any launcher.
+RANK = "${OMPI_COMM_WORLD_RANK:-$PMI_RANK}"
 
 
 def succeeds(*command):
@@ -47,14 +54,27 @@ def private_network():
         yield ["nsenter", f"--net=/proc/{holder.pid}/ns/net", "env", *MPI_SETTINGS]
 
 
+@functools.cache
+def built_with(library):
+    return library in run_eagl("--version").stdout
+
+
+def mpiexec():
+    """The launcher of the MPI library that the build found."""
+    cache = (BUILD / "CMakeCache.txt").read_text()
+    found = re.search("^MPIEXEC_EXECUTABLE:[A-Z]+=(.+)", cache, re.MULTILINE)
+    return Path(found[1] if found else "mpiexec")
+
+
 def has_mpi():
-    return succeeds("mpirun", "--version") and "no MPI" not in run_eagl("--version").stdout
+    return not built_with("no MPI") and succeeds(mpiexec(), "--version")
 
 
 def mpirun(network, ranks):
     if not has_mpi():
         pytest.skip("there is no mpirun, or eagl was built without MPI")
-    return [*network, "OMPI_MCA_btl=self,vader", "mpirun", "--oversubscribe", "--bind-to", "none",
+    unbound = ["--oversubscribe", "--bind-to", "none"] if built_with("Open MPI") else []
+    return [*network, "OMPI_MCA_btl=self,vader", "I_MPI_PIN=off", str(mpiexec()), *unbound,
             "-np", str(ranks)]
 
 
@@ -73,15 +93,27 @@ def started(*arguments, launcher=()):
             process.kill()
 
 
-def ranks_of(launcher):
-    """The process id of each rank that this mpirun has started so far."""
-    ranks = {}
+def descendants(pid):
+    """Parents come before their children."""
+    children = {}
     for process in Path("/proc").glob("[0-9]*"):
         with contextlib.suppress(OSError):
-            if int((process / "stat").read_text().rsplit(")")[-1].split()[1]) == launcher.pid:
-                for variable in (process / "environ").read_bytes().split(b"\0"):
-                    if variable.startswith(b"OMPI_COMM_WORLD_RANK="):
-                        ranks[int(variable.split(b"=")[1])] = int(process.name)
+            parent = int((process / "stat").read_text().rsplit(")")[-1].split()[1])
+            children.setdefault(parent, []).append(int(process.name))
+    found = [pid]
+    for parent in found:
+        found += children.get(parent, [])
+    return found[1:]
+
+
+def ranks_of(launcher):
+    """The process id of each rank that this launcher has started so far."""
+    ranks = {}
+    for pid in descendants(launcher.pid):
+        with contextlib.suppress(OSError):
+            for variable in Path(f"/proc/{pid}/environ").read_bytes().split(b"\0"):
+                if variable.startswith((b"OMPI_COMM_WORLD_RANK=", b"PMI_RANK=")):
+                    ranks.setdefault(int(variable.split(b"=")[1]), pid)
     return ranks
 
 
@@ -114,11 +146,13 @@ def status(directory):
 
 
 def bits(directory):
-    """The type and the bytes of every column of results.h5 but the timings."""
+    """The type and the bytes of every column of results.h5 but the timings, hosts and ranks, and
+    the source of the functions, which names the test's folder."""
     columns = {}
 
     def note(name, item):
-        if isinstance(item, h5py.Dataset) and not name.endswith("seconds"):
+        may_differ = name.endswith(("seconds", "/host", "/rank", "functions/source"))
+        if isinstance(item, h5py.Dataset) and not may_differ:
             columns[name] = (item.dtype.str, item[:].tobytes())
 
     with h5py.File(directory / "results.h5") as file:

@@ -10,7 +10,7 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("EAGL_BUILD_DIR", ROOT / "build")).resolve()
 EAGL = BUILD / "bin" / "eagl"
 
-SANITIZED = "sanitize" in BUILD.name
+SANITIZED = "sanitize" in BUILD.name or BUILD.name == "build-threads"
 caps_memory = pytest.mark.skipif(SANITIZED, reason="AddressSanitizer cannot start under a cap")
 
 

@@ -1,11 +1,15 @@
-// Preloaded into eagl, it stands in for a faulty file system. cluster.py sets these variables:
+// Preloaded into eagl, it stands in for a faulty file system or a strict network. cluster.py sets
+// these variables:
 //
 //   FAULT_FILES   part of the names of the files that the rest applies to
 //   FAULT_READS   "FIRST COUNT": so many reads fail with EIO, counting from 0
 //   FAULT_SIGNAL  a signal to raise at each read
 //   FAULT_LOG     a file that gets a line for each open and rename
 //   FAULT_CLOCK   seconds by which this host's clock is ahead of the files' times
+//   FAULT_FORK    if set, a fork after MPI has started aborts, by a fork handler as in libfabric
+#include <dlfcn.h>
 #include <fcntl.h>
+#include <pthread.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -79,6 +83,17 @@ int own_rename(const char* from, const char* to) __asm__("rename");
 int own_rename(const char* from, const char* to) {
   log_call(std::string("rename\t") + from + "\t" + to + "\n");
   return renameat(AT_FDCWD, from, AT_FDCWD, to);
+}
+
+int own_start(int* count, char*** words, int wanted, int* provided) __asm__("MPI_Init_thread");
+int own_start(int* count, char*** words, int wanted, int* provided) {
+  const auto start = reinterpret_cast<decltype(&own_start)>(dlsym(RTLD_NEXT, "MPI_Init_thread"));
+  const int status = start(count, words, wanted, provided);
+  if (std::getenv("FAULT_FORK") != nullptr) {
+    log_call("forks abort\n");
+    pthread_atfork([] { std::abort(); }, nullptr, nullptr);
+  }
+  return status;
 }
 
 time_t own_time(time_t* out) __asm__("time");

@@ -36,7 +36,7 @@ def read_errors(chance):
 
 
 def assert_stopped_by_a_read_error(code, log):
-    assert code == 1 and re.search("cannot write .*Input/output error", log), log
+    assert code == 1 and re.search("cannot write .*Input/output error", log), (code, log)
 
 
 def kill_once(study, out, network, chance, aim, seconds):
@@ -66,7 +66,8 @@ def kill_once(study, out, network, chance, aim, seconds):
                 os.kill(pid, signal.SIGKILL)
         if run.wait(120) == 0:
             return None
-        if run.returncode not in (-signal.SIGKILL, 128 + signal.SIGKILL):
+        # Python, Open MPI and MPICH each have their own way to report a signal.
+        if run.returncode not in (-signal.SIGKILL, 128 + signal.SIGKILL, signal.SIGKILL):
             assert_stopped_by_a_read_error(run.returncode, run.stderr.read())
             return None
     phase = aim if aim in phases or aim in ("start", "mid-path") else "work"

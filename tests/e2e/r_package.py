@@ -17,7 +17,8 @@ def r_environment():
         pytest.skip("R cannot load a library that was built with the sanitizers")
     library = BUILD / "r" / "library"
     library.mkdir(parents=True, exist_ok=True)
-    environment = {**os.environ, "EAGL_BUILD_DIR": str(BUILD), "R_LIBS": str(library)}
+    environment = {**os.environ, "EAGL_BUILD_DIR": str(BUILD), "R_LIBS": str(library),
+                   "PATH": f"{BUILD / 'bin'}{os.pathsep}{os.environ['PATH']}"}
     done = subprocess.run(["R", "CMD", "INSTALL", "-l", library, PACKAGE], env=environment,
                           capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr

@@ -1,4 +1,4 @@
-"""A real two-node Slurm, for the fixture `slurm`."""
+"""A real three-node Slurm, for the fixture `slurm`."""
 import contextlib
 import re
 import shlex
@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from cluster import has_mpi, private_network, wait_for
+from cluster import built_with, has_mpi, private_network, wait_for
 from conftest import run_eagl
 
 
@@ -54,14 +54,20 @@ def running_slurm():
         pytest.skip("there is no mpirun, or eagl was built without MPI")
     script = Path(__file__).with_name("local-slurm")
     with private_network() as network, tempfile.TemporaryDirectory(dir="/tmp") as state:
-        start = subprocess.run([*network, "LOCAL_SLURM_EXTRA=MaxArraySize=50", script, "start",
-                                state], capture_output=True, text=True)
+        start = subprocess.run([*network, "LOCAL_SLURM_EXTRA=MaxArraySize=50",
+                                "LOCAL_SLURM_NODES=3", script, "start", state],
+                               capture_output=True, text=True)
         if start.returncode != 0:
             pytest.skip(f"Slurm cannot start: {start.stderr.strip()}")
         try:
             yield Slurm([*network, "OMPI_MCA_btl=self,tcp", shlex.split(start.stdout)[1]])
         finally:
             subprocess.run([*network, script, "stop", state], check=True)
+
+
+def srun_mpi():
+    """The option with which srun can start the build's MPI library."""
+    return "--mpi=pmix" if built_with("Open MPI") else "--mpi=pmi2"
 
 
 def log_of(out):

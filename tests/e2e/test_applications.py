@@ -123,6 +123,16 @@ def test_changed_data_is_a_different_study(tmp_path):
     assert len(read_table(tmp_path / "out", "results")) == 3
 
 
+@pytest.mark.parametrize("spelling", ["%m/%d/%Y", "%d.%m.%y", "%d-%b-%Y", "%Y%m%d"])
+def test_a_portfolio_needs_its_oldest_row_first_however_dates_are_spelled(tmp_path, spelling):
+    data = monthly_returns()
+    data[data.columns[0]] = pd.bdate_range("2022-02-21", periods=len(data)).strftime(spelling)
+    assert "oldest" not in run_on(tmp_path / "forward", PORTFOLIO, data).stderr
+    assert "oldest row first" in run_on(tmp_path / "back", PORTFOLIO, data[::-1], status=2).stderr
+    swapped = data.iloc[[1, 0, *range(2, len(data))]]
+    assert "is dated before the one above" in run_on(tmp_path / "swap", PORTFOLIO, swapped).stderr
+
+
 @pytest.mark.parametrize("study, data, assignment, mentions", [
     (PORTFOLIO, monthly_returns(), "window=30", "30 rows"),
     (PORTFOLIO, monthly_returns(), "replications=11", "1 to 10"),

@@ -29,6 +29,12 @@ def test_the_commands_run(page, tmp_path):
                           capture_output=True, env={**os.environ, "PATH": path})
     assert done.returncode == 0, done.stderr
 
+    # This tutorial's output is exact, up to the dots that end a line.
+    if page == "docs/tutorial-network.md":
+        shown = "".join(re.findall(r"```text\n(.*?)```", (ROOT / page).read_text(), re.DOTALL))
+        for line in shown.splitlines():
+            assert line.partition(" ...")[0] in done.stdout
+
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_to_files_and_headings(page):

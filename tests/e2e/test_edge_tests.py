@@ -1,4 +1,6 @@
 """A fit's edge tests and its files for the nodes, checked with NumPy and SciPy."""
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -49,17 +51,117 @@ def test_with_many_rows_the_tests_are_exact(tmp_path, options, covariates):
     assert fit.table("tests/index").test[0] == "exact"
 
 
-@pytest.mark.parametrize("file, options, reason", [
-    ("fmri.csv", "", "[dependent-rows]"), ("sumscore.csv", "", "[collinear]"),
-    ("nevermeet.csv", "--missing pairwise", "--missing pairwise"),
-    ("chain.csv", "--correlation kendall", "--correlation"),
-    ("chain.csv", "--fold-by blocks", "--fold-by")])
-def test_where_the_assumptions_fail_there_is_no_q_and_a_reason(tmp_path, file, options, reason):
-    fit = Fit(tmp_path, MISLEADING / file, options)
+def significant_pairs(fit):
+    tests = fit.csv("tests")
+    return set(pairs_of(tests[tests.q <= 0.05]))
+
+
+def with_one_gap(data):
+    return data.mask((data == data.x1[0]))
+
+
+@pytest.mark.parametrize("change, options, groups", [
+    (with_one_gap, "--missing pairwise", "50 random groups of rows"),
+    (with_one_gap, "--missing em", "50 random groups of rows"),
+    (np.exp, "--correlation kendall", "50 random groups of rows"),
+    (np.round, "--correlation polychoric --ordinal x*", "50 random groups of rows"),
+    (lambda data: data.mask(data == data.x1[0], 40), "", "50 random groups of rows"),
+    (lambda data: data, "--fold-by blocks", "50 blocks of about 12 consecutive rows"),
+    (lambda data: data.assign(id=data.index // 20), "--subject id", "30 values of 'id'")])
+def test_rows_that_do_not_suit_the_exact_test_get_the_jackknife(tmp_path, change, options, groups):
+    data = change(chain_rows(600, 8, 3))
+    fit = Fit(tmp_path, data, options + " --fdr 0.001")
+    tests = fit.csv("tests")
+    assert set(pairs_of(tests[tests.q <= 0.001])) | {("x1", "x2")} == chain_edges(8)
+    assert fit.table("tests/index").test[0] == "jackknife"
+    assert re.search("^tests .*jackknife", fit.summary, re.MULTILINE)
+    assert f"a jackknife over {groups}" in fit.summary
+    assert "a jackknife over" in (fit.out / "report.html").read_text()
+
+
+def test_on_gaussian_rows_the_three_tests_agree(tmp_path):
+    data = chain_rows(1000, 10, 4, strength=0.2)
+    expected = exact_tests(data).partial_correlation[sorted(chain_edges(10))]
+    for test, stored in [("exact", "exact"), ("neighbours", "approximate"), ("jackknife",) * 2]:
+        fit = Fit(tmp_path, data, f"--test {test}")
+        assert fit.table("tests/index").test[0] == stored
+        tests = fit.csv("tests", index_col=["from", "to"]).loc[expected.index]
+        assert list(tests.partial_correlation) == pytest.approx(list(expected), abs=0.02)
+        widths = np.arctanh(tests.upper) - np.arctanh(tests.lower)
+        assert widths.mean() == pytest.approx(2 * 1.96 / np.sqrt(1000), rel=0.12)
+
+
+def test_the_method_fdr_takes_the_jackknife_s_edges(tmp_path):
+    fit = Fit(tmp_path, np.exp(chain_rows(400, 8, 5)), "--method fdr --correlation spearman")
+    assert chain_edges(8) <= set(fit.edges) == significant_pairs(fit)
+
+
+def few_subjects():
+    data = chain_rows(300, 6, 6)
+    return data.add(data.index // 60, axis=0).assign(id=data.index // 60)
+
+
+@pytest.mark.parametrize("data, options, reason, remedy", [
+    (few_subjects(), "--subject id", "only 5 values of 'id'", r"--adjust id with --factor id"),
+    (chain_rows(300, 6, 7).cumsum(), "", "changes so slowly", "--transform difference"),
+    (np.exp(chain_rows(300, 12, 8)).apply(lambda row: row / row.sum(), axis=1), "",
+     "shares of a total", "--transform clr")])
+def test_where_no_test_is_valid_the_note_says_what_gives_one(tmp_path, data, options, reason,
+                                                             remedy):
+    fit = Fit(tmp_path, data, options)
     assert len(fit.csv("tests")) == len(fit.edges) > 0 and fit.csv("tests").q.isna().all()
-    assert reason in fit.summary.split("have no tests")[1] and "significant" not in fit.summary
+    note = fit.summary.split("have no tests")[1]
+    assert reason in note and remedy in note and "are significant at" not in fit.summary
     assert "have no tests" in (fit.out / "report.html").read_text()
-    assert reason in Fit(tmp_path, MISLEADING / file, options + " --method fdr", status=2).log
+    assert reason in Fit(tmp_path, data, options + " --method fdr", status=2).log
+
+    found = significant_pairs(Fit(tmp_path, data, remedy.replace(" with", "")))
+    truth = chain_edges(len(data.filter(like="x").columns))
+    assert truth <= found and len(found - truth) <= 2
+
+
+def test_a_pair_that_is_never_seen_together_costs_only_the_tests_that_need_it(tmp_path):
+    data = chain_rows(800, 12, 9)
+    data.loc[:399, "x1"] = data.loc[400:, "x12"] = np.nan
+    fit = Fit(tmp_path, data, "--missing pairwise --fdr 0.99")
+    assert "there is no test for" in fit.summary
+    assert ("x1", "x12") not in pairs_of(fit.csv("tests"))
+    assert chain_edges(12) <= significant_pairs(fit)
+
+
+def test_pairwise_tests_allow_for_gaps_that_depend_on_other_values(tmp_path):
+    data = chain_rows(4000, 6, 10)
+    data.loc[data.x2 > 0, "x3"] = np.nan
+    fit = Fit(tmp_path, data, "--missing pairwise")
+    tests = fit.csv("tests", index_col=["from", "to"]).loc[sorted(chain_edges(6))]
+    assert list(tests.partial_correlation) == pytest.approx([0.4] * 5, abs=0.06)
+    assert "with --missing em the estimate" in fit.summary
+    errors = [abs(Fit(tmp_path, data, f"--gamma 0 --missing {missing}").edges["x2", "x3"] - 0.4)
+              for missing in ["pairwise", "em"]]
+    assert errors[1] < errors[0] / 2
+
+
+def test_covariates_that_break_ties_give_no_false_discoveries(tmp_path):
+    random = np.random.default_rng(11)
+    data = named(random.poisson(0.4, (1500, 8))).assign(age=random.normal(size=1500))
+    fit = Fit(tmp_path, data, "--adjust age --gamma 0.1 --correlation spearman")
+    assert "use --transform nonparanormal in place of --correlation" in fit.summary
+    assert len(fit.edges) > 20 and not significant_pairs(fit)
+    advised = Fit(tmp_path, data, "--adjust age --gamma 0.1 --transform nonparanormal")
+    assert len(advised.edges) < 5
+
+
+@pytest.mark.parametrize("options, message", [
+    ("--test exact --correlation spearman", "not Pearson's; use --test auto"),
+    ("--test jackknife --no-tests", "turns off")])
+def test_a_test_that_cannot_be_made_is_refused(tmp_path, options, message):
+    assert message in Fit(tmp_path, MISLEADING / "chain.csv", options, status=2).log
+
+
+def test_an_exact_test_of_a_series_is_made_on_request_with_a_warning(tmp_path):
+    fit = Fit(tmp_path, MISLEADING / "fmri.csv", "--test exact")
+    assert "may find many false edges; --test auto" in fit.summary
+    assert significant_pairs(fit) > significant_pairs(Fit(tmp_path, MISLEADING / "fmri.csv"))
 
 
 def test_tests_change_no_estimate_and_run_unasked_only_up_to_1000_variables(tmp_path):

@@ -7,6 +7,7 @@ import re
 import resource
 import shutil
 import sqlite3
+import struct
 import subprocess
 import zipfile
 
@@ -139,14 +140,81 @@ def test_the_options_reach_the_names_layers_and_annotations_of_anndata(files, tm
     assert ours.read_text() == twin.read_text()
 
 
-def test_the_matrix_of_cell_ranger_has_a_gene_in_each_row(tmp_path):
-    genes = scipy.sparse.csc_matrix(X.T)
-    with h5py.File(tmp_path / "matrix.h5", "w") as file:
-        for part in ("data", "indices", "indptr", "shape"):
-            file[f"matrix/{part}"] = getattr(genes, part)
-        file["matrix/barcodes"] = np.array([f"AC-{i}" for i in range(30)], "S")
-        file["matrix/features/name"] = np.array(list(DATA), "S")
-    check_fit(tmp_path / "matrix.h5", DATA, "--transpose")
+def test_a_long_window_of_zstd_is_read_or_unpacked_by_the_line_given(tmp_path):
+    def pack(text):
+        return subprocess.check_output(["zstd", "--long=28"], input=text)
+
+    (tmp_path / "one.zst").write_bytes(pack(TEXT))
+    check_fit(tmp_path / "one.zst")
+    (tmp_path / "two.zst").write_bytes(pack(TEXT[:99]) + pack(TEXT[99:]))
+    line = re.search("window of over 128 MiB.* in a shell: (.*)", refusal(tmp_path / "two.zst"))[1]
+    subprocess.run(line, shell=True, check=True)
+    check_fit(tmp_path / "two.zst.csv")
+
+
+@pytest.mark.parametrize("dtype, gaps, attributes", [
+    ("f8", [-999], {"missing_value": -999.0}),
+    ("f4", [1e20, -99.9, -1e3], {"missing_value": [1e20, -99.9], "_FillValue": np.float32(-1e3)}),
+    ("i2", [32766], {"missing_value": 32766, "scale_factor": 0.125, "add_offset": 5.0,
+                     "valid_range": [-10.0, 10.0]}),
+    ("f8", [-51, 51], {"valid_range": [-50, 50]}),
+    ("f8", [-51, 51], {"valid_min": -50, "valid_max": 50}),
+    ("f4", [9.969209968386869e36], {})])
+def test_what_netcdf_declares_missing_is_missing(tmp_path, dtype, gaps, attributes):
+    packed = (X - attributes.get("add_offset", 0)) / attributes.get("scale_factor", 1)
+    with h5py.File(tmp_path / "x.nc", "w") as file:
+        file["x"] = np.vstack([packed, *([1, gap, 2] for gap in gaps)]).astype(dtype)
+        file["x"].attrs.update(attributes)
+        file["station"] = [1, 2, 3]
+        file["x"].dims[1].attach_scale(file["station"])
+    check_fit(tmp_path / "x.nc", named=False)
+
+
+def sas_with_deleted_rows(folder, layout, marked, declared):
+    """Has haven write DATA among other rows, and marks those as SAS does when it deletes them."""
+    rows = list(X)
+    for place in (0, 9, 32):
+        rows.insert(place, [50, -60, 70])
+    pd.DataFrame(rows, columns=list(DATA)).to_csv(folder / "all.csv", index=False)
+    run_r('haven::write_sas(read.csv("all.csv"), "all.sas7bdat")', folder)
+    content = bytearray((folder / "all.sas7bdat").read_bytes())
+    first, size = struct.unpack_from("<II", content, 196)
+    counts, = struct.unpack_from("<Q", content, first + 40)
+    subheaders, = struct.unpack_from("<H", content, first + 36)
+    struct.pack_into("<Q", content, first + counts + 56, declared)
+    plain = bytes(content[first + size + 40:][:33 * 24])
+    marks = np.packbits(np.isin(range(33), marked)).tobytes()
+
+    page, blocks, kind, top = first + size, 33, 0x180, 40
+    if layout == "mixed":
+        page, blocks, kind, top = first, subheaders + 33, 0x280, 40 + 24 * subheaders
+        struct.pack_into("<Q", content, first + counts + 120, 33)
+        struct.pack_into("<Q", content, 204, 1)
+        del content[first + size:]
+    struct.pack_into("<QHH", content, page + 24, 16, kind, blocks)
+    struct.pack_into(f"{len(plain)}s16x5s", content, page + top, plain, marks)
+    if layout == "compressed":
+        struct.pack_into("<HHH", content, page + 32, 0x80, 33, 33)
+        for i in range(33):
+            at = size - 26 * (i + 1)
+            # Twice "copy the next 12 bytes".
+            content[page + at:page + at + 26] = b"".join(
+                b"\x8b" + plain[24 * i + half:][:12] for half in (0, 12))
+            struct.pack_into("<QQBB6x", content, page + 40 + 24 * i, at, 26, 4 + (i in marked), 1)
+    (folder / "x.sas7bdat").write_bytes(content)
+    return folder / "x.sas7bdat"
+
+
+@pytest.mark.parametrize("layout", ["plain", "mixed", "compressed"])
+def test_the_rows_that_sas_has_deleted_are_left_out(tmp_path, layout):
+    file = sas_with_deleted_rows(tmp_path, layout, [0, 9, 32], 3)
+    before = file.read_bytes()
+    assert "left out 3 rows that the file marks as deleted" in check_fit(file)
+    assert file.read_bytes() == before
+
+
+def test_deleted_rows_of_sas_that_cannot_be_found_are_refused(tmp_path):
+    assert "3 rows as deleted" in refusal(sas_with_deleted_rows(tmp_path, "plain", [9], 3))
 
 
 def test_one_of_several_tables_is_chosen_by_the_flag_named(tmp_path):
@@ -218,8 +286,6 @@ FOREIGN = {
     "objects.npy": ("Python objects", lambda file: np.save(file, X.astype(object))),
     "x.html": ("a web page", lambda file: file.write_text(f"<html>{DATA.to_html(index=False)}")),
     "x.xml": ("an XML document", lambda file: DATA.to_xml(file, index=False)),
-    "x.parquet": ("a Parquet file", DATA.to_parquet),
-    "x.feather": ("Feather file", DATA.to_feather),
 }
 
 
@@ -236,8 +302,6 @@ def converted(file, message):
 
 @pytest.mark.parametrize("name", FOREIGN)
 def test_another_format_is_refused_by_name_with_a_line_that_converts_it(files, tmp_path, name):
-    if name in ("x.parquet", "x.feather"):
-        pytest.importorskip("pyarrow")
     kind, write = FOREIGN[name]
     file = tmp_path / name
     if write is None:

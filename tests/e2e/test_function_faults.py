@@ -116,7 +116,7 @@ def test_a_call_that_times_out_fails_and_the_next_gets_a_new_interpreter(tmp_pat
     assert len(reasons) == 2 and all("within the timeout of 0.2 s" in one for one in reasons)
 
 
-def test_a_metric_or_a_sampler_that_raises_fails_its_outcomes(tmp_path):
+def test_a_sampler_that_raises_fails_its_outcomes_and_a_metric_does_not(tmp_path):
     code = GOOD["python"] + """
 def truth(p, rng): return np.eye(p)
 def draw(omega, n, rng): return np.ones((n, 4))
@@ -132,9 +132,8 @@ function = "score"
     run_eagl("run", study, "--set", "replications=1", "--out", tmp_path / "out", status=1)
     failures = status(tmp_path / "out")["failures"]
     assert [(one["task"], one["reason"].split()[0]) for one in failures] == [
-        ("band/20/5/1/mine", "score()"), ("truth/20/5/1/ledoit-wolf", "draw()"),
-        ("truth/20/5/1/mine", "draw()")]
-    assert list(read_table(tmp_path / "out", "results").score) == [1]
+        ("truth/20/5/1/ledoit-wolf", "draw()"), ("truth/20/5/1/mine", "draw()")]
+    assert list(read_table(tmp_path / "out", "results").score.fillna(0)) == [1, 0]
 
 
 @pytest.mark.parametrize("language, code", [

@@ -46,7 +46,10 @@ def test_the_example_builds_with_fetch_content(tmp_path):
     if not (ROOT / ".git").exists():
         pytest.skip("not a git checkout")
     commit = call("git", "-C", ROOT, "rev-parse", "HEAD").strip()
-    run_example(tmp_path, f"-DEAGL_GIT_URL={ROOT.as_uri()}", f"-DEAGL_GIT_TAG={commit}")
+
+    # This compiles the whole library again, which takes clang less than half as long.
+    compiler = ["-DCMAKE_CXX_COMPILER=clang++"] if shutil.which("clang++") else []
+    run_example(tmp_path, f"-DEAGL_GIT_URL={ROOT.as_uri()}", f"-DEAGL_GIT_TAG={commit}", *compiler)
 
 
 def test_the_package_holds_the_program_and_names_its_libraries(tmp_path):

@@ -158,3 +158,20 @@ def test_a_study_is_advised_in_keys(tmp_path):
     command = ["run", saved(tmp_path, PORTFOLIO, "study.toml"), "--out", tmp_path / "out"]
     assert "try table = 1" in run_eagl(*command, status=2).stderr
     assert "left out lines 32 to 33" in run_eagl(*command, "--set", "table=1").stderr
+
+
+def test_a_survey_with_two_header_rows_has_the_names_of_its_items(tmp_path):
+    text = "Respondent ID,Your week?,How do you like each?,\n,Response,Pay,Team\n" + "".join(
+        f"{7000 + 37 * i},{line}" for i, line in enumerate(LINES))
+    estimate, log = fitted(tmp_path, saved(tmp_path, text))
+    assert list(estimate) == ["Your week?", "Pay", "Team"] and "the two rows" in log
+    assert np.array_equal(estimate, fitted(tmp_path, saved(tmp_path, TEXT))[0])
+
+
+def test_a_table_of_starred_correlations_is_read_by_the_flag_named(tmp_path):
+    file = saved(tmp_path, "Variable,1,2,3\n1. Mood,1,,\n2. Sleep,.45**,1,\n3. Worry,-.3*,.1,1\n")
+    twin = saved(tmp_path, "Mood,Sleep,Worry\n1,.45,-.3\n.45,1,.1\n-.3,.1,1\n", "twin.csv")
+    flags = ["--input", "covariance", "--n", 200]
+    assert "--input covariance" in fitted(tmp_path, file, status=2)[1]
+    estimate, log = fitted(tmp_path, file, *flags)
+    assert estimate.equals(fitted(tmp_path, twin, *flags)[0]) and "marks of significance" in log

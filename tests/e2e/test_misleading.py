@@ -118,11 +118,31 @@ def test_shares_point_to_log_ratios_which_do_not_drive_gamma_to_zero(tmp_path):
     assert Fit(tmp_path, shares, "--transform clr").gamma > 0.05
 
 
-def test_series_are_dependent_rows_and_consecutive_folds_leave_fewer_edges(tmp_path):
-    random = Fit(tmp_path, MISLEADING / "fmri.csv")
-    assert "--fold-by blocks" in random.cautions["dependent-rows"]
-    assert len(Fit(tmp_path, MISLEADING / "fmri.csv", "--fold-by blocks").edges) <= 12
-    assert len(random.edges) > 25
+def test_a_series_gets_blocks_unless_the_folds_were_chosen(tmp_path):
+    series = MISLEADING / "fmri.csv"
+    unasked, blocks, random = (Fit(tmp_path, series, options)
+                               for options in ("", "--fold-by blocks", "--fold-by random"))
+    assert "kept together, as with --fold-by blocks" in unasked.cautions["dependent-rows"]
+    assert "use --fold-by blocks" in random.cautions["dependent-rows"]
+    assert unasked.precision.equals(blocks.precision)
+    assert len(blocks.edges) <= 12 and len(random.edges) > 25
+
+
+def test_a_stored_fit_resumes_only_with_the_folds_that_it_used(tmp_path):
+    def again(fit, file, *options, status=0):
+        return run_eagl("fit", file, "--out", fit.out, *options, status=status).stderr
+
+    series, clean = MISLEADING / "fmri.csv", MISLEADING / "chain.csv"
+    assert "fold_by was random and is now blocks" in again(
+        Fit(tmp_path, series, "--fold-by random"), series, status=2)
+    unasked = Fit(tmp_path, series)
+    again(unasked, series, "--fold-by", "blocks")
+    assert "fold_by was blocks" in again(unasked, series, "--fold-by", "random", status=2)
+    again(Fit(tmp_path, clean, "--fold-by random"), clean)
+
+
+def test_random_folds_may_be_named_for_a_matrix_as_any_default_may(tmp_path):
+    Fit(tmp_path, chain_rows(100, 4, 1).corr(), "--input covariance --n 100 --fold-by random")
 
 
 def test_prices_are_dependent_rows_and_their_returns_have_no_edges(tmp_path):

@@ -49,6 +49,8 @@ def test_the_tarball_holds_all_that_its_build_needs(tmp_path):
     shutil.unpack_archive(tmp_path / f"eagl_{version}.tar.gz", tmp_path)
     package = tmp_path / "eagl"
     assert not any(path.is_symlink() for path in package.rglob("*"))
+    for folder in ["io", "host", "analysis/study"]:
+        assert not (package / "src" / "engine" / folder).exists()
 
     # Ninja names any source that is missing, without compiling.
     subprocess.run(["cmake", "-S", package / "src" / "engine", "-B", tmp_path / "build", "-GNinja",
@@ -159,11 +161,10 @@ def test_the_example_of_the_readme_finds_the_network_of_its_command(tmp_path):
 
 
 def test_the_examples_of_the_manual_run(tmp_path):
-    run_eagl("run", "quick", "--out", tmp_path / "out")
     printed = run_examples("docs/r.md", tmp_path)
 
     # The tutorial's command finds the same.
-    assert "33 edges, of which 18 are significant" in printed
+    assert "21 edges, of which 17 are significant" in printed
     assert (tmp_path / "network.pdf").stat().st_size > 0
 
 

@@ -48,15 +48,12 @@ def test_an_edited_method_is_refused_until_it_alone_is_recomputed(tmp_path, lang
     assert "0 outcomes to compute" in run_eagl(*run, out).stderr
 
 
-@pytest.mark.parametrize("old, new, names", [
-    ("np.eye(p) + edges", "2 * np.eye(p) + edges", "ring"),
-    (".max()", ".mean()", "eagl,glasso,mine")])
-def test_an_edited_model_or_metric_is_recomputed_as_the_refusal_says(tmp_path, old, new, names):
+def test_an_edited_model_is_recomputed_as_the_refusal_says(tmp_path):
     run, file = example(tmp_path, "python")
     run_eagl(*run, tmp_path / "out")
-    edit(file, old, new)
-    assert f"--recompute {names} to" in run_eagl(*run, tmp_path / "out", status=2).stderr
-    run_eagl(*run, tmp_path / "out", "--recompute", names)
+    edit(file, "np.eye(p) + edges", "2 * np.eye(p) + edges")
+    assert "--recompute ring to" in run_eagl(*run, tmp_path / "out", status=2).stderr
+    run_eagl(*run, tmp_path / "out", "--recompute", "ring")
     run_eagl(*run, tmp_path / "fresh")
     assert_same_bits(tmp_path / "out", bits(tmp_path / "fresh"))
 

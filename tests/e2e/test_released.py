@@ -1,9 +1,11 @@
-"""What eagl 1.0 offered keeps working: every flag, and the stores of each kind of study."""
+"""What eagl 1.0 and 1.1 offered keeps working: every flag, their stores, and their R package."""
 import re
 import shutil
 
+import pandas as pd
 import pytest
 from conftest import ROOT, run_eagl
+from r_package import run_r
 from results_file import read_table
 
 STUDY = "quick --set replications=2 --set p=8 --models 1 --methods glasso,eagl --threads 1"
@@ -56,6 +58,8 @@ RELEASED = {
     "init": "from",
 }
 STORES = ROOT / "tests" / "store" / "format-1-data"
+RESAMPLED = ROOT / "tests" / "store" / "format-1-resampled"
+PROGRAMS = ROOT / "tests" / "released"
 
 
 def test_every_released_flag_runs(tmp_path):
@@ -113,3 +117,76 @@ def test_a_released_fit_that_may_be_wrong_says_so_and_spares_the_users_matrix(tm
     assert "eagl 1.0" not in run_eagl(*command, "--overwrite", cwd=folder).stdout
     assert "mine" in (folder / "grid/partial_correlations.csv").read_text()
     assert "eagl 1.0" not in run_eagl("table", folder / "portfolio").stdout
+
+
+@pytest.mark.parametrize("line", (PROGRAMS / "flags.txt").read_text().splitlines(),
+                         ids=lambda line: line.split()[0])
+def test_each_command_of_1_1_has_all_its_flags(line):
+    command, *flags = line.split()
+    assert set(flags) <= set(re.findall(r"(?m)^ +(--[\w-]+)", run_eagl(command, "--help").stdout))
+
+
+def assert_same_files(old, new):
+    """A table may gain columns at its end."""
+    files = list(old.glob("*.csv"))
+    assert len(files) >= 5
+    for file in files:
+        before = pd.read_csv(file)
+        after = pd.read_csv(new / file.name).iloc[:, :before.shape[1]]
+        pd.testing.assert_frame_equal(after, before, rtol=1e-5, atol=1e-7, obj=file.name)
+
+
+# eagl 1.1 ran each of these lines in that folder, so never write its stores again.
+@pytest.fixture(params=(RESAMPLED / "commands.txt").read_text().splitlines(),
+                ids=lambda line: line.split()[3])
+def stored(request, tmp_path):
+    """The words of a command, whose store is in tmp_path without the tables that it wrote."""
+    shutil.copytree(RESAMPLED, tmp_path, dirs_exist_ok=True)
+    for table in tmp_path.glob("*/*.csv"):
+        table.unlink()
+    return request.param.split()
+
+
+def test_a_store_of_1_1_opens_and_exports(stored, tmp_path):
+    out = tmp_path / stored[3]
+    run_eagl("status", out)
+    run_eagl("report", out)
+    own = ["selection-stars"] if "stars" in stored else ["bootstrap", "case-dropping"]
+    for figure in ["network", "edge-intervals", "centrality", "heat-map", *own]:
+        assert f'<figure id="{figure}"' in (out / "report.html").read_text()
+        run_eagl("export", out, "--figure", figure, "--out", tmp_path / "figure.svg")
+        assert "</svg>" in (tmp_path / "figure.svg").read_text()
+    run_eagl("export", out, "--what", "estimate", "--out", tmp_path / "estimate.csv")
+    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "estimate.csv"),
+                                  pd.read_csv(RESAMPLED / stored[3] / "precision.csv"))
+
+
+@pytest.mark.parametrize("merged", [True, False])
+def test_a_store_of_1_1_resumes_with_nothing_to_compute(stored, merged, tmp_path):
+    if not merged:
+        (tmp_path / stored[3] / "results.h5").unlink()
+    assert " 0 outcomes to compute" in run_eagl(*stored, cwd=tmp_path).stderr
+    assert_same_files(RESAMPLED / stored[3], tmp_path / stored[3])
+
+
+def test_a_command_of_1_1_gives_its_tables_afresh(stored, tmp_path):
+    run_eagl(*stored[:3], "new", *stored[4:], cwd=tmp_path)
+    assert_same_files(RESAMPLED / stored[3], tmp_path / "new")
+
+
+def test_a_store_of_1_1_grows_into_what_a_new_one_would_hold(stored, tmp_path):
+    if "--bootstrap" in stored:
+        grown = " ".join(stored).replace("strap 4", "strap 5").replace("ity 10", "ity 11").split()
+    else:
+        grown = [*stored, "--bootstrap", "2"]
+    assert " 2 outcomes to compute" in run_eagl(*grown, cwd=tmp_path).stderr
+    run_eagl(*grown[:3], "new", *grown[4:], cwd=tmp_path)
+    assert_same_files(tmp_path / "new", tmp_path / stored[3])
+
+
+@pytest.mark.parametrize("script", ["program.R", "inputs.R", "saved.R"])
+def test_what_was_made_with_the_r_package_of_1_1_works(script, tmp_path):
+    shutil.copytree(RESAMPLED, tmp_path, dirs_exist_ok=True)
+    shutil.copytree(ROOT / "tests" / "store" / "format-1", tmp_path / "study")
+    shutil.copy(PROGRAMS / "saved.rds", tmp_path)
+    run_r((PROGRAMS / script).read_text(), tmp_path)

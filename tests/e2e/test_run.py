@@ -11,8 +11,8 @@ import time
 import h5py
 import pytest
 
-from cluster import (OFTEN, OUTCOMES, STUDY, assert_same_bits, bits, mpirun, private_network,
-                     ranks_of, shards, started, status, succeeds, wait_for)
+from cluster import (OFTEN, OUTCOMES, RANK, STUDY, assert_same_bits, bits, mpirun,
+                     private_network, ranks_of, shards, started, status, succeeds, wait_for)
 from conftest import EAGL, ROOT, run_eagl
 from kills import survive_kills
 from results_file import read_table
@@ -77,7 +77,7 @@ def test_shards_run_together_and_merge_to_the_same_bits(tmp_path, unbroken):
     assert_same_bits(tmp_path, bits(unbroken))
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGUSR1])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGUSR1, signal.SIGUSR2])
 def test_a_signal_gives_75_and_the_run_resumes(tmp_path, unbroken, number):
     with started("run", *STUDY, *OFTEN, "--out", tmp_path) as run:
         wait_for(lambda: shards(tmp_path))
@@ -91,7 +91,7 @@ def test_a_signal_gives_75_and_the_run_resumes(tmp_path, unbroken, number):
 @pytest.mark.parametrize("target", ["mpirun", "worker"])
 def test_a_signal_to_mpirun_or_to_one_rank_stops_them_all(tmp_path, unbroken, network, target):
     with started("run", *STUDY, *OFTEN, "--out", tmp_path, launcher=mpirun(network, 2)) as run:
-        wait_for(lambda: status(tmp_path)["runs"] if shards(tmp_path) else None)
+        wait_for(lambda: shards(tmp_path))
         os.kill(run.pid if target == "mpirun" else ranks_of(run)[1], signal.SIGUSR1)
         assert run.wait(60) == 75
     finish(tmp_path, unbroken)
@@ -223,7 +223,7 @@ def test_a_bad_shard_is_bad_input(tmp_path, shard):
 def test_ranks_that_do_not_share_the_directory_are_refused(tmp_path, network):
     (tmp_path / "0").mkdir()
     (tmp_path / "1").mkdir()
-    apart = [*mpirun(network, 2), "sh", "-c", 'cd $OMPI_COMM_WORLD_RANK && exec "$@"', "-"]
+    apart = [*mpirun(network, 2), "sh", "-c", f'cd {RANK} && exec "$@"', "-"]
     done = run_eagl("run", *TINY, "--out", "out", launcher=apart, cwd=tmp_path, status=2)
     assert "shared file system" in done.stderr
     assert snapshot(tmp_path) == {}

@@ -1,15 +1,18 @@
-"""What real Slurm sites do to a job: their variables, launchers and limits."""
+"""What real sites do to a job: their variables, launchers and limits."""
 import os
 import re
 import signal
 import subprocess
 
+import h5py
+import numpy as np
 import pytest
 
-from cluster import (LONG_BATCH, OFTEN, STUDY, assert_same_bits, bits, mpirun, private_network,
-                     saved_paths, shards, status, wait_for, with_faults)
+from cluster import (LONG_BATCH, OFTEN, RANK, STUDY, assert_same_bits, bits, built_with, mpirun,
+                     private_network, saved_paths, shards, status, wait_for, with_faults)
 from conftest import EAGL, ROOT, caps_memory, run_eagl
-from slurm_site import log_of, profile
+from own_functions import PYTHON
+from slurm_site import log_of, profile, srun_mpi
 
 TINY = ["quick", "--set", "replications=1", "--set", "p=6"]
 LONG = [*STUDY, "--set", "replications=150", *OFTEN]
@@ -80,7 +83,8 @@ def test_neither_a_kill_reported_as_1_nor_a_step_that_cannot_start_is_final(tmp_
         [[ -e refused ]] && exec "${@:3}"
         [[ -e killed ]] && touch refused && exit 0
         "${@:3}" &
-        until ls shards/*.h5; do sleep 0.05; done; kill -9 $!; touch killed; exit 1""")
+        until ls shards/*.h5; do sleep 0.05; done; kill -9 $!; wait $!
+        echo "srun: error: task 0: Killed"; touch killed; exit 1""")
     (job,) = slurm.submit(*STUDY, *OFTEN, "--out", tmp_path, "--ntasks", 2, env=site)
     assert slurm.await_end(job) == 0 and status(tmp_path)["complete"]
     assert slurm.field(job, "Restarts") == "1" and "lack of memory" in log_of(tmp_path)
@@ -109,13 +113,15 @@ def test_the_remote_ranks_of_mpirun_get_all_their_cores(tmp_path, slurm):
     wait_for(lambda: "to compute" in log_of(tmp_path))
     assert "8 threads in 4 ranks" in log_of(tmp_path)
     steps = slurm("scontrol", "--oneliner", "show", "step")
-    assert re.findall(r"StepId=\d+\.0 .*? CPUs=(\d+)", steps) == ["4"]
+    # Only Open MPI starts the ranks of the first node without srun.
+    cores = "4" if built_with("Open MPI") else "8"
+    assert re.findall(r"StepId=\d+\.0 .*? CPUs=(\d+)", steps) == [cores]
 
 
 def test_tasks_of_one_srun_can_be_separate_runs(tmp_path, slurm):
     def srun(flag):
         fit = f'exec "$0" fit "$1" --out "out-$SLURM_PROCID" --threads 1 {flag}'
-        return subprocess.run([*slurm.words, "srun", "--mpi=pmix", "-n", "2", "sh", "-c", fit, EAGL,
+        return subprocess.run([*slurm.words, "srun", srun_mpi(), "-n", "2", "sh", "-c", fit, EAGL,
                                ROOT / "tests/inputs/clean.csv"], cwd=tmp_path, text=True,
                               capture_output=True, timeout=120)
 
@@ -128,7 +134,7 @@ def test_tasks_of_one_srun_can_be_separate_runs(tmp_path, slurm):
 
 def test_a_rank_beside_another_program_says_what_it_waits_for(tmp_path, slurm):
     tasks = '[ "$SLURM_PROCID" = 0 ] && exec sleep 100; exec "$0" run quick --out out'
-    with subprocess.Popen([*slurm.words, "srun", "--mpi=pmix", "-n", "2", "sh", "-c", tasks, EAGL],
+    with subprocess.Popen([*slurm.words, "srun", srun_mpi(), "-n", "2", "sh", "-c", tasks, EAGL],
                           cwd=tmp_path, text=True, stderr=subprocess.PIPE) as srun:
         line = srun.stderr.readline()
         srun.terminate()
@@ -136,7 +142,7 @@ def test_a_rank_beside_another_program_says_what_it_waits_for(tmp_path, slurm):
 
 
 def test_ranks_with_different_kernels_are_warned_of(tmp_path):
-    kernels = '[ "$OMPI_COMM_WORLD_RANK" = 0 ] || export OPENBLAS_CORETYPE=Nehalem; exec "$@"'
+    kernels = f'[ "{RANK}" = 0 ] || export OPENBLAS_CORETYPE=Nehalem; exec "$@"'
     with private_network() as network:
         done = run_eagl("run", *TINY, "--out", tmp_path,
                         launcher=[*mpirun(network, 2), "sh", "-c", kernels, "-"])
@@ -180,3 +186,45 @@ def test_memory_is_that_of_the_job_and_the_login_node_builds_no_true_matrix(tmp_
     refusal = submit("--mem", "32G", status=2).stderr
     assert "a larger --mem" in refusal and "Spread over 6 nodes" in refusal
     submit("--mem", "32G", "--nodes", 6)
+
+
+@caps_memory
+@pytest.mark.parametrize("command", [["run"], ["run", "--dry-run"], ["submit", "--mem", "2G"]])
+@pytest.mark.parametrize("model, least", [
+    ("rotations", 8 * 30000**2), ("erdos-renyi", 8 * 30000**2 / 4), ("blocks", 16 * 30000**2 / 8)])
+def test_a_true_matrix_that_will_not_fit_is_refused_with_its_need(tmp_path, command, model, least):
+    (tmp_path / "study.toml").write_text(
+        f'n = 20\np = 30000\n[[model]]\ntype = "{model}"\n[[method]]\ntype = "glasso"\n')
+    done = run_eagl(command[0], tmp_path / "study.toml", *command[1:], "--out", tmp_path / "out",
+                    launcher=["prlimit", f"--data={2 << 30}"], status=2, timeout=30)
+    need = re.search(f"{model}: its true matrix at p = 30000 needs about (.+?) GB", done.stderr)
+    assert least < float(need[1]) * 1e9 < 10 * least and not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("example, cores, warning", [
+    ("pbs", "NCPUS", signal.SIGTERM), ("lsf", "LSB_DJOB_NUMPROC", signal.SIGUSR2),
+    ("grid-engine", "NSLOTS", signal.SIGUSR2)])
+def test_other_batch_systems_give_the_cores_and_the_warning(tmp_path, example, cores, warning):
+    job = {**os.environ, "PATH": f"{EAGL.parent}:{os.environ['PATH']}", cores: "1",
+           "PBS_O_WORKDIR": str(tmp_path), "STUDY": "paper", "OUT": "out"}
+    with subprocess.Popen(["bash", ROOT / f"slurm/examples/{example}.sh"], env=job, cwd=tmp_path,
+                          stderr=subprocess.PIPE, text=True) as run:
+        line = run.stderr.readline()
+        run.send_signal(warning)
+        assert "interrupted" in run.stderr.read() and run.wait() == 75
+    assert re.search(r"to compute on 1 thread\b", line)
+
+
+@pytest.mark.parametrize("work", ["an HDF5 file", "a function"])
+def test_no_rank_forks_once_mpi_has_started(tmp_path, work):
+    if work == "a function":
+        run_eagl("init", tmp_path / "study.toml", "--from", "python")
+        command = ["run", tmp_path / "study.toml", *PYTHON, "--set", "replications=2"]
+    else:
+        with h5py.File(tmp_path / "data.h5", "w") as file:
+            file["x"] = np.random.default_rng(1).normal(size=(40, 5))
+        command = ["fit", tmp_path / "data.h5"]
+    with private_network() as network:
+        run_eagl(*command, "--out", tmp_path / "out", "--threads", 1,
+                 launcher=[*mpirun(network, 2), *with_faults(fork=1, log=tmp_path / "calls")])
+    assert (tmp_path / "calls").read_text().count("forks abort") == 2

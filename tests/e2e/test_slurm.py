@@ -1,4 +1,4 @@
-"""`eagl submit` on a real two-node Slurm."""
+"""`eagl submit` on a real Slurm."""
 import os
 import subprocess
 
@@ -7,7 +7,7 @@ import pytest
 from cluster import OFTEN, STUDY, assert_same_bits, bits, shards, status, wait_for
 from conftest import EAGL, ROOT, run_eagl
 from own_functions import PYTHON, assert_peers_agree, peers_study
-from slurm_site import log_of, profile
+from slurm_site import log_of, profile, srun_mpi
 
 AWKWARD = "it's \"a\" $(touch ran) `touch ran` 100%j; x"
 LONG = [*STUDY, "--set", "replications=200"]
@@ -46,11 +46,10 @@ def test_a_two_node_job_runs_the_study_as_it_was_submitted(tmp_path, slurm, expe
     assert not list(tmp_path.rglob("ran"))
 
 
-@pytest.mark.parametrize("launcher", ["srun --mpi=pmix", "mpirun"])
-def test_a_warned_job_requeues_itself_and_finishes(tmp_path, slurm, expected_long, launcher):
+@pytest.mark.parametrize("settings", ["", 'launcher = "mpirun"'])
+def test_a_warned_job_requeues_itself_and_finishes(tmp_path, slurm, expected_long, settings):
     out = tmp_path / "out"
-    (job,) = slurm.submit(*LONG, *OFTEN, "--out", out, "--nodes", 2,
-                          *profile(tmp_path, f'launcher = "{launcher}"'))
+    (job,) = slurm.submit(*LONG, *OFTEN, "--out", out, "--nodes", 2, *profile(tmp_path, settings))
     wait_for(lambda: shards(out))
     slurm.warn(job)
     assert slurm.await_end(job) == 0, log_of(out)
@@ -101,8 +100,9 @@ def test_a_directory_with_a_backslash_gets_its_logs(tmp_path, slurm):
 
 def test_the_plain_example_script_works(tmp_path, slurm):
     path = f"PATH={EAGL.parent}:{os.environ['PATH']}"
-    job = slurm(path, "sbatch", "--parsable", "--cpus-per-task=1",
-                ROOT / "slurm/examples/plain.sbatch", "quick", "out", cwd=tmp_path).strip()
+    job = slurm(path, "SLURM_MPI_TYPE=" + srun_mpi().split("=")[1], "sbatch", "--parsable",
+                "--cpus-per-task=1", ROOT / "slurm/examples/plain.sbatch", "quick", "out",
+                cwd=tmp_path).strip()
     assert slurm.await_end(job) == 0
     assert status(tmp_path / "out")["complete"]
 

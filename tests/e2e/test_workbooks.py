@@ -54,11 +54,62 @@ def test_inline_strings_are_read(tmp_path):
     check_fit(tmp_path / "book.xlsx")
 
 
-def test_the_parts_of_a_workbook_may_be_at_the_top_of_its_archive(tmp_path):
-    with zipfile.ZipFile(workbook(tmp_path / "usual.xlsx", data=ROWS)) as usual:
+@pytest.mark.parametrize("old, new, in_references", [
+    ("xl/", "", True), ("workbook.xml", "book2.xml", True), ("xl/", "tables/all/", True),
+    ("sharedStrings", "SharedStrings", False), ("styles", "Styles", False),
+    ("xl/w", "XL/W", False)])
+def test_the_parts_of_a_workbook_are_found_in_any_place_and_case(tmp_path, old, new, in_references):
+    dated = DATA.assign(when=pd.Timestamp("2024-01-01") + pd.to_timedelta(DATA.index % 7, "D"))
+    dated.to_excel(tmp_path / "usual.xlsx", engine="xlsxwriter", index=False)
+    with zipfile.ZipFile(tmp_path / "usual.xlsx") as usual:
         with zipfile.ZipFile(tmp_path / "book.xlsx", "w") as moved:
             for name in usual.namelist():
-                moved.writestr(name.removeprefix("xl/"), usual.read(name).replace(b"/xl/", b"/"))
+                part = usual.read(name).decode()
+                moved.writestr(name.replace(old, new),
+                               part.replace(old, new) if in_references else part)
+    assert "as dates: 'when'" in check_fit(tmp_path / "book.xlsx")
+
+
+def test_a_text_document_is_not_taken_for_a_workbook(tmp_path):
+    with zipfile.ZipFile(tmp_path / "x.docx", "w") as document:
+        document.writestr("_rels/.rels", '<r Type="/officeDocument" Target="word/document.xml"/>')
+        document.writestr("word/document.xml", "<document/>")
+    assert "a text document" in refusal(tmp_path / "x.docx")
+
+
+@pytest.mark.parametrize("label", [None, "Ergebnis"])
+def test_the_declared_totals_of_each_table_on_a_sheet_are_left_out(tmp_path, label):
+    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
+        sheet = book.add_worksheet()
+        for top, table in [(1, DATA), (35, DATA ** 3)]:
+            columns = [{"header": name, "total_function": "sum", "total_value": table[name].sum()}
+                       for name in table]
+            if label:
+                columns.insert(0, {"header": "who", "total_string": label})
+                table = table.assign(who=[f"p{i}" for i in range(30)])[["who", *DATA]]
+            sheet.add_table(top, 1, top + 31, len(columns), {
+                "data": table.to_numpy().tolist(), "columns": columns, "total_row": True})
+    assert "totals that the workbook declares for 2 tables" in check_fit(tmp_path / "book.xlsx")
+    check_fit(tmp_path / "book.xlsx", DATA ** 3, "--table", 2)
+
+
+def test_the_merged_index_of_pandas_labels_every_row(tmp_path):
+    data = DATA.assign(pair=DATA.index // 2, arm=["u", "v"] * 15)
+    data.set_index(["pair", "arm"]).to_excel(tmp_path / "book.xlsx")
+    data.to_csv(tmp_path / "twin.csv", index=False)
+    ours, twin = (run_fit(tmp_path / name, "--fold-by", "pair")[0] / "precision.csv"
+                  for name in ("book.xlsx", "twin.csv"))
+    assert ours.read_text() == twin.read_text()
+
+
+def test_merged_titles_headers_and_wide_columns_give_the_clean_result(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [["Scores of the first wave"], ["x1", None, "Later items"], [None, None, "x2", "x3"],
+                *([a, None, b, c] for a, b, c in ROWS[1:]), ["Source: our own survey"]]:
+        book.active.append(row)
+    for cells in ["A1:D1", "A2:B3", "C2:D2", "A34:D34", *(f"A{i}:B{i}" for i in range(4, 34))]:
+        book.active.merge_cells(cells)
+    book.save(tmp_path / "book.xlsx")
     check_fit(tmp_path / "book.xlsx")
 
 

@@ -3,8 +3,12 @@
 #include <cmath>
 #include <cstdint>
 #include <cstdlib>
+#include <filesystem>
 #include <set>
+#include <utility>
 
+#include "io/date_order.hpp"
+#include "io/formats/sas_deleted.hpp"
 #include "io/groups.hpp"
 #include "io/reader.hpp"
 #include "tests/io/saved_file.hpp"
@@ -22,9 +26,12 @@ void require(bool condition) {
 
 void check(const Data& data) {
   require(std::ssize(data.values) == data.rows * data.columns());
-  require(data.rows > 0 && data.columns() > 0);
+  // A table may hold only answers in words, whose numbers are for core to find.
+  require(data.rows > 0 && (data.columns() > 0 || !data.others.empty()));
   require(std::set(data.names.begin(), data.names.end()).size() == data.names.size());
   require(data.row_labels.empty() || std::ssize(data.row_labels) == data.rows);
+  const DateOrder order = order_of_dates(data.row_labels);
+  require(order.forward + order.back < data.rows && std::cmp_less(order.first_back, data.rows));
   for (const auto& [name, cells] : data.text) {
     require(std::ssize(cells) == data.rows);
   }
@@ -62,9 +69,21 @@ ReadOptions options_from(unsigned bits) {
   return options;
 }
 
-std::string file_of(std::string_view bytes) {
+std::string_view chosen_target() {
   const char* chosen = std::getenv("EAGL_FUZZ_TARGET");
-  const std::string_view target = chosen == nullptr ? "" : chosen;
+  return chosen == nullptr ? "" : chosen;
+}
+
+void remove_deleted_rows(std::string_view content) {
+  const SavedFile file(content);
+  Opening opening;
+  Bytes bytes(file.path());
+  const auto live = without_deleted_rows(std::make_shared<Seekable>(bytes, opening), opening);
+  require(std::filesystem::file_size(live->path()) == content.size());
+}
+
+std::string file_of(std::string_view bytes) {
+  const std::string_view target = chosen_target();
   if (target == "workbook") {
     return workbook_of(bytes);
   }
@@ -78,10 +97,15 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
   if (size < 3) {
     return 0;
   }
-  const SavedFile file(file_of({reinterpret_cast<const char*>(bytes) + 3, size - 3}));
+  const std::string_view content(reinterpret_cast<const char*>(bytes) + 3, size - 3);
   const unsigned bits = bytes[0] + 256U * bytes[1] + 65536U * bytes[2];
   const ReadOptions options = options_from(bits / 4);
   try {
+    if (chosen_target() == "sas") {
+      remove_deleted_rows(content);
+      return 0;
+    }
+    const SavedFile file(file_of(content));
     if (bits % 4 == 3) {
       read_groups(file.path(), {"a", "b", "1"});
     } else if (bits % 4 == 2) {

@@ -1,3 +1,5 @@
+#include <sstream>
+
 #include "reading.hpp"
 #include "workbook_of.hpp"
 
@@ -99,6 +101,46 @@ TEST_CASE("a workbook's dates are known by their formats, in either of Excel's c
   CHECK(data.values == Values{1.5, 0.1 + 0.2});
   CHECK(data.row_labels == Names{"2000-01-01 12:00:00", "2000-02-29"});
   CHECK(read(book_of(rows, "<workbookPr date1904='1'/>")).row_labels[0] == "2004-01-02 12:00:00");
+}
+
+// A sheet with the columns a, b and c, and these further parts.
+std::string sheet_of(const std::string& rows, const std::string& merges,
+                     const std::string& parts = "") {
+  std::string cells =
+      "<row><c t='str'><v>a</v></c><c t='str'><v>b</v></c><c t='str'><v>c</v></c></row>";
+  std::istringstream lines(rows);
+  for (std::string line; std::getline(lines, line); cells += "</row>") {
+    cells += "<row>";
+    for (const char digit : line) {
+      cells += digit == ' ' ? "<c/>" : std::string("<c><v>") + digit + "</v></c>";
+    }
+  }
+  return workbook_of(
+      "<r Id='1' Type='/worksheet' Target='1.xml'/>\f<sheet name='a' r:id='1'/>\f\f\f"
+      "<w><sheetData>" +
+      cells + "</sheetData>" + merges + "</w>\f\f" + parts);
+}
+
+TEST_CASE("merged cells share their value, down and across, but make no further rows") {
+  const auto merge = [](const std::string& range) { return "<mergeCell ref='" + range + "'/>"; };
+  CHECK(read(sheet_of("517\n 28\n93 ", merge("A2:A3") + merge("B4:C4"))).values ==
+        Values{5, 5, 9, 1, 2, 3, 7, 8, 3});
+  CHECK(read(sheet_of("51 \n6  \n932", merge("B2:C3"))).values ==
+        Values{5, 6, 9, 1, 1, 3, 1, 1, 2});
+  CHECK(read(sheet_of("517\n\n932", merge("A2:A3") + merge("B2:B3") + merge("C2:C3"))).rows == 2);
+  CHECK(read(sheet_of("517\n932", merge("A2:XFD9999999") + merge("C9:A1") + merge("7"))).values ==
+        Values{5, 9, 1, 3, 7, 2});
+}
+
+TEST_CASE("a table's last row is left out only if the workbook declares it to hold totals") {
+  const auto rows_with = [](const std::string& attribute) {
+    return read(sheet_of("517\n132\n649", "",
+                         "<r/>\f<r Type='/table' Target='table.xml'/>\f<table ref='A1:C4' " +
+                             attribute + "/>"))
+        .rows;
+  };
+  CHECK(rows_with("totalsRowCount='1'") == 2);
+  CHECK(rows_with("totalsRowShown='1'") == 3);
 }
 
 TEST_CASE("a damaged workbook is refused") {

@@ -307,5 +307,38 @@ TEST_CASE("a text table may have all that surrounds data") {
             .rows.size() == 3);
 }
 
+TEST_CASE("a header of two rows names each column, whichever row has more names") {
+  CHECK(read("Age,Week,Liking,\n,Response,Pay,Team\n31,1,2,4\n45,5,4,3\n").names ==
+        Names{"Age", "Week", "Pay", "Team"});
+  const Data items = read(
+      "Respondent ID,Age,Week,Liking,,,\n,,Response,Pay,Team,Desk,Hours\n"
+      "700,31,1,2,4,1,2\n737,45,5,4,3,2,2\n");
+  CHECK(items.names == Names{"Age", "Week", "Pay", "Team", "Desk", "Hours"});
+  CHECK(items.row_labels == Names{"700", "737"});
+  CHECK(read("Age,Height,,Weight,\n,pre,post,pre,post\n9,1.5,1.6,40,42\n7,1.2,1.3,30,33\n").names ==
+        Names{"Age", "Height pre", "Height post", "Weight pre", "Weight post"});
+}
+
+TEST_CASE("a title or a row of units gives no column its name") {
+  check_same_as_clean({"Made by,the lab,,\n,a,b,c\n5,1.5,-2.25,3\n9,0.5,4.75,-6\n7,-7.5,8.5,2\n",
+                       "a,b,c\nkg,,cm\n1.5,-2.25,3\n0.5,4.75,-6\n-7.5,8.5,2\n"});
+}
+
+TEST_CASE("a matrix from a paper is read without its marks of significance and its numbering") {
+  for (const char* text :
+       {"Variable,1,2,3\n1. Mood,1,,\n2. Sleep,.45**,1,\n3. Worry,-.31***,-.22 *,1\n",
+        "Variable,1,2,3\n1 Mood,1\n2 Sleep,.45†,1\n3 Worry,−.31 (ns),-.22b,1\n",
+        ";Mood;Sleep;Worry\nMood;1;,45**;-,31*\nSleep;,45**;1;-,22+\nWorry;-,31*;-,22+;1\n",
+        "Mood Sleep Worry\n1\n.45** 1\n-.31n.s. -.22* 1\n\nNote. * p < .05, ** p < .01\n"}) {
+    INFO(std::string(text));
+    const Data data = read_symmetric(SavedFile(text).path());
+    CHECK(data.names == Names{"Mood", "Sleep", "Worry"});
+    CHECK(data.values == Values{1, .45, -.31, .45, 1, -.22, -.31, -.22, 1});
+  }
+  CHECK(read_symmetric(SavedFile("65+,2.1b\n2,1\n1,2\n").path()).names == Names{"65+", "2.1b"});
+  check_refusal("a,b\n1,.45**\n.45**,1\n", "try --input covariance");
+  check_refusal("a,b\n1,.45kg\n.45kg,1\n", "is not a number", {}, read_symmetric);
+}
+
 }  // namespace
 }  // namespace eagl::io

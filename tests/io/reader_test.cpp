@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "io/describe.hpp"
 #include "io/reader.hpp"
 #include "reading.hpp"
 
@@ -76,11 +77,15 @@ TEST_CASE("names are decoded, made distinct, and supplied where there are none")
   CHECK(read(",10,20\n0,1,2\n1,3,5\n").names == Names{"10", "20"});
 }
 
-TEST_CASE("dates and identifiers label the rows, and a note says that they were left out") {
-  const Data data = read("when,lipid,IDX,kind\n31.01.2024,1,0.5,u\n29.02.2024,2,0.1,u\n");
+TEST_CASE("dates and identifiers label the rows, and are described as such") {
+  Data data = read("when,lipid,IDX,kind\n31.01.2024,1,0.5,u\n29.02.2024,2,0.1,u\n");
   CHECK(data.names == Names{"lipid", "IDX"});
   CHECK(data.row_labels == Names{"31.01.2024", "29.02.2024"});
-  CHECK(data.notes == Names{"left out as dates: 'when'", "left out as text: 'kind'"});
+  const Dataset table = describe(data, {}, {});
+  REQUIRE(table.names() == Names{"when", "lipid", "IDX", "kind"});
+  CHECK(table.columns[0].type == ColumnType::date);
+  CHECK(table.at(1, 2) == 0.1);
+  CHECK(table.columns[3].type == ColumnType::text);
   CHECK(read("x,k\n5,1\n3,2\n5,3\n1,4\n2,5\n9,6\n4,7\n4,8\n").names == Names{"x"});
   CHECK(read("id,x\n1,5\n2,3\n", {.format = {.row_names = false}}).names == Names{"id", "x"});
 }

@@ -18,12 +18,17 @@ inline std::string workbook_of(std::string_view text) {
     return digits;
   };
 
+  constexpr std::size_t kUsualParts = 6;  // the others are there only if the text has them
   std::string files;
   std::string directory;
   std::size_t count = 0;
-  for (const std::string_view name : {"xl/_rels/workbook.xml.rels", "xl/workbook.xml",
-                                      "xl/styles.xml", "xl/strings.xml", "xl/1.xml", "xl/2.xml"}) {
+  for (const std::string_view name :
+       {"xl/_rels/workbook.xml.rels", "xl/workbook.xml", "xl/styles.xml", "xl/strings.xml",
+        "xl/1.xml", "xl/2.xml", "_rels/.rels", "xl/_rels/1.xml.rels", "xl/Table.xml"}) {
     const std::string_view part = text.substr(0, text.find('\f'));
+    if (text.empty() && count >= kUsualParts) {
+      break;
+    }
     text.remove_prefix(std::min(part.size() + 1, text.size()));
     const uLong checksum = crc32(0, reinterpret_cast<const Bytef*>(part.data()), part.size());
     const std::string header = number(20, 2) + number(0, 8) + number(checksum, 4) +

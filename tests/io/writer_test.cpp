@@ -42,14 +42,15 @@ TEST_CASE("a spreadsheet takes no name for a formula, and negative numbers stay 
   CHECK(out.str() == "name,x\n'=1+1,-0.1\n\"'+a,b\",nan\n");
 }
 
-TEST_CASE("a sparse matrix is written in full, as edges, and for Matrix Market") {
+TEST_CASE("a sparse matrix is written in full, as named pairs, and for Matrix Market") {
   std::ostringstream dense;
   write_matrix_csv(dense, example(), Names{"a", "b", "c"});
   CHECK(dense.str() == ",a,b,c\na,4,0.5,-3\nb,0.5,1,0\nc,-3,0,9\n");
 
   std::ostringstream edges;
-  write_edges_csv(edges, example());
-  CHECK(edges.str() == "from,to,precision,partial_correlation\nV1,V3,-3,0.5\nV1,V2,0.5,-0.25\n");
+  write_csv(edges, {{"from", Integers{0, 0}}, {"to", Integers{2, 1}}, {"lag", Integers{1, 2}}},
+            Names{"a", "b,b", "c"});
+  CHECK(edges.str() == "from,to,lag\na,c,1\na,\"b,b\",2\n");
 
   std::ostringstream market;
   write_matrix_market(market, example());

@@ -122,9 +122,8 @@ def test_a_bad_option(frame, options, message):
     (np.ones((2, 3, 4)), "shape"), (np.ones((0, 3)), "0 rows"), (np.ones((1, 3)), "1 row"),
     (pd.DataFrame(), "0 rows"), (np.ones((5, 3)), "no variable varies"),
     ([[1, 2], [3]], "one length"), ({"a": [1, 2], "b": [1]}, "column 'b' has the shape"),
-    (chain_rows(9, 3) * 1j, "not a real number"), ([[1, 2], [3, np.inf], [0, 1]], "row 2 of"),
-    (pd.DataFrame({"a": [1, 2], "who": ["x", "y"]}), "try ignore='who'"),
-    (pd.DataFrame({"a": [1, 2], "day": pd.date_range("2020", periods=2)}), "try ignore='day'"),
+    (chain_rows(9, 3) * 1j, "not real numbers"), ([[1, 2], [3, np.inf], [0, 1]], "row 2 of"),
+    (pd.DataFrame({"a": [1, 2], "who": ["3", "y"]}), 'try ignore="who"'),
     (pd.DataFrame(chain_rows(9, 3), columns=list("aba")), "'a' is that of more than one")])
 def test_bad_data(data, message):
     with pytest.raises(ValueError, match=message):

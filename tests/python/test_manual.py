@@ -15,7 +15,10 @@ def test_the_examples_run_and_find_the_examples_18_edges(page, tmp_path):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     assert blocks
     (tmp_path / "examples").symlink_to(ROOT / "examples")
-    assert "of which 18 are significant" in run_python("".join(blocks), cwd=tmp_path).stdout
+
+    # The weakest of them has a q near 0.05, on either side by the choice of correlations.
+    printed = run_python("".join(blocks), cwd=tmp_path).stdout
+    assert re.search("of which 1[78] are significant", printed)
     assert (tmp_path / "network.svg").read_text().startswith("<svg")
 
 

@@ -62,7 +62,7 @@ TEST_CASE("every wanted batch is dealt once, expensive first, in whatever order 
       std::swap(held[random() % held.size()], held.back());
       const auto [worker, ticket] = held.back();
       held.pop_back();
-      scheduler.finish(worker, ticket.group);
+      scheduler.finish(worker, ticket);
 
       const std::vector<Ticket> more = scheduler.refill(worker);
       REQUIRE((more.empty() || groups[more.front().group].cost.seconds <= cheapest));

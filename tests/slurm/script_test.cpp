@@ -79,6 +79,29 @@ TEST_CASE("only a job of several tasks uses the launcher") {
                  "launcher=(mpirun --bind-to none)"));
 }
 
+TEST_CASE("the launcher suits the MPI library, unless the profile names one") {
+  const auto script = [](const char* mpi, std::optional<std::string> launcher = {}) {
+    return job_script({.site = {.nodes = 2, .launcher = std::move(launcher)}, .mpi = mpi});
+  };
+  const char* intel = "Intel(R) MPI Library 2021.16 for Linux* OS";
+  CHECK(has_line(script("Open MPI v4.1.4"), "launcher=(srun --kill-on-bad-exit=1 --mpi=pmix)"));
+  CHECK(
+      has_line(script("MPICH Version: 5.0.1"), "launcher=(srun --kill-on-bad-exit=1 --mpi=pmi2)"));
+  CHECK(has_line(script("MPICH Version: 5.0.1", "mpiexec"), "launcher=(mpiexec)"));
+  CHECK(has_line(script(intel), "launcher=(mpiexec)"));
+  CHECK(has_line(script(intel, "/opt/run/mpirun -ppn 1"), "launcher=(/opt/run/mpiexec -ppn 1)"));
+}
+
+TEST_CASE("a job passes on the user's variables, and none that describe itself") {
+  using Names = std::vector<std::string>;
+  Names environment = {"SLURM_CONF=/etc/a", "SLURM_MEM_PER_CPU=100", "SLURM_ARRAY_TASK_ID=3",
+                       "SBATCH_ACCOUNT=a",  "PMIX_MCA_gds=hash",     "PMIX_RANK=1"};
+  CHECK(enclosing_job_variables(environment).empty());
+  environment.emplace_back("SLURM_JOB_ID=7");
+  CHECK(enclosing_job_variables(environment) ==
+        Names{"SLURM_MEM_PER_CPU", "SLURM_ARRAY_TASK_ID", "PMIX_RANK", "SLURM_JOB_ID"});
+}
+
 TEST_CASE("a large job leaves the merge to a job of its own") {
   const Submission large = {.site = {.nodes = 4, .cpus_per_task = 16}};
   CHECK(merges_apart(large));

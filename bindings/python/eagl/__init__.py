@@ -12,10 +12,11 @@ from ._figure import Figure
 from ._fitting import fit, path
 from ._notes import CautionWarning, FitWarning, Note
 from ._results import Fit, Path
+from ._running import run
 from ._studies import read_estimate, read_results, read_truth
 
 __version__ = _native.version
 __all__ = ["CautionWarning", "Figure", "Fit", "FitWarning", "Note", "Path", "fit", "path",
-           "read_estimate", "read_results", "read_truth"]
+           "read_estimate", "read_results", "read_truth", "run"]
 
 atexit.register(_native.stop_other_threads)

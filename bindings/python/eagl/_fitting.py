@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, Literal
 
 from . import _native
-from ._data import check_shape, is_frame, mirrored, read_data
+from ._data import is_frame, read_data
 from ._forms import Variables
 from ._notes import Note, warn_of
 from ._options import arguments_of, takes_options, thread_count, whole_number
@@ -13,7 +13,7 @@ from ._progress import ProgressLine
 from ._results import Fit, Path
 
 _SHARED = """\
-data : array or DataFrame
+data : array, dict of columns, or table of pandas, Polars or Arrow
     A row for each observation and a column for each variable, with NaN for a missing
     value. With `n`, a covariance or correlation matrix.
 n : int
@@ -31,31 +31,29 @@ progress : bool, default True
     Whether work of over two seconds shows its progress on standard error."""
 
 
-def _in_order(weights: Any, names: list[Hashable]) -> Any:
-    """A DataFrame of weights that has the names of the columns is matched by them."""
-    if not is_frame(weights) or not set(weights.columns) <= set(names):
-        return weights
-    order = [name for name in names if name in weights.columns]
-    return weights.loc[order, order] if set(weights.index) == set(order) else weights
+def _in_order(weights: Any, variables: list[Hashable]) -> Any:
+    """A DataFrame of weights that has the names of the variables is matched by them."""
+    named = set(variables) <= set(weights.columns) & set(weights.index)
+    return weights.loc[variables, variables] if named else weights
 
 
 def _call(function: Callable[..., dict[str, Any]], data: Any, n: int | None, input: str | None,
           names: Sequence[Hashable] | None, sparse: bool | None, threads: int | None,
           progress: bool, options: dict[str, Any]) -> tuple[dict[str, Any], Variables, list[Note]]:
     arguments = arguments_of(options)
-    table = read_data(data, names, arguments)
-    check_shape(table.values, input, n)
-    if "weights" in arguments:
-        arguments.update(arguments_of({"weights": _in_order(options["weights"], table.names)}))
+    columns, names, is_table = read_data(data, names)
+    table = (columns, list(map(str, names)), is_table, "" if input is None else str(input),
+             None if n is None else whole_number("n", n, 2))
+    if is_frame(options.get("weights")):
+        del arguments["weights"]
+        offered = [names[j] for j in _native.variables(table, arguments)]
+        arguments.update(arguments_of({"weights": _in_order(options["weights"], offered)}))
     if sparse:
         import scipy.sparse  # noqa: F401  (better to fail now than after the fit)
 
     with ProgressLine() as line:
-        fields = function(table.values if n is None else mirrored(table.values),
-                          None if n is None else whole_number("n", n, 2),
-                          list(map(str, table.names)), table.labels, arguments,
-                          thread_count(threads), line if progress else None)
-    variables = Variables([table.names[j] for j in fields["columns"]], table.is_frame, sparse)
+        fields = function(table, arguments, thread_count(threads), line if progress else None)
+    variables = Variables([names[j] for j in fields["columns"]], is_frame(data), sparse)
     return fields, variables, [Note(*note) for note in fields["notes"]]
 
 
@@ -82,7 +80,7 @@ def fit(data: Any, *, n: int | None = None, input: Literal["data", "covariance"]
     return result
 
 
-@takes_options(_SHARED, without=("tests", "fdr", "bootstrap", "stability"))
+@takes_options(_SHARED, without=("tests", "test", "fdr", "bootstrap", "stability"))
 def path(data: Any, *, n: int | None = None, input: Literal["data", "covariance"] | None = None,
          names: Sequence[Hashable] | None = None, sparse: bool | None = None,
          threads: int | None = None, progress: bool = True, **options: Any) -> Path:

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._data import is_frame, is_missing
+from ._columns import is_missing
+from ._data import is_frame
 
 LARGEST_DENSE = 1000
 

@@ -4,9 +4,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._columns import Column
+
 _Doubles = NDArray[np.float64]
 _Integers = NDArray[np.int64]
 _Progress = Callable[[str, int, int], None] | None
+_Table = tuple[_Doubles | list[Column], list[str], bool, str, int | None]
 
 version: str
 
@@ -23,10 +26,12 @@ class LassoOptions:
 
 def stop_other_threads() -> None: ...
 def options() -> list[tuple[str, str, object, str, str]]: ...
-def fit(values: _Doubles, n: int | None, names: list[str], labels: dict[str, list[str]],
-        options: dict[str, object], threads: int, progress: _Progress, /) -> dict[str, Any]: ...
-def path(values: _Doubles, n: int | None, names: list[str], labels: dict[str, list[str]],
-         options: dict[str, object], threads: int, progress: _Progress, /) -> dict[str, Any]: ...
+def tables() -> list[tuple[str, str, str]]: ...
+def variables(table: _Table, options: dict[str, object], /) -> list[int]: ...
+def fit(table: _Table, options: dict[str, object], threads: int, progress: _Progress,
+        /) -> dict[str, Any]: ...
+def path(table: _Table, options: dict[str, object], threads: int, progress: _Progress,
+         /) -> dict[str, Any]: ...
 def fit_lasso(values: _Doubles, n: int | None, names: list[str], gamma: float,
               options: LassoOptions, threads: int, /) -> dict[str, Any]: ...
 def score_lasso(values: _Doubles, names: list[str], splits: list[tuple[_Integers, _Integers]],

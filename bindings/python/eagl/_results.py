@@ -88,31 +88,6 @@ class Fit(_Estimates):
         scaled = np.where(rows == columns, 1.0, -values / roots[rows] / roots[columns])
         return self._variables.matrix((rows, columns, scaled))
 
-    @cached_property
-    def edges(self) -> Any:
-        """from, to, precision and partial_correlation, with the strongest first."""
-        return self._variables.table(self._record.table("edges"))
-
-    @cached_property
-    def tests(self) -> Any:
-        """from, to, partial_correlation, lower, upper, p, q and selected."""
-        return self._variables.table(self._record.table("tests"))
-
-    @cached_property
-    def nodes(self) -> Any:
-        """name, degree, strength, expected_influence, closeness, betweenness and block."""
-        return self._variables.table(self._record.table("nodes"))
-
-    @cached_property
-    def bootstrap(self) -> Any:
-        """from, to, partial_correlation, lower, upper and frequency."""
-        return self._variables.table(self._record.table("bootstrap"))
-
-    @cached_property
-    def stability(self) -> Any:
-        """statistic and cs."""
-        return self._variables.table(self._record.table("stability"))
-
     def plot(self, file: str | os.PathLike[str] | None = None, *, groups: Any = None,
              threshold: float = 0, edge_scale: float | None = None,
              labels: Literal["names", "numbers", "none"] = "names", layout: Any = None,
@@ -171,6 +146,17 @@ class Fit(_Estimates):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", FitWarning)  # on labels, which plot() can mend
             return f"<div>{self.plot().svg}{summary}</div>"
+
+
+def _add_table(name: str, header: str, text: str) -> None:
+    table = cached_property[Any](lambda fit: fit._variables.table(fit._record.table(name)))
+    table.__doc__ = f"{text} Its columns are {header.replace(',', ', ')}."
+    table.__set_name__(Fit, name)
+    setattr(Fit, name, table)
+
+
+for _declared in _native.tables():
+    _add_table(*_declared)
 
 
 class Path(_Estimates):

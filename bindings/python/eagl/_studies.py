@@ -28,5 +28,5 @@ def read_estimate(path: str | os.PathLike[str], **key: object) -> Any:
 
 
 def read_truth(path: str | os.PathLike[str], **key: object) -> Any:
-    """The one true matrix with these values of model, n and p."""
+    """The one true matrix with these values of model, n, p and perhaps replication."""
     return _reader().read_truth(path, **key)

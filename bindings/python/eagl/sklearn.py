@@ -25,7 +25,7 @@ except ImportError as error:
                       ) from error
 
 from . import _fitting, _native
-from ._data import Doubles, contiguous, mirrored
+from ._data import Doubles, contiguous
 from ._notes import warn
 from ._options import OPTIONS, thread_count
 from ._progress import ProgressLine
@@ -52,8 +52,8 @@ def _fit_lasso(model: Any, X: Doubles, alpha: float, precomputed: bool, threads:
     p = X.shape[1]
     if precomputed and len(X) != p:
         raise ValueError(f"a precomputed covariance must be square, but has the shape {X.shape}")
-    fit = _native.fit_lasso(mirrored(X) if precomputed else X, 2 if precomputed else None,
-                            _feature_names(model), float(alpha), _lasso_options(model), threads)
+    fit = _native.fit_lasso(X, 2 if precomputed else None, _feature_names(model), float(alpha),
+                            _lasso_options(model), threads)
     if len(fit["precision"]) == 0:
         if alpha == 0:
             raise np.linalg.LinAlgError("the covariance matrix is singular; try an alpha above 0")
@@ -162,7 +162,7 @@ def graphical_lasso(emp_cov: Any, alpha: float, *, mode: str = "cd", tol: float 
 
 
 # These would change the columns or their units, and score() could not compare with X.
-_RESHAPING = ("ignore", "columns", "adjust", "na", "transform", "nearest_psd")
+_RESHAPING = ("ignore", "columns", "adjust", "factor", "levels", "na", "transform", "nearest_psd")
 
 # Each parameter and its option. scikit-learn takes an attribute `sparsify` for a method.
 _PARAMETERS = {"sparsify_estimate" if name == "sparsify" else name: name
@@ -195,6 +195,10 @@ class EAGL(theirs.EmpiricalCovariance):  # type: ignore[misc]
         [inspect.Parameter("self", inspect.Parameter.POSITIONAL_OR_KEYWORD)]
         + [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None)
            for name in _PARAMETERS]))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The pickle of an older version lacks the newer options."""
+        super().__setstate__(dict.fromkeys(_PARAMETERS) | state)
 
     def fit(self, X: Any, y: Any = None) -> EAGL:
         """Fits the rows of X. y is not used."""

@@ -1,5 +1,7 @@
 #include "convert.hpp"
 
+#include <nanobind/stl/map.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
@@ -23,6 +25,29 @@ Covariance to_covariance(const Numbers& values, std::int64_t n, std::vector<std:
           static_cast<std::int64_t>(values.shape(1)),
           n,
           std::move(names)};
+}
+
+Dataset to_dataset(const nb::tuple& table) {
+  auto names = nb::cast<std::vector<std::string>>(table[1]);
+  Dataset data;
+  if (Numbers matrix; nb::try_cast(table[0], matrix, false)) {
+    data = dataset_of(to_rows(matrix, std::move(names)));
+  } else {
+    for (const nb::handle column : table[0]) {
+      const auto values = nb::cast<Sequence<double>>(column[1], false);
+      add_column(data,
+                 {.name = std::move(names.at(data.columns.size())),
+                  .type = column_type(nb::cast<std::string>(column[0])),
+                  .values = values.data(),
+                  .levels = nb::cast<std::vector<std::string>>(column[2]),
+                  .value_labels = nb::cast<std::map<double, std::string>>(column[3])},
+                 static_cast<Index>(values.size()));
+    }
+  }
+  data.guess_labels = nb::cast<bool>(table[2]);
+  settle_input(data, nb::cast<std::string>(table[3]),
+               nb::cast<std::optional<std::int64_t>>(table[4]));
+  return data;
 }
 
 Arguments to_arguments(const nb::dict& options) {

@@ -8,7 +8,7 @@
 #include <memory>
 #include <vector>
 
-#include "eagl/fit.hpp"
+#include "bindings/cpp/interface.hpp"
 
 namespace eagl::python {
 
@@ -39,6 +39,10 @@ nanobind::object to_array(std::vector<Value> values) {
 // These two refer to the numbers, and do not copy them.
 Rows to_rows(const Numbers& values, std::vector<std::string> names);
 Covariance to_covariance(const Numbers& values, std::int64_t n, std::vector<std::string> names);
+
+// The table is a tuple of its columns, their names, whether to guess labels, `input` and `n`. The
+// columns are a matrix, or a list of the Column of _columns.py. Their numbers are not copied.
+Dataset to_dataset(const nanobind::tuple& table);
 
 // Values are bool, int, float, str, a list of str, or an array of doubles.
 Arguments to_arguments(const nanobind::dict& options);

@@ -1,15 +1,15 @@
 // eagl._native, whose types are in eagl/_native.pyi.
 #include <nanobind/nanobind.h>
-#include <nanobind/stl/map.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
 
+#include "analysis/network/outputs.hpp"
+#include "bindings/cpp/compat/sklearn.hpp"
+#include "bindings/cpp/report/report.hpp"
 #include "convert.hpp"
-#include "eagl/report.hpp"
-#include "eagl/sklearn.hpp"
 #include "host.hpp"
 
 namespace nb = nanobind;
@@ -18,7 +18,6 @@ namespace eagl::python {
 namespace {
 
 using Texts = std::vector<std::string>;
-using Labels = std::map<std::string, Texts>;
 
 // It stays in C++, since most fits are never asked for a table or a figure.
 struct Record {
@@ -37,18 +36,6 @@ auto released(const Compute& compute) {
   return released(0, std::nullopt, [&](Control&) { return compute(); });
 }
 
-// The numbers are a covariance matrix if `n` is given.
-template <class Compute>
-auto on_data(const Numbers& values, std::optional<std::int64_t> n, Texts names, Labels labels,
-             const Compute& compute) {
-  if (n) {
-    return compute(to_covariance(values, *n, std::move(names)));
-  }
-  Rows rows = to_rows(values, std::move(names));
-  rows.labels = std::move(labels);
-  return compute(rows);
-}
-
 template <class Fitted>
 nb::dict common_fields(const Fitted& result) {
   nb::dict fields;
@@ -58,13 +45,17 @@ nb::dict common_fields(const Fitted& result) {
   return fields;
 }
 
-nb::dict fit_data(const Numbers& values, std::optional<std::int64_t> n, Texts names, Labels labels,
-                  const nb::dict& options, int threads, const Watcher& progress) {
+std::vector<int> variables_of_data(const nb::tuple& table, const nb::dict& options) {
+  return variables_of(to_dataset(table), to_arguments(options));
+}
+
+nb::dict fit_data(const nb::tuple& table, const nb::dict& options, int threads,
+                  const Watcher& progress) {
+  const Dataset data = to_dataset(table);
   const Arguments arguments = to_arguments(options);
   Result result = released(threads, progress, [&](Control& control) {
     control.record = true;
-    return on_data(values, n, std::move(names), std::move(labels),
-                   [&](const auto& data) { return fit(data, arguments, control); });
+    return fit(data, arguments, control);
   });
   nb::dict fields = common_fields(result);
   fields["entries"] = from_sparse(result.precision);
@@ -76,14 +67,12 @@ nb::dict fit_data(const Numbers& values, std::optional<std::int64_t> n, Texts na
   return fields;
 }
 
-nb::dict path_of_data(const Numbers& values, std::optional<std::int64_t> n, Texts names,
-                      Labels labels, const nb::dict& options, int threads,
+nb::dict path_of_data(const nb::tuple& table, const nb::dict& options, int threads,
                       const Watcher& progress) {
+  const Dataset data = to_dataset(table);
   const Arguments arguments = to_arguments(options);
-  PathResult result = released(threads, progress, [&](Control& control) {
-    return on_data(values, n, std::move(names), std::move(labels),
-                   [&](const auto& data) { return path(data, arguments, control); });
-  });
+  PathResult result =
+      released(threads, progress, [&](Control& control) { return path(data, arguments, control); });
   nb::list points;
   for (PathPoint& point : result.points) {
     points.append(nb::make_tuple(point.gamma, from_sparse(std::exchange(point.precision, {})),
@@ -94,12 +83,13 @@ nb::dict path_of_data(const Numbers& values, std::optional<std::int64_t> n, Text
   return fields;
 }
 
+// The numbers are a covariance matrix if `n` is given.
 nb::dict lasso_of_data(const Numbers& values, std::optional<std::int64_t> n, Texts names,
                        double gamma, const sklearn::LassoOptions& options, int threads) {
   sklearn::LassoFit result = released(threads, std::nullopt, [&](Control& control) {
-    return on_data(values, n, std::move(names), {}, [&](const auto& data) {
-      return sklearn::fit_lasso(data, gamma, options, control);
-    });
+    return n ? sklearn::fit_lasso(to_covariance(values, *n, std::move(names)), gamma, options,
+                                  control)
+             : sklearn::fit_lasso(to_rows(values, std::move(names)), gamma, options, control);
   });
   nb::dict fields;
   fields["precision"] = to_array(std::move(result.precision));
@@ -138,6 +128,14 @@ nb::list declared_options() {
         nb::make_tuple(option.name, option.type, option.fallback, option.help, option.rule));
   }
   return options;
+}
+
+nb::list declared_tables() {
+  nb::list tables;
+  for (const analysis::FitTable& table : analysis::fit_tables()) {
+    tables.append(nb::make_tuple(table.name, table.header, table.help));
+  }
+  return tables;
 }
 
 nb::tuple draw_record(const Record& record, Texts groups, double threshold,
@@ -193,6 +191,8 @@ void define_module(nb::module_& module) {
   module.attr("version") = EAGL_VERSION;
   module.def("stop_other_threads", stop_other_threads);
   module.def("options", declared_options);
+  module.def("tables", declared_tables);
+  module.def("variables", variables_of_data);
   module.def("fit", fit_data);
   module.def("path", path_of_data);
   define_record(module);

@@ -1,20 +1,5 @@
-# A matrix or a data frame, as the engine takes it.
-
-# `*` is the only wildcard of the option `columns`.
-matches_any <- function(names, patterns) {
-  literal <- gsub("([][{}()+?.^$|\\\\])", "\\\\\\1", patterns)
-  grepl(paste0("^(", paste(gsub("*", ".*", literal, fixed = TRUE), collapse = "|"), ")$"), names)
-}
-
-# Those of `names` that the options put to no other use, and do not leave out.
-offered <- function(names, options) {
-  grouping <- options[["fold_by"]]
-  taken <- c(options[["ignore"]], options[["adjust"]], grouping[!grouping %in% own_folds])
-  names <- names[!names %in% taken]
-  if (is.null(options[["columns"]])) names else names[matches_any(names, options[["columns"]])]
-}
-
-own_folds <- c("random", "blocks")
+# A matrix or a data frame, described for the engine. A description does not depend on any option:
+# what each column is for is decided in core/sample/roles.hpp.
 
 variable_names <- function(names, count) {
   if (is.null(names)) return(sprintf("V%d", seq_len(count)))
@@ -23,44 +8,47 @@ variable_names <- function(names, count) {
   make.unique(names)
 }
 
-# The rank of each level, among the levels that do not mean missing.
-ordinal_scores <- function(column, name, codes) {
-  kept <- levels(column)[!levels(column) %in% c(codes, NA)]
-  if (any(seq_along(kept) %in% codes)) {
-    refuse_option("na", "na has a code that is also the rank of a level of the ordered factor '",
-                  name, "'; set those values to NA beforehand")
+# The cells with NA for the values that SPSS declares missing. The attributes are read directly,
+# because a frame from readRDS() can have them without haven being loaded.
+without_user_missing <- function(cells, column) {
+  if (!inherits(column, "haven_labelled_spss")) return(cells)
+  declared <- cells %in% attr(column, "na_values")
+  range <- attr(column, "na_range")
+  if (!is.null(range)) declared <- declared | (cells >= range[1] & cells <= range[2])
+  replace(cells, which(declared), NA)
+}
+
+number_column <- function(column) {
+  if (inherits(column, "integer64")) loadNamespace("bit64")  # which as.double() needs
+  labels <- attr(column, "labels", exact = TRUE)
+  labels <- if (is.numeric(labels) && !is.null(names(labels))) labels[!is.na(labels)]
+  list(type = if (is.logical(column)) "boolean" else "number",
+       values = without_user_missing(as.double(column), column),
+       labelled = as.double(labels), labels = names(labels))
+}
+
+text_type <- function(column) {
+  if (inherits(column, c("Date", "POSIXct"))) return("date")
+  if (is.factor(column) || is.character(column)) "category" else "other"
+}
+
+# The type of a column, then its `values` or else its `cells` as text, then any levels or labels.
+describe_column <- function(column, rows) {
+  if (inherits(column, "POSIXlt")) column <- as.POSIXct(column)
+  if (is.list(column) || length(column) != rows) {
+    return(list(type = "other", cells = character(rows)))
   }
-  match(as.character(column), kept)
+  if (holds_numbers(column) || inherits(column, "difftime")) return(number_column(column))
+  if (is.ordered(column)) {
+    levels <- setdiff(levels(column), c(NA, ""))
+    return(list(type = "ordered", values = match(column, levels) - 1, levels = levels))
+  }
+  list(type = text_type(column), cells = without_user_missing(as.character(column), column))
 }
 
-# Whole numbers that count the rows, or that have a name such as `id` or `subject_id`.
-identifies_rows <- function(column, name) {
-  named <- grepl("(^|[^[:alpha:]])id$", name, ignore.case = TRUE)
-  counts <- length(column) >= 8 && isTRUE(column[2] == column[1] + 1 && all(diff(column) == 1))
-  (named || counts) && all(column == round(column), na.rm = TRUE)
-}
-
-frame_data <- function(x, options) {
-  names <- variable_names(names(x), length(x))
-  columns <- as.list(x)
-  names(columns) <- names
-  nested <- vapply(columns, function(column) is.list(column) || length(column) != nrow(x), NA)
-  columns[nested] <- list(rep(NA_character_, nrow(x)))
-
-  # As a covariate or a grouping, an ordered factor is a factor like any other.
-  ordinal <- vapply(columns, is.ordered, NA) & names %in% offered(names, options)
-  codes <- options[["na"]]
-  columns[ordinal] <- Map(ordinal_scores, columns[ordinal], names[ordinal], list(codes))
-  numeric <- vapply(columns, holds_numbers, NA)
-  if (!any(numeric)) refuse_option("x", "x has no column of numbers and no ordered factor")
-
-  numbers <- lapply(columns[numeric], as.double)
-  values <- unlist(numbers, use.names = FALSE)
-  dim(values) <- c(nrow(x), sum(numeric))
-  labels <- columns[!numeric]
-  identifiers <- names(numbers)[mapply(identifies_rows, numbers, names(numbers))]
-  list(values = values, names = names[numeric], labels = lapply(labels, as.character),
-       left_out = offered(names(labels), options), identifiers = offered(identifiers, options))
+frame_data <- function(x) {
+  list(columns = lapply(as.list(x), describe_column, nrow(x)),
+       names = variable_names(names(x), length(x)))
 }
 
 matrix_data <- function(x) {
@@ -74,39 +62,14 @@ matrix_data <- function(x) {
   list(values = x, names = names)
 }
 
-is_symmetric <- function(values) {
-  nrow(values) == ncol(values) && ncol(values) > 1 &&
-    isTRUE(all(abs(values - t(values)) <= 1e-8 * abs(values)))
-}
-
-engine_data <- function(x, n, options) {
-  data <- if (is.data.frame(x)) frame_data(x, options) else matrix_data(x)
-  size <- dim(data$values)
-  if (min(size) == 0) refuse_option("x", "x has ", size[1], " rows and ", size[2], " columns")
-  if (is.null(n)) {
-    if (is_symmetric(data$values)) {
-      refuse_option("n", "x is square and symmetric, like a covariance matrix; give n, the number ",
-                    "of rows that it came from")
-    }
-    return(data)
-  }
-  if (size[1] != size[2]) {
-    refuse_option("n", "n goes with a covariance matrix, but x has ", size[1], " rows and ",
-                  size[2], " columns; leave it out")
-  }
-  data$n <- as_number(n, "n", 2, 1e15, whole = TRUE)
+engine_data <- function(x, n, input) {
+  data <- if (is.data.frame(x)) frame_data(x) else matrix_data(x)
+  data$n <- if (!is.null(n)) as_number(n, "n", 2, 1e15, whole = TRUE)
+  data$input <- toString(input)
   data
 }
 
-# The notes on a data frame's columns, in the form of the engine's own, or NULL.
-column_notes <- function(data) {
-  if (length(data$left_out) + length(data$identifiers) == 0) return(NULL)
-  note <- function(code, names, what, remedy) {
-    if (length(names) == 0) return(NULL)
-    data.frame(level = "warning", code, text = paste0(what, ": ", quoted(names), "; ", remedy))
-  }
-  rbind(note("left-out", data$left_out, "left out as neither a vector of numbers nor ordered",
-             "name such columns in ignore, adjust or fold_by"),
-        note("identifier", data$identifiers, "fitted as data, but seems to identify the rows",
-             "if so, name it in ignore"))
+# The names of the columns that the engine takes as variables, whether they vary or not.
+variables_of <- function(data, options) {
+  data$names[.Call(C_variables, data, options[!names(options) %in% "weights"])]
 }

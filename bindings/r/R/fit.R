@@ -14,18 +14,11 @@ cautions_in <- function(notes) {
   list2DF(list(code = notes$code[chosen], text = notes$text[chosen]))
 }
 
-run_fit <- function(x, n, options, groups, threads, progress) {
-  data <- engine_data(x, n, options)
-  variables <- offered(data$names, options)
-  options <- align_weights(options, variables)
-  groups <- groups_of(groups, variables)
+run_fit <- function(data, options, groups, threads, progress) {
+  options <- align_weights(options, data)
+  if (!is.null(groups)) groups <- groups_of(groups, variables_of(data, options))
   fit <- with_running(function(running) .Call(C_fit, data, options, running), threads, progress)
 
-  notes <- column_notes(data)
-  if (!is.null(notes)) {
-    fit$notes <- rbind(notes, fit$notes)
-    fit$record$notes <- rbind(notes, fit$record$notes)
-  }
   signal_notes(fit$notes)
   if (is.null(fit$precision)) {
     stop(trimws(.Call(C_summary, fit$record)), call. = FALSE)
@@ -42,12 +35,11 @@ run_fit <- function(x, n, options, groups, threads, progress) {
   fit
 }
 
-run_path <- function(x, n, options, threads, progress) {
-  data <- engine_data(x, n, options)
-  options <- align_weights(options, offered(data$names, options))
+run_path <- function(data, options, threads, progress) {
+  options <- align_weights(options, data)
   found <- with_running(function(running) .Call(C_path, data, options, running), threads, progress)
 
-  notes <- rbind(column_notes(data), found$notes)
+  notes <- found$notes
   signal_notes(notes)
   names <- data$names[found$columns]
   each <- function(name, type) vapply(found$points, `[[`, type, name)

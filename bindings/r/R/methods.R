@@ -1,9 +1,12 @@
 # What can be done with a fit or a path.
 
-# The centralities of a large graph take long, so a fit leaves them until they are asked for.
+# A fit of a large graph leaves its slow tables until they are asked for, and a fit that an older
+# version saved lacks the newer tables. Both are made from its record.
 `[[.eagl_fit` <- function(x, i, ...) {
   value <- NextMethod()
-  if (is.null(value) && identical(i, "nodes")) .Call(C_nodes, .subset2(x, "record")) else value
+  slow <- if (is.null(value) && is.character(i) && length(i) == 1) .Call(C_tables)[[i]]
+  if (is.null(slow) || (!slow && i %in% names(x))) return(value)
+  .Call(C_table, .subset2(x, "record"), i)
 }
 
 `$.eagl_fit` <- function(x, name) x[[name]]

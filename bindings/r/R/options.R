@@ -32,13 +32,14 @@ given_options <- function(frame, call, others) {
 }
 
 # Weights with names are matched by them, and may cover more variables.
-align_weights <- function(options, variables) {
+align_weights <- function(options, data) {
   weights <- options[["weights"]]
   known <- colnames(weights)
   if (is.null(known)) return(options)
   if (nrow(weights) != ncol(weights) || any(rownames(weights) != known)) {
     refuse_option("weights", "weights must have the same variables in its rows and its columns")
   }
+  variables <- variables_of(data, options)
   places <- match(variables, known)
   if (anyNA(places)) refuse_option("weights", "weights lacks ", quoted(variables[is.na(places)]))
   options$weights <- weights[places, places, drop = FALSE]

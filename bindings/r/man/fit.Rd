@@ -13,10 +13,11 @@ fit(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor =
     initial = "glasso", steps = 0, power = 0.5, fdr = NULL, tol = 1e-04,
     solver = "auto", weights = NULL, select = "cv", folds = 5, grid_ratio = 1.13,
     grid_points = 100, patience = 0, ebic_xi = 0.5, seed = 1, scale = "standardize",
-    ignore = NULL, columns = NULL, na = NULL, missing = "drop", transform = "none",
-    correlation = "pearson", adjust = NULL, fold_by = "random", nearest_psd = FALSE,
-    tests = TRUE, bootstrap = 0, stability = 0, groups = NULL,
-    threads = getOption("eagl.threads"), progress = interactive())
+    ignore = NULL, columns = NULL, na = NULL, factor = NULL, ordinal = NULL,
+    levels = NULL, missing = "drop", transform = "none", correlation = "pearson",
+    adjust = NULL, subject = NULL, fold_by = NULL, nearest_psd = FALSE, tests = TRUE,
+    test = "auto", bootstrap = 0, stability = 0, groups = NULL,
+    threads = getOption("eagl.threads"), progress = interactive(), input = NULL)
 }
 % end of usage
 \arguments{
@@ -63,18 +64,30 @@ fit(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor =
   \item{ignore}{Columns to leave out.}
   \item{columns}{Keep only these columns; * matches anything.}
   \item{na}{More values that mean missing, such as 99 or refused.}
-  \item{missing}{Drop rows with missing values, or use the rows that each pair shares. Values:
-    drop or pairwise.}
+  \item{factor}{Columns that are unordered categories, though they hold numbers; * matches
+    anything.}
+  \item{ordinal}{Columns that are ordered categories, however many levels they have; * matches
+    anything.}
+  \item{levels}{Worded answers from lowest to highest, such as never, sometimes and often.}
+  \item{missing}{What to do about missing values: drop their rows, use the rows that each pair
+    shares, or estimate the covariances from all rows by maximum likelihood (em). Values: drop,
+    pairwise or em.}
   \item{transform}{Replace the values by normal scores, logarithms, centred log-ratios, changes
     from row to row, or changes of the logarithm. Values: none, nonparanormal, log, clr,
     difference or log-return.}
   \item{correlation}{How correlations are estimated; ranks resist wild values, and polychoric
     is for ordinal items. Values: pearson, spearman, kendall or polychoric.}
-  \item{adjust}{Covariates to regress out; a column of text is a factor.}
+  \item{adjust}{Covariates to regress out; a column of text or categories is a factor.}
+  \item{subject}{The column that tells whose repeated measures each row holds. The network is
+    then the one within subjects.}
   \item{fold_by}{Which rows stay together in folds: random for none, blocks for consecutive
-    ones, or a column's name for those with one value of it.}
+    ones, or a column's name for those with one value of it. Unless this is given, a fit uses
+    blocks if its rows turn out to be a time series.}
   \item{nearest_psd}{Fit the nearest valid matrix to a covariance with negative eigenvalues.}
   \item{tests}{Whether the edges are tested; above 1,000 variables only if fdr is given.}
+  \item{test}{Which edge test to use. exact and neighbours are for the Pearson correlations of
+    complete, independent rows, jackknife is for any rows, and auto chooses. Values: auto,
+    exact, neighbours or jackknife.}
   \item{bootstrap}{Resamples with replacement, for each edge's range and frequency. Values:
     from 0 to 1000000.}
   \item{stability}{Resamples that drop 5\% to 75\% of the rows, for the stability of
@@ -84,16 +97,21 @@ fit(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor =
     then use. \code{\link{plot.eagl_fit}} lists its forms.}
   \item{threads}{The most threads to use. \code{NULL} or 0 means all cores.}
   \item{progress}{Whether work that takes over half a second shows how far it is.}
+  \item{input}{\code{"data"} or \code{"covariance"}. It is needed only for rows of data that are
+    square and symmetric.}
 }
 \details{
 \code{NULL} leaves an option at its default. An option that the fit would not use is an error, such
 as \code{folds} with a given \code{gamma}.
 
-Logical columns count as 0 and 1, and an ordered factor as the rank of its level. For ordinal items,
-\code{correlation = "polychoric"} is more accurate, and a caution says so. Other columns, such as
-factors, text and dates, can serve in \code{adjust} and \code{fold_by}, and are otherwise left out
-with a warning. Numbers that seem to identify the rows get a warning, but are fitted unless
-\code{ignore} names them.
+Logical columns count as 0 and 1, a \code{difftime} as a number in its units, and an ordered factor
+as the rank of its level. For ordinal items, \code{correlation = "polychoric"} is more accurate, and
+a caution says so. Labelled numbers from \pkg{haven} count as their numbers, and are a factor in
+\code{adjust}. The values that SPSS declares missing are missing.
+
+Factors, text and dates can serve in \code{adjust} and \code{fold_by}, and words are fitted if
+\code{levels} gives their order. Otherwise these columns are left out with a warning. So are the
+numbers of a data frame that identify or date its rows, unless \code{columns} names them in full.
 
 \code{weights} with column names are matched to the variables by name.
 }

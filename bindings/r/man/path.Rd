@@ -14,13 +14,14 @@ path(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor 
      initial = "glasso", steps = 0, power = 0.5, tol = 1e-04, solver = "auto",
      weights = NULL, select = "cv", folds = 5, grid_ratio = 1.13, grid_points = 100,
      patience = 0, ebic_xi = 0.5, seed = 1, scale = "standardize", ignore = NULL,
-     columns = NULL, na = NULL, missing = "drop", transform = "none",
-     correlation = "pearson", adjust = NULL, fold_by = "random", nearest_psd = FALSE,
-     threads = getOption("eagl.threads"), progress = interactive())
+     columns = NULL, na = NULL, factor = NULL, ordinal = NULL, levels = NULL,
+     missing = "drop", transform = "none", correlation = "pearson", adjust = NULL,
+     subject = NULL, fold_by = NULL, nearest_psd = FALSE,
+     threads = getOption("eagl.threads"), progress = interactive(), input = NULL)
 }
 % end of usage
 \arguments{
-  \item{x, n, ..., threads, progress}{As for \code{\link{fit}}.}
+  \item{x, n, ..., threads, progress, input}{As for \code{\link{fit}}.}
 % generated options
   \item{method}{The estimator. Values: glasso, eagl, gen, t-gen, gridge, t-gridge, scad, mcp,
     adaptive, t-eagl, ea-gridge, eagl-plus, fdr, ledoit-wolf or naive.}
@@ -58,16 +59,25 @@ path(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor 
   \item{ignore}{Columns to leave out.}
   \item{columns}{Keep only these columns; * matches anything.}
   \item{na}{More values that mean missing, such as 99 or refused.}
-  \item{missing}{Drop rows with missing values, or use the rows that each pair shares. Values:
-    drop or pairwise.}
+  \item{factor}{Columns that are unordered categories, though they hold numbers; * matches
+    anything.}
+  \item{ordinal}{Columns that are ordered categories, however many levels they have; * matches
+    anything.}
+  \item{levels}{Worded answers from lowest to highest, such as never, sometimes and often.}
+  \item{missing}{What to do about missing values: drop their rows, use the rows that each pair
+    shares, or estimate the covariances from all rows by maximum likelihood (em). Values: drop,
+    pairwise or em.}
   \item{transform}{Replace the values by normal scores, logarithms, centred log-ratios, changes
     from row to row, or changes of the logarithm. Values: none, nonparanormal, log, clr,
     difference or log-return.}
   \item{correlation}{How correlations are estimated; ranks resist wild values, and polychoric
     is for ordinal items. Values: pearson, spearman, kendall or polychoric.}
-  \item{adjust}{Covariates to regress out; a column of text is a factor.}
+  \item{adjust}{Covariates to regress out; a column of text or categories is a factor.}
+  \item{subject}{The column that tells whose repeated measures each row holds. The network is
+    then the one within subjects.}
   \item{fold_by}{Which rows stay together in folds: random for none, blocks for consecutive
-    ones, or a column's name for those with one value of it.}
+    ones, or a column's name for those with one value of it. Unless this is given, a fit uses
+    blocks if its rows turn out to be a time series.}
   \item{nearest_psd}{Fit the nearest valid matrix to a covariance with negative eigenvalues.}
 % end of options
 }

@@ -12,6 +12,6 @@ eagl_compile_together(eagl_r ${sources})
 set_target_properties(eagl_r PROPERTIES OUTPUT_NAME eagl PREFIX "" CXX_VISIBILITY_PRESET hidden
   VISIBILITY_INLINES_HIDDEN ON)
 target_include_directories(eagl_r SYSTEM PRIVATE ${r_includes})
-target_link_libraries(eagl_r PRIVATE eagl_analysis)
+target_link_libraries(eagl_r PRIVATE eagl_report)
 target_link_options(eagl_r PRIVATE LINKER:--exclude-libs,ALL)
 eagl_warnings(eagl_r)

@@ -46,6 +46,23 @@ Column column_from(SEXP vector) {
   return std::vector<double>(values.begin(), values.end());
 }
 
+DataColumn data_column_from(SEXP described, const std::string& name) {
+  const ColumnType type = column_type(strings(field(described, "type")).at(0));
+  if (SEXP cells = field(described, "cells"); cells != R_NilValue) {
+    return text_column(name, strings(cells), type);
+  }
+  DataColumn column{.name = name,
+                    .type = type,
+                    .values = numbers(field(described, "values")).data(),
+                    .levels = strings(field(described, "levels"))};
+  const std::vector<std::string> labels = strings(field(described, "labels"));
+  const std::span<const double> labelled = numbers(field(described, "labelled"));
+  for (std::size_t k = 0; k < labelled.size(); ++k) {
+    column.value_labels[labelled[k]] = labels.at(k);
+  }
+  return column;
+}
+
 }  // namespace
 
 SEXP field(SEXP list, const char* name) {
@@ -122,6 +139,25 @@ Arguments arguments_from(SEXP list) {
     }
   });
   return arguments;
+}
+
+Dataset dataset_from(SEXP list) {
+  const std::vector<std::string> names = strings(field(list, "names"));
+  Dataset data{.guess_labels = true};
+  if (SEXP matrix = field(list, "values"); matrix != R_NilValue) {
+    data = dataset_of(numbers(matrix), Rf_nrows(matrix), Rf_ncols(matrix), false, names);
+  }
+  SEXP columns = field(list, "columns");
+  for (R_xlen_t j = 0; j < Rf_xlength(columns); ++j) {
+    SEXP described = VECTOR_ELT(columns, j);
+    add_column(data, data_column_from(described, names.at(j)),
+               Rf_xlength(VECTOR_ELT(described, 1)));
+  }
+  SEXP n = field(list, "n");
+  settle_input(
+      data, strings(field(list, "input")).at(0),
+      n == R_NilValue ? std::nullopt : std::optional(static_cast<std::int64_t>(number(n))));
+  return data;
 }
 
 Object to_r(bool value) {

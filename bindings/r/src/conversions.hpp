@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "eagl/fit.hpp"
+#include "bindings/cpp/interface.hpp"
 
 namespace eagl::r {
 
@@ -27,6 +27,9 @@ bool flag(SEXP scalar);
 Table table_from(SEXP columns);
 Tables tables_from(SEXP list);
 Arguments arguments_from(SEXP list);
+
+// From what engine_data() of data.R returns. The numbers are not copied.
+Dataset dataset_from(SEXP list);
 
 Object to_r(bool value);
 Object to_r(int value);

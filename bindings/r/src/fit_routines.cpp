@@ -1,5 +1,6 @@
+#include "analysis/network/outputs.hpp"
+#include "bindings/cpp/report/report.hpp"
 #include "calls.hpp"
-#include "eagl/report.hpp"
 #include "routines.hpp"
 
 namespace eagl::r {
@@ -7,25 +8,8 @@ namespace {
 
 constexpr int kLargestDense = 1000;
 
-// Betweenness takes long in a large graph, so there it waits until it is asked for.
+// In a larger graph, a slow table waits until it is asked for.
 constexpr int kMostEagerNodes = 500;
-
-// Calls compute(Rows) or compute(Covariance).
-template <class Compute>
-auto on_data(SEXP data, const Compute& compute) {
-  SEXP values = field(data, "values");
-  const std::vector<std::string> names = strings(field(data, "names"));
-  if (SEXP n = field(data, "n"); n != R_NilValue) {
-    return compute(
-        Covariance{numbers(values), Rf_ncols(values), static_cast<std::int64_t>(number(n)), names});
-  }
-  Rows rows(numbers(values), Rf_nrows(values), Rf_ncols(values), Order::column_major);
-  rows.names = names;
-  for (auto& [name, cells] : table_from(field(data, "labels"))) {
-    rows.labels[name] = std::move(std::get<std::vector<std::string>>(cells));
-  }
-  return compute(rows);
-}
 
 // NULL if there is no estimate. R makes a sparse matrix of the entries of a large one.
 Object estimate_to_r(const SparseSymmetric& precision) {
@@ -47,24 +31,15 @@ Object estimate_to_r(const SparseSymmetric& precision) {
 }
 
 Object notes_to_r(const std::vector<Note>& notes) {
-  constexpr const char* kLevels[] = {"remark", "warning", "caution"};
-  std::vector<std::string> levels;
-  std::vector<std::string> codes;
-  std::vector<std::string> texts;
-  for (const Note& note : notes) {
-    levels.emplace_back(kLevels[static_cast<int>(note.level)]);
-    codes.push_back(note.code);
-    texts.push_back(note.message.text(spell));
-  }
-  return to_r(Table{{"level", levels}, {"code", codes}, {"text", texts}});
+  const auto level = [](const Note& note) { return std::string(to_string(note.level)); };
+  const auto text = [](const Note& note) { return note.message.text(spell); };
+  return to_r(Table{{"level", analysis::mapped(notes, level)},
+                    {"code", analysis::mapped(notes, &Note::code)},
+                    {"text", analysis::mapped(notes, text)}});
 }
 
 Object places_to_r(const std::vector<int>& columns) {
-  std::vector<std::int64_t> places(columns.begin(), columns.end());
-  for (std::int64_t& place : places) {
-    ++place;
-  }
-  return to_r(places);
+  return to_r(analysis::mapped(columns, [](std::int64_t place) { return place + 1; }));
 }
 
 Object argument_to_r(const Argument& value) {
@@ -81,38 +56,39 @@ Object argument_to_r(const Argument& value) {
 
 }  // namespace
 
+SEXP call_variables(SEXP data, SEXP arguments) {
+  return answer(
+      [&] { return places_to_r(variables_of(dataset_from(data), arguments_from(arguments))); });
+}
+
 SEXP call_fit(SEXP data, SEXP arguments, SEXP running) {
   return answer([&] {
     Control control = control_from(running);
     control.record = true;
-    const Result result = on_data(
-        data, [&](const auto& input) { return fit(input, arguments_from(arguments), control); });
-    const auto table = [&](const char* name, bool wanted) {
-      return to_r(wanted ? fit_table(result.record, name) : Table());
-    };
-    const auto has = [&](const char* name) { return result.record.contains(name); };
-    return named_list({{"precision", estimate_to_r(result.precision)},
-                       {"gamma", to_r(result.gamma)},
-                       {"alpha", to_r(result.alpha)},
-                       {"converged", to_r(result.converged)},
-                       {"kkt", to_r(result.kkt)},
-                       {"n", to_r(static_cast<double>(result.n))},
-                       {"edges", table("edges", true)},
-                       {"tests", table("tests", has("tests/index"))},
-                       {"nodes", table("nodes", result.precision.size <= kMostEagerNodes)},
-                       {"bootstrap", table("bootstrap", has("bootstrap/index"))},
-                       {"stability", table("stability", has("stability/index"))},
-                       {"notes", notes_to_r(result.notes)},
-                       {"columns", places_to_r(result.columns)},
-                       {"record", to_r(result.record)}});
+    const Result result = fit(dataset_from(data), arguments_from(arguments), control);
+    Fields fields = {{"precision", estimate_to_r(result.precision)},
+                     {"gamma", to_r(result.gamma)},
+                     {"alpha", to_r(result.alpha)},
+                     {"converged", to_r(result.converged)},
+                     {"kkt", to_r(result.kkt)},
+                     {"n", to_r(static_cast<double>(result.n))}};
+    const analysis::Results results = analysis::results_in(result.record);
+    const analysis::StoredFit stored(results);
+    for (const analysis::FitTable& table : analysis::fit_tables()) {
+      const bool waits = table.slow && result.precision.size > kMostEagerNodes;
+      fields.emplace_back(table.name, to_r(waits ? Table() : table.make_with_names(stored)));
+    }
+    fields.emplace_back("notes", notes_to_r(result.notes));
+    fields.emplace_back("columns", places_to_r(result.columns));
+    fields.emplace_back("record", to_r(result.record));
+    return named_list(fields);
   });
 }
 
 SEXP call_path(SEXP data, SEXP arguments, SEXP running) {
   return answer([&] {
-    const PathResult result = on_data(data, [&](const auto& input) {
-      return path(input, arguments_from(arguments), control_from(running));
-    });
+    const PathResult result =
+        path(dataset_from(data), arguments_from(arguments), control_from(running));
     std::vector<Object> points;
     for (const PathPoint& point : result.points) {
       const int edges = static_cast<int>(point.precision.entries.size()) - point.precision.size;
@@ -144,8 +120,18 @@ SEXP call_options() {
   });
 }
 
-SEXP call_nodes(SEXP record) {
-  return answer([&] { return to_r(fit_table(tables_from(record), "nodes")); });
+SEXP call_tables() {
+  return answer([] {
+    Fields slow;
+    for (const analysis::FitTable& table : analysis::fit_tables()) {
+      slow.emplace_back(table.name, to_r(table.slow));
+    }
+    return named_list(slow);
+  });
+}
+
+SEXP call_table(SEXP record, SEXP name) {
+  return answer([&] { return to_r(fit_table(tables_from(record), strings(name).at(0))); });
 }
 
 SEXP call_summary(SEXP record) {

@@ -1,5 +1,5 @@
+#include "bindings/cpp/compat/lasso.hpp"
 #include "calls.hpp"
-#include "eagl/lasso.hpp"
 #include "routines.hpp"
 
 namespace eagl::r {

@@ -17,11 +17,12 @@ R_CallMethodDef routine(const char* name, SEXP (*function)(Values...)) {
 extern "C" attribute_visible void R_init_eagl(DllInfo* library) {
   using namespace eagl::r;
   const R_CallMethodDef routines[] = {
-      routine("fit", call_fit),         routine("path", call_path),
-      routine("options", call_options), routine("nodes", call_nodes),
-      routine("summary", call_summary), routine("report", call_report),
-      routine("drawing", call_drawing), routine("lasso", call_lasso),
-      routine("ebic", call_ebic),       {}};
+      routine("variables", call_variables), routine("fit", call_fit),
+      routine("path", call_path),           routine("options", call_options),
+      routine("tables", call_tables),       routine("table", call_table),
+      routine("summary", call_summary),     routine("report", call_report),
+      routine("drawing", call_drawing),     routine("lasso", call_lasso),
+      routine("ebic", call_ebic),           {}};
   R_registerRoutines(library, nullptr, routines, nullptr, nullptr);
   R_useDynamicSymbols(library, FALSE);
 }

@@ -6,10 +6,12 @@
 
 namespace eagl::r {
 
+SEXP call_variables(SEXP data, SEXP arguments);
 SEXP call_fit(SEXP data, SEXP arguments, SEXP running);
 SEXP call_path(SEXP data, SEXP arguments, SEXP running);
 SEXP call_options();
-SEXP call_nodes(SEXP record);
+SEXP call_tables();  // whether each table of a fit is slow, by name
+SEXP call_table(SEXP record, SEXP name);
 SEXP call_summary(SEXP record);
 SEXP call_report(SEXP record, SEXP groups);
 SEXP call_drawing(SEXP record, SEXP style);

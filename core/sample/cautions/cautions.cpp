@@ -2,8 +2,10 @@
 #include "core/sample/cautions/cautions.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "core/sample/cautions/checks.hpp"
+#include "core/sample/subjects.hpp"
 
 namespace eagl::cautions {
 namespace {
@@ -26,6 +28,14 @@ std::vector<Cell> with_next_rows(std::vector<Cell> cells, Index n) {
     cells.push_back({std::min(cells[k].row + 1, n - 1), cells[k].column});
   }
   return cells;
+}
+
+std::vector<int> columns_of(const std::vector<Cell>& cells) {
+  std::set<int> columns;
+  for (const Cell& cell : cells) {
+    columns.insert(static_cast<int>(cell.column));
+  }
+  return {columns.begin(), columns.end()};
 }
 
 bool is_opposed(const Relation& relation) {
@@ -61,9 +71,11 @@ std::vector<Relation> misleading_relations(const CautionInput& input, const Tabl
     return relations;
   }
 
-  // Covariates use up rows, and so can make a relation among very many columns.
-  std::erase_if(relations,
-                [&](const Relation& relation) { return 3 * relation.parts.size() > rows.size(); });
+  // Covariates and subjects use up rows, and so can make a relation among very many columns.
+  const Index free_rows = std::ssize(rows) - subject_count(input.subjects);
+  std::erase_if(relations, [&](const Relation& relation) {
+    return 3 * std::ssize(relation.parts) > free_rows;
+  });
   // A total misleads after a transform too, which only blurs it.
   if (input.transform != "none" || relations.empty()) {
     for (const Relation& exact : exact_relations(input, given, rows)) {
@@ -92,13 +104,13 @@ Indices separate_shares(const Table& given, std::vector<Relation>& relations, In
   return shares;
 }
 
-Notes check_table(const CautionInput& input) {
+Cautions check_table(const CautionInput& input) {
   Table given(input.given);
   std::optional<Table> transformed;
   Table& fitted = &input.fitted == &input.given ? given : transformed.emplace(input.fitted);
 
   const Finding few_pairs = check_few_pairs(input, given);
-  RowFinding copies = check_duplicate_rows(input, first_indices(given.p()));
+  RowFinding copies = check_duplicate_rows(input);
   const CellFinding codes = check_missing_codes(input, given);
   given.blank(codes.cells);
   if (transformed) {
@@ -120,17 +132,17 @@ Notes check_table(const CautionInput& input) {
 
   const CellFinding extremes = check_extreme_values(input, given, fitted, explained);
   fitted.blank(extremes.cells);
-  const Dependence dependence = check_dependent_rows(input, given, fitted, copies.rows);
+  Dependence dependence = check_dependent_rows(input, given, fitted, copies.rows);
 
   std::vector<Relation> relations = misleading_relations(
       input, given, fitted, copies.rows, dependence.wanders || (skewed && !counts.empty()));
-  if (copies.message && !relations.empty()) {
+  if (copies.exact && !relations.empty()) {
     // Rows that agree in their items agree in the totals too, which is no further coincidence.
     Indices measured = first_indices(given.p());
     for (const Relation& relation : relations) {
       std::erase(measured, relation.target);
     }
-    if (!check_duplicate_rows(input, measured).message) {
+    if (find_exact_copies(input, measured).empty()) {
       copies.message.reset();
     }
   }
@@ -152,8 +164,18 @@ Notes check_table(const CautionInput& input) {
   add_caution(notes, "missing-code", codes.message);
   add_caution(notes, "few-pairs", few_pairs);
   add_caution(notes, "counts", raw_counts);
-  add_caution(notes, "ordinal", check_ordinal(input, given, explained));
-  return notes;
+  const ItemFindings items = check_items(input, given, explained);
+  add_caution(notes, "rare-categories", items.rare);
+  add_caution(notes, "ordinal", items.ordinal);
+
+  Irregularities found = std::move(dependence.irregularities);
+  if (copies.message && found.clusters.empty()) {
+    found.clusters = std::move(copies.clusters);
+  }
+  found.outliers = !extremes.cells.empty();
+  found.closed = !shares.empty() && input.transform != "clr";
+  found.coded = columns_of(codes.cells);
+  return {std::move(notes), std::move(found), dependence.chose_blocks};
 }
 
 Notes check_matrix(const Matrix& covariance, std::int64_t n, std::span<const std::string> names) {
@@ -182,8 +204,9 @@ Notes check_matrix(const Matrix& covariance, std::int64_t n, std::span<const std
 
 namespace eagl {
 
-Notes find_cautions(const CautionInput& input) {
-  return input.given.rows() < 2 || input.given.cols() < 2 ? Notes{} : cautions::check_table(input);
+Cautions find_cautions(const CautionInput& input) {
+  return input.given.rows() < 2 || input.given.cols() < 2 ? Cautions{}
+                                                          : cautions::check_table(input);
 }
 
 Notes find_cautions(const Matrix& covariance, std::int64_t n, std::span<const std::string> names) {

@@ -35,7 +35,6 @@ bool are_dummies(const Table& given, const Relation& relation) {
 Finding describe_collinear(std::span<const std::string> names, const Table* given,
                            const std::vector<Relation>& relations) {
   constexpr std::size_t kDescribed = 3;
-  constexpr std::size_t kMostIgnored = 20;
   if (relations.empty()) {
     return {};
   }

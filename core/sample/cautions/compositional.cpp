@@ -3,6 +3,7 @@
 #include <iterator>
 
 #include "core/sample/cautions/checks.hpp"
+#include "core/sample/log_ratios.hpp"
 
 namespace eagl::cautions {
 namespace {
@@ -46,17 +47,41 @@ bool sums_to_constant(const Eigen::Ref<const Matrix>& cells, const Vector& sums)
          of_sum < 0.1 * Vector::Map(variances.data(), shares.cols()).tail(shares.cols() - 2).sum();
 }
 
-}  // namespace
-
-// Other variables may stand before or after the shares. Shares that lie elsewhere among them are
-// found as a linear relation.
-Indices find_shares(const Table& given) {
+// Other variables may stand before or after the parts. Parts that lie elsewhere among them are
+// found as a linear relation. `holds(first, count)` says whether those of `columns` are the parts.
+template <class Holds>
+Indices find_run_of_parts(const Indices& columns, Index fewest, const Holds& holds) {
   constexpr Index kMostOthers = 3;
+  const Index count = std::ssize(columns);
+  for (Index others = 0; others <= std::min(kMostOthers, count - fewest); ++others) {
+    for (Index before = 0; before <= others; ++before) {
+      if (holds(before, count - others)) {
+        return {columns.begin() + before, columns.end() - (others - before)};
+      }
+    }
+  }
+  return {};
+}
+
+Indices find_centred_log_ratios(const Table& given) {
+  Indices columns = first_indices(given.p());
+  std::erase_if(columns, [&](Index j) { return given.column(j).binary(); });
+  if (std::ssize(columns) < kFewestCentredParts || std::ssize(columns) > kMostCentredParts) {
+    return {};
+  }
+  const Indices all = first_indices(given.n());
+  const Indices complete = given.complete_rows(all, columns);
+  const Matrix cells = given.values()(thinned(complete.size() < 10 ? all : complete, 40), columns);
+  return find_run_of_parts(columns, kFewestCentredParts, [&](Index first, Index count) {
+    return has_zero_sums(cells.middleCols(first, count));
+  });
+}
+
+Indices find_positive_shares(const Table& given) {
   Indices columns = first_indices(given.p());
   std::erase_if(columns,
                 [&](Index j) { return given.column(j).least < 0 || given.column(j).binary(); });
-  const Index count = std::ssize(columns);
-  if (count < 3) {
+  if (columns.size() < 3) {
     return {};
   }
 
@@ -68,19 +93,31 @@ Indices find_shares(const Table& given) {
   cells = cells.array().isNaN().select(0, cells);
 
   const Vector sums = cells.rowwise().sum();
-  for (Index others = 0; others <= std::min(kMostOthers, count - 3); ++others) {
-    for (Index before = 0; before <= others; ++before) {
-      const Vector part = sums - cells.leftCols(before).rowwise().sum() -
-                          cells.rightCols(others - before).rowwise().sum();
-      if (sums_to_constant(cells.middleCols(before, count - others), part)) {
-        return {columns.begin() + before, columns.end() - (others - before)};
-      }
-    }
-  }
-  return {};
+  return find_run_of_parts(columns, 3, [&](Index first, Index count) {
+    const Vector part = sums - cells.leftCols(first).rowwise().sum() -
+                        cells.rightCols(cells.cols() - first - count).rowwise().sum();
+    return sums_to_constant(cells.middleCols(first, count), part);
+  });
+}
+
+}  // namespace
+
+Indices find_shares(const Table& given) {
+  const Indices shares = find_positive_shares(given);
+  return shares.empty() ? find_centred_log_ratios(given) : shares;
 }
 
 Message describe_shares(const CautionInput& input, const Table& given, const Indices& shares) {
+  const bool whole_table = std::ssize(shares) == given.p();
+  const Message subject = whole_table ? compose("The ", given.p(), " columns")
+                                      : compose(list_columns(input.names, shares));
+  const Message advice = compose(whole_table ? "Use " : "Fit these columns alone, with ",
+                                 Mention{"transform", "clr"}, ".");
+  if (std::ranges::any_of(shares, [&](Index j) { return given.column(j).least < 0; })) {
+    return compose(subject, " add up to 0 in each row, like centred log-ratios, which links them ",
+                   "negatively even when the amounts are independent. ", advice);
+  }
+
   const Indices all = first_indices(given.n());
   const Indices complete = given.complete_rows(all, shares);
   const Matrix cells = given.values()(thinned(complete.size() < 10 ? all : complete, 40), shares);
@@ -91,16 +128,12 @@ Message describe_shares(const CautionInput& input, const Table& given, const Ind
   const bool exact =
       std::ranges::all_of(sums, [&](double x) { return std::abs(x / shown - 1) < 1e-4; });
 
-  const bool whole_table = std::ssize(shares) == given.p();
-  return compose(whole_table ? compose("The ", given.p(), " columns")
-                             : compose(list_columns(input.names, shares)),
-                 " add up to ", exact ? "" : "about ",
+  return compose(subject, " add up to ", exact ? "" : "about ",
                  number_text(shown, exact         ? 7
                                     : shown < 1e3 ? 3
                                                   : 7),
                  " in each row, and shares of a whole are linked negatively even when the amounts ",
-                 "are independent. ", whole_table ? "Use " : "Fit these columns alone, with ",
-                 Mention{"transform", "clr"}, ".");
+                 "are independent. ", advice);
 }
 
 bool has_constant_sum(const Matrix& covariance) {

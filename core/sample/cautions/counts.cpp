@@ -65,7 +65,7 @@ Finding check_counts(const CautionInput& input, const Table& given, const Indice
     return {};
   }
   return compose(subject, ", whose few largest values decide the edges. Take their logarithms, or ",
-                 "fit ranks with ", Mention{"correlation", "spearman"}, ".");
+                 "fit ranks with ", way_to_fit_ranks(input), ".");
 }
 
 }  // namespace eagl::cautions

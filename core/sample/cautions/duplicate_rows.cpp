@@ -1,49 +1,14 @@
 #include <algorithm>
-#include <bit>
 #include <cmath>
 
 #include "core/linalg/stop.hpp"
 #include "core/sample/cautions/checks.hpp"
+#include "core/sample/cautions/row_hashes.hpp"
 
 namespace eagl::cautions {
 namespace {
 
 constexpr double kLeastCopied = 0.005;  // share of the rows; fewer change nothing
-
-using Hashes = std::vector<std::uint64_t>;
-
-// A row's hash is the sum of these, so a column can be taken out of it.
-std::uint64_t cell_hash(double value, Index column) {
-  // Adding 0 makes -0 and 0 one value.
-  std::uint64_t bits = std::isnan(value) ? 1 : std::bit_cast<std::uint64_t>(value + 0.0);
-  bits = (bits ^ (bits >> 32) ^ (column * 0xbf58476d1ce4e5b9U)) * 0x9e3779b97f4a7c15U;
-  return bits ^ (bits >> 29);
-}
-
-// For each hash, the place of the first that equals it.
-Indices first_equal(const Hashes& hashes) {
-  const std::size_t size = std::bit_ceil(4 * hashes.size());
-  std::vector<int> slots(size, -1);
-  Indices first(hashes.size());
-  for (int i = 0; i < std::ssize(hashes); ++i) {
-    std::size_t slot = (hashes[i] >> 20) & (size - 1);
-    while (slots[slot] >= 0 && hashes[slots[slot]] != hashes[i]) {
-      slot = (slot + 1) & (size - 1);
-    }
-    slots[slot] = slots[slot] < 0 ? i : slots[slot];
-    first[i] = slots[slot];
-  }
-  return first;
-}
-
-Index count_repeats(const Hashes& hashes) {
-  const Indices first = first_equal(hashes);
-  Index repeats = 0;
-  for (Index i = 0; i < std::ssize(first); ++i) {
-    repeats += first[i] != i ? 1 : 0;
-  }
-  return repeats;
-}
 
 // The same answer to every item, or no change in any price, recurs without being copied.
 bool is_flat(const Matrix& values, Index row) {
@@ -114,58 +79,110 @@ bool could_be_chance(const CautionInput& input, const Indices& columns, const Ha
          repeats * (1 + std::log(expected / repeats)) - expected > std::log(2 * kFalseAlarms);
 }
 
+Index count_copies(const Indices& first) {
+  Index copies = 0;
+  for (Index i = 0; i < std::ssize(first); ++i) {
+    copies += first[i] != i ? 1 : 0;
+  }
+  return copies;
+}
+
+// Each row is a copy of the row `first`, unless that is itself.
+RowFinding describe_copies(const CautionInput& input, const Indices& first, bool exact) {
+  constexpr Index kShown = 3;
+  const Index n = std::ssize(first);
+  RowFinding found{.rows = std::vector<bool>(n), .clusters = std::vector<int>(n), .exact = exact};
+  Message examples;
+  Index copies = 0;
+  for (Index i = 0; i < n; ++i) {
+    found.rows[i] = first[i] != i;
+    found.clusters[i] = found.rows[i] ? found.clusters[first[i]] : static_cast<int>(i - copies);
+    if (found.rows[i] && copies++ < kShown) {
+      examples += compose(copies == 1 ? "row " : ", row ", row_number(input, i),
+                          exact ? " repeats row " : " is like row ", row_number(input, first[i]));
+    }
+  }
+  examples += copies > kShown ? ", and so on" : "";
+  if (exact) {
+    found.message = compose(
+        copies, " of the ", n, " rows ", copies == 1 ? "is a copy" : "are copies", " of another (",
+        examples,
+        "). Copies count as new evidence, which lets in false edges: remove them from the data.");
+    return found;
+  }
+  Indices cases = first_indices(n);
+  std::erase_if(cases, [&](Index i) { return found.rows[i]; });
+  found.message = compose(
+      copies, " of the ", n, " rows agree with another in most of their values (", examples,
+      "), so there seem to be only ", n - copies,
+      " cases. Such near copies count as new evidence, ", "which lets in false edges. ",
+      input.in_fit ? compose("If they are imputations, fit the original rows with ",
+                             way_to_keep_gaps(input, input.given(cases, Eigen::indexing::all), {}),
+                             "; otherwise keep one row of each case.")
+                   : compose("Keep one row of each case."));
+  return found;
+}
+
+// Repeated measures agree in what never changes, such as age and sex, and differ in all the rest.
+// One such column may just number the imputations.
+bool are_repeated_measures(const CautionInput& input, const Indices& first) {
+  constexpr double kMostlyDiffers = 0.6;
+  if (input.identifiers.empty() && input.groups.empty()) {
+    return false;
+  }
+  const Index copies = count_copies(first);
+  return std::ranges::count_if(first_indices(input.given.cols()), [&](Index j) {
+           const auto column = input.given.col(j).array();
+           return (column != column(first) && !column.isNaN()).count() > kMostlyDiffers * copies;
+         }) > 1;
+}
+
 }  // namespace
 
-RowFinding check_duplicate_rows(const CautionInput& input, const Indices& columns) {
+Indices find_exact_copies(const CautionInput& input, const Indices& columns) {
   const Matrix& values = input.given;
   const Index n = values.rows();
-  RowFinding none{.rows = std::vector<bool>(n)};
 
   // A few columns usually tell all rows apart.
   constexpr Index kFirstColumns = 6;
   Hashes hashes(n);
   for (Index hashed = 0; const Index j : columns) {
     throw_if_stopped(input.stop);
-    if (hashed++ == kFirstColumns && count_repeats(hashes) < kLeastCopied * n) {
-      return none;
+    if (hashed++ == kFirstColumns && count_copies(first_equal(hashes)) < kLeastCopied * n) {
+      return {};
     }
-    for (Index i = 0; i < n; ++i) {
-      hashes[i] += cell_hash(values(i, j), j);
-    }
+    add_to_hashes(values, j, hashes);
   }
 
-  const Indices first = first_equal(hashes);
+  Indices first = first_equal(hashes);
   Indices distinct;
-  Indices copies;
   Indices times(n);
   for (Index i = 0; i < n; ++i) {
     if (first[i] == i) {
       distinct.push_back(i);
-    } else if (!is_flat(values, i)) {
-      copies.push_back(i);
+    } else if (is_flat(values, i)) {
+      first[i] = i;
+    } else {
       ++times[first[i]];
     }
   }
-  if (copies.size() < kLeastCopied * n ||
+  if (count_copies(first) < kLeastCopied * n ||
       could_be_chance(input, columns, hashes, distinct, times)) {
-    return none;
+    return {};
   }
+  return first;
+}
 
-  constexpr std::size_t kShown = 3;
-  RowFinding found = std::move(none);
-  Message examples;
-  for (std::size_t k = 0; k < copies.size(); ++k) {
-    found.rows[copies[k]] = true;
-    if (k < kShown) {
-      examples += compose(k == 0 ? "row " : ", row ", row_number(input, copies[k]), " repeats row ",
-                          row_number(input, first[copies[k]]));
-    }
+RowFinding check_duplicate_rows(const CautionInput& input) {
+  constexpr double kMostlyExact = 0.9;
+  const Indices exact = find_exact_copies(input, first_indices(input.given.cols()));
+  const Indices near = find_near_copies(input);
+  if (count_copies(exact) < kMostlyExact * count_copies(near) &&
+      !are_repeated_measures(input, near)) {
+    return describe_copies(input, near, false);
   }
-  found.message = compose(
-      copies.size(), " of the ", n, " rows ", copies.size() == 1 ? "is a copy" : "are copies",
-      " of another (", examples, copies.size() > kShown ? ", and so on" : "",
-      "). Copies count as new evidence, which lets in false edges: remove them from the data.");
-  return found;
+  return exact.empty() ? RowFinding{.rows = std::vector<bool>(input.given.rows())}
+                       : describe_copies(input, exact, true);
 }
 
 }  // namespace eagl::cautions

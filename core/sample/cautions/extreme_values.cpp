@@ -95,7 +95,7 @@ Message describe_extremes(const CautionInput& input, std::vector<Extreme>& extre
     message += ")";
   }
   message += compose(". Check ", one ? "it" : "them", " for errors, or fit ranks with ",
-                     Mention{"correlation", "spearman"}, ".");
+                     way_to_fit_ranks(input), ".");
   return message;
 }
 
@@ -112,8 +112,7 @@ CellFinding check_extreme_values(const CautionInput& input, const Table& given, 
                       (raw.whole && raw.greatest - raw.least <= kLeastDistance) ||
                       (input.correlation == "polychoric" && raw.whole && raw.levels <= kMostLevels);
     // The logarithm of a rare count is mostly that of zero.
-    const bool logged_count =
-        (input.transform == "log" || input.transform == "clr") && raw.whole && raw.least == 0;
+    const bool logged_count = takes_logarithms(input) && raw.whole && raw.least == 0;
     if (explained[j] || item || logged_count || !fitted.column(j).varies()) {
       continue;
     }

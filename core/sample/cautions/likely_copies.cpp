@@ -3,9 +3,9 @@
 #include <span>
 
 #include "core/linalg/dense.hpp"
+#include "core/linalg/random.hpp"
 #include "core/linalg/stop.hpp"
 #include "core/sample/cautions/relations.hpp"
-#include "core/sample/random.hpp"
 
 namespace eagl::cautions {
 namespace {

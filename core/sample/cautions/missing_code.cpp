@@ -2,6 +2,7 @@
 #include <cmath>
 #include <iterator>
 #include <map>
+#include <set>
 
 #include "core/linalg/stop.hpp"
 #include "core/sample/cautions/checks.hpp"
@@ -106,6 +107,94 @@ void sight_frequent(const Table& table, Index j, Sightings& sightings) {
   }
 }
 
+// The least or the greatest value of a column, if it lies far from all the others. It need not look
+// like a code. Where zeros are fitted as the logarithm of 1, the distance is on that scale.
+std::optional<Sighting> sight_remote(const CautionInput& input, const Table& table, Index j,
+                                     double value) {
+  constexpr double kLeastGap = 4;  // in standard deviations of the other values
+  constexpr Index kFewestOthers = 10;
+  const ColumnSummary& all = table.column(j);
+  const auto column = table.values().col(j).array();
+  Vector others = (column == value).select(NAN, column);
+  if (value == 0 && all.least == 0 && takes_logarithms(input)) {
+    others = others.array().log1p();
+  }
+  const ColumnSummary rest = summarise(others);
+  if (rest.count < kFewestOthers || rest.levels < 3) {
+    return {};
+  }
+  const double gap = std::max(rest.least - value, value - rest.greatest);
+  const double step = rest.levels <= kMostLevels
+                          ? (rest.greatest - rest.least) / (rest.levels - 1)
+                          : std::max(rest.whole ? 1.0 : 0.0, rest.deviation / 10);
+  if (gap <= kLeastGap * std::max(rest.deviation, step)) {
+    return {};
+  }
+  const Index cells = all.count - rest.count;
+  return Sighting{j, cells, (cells - 1) * std::log(gap / step)};
+}
+
+// Any value is a code if it is frequent and remote in some column, and remote in most of the cells
+// that hold it. A remote 0 may well be real, and then ranks are the remedy.
+void add_unlisted_codes(const CautionInput& input, const Table& table, Sightings& sightings) {
+  constexpr Index kFewestCells = 3;
+  constexpr double kNarrowestRange = 6;  // of whole numbers: three values, a gap, and the code
+  std::set<double> codes;
+  for (Index j = 0; j < table.p(); ++j) {
+    throw_if_stopped(input.stop);
+    const ColumnSummary& summary = table.column(j);
+    if (summary.whole && summary.greatest - summary.least <= kNarrowestRange) {
+      continue;
+    }
+    for (const double value : {summary.least, summary.greatest}) {
+      if (codes.contains(value) || sightings.contains(value) || (value == 0 && uses_ranks(input)) ||
+          (table.values().col(j).array() == value).count() < kFewestCells) {
+        continue;
+      }
+      const std::optional<Sighting> seen = sight_remote(input, table, j, value);
+      if (seen && seen->evidence >= kConvincing + std::log(table.p())) {
+        codes.insert(value);
+      }
+    }
+  }
+
+  for (const double code : codes) {
+    std::vector<Sighting> seen;
+    Index cells = 0;
+    for (Index j = 0; j < table.p(); ++j) {
+      if (table.column(j).least == code || table.column(j).greatest == code) {
+        if (const std::optional<Sighting> sighting = sight_remote(input, table, j, code)) {
+          seen.push_back(*sighting);
+          cells += sighting->cells;
+        }
+      }
+    }
+    if (2 * cells > (table.values().array() == code).count()) {
+      sightings[code] = seen;
+    }
+  }
+}
+
+// With the code as a gap, each row that has it would be dropped.
+Message advise_on_gaps(const CautionInput& input, const std::vector<Cell>& cells) {
+  constexpr double kMostRowsLost = 0.05;
+  const Index n = input.given.rows();
+  std::vector<bool> lost(n);
+  for (const Cell& cell : cells) {
+    lost[cell.row] = true;
+  }
+  const Index count = std::ranges::count(lost, true);
+  if (!input.in_fit || !input.drops_gaps || count <= kMostRowsLost * n) {
+    return {};
+  }
+  Matrix rows = input.given;
+  for (const Cell& cell : cells) {
+    rows(cell.row, cell.column) = NAN;
+  }
+  return compose(", with ", way_to_keep_gaps(input, rows, input.subjects),
+                 " to keep the other values of those ", count, " rows");
+}
+
 // One column may settle it. Else the evidence of all is added, unless the value is an ordinary one
 // in the rest of the table.
 bool is_convincing(const Table& table, double code, const std::vector<Sighting>& seen) {
@@ -138,6 +227,7 @@ CellFinding check_missing_codes(const CautionInput& input, const Table& given) {
   std::erase_if(sightings, [&](const auto& entry) {
     return !is_convincing(given, entry.first, entry.second);
   });
+  add_unlisted_codes(input, given, sightings);
   if (sightings.empty()) {
     return {};
   }
@@ -174,9 +264,14 @@ CellFinding check_missing_codes(const CautionInput& input, const Table& given) {
                     list_columns(input.names, columns))
           : compose(found.cells.size(), " cells of ", list_columns(input.names, columns),
                     ", first in row ", row_number(input, first.row));
-  found.message = compose(listed, one ? " looks like a code" : " look like codes",
-                          " for a missing value, but ", one ? "is" : "are", " fitted as data (",
-                          where, "). If so, use ", Mention{"na", codes}, ".");
+  found.message =
+      compose(listed, one ? " looks like a code" : " look like codes", " for a missing value, but ",
+              one ? "is" : "are", " fitted as data (", where, "). If so, use ",
+              Mention{"na", codes}, advise_on_gaps(input, found.cells), ".");
+  if (sightings.contains(0)) {
+    *found.message +=
+        compose(" If 0 is a real value, fit ranks instead, with ", way_to_fit_ranks(input), ".");
+  }
   return found;
 }
 

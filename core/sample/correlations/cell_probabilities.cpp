@@ -5,6 +5,7 @@
 // therefore integrate it equally well for every correlation.
 #include "core/sample/correlations/cell_probabilities.hpp"
 
+#include <algorithm>
 #include <boost/math/quadrature/gauss.hpp>
 #include <cmath>
 #include <numbers>
@@ -29,17 +30,20 @@ void for_each_node(double from, double width, const Add& add) {
 }  // namespace
 
 CellProbabilities::CellProbabilities(const OrdinalMargin& x, const OrdinalMargin& y)
-    : x_(x), y_(y) {
-  for (auto& row : corner_) {
-    row.fill(kOuter);
-  }
+    : x_(x),
+      y_(y),
+      corners_((x.sets.levels - 1) * (y.sets.levels - 1)),
+      outer_(corners_ / kPadding * kPadding + kPadding),
+      stride_(y.sets.levels + 1),
+      corner_(x.thresholds.size() * y.thresholds.size(), outer_) {
+  int next = 0;
   for (int a = 1; a < x.sets.levels; ++a) {
     for (int b = 1; b < y.sets.levels; ++b) {
       const double h = x.thresholds[a];
       const double k = y.thresholds[b];
-      sums_[corners_] = (h + k) * (h + k);
-      differences_[corners_] = (h - k) * (h - k);
-      corner_[a][b] = corners_++;
+      sums_[next] = (h + k) * (h + k);
+      differences_[next] = (h - k) * (h - k);
+      corner_[a * stride_ + b] = next++;
     }
   }
 }
@@ -67,7 +71,7 @@ void CellProbabilities::move_to(double t) {
   t_ = t;
 
   const double exp_t = std::exp(t);
-  slope_.fill(0);
+  std::fill(slope_.begin(), slope_.end(), 0.0);
   add_slopes(exp_t, 1, slope_);
   const double rising = exp_t * exp_t;
   const double falling = 1 / rising;

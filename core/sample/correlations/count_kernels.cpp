@@ -93,7 +93,9 @@ void intersect_sets(const std::uint64_t* x, int x_sets, const std::uint64_t* y, 
 // The values of y so far are kept in a tree with a tier for each hexadecimal digit. Entry k of a
 // node is Σ sign(k - digit) over the values under it, so the entries on the path to a value add up
 // to the number of smaller values minus that of larger ones.
-std::int64_t count_concordance(const int* x, const int* y, std::size_t size, int y_levels) {
+template <bool ForEachRow>
+HWY_INLINE std::int64_t add_up_signs(const int* x, const int* y, std::size_t size, int y_levels,
+                                     int* out) {
   struct alignas(64) Node {
     std::int32_t entries[16];
   };
@@ -113,15 +115,23 @@ std::int64_t count_concordance(const int* x, const int* y, std::size_t size, int
     first_node[tiers + 1] = first_node[tiers] + largest / 16 + 1;
   }
   std::vector<Node> tree(first_node[tiers]);
+  const auto signs_so_far = [&](unsigned digits) {
+    int sum = 0;
+    for (int tier = 0; tier < tiers; ++tier, digits /= 16) {
+      sum += tree[first_node[tier] + digits / 16].entries[digits % 16];
+    }
+    return sum;
+  };
 
   // A load from the upper half of a 64-byte store waits until that reaches the cache.
   const hn::CappedTag<std::int32_t, 8> d;
   std::int64_t total = 0;
   for (std::size_t first = 0, end = 0; first < size; first = end) {
     for (; end < size && x[end] == x[first]; ++end) {
-      unsigned digits = y[end];
-      for (int tier = 0; tier < tiers; ++tier, digits /= 16) {
-        total += tree[first_node[tier] + digits / 16].entries[digits % 16];
+      const int sum = signs_so_far(y[end]);
+      total += sum;
+      if constexpr (ForEachRow) {
+        out[end] = sum;
       }
     }
     for (std::size_t i = first; i < end; ++i) {
@@ -134,8 +144,71 @@ std::int64_t count_concordance(const int* x, const int* y, std::size_t size, int
         }
       }
     }
+    for (std::size_t i = first; ForEachRow && i < end; ++i) {
+      out[i] += end - first == 1 ? out[i] : signs_so_far(y[i]);
+    }
   }
   return total;
+}
+
+std::int64_t count_concordance(const int* x, const int* y, std::size_t size, int y_levels) {
+  return add_up_signs<false>(x, y, size, y_levels, nullptr);
+}
+
+void count_signs_below(const int* x, const int* y, std::size_t size, int y_levels, int* out) {
+  add_up_signs<true>(x, y, size, y_levels, out);
+}
+
+using WalkTag = hn::CappedTag<double, kWalkedAtOnce>;
+constexpr std::ptrdiff_t kWalkLanes = hn::MaxLanes(WalkTag());
+
+HWY_INLINE hn::Vec<WalkTag> load_ranks(const std::int32_t* b, std::ptrdiff_t row,
+                                       std::ptrdiff_t vector) {
+  const hn::Rebind<std::int32_t, WalkTag> whole;
+  return hn::PromoteTo(WalkTag(), hn::LoadU(whole, b + row * kWalkedAtOnce + vector * kWalkLanes));
+}
+
+// The b add up to 0, so their sum with signs is minus their running sums before and after the rows
+// that are tied with s.
+void walk_ranks(const Ranks& x, const std::int32_t* b, const int* groups, double* sums) {
+  const WalkTag d;
+  constexpr std::ptrdiff_t kVectors = kWalkedAtOnce / kWalkLanes;
+  hn::Vec<WalkTag> before[kVectors];
+  hn::Vec<WalkTag> after[kVectors];
+  for (auto& sum : after) {
+    sum = hn::Zero(d);
+  }
+
+  const int* tied = x.order.data();
+  const int* counts = x.counts.data();
+  double lower = -0.5 * static_cast<double>(x.order.size());
+  for (int level = 0, levels = x.levels; level < levels; ++level) {
+    const int count = counts[level];
+    const auto half_rank = hn::Set(d, lower + 0.5 * count);
+#pragma GCC unroll 8
+    for (std::ptrdiff_t v = 0; v < kVectors; ++v) {
+      before[v] = after[v];
+      after[v] = hn::Add(after[v], load_ranks(b, tied[0], v));
+    }
+    for (int k = 1; k < count; ++k) {
+#pragma GCC unroll 8
+      for (std::ptrdiff_t v = 0; v < kVectors; ++v) {
+        after[v] = hn::Add(after[v], load_ranks(b, tied[k], v));
+      }
+    }
+    for (int k = 0; k < count; ++k) {
+      const int row = tied[k];
+      double* own = sums + std::ptrdiff_t{groups[row]} * kWalkedAtOnce;
+#pragma GCC unroll 8
+      for (std::ptrdiff_t v = 0; v < kVectors; ++v) {
+        const auto part =
+            hn::MulSub(half_rank, load_ranks(b, row, v), hn::Add(before[v], after[v]));
+        hn::StoreU(hn::Add(hn::LoadU(d, own + v * kWalkLanes), part), d, own + v * kWalkLanes);
+      }
+    }
+    tied += count;
+    lower += count;
+  }
 }
 
 }  // namespace
@@ -149,6 +222,8 @@ HWY_EXPORT(skip_known);
 HWY_EXPORT(mark_values);
 HWY_EXPORT(intersect_sets);
 HWY_EXPORT(count_concordance);
+HWY_EXPORT(count_signs_below);
+HWY_EXPORT(walk_ranks);
 
 std::size_t find_other(std::span<const double> values, std::span<const double> known) {
   return HWY_DYNAMIC_DISPATCH(skip_known)(values.data(), values.size(), known.data(), known.size());
@@ -165,6 +240,14 @@ void count_intersections(const std::uint64_t* x, int x_sets, const std::uint64_t
 
 std::int64_t concordance(std::span<const int> x, std::span<const int> y, int y_levels) {
   return HWY_DYNAMIC_DISPATCH(count_concordance)(x.data(), y.data(), x.size(), y_levels);
+}
+
+void signs_below(std::span<const int> x, std::span<const int> y, int y_levels, int* out) {
+  HWY_DYNAMIC_DISPATCH(count_signs_below)(x.data(), y.data(), x.size(), y_levels, out);
+}
+
+void add_rank_walk(const Ranks& x, const std::int32_t* b, const int* groups, double* sums) {
+  HWY_DYNAMIC_DISPATCH(walk_ranks)(x, b, groups, sums);
 }
 
 }  // namespace eagl

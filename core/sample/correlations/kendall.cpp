@@ -59,6 +59,7 @@ LevelSets sign_sets(const Ranks& x) {
   for (Index i = 0; i < n; ++i) {
     signs.words += (i + 63) / 64;
   }
+  signs.counts.resize(signs.levels);
   signs.bits.resize(signs.levels * signs.words);
 
   // For each level, and last for NaN, the set of rows with a smaller value.
@@ -143,16 +144,16 @@ double from_pair_counts(const PairCounts& counts) {
 Matrix kendall_correlations(const Matrix& rows, const std::atomic<bool>* stop) {
   const Index n = rows.rows();
   const Index p = rows.cols();
-  const auto column = [&](Index j) { return std::span<const double>(rows.col(j).data(), n); };
-  const auto items = map_columns(p, stop, [&](Index j) { return level_sets(column(j)); });
+  const auto items = map_columns(p, stop, [&](Index j) { return level_sets(column_of(rows, j)); });
 
   std::vector<LevelSets> signs;
   std::vector<Ranks> ranks;
   if (std::any_of(items.begin(), items.end(), [](const auto& item) { return !item; })) {
     if (n <= kMostRowsForSigns) {
-      signs = map_columns(p, stop, [&](Index j) { return sign_sets(rank_values(column(j))); });
+      signs =
+          map_columns(p, stop, [&](Index j) { return sign_sets(rank_values(column_of(rows, j))); });
     } else {
-      ranks = map_columns(p, stop, [&](Index j) { return rank_values(column(j)); });
+      ranks = map_columns(p, stop, [&](Index j) { return rank_values(column_of(rows, j)); });
     }
   }
 

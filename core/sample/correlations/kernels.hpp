@@ -7,6 +7,7 @@
 #include <span>
 
 #include "core/sample/correlations/likelihood.hpp"
+#include "core/sample/correlations/ranks.hpp"
 
 namespace eagl {
 
@@ -23,10 +24,21 @@ void count_intersections(const std::uint64_t* x, int x_sets, const std::uint64_t
 // Concordant minus discordant pairs, for x in increasing order and 0 ≤ y < y_levels.
 std::int64_t concordance(std::span<const int> x, std::span<const int> y, int y_levels);
 
+// The same input. out_i = Σ sign(y_i - y_k) over the k with x_k < x_i, plus that over x_k ≤ x_i.
+void signs_below(std::span<const int> x, std::span<const int> y, int y_levels, int* out);
+
+// How many variables y one walk along the order of x serves.
+constexpr int kWalkedAtOnce = 8;
+
+// Adds a_s b_s / 2 + Σ_r sign(x_r - x_s) b_r to the sums of the group of each row s that x has.
+// Here a and b are the ranks of x and y as centred_ranks() gives them. `b` has kWalkedAtOnce values
+// for each row, and `sums` as many for each group.
+void add_rank_walk(const Ranks& x, const std::int32_t* b, const int* groups, double* sums);
+
 // The arrays below go on to a multiple of this length, with finite values.
 constexpr int kPadding = 8;
 
-// out_i += weight × exp(a x_i + b y_i), where the exponent is not positive.
+// out_i += weight × exp(a x_i + b y_i), where that does not overflow.
 void add_exponentials(double weight, double a, const double* x, double b, const double* y,
                       int count, double* out);
 

@@ -10,7 +10,7 @@ namespace eagl {
 namespace {
 
 // In increasing order. Nothing if there are too many.
-std::optional<std::vector<double>> distinct_values(std::span<const double> values) {
+std::optional<std::vector<double>> distinct_values(std::span<const double> values, int most) {
   std::vector<double> distinct;
   while (true) {
     values = values.subspan(find_other(values, distinct));
@@ -18,7 +18,7 @@ std::optional<std::vector<double>> distinct_values(std::span<const double> value
       std::sort(distinct.begin(), distinct.end());
       return distinct;
     }
-    if (distinct.size() == kMostLevels) {
+    if (std::ssize(distinct) == most) {
       return std::nullopt;
     }
     distinct.push_back(values.front());
@@ -27,14 +27,18 @@ std::optional<std::vector<double>> distinct_values(std::span<const double> value
 
 }  // namespace
 
+bool can_be_ordinal(std::span<const double> values) {
+  return distinct_values(values, kMostDeclaredLevels).has_value();
+}
+
 bool is_ordinal(std::span<const double> values) {
-  const auto distinct = distinct_values(values);
+  const auto distinct = distinct_values(values, kMostLevels);
   return distinct && std::all_of(distinct->begin(), distinct->end(),
                                  [](double value) { return value - std::floor(value) == 0; });
 }
 
-std::optional<LevelSets> level_sets(std::span<const double> values) {
-  const auto distinct = distinct_values(values);
+std::optional<LevelSets> level_sets(std::span<const double> values, int most) {
+  const auto distinct = distinct_values(values, most);
   if (!distinct) {
     return std::nullopt;
   }
@@ -42,6 +46,7 @@ std::optional<LevelSets> level_sets(std::span<const double> values) {
   LevelSets sets{.levels = static_cast<int>(distinct->size()),
                  .words = (std::ssize(values) + 63) / 64};
   sets.bits.resize(sets.levels * sets.words);
+  sets.counts.resize(sets.levels);
   Index observed = 0;
   for (int level = 0; level < sets.levels; ++level) {
     const Index count = mark_equal(values, (*distinct)[level], &sets.bits[level * sets.words]);
@@ -52,8 +57,9 @@ std::optional<LevelSets> level_sets(std::span<const double> values) {
   return sets;
 }
 
-ContingencyTable contingency_table(const LevelSets& x, const LevelSets& y) {
-  ContingencyTable table(x.levels, y.levels);
+template <class Table>
+Table contingency_table(const LevelSets& x, const LevelSets& y) {
+  Table table(x.levels, y.levels);
   if (table.size() == 0) {
     return table;
   }
@@ -70,5 +76,8 @@ ContingencyTable contingency_table(const LevelSets& x, const LevelSets& y) {
   }
   return table;
 }
+
+template ContingencyTable contingency_table(const LevelSets&, const LevelSets&);
+template Matrix contingency_table(const LevelSets&, const LevelSets&);
 
 }  // namespace eagl

@@ -2,8 +2,27 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 namespace eagl {
+
+constexpr double kCorrelationBound = 0.999;
+constexpr double kPolyserialBound = 0.995;
+
+// A cell counts as at least this likely, so a stray answer has a bounded effect.
+constexpr double kLeastCellProbability = 0x1p-26;
+
+// A row of a polyserial pair with a lower density than this, in standard units, is left out.
+constexpr double kLeastRowDensity = 0x1p-26;
+
+// For a row with standard score z, and the given log-probability of its level.
+inline bool is_likely_row(double z, double log_probability) {
+  return log_probability - z * z / 2 >=
+         std::log(kLeastRowDensity * std::sqrt(2 * std::numbers::pi));
+}
+
+// A difference or a curvature of a log-likelihood that is smaller than this counts as none.
+constexpr double kFlatLikelihood = 1e-9;
 
 // At one value of Fisher's t = atanh ρ, with the first two derivatives in t.
 struct LogLikelihood {
@@ -19,7 +38,6 @@ template <class Likelihood>
 double most_likely_correlation(Likelihood&& likelihood, double start, double bound) {
   constexpr double kLastStep = 3e-4;  // the error after it is of the order of its square
   constexpr double kLongestStep = 1;
-  constexpr double kFlat = 1e-9;
   constexpr int kMostSteps = 100;
 
   const double limit = std::atanh(bound);
@@ -28,7 +46,7 @@ double most_likely_correlation(Likelihood&& likelihood, double start, double bou
   double last_newton = 0;
   double last_step = 0;
   for (int steps = 0; steps < kMostSteps; ++steps) {
-    const double newton = here.curvature < -kFlat
+    const double newton = here.curvature < -kFlatLikelihood
                               ? -here.slope / here.curvature
                               : std::copysign(kLongestStep, here.slope != 0 ? here.slope : t);
     if (std::abs(newton) < kLastStep) {
@@ -46,7 +64,7 @@ double most_likely_correlation(Likelihood&& likelihood, double start, double bou
     }
 
     LogLikelihood there = likelihood(t + step);
-    while (there.value < here.value - kFlat && std::abs(step) > kLastStep * kLastStep) {
+    while (there.value < here.value - kFlatLikelihood && std::abs(step) > kLastStep * kLastStep) {
       step /= 2;
       there = likelihood(t + step);
     }

@@ -20,7 +20,9 @@ OrdinalMargin ordinal_margin(LevelSets sets) {
   const auto& counts = margin.sets.counts;
   const double total = std::accumulate(counts.begin(), counts.end(), 0.0);
   auto& thresholds = margin.thresholds;
-  thresholds.fill(kOuterThreshold);
+  margin.shares.resize(levels);
+  margin.scores.resize(levels);
+  thresholds.assign(levels + 1, kOuterThreshold);
   thresholds[0] = -kOuterThreshold;
 
   double below = 0;

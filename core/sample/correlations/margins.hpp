@@ -2,12 +2,22 @@
 
 // The first step of a two-step estimate: how each variable is made from a standard normal one.
 
-#include <array>
+#include <cmath>
+#include <numbers>
 #include <span>
+#include <vector>
 
 #include "core/sample/correlations/levels.hpp"
 
 namespace eagl {
+
+inline double gauss_density(double z) {
+  return std::exp(-z * z / 2) * std::numbers::inv_sqrtpi / std::numbers::sqrt2;
+}
+
+inline double gauss_tail(double z) {
+  return std::erfc(z / std::numbers::sqrt2) / 2;
+}
 
 // Stands for an infinite threshold. It is far beyond any standard score, and times zero is zero.
 constexpr double kOuterThreshold = 1e6;
@@ -15,12 +25,12 @@ constexpr double kOuterThreshold = 1e6;
 // Level a is seen when the normal variable lies between thresholds a and a + 1.
 struct OrdinalMargin {
   LevelSets sets;
-  std::array<double, kMostLevels + 1> thresholds{};
-  std::array<double, kMostLevels> shares{};
+  std::vector<double> thresholds;
+  std::vector<double> shares;
 
   // The normal variable's mean at each level, over the variance of those means. For a small ρ, the
   // mean product of two variables' scores is near ρ.
-  std::array<double, kMostLevels> scores{};
+  std::vector<double> scores;
 };
 
 OrdinalMargin ordinal_margin(LevelSets sets);

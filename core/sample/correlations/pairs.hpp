@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <atomic>
+#include <functional>
 #include <limits>
+#include <span>
 #include <vector>
 
 #include "core/linalg/matrix.hpp"
@@ -12,6 +14,10 @@
 namespace eagl {
 
 constexpr double kNoEstimate = std::numeric_limits<double>::quiet_NaN();
+
+inline std::span<const double> column_of(const Matrix& rows, Index j) {
+  return {rows.col(j).data(), static_cast<std::size_t>(rows.rows())};
+}
 
 // prepare(0), ..., prepare(p - 1).
 template <class Prepare>
@@ -25,15 +31,17 @@ auto map_columns(Index p, const std::atomic<bool>* stop, const Prepare& prepare)
 }
 
 // Sets (i, j) and (j, i) to estimate(i, j) for each i < j, and the diagonal to 1. Pairs go in
-// square tiles, so that what is known of their variables stays in the cache.
-template <class Estimate>
-void fill_pairs(Matrix& correlations, const std::atomic<bool>* stop, const Estimate& estimate) {
+// square tiles, so that what is known of their variables stays in the cache. for_tile(top, left)
+// gives `estimate` for the tile that starts at that pair.
+template <class ForTile>
+void fill_tiles(Matrix& correlations, Index width, const std::atomic<bool>* stop,
+                const ForTile& for_tile) {
   const Index p = correlations.cols();
-  const Index width = std::clamp<Index>(p / 32, 1, 16);
   const Index tiles = (p + width - 1) / width;
   for_each_index(tiles * tiles, true, [&](Index tile) {
     const Index top = tile % tiles * width;
     const Index left = tile / tiles * width;
+    const auto estimate = for_tile(top, left);
     for (Index j = left; j < std::min(left + width, p); ++j) {
       for (Index i = top; i < std::min(top + width, j); ++i) {
         throw_if_stopped(stop);
@@ -42,6 +50,13 @@ void fill_pairs(Matrix& correlations, const std::atomic<bool>* stop, const Estim
     }
   });
   correlations.diagonal().setOnes();
+}
+
+// The same with one `estimate` for all.
+template <class Estimate>
+void fill_pairs(Matrix& correlations, const std::atomic<bool>* stop, const Estimate& estimate) {
+  fill_tiles(correlations, std::clamp<Index>(correlations.cols() / 32, 1, 16), stop,
+             [&](Index, Index) { return std::cref(estimate); });
 }
 
 }  // namespace eagl

@@ -5,7 +5,6 @@
 #include <bit>
 #include <cmath>
 #include <limits>
-#include <numbers>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -21,17 +20,9 @@
 namespace eagl {
 namespace {
 
-constexpr double kCorrelationBound = 0.999;
-constexpr double kPolyserialBound = 0.995;
-
-// A cell counts as at least this likely, so a stray answer has a bounded effect.
-constexpr double kLeastCellProbability = 0x1p-26;
-
-// A row of a polyserial pair with a lower density than this, in standard units, is left out.
-constexpr double kLeastRowDensity = 0x1p-26;
-
 // Moves half an observation into the empty cell of a 2 × 2 table, and keeps the margins.
-void fill_empty_cell(ContingencyTable& table) {
+template <class Table>
+void fill_empty_cell(Table& table) {
   const double shift = table(0, 0) == 0 || table(1, 1) == 0 ? 0.5 : -0.5;
   table(0, 0) += shift;
   table(1, 1) += shift;
@@ -39,7 +30,8 @@ void fill_empty_cell(ContingencyTable& table) {
   table(1, 0) -= shift;
 }
 
-LogLikelihood table_likelihood(const ContingencyTable& table, const CellProbabilities& cells) {
+template <class Table>
+LogLikelihood table_likelihood(const Table& table, const CellProbabilities& cells) {
   LogLikelihood sum;
   for (int b = 0; b < table.cols(); ++b) {
     for (int a = 0; a < table.rows(); ++a) {
@@ -47,10 +39,10 @@ LogLikelihood table_likelihood(const ContingencyTable& table, const CellProbabil
       if (count == 0) {
         continue;
       }
-      const CellProbabilities::Cell cell = cells.at(a, b);
-      sum.value += count * std::log(std::max(cell.probability, kLeastCellProbability));
-      if (cell.probability > kLeastCellProbability) {
-        const double inverse = 1 / cell.probability;
+      const CellProbabilities::Probability cell = cells.at(a, b);
+      sum.value += count * std::log(std::max(cell.value, kLeastCellProbability));
+      if (cell.value > kLeastCellProbability) {
+        const double inverse = 1 / cell.value;
         const double score = cell.slope * inverse;
         sum.slope += count * score;
         sum.curvature += count * (cell.curvature * inverse - score * score);
@@ -60,8 +52,9 @@ LogLikelihood table_likelihood(const ContingencyTable& table, const CellProbabil
   return sum;
 }
 
-double polychoric(const OrdinalMargin& x, const OrdinalMargin& y) {
-  ContingencyTable table = contingency_table(x.sets, y.sets);
+template <class Table>
+double fit_table(const OrdinalMargin& x, const OrdinalMargin& y) {
+  Table table = contingency_table<Table>(x.sets, y.sets);
   if ((table.rowwise().sum().array() > 0).count() < 2 ||
       (table.colwise().sum().array() > 0).count() < 2) {
     return kNoEstimate;
@@ -94,23 +87,26 @@ double polychoric(const OrdinalMargin& x, const OrdinalMargin& y) {
   return most_likely_correlation(likelihood, products / table.sum(), kCorrelationBound);
 }
 
+double polychoric(const OrdinalMargin& x, const OrdinalMargin& y) {
+  return std::max(x.sets.levels, y.sets.levels) <= kMostLevels ? fit_table<ContingencyTable>(x, y)
+                                                               : fit_table<Matrix>(x, y);
+}
+
 // Each row's standard score, the thresholds around its level, and room for its log-likelihood.
 using SerialRows = Eigen::Matrix<double, Eigen::Dynamic, 4>;
 
 // Fits the first `count` rows, and again without any that the fit makes too unlikely.
 double fit_polyserial(SerialRows& rows, Index count, double start) {
-  const double least = std::log(kLeastRowDensity * std::sqrt(2 * std::numbers::pi));
   const auto likelihood = [&](double t) {
     return polyserial_likelihood(rows.col(0).data(), rows.col(1).data(), rows.col(2).data(), count,
                                  t, rows.col(3).data());
   };
-  const auto is_likely = [&](Index i) { return rows(i, 3) - rows(i, 0) * rows(i, 0) / 2 >= least; };
 
   for (double rho = start;;) {
     rho = most_likely_correlation(likelihood, rho, kPolyserialBound);
     const Index fitted = count;
     for (Index i = fitted - 1; i >= 0; --i) {
-      if (!is_likely(i)) {
+      if (!is_likely_row(rows(i, 0), rows(i, 3))) {
         rows.row(i) = rows.row(--count);
       }
     }
@@ -208,10 +204,11 @@ Matrix polychoric_correlations(const Matrix& rows, const std::vector<bool>& ordi
   }
 
   const auto margins = map_columns(std::ssize(items), stop, [&](Index k) {
-    auto sets = level_sets({rows.col(items[k]).data(), static_cast<std::size_t>(n)});
+    auto sets = level_sets(column_of(rows, items[k]), kMostDeclaredLevels);
     if (!sets) {
       throw std::invalid_argument("ordinal variable " + std::to_string(items[k] + 1) +
-                                  " has more than " + std::to_string(kMostLevels) + " levels");
+                                  " has more than " + std::to_string(kMostDeclaredLevels) +
+                                  " levels");
     }
     return ordinal_margin(std::move(*sets));
   });

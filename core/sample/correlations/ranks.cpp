@@ -34,4 +34,36 @@ Ranks rank_values(std::span<const double> values) {
   return ranks;
 }
 
+std::vector<int> rows_with_gaps(std::span<const double> values) {
+  std::vector<int> missing;
+  for (int row = 0; row < std::ssize(values); ++row) {
+    if (std::isnan(values[row])) {
+      missing.push_back(row);
+    }
+  }
+  return missing;
+}
+
+CentredRanks centred_ranks(const Ranks& x, const std::vector<int>& left_out) {
+  CentredRanks ranks{.of_level = x.counts};
+  int count = static_cast<int>(x.order.size());
+  for (const int row : left_out) {
+    --ranks.of_level[x.level[row]];
+    count -= x.level[row] != x.levels;
+  }
+
+  int below = 0;
+  double squares = 0;
+  for (int level = 0; level < x.levels; ++level) {
+    const int tied = ranks.of_level[level];
+    const int rank = below - (count - below - tied);
+    ranks.of_level[level] = rank;
+    squares += static_cast<double>(rank) * rank * tied;
+    below += tied;
+  }
+  ranks.of_level[x.levels] = 0;
+  ranks.sum_of_squares = squares;
+  return ranks;
+}
+
 }  // namespace eagl

@@ -17,4 +17,17 @@ struct Ranks {
 
 Ranks rank_values(std::span<const double> values);
 
+// The rows whose value is NaN.
+std::vector<int> rows_with_gaps(std::span<const double> values);
+
+// Twice the centred mean rank of each level, and 0 for NaN. These are whole numbers, so their
+// products add up without rounding for up to 300,000 rows.
+struct CentredRanks {
+  std::vector<int> of_level;
+  double sum_of_squares = 0;
+};
+
+// Ranks x within the rows that are not in `left_out`.
+CentredRanks centred_ranks(const Ranks& x, const std::vector<int>& left_out);
+
 }  // namespace eagl

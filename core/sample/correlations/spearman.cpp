@@ -1,4 +1,3 @@
-#include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <vector>
@@ -10,36 +9,6 @@
 
 namespace eagl {
 namespace {
-
-// Twice the centred mean rank of each level, and 0 for NaN. These are whole numbers, so their
-// products add up without rounding for up to 300,000 rows.
-struct CentredRanks {
-  std::vector<int> of_level;
-  double sum_of_squares = 0;
-};
-
-// Ranks x within the rows that are not in `left_out`.
-CentredRanks centred_ranks(const Ranks& x, const std::vector<int>& left_out) {
-  CentredRanks ranks{.of_level = x.counts};
-  int count = static_cast<int>(x.order.size());
-  for (const int row : left_out) {
-    --ranks.of_level[x.level[row]];
-    count -= x.level[row] != x.levels;
-  }
-
-  int below = 0;
-  double squares = 0;
-  for (int level = 0; level < x.levels; ++level) {
-    const int tied = ranks.of_level[level];
-    const int rank = below - (count - below - tied);
-    ranks.of_level[level] = rank;
-    squares += static_cast<double>(rank) * rank * tied;
-    below += tied;
-  }
-  ranks.of_level[x.levels] = 0;
-  ranks.sum_of_squares = squares;
-  return ranks;
-}
 
 double from_rank_products(double xy, double xx, double yy) {
   if (xx == 0 || yy == 0) {
@@ -54,18 +23,9 @@ double from_rank_products(double xy, double xx, double yy) {
 Matrix spearman_correlations(const Matrix& rows, const std::atomic<bool>* stop) {
   const Index n = rows.rows();
   const Index p = rows.cols();
-  const auto ranks = map_columns(p, stop, [&](Index j) {
-    return rank_values({rows.col(j).data(), static_cast<std::size_t>(n)});
-  });
-  const auto gaps = map_columns(p, stop, [&](Index j) {
-    std::vector<int> missing;
-    for (int row = 0; row < n; ++row) {
-      if (std::isnan(rows(row, j))) {
-        missing.push_back(row);
-      }
-    }
-    return missing;
-  });
+  const auto ranks = map_columns(p, stop, [&](Index j) { return rank_values(column_of(rows, j)); });
+  const auto gaps =
+      map_columns(p, stop, [&](Index j) { return rows_with_gaps(column_of(rows, j)); });
 
   Matrix centred(n, p);
   for_each_index(p, true, [&](Index j) {

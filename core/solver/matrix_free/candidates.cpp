@@ -9,7 +9,9 @@
 namespace eagl {
 namespace {
 
-constexpr double kMarginShare = 0.08;  // of λ
+// The margin, as a share of λ. A wider one lists more pairs, and a narrower one needs more accurate
+// columns of W to show that the other pairs meet their conditions.
+constexpr double kMarginShare = 0.08;
 
 bool list_from_matrix(const Problem& problem, std::span<const int> members,
                       const std::atomic<bool>* stop, Candidates& found) {

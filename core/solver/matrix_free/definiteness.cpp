@@ -17,14 +17,18 @@ constexpr double kEigenvalueRounding = 1e-10;
 // ρ(B) ≤ max (Bv)_i / v_i (Collatz and Wielandt), and power iteration tightens that. It is exact in
 // the limit for trees, and wherever no partial correlation is negative.
 double bound_by_magnitudes(const UnitMatrix& a) {
+  // The bound holds after any step, so the iteration ends once it gains little, or is hopeless.
+  constexpr int kMostPowerSteps = 40;
+  constexpr double kLeastPowerGain = 0.03;
+  constexpr int kFewestToShare = 4096;  // a step is too brief for threads on fewer columns
   std::vector<double> v(a.size, 1);
   std::vector<double> next(a.size);
   std::vector<double> ratios(column_runs(a.size));
   double bound = -HUGE_VAL;
-  for (int step = 0; step < 40; ++step) {
-    for_each_index(ratios.size(), a.size > 4096, [&](int run) {
+  for (int step = 0; step < kMostPowerSteps; ++step) {
+    for_each_strip(a.size, kColumnRun, a.size > kFewestToShare, [&](int first, int last) {
       double largest = 0;
-      for (int j = run * kColumnRun; j < std::min((run + 1) * kColumnRun, a.size); ++j) {
+      for (int j = first; j < last; ++j) {
         double sum = 0;
         for (std::size_t k = a.starts[j]; k < a.starts[j + 1]; ++k) {
           sum += std::abs(a.values[k]) * v[a.rows[k]];
@@ -32,10 +36,10 @@ double bound_by_magnitudes(const UnitMatrix& a) {
         largest = std::max(largest, sum / v[j]);
         next[j] = v[j] / 2 + sum;
       }
-      ratios[run] = largest;
+      ratios[first / kColumnRun] = largest;
     });
     const double before = std::exchange(bound, 1 - std::ranges::max(ratios) - kEigenvalueRounding);
-    if (bound - before < 0.03 * std::abs(bound) || bound < -1e6) {
+    if (bound - before < kLeastPowerGain * std::abs(bound) || bound < -1e6) {
       break;
     }
     v.swap(next);
@@ -70,18 +74,23 @@ class MagnitudeNorm {
   std::vector<std::uint64_t> columns_;
 };
 
-// Let column j of the triangle Z solve the leading block that ends with j, scaled to z'Az = 1, and
-// let R hold the residuals above the diagonal. Then Z'AZ = I - U - U' with |U| ≤ |Z|'|R|, and so
-// λ_min ≥ (1 - 2 ‖|Z|‖ ‖|R|‖) / ‖|Z|‖². This works for any positive definite A, if R is small
+// Let column j of the triangle Z solve the leading submatrix that ends with j, scaled to z'Az = 1,
+// and let R hold the residuals above the diagonal. Then Z'AZ = I - U - U' with |U| ≤ |Z|'|R|, and
+// so λ_min ≥ (1 - 2 ‖|Z|‖ ‖|R|‖) / ‖|Z|‖². This works for any positive definite A, if R is small
 // enough.
 double bound_by_inverse_factor(const UnitMatrix& a, const Effort& effort) {
+  // The first attempt is rough. If the residuals take too large a share of the bound, the next one
+  // is as much more accurate as should bring that share down to the aim.
+  constexpr double kMostLostShare = 0.7;
+  constexpr double kAimedLostShare = 0.2;
   double accuracy = 3e-3;
   for (int attempt = 0; attempt < 3; ++attempt) {
     MagnitudeNorm factor(a.size);
     MagnitudeNorm residuals(a.size);
     std::atomic<bool> positive = true;
     const auto take = [&](int j, const LocalSolve& solve) {
-      const double square = 2 * solve.value(j) - solve.own_entry();  // w'Aw
+      const double square =
+          2 * solve.value(j) - solve.own_entry();  // w'Aw, at least 1 if w is exact
       if (!(square > 0.1 && square < 1e8)) {
         positive = false;
         return;
@@ -98,10 +107,10 @@ double bound_by_inverse_factor(const UnitMatrix& a, const Effort& effort) {
       return 0;
     }
     const double loss = 2 * factor.bound() * residuals.bound();
-    if (loss < 0.7) {
+    if (loss < kMostLostShare) {
       return (1 - loss) / factor.bound() / factor.bound() - kEigenvalueRounding;
     }
-    accuracy *= 0.2 / loss;
+    accuracy *= kAimedLostShare / loss;
   }
   return 0;
 }
@@ -109,12 +118,14 @@ double bound_by_inverse_factor(const UnitMatrix& a, const Effort& effort) {
 }  // namespace
 
 double least_eigenvalue_bound(const UnitMatrix& a, const Effort& effort) {
+  // A weak bound makes every later solve dearer, so under this the costly one is tried too.
+  constexpr double kUsefulBound = 0.02;
   const double cheap = bound_by_magnitudes(a);
-  return cheap > 0.02 ? cheap : std::max({cheap, bound_by_inverse_factor(a, effort), 0.0});
+  return cheap > kUsefulBound ? cheap : std::max({cheap, bound_by_inverse_factor(a, effort), 0.0});
 }
 
-// Pivot j of A's Cholesky factorisation is 1 over the last entry of its leading block's inverse,
-// which is at least 1. The solve falls short of that by r'A⁻¹r, for which r'r stands in.
+// Pivot j of A's Cholesky factorisation is 1 over the last entry of its leading submatrix's
+// inverse, which is at least 1. The solve falls short of that by r'A⁻¹r, for which r'r stands in.
 std::optional<double> local_log_det(const UnitMatrix& a, double least_eigenvalue, double error,
                                     const Effort& effort) {
   std::vector<double> logs(a.size);

@@ -18,7 +18,7 @@ struct ColumnCheck {
   const UnitMatrix& a;
   const LocalInverse& inverse;
   double least_eigenvalue;
-  double reach;
+  double norm_bound;
   double largest_scale;
   LocalSolve& solve;
   Gradient& found;
@@ -26,6 +26,7 @@ struct ColumnCheck {
   // W_ii is at least 1, and at least its estimate.
   double variance(int i) const { return std::max(inverse[i].own_entry, 1.0); }
 
+  // Checks the condition of one entry. It becomes a coordinate if it was `given`, or is violated.
   void examine(int i, int j, double theta, double covariance, const EntryPenalty& penalty,
                bool given) {
     const double unit = a.scales[i] * a.scales[j];
@@ -34,9 +35,9 @@ struct ColumnCheck {
     // On the diagonal the last term is positive, and r'r is a guess within its bound.
     const double w =
         i == j ? inverse[j].own_entry + inverse[j].residual_norm * inverse[j].residual_norm
-               : solve.entry(i, inverse.cells(i));
+               : solve.entry(i, inverse.nonzeros(i));
     const double error = inverse[i].residual_norm * inverse[j].residual_norm / least_eigenvalue +
-                         kSumRounding * reach * reach;
+                         kSumRounding * norm_bound * norm_bound;
 
     const Coordinate at = {
         i, j, offset, covariance / unit - w + ridge * offset, penalty.lasso / unit, ridge};
@@ -63,8 +64,8 @@ struct ColumnCheck {
 
   // `entries` end with the diagonal.
   void check(int j, std::span<const Entry> entries) {
-    solve.restore(a, j, inverse.cells(j));
-    const double error = reach * inverse[j].residual_norm;
+    solve.restore(a, j, inverse.nonzeros(j));
+    const double error = norm_bound * inverse[j].residual_norm;
     const double ridge = subproblem.problem.ridge;
     const std::span<const Candidates::Pair> pairs = subproblem.candidates.column(j);
     const std::ptrdiff_t first = std::ssize(found.coordinates);
@@ -90,7 +91,7 @@ struct ColumnCheck {
     const double least_margin = margin / largest_scale;
     found.bound = std::max(found.bound, error - least_margin / 2);
     const std::ptrdiff_t sorted = std::ssize(found.coordinates);
-    for (const auto& [i, value] : inverse.cells(j)) {
+    for (const auto& [i, value] : inverse.nonzeros(j)) {
       if (i < j && std::abs(value) > least_margin / 2 &&
           std::abs(value) + error > margin / a.scales[i] &&
           !std::ranges::binary_search(pairs, i, {}, &Candidates::Pair::row) &&
@@ -110,20 +111,22 @@ struct ColumnCheck {
 Gradient find_gradient(const Subproblem& subproblem, std::span<const Entry> precision,
                        const UnitMatrix& a, double least_eigenvalue, const LocalInverse& inverse,
                        const std::atomic<bool>* stop) {
-  Gradient all{.bound = 0, .reach = 0};
+  Gradient all{.bound = 0, .norm_bound = 0};
   for (int j = 0; j < a.size; ++j) {
-    all.reach = std::max(all.reach, inverse[j].norm + inverse[j].residual_norm / least_eigenvalue);
+    all.norm_bound =
+        std::max(all.norm_bound, inverse[j].norm + inverse[j].residual_norm / least_eigenvalue);
   }
   const double largest_scale = std::ranges::max(a.scales);
 
   std::vector<Gradient> parts(column_runs(a.size), all);
-  for_each_index(parts.size(), true, [&](int run) {
+  for_each_strip(a.size, kColumnRun, true, [&](int first, int last) {
     throw_if_stopped(stop);
-    ColumnCheck checker{subproblem,        a,         inverse,
-                        least_eigenvalue,  all.reach, largest_scale,
-                        LocalSolve::own(), parts[run]};
-    auto entry = std::ranges::lower_bound(precision, run * kColumnRun, {}, &Entry::column);
-    for (int j = run * kColumnRun; j < std::min((run + 1) * kColumnRun, a.size); ++j) {
+    ColumnCheck checker{subproblem,        a,
+                        inverse,           least_eigenvalue,
+                        all.norm_bound,    largest_scale,
+                        LocalSolve::own(), parts[first / kColumnRun]};
+    auto entry = std::ranges::lower_bound(precision, first, {}, &Entry::column);
+    for (int j = first; j < last; ++j) {
       const auto end =
           std::find_if(entry, precision.end(), [&](const Entry& at) { return at.column > j; });
       checker.check(j, {entry, end});

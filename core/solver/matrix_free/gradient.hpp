@@ -33,13 +33,13 @@ struct Gradient {
   std::vector<Coordinate> coordinates;
 
   double estimate = 0;                                     // of the certificate
-  double bound = std::numeric_limits<double>::infinity();  // which the certificate is not over
-  double reach = 2;                                        // no column of A⁻¹ is longer
+  double bound = std::numeric_limits<double>::infinity();  // an upper bound on the certificate
+  double norm_bound = 2;                                   // no column of A⁻¹ is longer
 };
 
 // Finds the gradient and the certificate without a dense matrix. It uses the columns w_j of
 // `inverse`, their residuals r_j, and two identities for W = A⁻¹:
-//   W_ij = w_j[i] + W_i·r_j,                    whose last term is at most reach ‖r_j‖;
+//   W_ij = w_j[i] + W_i·r_j,                    whose last term is at most norm_bound ‖r_j‖;
 //   W_ij = w_j[i] + w_i·r_j + r_i'W r_j,        whose last term is at most ‖r_i‖ ‖r_j‖ / λ_min.
 // The first settles most pairs, and the second the edges and their near misses.
 Gradient find_gradient(const Subproblem& subproblem, std::span<const Entry> precision,

@@ -9,7 +9,9 @@
 
 namespace eagl {
 
-// Whether a sum of work passes its bound does not depend on the order of its terms.
+// The columns are solved in rounds, each an even sample of them, so that a hopeless matrix is given
+// up early. The work allowed so far grows with each round. Whether a sum passes its bound does not
+// depend on the order of its terms, so the outcome does not depend on the threads.
 bool solve_columns(const UnitMatrix& a, bool leading, const std::function<double(int)>& accuracy,
                    const Effort& effort, const std::function<void(int, const LocalSolve&)>& take,
                    const std::function<void(double)>& progress) {
@@ -26,7 +28,8 @@ bool solve_columns(const UnitMatrix& a, bool leading, const std::function<double
       const int first = (k * rounds + round) * kColumnRun;
       std::int64_t own = 0;
       for (int j = first; j < std::min(first + kColumnRun, a.size) && !failed; ++j) {
-        if (!solve.run(a, leading ? j + 1 : a.size, j, accuracy(j), allowed - work - own)) {
+        if (!solve.run(a, leading ? j + 1 : a.size, j, accuracy(j), allowed - work - own,
+                       effort.stop)) {
           failed = true;
           return;
         }
@@ -51,25 +54,25 @@ bool LocalInverse::compute(const UnitMatrix& a, const std::function<double(int)>
   std::atomic<std::size_t> stored = 0;
 
   const auto take = [&](int j, const LocalSolve& solve) {
-    thread_local std::vector<Cell> cells;
+    thread_local std::vector<ColumnEntry> nonzeros;
     if (j % kColumnRun == 0) {
-      cells.clear();
+      nonzeros.clear();
     }
     double squares = 0;
     solve.for_each([&](int row, float value, double) {
       if (value != 0) {
-        cells.push_back({row, value});
+        nonzeros.push_back({row, value});
         squares += static_cast<double>(value) * value;
       }
     });
-    columns_[j] = {solve.residual_norm(), std::sqrt(squares), solve.own_entry(), cells.size()};
+    columns_[j] = {solve.residual_norm(), std::sqrt(squares), solve.own_entry(), nonzeros.size()};
     if ((j + 1) % kColumnRun == 0 || j + 1 == a.size) {
-      runs_[j / kColumnRun] = cells;
-      stored += cells.size();
+      runs_[j / kColumnRun] = nonzeros;
+      stored += nonzeros.size();
     }
   };
   return solve_columns(a, false, accuracy, effort, take, [&](double share) {
-    const auto bytes = static_cast<double>(stored * sizeof(Cell));
+    const auto bytes = static_cast<double>(stored * sizeof(ColumnEntry));
     if (share < 1) {
       require_free_memory(bytes / share, bytes);
     }

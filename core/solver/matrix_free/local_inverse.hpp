@@ -14,7 +14,7 @@ struct Effort {
   const std::atomic<bool>* stop = nullptr;
 };
 
-// Solves for every column j, to accuracy(j), in all of A or else in its leading block that ends
+// Solves for every column j, to accuracy(j), in all of A or else in its leading submatrix that ends
 // with j. Calls take(j, solve) in order within each run of columns, and progress(share done)
 // between rounds of them. Returns false as soon as an even sample shows the effort not to be
 // enough.
@@ -33,19 +33,19 @@ class LocalInverse {
     double residual_norm = 0;
     double norm = 0;
     double own_entry = 0;  // as LocalSolve has it
-    std::size_t end = 0;   // of its cells, within the run
+    std::size_t end = 0;   // of its nonzeros, within the run
   };
 
   const Column& operator[](int j) const { return columns_[j]; }
 
-  std::span<const Cell> cells(int j) const {
+  std::span<const ColumnEntry> nonzeros(int j) const {
     const std::size_t first = j % kColumnRun == 0 ? 0 : columns_[j - 1].end;
     return {runs_[j / kColumnRun].data() + first, columns_[j].end - first};
   }
 
  private:
   std::vector<Column> columns_;
-  std::vector<std::vector<Cell>> runs_;
+  std::vector<std::vector<ColumnEntry>> runs_;
 };
 
 }  // namespace eagl

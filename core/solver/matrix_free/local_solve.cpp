@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/linalg/matrix.hpp"
+#include "core/linalg/stop.hpp"
 
 namespace eagl {
 
@@ -67,10 +68,14 @@ inline void LocalSolve::move(const UnitMatrix& a, int size, int at, float value)
   count_ = count;
 }
 
-bool LocalSolve::run(const UnitMatrix& a, int size, int j, double accuracy,
-                     std::int64_t most_work) {
+bool LocalSolve::run(const UnitMatrix& a, int size, int j, double accuracy, std::int64_t most_work,
+                     const std::atomic<bool>* stop) {
   // Each move lowers w'Aw / 2 - w_j, which bounds the residual by the root of A's condition number.
   constexpr double kDiverged = 1e3;
+
+  // A search for the largest residual reads them all, so each round relaxes every row whose
+  // residual is over this share of the largest.
+  constexpr double kRelaxedShare = 0.3;
   start(a, j);
   while (true) {
     const auto residuals = Vector::Map(residuals_.data(), count_);
@@ -78,31 +83,40 @@ bool LocalSolve::run(const UnitMatrix& a, int size, int j, double accuracy,
     if (residual_norm_ <= accuracy) {
       return true;
     }
+    throw_if_stopped(stop);
     work_ += count_ / 4 + 1;
     if (!(residual_norm_ < kDiverged) || work_ > most_work) {
       return false;
     }
 
-    const double least = 0.3 * residuals.cwiseAbs().maxCoeff();
+    const double least = kRelaxedShare * residuals.cwiseAbs().maxCoeff();
     int chosen = 0;
     for (int at = 1; at < count_; ++at) {
       chosen_[chosen] = at;
       chosen += std::abs(residuals_[at]) > least ? 1 : 0;
     }
+    bool moved = false;
     for (int k = 0; k < chosen; ++k) {
       __builtin_prefetch(&a.starts[rows_[chosen_[std::min(k + 4, chosen - 1)]]]);
       const std::size_t ahead = a.starts[rows_[chosen_[std::min(k + 2, chosen - 1)]]];
       __builtin_prefetch(a.rows.data() + ahead);
       __builtin_prefetch(a.values.data() + ahead);
       const int at = chosen_[k];
-      move(a, size, at, static_cast<float>(values_[at] + residuals_[at]));
+      const auto value = static_cast<float>(values_[at] + residuals_[at]);
+      moved |= value != values_[at];
+      move(a, size, at, value);
+    }
+
+    // Every move was lost in rounding, so each later round would be the same as this one.
+    if (!moved) {
+      return false;
     }
   }
 }
 
-void LocalSolve::restore(const UnitMatrix& a, int j, std::span<const Cell> cells) {
+void LocalSolve::restore(const UnitMatrix& a, int j, std::span<const ColumnEntry> nonzeros) {
   start(a, j);
-  for (const auto& [row, value] : cells) {
+  for (const auto& [row, value] : nonzeros) {
     if (places_[row] == 0) {
       make_room(1);
       places_[row] = count_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -8,7 +9,8 @@
 
 namespace eagl {
 
-struct Cell {
+// A non-zero of a sparse column.
+struct ColumnEntry {
   int row;
   float value;
 };
@@ -18,15 +20,17 @@ struct Cell {
 // on the size of A. w is held in single precision, and r is that of w as it is held.
 class LocalSolve {
  public:
-  // That of the calling thread.
+  // The calling thread's own, whose storage is reused.
   static LocalSolve& own();
 
-  // Goes on until ‖r‖ ≤ accuracy, in the leading block of `size` rows. Returns false if that would
-  // take more than `most_work` multiplications, or if A shows itself not to be positive definite.
-  bool run(const UnitMatrix& a, int size, int j, double accuracy, std::int64_t most_work);
+  // Goes on until ‖r‖ ≤ accuracy, in the leading submatrix of `size` rows. Returns false if that
+  // would take more than `most_work` multiplications, if single precision cannot hold so accurate a
+  // w, or if A shows itself not to be positive definite.
+  bool run(const UnitMatrix& a, int size, int j, double accuracy, std::int64_t most_work,
+           const std::atomic<bool>* stop);
 
-  // Returns to the state in which a run on all of A found these cells.
-  void restore(const UnitMatrix& a, int j, std::span<const Cell> cells);
+  // Returns to the state in which a run on all of A found these nonzeros.
+  void restore(const UnitMatrix& a, int j, std::span<const ColumnEntry> nonzeros);
 
   std::int64_t work() const { return work_; }
   double residual_norm() const { return residual_norm_; }
@@ -34,10 +38,10 @@ class LocalSolve {
   // (A⁻¹)_jj, less r'A⁻¹r.
   double own_entry() const;
 
-  // (A⁻¹)_ij, less r_i'A⁻¹r, given the cells of column i.
-  double entry(int i, std::span<const Cell> cells) const {
+  // (A⁻¹)_ij, less r_i'A⁻¹r, given the nonzeros of column i.
+  double entry(int i, std::span<const ColumnEntry> nonzeros) const {
     double sum = value(i);
-    for (const auto& [row, value] : cells) {
+    for (const auto& [row, value] : nonzeros) {
       sum += value * residuals_[places_[row]];
     }
     return sum;

@@ -11,8 +11,31 @@
 namespace eagl {
 namespace {
 
-// Past this many multiplications a column, a pass over 100,000 columns takes minutes.
-constexpr double kMostColumnWork = 40'000;
+// How much the solver tries before it gives up.
+struct NewtonLimits {
+  double column_work;  // multiplications for a column of W, on average
+  int passes;
+  int failures;     // of a pass or a step
+  int step_sweeps;  // of coordinate descent, in one step
+};
+
+// Past kMostColumnWork multiplications a column, a pass over 100,000 columns takes minutes, and
+// past a few for each variable the dense solver is faster. If the user named this solver, it
+// tries about ten times as hard. On a large component there is then no other to turn to, so it may
+// spend kMostPassWork on a pass. On a small one, it leaves to the dense solver what would take over
+// kMostWorkPerEntry for each entry of W.
+NewtonLimits newton_limits(bool forced, int size) {
+  constexpr double kMostColumnWork = 40'000;
+  constexpr double kMostPassWork = 4e9;
+  constexpr double kMostWorkPerEntry = 1000;
+  if (!forced) {
+    return {std::min(kMostColumnWork, 2.0 * size), 40, 4, 50};
+  }
+  if (size < kFewestMatrixFree) {
+    return {kMostWorkPerEntry * size, 40, 4, 1000};
+  }
+  return {std::max(10 * kMostColumnWork, kMostPassWork / size), 300, 50, 1000};
+}
 
 // Two iterates, their gradients and the step, for each entry that may move.
 constexpr double kBytesPerCoordinate = 250;
@@ -30,13 +53,12 @@ class Newton {
   Newton(const Subproblem& subproblem, const SolveOptions& options)
       : subproblem_(subproblem),
         options_(options),
-        insists_(options.solver == SolverChoice::sparse),
-        effort_{insists_ ? std::max(10 * kMostColumnWork, 4e9 / subproblem.size())
-                         : std::min(kMostColumnWork, 2.0 * subproblem.size()),
-                options.stop} {}
+        forced_(options.solver == SolverChoice::sparse),
+        limits_(newton_limits(forced_, subproblem.size())),
+        effort_{limits_.column_work, options.stop} {}
 
-  // Finds the gradient, with errors of at most a third of `accuracy`. Returns false if Θ is not
-  // shown to be positive definite, or if the effort is not enough.
+  // One pass. Finds the gradient, with errors of at most a third of `accuracy`. Returns false if Θ
+  // is not shown to be positive definite, or if the effort is not enough.
   bool evaluate(Iterate& point, double accuracy) {
     ++passes_;
     UnitMatrix& a = point.matrix;
@@ -46,41 +68,46 @@ class Newton {
     point.least_eigenvalue = least_eigenvalue_bound(a, effort_);
     point.accuracy = accuracy;
 
+    // The two bounds of gradient.hpp say how small a column's residual must be, for the edges and
+    // for the other pairs. The second matters only once the certificate is to be proved. It uses
+    // the last pass's bound on the columns' norms, with a tenth to spare.
     const double for_edges = std::sqrt(point.least_eigenvalue * accuracy / 3);
     const double margin = subproblem_.candidates.margin / std::ranges::max(a.scales);
     const auto residual = [&](int j) {
-      const double for_others = (margin / a.scales[j] / 2 + accuracy / 3) / (1.1 * reach_);
+      const double for_others = (margin / a.scales[j] / 2 + accuracy / 3) / (1.1 * norm_bound_);
       return accuracy > options_.tol ? for_edges : std::min(for_edges, for_others);
     };
     if (point.least_eigenvalue == 0) {
-      ++setbacks_;
+      ++failures_;
       return false;
     }
-    // The last pass takes several times the work of a rough one.
-    const bool rough = !insists_ && accuracy > 5 * options_.tol;
+    // The last pass takes several times the work of a rough one. So if a rough one needs over half
+    // of the effort, the dense solver is the better choice, and that counts as several failures.
+    const bool rough = !forced_ && accuracy > 5 * options_.tol;
     if (!inverse_.compute(a, residual, {effort_.work / (rough ? 2 : 1), effort_.stop})) {
-      setbacks_ += insists_ ? 1 : 3;
+      failures_ += forced_ ? 1 : 3;
       return false;
     }
     point.gradient = find_gradient(subproblem_, point.entries, a, point.least_eigenvalue, inverse_,
                                    options_.stop);
-    reach_ = point.gradient.reach;
+    norm_bound_ = point.gradient.norm_bound;
     return true;
   }
 
   std::optional<Certificate> certificate(const Iterate& point) const {
+    // This is done only once, and failing would waste the whole solve, so it gets more effort.
     const auto log_det = local_log_det(point.matrix, point.least_eigenvalue, options_.tol / 10,
                                        {4 * effort_.work, effort_.stop});
     return log_det ? std::optional(Certificate{point.gradient.bound, *log_det}) : std::nullopt;
   }
 
-  std::optional<BlockSummary> run(std::vector<Entry>& entries) {
+  std::optional<ComponentSummary> run(std::vector<Entry>& entries) {
     Iterate point;
     if (!start(entries, point)) {
       return std::nullopt;
     }
     while (point.gradient.bound > options_.tol) {
-      if (passes_ > (insists_ ? 300 : 40) || setbacks_ > (insists_ ? 50 : 4) || !improve(point)) {
+      if (passes_ > limits_.passes || failures_ > limits_.failures || !improve(point)) {
         return std::nullopt;
       }
     }
@@ -90,19 +117,41 @@ class Newton {
     }
     std::erase_if(point.entries, [](const Entry& entry) { return entry.value == 0; });
     entries = std::move(point.entries);
-    return BlockSummary{.certificate = *found, .sweeps = passes_};
+    return ComponentSummary{.certificate = *found, .sweeps = passes_};
   }
 
  private:
+  // The start is far from the solution, so a rough gradient is enough there.
+  static constexpr double kFirstAccuracy = 3e-3;
+
+  // The model holds only near its point, so a step aims to divide the violations by no more than
+  // this. Nor does it aim under tol over kTolOverGoal, which leaves room for the errors of the
+  // bound.
+  static constexpr double kStepGain = 20;
+  static constexpr double kTolOverGoal = 5;
+
+  // A step must achieve this share of the fall that its slope promises, within so many halvings.
+  static constexpr double kArmijoShare = 0.01;
+  static constexpr int kMostHalvings = 12;
+
+  // The Hessian first leaves out the correlations under kFirstCut. Near the solution, Newton's
+  // method should gain much in each step, so a step that leaves kSlowShare shows that too much is
+  // left out.
+  static constexpr double kFirstCut = 0.01;
+  static constexpr double kNearSolution = 0.02;
+  static constexpr double kSlowShare = 0.4;
+
   double target_of(const Coordinate& at) const {
     return at.row == at.column ? subproblem_.problem.diagonal[subproblem_.members[at.row]].target
                                : 0;
   }
 
+  // Starts from the given Θ less its forbidden edges. A diagonal Θ serves if there is none, or if
+  // that fails and either edges were removed or there is no other solver to turn to.
   bool start(const std::vector<Entry>& entries, Iterate& point) {
     const Problem& problem = subproblem_.problem;
     const std::span<const int> members = subproblem_.members;
-    const double accuracy = std::max(options_.tol, 3e-3);
+    const double accuracy = std::max(options_.tol, kFirstAccuracy);
     std::ranges::copy_if(entries, std::back_inserter(point.entries), [&](const Entry& entry) {
       return entry.row == entry.column ||
              std::isfinite(problem.lasso_at(members[entry.row], members[entry.column]));
@@ -110,7 +159,7 @@ class Newton {
     if (!entries.empty() && evaluate(point, accuracy)) {
       return true;
     }
-    if (!entries.empty() && point.entries.size() == entries.size() && !insists_) {
+    if (!entries.empty() && point.entries.size() == entries.size() && !forced_) {
       return false;
     }
 
@@ -163,12 +212,15 @@ class Newton {
       promised += copies * (at.slope * step + penalty);
       achieved += copies * ((at.slope + next->slope * rescale) / 2 * step + penalty);
     }
-    return achieved <= 0.01 * promised;
+    return achieved <= kArmijoShare * promised;
   }
 
+  // Takes one step, or else makes the gradient or the Hessian more accurate. Returns false if
+  // stuck.
   bool improve(Iterate& point) {
     const double tol = options_.tol;
     const double estimate = point.gradient.estimate;
+    // Violations that are smaller than the gradient's own errors give no direction to step in.
     if (estimate < point.accuracy / 4) {
       return evaluate(point, point.accuracy > tol ? tol : point.accuracy / 4);
     }
@@ -178,24 +230,26 @@ class Newton {
     });
     require_free_memory(kBytesPerCoordinate *
                         static_cast<double>(point.gradient.coordinates.size()));
-    const double goal = std::max(estimate / 20, tol / 5);
+    const double goal = std::max(estimate / kStepGain, tol / kTolOverGoal);
     const auto offsets = newton_step(subproblem_.size(), point.gradient.coordinates, inverse_,
-                                     {cut_, goal, insists_ ? 1000 : 50, options_.stop});
+                                     {cut_, goal, limits_.step_sweeps, options_.stop});
     if (!offsets) {
-      ++setbacks_;
+      // The model had no minimum, so its Hessian needs more entries of W, and better ones.
+      ++failures_;
       cut_ /= 4;
       return evaluate(point, point.accuracy / 2);
     }
 
     const double accuracy = std::min(point.accuracy, goal < 2 * tol ? tol : goal);
-    Iterate trial;
-    for (int halvings = 0; halvings < 12 && (insists_ || setbacks_ <= 4); ++halvings) {
+    Iterate next;
+    for (int halvings = 0; halvings < kMostHalvings && (forced_ || failures_ <= limits_.failures);
+         ++halvings) {
       const double length = std::ldexp(1.0, -halvings);
-      move(point, *offsets, length, trial);
-      if (evaluate(trial, accuracy) &&
-          (trial.gradient.estimate < estimate / 2 || descends(point, *offsets, length, trial))) {
-        cut_ /= trial.gradient.estimate > 0.4 * estimate && estimate < 0.02 ? 2 : 1;
-        point = std::move(trial);
+      move(point, *offsets, length, next);
+      if (evaluate(next, accuracy) &&
+          (next.gradient.estimate < estimate / 2 || descends(point, *offsets, length, next))) {
+        cut_ /= next.gradient.estimate > kSlowShare * estimate && estimate < kNearSolution ? 2 : 1;
+        point = std::move(next);
         return true;
       }
     }
@@ -204,20 +258,22 @@ class Newton {
 
   const Subproblem& subproblem_;
   const SolveOptions& options_;
-  bool insists_;
+  bool forced_;  // whether the user asked for this solver by name
+  NewtonLimits limits_;
   Effort effort_;
   LocalInverse inverse_;  // of the latest point that was evaluated
-  double reach_ = Gradient().reach;
-  double cut_ = 0.01;
+  double norm_bound_ = Gradient().norm_bound;
+  double cut_ = kFirstCut;
   int passes_ = 0;
-  int setbacks_ = 0;
+  int failures_ = 0;
 };
 
 }  // namespace
 
-std::optional<BlockSummary> solve_matrix_free(const Problem& problem, std::span<const int> members,
-                                              const SolveOptions& options,
-                                              std::vector<Entry>& entries) {
+std::optional<ComponentSummary> solve_matrix_free(const Problem& problem,
+                                                  std::span<const int> members,
+                                                  const SolveOptions& options,
+                                                  std::vector<Entry>& entries) {
   const auto candidates = find_candidates(problem, members, options.stop);
   if (!candidates) {
     return std::nullopt;

@@ -12,50 +12,52 @@ namespace eagl {
 namespace {
 
 // Both triangles of a symmetric matrix.
-class CellMatrix {
+class SparseColumns {
  public:
   // for_each(add) calls add(row, column, value) on one triangle, the same way each time.
   template <class ForEach>
-  CellMatrix(int size, const ForEach& for_each) : starts_(size + 2) {
+  SparseColumns(int size, const ForEach& for_each) : starts_(size + 2) {
     for_each([&](int row, int column, float) {
       ++starts_[column + 2];
       starts_[row + 2] += row != column ? 1 : 0;
       return Places();
     });
     std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-    require_free_memory(static_cast<double>(starts_.back() * sizeof(Cell)));
-    cells_.resize(starts_.back());
+    require_free_memory(static_cast<double>(starts_.back() * sizeof(ColumnEntry)));
+    nonzeros_.resize(starts_.back());
     for_each([&](int row, int column, float value) {
-      Cell* own = &cells_[starts_[column + 1]++];
-      Cell* mirrored = row != column ? &cells_[starts_[row + 1]++] : own;
+      ColumnEntry* own = &nonzeros_[starts_[column + 1]++];
+      ColumnEntry* mirrored = row != column ? &nonzeros_[starts_[row + 1]++] : own;
       *own = {row, value};
       *mirrored = {column, value};
       return Places(own, mirrored);
     });
   }
 
-  using Places = std::pair<Cell*, Cell*>;
+  using Places = std::pair<ColumnEntry*, ColumnEntry*>;
 
-  std::span<const Cell> operator[](int j) const {
-    return {cells_.data() + starts_[j], cells_.data() + starts_[j + 1]};
+  std::span<const ColumnEntry> operator[](int j) const {
+    return {nonzeros_.data() + starts_[j], nonzeros_.data() + starts_[j + 1]};
   }
 
  private:
   std::vector<std::size_t> starts_;
-  std::vector<Cell> cells_;
+  std::vector<ColumnEntry> nonzeros_;
 };
 
-CellMatrix cut_inverse(int size, const LocalInverse& inverse, double cut) {
+// W without the entries whose correlation is under `cut`.
+SparseColumns cut_inverse(int size, const LocalInverse& inverse, double cut) {
   std::vector<std::vector<Entry>> kept(column_runs(size));
-  for_each_index(kept.size(), true, [&](int run) {
-    for (int j = run * kColumnRun; j < std::min((run + 1) * kColumnRun, size); ++j) {
+  for_each_strip(size, kColumnRun, true, [&](int first, int last) {
+    std::vector<Entry>& run = kept[first / kColumnRun];
+    for (int j = first; j < last; ++j) {
       const double least = cut * inverse[j].own_entry;
-      for (const auto& [i, value] : inverse.cells(j)) {
+      for (const auto& [i, value] : inverse.nonzeros(j)) {
         if (std::abs(value) > cut && i < j && value * value > cut * least * inverse[i].own_entry) {
-          kept[run].push_back({i, j, value});
+          run.push_back({i, j, value});
         }
       }
-      kept[run].push_back({j, j, inverse[j].own_entry});
+      run.push_back({j, j, inverse[j].own_entry});
     }
   });
   return {size, [&](const auto& add) {
@@ -67,7 +69,9 @@ CellMatrix cut_inverse(int size, const LocalInverse& inverse, double cut) {
           }};
 }
 
-// The model is tr(GD) + tr(WDWD) / 2 in the step D.
+// In the step D, the model of the smooth terms is tr(GD) + tr(WDWD) / 2, with G the gradient. The
+// best value of one entry of D is a soft threshold, which needs only (WDW)_ij. The entries of a
+// column j share the product D W_j, so they are updated together.
 class CoordinateDescent {
  public:
   CoordinateDescent(int size, std::span<const Coordinate> coordinates, const LocalInverse& inverse,
@@ -105,7 +109,7 @@ class CoordinateDescent {
     for (int first = 0; first < size; first += kRounds * kInTask * kMostTasks) {
       const int tasks = std::min((size - first - 1) / (kRounds * kInTask) + 1, kMostTasks);
       for (int round = 0; round < kRounds; ++round) {
-        for (const auto work : {&CoordinateDescent::descend, &CoordinateDescent::publish}) {
+        for (const auto work : {&CoordinateDescent::descend, &CoordinateDescent::store_moves}) {
           for_each_index(tasks, tasks >= 4, [&](int task) {
             const int start = first + task * kInTask * kRounds + round;
             for (int j = start; j < std::min(start + kInTask * kRounds, size); j += kRounds) {
@@ -128,8 +132,8 @@ class CoordinateDescent {
     float* column = scratch.data();             // W_j
     float* image = column + variances_.size();  // D W_j
 
-    for (const Cell& cell : w_[j]) {
-      __builtin_prefetch(d_[cell.row].data());
+    for (const ColumnEntry& entry : w_[j]) {
+      __builtin_prefetch(d_[entry.row].data());
     }
     for (std::size_t k = starts_[j]; k < starts_[j + 1]; ++k) {
       __builtin_prefetch(w_[coordinates_[k].row].data());
@@ -144,15 +148,15 @@ class CoordinateDescent {
     for (std::size_t k = starts_[j]; k < starts_[j + 1]; ++k) {
       violations_[j] = std::max(violations_[j], update(k, column, image));
     }
-    for (const Cell& cell : w_[j]) {
-      column[cell.row] = 0;
-      for (const Cell& step : d_[cell.row]) {
+    for (const ColumnEntry& entry : w_[j]) {
+      column[entry.row] = 0;
+      for (const ColumnEntry& step : d_[entry.row]) {
         image[step.row] = 0;
       }
     }
   }
 
-  void publish(int j) {
+  void store_moves(int j) {
     for (std::size_t k = starts_[j]; k < starts_[j + 1]; ++k) {
       places_[k].first->value = places_[k].second->value =
           static_cast<float>(offsets_[k] - coordinates_[k].offset);
@@ -179,9 +183,9 @@ class CoordinateDescent {
 
   std::span<const Coordinate> coordinates_;
   std::vector<double> offsets_;
-  std::vector<CellMatrix::Places> places_;
-  CellMatrix w_;
-  CellMatrix d_;
+  std::vector<SparseColumns::Places> places_;
+  SparseColumns w_;
+  SparseColumns d_;
   std::vector<float> variances_;
   std::vector<std::size_t> starts_;  // of each column's coordinates
   std::vector<double> violations_;   // by column
@@ -200,7 +204,8 @@ std::optional<std::vector<double>> newton_step(int size, std::span<const Coordin
     violation = descent.sweep();
     least = std::min(least, violation);
 
-    // The many small moves around a hub add up to a large one, so a rise means little at first.
+    // A violation that rises shows a model without a minimum. But the many small moves around a hub
+    // add up to a large one, so in the first sweeps only a far larger rise counts.
     if (std::isinf(violation) || violation > (sweep < 20 ? 1000 : 10) * least) {
       return std::nullopt;
     }

@@ -23,7 +23,7 @@ Method at_gamma(const std::string& type, double gamma, double alpha, double tol)
 
 Selection solve(const Matrix& rows, const Method& method) {
   validate(method, rows.cols());
-  return estimate({.rows = rows}, {&method, 1}, {})[0].selections[0];
+  return estimate(Sample{.rows = rows}, {&method, 1}, {})[0].selections[0];
 }
 
 void check_certified(const Matrix& rows, const Method& method) {
@@ -228,7 +228,7 @@ TEST_CASE("a component's estimate has the same bits with and without other compo
 TEST_CASE("a raised stop flag interrupts") {
   const std::atomic<bool> stop = true;
   const Method method = at_gamma("glasso", 0.1, 0.5, 1e-4);
-  CHECK_THROWS_AS(estimate({.rows = random_rows(9, 9, 0)}, {&method, 1}, {.stop = &stop}),
+  CHECK_THROWS_AS(estimate(Sample{.rows = random_rows(9, 9, 0)}, {&method, 1}, {.stop = &stop}),
                   Interrupted);
 }
 

@@ -8,8 +8,7 @@
 #include <vector>
 
 #include "../objectives.hpp"
-#include "core/estimators/fold_moments.hpp"
-#include "core/estimators/path.hpp"
+#include "core/estimators/registry.hpp"
 #include "core/selection/estimate.hpp"
 
 namespace eagl::test {
@@ -23,8 +22,7 @@ struct PlusVariant {
   double rho;
 };
 
-constexpr int kPlusVariants = 5;
-constexpr std::array<PlusVariant, kPlusVariants> kPlusTable = {{
+constexpr std::array<PlusVariant, 5> kPlusTable = {{
     {.steps = 0},
     {.steps = 1, .s = 1, .delta = HUGE_VAL, .kappa = 3, .rho = 0.3},
     {.steps = 1, .s = 1, .delta = 0.15, .kappa = 3, .rho = 0},
@@ -149,9 +147,9 @@ TEST_CASE("each variant of eagl-plus solves its documented objective, all along 
     const Sample sample{.rows = random_rows(n, 10, n)};
     const Matrix covariance = covariance_of(sample.rows);
     Workspace workspace;
-    FoldMoments moments(sample, 0, workspace);
-    const auto path = make_plus_path({.type = "eagl-plus", .tol = 1e-10}, moments);
-    REQUIRE(path->variants() == kPlusVariants);
+    REQUIRE(estimator_of({.type = "eagl-plus"}).variants == kPlusTable.size());
+    PathData data(sample, 0, workspace);
+    const auto path = make_plus_path({.type = "eagl-plus", .tol = 1e-10}, data);
 
     for (const double lambda : {0.4, 0.15}) {
       const Matrix start = plus_start(covariance, lambda);

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <string>
 
+#include "../draws.hpp"
 #include "../objectives.hpp"
 #include "core/selection/estimate.hpp"
 
@@ -35,7 +36,7 @@ Matrix slow_step(const Matrix& rows, const Method& method, const Matrix& before)
 Matrix reweighted_estimate(const Matrix& rows, Method method) {
   method.gamma = kReweightedGamma;
   method.tol = 1e-10;
-  const Selection fit = estimate({.rows = rows}, {&method, 1}, {})[0].selections[0];
+  const Selection fit = estimate(Sample{.rows = rows}, {&method, 1}, {})[0].selections[0];
   CHECK(fit.status == Status::converged);
   return to_dense(fit.precision);
 }
@@ -68,6 +69,57 @@ TEST_CASE("without a number of steps, reweighting from either start ends at its 
       expected = next;
     }
     CHECK((reweighted_estimate(rows, method) - expected).norm() < 1e-6);
+  }
+}
+
+// Columns that are nearly copies of one another, though their S is positive definite.
+Matrix near_copies(int p, double noise, int seed) {
+  const Matrix draws = normal_matrix(50, p + 1, seed);
+  return (noise * draws.leftCols(p)).colwise() + draws.col(p);
+}
+
+TEST_CASE(
+    "with positive definite S, SCAD and MCP reach a stationary point however strong the links") {
+  for (const std::string type : {"scad", "mcp"}) {
+    for (const double noise : {0.1, 0.03, 0.003}) {
+      for (int seed = 1; seed <= 4; ++seed) {
+        INFO(type, ", noise ", noise, ", seed ", seed);
+        const Matrix rows = near_copies(3 + 2 * seed, noise, seed);
+        const Method method{.type = type, .gamma = kReweightedGamma};
+        const Selection fit = estimate(Sample{.rows = rows}, {&method, 1}, {})[0].selections[0];
+        REQUIRE(fit.status == Status::converged);
+
+        const Matrix found = to_dense(fit.precision);
+        Objective objective = printed_objective("glasso", covariance_of(rows), kReweightedGamma, 1);
+        objective.lasso =
+            found.unaryExpr([&](double x) { return printed_slope(method, std::abs(x)); });
+        CHECK(kkt_violation(objective, found) <= method.tol);
+      }
+    }
+  }
+}
+
+TEST_CASE("with positive definite S, edges without a penalty never leave a problem unsolved") {
+  constexpr int kSize = 10;
+  for (const SolverChoice solver : {SolverChoice::dense, SolverChoice::sparse}) {
+    for (int seed = 1; seed <= 8; ++seed) {
+      CAPTURE(seed);
+      const Matrix rows = near_copies(kSize, 0.003, seed);
+      const Matrix draws = normal_matrix(kSize, kSize, 100 + seed);
+      const Matrix weights = ((draws + draws.transpose()).array() > 0.7).cast<double>();
+      const Method method{.type = "glasso",
+                          .gamma = 0.3,
+                          .penalize_diagonal = false,
+                          .solver = solver,
+                          .weights = std::make_shared<PairWeights>(PairWeights{
+                              .matrix = {weights.data(), weights.data() + weights.size()}})};
+      const Selection fit = estimate(Sample{.rows = rows}, {&method, 1}, {})[0].selections[0];
+      REQUIRE(fit.status == Status::converged);
+
+      Objective objective = printed_objective("glasso", covariance_of(rows), 0.3, 1, false);
+      objective.lasso = objective.lasso.cwiseProduct(weights);
+      CHECK(kkt_violation(objective, to_dense(fit.precision)) <= method.tol);
+    }
   }
 }
 

@@ -69,9 +69,15 @@ TEST_CASE("a chain has the closed forms up to the limit, and no path centralitie
     CHECK(central.expected_influence[0] == (size > 1 ? -0.5 : 0));
     if (size > eagl::kMostPathNodes) {
       CHECK((std::isnan(central.closeness[0]) && std::isnan(central.betweenness[0])));
+      CHECK(std::isnan(central.harmonic_closeness[0]));
       continue;
     }
     CHECK(central.closeness[0] == (size > 1 ? 1.0 / (size * (size - 1)) : 0));
+    double harmonic = 0;
+    for (int steps = 1; steps < size; ++steps) {
+      harmonic += 0.5 / steps;
+    }
+    CHECK(central.harmonic_closeness[0] == doctest::Approx(harmonic));
     for (int node = 0; node < size; ++node) {
       CHECK(central.betweenness[node] == 2.0 * node * (size - 1 - node));
     }

@@ -84,7 +84,7 @@ TEST_CASE("the exact test is that of a coefficient in R's lm(), with covariates"
       x, 255);
   const EdgeTests tests =
       test_edges(correlations_of(expected.head(240).reshaped(40, 6)), 40, 2, nullptr);
-  CHECK(tests.exact);
+  CHECK(tests.test == TestChoice::exact);
   REQUIRE(tests.pairs.size() == 15);
   for (int k = 0; k < 15; ++k) {
     CHECK(tests.pairs[k].p / expected(240 + k) == doctest::Approx(1).epsilon(1e-7));
@@ -260,7 +260,7 @@ TEST_CASE("a variable in a linear dependence has no edge tests, and the others k
     for (std::size_t k = 0; k < tests.pairs.size(); ++k) {
       const PairTest& pair = tests.pairs[k];
       CHECK(is_untested(pair) == (pair.column >= 7));
-      if (tests.exact && pair.column < 7) {
+      if (tests.test == TestChoice::exact && pair.column < 7) {
         CHECK(pair.p == doctest::Approx(without.pairs[k].p));
       }
     }

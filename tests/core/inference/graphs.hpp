@@ -39,13 +39,56 @@ inline SparseSymmetric causal_graph(int p, int seed) {
   return to_sparse(precision);
 }
 
-// Independent factors, each with its own items, which correlate at 0.64.
-inline SparseSymmetric factor_graph(int factors, int items) {
+// Independent factors, each with its own items, which have this correlation.
+inline SparseSymmetric factor_graph(int factors, int items, double correlation = 0.64) {
   const int p = factors * items;
   Matrix precision = Matrix::Identity(p, p);
   for (int first = 0; first < p; first += items) {
-    precision.block(first, first, items, items).array() -= 0.64 / (1 + 0.64 * (items - 1));
+    precision.block(first, first, items, items).array() -=
+        correlation / (1 + correlation * (items - 1));
   }
+  return to_sparse(precision);
+}
+
+// Each output is noise plus every input, with weights that are uniform from `least` to `most`.
+inline SparseSymmetric driven_graph(int inputs, int outputs, double least, double most, int seed) {
+  RandomStream random = stream(seed);
+  Matrix equations = Matrix::Identity(inputs + outputs, inputs + outputs);
+  for (double& weight : equations.bottomLeftCorner(outputs, inputs).reshaped()) {
+    weight = -(least + (most - least) * random.uniform());
+  }
+  Matrix precision;
+  cross_product(equations, 1, precision);
+  return to_sparse(precision);
+}
+
+// Scales of independent items, each followed by their sum plus noise of variance 4.
+inline SparseSymmetric total_score_graph(int scales, int items) {
+  const int p = scales * (items + 1);
+  Matrix equations = Matrix::Identity(p, p);
+  for (int total = items; total < p; total += items + 1) {
+    equations.row(total).segment(total - items, items).setConstant(-0.5);
+    equations(total, total) = 0.5;
+  }
+  Matrix precision;
+  cross_product(equations, 1, precision);
+  return to_sparse(precision);
+}
+
+// A share `density` of the pairs have weights of either sign, from 0.4 to 0.8 in size. The diagonal
+// makes the least eigenvalue 0.1.
+inline SparseSymmetric signed_random_graph(int p, double density, int seed) {
+  RandomStream random = stream(seed);
+  Matrix precision = Matrix::Zero(p, p);
+  for (int j = 0; j < p; ++j) {
+    for (int i = 0; i < j; ++i) {
+      if (random.uniform() < density) {
+        const double size = 0.4 + 0.4 * random.uniform();
+        precision(i, j) = precision(j, i) = random.below(2) == 0 ? -size : size;
+      }
+    }
+  }
+  precision.diagonal().setConstant(0.1 - eigenvalues(precision)(0));
   return to_sparse(precision);
 }
 

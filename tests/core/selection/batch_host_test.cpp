@@ -11,6 +11,7 @@
 #include <thread>
 
 #include "../objectives.hpp"
+#include "core/estimators/registry.hpp"
 #include "core/selection/estimate.hpp"
 #include "core/solver/solver.hpp"
 
@@ -25,8 +26,37 @@ Sample sample_in_five_folds() {
   return sample;
 }
 
+// GLasso, with its partial correlations as a further layer.
+struct LayeredPath final : Path {
+  LayeredPath(const Method& method, PathData& data)
+      : lasso(make_sparse_path({.type = "glasso", .tol = method.tol}, data)) {}
+
+  PointFit advance(double gamma) override { return lasso->advance(gamma); }
+  const SparseSymmetric& precision() const override { return lasso->precision(); }
+  void transfer(StateStream& stream) override { lasso->transfer(stream); }
+
+  std::vector<LayerTable> layers() const override {
+    LayerTable table = {.name = "partial", .layers = {{"r", LayerRole::partial_correlation}}};
+    for (const auto& [row, column, value] : partial_correlations(precision())) {
+      table.add({row, column}, {value});
+    }
+    return {table};
+  }
+
+  std::unique_ptr<Path> lasso;
+};
+
+Method layered_method() {
+  Estimator declared = estimator_of({.type = "glasso"});
+  declared.make_path = [](const Method& method, PathData& data) {
+    return std::make_unique<LayeredPath>(method, data);
+  };
+  return {.type = "layered", .supplied = std::make_shared<const Estimator>(declared)};
+}
+
 std::vector<Method> one_of_each_path() {
-  return {{.type = "glasso"},
+  return {layered_method(),
+          {.type = "glasso"},
           {.type = "eagl", .auto_alpha = true},
           {.type = "scad"},
           {.type = "eagl-plus"},
@@ -50,6 +80,12 @@ std::vector<std::int64_t> bits_in(const MethodResult& result) {
   for (const Selection& selection : result.selections) {
     add({selection.gamma, selection.kkt});
     add_matrix(selection.precision);
+    for (const LayerTable& table : selection.tables) {
+      bits.push_back(std::ssize(table.name + table.layers.at(0).name));
+      for (std::size_t k = 0; k < table.pairs.size(); ++k) {
+        add({1.0 * table.pairs[k].row, 1.0 * table.pairs[k].column, table.layers[0].values[k]});
+      }
+    }
   }
   for (const Task& task : result.tasks) {
     add({1.0 * task.fold, task.gamma, task.trace, task.log_det, task.kkt, 1.0 * task.iterations});
@@ -102,8 +138,16 @@ struct MemoryStore final : PathStore {
 };
 
 TEST_CASE("a batch that is stopped again and again repeats no solve and changes no bit") {
-  const Sample sample = sample_in_five_folds();
-  for (const Method& method : one_of_each_path()) {
+  Sample sample = sample_in_five_folds();
+  std::vector<Method> methods = one_of_each_path();
+  SUBCASE("of plain rows") {}
+  SUBCASE("of log-ratios") {
+    sample.rows = sample.rows.leftCols(7).eval();
+    sample.rows.colwise() -= sample.rows.rowwise().mean().eval();
+    sample.log_ratios = true;
+    methods = {{.type = "eagl"}, {.type = "adaptive"}};
+  }
+  for (const Method& method : methods) {
     for (const bool keep_path : {false, true}) {
       INFO(method.type, keep_path);
       SelectionOptions options = {.selectors = {Selector::cv, Selector::bic},

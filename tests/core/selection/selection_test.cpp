@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "../draws.hpp"
 #include "../objectives.hpp"
 #include "core/selection/estimate.hpp"
 
@@ -27,13 +28,17 @@ Matrix cold_estimate(const Matrix& rows, Method method, double gamma) {
   return to_dense(run({.rows = rows}, method, {}).selections[0].precision);
 }
 
-// The criteria from their definitions, with a cold solve for each fold and γ.
+// The criteria from their definitions, with a cold solve for each fold and γ. Without a selector,
+// it is BIC less its charge.
 double criterion(const Sample& sample, Method method, Selector selector, double gamma) {
   const auto n = static_cast<double>(sample.n());
   if (selector != Selector::cv) {
     const Matrix precision = cold_estimate(sample.rows, method, gamma);
     const auto edges = static_cast<double>((precision.array() != 0).count() - sample.p()) / 2;
     const double fit = (covariance_of(sample.rows) * precision).trace() - plain_log_det(precision);
+    if (selector == Selector::none) {
+      return n * fit;
+    }
     return n * fit + edges * std::log(n) +
            (selector == Selector::ebic ? 2 * edges * std::log(sample.p()) : 0);
   }
@@ -69,26 +74,78 @@ TEST_CASE("the selected gamma is the one that the stopping rule gives on a fully
     const Method method{.type = type, .tol = 1e-9};
     const double first = emptying_gamma(sample, type == "glasso" ? 1 : 0.5);
 
+    // Just over the grid's γ, so that rounding cannot let an edge in at the first.
+    const auto gamma_at = [&](std::size_t k) { return first * (1 + 1e-12) / std::pow(1.13, k); };
+
     for (const Selection& selection : run(sample, method, options).selections) {
       INFO(type, " ", to_string(selection.selector));
       std::vector<double> curve(45);
       for (std::size_t k = 0; k < curve.size(); ++k) {
-        // Just over the first γ, so that rounding cannot let an edge in.
-        curve[k] =
-            criterion(sample, method, selection.selector, first * (1 + 1e-12) / std::pow(1.13, k));
+        curve[k] = criterion(sample, method, selection.selector, gamma_at(k));
       }
       const std::size_t patience = selection.selector == Selector::cv ? 3 : 8;
       std::size_t best = 0;
-      for (std::size_t k = 1; k <= best + patience; ++k) {
-        best = curve.at(k) < curve[best] ? k : best;
+      std::size_t last = 0;
+      const auto may_catch_up = [&] {
+        const auto deviance = [&](std::size_t k) {
+          return criterion(sample, method, Selector::none, gamma_at(k));
+        };
+        return selection.selector != Selector::cv &&
+               curve[last] - 8 * (deviance(last - 1) - deviance(last)) < curve[best];
+      };
+      while (last < best + patience || may_catch_up()) {
+        ++last;
+        best = curve.at(last) < curve[best] ? last : best;
       }
 
       CHECK(selection.gamma == doctest::Approx(first / std::pow(1.13, best)));
-      CHECK(selection.curve.size() == best + patience + 1);
+      CHECK(selection.curve.size() == last + 1);
       CHECK(selection.curve[best].criterion == doctest::Approx(curve[best]).epsilon(1e-7));
       CHECK(to_dense(selection.precision)
                 .isApprox(cold_estimate(sample.rows, method, selection.gamma), 1e-6));
     }
+  }
+}
+
+// Five scales of five items each, whose edges all enter within a few points of the grid.
+Sample sample_of_scales(int n, int seed) {
+  const Matrix draws = normal_matrix(n, 30, seed);
+  Sample sample{.rows = draws.leftCols(25), .scale = Scale::correlation};
+  for (int j = 0; j < 25; ++j) {
+    sample.rows.col(j) += 0.8 * draws.col(25 + j / 5);
+  }
+  return sample;
+}
+
+TEST_CASE("EBIC finds the minimum of the whole grid, also behind a rise that outlasts patience") {
+  int behind_a_rise = 0;
+  for (int seed = 1; seed <= 30; ++seed) {
+    CAPTURE(seed);
+    const Sample sample = sample_of_scales(150, seed);
+    const auto select = [&](int patience) {
+      return run(sample, {},
+                 {.selectors = {Selector::ebic}, .grid_points = 25, .patience = patience})
+          .selections[0];
+    };
+    const Selection whole_grid = select(1000);
+    const Selection scanned = select(0);
+    CHECK(scanned.gamma == whole_grid.gamma);
+    CHECK((scanned.precision == whole_grid.precision));
+    behind_a_rise += select(8).gamma > whole_grid.gamma ? 1 : 0;
+  }
+  CHECK(behind_a_rise > 0);
+}
+
+TEST_CASE(
+    "EBIC takes no further points on unrelated variables, or with fewer rows than variables") {
+  for (const Sample& sample :
+       {Sample{.rows = normal_matrix(200, 25, 1)}, sample_of_scales(20, 1)}) {
+    const auto points = [&](int patience) {
+      return run(sample, {}, {.selectors = {Selector::ebic}, .patience = patience})
+          .selections[0]
+          .curve.size();
+    };
+    CHECK(points(0) == points(8));
   }
 }
 

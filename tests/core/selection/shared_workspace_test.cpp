@@ -7,7 +7,7 @@
 
 #include "../objectives.hpp"
 #include "core/selection/estimate.hpp"
-#include "core/selection/fold_paths.hpp"
+#include "core/selection/grid_solves.hpp"
 #include "core/solver/inverse_trace.hpp"
 #include "core/solver/solver.hpp"
 
@@ -17,7 +17,7 @@ namespace {
 SparseSymmetric separate_solve(const Matrix& rows, Method method, double gamma) {
   method.grid.clear();
   method.gamma = gamma;
-  return estimate({.rows = rows}, {&method, 1}, {})[0].selections[0].precision;
+  return estimate(Sample{.rows = rows}, {&method, 1}, {})[0].selections[0].precision;
 }
 
 // tr(S_test Ω) - log det Ω. The first half of the rows is fold 1, and the second fold 2.

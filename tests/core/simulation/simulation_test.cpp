@@ -10,7 +10,7 @@ namespace {
 
 std::map<std::string_view, double> named_metrics(const SparseSymmetric& estimate,
                                                  const SparseSymmetric& truth) {
-  const std::vector<double> values = evaluate_metrics(estimate, truth);
+  const std::vector<double> values = evaluate_metrics({estimate}, truth, usual_metrics());
   std::map<std::string_view, double> named;
   for (std::size_t k = 0; k < values.size(); ++k) {
     named[metrics()[k].name] = values[k];
@@ -58,6 +58,16 @@ TEST_CASE("the models have the paper's edges and weights") {
   // With d on the diagonal before rescaling, edges are 0.3 / d and the least eigenvalue 0.2 / d.
   const Matrix tree = to_dense(paper_truth(6, 200));
   CHECK(eigenvalues(tree)(0) / tree(0, 1) == doctest::Approx(0.2 / 0.3));
+}
+
+TEST_CASE("each model knows its number of entries before it is built") {
+  for (const ModelType& type : model_types()) {
+    const Model model = {std::string(type.name)};
+    const SparseSymmetric built = true_precision(model, 120, {7, "size", {}, "truth"});
+    CAPTURE(type.name);
+    CHECK(truth_size(model, 120).entries / static_cast<double>(built.entries.size()) ==
+          doctest::Approx(1).epsilon(0.1));
+  }
 }
 
 TEST_CASE("two thirds of a scale-free tree are leaves") {

@@ -2,9 +2,9 @@
 
 #include "../objectives.hpp"
 #include "../on_each_target.hpp"
-#include "core/solver/buffer.hpp"
-#include "core/solver/certificate.hpp"
-#include "core/solver/simd.hpp"
+#include "core/linalg/buffer.hpp"
+#include "core/solver/dense/certificate.hpp"
+#include "core/solver/dense/simd.hpp"
 #include "core/solver/solver.hpp"
 
 namespace eagl::test {
@@ -29,7 +29,7 @@ struct Padded {
 
 TEST_CASE_TEMPLATE("the column kernels match plain loops on every target", Real, float, double) {
   on_each_target([] {
-    const SweepKernels<Real> kernels = sweep_kernels<Real>();
+    const SweepKernels<Real>& kernels = sweep_kernels<Real>();
     for (const int size : {3, 16, 47, 250, 1510}) {
       Padded<Real> w(covariance_of(random_rows(30, size, size)));
       const int length = static_cast<int>(w.stride);
@@ -45,7 +45,7 @@ TEST_CASE_TEMPLATE("the column kernels match plain loops on every target", Real,
 
         Padded<Real> gram(Matrix::Ones(padded<Real>(count), count));
         const ChosenColumns<Real> chosen{w.column(0), w.stride, rows.data(), count};
-        gather_gram(chosen, gram.column(0));
+        kernels.gather_gram(chosen, gram.column(0));
         Padded<Real> sum(Matrix::Ones(size, 1));
         kernels.combine(chosen, factors.data(), length, sum.column(0));
 
@@ -73,7 +73,7 @@ TEST_CASE_TEMPLATE("the column kernels match plain loops on every target", Real,
 
       Padded<Real> limit(Matrix::Constant(size, 1, 0.2));
       limit.column(0)[2] = HUGE_VALF;
-      Padded<Real> doubts(Matrix::Constant(size, 1, 0.1));
+      Padded<Real> errors(Matrix::Constant(size, 1, 0.1));
       std::vector<int> expected;
       Vector moved(size);
       std::vector<Real> raised;
@@ -92,9 +92,9 @@ TEST_CASE_TEMPLATE("the column kernels match plain loops on every target", Real,
           kernels.find_violations(w.column(0), w.column(1), limit.column(0), length, found.data()));
       CHECK(found == expected);
       CHECK(kernels.move_column(w.column(0), limit.column(0), 2, length, w.column(1),
-                                doubts.column(0)) == largest);
+                                errors.column(0)) == largest);
       CHECK((Eigen::VectorX<Real>::Map(w.column(1), size) == moved.cast<Real>()));
-      CHECK(std::equal(raised.begin(), raised.end(), doubts.column(0)));
+      CHECK(std::equal(raised.begin(), raised.end(), errors.column(0)));
     }
   });
 }
@@ -120,9 +120,9 @@ TEST_CASE("the predicted column matches a plain loop on every target") {
   on_each_target([&] {
     Padded<float> w(Matrix::Ones(size, 1));
     std::vector<int> rows(w.stride);
-    rows.resize(predict_column({in.column(0), in.column(1), 0.5F},
-                               {in.column(2), in.column(3), 0.25F}, 0.8F, in.column(4),
-                               in.column(5), static_cast<int>(w.stride), w.column(0), rows.data()));
+    rows.resize(dense_kernels().predict_column(
+        {in.column(0), in.column(1), 0.5F}, {in.column(2), in.column(3), 0.25F}, 0.8F, in.column(4),
+        in.column(5), static_cast<int>(w.stride), w.column(0), rows.data()));
     CHECK(rows == expected_rows);
     CHECK((Eigen::VectorXf::Map(w.column(0), size).cast<double>() - expected).norm() < 1e-4);
   });
@@ -145,9 +145,11 @@ TEST_CASE("entries past their limits are found on every target") {
     }
     on_each_target([&] {
       std::vector<int> rows(size);
-      rows.resize(find_above(a.data(), limits.data(), bars.data(), size, rows.data()));
+      rows.resize(
+          dense_kernels().find_above(a.data(), limits.data(), bars.data(), size, rows.data()));
       CHECK(rows == expected);
-      CHECK(largest_excess(a.data(), b.data(), limits.data(), limits.data(), size) == excess);
+      CHECK(dense_kernels().largest_excess(a.data(), b.data(), limits.data(), limits.data(),
+                                           size) == excess);
     });
   }
 }
@@ -179,7 +181,8 @@ TEST_CASE_TEMPLATE("the small lasso matches coordinate descent on every target",
                                    g.column(0), v.column(0),
                                    v.column(1), v.column(2),
                                    v.column(3)};
-      const SmallFit<Real> fit = solve_lasso(lasso, static_cast<Real>(accuracy));
+      const SmallFit<Real> fit =
+          sweep_kernels<Real>().solve_lasso(lasso, static_cast<Real>(accuracy));
       const Vector beta = Eigen::VectorX<Real>::Map(v.column(2), size).template cast<double>();
       CHECK((beta - expected).norm() < 100 * accuracy);
       CHECK(std::abs(fit.explained - expected.dot(gram * expected)) < 100 * accuracy);

@@ -2,6 +2,7 @@
 #include <tbb/task_arena.h>
 
 #include <Eigen/Eigenvalues>
+#include <numeric>
 
 #include "../objectives.hpp"
 #include "core/simulation/gaussian.hpp"
@@ -43,6 +44,14 @@ struct SeededProblem {
     return solution;
   }
 
+  bool is_solved_without_dense_solver(double tol) const {
+    std::vector<int> all(problem.size);
+    std::iota(all.begin(), all.end(), 0);
+    std::vector<Entry> entries;
+    return solve_matrix_free(problem, all, {.tol = tol, .solver = SolverChoice::sparse}, entries)
+        .has_value();
+  }
+
   Matrix rows;
   StrongPairs pairs;
   Problem problem;
@@ -65,7 +74,7 @@ void on_seeded_problems(const Check& check) {
   }
 }
 
-TEST_CASE("the matrix-free solver agrees with the lean dense one, and its bound holds") {
+TEST_CASE("the matrix-free solver agrees with the low-memory dense one, and its bound holds") {
   on_seeded_problems([](const SeededProblem& seeded) {
     const Solution dense = seeded.solve(SolverChoice::dense, 1e-8);
     const Matrix expected = to_dense(dense.precision);
@@ -73,6 +82,7 @@ TEST_CASE("the matrix-free solver agrees with the lean dense one, and its bound 
     CHECK(edge_count(dense.precision) > seeded.problem.size / 2);
 
     for (const double tol : {1e-4, 1e-6}) {
+      CHECK(seeded.is_solved_without_dense_solver(tol));
       const Solution sparse = seeded.solve(SolverChoice::sparse, tol);
       const Matrix found = to_dense(sparse.precision);
       CHECK(sparse.status == Status::converged);
@@ -157,6 +167,29 @@ TEST_CASE("the least eigenvalue is bounded from below, and an indefinite matrix 
       CHECK(bound >= least / 50);
     }
   }
+}
+
+TEST_CASE("a column's solve ends when single precision can go no further, and can be stopped") {
+  constexpr std::int64_t kMostWork = 100'000'000;
+  UnitMatrix a;
+  REQUIRE(a.assign(2, std::vector<Entry>{{0, 0, 1}, {0, 1, -0.9}, {1, 1, 1}}));
+  LocalSolve& solve = LocalSolve::own();
+
+  // Each pair of moves multiplies the residual by 0.81, so rounding is reached within 200 moves.
+  CHECK_FALSE(solve.run(a, 2, 0, 1e-12, kMostWork, nullptr));
+  CHECK(solve.work() < 1000);
+  CHECK(solve.value(0) == doctest::Approx(1 / (1 - 0.81)));
+
+  const std::atomic<bool> stop = true;
+  CHECK_THROWS_AS(solve.run(a, 2, 0, 1e-3, kMostWork, &stop), Interrupted);
+}
+
+TEST_CASE("the dense solver finishes a small component that is too strongly linked for the other") {
+  const SeededProblem seeded({"band"}, 4, 5, 0, 1e-4);
+  CHECK_FALSE(seeded.is_solved_without_dense_solver(1e-4));
+  const Solution solution = seeded.solve(SolverChoice::sparse);
+  REQUIRE(solution.status == Status::converged);
+  CHECK(kkt_violation(seeded.objective, to_dense(solution.precision)) <= 1e-4);
 }
 
 TEST_CASE("neither solver's bits depend on the threads") {

@@ -1,7 +1,7 @@
 #include <doctest/doctest.h>
 
 #include "../study_folder.hpp"
-#include "jobs/study/model_sweep.hpp"
+#include "jobs/study/sweep.hpp"
 
 namespace eagl::jobs {
 namespace {
@@ -43,11 +43,13 @@ TEST_CASE("a random graph is the same all along a sweep") {
 
 TEST_CASE("the lists in a model's table of options sweep too") {
   const auto points =
-      sweep_model(parse_value("{options={k=[1, 2], kind=['a'], fixed=3}}", ""), {"options"}, {});
+      sweep_table(parse_value("{options={k=[1, 2], kind=['a'], fixed=3}}", ""), {"options"}, {});
   REQUIRE(points.size() == 2);
   CHECK(points[1].suffix == "[k=2][kind=a]");
   CHECK(to_toml(*points[1].table.find("options")->find("k")) == "2");
-  CHECK(sweep_model(points[1].pinned, {"options"}, {}).at(0).suffix == points[1].suffix);
+  Value resolved = points[1].table;
+  points[1].pin(resolved);
+  CHECK(sweep_table(resolved, {"options"}, {}).at(0).suffix == points[1].suffix);
 }
 
 TEST_CASE("a file model runs at each of its sizes that p allows, and is frozen with them all") {

@@ -53,6 +53,27 @@ std::string table_of(const Options& options) {
   return table;
 }
 
+// Puts `tables`, in order, in place of the page's tables of options. Any other table is kept.
+std::string with_tables(const std::string& page, const std::vector<std::string>& tables) {
+  std::istringstream lines(page);
+  std::string written;
+  std::size_t next = 0;
+  bool replacing = false;
+  for (std::string line; std::getline(lines, line);) {
+    const bool starts = line.starts_with("| option |");
+    replacing = starts || (replacing && line.starts_with('|'));
+    written += starts ? tables.at(next++) : replacing ? "" : line + '\n';
+  }
+  REQUIRE(next == tables.size());
+  return written;
+}
+
+TEST_CASE("writing the tables of options leaves every other table alone") {
+  const std::string other = "| where | how |\n|---|---|\n| C++ | so |\n";
+  CHECK(with_tables(other + "\n| option | old |\n|---|---|\n| a | b |\n\n" + other, {"new\n"}) ==
+        other + "\nnew\n\n" + other);
+}
+
 // With EAGL_WRITE_DOCS set, this test rewrites the tables.
 TEST_CASE("the tables of docs/options.md are those of the declarations") {
   const std::string file = EAGL_TESTS_DIR "/../docs/options.md";
@@ -61,19 +82,10 @@ TEST_CASE("the tables of docs/options.md are those of the declarations") {
   const std::vector<std::string> tables = {table_of(of_methods), table_of(selection_options()),
                                            table_of(data_options()), table_of(reading_options())};
 
-  std::ifstream in(file);
-  std::string found;
-  std::string expected;
-  std::size_t next = 0;
-  for (std::string line; std::getline(in, line);) {
-    found += line + '\n';
-    if (line.starts_with("| option |")) {
-      expected += tables.at(next++);
-    } else if (!line.starts_with('|')) {
-      expected += line + '\n';
-    }
-  }
-  CHECK(next == tables.size());
+  std::ostringstream page;
+  page << std::ifstream(file).rdbuf();
+  const std::string found = page.str();
+  const std::string expected = with_tables(found, tables);
   if (std::getenv("EAGL_WRITE_DOCS") != nullptr) {
     std::ofstream(file) << expected;
   } else {
@@ -102,7 +114,12 @@ std::string other_value(const Option& option) {
       {"ignore", "'b'"},
       {"columns", "['a', 'b']"},
       {"adjust", "'b'"},
+      {"factor", "'c'"},
+      {"ordinal", "'b'"},
+      {"levels", "['no', 'yes']"},
       {"fold_by", "'blocks'"},
+      {"subject", "'d'"},
+      {"test", "'jackknife'"},
       {"na", "7"},
       {"weights", "'weights.csv'"},
       {"transform", "'log'"},
@@ -130,7 +147,9 @@ std::string other_value(const Option& option) {
 
 TEST_CASE("every option of a fit changes a definition, and a path's key if it says so") {
   const StudyFolder folder;
-  folder.write("x.csv", "a,b,c\n1,4,2\n2,3,7\n5,1,3\n4,9,1\n3,2,NA\n8,5,6\n6,8,4\n9,6,9\n2,2,5\n");
+  folder.write("x.csv",
+               "a,b,c,d\n1,4,2,no\n2,3,7,no\n5,1,3,yes\n4,9,1,no\n3,2,NA,yes\n8,5,6,yes\n"
+               "6,8,4,no\n9,6,9,yes\n2,2,7,no\n");
   folder.write("s.csv", "1,0.9,-0.9\n0.9,1,0.9\n-0.9,0.9,1\n");
   folder.write("weights.csv", "a,b,c\n1,2,1\n2,1,1\n1,1,1\n");
 
@@ -139,7 +158,8 @@ TEST_CASE("every option of a fit changes a definition, and a path's key if it sa
     const bool of_method = std::ranges::count(method_options(), option->name, &Option::name) > 0;
     const std::string line = fmt::format("{} = {}\n", option->name, other_value(*option));
     const std::string type = of_method ? takers_of(*option).front() : "eagl";
-    const std::string select = option->use == Use::with_ebic ? "select = 'ebic'\n" : "";
+    const std::string select =
+        option->use == Use::with_ebic || option->name == "subject" ? "select = 'ebic'\n" : "";
     const auto study = [&](const std::string& data, const std::string& top,
                            const std::string& own) {
       return fmt::format("kind = 'fit'\ndata = '{}'\n{}[[method]]\nname = 'm'\n{}", data,

@@ -54,7 +54,7 @@ TEST_CASE("a mistake in a file is reported with its line, its value and the rule
   check_mentions(appended("alpha = 1.5"), {"study.toml:15", "alpha", "1.5", "(0, 1]"});
   check_mentions(appended("alhpa = 0.5"), {"study.toml:15", "did you mean \"alpha\""});
   check_mentions(appended("steps = 2"), {"study.toml:15", "eagl does not take steps", "scad"});
-  check_mentions(appended("folds = 3"), {"study.toml:15", "move it above"});
+  check_mentions(appended("seed = 3"), {"study.toml:15", "move it above"});
   check_mentions(appended("weights = 'w.csv'"), {"w.csv", "no such file"});
   check_mentions(appended("gamma = 1\ngrid = [1, 2]"), {"study.toml:16", "only one of"});
   check_mentions(appended("gamma = nan"), {"study.toml:15", "finite"});
@@ -79,10 +79,9 @@ TEST_CASE("a mistake in --set names the flag") {
       {"n", {"KEY=VALUE"}},
       {"folds=31", {"--set folds", "31", "30 rows"}},
       {"select=[cv,bic]", {"quotes"}},
-      {"select=aic", {"mean \"bic\""}},
+      {"select=ebicc", {"mean \"ebic\""}},
       {"select=[]", {"at least 1 value"}},
       {"kind=portfolo", {"mean \"portfolio\""}},
-      {"scale=correlation", {"standardize"}},
       {"estimates=all", {"\"selected\""}},
       {"method.egal.alpha=0.3", {"mean \"eagl\""}},
       {"method.alpha=0.3", {"method.NAME.KEY"}},

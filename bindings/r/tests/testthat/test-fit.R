@@ -52,7 +52,7 @@ test_that("an ordered factor counts by the order of its levels, less those that 
   scores$x1[1] <- NA
   expect_identical(quietly(fit(items, na = "refused", correlation = "polychoric"))$precision,
                    quietly(fit(scores, correlation = "polychoric"))$precision)
-  expect_refusal(fit(items, na = 2), "rank of a level")
+  expect_equal(quietly(fit(items, na = 2))$n, 300)  # a rank is no value of the data
 })
 
 test_that("a factor can be regressed out, and is otherwise left out with a warning", {
@@ -63,16 +63,17 @@ test_that("a factor can be regressed out, and is otherwise left out with a warni
               fit(within, gamma = 0.2, scale = "correlation")$precision, 1e-3)
 
   frame <- data.frame(x, day = as.Date("2020-01-01") + 1:300, who = "me")
-  expect_warning(found <- fit(frame), "'day', 'who'", class = "eagl_warning")
-  expect_output(print(summary(found)), "'day', 'who'")
+  expect_warning(expect_warning(found <- fit(frame), "'day'", class = "eagl_warning"), "'who'")
+  expect_output(print(summary(found)), "'who'.*'day'")
   expect_silent(fit(frame, ignore = c("day", "who")))
   expect_silent(fit(frame, columns = "x*"))
 })
 
-test_that("numbers that identify rows are fitted, with a warning", {
+test_that("numbers that identify rows are left out with a warning, unless columns names them", {
   frame <- data.frame(X = 1:300, subject_id = sample(300), acid = sample(300), x)
-  expect_warning(found <- fit(frame), "rows: 'X', 'subject_id';", class = "eagl_warning")
-  expect_identical(colnames(found$precision), names(frame))
+  expect_warning(found <- fit(frame), "'X' and 'subject_id';", class = "eagl_warning")
+  expect_identical(colnames(found$precision), names(frame)[-(1:2)])
+  expect_identical(colnames(fit(frame, columns = names(frame))$precision), names(frame))
   expect_silent(fit(frame, ignore = c("X", "subject_id"), adjust = character()))
 })
 
@@ -101,7 +102,7 @@ test_that("bad input names its cause", {
   expect_refusal(fit(x, columns = character()), "columns is empty")
   expect_refusal(fit(x, adjust = ~x1), "no formula")
   expect_refusal(fit(x, threads = -1), "threads")
-  expect_refusal(fit(cor(x)), "give n")
+  expect_refusal(fit(cor(x)), "add n=ROWS")
   expect_refusal(fit(x, n = 300), "leave it out")
   expect_refusal(fit(x[0, ]), "0 rows")
   expect_refusal(fit(letters), "not character")

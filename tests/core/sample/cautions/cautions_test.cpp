@@ -32,6 +32,13 @@ TEST_CASE("separate faults give separate cautions, in a fixed order") {
         "collinear dependent-rows duplicate-rows extreme-values missing-code few-pairs ordinal");
 }
 
+TEST_CASE("shares are closed unless their log-ratios are fitted") {
+  const Matrix shares = shares_table(100, 6, 6);
+  CHECK(irregularities_of(shares).closed);
+  CHECK(!cautions_with({.given = shares, .fitted = centred_logs(shares), .transform = "clr"})
+             .irregularities.closed);
+}
+
 TEST_CASE("cautions do not depend on the units, however extreme") {
   Matrix table = normal_matrix(80, 6, 3);
   for (const double unit : {1e-200, 1e200}) {

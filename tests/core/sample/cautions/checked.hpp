@@ -43,10 +43,18 @@ struct Checked {
 };
 
 // Columns are named x1, x2, ...
-inline Checked checked_with(CautionInput input) {
+inline Cautions cautions_with(CautionInput input) {
   const std::vector<std::string> names = numbered_names(input.given.cols());
   input.names = names;
-  return Checked(find_cautions(input));
+  return find_cautions(input);
+}
+
+inline Checked checked_with(const CautionInput& input) {
+  return Checked(cautions_with(input).notes);
+}
+
+inline Irregularities irregularities_of(const Matrix& table) {
+  return cautions_with({.given = table, .fitted = table}).irregularities;
 }
 
 inline Checked checked(const Matrix& table) {

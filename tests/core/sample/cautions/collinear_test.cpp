@@ -120,7 +120,7 @@ TEST_CASE("the rows that covariates use up are not taken for a relation") {
     within.row(i) = (table.row(i) - table.row(i + 30)) / 2;
     within.row(i + 30) = -within.row(i);
   }
-  CHECK(checked_with({.given = table, .fitted = within}).codes == "");
+  CHECK(checked_with({.given = table, .fitted = within, .regressed = 29}).codes == "");
 }
 
 TEST_CASE("a matrix alone shows totals and copies, but p > n is no fault") {

@@ -11,8 +11,11 @@ TEST_CASE("a wild cell is named with its value, at any size") {
     const Checked found = checked(table);
     CHECK(found.codes == "extreme-values");
     CHECK(found.says("row 12 of 'x3' (-43.5"));
-    CHECK(found.says("--correlation spearman"));
-    CHECK(checked_with({.given = table, .fitted = table, .correlation = "spearman"}).codes == "");
+    CHECK(found.says(p < n ? "--correlation spearman" : "--transform nonparanormal"));
+    const Cautions ranks =
+        cautions_with({.given = table, .fitted = table, .correlation = "spearman"});
+    CHECK(ranks.notes.empty());
+    CHECK(ranks.irregularities.outliers);
   }
 }
 
@@ -28,7 +31,7 @@ TEST_CASE("a slip of the finger in an item is extreme, but a rare answer is not"
   Matrix answers = likert_table(200, 12, 3);
   answers.col(0).setZero();
   answers(5, 0) = 1;
-  CHECK(checked(answers).codes == "ordinal");
+  CHECK(checked(answers).codes == "rare-categories");
   answers(9, 3) = 44;
   CHECK(checked(answers).says("row 10 of 'x4' (44"));
 }

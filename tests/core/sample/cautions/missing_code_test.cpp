@@ -50,4 +50,32 @@ TEST_CASE("nines that belong to the scale are not codes") {
   CHECK(checked(draws.sign()).codes == "ordinal");
 }
 
+TEST_CASE("any frequent value far from the rest is a code, and marks its columns") {
+  for (const double code : {-200.0, 0.0, 1e6, -273.15}) {
+    INFO(code);
+    Matrix table = rounded(50 + 4 * normal_matrix(150, 5, 6).array(), 1);
+    table.col(1).segment(20, 3).fill(code);
+    table.col(1)(Eigen::seq(40, 149, 5)).fill(code);
+    table(7, 3) = code;
+    CHECK(checked(table).codes == "missing-code");
+    CHECK(checked(table).says("--na " + number_text(code) + "."));
+    CHECK(irregularities_of(table).coded == std::vector{1, 3});
+    CHECK(checked_with({.given = table, .fitted = table, .drops_gaps = true}).says("--missing em"));
+  }
+}
+
+TEST_CASE("zeros are a code where their logarithm is remote, but not among small counts") {
+  const auto logged = [](const Matrix& table) {
+    return checked_with({.given = table, .fitted = table.array().log1p(), .transform = "log"});
+  };
+  const Eigen::ArrayXXd draws = normal_matrix(150, 6, 7);
+  const Matrix intensities = with_gaps((17 + draws).exp().round(), 0.2, 8);
+  CHECK(logged(intensities.array().isNaN().select(0, intensities)).says("--na 0."));
+
+  Matrix counts = (1.5 * draws).exp().floor();
+  CHECK(logged(counts).codes == "");
+  counts.col(0) = (draws.col(0) > 0).select((7 + draws.col(0) / 4).exp().round(), 0);
+  CHECK(logged(counts).codes == "");
+}
+
 }  // namespace eagl::test

@@ -40,7 +40,7 @@ TEST_CASE("cell probabilities are those of Owen's formula, along any path of cor
         const double middle = probability(t);
         const double after = probability(t + 1e-3);
         const double before = probability(t - 1e-3);
-        CHECK(std::abs(cells.at(a, b).probability - middle) < 1e-13);
+        CHECK(std::abs(cells.at(a, b).value - middle) < 1e-13);
         CHECK(std::abs(cells.at(a, b).slope - (after - before) / 2e-3) < 1e-6);
         CHECK(std::abs(cells.at(a, b).curvature - (after - 2 * middle + before) / 1e-6) < 1e-6);
       }

@@ -141,9 +141,9 @@ TEST_CASE("polychoric correlations depend on neither codes nor units") {
   CHECK(largest_difference(polychoric_of(recoded), polychoric_of(rows)) < 1e-9);
 }
 
-TEST_CASE("a variable with over 7 levels cannot be marked ordinal") {
-  CHECK_THROWS_WITH_AS(polychoric_correlations(normal_matrix(8, 2, 1), {false, true}, nullptr),
-                       "ordinal variable 2 has more than 7 levels", std::invalid_argument);
+TEST_CASE("a variable with over 200 levels cannot be marked ordinal") {
+  CHECK_THROWS_WITH_AS(polychoric_correlations(normal_matrix(201, 2, 1), {false, true}, nullptr),
+                       "ordinal variable 2 has more than 200 levels", std::invalid_argument);
 }
 
 }  // namespace

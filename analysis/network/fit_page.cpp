@@ -1,0 +1,185 @@
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "analysis/network/outputs.hpp"
+#include "analysis/results/wording.hpp"
+
+namespace eagl::analysis {
+namespace {
+
+constexpr std::size_t kListedNotes = 4;  // the provenance has them all
+constexpr std::size_t kListedPairs = 3;
+
+std::string describe_choice(const Frame& rows) {
+  const std::string& selector = rows.text("selector").front();
+  std::string text = "Estimated by " + rows.text("method").front();
+  if (const double gamma = rows.number("gamma", 0); !std::isnan(gamma)) {
+    text += fmt::format(" at γ = {:.4g}, {}", gamma,
+                        selector == "fixed" ? "as given" : "chosen by " + selector_label(selector));
+  }
+  if (const double kkt = rows.number("kkt", 0); !std::isnan(kkt)) {
+    text += fmt::format(". The optimality conditions hold to within {:.1e}", kkt);
+  }
+  return text + ".";
+}
+
+std::string headline_of(const Network& network, const StoredTests& tests) {
+  if (network.edges.empty()) {
+    const std::int64_t significant = tests.count_significant(false);
+    return fmt::format("No edge joins the {}{}", counted(network.size, "variable"),
+                       significant > 0 ? ", but " + significant_pairs(significant) : "");
+  }
+  if (tests.has_q) {
+    const std::int64_t significant = tests.count_significant(true);
+    return fmt::format("{}, of which {} {} significant at {}", counted(network.edge_count, "edge"),
+                       with_commas(significant), significant == 1 ? "is" : "are", tests.level());
+  }
+  const auto joined_up = network.size - std::ranges::count(network.degree, 0);
+  return fmt::format("{} among {}{}", counted(network.edge_count, "edge"),
+                     joined_up < network.size ? with_commas(joined_up) + " of " : "",
+                     counted(network.size, "variable"));
+}
+
+// Returns whether the fit has a remark with that code.
+bool state_remark(Page& page, const StoredFit& fit, std::string_view code) {
+  const std::string text = fit.remark(code);
+  if (!text.empty()) {
+    page.findings.push_back(capitalized(text) + '.');
+  }
+  return !text.empty();
+}
+
+void state_tests(Page& page, const StoredFit& fit) {
+  const StoredTests& tests = fit.tests();
+  if (!tests.has_q) {
+    if (!fit.network().edges.empty()) {
+      page.findings.push_back(fmt::format(
+          "{}, so any edge may be chance: an estimate often keeps many false ones.",
+          tests.pairs.empty() ? "The edges were not tested" : "The tests give no q on these data"));
+    }
+    return;
+  }
+
+  if (!state_remark(page, fit, "jackknife")) {
+    page.findings.push_back(fmt::format("The q values come from {}.", tests.description));
+  }
+  state_remark(page, fit, "untested-pairs");
+  state_remark(page, fit, "assumes-pearson");
+  if (tests.count_significant(true) < fit.network().edge_count) {
+    page.findings.emplace_back(
+        "An edge that is not significant may be chance, or too weak for this many rows to show.");
+  }
+  std::vector<TestedPair> lacking = tests.pairs;
+  std::erase_if(lacking,
+                [&](const TestedPair& pair) { return pair.selected || !tests.significant(pair); });
+  std::ranges::stable_sort(lacking, {}, &TestedPair::q);
+  const Strings labels = mapped(lacking, [&](const TestedPair& pair) {
+    return fit.names[pair.row] + " – " + fit.names[pair.column];
+  });
+  if (!labels.empty()) {
+    page.findings.push_back(fmt::format(
+        "The estimate lacks {} that {} significant at {}: {}.", counted(std::ssize(labels), "pair"),
+        labels.size() == 1 ? "is" : "are", tests.level(), some_of(labels, kListedPairs)));
+  }
+}
+
+// The fit's own advice suits its options and its front end. An old fit has none, and nor has a
+// method without γ, such as the diagonal estimate, which may be unable to give an edge.
+void advise_on_empty_graph(Page& page, const Frame& rows, const StoredFit& fit) {
+  if (!state_remark(page, fit, "empty")) {
+    page.findings.push_back(fmt::format(
+        "An empty graph does not show that the variables are unrelated. To look for edges, try {}, "
+        "or more rows.",
+        std::isnan(rows.number("gamma", 0)) ? "another method" : "a smaller gamma"));
+  }
+}
+
+void state_network(Page& page, const Frame& rows, const StoredFit& fit) {
+  const Network& network = fit.network();
+  const std::vector<std::string>& names = fit.names;
+  page.headline = headline_of(network, fit.tests());
+  state_tests(page, fit);
+  page.findings.push_back(describe_choice(rows));
+  if (const std::string& end = rows.text("grid_end").front();
+      !state_remark(page, fit, "grid-end") && end != "interior") {
+    page.findings.emplace_back(
+        end == "sparse" ? "That γ is the largest tried: the criterion favours the sparsest graph."
+                        : "That γ is the smallest tried: a denser graph might score better.");
+  }
+  if (network.edges.empty()) {
+    if (network.size > 1) {
+      advise_on_empty_graph(page, rows, fit);
+    }
+    return;
+  }
+
+  const Entry& top = network.edges.front();
+  const auto hub = std::ranges::max_element(network.degree);
+  page.findings.push_back(fmt::format(
+      "The strongest edge joins {} and {}, with a partial correlation of {:.3f}. {} has the most "
+      "edges, {}.",
+      names[top.row], names[top.column], top.value, names[hub - network.degree.begin()], *hub));
+  page.findings.push_back(fmt::format(
+      "The edges join {:.3g}% of all pairs: {} positively and {} negatively. They form {}.",
+      200.0 * network.edge_count / network.size / (network.size - 1),
+      with_commas(network.edge_count - network.negative_count), with_commas(network.negative_count),
+      counted(std::ssize(network.communities), "block")));
+  state_remark(page, fit, "disconnected");
+}
+
+void add_figures(Page& page, const StoredFit& fit) {
+  for (const FitFigure& declared : fit_figures()) {
+    if (declared.needs_edges && fit.network().edges.empty()) {
+      continue;
+    }
+    if (page.sections.empty() || page.sections.back().title != declared.section) {
+      page.sections.push_back({declared.section});
+    }
+    Section& section = page.sections.back();
+    section.controls += declared.controls ? declared.controls(fit) : "";
+    if (declared.draw) {
+      std::ranges::move(declared.draw(fit), std::back_inserter(section.figures));
+    }
+    if (declared.sheet) {
+      section.sheets.push_back(declared.sheet(fit));
+    }
+  }
+}
+
+}  // namespace
+
+Page fit_page(const StoredFit& fit) {
+  const Results& results = fit.results;
+  Page page{"Network", "The fit gave no estimate"};
+  if (results.rows().size() > 0) {
+    const Setting setting = setting_of(results.rows(), 0);
+    page.subject =
+        fmt::format("Network · {} · {}", counted(setting.n, "row"), counted(setting.p, "variable"));
+  }
+
+  if (fit.has_estimate()) {
+    state_network(page, results.rows(), fit);
+    if (const auto missing = std::ranges::count(fit.groups().group, -1);
+        fit.has_groups() && missing > 0) {
+      page.findings.push_back(
+          fmt::format("The table of groups gives no group to {}.", counted(missing, "variable")));
+    }
+    if (const std::string& found = fit.resampled("stability").finding; !found.empty()) {
+      page.findings.push_back(
+          "The share of rows that can be dropped before a statistic changes much (CS)" +
+          found.substr(found.find(':')) + ".");
+    }
+    add_figures(page, fit);
+  }
+  const Frame notes = results.read("notes");
+  for (std::size_t k = 0, listed = 0; k < notes.size() && listed < kListedNotes; ++k) {
+    if (!notes.has("level") || notes.text("level")[k] != "caution") {
+      page.findings.push_back("On the data: " + notes.text("text")[k]);
+      ++listed;
+    }
+  }
+  return page;
+}
+
+}  // namespace eagl::analysis

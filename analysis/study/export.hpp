@@ -1,0 +1,39 @@
+#pragma once
+
+#include <optional>
+#include <ostream>
+#include <string>
+#include <vector>
+
+#include "analysis/results/lineups.hpp"
+
+namespace eagl::analysis {
+
+// Which rows, or which one matrix. What is unset does not restrict.
+struct Choice {
+  Filter filter;
+  std::optional<std::int64_t> replication;
+  std::optional<double> gamma;  // to four significant digits
+};
+
+// A stored table as CSV: "results", "tasks", "curves", "failures", "estimates/index", "weights" or
+// "returned".
+void export_rows(std::ostream& out, const Results& results, const std::string& table,
+                 const Choice& choice);
+
+struct NamedMatrix {
+  SparseSymmetric precision;
+  std::vector<std::string> names;
+  std::vector<std::string> warnings;
+};
+
+// From `group`, "estimates" or "truth". Throws std::invalid_argument unless the choice leaves one;
+// a selected estimate goes before the points of its path. Variables that were screened out are
+// dropped.
+NamedMatrix choose_matrix(const Results& results, const std::string& group, const Choice& choice);
+
+// An undirected graph. Nodes have `precision` and those columns of nodes_table() that are not NaN;
+// edges have `precision` and `partial_correlation`.
+void write_graphml(std::ostream& out, const NamedMatrix& matrix);
+
+}  // namespace eagl::analysis

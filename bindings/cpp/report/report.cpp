@@ -1,0 +1,73 @@
+// The functions of bindings/cpp/report/report.hpp.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "analysis/figures/render.hpp"
+#include "analysis/network/drawing.hpp"
+#include "analysis/network/outputs.hpp"
+#include "bindings/cpp/report/report.hpp"
+#include "core/notes/message.hpp"
+#include "core/notes/suggestion.hpp"
+
+namespace eagl {
+namespace {
+
+std::size_t place_among(const char* option, const std::string& word, const Strings& words) {
+  const auto found = std::ranges::find(words, word);
+  if (found == words.end()) {
+    refuse_input(option, unknown_name(option, word, words));
+  }
+  return found - words.begin();
+}
+
+void require_within(const char* option, double value, double least, double most) {
+  if (!(value >= least && value <= most)) {
+    refuse_input(option, Mention{option}, " is ", value, ", but must be from ", least, " to ",
+                 most);
+  }
+}
+
+}  // namespace
+
+Table fit_table(const Tables& record, const std::string& name) {
+  const std::vector<analysis::FitTable>& tables = analysis::fit_tables();
+  const Strings names = mapped(tables, &analysis::FitTable::name);
+  return tables[place_among("table", name, names)].make_with_names(
+      analysis::StoredFit(analysis::results_in(record)));
+}
+
+std::string fit_summary(const Tables& record) {
+  return summary_of_fit(analysis::StoredFit(analysis::results_in(record)));
+}
+
+std::string report_html(const Tables& record, const std::vector<std::string>& groups) {
+  const analysis::Results results = analysis::results_in(record);
+  return to_html(fit_page(analysis::StoredFit(results, groups)), results);
+}
+
+NetworkDrawing network_drawing(const Tables& record, const NetworkStyle& style) {
+  place_among("format", style.format, {"svg", "pdf", "png"});
+  require_within("threshold", style.threshold, 0, 1);
+  require_within("edge_scale", style.edge_scale.value_or(1), 0.001, 1);
+  require_within("width", style.millimetres.value_or(100), 20, 1000);
+
+  const analysis::Results results = analysis::results_in(record);
+  const analysis::StoredFit fit(results, style.groups);
+  if (!fit.has_estimate()) {
+    throw std::invalid_argument("the fit gave no estimate, so there is no network to draw");
+  }
+  const analysis::Drawing drawing = analysis::draw_network(
+      fit, {.threshold = style.threshold,
+            .edge_scale = style.edge_scale,
+            .labels = static_cast<analysis::NodeLabels>(
+                place_among("labels", style.labels, {"names", "numbers", "none"})),
+            .layout = analysis::layout_of({"the layout", style.layout}, [](std::size_t row) {
+              return fmt::format("the layout, row {}", row + 1);
+            })});
+  return {analysis::render(drawing.figure, results.warnings(), style.format, style.millimetres),
+          analysis::layout_table(drawing.layout), drawing.warnings};
+}
+
+}  // namespace eagl

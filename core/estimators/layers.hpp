@@ -1,0 +1,91 @@
+#pragma once
+
+// An estimate is a list of named matrices, its layers. The first is the precision matrix of the
+// first stratum. The others come in tables: the layers of one table have values for the same pairs
+// of variables, and are stored and written side by side. The edge tests are such a table.
+
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "core/linalg/sparse_symmetric.hpp"
+
+namespace eagl {
+
+// What a layer's values are. Only those of `precision` and `lagged` have units. A `graph` is 1 for
+// an edge and 0 otherwise, and a `lagged` value is the effect of a pair's row on its column.
+enum class LayerRole {
+  precision,
+  lagged,
+  graph,
+  partial_correlation,
+  probability,
+  p,
+  lower,
+  upper
+};
+
+struct Layer {
+  std::string name;
+  LayerRole role = LayerRole::precision;
+  std::vector<double> values;  // one for each pair of its table
+};
+
+struct LayerTable {
+  struct Pair {
+    int row = 0;
+    int column = 0;
+  };
+
+  std::string name;
+  int stratum = 0;
+  std::vector<Pair> pairs;
+  std::vector<Layer> layers;
+
+  // `values` has one for each layer.
+  void add(Pair pair, std::initializer_list<double> values) {
+    pairs.push_back(pair);
+    for (std::size_t k = 0; k < layers.size(); ++k) {
+      layers[k].values.push_back(values.begin()[k]);
+    }
+  }
+};
+
+inline const LayerTable kTestLayers = {
+    .name = "tests",
+    .layers = {{"partial_correlation", LayerRole::partial_correlation},
+               {"lower", LayerRole::lower},
+               {"upper", LayerRole::upper},
+               {"p", LayerRole::p},
+               {"q", LayerRole::p},
+               {"selected", LayerRole::graph}}};
+
+using NamedValues = std::vector<std::pair<std::string, double>>;
+
+struct Estimate {
+  SparseSymmetric precision;  // without entries if there is no estimate
+  std::vector<LayerTable> tables;
+
+  // What a user's function gave beside the matrices: named numbers, and its first warning.
+  NamedValues values;
+  std::string warning;
+
+  // The values of the first layer with this role, for the pairs of its table; or nothing.
+  std::optional<std::vector<Entry>> layer(LayerRole role) const {
+    for (const LayerTable& table : tables) {
+      for (const Layer& candidate : table.layers) {
+        if (candidate.role == role) {
+          std::vector<Entry> entries(table.pairs.size());
+          for (std::size_t at = 0; at < entries.size(); ++at) {
+            entries[at] = {table.pairs[at].row, table.pairs[at].column, candidate.values[at]};
+          }
+          return entries;
+        }
+      }
+    }
+    return std::nullopt;
+  }
+};
+
+}  // namespace eagl

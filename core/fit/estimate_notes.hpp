@@ -1,0 +1,13 @@
+#pragma once
+
+// What a user should know about a finished estimate, and what to try next.
+
+#include "core/selection/estimate.hpp"
+
+namespace eagl {
+
+// Adds to the selection's notes. Its edge tests, if it is to have any, must be in it already.
+void note_estimate(const Sample& sample, const Method& method, const SelectionOptions& options,
+                   Selection& selection);
+
+}  // namespace eagl

@@ -1,0 +1,138 @@
+#include "core/linalg/random.hpp"
+
+#include <Random123/philox.h>
+
+#include <cmath>
+#include <limits>
+#include <numeric>
+#include <utility>
+
+namespace eagl {
+namespace {
+
+using PhiloxWords = std::array<std::uint64_t, 4>;
+
+PhiloxWords philox(const PhiloxWords& counter, std::uint64_t key_0, std::uint64_t key_1) {
+  const auto out =
+      r123::Philox4x64()({{counter[0], counter[1], counter[2], counter[3]}}, {{key_0, key_1}});
+  return {out[0], out[1], out[2], out[3]};
+}
+
+// A sponge: Philox under a fixed key permutes the state after each word.
+void absorb(PhiloxWords& state, std::uint64_t word) {
+  state[0] ^= word;
+  state = philox(state, 0, 0);
+}
+
+void absorb(PhiloxWords& state, std::string_view text) {
+  absorb(state, text.size());
+  for (const unsigned char byte : text) {
+    absorb(state, byte);
+  }
+}
+
+double bell(double x) {
+  return std::exp(-0.5 * x * x);
+}
+
+// 256 layers of equal area under bell(x), x ≥ 0 (Marsaglia and Tsang 2000). Layer i is widths[i]
+// wide and reaches from heights[i] to heights[i + 1]. Layer 0 includes the tail.
+struct Ziggurat {
+  static constexpr int layers = 256;
+  static constexpr double tail = 3.6541528853610088;
+
+  std::array<double, layers + 1> widths{};
+  std::array<double, layers + 1> heights{};
+
+  Ziggurat() {
+    const double area = tail * bell(tail) + std::sqrt(M_PI / 2) * std::erfc(tail / M_SQRT2);
+    widths[0] = area / bell(tail);
+    widths[1] = tail;
+    for (int i = 1; i < layers; ++i) {
+      heights[i] = bell(widths[i]);
+      if (i + 1 < layers) {
+        widths[i + 1] = std::sqrt(-2 * std::log(heights[i] + area / widths[i]));
+      }
+    }
+    heights[layers] = 1;
+  }
+};
+
+double normal_tail(RandomStream& stream) {
+  while (true) {
+    const double excess = -std::log(stream.uniform()) / Ziggurat::tail;
+    if (-2 * std::log(stream.uniform()) > excess * excess) {
+      return Ziggurat::tail + excess;
+    }
+  }
+}
+
+}  // namespace
+
+RandomStream::RandomStream(std::uint64_t seed, std::string_view name,
+                           std::initializer_list<std::int64_t> integers, std::string_view purpose) {
+  absorb(key_, seed);
+  absorb(key_, name);
+  absorb(key_, integers.size());
+  for (const std::int64_t integer : integers) {
+    absorb(key_, static_cast<std::uint64_t>(integer));
+  }
+  absorb(key_, purpose);
+}
+
+std::uint64_t RandomStream::bits() {
+  if (position_ % 4 == 0) {
+    words_ = philox({position_ / 4, 0, key_[2], key_[3]}, key_[0], key_[1]);
+  }
+  return words_[position_++ % 4];
+}
+
+double RandomStream::uniform() {
+  return (static_cast<double>(bits() >> 12) + 0.5) * 0x1p-52;
+}
+
+std::int64_t RandomStream::below(std::int64_t count) {
+  // Words past the last whole multiple of `count` would favour small results.
+  const std::uint64_t limit = std::numeric_limits<std::uint64_t>::max() / count * count;
+  std::uint64_t word = bits();
+  while (word >= limit) {
+    word = bits();
+  }
+  return static_cast<std::int64_t>(word % count);
+}
+
+double RandomStream::normal() {
+  static const Ziggurat ziggurat;
+  while (true) {
+    const std::uint64_t word = bits();
+    const std::size_t layer = word % Ziggurat::layers;
+    const double signed_uniform = (static_cast<std::int64_t>(word) >> 11) * 0x1p-52;
+    const double x = signed_uniform * ziggurat.widths[layer];
+    if (std::abs(x) < ziggurat.widths[layer + 1]) {
+      return x;
+    }
+    if (layer == 0) {
+      return std::copysign(normal_tail(*this), x);
+    }
+    if (std::lerp(ziggurat.heights[layer], ziggurat.heights[layer + 1], uniform()) < bell(x)) {
+      return x;
+    }
+  }
+}
+
+void RandomStream::fill_normal(std::span<double> values) {
+  for (double& value : values) {
+    value = normal();
+  }
+}
+
+std::vector<int> RandomStream::permutation(int count) {
+  std::vector<int> order(count);
+  std::iota(order.begin(), order.end(), 0);
+  for (int last = count - 1; last > 0; --last) {
+    std::swap(order[last], order[below(last + 1)]);
+  }
+  return order;
+}
+
+}  // namespace eagl

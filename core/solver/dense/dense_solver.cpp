@@ -1,0 +1,357 @@
+#include "core/solver/dense/dense_solver.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "core/solver/dense/sweep.hpp"
+#include "core/solver/memory.hpp"
+
+namespace eagl {
+namespace {
+
+// How the sweeps of one stage ended.
+enum class Ending {
+  certified,
+  out_of_sweeps,  // the caller's limit was reached, with a positive definite Θ
+  stalled,        // this precision can take the error no further
+  broke_down,     // W was found not to be positive definite
+  diverged,       // Θ grew without bound
+};
+
+// In a smaller component a sweep costs next to nothing, so the sweeps are plain ones: they skip no
+// column and use no over-relaxation.
+constexpr int kFewestToSkip = 16;
+
+// A tolerance near λ would pass almost any graph, so the sweeps also aim at λ over this.
+constexpr double kLambdaOverTol = 20;
+
+// A failed certificate is wasted work, so the sweeps aim at a share of the error that should just
+// pass. After a failure they aim at a share of what would have passed, but ask for no more than a
+// hundredfold gain, since a Θ that is not yet positive definite has an infinite certificate.
+constexpr double kGoalShare = 0.6;
+constexpr double kRetryShare = 0.7;
+constexpr double kLeastRetryShare = 0.01;
+
+// The rate is the share of the error that a sweep leaves. It is guessed until two sweeps can be
+// compared, and bounded so that one good sweep does not make the next one's lassos needlessly
+// exact.
+constexpr double kFirstRate = 0.3;
+constexpr double kLeastRate = 0.1;
+
+// Each lasso is solved to this share of the error that the sweep is expected to leave. More
+// accuracy would be undone by the updates of the other columns.
+constexpr double kLassoShare = 0.04;
+constexpr double kPlainLassoShare = 0.02;
+
+// SweepSettings::slack, with and without shortcuts. A violation that waits saves solving a lasso
+// again, but a large one could cost W its definiteness.
+constexpr double kUsualSlack = 0.05;
+constexpr double kCarefulSlack = 1e-3;
+
+// A column is skipped if its error is under this share of the worst, or already meets the goal: its
+// update would not bring the end nearer.
+constexpr double kSkippedShare = 0.3;
+
+// Over-relaxation moves W past a point that is known to be positive definite. It is used only while
+// the error is under this share of the least Schur complement, 1 / max Θ_jj.
+constexpr double kMostRelaxedError = 0.1;
+
+// A sweep counts as progress if it brings the error under this share of the smallest so far.
+constexpr double kProgressShare = 0.99;
+
+// 1 / Θ_jj is a difference of two numbers near 1, so past this Θ_jj single precision leaves it only
+// about four digits.
+constexpr double kMostSingleTheta = 1e3;
+
+// Before the first sweep, the error is taken to be the change in λ, but at least this share of λ:
+// weights may have changed though λ has not. After single precision it is near that one's rounding.
+constexpr double kLeastFirstError = 0.1;
+constexpr double kErrorAfterSingle = 1e-5;
+
+// The factor by which entries of W without an edge are over-relaxed. They converge more slowly the
+// more entries of a column are held at their bounds by edges, and a solve that has taken many
+// sweeps has only slowly converging errors left. So the factor grows with each member of a working
+// set and with each sweep, after the first two. It stays well under 2, where over-relaxation
+// diverges.
+template <class Real>
+double relaxation_for(const DenseComponent<Real>& component, int sweeps) {
+  constexpr double kPerMember = 0.02;
+  constexpr double kMostForMembers = 0.35;
+  constexpr double kPerSweep = 0.1;
+  constexpr double kMostForSweeps = 0.5;
+  double members = 0;
+  for (int j = 0; j < component.size; ++j) {
+    members += component.columns[j].set.size();
+  }
+  return 1 + std::max(std::clamp(kPerMember * (members / component.size - 2), 0.0, kMostForMembers),
+                      std::min(kPerSweep * (sweeps - 2), kMostForSweeps));
+}
+
+// The ratio of the certificate to the estimated error that the next solve should expect. Too low a
+// ratio wastes a certificate, and the error of sweeps that skip columns is a rough guide, so after
+// those the ratio may fall only gradually. The bounds keep one odd solve from misleading the next.
+double next_kkt_per_error(double observed, double before, bool plain) {
+  constexpr double kLeastKeptShare = 0.7;
+  constexpr double kLeastRatio = 0.3;
+  constexpr double kLeastPlainRatio = 0.1;
+  constexpr double kMostRatio = 1e3;
+  const double least = plain ? kLeastPlainRatio : std::max(kLeastKeptShare * before, kLeastRatio);
+  return std::clamp(observed, least, kMostRatio);
+}
+
+// The inverse of a component's S, or nothing if S is singular as far as double precision can tell:
+// some variable keeps less than kLeastResidualShare of its variance, given the others.
+std::vector<Entry> unpenalised_solution(const CovarianceView& covariance,
+                                        std::span<const int> members, SparseInverse& inverse,
+                                        const std::atomic<bool>* stop) {
+  constexpr double kLeastResidualShare = 1e-10;
+  const int size = static_cast<int>(members.size());
+  if (!covariance.is_matrix() && covariance.rows() <= size) {
+    return {};
+  }
+  require_free_memory(sizeof(Entry) * (size + 1.0) * size / 2);
+  std::vector<Entry> entries;
+  entries.reserve((size + std::size_t{1}) * size / 2);
+  for (int j = 0; j < size; ++j) {
+    throw_if_stopped(stop);
+    for (int i = 0; i <= j; ++i) {
+      entries.push_back({i, j, covariance(members[i], members[j])});
+    }
+  }
+  if (!inverse.invert(size, entries, stop)) {
+    return {};
+  }
+  for (auto& [row, column, value] : entries) {
+    if (row == column && !(kLeastResidualShare * value * inverse(row, row) < 1)) {
+      return {};
+    }
+    value = inverse(row, column);
+  }
+  return entries;
+}
+
+// One stage: it sweeps over a component until the certificate holds, or it cannot go on.
+struct Ascent {
+  const Problem& problem;
+  std::span<const int> members;
+  SolveOptions options;
+  Certifier& certifier;
+  std::vector<Entry>& entries;
+  ComponentSummary& summary;
+  bool low_memory;
+
+  // `error` is a guess at that of the start.
+  template <class Real>
+  Ending run(DenseComponent<Real>& component, double error) {
+    // An error of a few roundings cannot be reduced. Single precision gives up sooner than double,
+    // both in all and after sweeps without progress, since it has double to fall back on.
+    constexpr bool kSingle = sizeof(Real) == 4;
+    constexpr double kNoise = 8 * std::numeric_limits<Real>::epsilon();
+    constexpr int kMostSweeps = kSingle ? 300 : 3000;
+    constexpr int kPatience = kSingle ? 10 : 100;
+
+    const bool shortcuts = summary.stage < Stage::cold_start;
+    const bool plain = component.size < kFewestToSkip;
+    const double tol = component.lambda > 0
+                           ? std::min(options.tol, component.least_lambda / kLambdaOverTol)
+                           : options.tol;
+    double goal = kGoalShare * tol / summary.kkt_per_error;
+    double smallest = std::numeric_limits<double>::infinity();
+    double rate = kFirstRate;
+    double theta = 0;  // the largest Θ_jj
+
+    for (int count = 0, without_progress = 0;; ++count) {
+      SweepSettings settings{.accuracy = (plain ? kPlainLassoShare : kLassoShare) * rate * error,
+                             .slack = shortcuts ? kUsualSlack : kCarefulSlack,
+                             .plain = plain};
+      if (shortcuts && count > 0 && !plain) {
+        settings.skip_below = std::max(std::min(goal, error), kSkippedShare * error);
+        settings.relaxation =
+            error * theta < kMostRelaxedError ? relaxation_for(component, count) : 1;
+      }
+      const double previous = std::exchange(error, sweep(component, settings, options.stop));
+      ++summary.sweeps;
+      if (std::isnan(error)) {
+        return Ending::broke_down;
+      }
+      rate = count == 0 ? rate : std::clamp(error / previous, kLeastRate, 1.0);
+      error = std::min(error, 1.0);
+
+      theta = 0;
+      for (int j = 0; j < component.size; ++j) {
+        theta = std::max(theta, component.columns[j].theta);
+      }
+      if (theta > options.divergence) {
+        return Ending::diverged;
+      }
+      without_progress = error < kProgressShare * smallest ? 0 : without_progress + 1;
+      smallest = without_progress == 0 ? error : smallest;
+
+      const bool stalled = without_progress > kPatience || count == kMostSweeps || error < kNoise ||
+                           (kSingle && theta > kMostSingleTheta);
+      const bool at_limit = summary.sweeps >= options.most_sweeps;
+      if (error > goal && !stalled && !at_limit) {
+        continue;
+      }
+
+      component.extract(entries);
+      summary.certificate = certifier.certify(problem, members, entries, options.stop);
+      const double kkt = summary.certificate.kkt;
+      if (kkt <= options.tol) {
+        summary.kkt_per_error =
+            next_kkt_per_error(kkt / std::max(error, kNoise), summary.kkt_per_error, plain);
+        return Ending::certified;
+      }
+      if (at_limit && std::isfinite(kkt)) {
+        return Ending::out_of_sweeps;
+      }
+      if (stalled) {
+        return Ending::stalled;
+      }
+      goal = error * std::clamp(kRetryShare * options.tol / kkt, kLeastRetryShare, kRetryShare);
+      if (low_memory && kSingle) {
+        component.load_covariance();  // the certificate's inverse has overwritten it
+      }
+    }
+  }
+};
+
+}  // namespace
+
+void DenseSolver::reserve(int size) {
+  single_squares_.s.reserve(square_size<float>(size));
+  single_squares_.limits.reserve(square_size<float>(size));
+  certifier_.inverse().reserve(size);
+}
+
+// Two square matrices of floats take 8 bytes an entry. The order of elimination takes a bit for
+// each entry and its factors a few more, and S is computed from a copy of the rows.
+double DenseSolver::memory_needed(double size, double n) {
+  return 8.4 * size * size + (8 * n + 4000) * size;
+}
+
+// The low-memory form has no old W, so it inverts the old Θ. If that fails, it starts cold.
+Start DenseSolver::with_inverse(Start start, int size, const std::atomic<bool>* stop) {
+  if (!low_memory_) {
+    return start;
+  }
+  SparseInverse& inverse = certifier_.inverse();
+  if (start.precision.empty() || !inverse.invert(size, start.precision, stop)) {
+    return {};
+  }
+  return {.precision = start.precision, .shrink = start.shrink, .inverse = &inverse};
+}
+
+DenseComponent<float>::Storage DenseSolver::single_storage(const Problem& problem,
+                                                           std::span<const int> members,
+                                                           const Output& output) {
+  const int size = static_cast<int>(members.size());
+  const std::size_t square = square_size<float>(size);
+  if (!low_memory_) {
+    // In a large component, the limits for a uniform λ take less time to work out than to read.
+    const bool stored = size < kParallelSize || !problem.lasso.uniform();
+    return {output.covariance + output.slots[members[0]].offset, single_squares_.s.reserve(square),
+            stored ? single_squares_.limits.reserve(square) : nullptr};
+  }
+  require_free_memory(memory_needed(size, problem.covariance.rows()),
+                      single_squares_.w.bytes() + certifier_.inverse().bytes_held());
+  return {single_squares_.w.reserve_exactly(square),
+          static_cast<float*>(certifier_.inverse().reserve(size)), nullptr};
+}
+
+DenseComponent<double>::Storage DenseSolver::double_storage(int size) {
+  const std::size_t square = square_size<double>(size);
+  auto& [w, s, limits] = double_squares_;
+  if (!low_memory_) {
+    return {w.reserve(square), s.reserve(square), limits.reserve(square)};
+  }
+  const double others = certifier_.inverse().bytes_held();
+  require_free_memory(16.0 * static_cast<double>(square) + others,
+                      w.bytes() + s.bytes() + single_squares_.w.bytes() + others);
+  if (size >= kParallelSize) {
+    single_squares_ = {};
+  }
+  return {w.reserve_exactly(square), s.reserve_exactly(square), nullptr};
+}
+
+ComponentSummary DenseSolver::solve(const Problem& problem, std::span<const int> members,
+                                    const Start& start, const SolveOptions& options,
+                                    const Output& output) {
+  const int size = static_cast<int>(members.size());
+  ComponentSummary summary{.kkt_per_error = start.kkt_per_error};
+  Ascent ascent{problem, members, options, certifier_, output.entries, summary, low_memory_};
+
+  const DenseComponent<float>::Storage storage = single_storage(problem, members, output);
+  Start first = with_inverse(start, size, options.stop);
+  single_.load(problem, members, first, 0, storage);
+  const double first_error =
+      single_.lambda * std::max(first.warm() ? 1 - first.shrink : 0, kLeastFirstError);
+  Ending ending = ascent.run(single_, first_error);
+  if (first.extrapolated && (ending == Ending::broke_down || ending == Ending::diverged)) {
+    summary.stage = Stage::safe_start;
+    first.extrapolated = false;
+    single_.load(problem, members, first, 0, storage);
+    ending = ascent.run(single_, first_error);
+  }
+  for (int j = 0; j < size && !low_memory_; ++j) {
+    output.slots[members[j]].scale = single_.columns[j].scale;
+  }
+
+  // The W that is kept for the next solve is the one in single precision.
+  const auto in_double = [&](Stage stage, const Start& from, double least, double error) {
+    summary.stage = stage;
+    double_.load(problem, members, with_inverse(from, size, options.stop), least,
+                 double_storage(size));
+    ending = ascent.run(double_, error);
+    for (int j = 0; j < size && !low_memory_; ++j) {
+      std::copy_n(double_.w + j * double_.stride, size, single_.w + j * single_.stride);
+    }
+  };
+
+  const auto finished = [&] {
+    return ending == Ending::certified || ending == Ending::out_of_sweeps;
+  };
+  if (ending == Ending::stalled) {
+    const Start reached{{output.slots, output.covariance}, output.entries};
+    in_double(Stage::double_precision, reached, 0, kErrorAfterSingle);
+  }
+  if (!finished()) {
+    in_double(Stage::cold_start, {}, 0, first_error);
+  }
+
+  // Raising the weights to this floor uses up half of the tolerance. An infinite λ says nothing of
+  // the finite weights, which may be under it too.
+  const double floor = options.tol / 2;
+  const bool under_floor = single_.least_lambda < floor || std::isinf(problem.lasso.lambda);
+  const bool penalised = problem.lasso.lambda > 0 || problem.ridge > 0;
+  if (!finished() && penalised && under_floor) {
+    in_double(Stage::raised_penalty, {}, floor, options.tol / kLambdaOverTol);
+  }
+
+  if (ending == Ending::diverged || ending == Ending::broke_down) {
+    SparseInverse& inverse = certifier_.inverse();
+    const std::vector<Entry> unpenalised =
+        unpenalised_solution(problem.covariance, members, inverse, options.stop);
+    if (!unpenalised.empty()) {
+      ascent.options.divergence = HUGE_VAL;
+      in_double(Stage::cold_start, {.precision = unpenalised, .shrink = 0, .inverse = &inverse}, 0,
+                kErrorAfterSingle);
+    }
+  }
+
+  if (low_memory_ && size >= kParallelSize) {
+    double_squares_ = {};
+  }
+  if (ending != Ending::certified) {
+    summary.status = ending == Ending::diverged ? Status::diverged : Status::not_converged;
+    if (ending == Ending::broke_down || ending == Ending::diverged) {
+      summary.certificate = {};
+      output.entries.clear();
+    }
+  }
+  return summary;
+}
+
+}  // namespace eagl

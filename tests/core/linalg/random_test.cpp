@@ -1,0 +1,69 @@
+#include "core/linalg/random.hpp"
+
+#include <doctest/doctest.h>
+
+#include <map>
+#include <numeric>
+#include <set>
+
+#include "../draws.hpp"
+
+namespace eagl::test {
+namespace {
+
+TEST_CASE("every part of a stream's key changes its draws, and nothing else does") {
+  std::vector<RandomStream> streams = {
+      {1, "a", {2, 3}, "b"}, {2, "a", {2, 3}, "b"},    {1, "c", {2, 3}, "b"}, {1, "a", {3, 2}, "b"},
+      {1, "a", {2, 3}, "c"}, {1, "a", {2, 3, 0}, "b"}, {1, "ab", {}, ""},     {1, "a", {}, "b"}};
+  std::set<std::uint64_t> words;
+  for (RandomStream& random : streams) {
+    for (int i = 0; i < 10; ++i) {
+      words.insert(random.bits());
+    }
+  }
+  CHECK(words.size() == 80);
+  CHECK(words.contains(RandomStream(1, "a", {2, 3}, "b").bits()));
+}
+
+// Pearson's statistic, as standard deviations from its mean.
+double misfit(const std::vector<double>& counts, const std::vector<double>& probabilities) {
+  const double total = std::accumulate(counts.begin(), counts.end(), 0.0);
+  double statistic = 0;
+  for (std::size_t k = 0; k < counts.size(); ++k) {
+    statistic += std::pow(counts[k] - total * probabilities[k], 2) / (total * probabilities[k]);
+  }
+  return (statistic - (counts.size() - 1)) / std::sqrt(2.0 * (counts.size() - 1));
+}
+
+TEST_CASE("normal draws follow the normal law, tails included") {
+  RandomStream random = stream(1);
+  std::vector<double> counts(180);
+  for (int i = 0; i < 10000000; ++i) {
+    ++counts[std::clamp(static_cast<int>(std::floor(20 * random.normal())) + 90, 0, 179)];
+  }
+  std::vector<double> probabilities(180);
+  for (int k = 0; k < 180; ++k) {
+    probabilities[k] = k == 179 ? 1 : std::erfc((89 - k) / 20.0 / M_SQRT2) / 2;
+  }
+  std::adjacent_difference(probabilities.begin(), probabilities.end(), probabilities.begin());
+  CHECK(misfit(counts, probabilities) < 4);
+}
+
+TEST_CASE("uniform draws and permutations are equally likely") {
+  RandomStream random = stream(2);
+  std::vector<double> bins(24);
+  std::map<std::vector<int>, double> orders;
+  for (int i = 0; i < 50000; ++i) {
+    ++bins.at(static_cast<int>(24 * random.uniform()));
+    ++orders[random.permutation(4)];
+  }
+  const std::vector<double> equal(24, 1.0 / 24);
+  CHECK(misfit(bins, equal) < 4);
+  REQUIRE(orders.size() == 24);
+  std::transform(orders.begin(), orders.end(), bins.begin(),
+                 [](auto& item) { return item.second; });
+  CHECK(misfit(bins, equal) < 4);
+}
+
+}  // namespace
+}  // namespace eagl::test
