@@ -113,7 +113,8 @@ void settle(ExportFlags& flags) {
 
 void write_matrix(std::ostream& out, const analysis::Results& results, const ExportFlags& flags) {
   const analysis::NamedMatrix matrix =
-      analysis::choose_matrix(results, flags.what == "truth" ? "truth" : "estimates", flags.choice);
+      analysis::choose_matrix(results, flags.what == "truth" ? "truth" : "estimates", flags.choice,
+                              flags.format == "graphml");
   log_warnings(matrix.warnings);
 
   if (flags.format == "graphml") {
@@ -273,8 +274,8 @@ Action define_export(Command& command) {
   add_directory(command, flags->directory);
   command.option("--what", flags->what,
                  "A table (by default results), one matrix, or the list of estimates or figures",
-                 {.choices = {"results", "paths", "curves", "weights", "returned", "failures",
-                              "estimate", "truth", "estimates", "figures"}});
+                 {.choices = {"results", "paths", "curves", "weights", "returned", "posterior",
+                              "failures", "estimate", "truth", "estimates", "figures"}});
   command.option("--figure", flags->figure, "One figure of the report, by name", {});
   command.option("--axis", flags->axis, "Draw the metrics against n, p or a swept option", {});
   command.option("--metrics", flags->metrics, "The metrics that a figure shows",

@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 
+#include "core/estimators/registry.hpp"
 #include "core/notes/wording.hpp"
 #include "core/sample/resamples.hpp"
 #include "host/host.hpp"
@@ -31,7 +32,12 @@ constexpr double kSecondsPerSparsePath = 5e-5;
 // With fewer, a rank takes longer to prepare its rows than to screen its share.
 constexpr std::int64_t kVariablesPerScreener = 2000;
 
+// Of a sweep, for each of the p² pairs and the p³ products that update W.
+constexpr double kSecondsPerSampledPair = 5e-8;
+constexpr double kSecondsPerSampledProduct = 5e-11;
+
 constexpr double kBytesPerEntry = 16;
+constexpr double kBytesPerSampledPair = 60;  // with its layers
 constexpr double kBytesPerRow = 100;
 
 double points_of(const Method& method) {
@@ -49,11 +55,30 @@ double solves_per_point(const Method& method) {
                           : kSolvesPerReweighting;
 }
 
+// The chains are shared among ranks as a path's folds are, the first of them by the leader.
+Cost cost_of_chains(const Method& method, const MemoryNeed& memory, std::int64_t p,
+                    double stored_copies) {
+  const double pairs = std::pow(p, 2);
+  Cost cost = {.variables = p};
+  cost.seconds = static_cast<double>(method.chains) * method.sweeps * pairs *
+                 (kSecondsPerSampledPair + static_cast<double>(p) * kSecondsPerSampledProduct);
+  cost.tasks = 1;
+  cost.memory_bytes = memory.bytes;
+  cost.folds = method.chains - 1;
+  cost.bytes_per_fold = memory.per_fold;
+  cost.stored_bytes = stored_copies * pairs / 2 * kBytesPerSampledPair;
+  return cost;
+}
+
 }  // namespace
 
 Cost family_cost(std::span<const Method> family, const SelectionOptions& selection,
                  const SampleSize& sample, double stored_share) {
   const auto [n, p, needs_matrix] = sample;
+  if (const Method& method = family.front(); is_sampled(method)) {
+    return cost_of_chains(method, memory_needed(method, sample, selection), p,
+                          stored_share * static_cast<double>(family.size()));
+  }
   const auto size = static_cast<double>(p);
   const double growth = std::pow(size / kReferenceSize, kGrowthWithSize);
 

@@ -51,6 +51,13 @@ void Progress::reach(const ScanPlace& place) {
   place_ = place;
 }
 
+std::string Progress::sweeps_text(const ScanPlace& place) {
+  seconds_left_ = place.seconds_left;
+  return fmt::format("sweep {} of {}, {}", place.sweeps_done, place.sweeps,
+                     seconds_left_ > 0 ? duration_text(seconds_left_) + " left"
+                                       : duration_text(elapsed()) + " so far");
+}
+
 // Where a scan will stop is known only when it does.
 std::string Progress::place_text(const ScanPlace& place) {
   double seconds = point_began_ - elapsed();
@@ -83,7 +90,9 @@ void Progress::show(const Estimate& estimate) {
     return;
   }
   next_updated_ = now + kRedrawSeconds;
-  const std::string text = place_ ? place_text(*place_) : count_text(estimate());
+  const std::string text = !place_              ? count_text(estimate())
+                           : place_->sweeps > 0 ? sweeps_text(*place_)
+                                                : place_text(*place_);
   if (terminal_) {
     const auto share_of = [&](std::int64_t whole) {
       return whole * done_ / std::max<std::int64_t>(planned_, 1);

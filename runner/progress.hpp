@@ -32,6 +32,7 @@ class Progress {
  private:
   double elapsed() const;
   std::string count_text(std::optional<double> estimate);
+  std::string sweeps_text(const ScanPlace& place);
   std::string place_text(const ScanPlace& place);
 
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();

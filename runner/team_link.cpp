@@ -47,6 +47,12 @@ void TeamLink::answer(int fold, const std::vector<PointFit>& fits) {
   post(0, {Message::kFits, {fold}, {pack_values<PointFit>(fits)}});
 }
 
+void TeamLink::answer_chain(int chain, std::string draws) {
+  Message message{Message::kChain, {chain}};
+  message.texts.push_back(std::move(draws));
+  post(0, std::move(message));
+}
+
 void TeamLink::answer_pairs(const PairList& pairs) {
   constexpr std::size_t kPairsInMessage = 1'000'000;
   const std::span<const Entry> all = pairs ? *pairs : std::span<const Entry>();
@@ -82,6 +88,12 @@ std::vector<PointFit> TeamLink::await_answer(int fold) {
   return take_front(answers_[fold]);
 }
 
+std::string TeamLink::await_chain(int chain) {
+  std::unique_lock guard(mutex_);
+  await(ranks_[holder_of(chain)], guard, [&] { return chains_.contains(chain); });
+  return std::move(chains_.extract(chain).mapped());
+}
+
 PairList TeamLink::await_pairs(int member) {
   std::unique_lock guard(mutex_);
   ReceivedPairs& received = pairs_[ranks_[member]];
@@ -112,6 +124,8 @@ void TeamLink::deliver(const Message& message) {
   } else if (message.kind == Message::kFits) {
     answers_[static_cast<int>(numbers.at(1))].push_back(
         unpack_values<PointFit>(message.texts.at(0)));
+  } else if (message.kind == Message::kChain) {
+    chains_[static_cast<int>(numbers.at(1))] = message.texts.at(0);
   } else if (message.kind == Message::kPairs) {
     ReceivedPairs& received = pairs_[message.sender];
     received.complete = numbers.at(1) == 0;

@@ -25,6 +25,8 @@ class TeamLink final : public Team {
   std::vector<PointFit> await_answer(int fold) override;
   FoldStep await_step() override;
   void answer(int fold, const std::vector<PointFit>& fits) override;
+  std::string await_chain(int chain) override;
+  void answer_chain(int chain, std::string draws) override;
   PairList await_pairs(int member) override;
   void answer_pairs(const PairList& pairs) override;
 
@@ -62,6 +64,7 @@ class TeamLink final : public Team {
   std::vector<std::pair<int, Message>> outbox_;  // with the rank that each is for
   std::deque<FoldStep> steps_;
   std::map<int, std::deque<std::vector<PointFit>>> answers_;  // by fold
+  std::map<int, std::string> chains_;                         // by their number
   std::map<int, ReceivedPairs> pairs_;                        // by rank
   std::map<int, std::string> failures_;                       // by rank
 };

@@ -37,6 +37,7 @@ struct Message {
     kStep,   // numbers: point, variants. texts: λ, packed
     kFits,   // numbers: fold. texts: a PointFit for each variant, packed
     kPairs,  // numbers: whether more follow, whether they were too many. texts: the pairs, packed
+    kChain,  // numbers: chain. texts: its draws, packed
     kLeft,   // texts: why a member other than the leader failed
 
     // To the master.

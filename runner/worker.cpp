@@ -181,6 +181,7 @@ bool Worker::handle(const Message& message) {
     case Message::kStep:
     case Message::kFits:
     case Message::kPairs:
+    case Message::kChain:
     case Message::kLeft:
       pass_to_team(message);
       return true;

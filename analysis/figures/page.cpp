@@ -63,7 +63,7 @@ std::string failures_html(const Results& results) {
 
 std::string state_html(const Results& results) {
   std::string html;
-  for (const StoredNote& note : results.notes("notes", "caution")) {
+  for (const StoredNote& note : results.cautions()) {
     html += fmt::format("<p><b>Caution</b> [{}] {}{}</p>", escape_xml(note.code),
                         escape_xml(note.text), note.text.ends_with('.') ? "" : ".");
   }
@@ -81,10 +81,12 @@ std::string state_html(const Results& results) {
         R"(<div class="state"><p>The run is complete, and nothing failed. {}</p></div>)",
         uncertified);
   }
-  return fmt::format(R"(<div class="state"><p>{}</p></div>)",
-                     results.kind() == Kind::fit
-                         ? "The fit converged."
-                         : "The run is complete. Nothing failed, and every estimate converged.");
+  const char* state = results.kind() != Kind::fit
+                          ? "The run is complete. Nothing failed, and every estimate converged."
+                      : results.reader().has("posterior/index")
+                          ? "The chains passed their checks. A sampler has no certificate."
+                          : "The fit converged.";
+  return fmt::format(R"(<div class="state"><p>{}</p></div>)", state);
 }
 
 // escape_xml() turns a line break into a space, so lines are escaped one by one.

@@ -47,7 +47,12 @@ NodeLook look_of(int group) {
   return look;
 }
 
-Evidence evidence_of(const StoredTests& tests, int a, int b) {
+Evidence evidence_of(const StoredFit& fit, int a, int b) {
+  if (fit.posterior) {
+    return fit.posterior->probability(a, b) >= kSureProbability ? Evidence::significant
+                                                                : Evidence::not_significant;
+  }
+  const StoredTests& tests = fit.tests();
   if (!tests.has_q) {
     return Evidence::untested;
   }
@@ -71,7 +76,7 @@ Subgraph part_to_draw(const StoredFit& fit, const SavedLayout& layout) {
 
   std::vector<Entry> edges = fit.network().edges;
   std::stable_partition(edges.begin(), edges.end(), [&](const Entry& edge) {
-    return evidence_of(fit.tests(), edge.row, edge.column) == Evidence::significant;
+    return evidence_of(fit, edge.row, edge.column) == Evidence::significant;
   });
   return subgraph_of(fit.network(), edges, kMostDrawnEdges, wanted);
 }
@@ -162,11 +167,15 @@ std::vector<Panel> network_legend(const StoredFit& fit, const Subgraph& part,
                                   const EdgeScale& scale, NodeLabels labels) {
   std::vector<Panel> legend;
   add_row(legend, group_keys(fit.groups(), part));
-  add_row(legend, edge_keys(scale, fit.tests().has_q ? Evidence::significant : Evidence::untested));
-  if (fit.tests().has_q) {
-    add_row(legend,
-            {evidence_key("significant at " + fit.tests().level(), scale, Evidence::significant),
-             evidence_key("not significant", scale, Evidence::not_significant)});
+  const bool judged = fit.posterior || fit.tests().has_q;
+  add_row(legend, edge_keys(scale, judged ? Evidence::significant : Evidence::untested));
+  if (judged) {
+    const std::string sure = fit.posterior
+                                 ? fmt::format("probability of at least {}", kSureProbability)
+                                 : "significant at " + fit.tests().level();
+    add_row(legend, {evidence_key(sure, scale, Evidence::significant),
+                     evidence_key(fit.posterior ? "lower probability" : "not significant", scale,
+                                  Evidence::not_significant)});
   }
   if (labels == NodeLabels::numbers) {
     add_row(legend, number_keys(fit.names, part.variables));
@@ -182,7 +191,9 @@ std::string network_caption(const StoredFit& fit, const Subgraph& part,
           ? "It shows " + counted(count, "edge")
           : fmt::format("It shows {} of {}: the {}strongest", with_commas(std::ssize(part.edges)),
                         counted(count, "edge"),
-                        fit.tests().has_q ? "significant and then the " : "");
+                        fit.posterior       ? "most probable and then the "
+                        : fit.tests().has_q ? "significant and then the "
+                                            : "");
   if (options.threshold > 0) {
     caption += fmt::format(", with none up to {:g} in size", options.threshold);
   }
@@ -251,7 +262,7 @@ Drawing draw_network(const StoredFit& fit, const DrawingOptions& options) {
   std::erase_if(part.edges,
                 [&](const Entry& edge) { return std::abs(edge.value) <= options.threshold; });
   const std::vector<Evidence> evidence = mapped(part.edges, [&](const Entry& edge) {
-    return evidence_of(fit.tests(), part.variables[edge.row], part.variables[edge.column]);
+    return evidence_of(fit, part.variables[edge.row], part.variables[edge.column]);
   });
 
   draw_edges(panel, part.edges, evidence, points, radius, scale);

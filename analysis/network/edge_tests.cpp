@@ -33,13 +33,13 @@ void draw_estimate(Panel& panel, Point at, std::string_view colour, bool filled,
   panel.body += "</g>";
 }
 
+}  // namespace
+
 Panel estimate_key(const std::string& label, bool filled) {
   Panel panel = key(label, {.colour = "none"}, Swatch::marker);
   draw_estimate(panel, {6, 9}, kInk, filled);
   return panel;
 }
-
-}  // namespace
 
 std::int64_t StoredTests::count_significant(bool selected) const {
   return std::ranges::count_if(pairs, [&](const TestedPair& pair) {
@@ -53,7 +53,7 @@ double StoredTests::q(int a, int b) const {
   return found != pairs.end() && stored_order(*found) == wanted ? found->q : NAN;
 }
 
-std::string StoredTests::level() const {
+std::string fdr_text(double fdr) {
   const std::string percent = fmt::format("{:g}", 100 * fdr);
   const bool vowel = percent.starts_with('8') || percent == "11" || percent == "18";
   return fmt::format("{} {}% false discovery rate", vowel ? "an" : "a", percent);
@@ -61,6 +61,14 @@ std::string StoredTests::level() const {
 
 std::string significant_pairs(std::int64_t count) {
   return fmt::format("{} {} significant", counted(count, "pair"), count == 1 ? "is" : "are");
+}
+
+void require_pair(const std::string& table, std::int64_t i, std::int64_t j, std::int64_t size) {
+  if (i < 1 || i >= j || j > size) {
+    throw std::invalid_argument(
+        fmt::format("the results are damaged: /{} has the pair ({}, {}) among {} variables", table,
+                    i, j, size));
+  }
 }
 
 StoredTests read_tests(const Results& results, int size) {
@@ -82,11 +90,7 @@ StoredTests read_tests(const Results& results, int size) {
   const auto& q = stored.numbers("q");
   const auto& selected = stored.integers("selected");
   for (std::size_t k = 0; k < stored.size(); ++k) {
-    if (i[k] < 1 || i[k] >= j[k] || j[k] > size) {
-      throw std::invalid_argument(
-          fmt::format("the results are damaged: /tests has the pair ({}, {}) among {} variables",
-                      i[k], j[k], size));
-    }
+    require_pair("tests", i[k], j[k], size);
     tests.pairs.push_back({.row = static_cast<int>(i[k] - 1),
                            .column = static_cast<int>(j[k] - 1),
                            .partial_correlation = value[k],
@@ -108,11 +112,12 @@ Table layers_table(const Results& results, const LayerTable& declared) {
   const Frame pairs = results.entries(declared.name, index, 0);
   std::vector<std::size_t> order(pairs.size());
   std::iota(order.begin(), order.end(), 0);
-  if (pairs.has("p") && pairs.has("partial_correlation")) {
-    const auto& p = pairs.numbers("p");
+  if ((pairs.has("p") || pairs.has("probability")) && pairs.has("partial_correlation")) {
+    const double sign = pairs.has("p") ? 1 : -1;
+    const auto& score = pairs.numbers(pairs.has("p") ? "p" : "probability");
     const auto& partial = pairs.numbers("partial_correlation");
     std::ranges::stable_sort(order, {}, [&](std::size_t k) {
-      return std::pair(std::isnan(p[k]) ? 2 : p[k], -std::abs(partial[k]));
+      return std::pair(std::isnan(score[k]) ? 2 : sign * score[k], -std::abs(partial[k]));
     });
   }
 
@@ -147,6 +152,30 @@ Plot intervals_plot(const std::string& title, const Strings& labels, const Doubl
   return plot;
 }
 
+Figure strongest_intervals(std::vector<Interval>& intervals, const std::string& title) {
+  std::ranges::stable_sort(intervals, std::greater(),
+                           [](const Interval& interval) { return std::abs(interval.value); });
+  intervals.resize(std::min(intervals.size(), kMostIntervals));
+  std::ranges::stable_sort(intervals, std::greater(), &Interval::value);
+
+  Doubles ends;
+  for (const Interval& interval : intervals) {
+    ends.insert(ends.end(), {interval.lower, interval.upper});
+  }
+  Plot plot = intervals_plot(title, mapped(intervals, &Interval::label), ends);
+  for (std::size_t k = 0; k < intervals.size(); ++k) {
+    const auto& [label, value, lower, upper, filled] = intervals[k];
+    const double row = -static_cast<double>(k);
+    const std::string_view colour = value > 0 ? kPositiveColour : kNegativeColour;
+    plot.line({{lower, row}, {upper, row}}, {.colour = colour});
+    draw_estimate(plot.panel(), plot.pixel({value, row}), colour, filled,
+                  fmt::format("{:.3f}, from {:.3f} to {:.3f}", value, lower, upper));
+  }
+  return {.name = "edge-intervals",
+          .title = "The strongest pairs, with their intervals",
+          .panels = {plot.panel()}};
+}
+
 Figures intervals_figures(const StoredTests& tests, const std::vector<std::string>& names) {
   std::vector<TestedPair> pairs = tests.pairs;
   std::erase_if(pairs, [](const TestedPair& pair) {
@@ -159,35 +188,18 @@ Figures intervals_figures(const StoredTests& tests, const std::vector<std::strin
     return std::abs(pair.partial_correlation);
   });
   pairs.resize(std::min(pairs.size(), kMostIntervals));
-  std::ranges::stable_sort(pairs, std::greater(), &TestedPair::partial_correlation);
 
-  Doubles values;
-  Strings labels;
-  for (const TestedPair& pair : pairs) {
-    values.insert(values.end(), {pair.lower, pair.upper});
-    labels.push_back((pair.selected ? "" : "* ") + pair_label(names, pair.row, pair.column));
-  }
-  Plot plot = intervals_plot("95% intervals", labels, values);
-  for (std::size_t k = 0; k < pairs.size(); ++k) {
-    const TestedPair& pair = pairs[k];
-    const double row = -static_cast<double>(k);
-    const std::string_view colour =
-        pair.partial_correlation > 0 ? kPositiveColour : kNegativeColour;
-    plot.line({{pair.lower, row}, {pair.upper, row}}, {.colour = colour});
-    draw_estimate(plot.panel(), plot.pixel({pair.partial_correlation, row}), colour,
-                  !tests.has_q || tests.significant(pair),
-                  fmt::format("{:.3f}, from {:.3f} to {:.3f}", pair.partial_correlation, pair.lower,
-                              pair.upper));
-  }
-
-  Figure figure{.name = "edge-intervals",
-                .title = "The strongest pairs, with their intervals",
-                .caption = fmt::format(
-                    "The {} with the largest partial correlations in the tests, which use no "
-                    "penalty and so differ from the estimate. Each interval is for one pair, and "
-                    "does not allow for choosing the largest.",
-                    counted(std::ssize(pairs), "pair")),
-                .panels = {plot.panel()}};
+  std::vector<Interval> intervals = mapped(pairs, [&](const TestedPair& pair) {
+    return Interval{(pair.selected ? "" : "* ") + pair_label(names, pair.row, pair.column),
+                    pair.partial_correlation, pair.lower, pair.upper,
+                    !tests.has_q || tests.significant(pair)};
+  });
+  Figure figure = strongest_intervals(intervals, "95% intervals");
+  figure.caption = fmt::format(
+      "The {} with the largest partial correlations in the tests, which use no penalty and so "
+      "differ from the estimate. Each interval is for one pair, and does not allow for choosing "
+      "the largest.",
+      counted(std::ssize(pairs), "pair"));
   if (tests.has_q) {
     figure.legend = {estimate_key("significant at " + tests.level(), true),
                      estimate_key("not significant", false)};

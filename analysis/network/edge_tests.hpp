@@ -11,6 +11,9 @@
 
 namespace eagl::analysis {
 
+// Such as "a 5% false discovery rate".
+std::string fdr_text(double fdr);
+
 struct StoredTests {
   double fdr = 0;
   bool has_q = false;             // if not, nothing is known to be significant or not
@@ -25,9 +28,12 @@ struct StoredTests {
   // NaN for a pair that is not stored. The variables may come in either order.
   double q(int a, int b) const;
 
-  // Such as "a 5% false discovery rate".
-  std::string level() const;
+  std::string level() const { return fdr_text(fdr); }
 };
+
+// Throws std::invalid_argument unless a stored table's pair, counted from 1, is one of `size`
+// variables.
+void require_pair(const std::string& table, std::int64_t i, std::int64_t j, std::int64_t size);
 
 // Such as "11 pairs are significant".
 std::string significant_pairs(std::int64_t count);
@@ -38,8 +44,21 @@ StoredTests read_tests(const Results& results, int size);
 // The intervals of the pairs with the largest partial correlations, if any pair has one.
 Figures intervals_figures(const StoredTests& tests, const std::vector<std::string>& names);
 
-// A stored table of layers, as `from`, `to` and a column for each layer. If it has tests, the
-// smallest p comes first, and then the strongest pair. It has no columns if the fit stored none.
+struct Interval {
+  std::string label;
+  double value = 0;
+  double lower = 0;
+  double upper = 0;
+  bool filled = true;  // its marker
+};
+
+// A figure without caption and legend. It leaves in the list only the intervals that it shows.
+Figure strongest_intervals(std::vector<Interval>& intervals, const std::string& title);
+Panel estimate_key(const std::string& label, bool filled);
+
+// A stored table of layers, as `from`, `to` and a column for each layer. The smallest p or
+// the highest probability comes first, and then the strongest pair. It has no columns if the fit
+// stored none.
 Table layers_table(const Results& results, const LayerTable& declared);
 
 // Axes for an interval of partial correlations on each row. Row k is at y = -k and has a label, and

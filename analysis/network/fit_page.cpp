@@ -98,9 +98,17 @@ void advise_on_empty_graph(Page& page, const Frame& rows, const StoredFit& fit) 
 void state_network(Page& page, const Frame& rows, const StoredFit& fit) {
   const Network& network = fit.network();
   const std::vector<std::string>& names = fit.names;
-  page.headline = headline_of(network, fit.tests());
-  state_tests(page, fit);
-  page.findings.push_back(describe_choice(rows));
+  if (fit.posterior) {
+    page.headline = capitalized(fit.posterior->headline());
+    page.findings.push_back(fmt::format("Estimated by {}, with {}.", rows.text("method").front(),
+                                        fit.posterior->effort()));
+    page.findings.push_back(capitalized(fit.posterior->diagnostics()) + '.');
+    state_remark(page, fit, "approximate");
+  } else {
+    page.headline = headline_of(network, fit.tests());
+    state_tests(page, fit);
+    page.findings.push_back(describe_choice(rows));
+  }
   if (const std::string& end = rows.text("grid_end").front();
       !state_remark(page, fit, "grid-end") && end != "interior") {
     page.findings.emplace_back(

@@ -35,7 +35,13 @@ Sheet edges_sheet(const StoredFit& fit) {
       const double q = tests.q(edge.row, edge.column);
       sheet.rows.back().push_back(
           {.text = q < 0.001 ? "< 0.001" : rounded(q, 3), .best = q <= tests.fdr});
+    } else if (fit.posterior) {
+      sheet.rows.back().push_back(
+          {probability_text(fit.posterior->probability(edge.row, edge.column))});
     }
+  }
+  if (fit.posterior) {
+    sheet.header.push_back({"probability"});
   }
   if (tests.has_q) {
     sheet.header.push_back({"q"});
@@ -156,12 +162,22 @@ const std::vector<FitFigure>& fit_figures() {
        .needs_edges = true,
        .draw = [](Fit fit) { return Figures{draw_network(fit).figure}; },
        .controls = network_controls},
+      {.section = "Probabilities",
+       .draw =
+           [](Fit fit) {
+             return fit.posterior ? Figures{probabilities_figure(*fit.posterior, fit.names)}
+                                  : Figures();
+           }},
       {.section = "Strongest edges",
-       .draw = [](Fit fit) { return intervals_figures(fit.tests(), fit.names); }},
+       .draw =
+           [](Fit fit) {
+             return fit.posterior ? credible_figures(*fit.posterior, fit.names)
+                                  : intervals_figures(fit.tests(), fit.names);
+           }},
       {.section = "Strongest edges", .needs_edges = true, .sheet = edges_sheet},
       {.section = "Centrality",
        .needs_edges = true,
-       .draw = [](Fit fit) { return Figures{centrality_figure(fit.precision, fit.names)}; }},
+       .draw = [](Fit fit) { return Figures{centrality_figure(fit.graph(), fit.names)}; }},
       {.section = "Blocks",
        .needs_edges = true,
        .draw = [](Fit fit) { return Figures{heat_map_figure(fit.network(), fit.names)}; },
@@ -176,7 +192,7 @@ Table FitTable::make(const StoredFit& fit) const {
   if (!fit.has_estimate()) {
     return {};
   }
-  return from_estimate ? from_estimate(fit.precision, fit.names) : from_store(fit);
+  return from_estimate ? from_estimate(fit.graph(), fit.names) : from_store(fit);
 }
 
 Table FitTable::make_with_names(const StoredFit& fit) const {

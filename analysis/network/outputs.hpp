@@ -18,8 +18,9 @@ struct FitTable {
   std::string header;  // the first line of its file, which tells that from a user's file
   std::string help;    // a sentence
 
-  // A table has one of these two. The first reads nothing from the store, so the command can run it
-  // on another thread. The second returns no columns for a fit that lacks the table.
+  // A table has one of these two. The first is given StoredFit::graph(), and reads nothing from the
+  // store, so the command can run it on another thread. The second returns no columns for a fit
+  // that lacks the table.
   std::function<Table(const SparseSymmetric& precision, const Strings& names)> from_estimate;
   std::function<Table(const StoredFit& fit)> from_store;
 

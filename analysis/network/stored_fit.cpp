@@ -14,6 +14,10 @@ StoredFit::StoredFit(const Results& stored, const Strings& labels) : results(sto
   if (const auto found = std::ranges::find(result, 1);
       found != result.end() && results.rows().size() > 0) {
     precision = results.matrix("estimates", index, found - result.begin());
+    posterior = read_posterior(results, index, found - result.begin());
+  }
+  if (posterior) {
+    selected_ = restricted(precision, posterior->graph());
   }
   names = results.variables(precision.size);
   const Frame variables = results.read("variables");
@@ -31,7 +35,7 @@ std::string StoredFit::remark(std::string_view code) const {
 }
 
 const Network& StoredFit::network() const {
-  return network_ ? *network_ : network_.emplace(network_of(precision));
+  return network_ ? *network_ : network_.emplace(network_of(graph()));
 }
 
 const StoredTests& StoredFit::tests() const {
@@ -40,7 +44,7 @@ const StoredTests& StoredFit::tests() const {
 
 const std::vector<ResampleSummary>& StoredFit::resamples() const {
   return resamples_ ? *resamples_
-                    : resamples_.emplace(summarise_resamples(results.reader(), precision));
+                    : resamples_.emplace(summarise_resamples(results.reader(), graph()));
 }
 
 const ResampleSummary& StoredFit::resampled(const std::string& name) const {

@@ -6,6 +6,7 @@
 
 #include "analysis/network/edge_tests.hpp"
 #include "analysis/network/network.hpp"
+#include "analysis/network/posterior.hpp"
 #include "core/resampling/resampler.hpp"
 
 namespace eagl::analysis {
@@ -18,7 +19,7 @@ struct Groups {
 
 // What the tables, the figures and the summary of a fit are made from. Most need only a part of it,
 // so each further part is read or computed when it is first asked for, and then kept. Only one
-// thread may ask, but any may read `precision` and `names`.
+// thread may ask, but any may read the data members and graph().
 class StoredFit {
  public:
   // The results must outlive it. `labels`, unless empty, are as for set_groups().
@@ -27,6 +28,10 @@ class StoredFit {
   const Results& results;
   SparseSymmetric precision;  // of size 0 if the fit gave no estimate
   Strings names;
+  std::optional<StoredPosterior> posterior;  // of a sampled fit
+
+  // The diagonal of the estimate, and its entries at the edges. A sampled estimate has others too.
+  const SparseSymmetric& graph() const { return posterior ? selected_ : precision; }
 
   bool has_estimate() const { return precision.size > 0; }
 
@@ -50,6 +55,7 @@ class StoredFit {
  private:
   const Groups& blocks() const;
 
+  SparseSymmetric selected_;
   Groups given_;
   mutable std::optional<Network> network_;
   mutable std::optional<StoredTests> tests_;

@@ -32,11 +32,20 @@ void print_gamma(Text out, const Frame& result, std::int64_t edges) {
   }
 }
 
-// With the q of each edge that has one.
+// An edge's probability or its q, if it has one.
+std::string evidence_text(const StoredFit& fit, const Entry& edge) {
+  if (fit.posterior) {
+    return fmt::format("  (probability {})",
+                       probability_text(fit.posterior->probability(edge.row, edge.column)));
+  }
+  const double q = fit.tests().q(edge.row, edge.column);
+  return std::isnan(q) ? "" : q < 0.001 ? "  (q < 0.001)" : fmt::format("  (q = {:.2g})", q);
+}
+
 void print_strongest(Text out, const StoredFit& fit) {
   std::vector<Entry> strongest(kEdgesShown);
   const auto strength = [](const Entry& edge) { return std::abs(edge.value); };
-  const auto end = std::ranges::partial_sort_copy(partial_correlations(fit.precision), strongest,
+  const auto end = std::ranges::partial_sort_copy(partial_correlations(fit.graph()), strongest,
                                                   std::greater(), strength, strength)
                        .out;
   strongest.erase(end, strongest.end());
@@ -44,12 +53,8 @@ void print_strongest(Text out, const StoredFit& fit) {
     fmt::format_to(out, "\nstrongest edges, by partial correlation\n");
   }
   for (const Entry& edge : strongest) {
-    const double q = fit.tests().q(edge.row, edge.column);
     fmt::format_to(out, "  {:+.3f}  {} -- {}{}\n", edge.value, fit.names[edge.row],
-                   fit.names[edge.column],
-                   std::isnan(q) ? ""
-                   : q < 0.001   ? "  (q < 0.001)"
-                                 : fmt::format("  (q = {:.2g})", q));
+                   fit.names[edge.column], evidence_text(fit, edge));
   }
 }
 
@@ -82,7 +87,7 @@ void print_significant(Text out, const StoredFit& fit, std::int64_t edges) {
 }
 
 void print_notes(Text out, const Results& results) {
-  for (const StoredNote& note : results.notes("notes", "caution")) {
+  for (const StoredNote& note : results.cautions()) {
     fmt::format_to(out, "caution      [{}] {}\n", note.code, note.text);
   }
   for (const std::string& warning : results.warnings()) {
@@ -106,10 +111,12 @@ std::string summary_of_fit(const StoredFit& fit) {
   const Text out(text);
   const Frame& result = results.rows();
   const std::int64_t p = fit.precision.size;
-  const std::int64_t edges = edge_count(fit.precision);
+  const std::int64_t edges = edge_count(fit.graph());
   const double alpha = result.number("alpha", 0);
   if (fit.tests().has_q) {
     print_significant(out, fit, edges);
+  } else if (fit.posterior) {
+    fmt::format_to(out, "{}\n\n", fit.posterior->headline());
   }
   fmt::format_to(out, "data         {} rows, {} variable{}{}\n", result.integers("n")[0], p,
                  p == 1 ? "" : "s", subjects_text(results));
@@ -122,15 +129,20 @@ std::string summary_of_fit(const StoredFit& fit) {
     fmt::format_to(out, "tests        {}\n", fit.tests().description);
   }
 
-  const double kkt = result.number("kkt", 0);
-  fmt::format_to(out, "certificate  {}{}\n", result.text("status")[0],
-                 std::isnan(kkt) ? "" : fmt::format(", KKT residual {:.2g}", kkt));
+  if (fit.posterior) {
+    fmt::format_to(out, "sampler      {}\ndiagnostics  {}\n", fit.posterior->effort(),
+                   fit.posterior->diagnostics());
+  } else {
+    const double kkt = result.number("kkt", 0);
+    fmt::format_to(out, "certificate  {}{}\n", result.text("status")[0],
+                   std::isnan(kkt) ? "" : fmt::format(", KKT residual {:.2g}", kkt));
+  }
   for (const ResampleSummary& summary : fit.resamples()) {
     fmt::format_to(out, "{:12} {}{}\n", summary.name, summary.count(),
                    summary.fitted > 0 ? "; " + summary.finding : "");
   }
   print_notes(out, results);
-  if (results.reader().rows("tests/index") == 0 &&
+  if (!fit.posterior && results.reader().rows("tests/index") == 0 &&
       std::ranges::count(results.read("result_notes").text("code"), "untested") == 0) {
     fmt::format_to(
         out, "note         this stored fit has no edge tests; --overwrite fits again with them\n");

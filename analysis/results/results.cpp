@@ -194,6 +194,14 @@ std::vector<StoredNote> Results::notes(const std::string& table, std::string_vie
   return notes;
 }
 
+std::vector<StoredNote> Results::cautions() const {
+  std::vector<StoredNote> all = notes("notes", "caution");
+  if (kind() == Kind::fit) {
+    std::ranges::move(notes("result_notes", "caution"), std::back_inserter(all));
+  }
+  return all;
+}
+
 std::vector<std::string> Results::warnings() const {
   return Warnings(*this).about({});
 }

@@ -87,6 +87,9 @@ class Results {
   // The rows of `table` at this level.
   std::vector<StoredNote> notes(const std::string& table, std::string_view level) const;
 
+  // Those on the data, and on a fit's estimate. A study counts the latter among its warnings.
+  std::vector<StoredNote> cautions() const;
+
   // Warnings::about() all rows.
   std::vector<std::string> warnings() const;
 

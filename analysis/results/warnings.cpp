@@ -57,7 +57,8 @@ Warnings::Warnings(const Results& results) : results_(results) {
   const Frame notes = results.read("result_notes");
   const bool keyed = results.kind() != Kind::fit;
   for (std::size_t row = 0; row < notes.size() && notes.has("level"); ++row) {
-    if (notes.text("level")[row] == "warning") {
+    if (const std::string& level = notes.text("level")[row];
+        level == "warning" || (keyed && level == "caution")) {
       // Each function has its own things to say, and its text begins with its name.
       const std::string& code = notes.text("code")[row];
       const std::string& text = notes.text("text")[row];

@@ -8,6 +8,7 @@
 #include <stdexcept>
 
 #include "analysis/network/nodes.hpp"
+#include "analysis/network/posterior.hpp"
 #include "analysis/results/wording.hpp"
 #include "analysis/study/table.hpp"
 
@@ -60,8 +61,10 @@ Table keyed_entries(const Results& results, const std::string& group, const Fram
                     std::size_t row, const std::vector<std::string>& names) {
   const Frame entries = results.entries(group, index, row);
   Table table = index.take(std::vector(entries.size(), row));
-  std::erase_if(table, [](const auto& column) {
-    return column.first == "start" || column.first == "count" || column.first == "result";
+  static const Strings key = {"model", "n", "p", "method", "replication", "selector"};
+  std::erase_if(table, [&](const auto& column) {
+    return column.first == "start" || column.first == "count" || column.first == "result" ||
+           (group == "posterior" && std::ranges::count(key, column.first) == 0);
   });
   if (group == "weights") {
     table.emplace_back(
@@ -131,7 +134,7 @@ NamedMatrix without_screened(const SparseSymmetric& matrix, const std::vector<st
 void export_rows(std::ostream& out, const Results& results, const std::string& table,
                  const Choice& choice) {
   validate(choice, results, table);
-  const bool indexed = table == "weights" || table == "returned";
+  const bool indexed = table == "weights" || table == "returned" || table == "posterior";
   const std::string stored = indexed ? table + "/index" : table;
   const std::int64_t count = results.reader().rows(stored);
   if (count == 0 && table == "failures") {
@@ -168,7 +171,8 @@ void export_rows(std::ostream& out, const Results& results, const std::string& t
   }
 }
 
-NamedMatrix choose_matrix(const Results& results, const std::string& group, const Choice& choice) {
+NamedMatrix choose_matrix(const Results& results, const std::string& group, const Choice& choice,
+                          bool as_graph) {
   validate(choice, results, group);
   const Frame index = results.read(group + "/index");
   std::vector<std::size_t> rows = chosen_rows(index, choice, group == "truth");
@@ -204,7 +208,11 @@ NamedMatrix choose_matrix(const Results& results, const std::string& group, cons
     throw std::invalid_argument(describe_ambiguity(index, rows));
   }
 
-  const SparseSymmetric stored = results.matrix(group, index, rows.front());
+  SparseSymmetric stored = results.matrix(group, index, rows.front());
+  if (const auto posterior =
+          estimate && as_graph ? read_posterior(results, index, rows.front()) : std::nullopt) {
+    stored = restricted(stored, posterior->graph());
+  }
   NamedMatrix matrix = without_screened(stored, results.variables(stored.size));
   if (estimate && !results.converged(index, rows.front())) {
     matrix.warnings.emplace_back("This estimate did not converge.");

@@ -16,8 +16,8 @@ struct Choice {
   std::optional<double> gamma;  // to four significant digits
 };
 
-// A stored table as CSV: "results", "tasks", "curves", "failures", "estimates/index", "weights" or
-// "returned".
+// A stored table as CSV: "results", "tasks", "curves", "failures", "estimates/index", "weights",
+// "returned" or "posterior".
 void export_rows(std::ostream& out, const Results& results, const std::string& table,
                  const Choice& choice);
 
@@ -29,8 +29,9 @@ struct NamedMatrix {
 
 // From `group`, "estimates" or "truth". Throws std::invalid_argument unless the choice leaves one;
 // a selected estimate goes before the points of its path. Variables that were screened out are
-// dropped.
-NamedMatrix choose_matrix(const Results& results, const std::string& group, const Choice& choice);
+// dropped. `as_graph` leaves a sampled estimate only the entries of its selected edges.
+NamedMatrix choose_matrix(const Results& results, const std::string& group, const Choice& choice,
+                          bool as_graph = false);
 
 // An undirected graph. Nodes have `precision` and those columns of nodes_table() that are not NaN;
 // edges have `precision` and `partial_correlation`.

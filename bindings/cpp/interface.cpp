@@ -6,6 +6,7 @@
 
 #include "bindings/cpp/record.hpp"
 #include "bindings/cpp/watch.hpp"
+#include "core/estimators/registry.hpp"
 #include "core/fit/arguments.hpp"
 #include "core/fit/fit.hpp"
 #include "core/linalg/parallel.hpp"
@@ -48,8 +49,8 @@ void record_resamples(const Resampler& resampler, const PreparedFit& fit, Work& 
 }
 
 // Result has fields for two resamplers. What any other finds is in its record.
-void add_summaries(const Tables& record, Result& result) {
-  for (ResampleSummary& summary : summarise_resamples(TablesInMemory(record), result.precision)) {
+void add_summaries(const Tables& record, const SparseSymmetric& graph, Result& result) {
+  for (ResampleSummary& summary : summarise_resamples(TablesInMemory(record), graph)) {
     if (summary.name == "bootstrap") {
       result.bootstrap = std::any_cast<std::vector<BootstrappedPair>>(std::move(summary.details));
     } else if (summary.name == "stability") {
@@ -79,7 +80,11 @@ Result fit_dataset(const Dataset& data, const Arguments& arguments, const Contro
   Result result;
   run_controlled(control, is_brief(data, options), [&](Work& work) {
     const PreparedFit prepared = prepare_local_fit(clean(data, options.data), options, work.stop);
-    work.begin("gammas", std::ssize(options.method.grid));
+    if (const Method& method = options.method; is_sampled(method)) {
+      work.begin("sweeps", std::int64_t{method.chains} * method.sweeps);
+    } else {
+      work.begin("gammas", std::ssize(method.grid));
+    }
     MethodResult found = finish_fit(prepared, {.stop = work.stop, .scanned = &work.done});
     Selection& selection = found.selections.front();
 
@@ -87,6 +92,8 @@ Result fit_dataset(const Dataset& data, const Arguments& arguments, const Contro
     if (control.record) {
       record.add("data", 1, result_tables(found, true, control.spelling), failure_of(found));
     }
+    const SparseSymmetric graph =
+        is_sampled(options.method) ? on_graph(selection) : SparseSymmetric();
     result = {.precision = std::move(selection.precision),
               .names = prepared.data.names,
               .columns = input_columns(prepared.data),
@@ -105,7 +112,7 @@ Result fit_dataset(const Dataset& data, const Arguments& arguments, const Contro
       }
     }
     Tables tables = record.take();
-    add_summaries(tables, result);
+    add_summaries(tables, graph.size > 0 ? graph : result.precision, result);
     result.record = control.record ? std::move(tables) : Tables();
   });
   return result;
@@ -127,8 +134,8 @@ std::vector<int> input_columns(const CleanData& data) {
 }
 
 bool is_brief(const Dataset& data, const FitOptions& options) {
-  return data.width() <= 16 && data.rows <= 2000 && options.selection.folds <= 10 &&
-         options.method.grid.size() <= 200 &&
+  return !is_sampled(options.method) && data.width() <= 16 && data.rows <= 2000 &&
+         options.selection.folds <= 10 && options.method.grid.size() <= 200 &&
          std::ranges::none_of(resamplers(), [&](const Resampler& resampler) {
            return resampler.summarise != nullptr && resampler.count(options) > 0;
          });

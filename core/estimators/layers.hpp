@@ -23,7 +23,8 @@ enum class LayerRole {
   probability,
   p,
   lower,
-  upper
+  upper,
+  diagnostic
 };
 
 struct Layer {
@@ -61,6 +62,21 @@ inline const LayerTable kTestLayers = {
                {"q", LayerRole::p},
                {"selected", LayerRole::graph}}};
 
+// What a sampler gives for every pair. Only a selected pair has an interval.
+inline const LayerTable kPosteriorLayers = {
+    .name = "posterior",
+    .layers = {{"probability", LayerRole::probability},
+               {"partial_correlation", LayerRole::partial_correlation},
+               {"lower", LayerRole::lower},
+               {"upper", LayerRole::upper},
+               {"selected", LayerRole::graph}}};
+
+// For the pairs that are selected, and those on which its chains disagree.
+inline const LayerTable kDiagnosticLayers = {.name = "diagnostics",
+                                             .layers = {{"rhat", LayerRole::diagnostic},
+                                                        {"ess", LayerRole::diagnostic},
+                                                        {"disagreement", LayerRole::diagnostic}}};
+
 using NamedValues = std::vector<std::pair<std::string, double>>;
 
 struct Estimate {
@@ -87,5 +103,12 @@ struct Estimate {
     return std::nullopt;
   }
 };
+
+// The diagonal of the precision matrix, and its entries at the edges. Those are its non-zeros,
+// unless the estimate has a graph of its own.
+inline SparseSymmetric on_graph(const Estimate& estimate) {
+  const std::optional<std::vector<Entry>> graph = estimate.layer(LayerRole::graph);
+  return graph ? restricted(estimate.precision, *graph) : estimate.precision;
+}
 
 }  // namespace eagl

@@ -116,6 +116,8 @@ std::span<const Estimator> estimators() {
        .tunes_alpha = true, .variants = kPlusVariants},
       {.name = "fdr", .traits = {"certified"}, .make_path = make_fdr_path,
        .needs = Needs::edge_tests},
+      {.name = "bayes", .traits = {"sampled"}, .needs = Needs::rows,
+       .layers = {kPosteriorLayers, kDiagnosticLayers}},
       {.name = "ledoit-wolf", .make_path = make_ledoit_wolf_path, .needs = Needs::complete_rows},
       {.name = "naive", .make_path = make_identity_path,
        .memory = {.dense = false, .solves = false, .bytes_per_entry = 8}, .unitless = true},
@@ -149,11 +151,50 @@ void require_data(const Method& method, const Sample& sample, const Notes& notes
                  Mention{"missing", sample.missing == Missing::em ? "em" : "pairwise"}, " nor ",
                  Mention{"correlation"}, "; try another method");
   }
+  if (needs == Needs::rows && sample.rows.size() == 0) {
+    refuse_input("method", "method ", method.type,
+                 " models the rows themselves, and a covariance matrix has none; give the rows of "
+                 "data, or use ",
+                 Mention{"method", "eagl"});
+  }
   if (const auto reason =
           needs == Needs::edge_tests ? why_untestable(sample, notes) : std::nullopt) {
     refuse_input("method", "method ", method.type, " needs edge tests, but ", *reason,
                  ". Any other method fits these data, and gives the cautions");
   }
+}
+
+void require_data(const Method& method, const DataOptions& options) {
+  if (reads_covariance(method)) {
+    return;
+  }
+  const Mention correlation{"correlation", text_of_option(options, "correlation")};
+  if (options.correlation == Correlation::spearman || options.correlation == Correlation::kendall) {
+    refuse_input("correlation", "method ", method.type, " models the rows, and cannot use ",
+                 correlation, "; to fit ranks, leave that out and use ",
+                 Mention{"transform", "nonparanormal"});
+  }
+  if (options.transform == Transform::clr) {
+    refuse_input("transform", "method ", method.type, " has no model of compositions, which ",
+                 Mention{"transform", "clr"}, " asks for; use ", Mention{"method", "eagl"});
+  }
+  if (options.correlation == Correlation::polychoric && options.subject) {
+    refuse_input("correlation", "method ", method.type,
+                 " cannot tell each subject's level from a few ordinal answers; with ",
+                 Mention{"subject"}, ", use ", Mention{"correlation", "pearson"});
+  }
+  if (options.test != TestChoice::automatic) {
+    refuse_input("test", "method ", method.type,
+                 " gives each pair a probability in place of a test; leave out ", Mention{"test"});
+  }
+}
+
+bool is_sampled(const Method& method) {
+  return has_trait(estimator_of(method), "sampled");
+}
+
+bool reads_covariance(const Method& method) {
+  return estimator_of(method).needs != Needs::rows;
 }
 
 bool has_gamma(const Method& method) {

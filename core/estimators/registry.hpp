@@ -22,8 +22,8 @@ struct Terms {
 };
 
 // What an estimator needs of the data: any covariance matrix, complete rows with their Pearson
-// correlations, or data for which the edge tests are valid.
-enum class Needs { covariance, complete_rows, edge_tests };
+// correlations, data for which the edge tests are valid, or the rows as they are, with any gaps.
+enum class Needs { covariance, complete_rows, edge_tests, rows };
 
 // Where the automatic grid starts. A γ that has the units of a squared covariance falls by the
 // square of `grid_ratio` at each point.
@@ -48,7 +48,8 @@ struct Estimator {
 
   // Which options it takes. "penalised": its γ can be given. "certified": it is solved to a
   // tolerance. "sparse": it has an ℓ₁ term. "ridge": it has none. "two-term": it has an α.
-  // "auto-alpha": cross-validation can choose that. "targeted": it has a T.
+  // "auto-alpha": cross-validation can choose that. "targeted": it has a T. "sampled": it comes
+  // from Markov chains, which core/selection/chains.hpp runs, and has no path.
   Words traits;
 
   std::function<MakePath> make_path;
@@ -90,6 +91,14 @@ std::unique_ptr<Path> start_path(const Method& method, PathData& data);
 
 // Throws InvalidInput unless the sample, with these cautions, is what the method needs.
 void require_data(const Method& method, const Sample& sample, const Notes& notes = {});
+
+// The same for what can be told before the data are read.
+void require_data(const Method& method, const DataOptions& options);
+
+bool is_sampled(const Method& method);
+
+// Whether the method needs the S of each fold.
+bool reads_covariance(const Method& method);
 
 bool has_gamma(const Method& method);
 

@@ -53,7 +53,7 @@ FitOptions default_options(bool covariance) {
 void set_option(FitOptions& options, std::string_view name, const FieldValue& value) {
   if (name == "method") {
     options.method.type = to_text(*find_option(name), value);
-    estimator_of(options.method);
+    options.data.draws_gaps = !reads_covariance(options.method);
   } else if (const auto* of_method = option_in(method_options(), name)) {
     set_option(options.method, *of_method, value);
   } else if (const auto* of_selection = option_in(selection_options(), name)) {
@@ -72,6 +72,7 @@ void set_option(FitOptions& options, std::string_view name, const FieldValue& va
 void validate(const FitOptions& options, bool covariance) {
   const auto& [method, selection, data] = options;
   validate(method);
+  require_data(method, data);
   if (selection.selectors.size() != 1) {
     refuse_input("select", Mention{"select"}, " has ", selection.selectors.size(),
                  " values, but one fit takes one");

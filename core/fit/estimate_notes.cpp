@@ -5,6 +5,7 @@
 #include "core/estimators/registry.hpp"
 #include "core/inference/centrality.hpp"
 #include "core/notes/wording.hpp"
+#include "core/sample/irregularities.hpp"
 #include "core/solver/components.hpp"
 #include "records/table.hpp"
 
@@ -77,12 +78,12 @@ void note_end_of_grid(const Method& method, const SelectionOptions& options, Sel
   }
 }
 
-void note_separate_parts(Selection& selection) {
-  if (selection.precision.size > kMostPathNodes) {
+void note_separate_parts(const SparseSymmetric& graph, Selection& selection) {
+  if (graph.size > kMostPathNodes) {
     return;  // it has no closeness
   }
   Components parts;
-  parts.find(selection.precision);
+  parts.find(graph);
   if (parts.count() > 1) {
     add_note(selection.notes, Note::Level::remark, "disconnected", "the graph falls into ",
              parts.count(),
@@ -123,11 +124,33 @@ void note_estimate(const Sample& sample, const Method& method, const SelectionOp
   }
   if (edge_count(selection.precision) > 0) {
     note_end_of_grid(method, options, selection);
-    note_separate_parts(selection);
+    note_separate_parts(selection.precision, selection);
   } else if (selection.selector != Selector::none && selection.precision.size > 1) {
     add_note(selection.notes, Note::Level::remark, "empty",
              "the graph has no edges, which does not show that the variables are unrelated; ",
              ways_to_more_edges(sample, method, selection));
+  }
+}
+
+void note_posterior(const Sample& sample, const Method& method, Selection& selection) {
+  const Irregularities* rows = sample.irregularities.get();
+  if (rows != nullptr && (rows->serial || !rows->clusters.empty())) {
+    add_note(selection.notes, Note::Level::caution, "assumes-independence", "method ", method.type,
+             " takes the rows to be independent, and these are not, so its probabilities are too "
+             "high and many edges may be false. The edge tests of ",
+             Mention{"method", "eagl"}, " allow for that");
+  }
+  if (const SparseSymmetric graph = on_graph(selection); edge_count(graph) > 0) {
+    add_note(selection.notes, Note::Level::remark, "approximate",
+             "the probabilities come from a prior that is learned from the data, by an approximate "
+             "sampler. The intervals are not confidence intervals: where many true edges are too "
+             "weak to find, as few as half of them hold the true value");
+    note_separate_parts(graph, selection);
+  } else if (graph.size > 1) {
+    add_note(selection.notes, Note::Level::remark, "empty",
+             "no pair is likely enough to be selected, which does not show that the variables are "
+             "unrelated; the posterior table has the probability of each, and a larger ",
+             Mention{"fdr"}, " selects more");
   }
 }
 

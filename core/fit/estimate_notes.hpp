@@ -10,4 +10,7 @@ namespace eagl {
 void note_estimate(const Sample& sample, const Method& method, const SelectionOptions& options,
                    Selection& selection);
 
+// The same for a sampled method.
+void note_posterior(const Sample& sample, const Method& method, Selection& selection);
+
 }  // namespace eagl

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/bayes/observed_rows.hpp"
 #include "core/estimators/registry.hpp"
 #include "core/fit/estimate_notes.hpp"
 #include "core/fit/log_ratio_limits.hpp"
@@ -65,6 +66,8 @@ PreparedFit prepare_fit(CleanData data, FitOptions options, const std::atomic<bo
 
   if (sample.rows.size() == 0) {
     repair_covariance(data, options.data.nearest_psd);
+  } else if (!reads_covariance(method)) {
+    const bayes::ObservedRows checked(sample, data.names);
   } else {
     keep_whole_fold(sample, stop);
     require_em_estimate(sample, data.names);
@@ -102,6 +105,10 @@ MethodResult finish_fit(const PreparedFit& fit, const SelectionOptions& control,
 
   MethodResult result =
       std::move(estimate(fit.data.sample, {&method, 1}, selection, known).front());
+  if (is_sampled(method)) {
+    note_posterior(fit.data.sample, method, result.selections.front());
+    return result;
+  }
   test_network(fit, result.selections.front(), control.stop);
   note_estimate(fit.data.sample, method, selection, result.selections.front());
   return result;

@@ -22,9 +22,9 @@ PreparedFit prepare_fit(CleanData data, FitOptions options, const std::atomic<bo
 // The same for a fit in this process, which is refused first if it cannot have its memory.
 PreparedFit prepare_local_fit(CleanData data, FitOptions options, const std::atomic<bool>* stop);
 
-// The result has one selection, with the edge tests among its layers, and notes that say what else
-// there is to say of it. Of `control`, only `stop`, `scanned` and `host` count. `known` is as for
-// estimate().
+// The result has one selection, with the edge tests or the posterior among its layers, and notes
+// that say what else there is to say of it. Of `control`, only `stop`, `scanned` and `host` count.
+// `known` is as for estimate().
 MethodResult finish_fit(const PreparedFit& fit, const SelectionOptions& control,
                         std::span<const SubsampleGraphs> known = {});
 

@@ -104,7 +104,7 @@ void update_tile(const Product& product, const double* strip, const double* cons
   const auto kernel = rows.count > 2 * kLanes ? multiply_tile<3>
                       : rows.count > kLanes   ? multiply_tile<2>
                                               : multiply_tile<1>;
-  const bool add = depths.first > 0;
+  const bool add = product.adds || depths.first > 0;
   double* tile = product.out + columns.first * product.stride + rows.first;
   if (rows.count % kLanes == 0 && columns.count == kColumns) {
     kernel(strip, right, depths.count, product.factor, add, tile, product.stride);

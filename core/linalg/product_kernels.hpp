@@ -20,6 +20,8 @@ struct Product {
 
   // Whether entries below the diagonal that ends in the bottom right corner may be left unset.
   bool upper = false;
+
+  bool adds = false;  // the product is added to `out`, and not put in its place
 };
 
 // On the calling thread. An entry's bits depend on its row of left and its column of right alone.

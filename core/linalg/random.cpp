@@ -2,6 +2,7 @@
 
 #include <Random123/philox.h>
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <numeric>
@@ -67,6 +68,12 @@ double normal_tail(RandomStream& stream) {
   }
 }
 
+// True with the probability exp(-cost), which is at least 1 - cost.
+bool stays(RandomStream& stream, double cost) {
+  const double u = stream.uniform();
+  return u < 1 - cost || u < std::exp(-cost);
+}
+
 }  // namespace
 
 RandomStream::RandomStream(std::uint64_t seed, std::string_view name,
@@ -123,6 +130,50 @@ double RandomStream::normal() {
 void RandomStream::fill_normal(std::span<double> values) {
   for (double& value : values) {
     value = normal();
+  }
+}
+
+// By rejection, from whichever proposal suits the interval (Robert 1995): the normal law itself for
+// a wide interval near its mode, an exponential law in a tail, and otherwise a uniform one.
+double RandomStream::normal_between(double low, double high) {
+  if (low + high < 0) {
+    return -normal_between(-high, -low);
+  }
+  constexpr double kWide = 2;
+  const double nearest = std::max(low, 0.0);
+  const double rate = (nearest + std::sqrt(nearest * nearest + 4)) / 2;
+  const bool narrow = (high - low) * rate < kWide;
+  while (true) {
+    if (narrow) {
+      const double x = low + (high - low) * uniform();
+      if (stays(*this, (x - nearest) * (x + nearest) / 2)) {
+        return x;
+      }
+    } else if (low <= 0) {
+      if (const double x = normal(); low <= x && x <= high) {
+        return x;
+      }
+    } else if (const double x = low - std::log(uniform()) / rate;
+               x <= high && stays(*this, (x - rate) * (x - rate) / 2)) {
+      return x;
+    }
+  }
+}
+
+// Marsaglia and Tsang (2000).
+double RandomStream::gamma(double shape) {
+  if (shape < 1) {
+    const double larger = gamma(shape + 1);
+    return std::max(larger * std::pow(uniform(), 1 / shape), std::numeric_limits<double>::min());
+  }
+  const double mode = shape - 1.0 / 3;
+  while (true) {
+    const double x = normal();
+    const double root = 1 + x / std::sqrt(9 * mode);
+    const double cube = root * root * root;
+    if (root > 0 && stays(*this, mode * (cube - 1 - std::log(cube)) - x * x / 2)) {
+      return mode * cube;
+    }
   }
 }
 

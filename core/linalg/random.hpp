@@ -27,6 +27,12 @@ class RandomStream {
   double normal();
   void fill_normal(std::span<double> values);
 
+  // A standard normal value, given that it lies between these limits. One may be infinite.
+  double normal_between(double low, double high);
+
+  // With a rate of 1. It is never zero.
+  double gamma(double shape);
+
   // 0, ..., count - 1 in random order.
   std::vector<int> permutation(int count);
 

@@ -18,6 +18,22 @@ std::int64_t edge_count(const SparseSymmetric& matrix) {
                        [](const Entry& entry) { return entry.row != entry.column; });
 }
 
+SparseSymmetric restricted(const SparseSymmetric& matrix, const std::vector<Entry>& graph) {
+  SparseSymmetric kept{matrix.size, {}};
+  auto next = graph.begin();
+  for (const Entry& entry : matrix.entries) {
+    const std::pair place = column_then_row(entry);
+    while (next != graph.end() && column_then_row(*next) < place) {
+      ++next;
+    }
+    if (entry.row == entry.column ||
+        (next != graph.end() && column_then_row(*next) == place && next->value != 0)) {
+      kept.entries.push_back(entry);
+    }
+  }
+  return kept;
+}
+
 std::vector<double> diagonal(const SparseSymmetric& matrix) {
   std::vector<double> values(matrix.size);
   for (const Entry& entry : matrix.entries) {

@@ -38,6 +38,12 @@ class StateStream {
     bytes(items.data(), items.size() * sizeof(Value));
   }
 
+  // Of an Eigen matrix or vector that has its size already.
+  template <class Array>
+  void array(Array& items) {
+    bytes(items.data(), items.size() * sizeof *items.data());
+  }
+
   void matrix(SparseSymmetric& item) {
     value(item.size);
     values(item.entries);

@@ -56,6 +56,7 @@ struct SelectionOptions {
 
 struct DataOptions {
 #include "core/options/data.def"
+  bool draws_gaps = false;  // the method fills in any gaps that `missing` keeps, whatever that says
 };
 
 #undef EAGL_OPTION

@@ -4,6 +4,7 @@
 #include <set>
 #include <stdexcept>
 
+#include "core/estimators/registry.hpp"
 #include "core/resampling/stars.hpp"
 #include "core/sample/em_failure.hpp"
 #include "core/sample/resamples.hpp"
@@ -53,8 +54,10 @@ Tables run_resample(const Resampler& resampler, Strata strata, FitOptions option
   }
   for (Sample& sample : drawn) {
     split_for({&options.method, 1}, selection, stream_for("folds"), sample);
-    keep_whole_fold(sample, stop);
-    require_em_estimate(sample);
+    if (reads_covariance(options.method)) {
+      keep_whole_fold(sample, stop);
+      require_em_estimate(sample);
+    }
   }
   return resampler.measure({resampler.name, number, drawn, options});
 }
@@ -84,7 +87,7 @@ SparseSymmetric refit(const Resample& resample, Tables& tables) {
   if (selection.status != Status::converged) {
     throw std::runtime_error("its estimate is " + std::string(to_string(selection.status)));
   }
-  SparseSymmetric edges = {selection.precision.size, partial_correlations(selection.precision)};
+  SparseSymmetric edges = {selection.precision.size, partial_correlations(on_graph(selection))};
   append(tables[name + "/index"], "rows", strata.front().n());
   append(tables[name + "/index"], "gamma", selection.gamma);
   append_matrix(tables, name, edges);

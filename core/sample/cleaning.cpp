@@ -292,8 +292,8 @@ class Cleaner {
   }
 
   bool advises_em() const {
-    return options_.correlation == Correlation::pearson &&
-           em_suits(out_.sample.rows, side_.subjects.levels_in(rows_));
+    return options_.draws_gaps || (options_.correlation == Correlation::pearson &&
+                                   em_suits(out_.sample.rows, side_.subjects.levels_in(rows_)));
   }
 
   // A row with a gap cannot be classified, so there is no remedy where there are classes.
@@ -319,7 +319,10 @@ class Cleaner {
 
   void note_kept_gaps(const Message& where) {
     const Mention em{"missing", "em"};
-    if (options_.missing == Missing::pairwise) {
+    if (options_.draws_gaps) {
+      add_note(out_.notes, Note::Level::remark, "drawn", "values are missing (", where,
+               "), so the sampler draws them from what the other values tell");
+    } else if (options_.missing == Missing::pairwise) {
       add_note(out_.notes, Note::Level::warning, "pairwise", "values are missing (", where,
                "), so each covariance comes from the rows that have both variables: ",
                number_text(out_.sample.rows_per_pair(), 4), " on average",

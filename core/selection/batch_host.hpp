@@ -5,6 +5,7 @@
 
 #include <functional>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "core/estimators/path.hpp"
@@ -32,11 +33,13 @@ class Team : public ScreeningTeam {
   // The leader's side. A step goes to all others, and each fold answers its steps in order.
   virtual void ask(const FoldStep& step) = 0;
   virtual std::vector<PointFit> await_answer(int fold) = 0;
+  virtual std::string await_chain(int chain) = 0;  // which is held as that fold is, and unasked
   void ask_pairs(double level) override { ask({FoldStep::kScreening, level}); }
 
   // The others' side. They stop when the leader has finished.
   virtual FoldStep await_step() = 0;
   virtual void answer(int fold, const std::vector<PointFit>& fits) = 0;
+  virtual void answer_chain(int chain, std::string draws) = 0;
   virtual void answer_pairs(const PairList& pairs) = 0;
 };
 
@@ -61,6 +64,11 @@ struct ScanPlace {
   int folds_solved = 0;
   int folds = 0;
   int points_left = 0;  // at least, after this one
+
+  // For chains, in place of the above: how far they have got on average.
+  int sweeps_done = 0;
+  int sweeps = 0;
+  double seconds_left = 0;  // or 0 if that is not known
 };
 
 struct BatchHost {

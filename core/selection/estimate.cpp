@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "core/estimators/registry.hpp"
+#include "core/selection/chains.hpp"
 #include "core/selection/scan.hpp"
 
 namespace eagl {
@@ -201,6 +202,15 @@ std::vector<MethodResult> estimate(Strata strata, std::span<const Method> method
   }
 
   const BatchHost host = options.host != nullptr ? *options.host : BatchHost();
+  if (is_sampled(methods[0])) {
+    if (strata.size() > 1) {
+      refuse_input("method", "method ", methods[0].type, " estimates only one network");
+    }
+    std::vector<MethodResult> results;
+    results.push_back(run_chains(sample, methods[0], options, host));
+    results.resize(methods.size(), methods.size() > 1 ? results.front() : MethodResult());
+    return results;
+  }
   if (host.team != nullptr && host.team->member() > 0) {
     serve_leader(strata, methods[0], options);
   }

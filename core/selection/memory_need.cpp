@@ -52,10 +52,27 @@ MemoryNeed memory_to_estimate(const Method& method, const SampleSize& sample, in
   return {table * (2.25 + (folds > 0 ? 1 : 0) + subsamples) + sparse, dense, 0, memory.solves};
 }
 
+// In bytes for each entry of a p × p matrix. A chain holds W, S, its sums and at times a second
+// inverse, and two copies of the rows. Afterwards only its sums remain, beside the estimate and its
+// five layers, of which there are several copies on the way to the disk.
+MemoryNeed memory_to_sample(const Method& method, const SampleSize& sample) {
+  constexpr double kRunning = 36;
+  constexpr double kSums = 10;
+  constexpr double kEstimate = 150;
+  const double square = static_cast<double>(sample.p) * static_cast<double>(sample.p);
+  const double table = 8 * static_cast<double>(sample.n) * static_cast<double>(sample.p);
+  const double chain = square * kRunning + 2 * table;
+  return {.bytes = 3 * table + square * kEstimate + method.chains * chain,
+          .per_fold = chain - square * kSums};
+}
+
 }  // namespace
 
 MemoryNeed memory_needed(const Method& method, const SampleSize& sample,
                          const SelectionOptions& selection) {
+  if (is_sampled(method)) {
+    return memory_to_sample(method, sample);
+  }
   // The tests of every pair, which a large fit makes only if it is given a level.
   constexpr double kTestBytesPerEntry = 64;
   const auto size = static_cast<double>(sample.p);
@@ -76,8 +93,9 @@ MemoryNeed memory_needed(const Method& method, const SampleSize& sample,
 void require_memory(const std::string& name, const Method& method, const SampleSize& sample,
                     const MemoryBudget& budget) {
   const bool dense = is_dense_by_nature(method);
-  const Message work = compose(name, " on ", sample.n, " rows of ", sample.p, " variables",
-                               method.fdr ? ", with a test of each pair," : "");
+  const Message work =
+      compose(name, " on ", sample.n, " rows of ", sample.p, " variables",
+              method.fdr && !is_sampled(method) ? ", with a test of each pair," : "");
   const std::string needed = format_bytes(budget.needed) + " of memory";
   if (dense && sample.p > kLargestDense) {
     refuse_input("", work, " needs ", needed, " for dense matrices, which may have at most ",

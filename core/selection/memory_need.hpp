@@ -15,7 +15,7 @@ struct MemoryNeed {
   // itself, and stops where it would not fit.
   double if_dense = 0;
 
-  double per_fold = 0;   // of `bytes`, what a rank is spared if another holds a fold
+  double per_fold = 0;   // of `bytes`, what a rank is spared if another holds a fold or a chain
   bool screens = false;  // whether S is searched, and not formed
 };
 

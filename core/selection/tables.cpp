@@ -15,7 +15,9 @@ void append_selection(Tables& tables, const Selection& selection) {
   append(results, "alpha", selection.alpha);
   append(results, "status", to_string(selection.status));
   append(results, "kkt", selection.kkt);
-  append(results, "edges", edge_count(selection.precision));
+  const std::optional<std::vector<Entry>> graph = selection.layer(LayerRole::graph);
+  append(results, "edges",
+         graph ? std::ranges::count(*graph, 1.0, &Entry::value) : edge_count(selection.precision));
   append(results, "grid_end", to_string(selection.grid_end));
   append(results, "seconds", selection.seconds);
   append(results, "shared_seconds", selection.shared_seconds);

@@ -68,7 +68,7 @@ struct OptionInfo {
 std::vector<OptionInfo> fit_arguments();
 
 struct Progress {
-  std::string stage;  // "preparing", "gammas", "bootstrap" or "stability"
+  std::string stage;  // "preparing", "gammas", "sweeps", "bootstrap" or "stability"
   std::int64_t done = 0;
   std::int64_t total = 0;  // 0 if it is not known
 };

@@ -256,6 +256,12 @@ Estimate stored_estimate(const Tables& tables, const std::string& selector, int 
   if (std::optional<LayerTable> returned = stored_layers(tables, kReturnedTable, selector)) {
     estimate.tables.push_back(std::move(*returned));
   }
+  if (std::optional<LayerTable> stored = stored_layers(tables, kPosteriorLayers.name, selector)) {
+    for (Layer& layer : stored->layers) {
+      layer.role = std::ranges::find(kPosteriorLayers.layers, layer.name, &Layer::name)->role;
+    }
+    estimate.tables.push_back(std::move(*stored));
+  }
   const Table& results = tables.at("results");
   const auto named = tables.find(kNamedValues);
   for (std::int64_t row = 0; named != tables.end() && row < row_count(named->second); ++row) {

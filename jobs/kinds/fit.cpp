@@ -4,6 +4,7 @@
 
 #include <ctime>
 
+#include "core/estimators/registry.hpp"
 #include "core/fit/arguments.hpp"
 #include "core/inference/sample_tests.hpp"
 #include "core/resampling/stars.hpp"
@@ -137,6 +138,7 @@ class FitJob final : public StudyJob {
 
     FitOptions options = study_.options;
     options.method = study_.methods.front().options;
+    options.data.draws_gaps = !reads_covariance(options.method);
     validate(options, is_covariance());
 
     // A study file may hold every default, as a stored one does.
@@ -174,7 +176,7 @@ class FitJob final : public StudyJob {
     }
     definitions_["method." + plan().methods.front() + ".fdr"] =
         number_text(fdr_level(fit_.options.method));
-    if (sample.folds.empty() && sample.subsamples.empty()) {
+    if (sample.folds.empty() && sample.subsamples.empty() && !is_sampled(fit_.options.method)) {
       definitions_.erase("seed");
     }
   }

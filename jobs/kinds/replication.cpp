@@ -1,5 +1,6 @@
 #include "jobs/kinds/replication.hpp"
 
+#include "core/estimators/registry.hpp"
 #include "core/selection/splits.hpp"
 
 namespace eagl::jobs {
@@ -7,7 +8,9 @@ namespace eagl::jobs {
 void SampleReplication::prepare(std::span<const Method> methods,
                                 const SelectionOptions& selection) {
   split_for(methods, selection, fold_stream_, sample);
-  keep_whole_fold(sample, selection.stop);
+  if (reads_covariance(methods.front())) {
+    keep_whole_fold(sample, selection.stop);
+  }
 }
 
 std::vector<MethodResult> SampleReplication::run(std::span<const Method> methods,

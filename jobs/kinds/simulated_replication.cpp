@@ -87,7 +87,7 @@ std::optional<Message> why_unsuited(const StudyMethod& method, bool has_gaps) {
     return compose("it needs complete rows and their Pearson correlations; give it ",
                    pearson ? drop : Mention{"correlation", "pearson"});
   }
-  if (keeps_gaps && !pearson && data.missing == Missing::em) {
+  if (keeps_gaps && !pearson && data.missing == Missing::em && reads_covariance(method.options)) {
     return compose(Mention{"missing", "em"}, " estimates only Pearson's correlations; give it ",
                    Mention{"missing", "pairwise"});
   }
@@ -124,6 +124,7 @@ const SparseSymmetric& SimulatedReplication::compared_truth() const {
 // As `eagl fit` would prepare them. Only the edge tests depend on its checks of the data.
 Sample SimulatedReplication::cleaned(const Matrix& rows) const {
   DataOptions options = method->plan.data;
+  options.draws_gaps = !reads_covariance(method->options);
   if (sampling_.rows_per_subject == 1) {
     options.subject.reset();
     options.fold_by = options.fold_by == kSubjectColumn ? std::nullopt : options.fold_by;

@@ -41,13 +41,6 @@ std::vector<Selector> selectors_for(const Batch& batch, const std::string& metho
 // The columns that follow the metrics.
 void add_own_columns(const Selection& selection, Tables& tables) {
   const std::string selector(to_string(selection.selector));
-  const bool returned =
-      !selection.tables.empty() && selection.tables.front().name == kReturnedTable;
-  if (const auto graph = returned ? selection.layer(LayerRole::graph) : std::nullopt) {
-    Table& results = tables["results"];
-    column<std::int64_t>(results, "edges").at(row_of_selector(results, selector)) =
-        std::ranges::count(*graph, 1.0, &Entry::value);
-  }
   for (const auto& [name, value] : selection.values) {
     set_named_value(tables, selector, "", name, value);
   }

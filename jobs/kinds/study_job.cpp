@@ -94,7 +94,10 @@ void StudyJob::check(const Setting& setting) const {
   for (const StudyMethod& method : study_.methods) {
     const SelectionOptions& selection = method.plan.selection;
     method.section.blame_for(
-        [&] { validate(at_size(method.options, setting.n, fitted(setting)), setting.p); },
+        [&] {
+          validate(at_size(method.options, setting.n, fitted(setting)), setting.p);
+          require_data(method.options, method.plan.data);
+        },
         "method " + method.name);
     if (method.function && study_.options.data.correlation != Correlation::pearson) {
       reject(*study_.section.table().find("correlation"),

@@ -202,7 +202,7 @@ def test_a_long_batch_has_the_same_choice_and_warnings_in_a_team_and_after_a_sto
         import os, pathlib, time, warnings
         def slow(x, gamma):
             if gamma == 0.4 and len(x) < 40 and x[0, 0] > 0: warnings.warn("odd")
-            if "SLOW" in os.environ: time.sleep(0.02 if gamma > 0.1 else 60)
+            if "SLOW" in os.environ: time.sleep(0.05 if gamma > 0.1 else 60)
             if gamma == 0.14 and len(x) == 40: pathlib.Path("reached").touch()
             return np.linalg.inv(x.T @ x / len(x) + gamma * np.eye(5))""")
     assert "warned in a fold" in printed

@@ -14,10 +14,18 @@ pytestmark = pytest.mark.skipif(SANITIZED, reason="Python and R cannot load a sa
 
 PYTHON = ROOT / "build/venv/bin/python"
 
-# With these, a fit has every table.
+# With these, a fit has every table but the sampler's, or every table but the tests.
 OPTIONS = {"bootstrap": 10, "stability": 10, "gamma": 0.1}
-ARGUMENTS = ", ".join(f"{name}={value!r}" for name, value in OPTIONS.items())
-FLAGS = [f"--{name}={value}" for name, value in OPTIONS.items()]
+SAMPLED = {"bootstrap": 10, "stability": 10, "method": "bayes", "sweeps": 200}
+
+
+def flags_of(options):
+    return [f"--{name}={value}" for name, value in options.items()]
+
+
+def tables_of(headers, options):
+    lacking = ["tests"] if options is SAMPLED else ["posterior", "diagnostics"]
+    return {name: header for name, header in headers.items() if name not in lacking}
 
 
 def run_python(code, folder):
@@ -48,16 +56,19 @@ def data(tmp_path):
     return tmp_path / "x.csv"
 
 
-def test_each_declared_table_has_the_same_values_in_every_front_end(headers, data, tmp_path):
-    printed = run_eagl("fit", data, "--out", tmp_path / "out", *FLAGS).stdout
+@pytest.mark.parametrize("options", [OPTIONS, SAMPLED], ids=["penalised", "sampled"])
+def test_each_declared_table_is_the_same_in_every_front_end(headers, data, tmp_path, options):
+    headers = tables_of(headers, options)
+    arguments = ", ".join(f"{name}={value!r}" for name, value in options.items())
+    printed = run_eagl("fit", data, "--out", tmp_path / "out", *flags_of(options)).stdout
     run_python(f"""if True:
         import eagl, pandas
-        fit = eagl.fit(pandas.read_csv("x.csv"), {ARGUMENTS})
+        fit = eagl.fit(pandas.read_csv("x.csv"), {arguments})
         for name in {list(headers)}:
             assert name in dir(fit) and getattr(eagl.Fit, name).__doc__
             getattr(fit, name).to_csv(f"python-{{name}}.csv", index=False)""", tmp_path)
     run_r(f"""
-        fit <- eagl::fit(read.csv("x.csv", check.names = FALSE), {ARGUMENTS})
+        fit <- eagl::fit(read.csv("x.csv", check.names = FALSE), {arguments})
         for (name in c({json.dumps(list(headers))[1:-1]})) {{
           table <- unclass(fit)[[name]]
 
@@ -81,16 +92,16 @@ def test_each_declared_table_has_the_same_values_in_every_front_end(headers, dat
 
 
 def test_an_earlier_fits_tables_go_and_a_users_tables_stay(headers, data, tmp_path):
-    run_eagl("fit", data, "--out", tmp_path / "again", *FLAGS)
+    run_eagl("fit", data, "--out", tmp_path / "again", *flags_of(OPTIONS))
     for name, header in headers.items():
         (tmp_path / "again" / f"{name}.csv").write_text(f"{header}\nstale\n")
     run_eagl("fit", data, "--out", tmp_path / "again", "--gamma=0.2", "--no-tests", "--overwrite")
     assert not any("stale" in file.read_text() for file in (tmp_path / "again").glob("*.csv"))
 
     # A user's edges.csv stops the fit instead.
-    own = [tmp_path / f"{name}.csv" for name in headers if name != "edges"]
+    own = [tmp_path / f"{name}.csv" for name in tables_of(headers, OPTIONS) if name != "edges"]
     for file in own:
         file.write_text("mine\n")
-    warnings = run_eagl("fit", data, "--out", tmp_path, *FLAGS).stderr
+    warnings = run_eagl("fit", data, "--out", tmp_path, *flags_of(OPTIONS)).stderr
     for file in own:
         assert file.read_text() == "mine\n" and f"{file} is not from a fit" in warnings

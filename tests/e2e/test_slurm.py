@@ -7,6 +7,7 @@ import pytest
 from cluster import OFTEN, STUDY, assert_same_bits, bits, shards, status, wait_for
 from conftest import EAGL, ROOT, run_eagl
 from own_functions import PYTHON, assert_peers_agree, peers_study
+from simulations import function, study_file
 from slurm_site import log_of, profile, srun_mpi
 
 AWKWARD = "it's \"a\" $(touch ran) `touch ran` 100%j; x"
@@ -71,15 +72,23 @@ def test_an_array_is_merged_once_its_requeued_shard_has_finished(tmp_path, slurm
     assert_same_bits(tmp_path, expected_long)
 
 
-@pytest.mark.parametrize("study, settings, words", [
-    (["quick", "--set", "p=3000", "--models", 1], "", "made no progress"),
-    ([*LONG, *OFTEN], "requeues = 0", "limit of 0 requeues")])
-def test_requeueing_has_bounds(tmp_path, slurm, study, settings, words):
-    (job,) = slurm.submit(*study, "--out", tmp_path, *profile(tmp_path, settings))
-    wait_for(lambda: shards(tmp_path) if settings else "to compute" in log_of(tmp_path))
+def test_a_job_that_saved_nothing_is_not_requeued(tmp_path, slurm):
+    study = study_file(tmp_path, 'n = 20\np = 3\nreplications = 1\n[[model]]\ntype = "band"\n'
+                       + function("method", "endless"),
+                       python="import time\ndef endless(x): time.sleep(600)\n")
+    (job,) = slurm.submit(study, "--out", tmp_path, *profile(tmp_path, ""))
+    wait_for(lambda: "to compute" in log_of(tmp_path))
     slurm.warn(job)
     assert slurm.await_end(job) == 75
-    assert slurm.field(job, "Restarts") == "0" and words in log_of(tmp_path)
+    assert slurm.field(job, "Restarts") == "0" and "made no progress" in log_of(tmp_path)
+
+
+def test_requeueing_has_a_limit(tmp_path, slurm):
+    (job,) = slurm.submit(*LONG, *OFTEN, "--out", tmp_path, *profile(tmp_path, "requeues = 0"))
+    wait_for(lambda: shards(tmp_path))
+    slurm.warn(job)
+    assert slurm.await_end(job) == 75
+    assert slurm.field(job, "Restarts") == "0" and "limit of 0 requeues" in log_of(tmp_path)
 
 
 def test_a_cancelled_job_stays_cancelled(tmp_path, slurm):

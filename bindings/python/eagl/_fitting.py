@@ -80,7 +80,8 @@ def fit(data: Any, *, n: int | None = None, input: Literal["data", "covariance"]
     return result
 
 
-@takes_options(_SHARED, without=("tests", "test", "fdr", "bootstrap", "stability"))
+@takes_options(_SHARED, without=("tests", "test", "fdr", "sweeps", "chains", "bootstrap",
+                                 "stability"))
 def path(data: Any, *, n: int | None = None, input: Literal["data", "covariance"] | None = None,
          names: Sequence[Hashable] | None = None, sparse: bool | None = None,
          threads: int | None = None, progress: bool = True, **options: Any) -> Path:

@@ -56,6 +56,9 @@ as_igraph.eagl_fit <- function(x, ...) {
   # igraph's layouts and communities take `weight`, and refuse a negative one.
   edges$weight <- abs(edges$partial_correlation)
   if (!is.null(x$tests)) edges$q <- x$tests$q[match(pair(edges), pair(x$tests))]
+  if (!is.null(x$posterior)) {
+    edges$probability <- x$posterior$probability[match(pair(edges), pair(x$posterior))]
+  }
   if (!is.null(x$bootstrap)) {
     found <- x$bootstrap$frequency[match(pair(edges), pair(x$bootstrap))]
     edges$frequency <- replace(found, is.na(found), 0)

@@ -65,5 +65,44 @@ TEST_CASE("uniform draws and permutations are equally likely") {
   CHECK(misfit(bins, equal) < 4);
 }
 
+TEST_CASE("a normal value between limits has the mean of the truncated law") {
+  const auto density = [](double x) { return std::exp(-x * x / 2) / std::sqrt(2 * M_PI); };
+  const auto above = [](double x) { return std::erfc(x / M_SQRT2) / 2; };
+  RandomStream draws(1, "", {}, "between");
+  for (const auto& [low, high] : std::vector<std::pair<double, double>>{{-0.3, 0.9},
+                                                                        {-1, 2.5},
+                                                                        {0.5, 1},
+                                                                        {0.2, 3},
+                                                                        {6, HUGE_VAL},
+                                                                        {-HUGE_VAL, 0.4},
+                                                                        {-3, -2.9}}) {
+    double sum = 0;
+    bool inside = true;
+    for (int k = 0; k < 40'000; ++k) {
+      const double x = draws.normal_between(low, high);
+      sum += x;
+      inside = inside && low <= x && x <= high;
+    }
+    const double mean = (density(low) - density(high)) / (above(low) - above(high));
+    CHECK(inside);
+    CHECK(std::abs(sum / 40'000 - mean) < 4 * std::min((high - low) / 3, 1.0) / 200);
+  }
+}
+
+TEST_CASE("a gamma value has its shape as mean and as variance") {
+  RandomStream draws(1, "", {}, "gamma");
+  for (const double shape : {0.5, 1.0, 7.5, 3000.0}) {
+    double sum = 0;
+    double squares = 0;
+    for (int k = 0; k < 40'000; ++k) {
+      const double z = (draws.gamma(shape) - shape) / std::sqrt(shape);
+      sum += z;
+      squares += z * z;
+    }
+    CHECK(std::abs(sum / 40'000) < 4.0 / 200);
+    CHECK(std::abs(squares / 40'000 - 1) < 4 * std::sqrt(2 + 6 / shape) / 200);
+  }
+}
+
 }  // namespace
 }  // namespace eagl::test

@@ -175,12 +175,49 @@ TEST_CASE("a batch that is stopped again and again repeats no solve and changes 
   }
 }
 
+// With gaps, so that a chain has weights and missing values to save, or else with an item.
+Sample sample_for_chains(bool with_item) {
+  Sample sample{.rows = random_rows(60, 12, 4), .seed = 3};
+  sample.rows(5, 2) = sample.rows(9, 7) = NAN;
+  if (with_item) {
+    sample.rows.col(0) = sample.rows.col(0).array().round().max(-2).min(2);
+    sample.correlation = Correlation::polychoric;
+    sample.ordinal.resize(12);
+    sample.ordinal[0] = true;
+  }
+  return sample;
+}
+
+TEST_CASE("chains that are stopped again and again change no bit") {
+  const Method method = {.type = "bayes", .sweeps = 110, .chains = 3};
+  for (const bool with_item : {false, true}) {
+    const Sample sample = sample_for_chains(with_item);
+    MemoryStore store;
+    const BatchHost host = {.store = &store};
+    std::optional<MethodResult> resumed;
+    int attempts = 0;
+    for (; !resumed && attempts < 500; ++attempts) {
+      store.stop = false;
+      try {
+        resumed = estimate(sample, {&method, 1}, {.stop = &store.stop, .host = &host})[0];
+      } catch (const Interrupted&) {
+        continue;
+      }
+    }
+    CHECK(attempts > 20);
+    CHECK(bits_in(resumed.value_or(MethodResult())) ==
+          bits_in(estimate(sample, {&method, 1}, {})[0]));
+    CHECK(store.saves == 3 * 110);
+  }
+}
+
 struct Mail {
   std::mutex mutex;
   std::condition_variable changed;
   std::vector<FoldStep> steps;
   std::map<int, std::vector<std::vector<PointFit>>> answers;
   std::map<int, std::vector<PairList>> pairs;
+  std::map<int, std::string> chains;
   bool ended = false;
 };
 
@@ -207,6 +244,18 @@ class ThreadTeam final : public Team {
     std::unique_lock guard(mail_.mutex);
     mail_.changed.wait(guard, [&] { return mail_.answers[fold].size() > taken_[fold]; });
     return mail_.answers[fold][taken_[fold]++];
+  }
+
+  void answer_chain(int chain, std::string draws) override {
+    const std::lock_guard guard(mail_.mutex);
+    mail_.chains[chain] = std::move(draws);
+    mail_.changed.notify_all();
+  }
+
+  std::string await_chain(int chain) override {
+    std::unique_lock guard(mail_.mutex);
+    mail_.changed.wait(guard, [&] { return mail_.chains.contains(chain); });
+    return mail_.chains[chain];
   }
 
   void answer_pairs(const PairList& pairs) override {
@@ -265,6 +314,13 @@ TEST_CASE("a team of any size gives the bits of one process") {
     for (const int size : {2, 4, 6}) {
       CHECK(check_team(sample, method, size)->answers.size() == 5 - 5 / size);
     }
+  }
+}
+
+TEST_CASE("a team shares the chains, and gives the bits of one process") {
+  for (const int size : {2, 3}) {
+    const Method method = {.type = "bayes", .sweeps = 30, .chains = 3};
+    CHECK(check_team(sample_for_chains(false), method, size)->chains.size() == size - 1);
   }
 }
 
