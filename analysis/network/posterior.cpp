@@ -107,14 +107,14 @@ Figure probabilities_figure(const StoredPosterior& posterior, const Strings& nam
   pairs.resize(std::min(pairs.size(), std::max(2 * edges, kFewestRanked)));
 
   Axis x{.label = "pairs, from the most probable"};
-  Axis y{.label = "probability of an edge"};
+  Axis y{.label = "probability"};
   x.include(0);
   x.include(static_cast<double>(std::max(pairs.size(), kFewestRanked)));
   y.include(0);
   y.include(1);
   Plot plot("Posterior probabilities", x, y, {1.6 * kPanelWidth, 290});
   const Pen chosen = {.colour = kPositiveColour};
-  const Pen others = {.colour = kFaintInk};
+  const Pen others = {.colour = "#b4bac2"};
   const std::size_t step = pairs.size() / kMostRankedMarkers + 1;
   for (std::size_t k = 0; k < pairs.size(); k += step) {
     const LikelyPair& pair = pairs[k];
@@ -126,11 +126,11 @@ Figure probabilities_figure(const StoredPosterior& posterior, const Strings& nam
   return {
       .name = "probabilities",
       .title = "How probable each edge is",
-      .caption = fmt::format(
-          "The {} with the highest probabilities{}. A sharp fall means that the graph is clear, "
-          "and a slow one that many pairs are in doubt.",
-          counted(std::ssize(pairs), "pair"),
-          step > 1 ? fmt::format(", of which one in {} is drawn", step) : ""),
+      .caption = fmt::format("The {} with the highest probabilities{}. Each is the probability of "
+                             "an edge with the sign that is estimated. A sharp fall means that the "
+                             "graph is clear, and a slow one that many pairs are in doubt.",
+                             counted(std::ssize(pairs), "pair"),
+                             step > 1 ? fmt::format(", of which one in {} is drawn", step) : ""),
       .legend = {key("selected at " + fdr_text(posterior.facts.number("fdr", 0)), chosen,
                      Swatch::marker),
                  key("not selected", others, Swatch::marker)},

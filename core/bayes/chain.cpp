@@ -97,7 +97,7 @@ void Chain::keep_draw() {
   std::vector<Entry> sample = upper_entries(state_.links, false);
   for (auto& [row, column, value] : sample) {
     value = -value;
-    ++draws_.edges[packed_place(row, column)];
+    ++draws_.edges[packed_place(row, column)][value > 0 ? 1 : 0];
     draws_.partial_correlations[packed_place(row, column)] += value;
   }
   const std::int64_t kept = sweeps_ - sweeps_ / 2;

@@ -4,6 +4,7 @@
 // draws what the rows leave open, and then the parameters of the priors. The first half of the
 // sweeps is discarded. docs/bayes.md describes the model.
 
+#include <array>
 #include <atomic>
 #include <cstdint>
 #include <vector>
@@ -25,10 +26,10 @@ inline std::size_t packed_place(std::size_t row, std::size_t column) {
 struct Draws {
   static constexpr int kMostSamples = 200;
 
-  // Sums over all the kept sweeps. The three lists are packed.
+  // Sums over all the kept sweeps. The lists are packed.
   int count = 0;
-  std::vector<double> covariances;  // of the standardised variables
-  std::vector<int> edges;
+  std::vector<double> covariances;        // of the standardised variables
+  std::vector<std::array<int, 2>> edges;  // the negative ones and the positive ones
   std::vector<double> partial_correlations;
 
   // The partial correlations of evenly spaced sweeps, by column and then row.

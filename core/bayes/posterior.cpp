@@ -61,15 +61,18 @@ Posterior pool_chains(std::span<const Draws> chains, int size, double fdr) {
       const std::size_t at = packed_place(i, j);
       double covariance = 0;
       double partial = 0;
+      for (const Draws& chain : chains) {
+        covariance += chain.covariances[at];
+        partial += chain.partial_correlations[at];
+      }
       double edges = 0;
       int most = 0;
       int fewest = chains.front().count;
       for (const Draws& chain : chains) {
-        covariance += chain.covariances[at];
-        partial += chain.partial_correlations[at];
-        edges += chain.edges[at];
-        most = std::max(most, chain.edges[at]);
-        fewest = std::min(fewest, chain.edges[at]);
+        const int own = chain.edges[at][partial > 0 ? 1 : 0];
+        edges += own;
+        most = std::max(most, own);
+        fewest = std::min(fewest, own);
       }
       posterior.covariance(i, j) = posterior.covariance(j, i) = covariance / all;
       if (i < j) {

@@ -13,6 +13,9 @@ namespace eagl::bayes {
 // Two chains disagree on a pair if their probabilities for it differ by more than this.
 constexpr double kDisagreement = 0.8;
 
+// An edge counts only if it has the sign of the mean. Where the prior learns that most pairs have a
+// small edge, as among many answers to a questionnaire, even a pair without any evidence probably
+// has one, but of either sign (Stephens 2017, "False discovery rates: a new deal").
 struct PairPosterior {
   int row = 0;
   int column = 0;

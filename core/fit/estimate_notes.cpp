@@ -134,7 +134,8 @@ void note_estimate(const Sample& sample, const Method& method, const SelectionOp
 
 void note_posterior(const Sample& sample, const Method& method, Selection& selection) {
   const Irregularities* rows = sample.irregularities.get();
-  if (rows != nullptr && (rows->serial || !rows->clusters.empty())) {
+  const bool grouped = sample.consecutive || (!sample.groups.empty() && sample.subjects.empty());
+  if (grouped || (rows != nullptr && (rows->serial || !rows->clusters.empty()))) {
     add_note(selection.notes, Note::Level::caution, "assumes-independence", "method ", method.type,
              " takes the rows to be independent, and these are not, so its probabilities are too "
              "high and many edges may be false. The edge tests of ",
@@ -150,7 +151,7 @@ void note_posterior(const Sample& sample, const Method& method, Selection& selec
     add_note(selection.notes, Note::Level::remark, "empty",
              "no pair is likely enough to be selected, which does not show that the variables are "
              "unrelated; the posterior table has the probability of each, and a larger ",
-             Mention{"fdr"}, " selects more");
+             Mention{"fdr"}, " may select some");
   }
 }
 

@@ -82,26 +82,47 @@ def test_the_summary_gives_the_worst_of_the_diagnostics(chain):
     assert "disagree on no pair" in chain.summary and "poor-mixing" not in chain.summary
 
 
-def test_the_advice_on_poor_mixing_gives_better_chains_and_a_better_estimate(tmp_path):
+def test_where_every_pair_has_a_tiny_edge_those_of_unknown_sign_are_not_selected(tmp_path):
+    rng = np.random.default_rng(1)
+    links = np.triu(rng.normal(size=(30, 30)) * 0.04, 1)
+    truth = np.eye(30) + links + links.T
+    fit = Fit(tmp_path, named(rng.multivariate_normal(np.zeros(30), np.linalg.inv(truth), 2000)),
+              BAYES)
+    wrong = [value * truth[int(a[1:]) - 1, int(b[1:]) - 1] > 0
+             for (a, b), value in fit.edges.items()]
+    assert 40 < len(wrong) < 435 / 2 and np.mean(wrong) < 0.1
+
+
+def before_and_after_advice(folder, rows):
+    first = Fit(folder, rows, f"{BAYES} --sweeps 20")
+    assert "<b>Caution</b> [poor-mixing]" in (first.out / "report.html").read_text()
+    caution = re.search(r"^caution +\[poor-mixing\] (.*)", first.summary, re.MULTILINE)[1]
+    advice = re.search(r"try (--sweeps \d+) with (--chains \d+)", caution).groups()
+    return first, Fit(folder, rows, " ".join([BAYES, *advice]))
+
+
+def test_the_advice_on_chains_that_are_too_short_gives_more_effective_draws(tmp_path):
+    first, second = before_and_after_advice(tmp_path, chain_rows(100, 30, 1))
+    assert second.csv("diagnostics").ess.median() > 3 * first.csv("diagnostics").ess.median()
+
+
+def test_the_advice_on_chains_that_disagree_gives_a_better_estimate(tmp_path):
     (tmp_path / "study.toml").write_text(
         'n = 50\np = 50\nmodel = [{type = "rotations"}]\nmethod = [{type = "bayes"}]\n')
     rows, truth = sample(tmp_path / "study.toml")
-    first = Fit(tmp_path, named(rows), f"{BAYES} --sweeps 20")
-    caution = re.search(r"^caution +\[poor-mixing\] (.*)", first.summary, re.MULTILINE)[1]
-    assert "<b>Caution</b> [poor-mixing]" in (first.out / "report.html").read_text()
-    advice = re.search(r"try (--sweeps \d+) with (--chains \d+)", caution).groups()
-    second = Fit(tmp_path, named(rows), " ".join([BAYES, *advice]))
-    assert second.csv("diagnostics").ess.median() > 3 * first.csv("diagnostics").ess.median()
+    first, second = before_and_after_advice(tmp_path, named(rows))
+    disputed = (first.csv("diagnostics").disagreement > 0.8).sum()
+    assert disputed > 1 and f"the chains disagree on {disputed} pairs" in first.summary
     assert kll(second.precision, truth) < 0.95 * kll(first.precision, truth)
 
 
 def test_gaps_are_drawn_and_em_and_pairwise_both_keep_them(tmp_path):
-    rows = chain_rows(400, 10, 2)
-    half = np.random.default_rng(1).random((400, 9)) < 0.5
+    rows = chain_rows(2000, 10, 2)
+    half = np.random.default_rng(1).random((2000, 9)) < 0.5
     rows.iloc[:, 1:] = rows.iloc[:, 1:].mask(half & (rows.x1.to_numpy()[:, None] > -0.5))
     fit = Fit(tmp_path, rows, f"{BAYES} --missing em")
     assert "the sampler draws them" in fit.log and mistakes(fit, 10) <= 1
-    assert mean_on_chain(fit, 10) == pytest.approx(0.4, abs=0.03)
+    assert mean_on_chain(fit, 10) == pytest.approx(0.4, abs=0.02)
     assert fit.precision.equals(Fit(tmp_path, rows, f"{BAYES} --missing pairwise").precision)
 
 
@@ -114,7 +135,7 @@ def test_items_with_gaps_and_a_covariate_give_the_latent_network(tmp_path):
     options = f"{BAYES} --missing em --adjust site"
     latent = Fit(tmp_path, items, f"{options} --correlation polychoric")
     assert mistakes(latent, 8) <= 1 and mean_on_chain(latent, 8) == pytest.approx(0.4, abs=0.025)
-    assert mean_on_chain(Fit(tmp_path, items, options), 8) < 0.35
+    assert mean_on_chain(Fit(tmp_path, items, options), 8) < mean_on_chain(latent, 8) - 0.03
 
 
 def test_the_levels_of_subjects_are_integrated_out(tmp_path):
@@ -181,26 +202,32 @@ def test_too_many_variables_for_the_memory_are_refused_before_any_work(tmp_path)
     assert re.search(r"bayes on 8 rows of 12000 variables needs .* of memory", log)
 
 
-def test_threads_ranks_and_a_stop_change_no_bit_and_the_seed_does(tmp_path):
-    chain_rows(80, 60, 10).mask(np.eye(80, 60) > 0).to_csv(tmp_path / "x.csv", index=False)
-    fit = ["fit", tmp_path / "x.csv", *BAYES.split(), "--missing", "em", "--chains", 3, "--sweeps",
-           1500]
+def test_ranks_and_threads_change_no_bit_and_another_seed_is_another_fit(tmp_path):
+    chain_rows(80, 30, 10).mask(np.eye(80, 30) > 0).to_csv(tmp_path / "x.csv", index=False)
+    fit = ["fit", tmp_path / "x.csv", *BAYES.split(), "--missing", "em", "--chains", 3]
     run_eagl(*fit, "--threads", 1, "--out", tmp_path / "one")
-    expected = bits(tmp_path / "one")
+    run_eagl(*fit, "--threads", 2, "--out", tmp_path / "two")
     with private_network() as network:
         done = run_eagl(*fit, "--out", tmp_path / "ranks", launcher=mpirun(network, 4))
     assert "shared among 3 ranks" in done.stderr
-    assert_same_bits(tmp_path / "ranks", expected)
+    for other in ("two", "ranks"):
+        assert_same_bits(tmp_path / other, bits(tmp_path / "one"))
+    assert "seed" in run_eagl(*fit, "--seed", 2, "--out", tmp_path / "one", status=2).stderr
 
-    out = tmp_path / "stopped"
-    with started(*fit, *OFTEN, "--threads", 1, "--out", out) as run:
+
+def test_stopped_chains_go_on_with_other_ranks_to_the_same_bits(tmp_path):
+    study, out = tmp_path / "study.toml", tmp_path / "stopped"
+    study.write_text('n = 80\np = 60\nreplications = 1\nmodel = [{type = "band"}]\n'
+                     'method = [{type = "bayes", sweeps = 4000}]\n')
+    run_eagl("run", study, "--out", tmp_path / "unbroken")
+    with started("run", study, *OFTEN, "--out", out) as run:
         wait_for(lambda: run.poll() is not None or saved_paths(out))
         os.kill(run.pid, signal.SIGUSR1)
         assert run.wait(120) == 75
-    assert "from where it was saved" in run_eagl(*fit, "--threads", 2, "--out", out).stderr
-    assert_same_bits(out, expected)
-    assert (out / "posterior.csv").read_bytes() == (tmp_path / "one/posterior.csv").read_bytes()
-    assert "seed" in run_eagl(*fit, "--seed", 2, "--out", out, status=2).stderr
+    with private_network() as network:
+        done = run_eagl("run", study, "--out", out, launcher=mpirun(network, 2))
+    assert "from where it was saved" in done.stderr and not saved_paths(out)
+    assert_same_bits(out, bits(tmp_path / "unbroken"))
 
 
 def test_a_study_scores_the_dense_estimate_the_graph_and_the_intervals(tmp_path):
@@ -224,15 +251,25 @@ def test_a_study_scores_the_dense_estimate_the_graph_and_the_intervals(tmp_path)
     assert first.coverage == pytest.approx(covered[selected].mean()) and first.rhat < 1.2
 
 
-@pytest.mark.parametrize("keys, metric, most", [
-    ('kind = "portfolio"\nignore = ["kind"]\nwindow = 76\n', "edges", 12),
-    ('kind = "classification"\nlabel = "kind"\ntrain = 50\nreplications = 2\n', "error", 0.15)])
-def test_both_applications_take_it(tmp_path, keys, metric, most):
-    rows = chain_rows(80, 10, 11)
-    second = np.arange(80) % 2
-    rows.x1 += 3 * second * ("label" in keys)
-    rows.assign(kind=np.array(["a", "b"])[second]).to_csv(tmp_path / "x.csv", index=False)
-    (tmp_path / "study.toml").write_text(f'{keys}data = "x.csv"\nmethod = [{{type = "bayes"}}]\n')
-    run_eagl("run", tmp_path / "study.toml", "--out", tmp_path / "out")
-    results = read_table(tmp_path / "out", "results")
-    assert results[metric].mean() < most and results.edges.between(4, 12).all()
+def apply(folder, rows, keys):
+    rows.to_csv(folder / "x.csv", index=False)
+    (folder / "study.toml").write_text(f'{keys}\ndata = "x.csv"\nmethod = [{{type = "bayes"}}]\n')
+    run_eagl("run", folder / "study.toml", "--out", folder / "out")
+    return folder / "out"
+
+
+def test_a_portfolio_of_independent_assets_is_weighted_by_their_precisions(tmp_path):
+    deviations = np.array([1, 1, 2, 2, 4]) / 100
+    rows = named(np.random.default_rng(11).normal(size=(1002, 5)) * deviations)
+    out = apply(tmp_path, rows, 'kind = "portfolio"\nwindow = 1000')
+    weights = read_table(out, "weights/entries").value[:5]
+    assert list(weights) == pytest.approx(deviations ** -2 / sum(deviations ** -2), abs=0.04)
+
+
+def test_a_classifier_uses_a_variable_that_tells_nothing_alone(tmp_path):
+    noise = np.random.default_rng(12).normal(size=(300, 5))
+    second = np.arange(300) % 2
+    noise[:, 0] += 3 * noise[:, 1] + 4 * second  # alone it errs in 26%, and given x2 in 2%
+    out = apply(tmp_path, named(noise).assign(kind=np.array(["a", "b"])[second]),
+                'kind = "classification"\nlabel = "kind"\ntrain = 150\nreplications = 2')
+    assert read_table(out, "results").error.mean() < 0.06

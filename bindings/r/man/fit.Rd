@@ -129,9 +129,9 @@ A list of class \code{eagl_fit}, which \code{saveRDS} can store.
   \item{tests}{For each edge and each other significant pair, the \code{partial_correlation} without
     a penalty, its 95\% interval, \code{p}, \code{q}, and whether it was \code{selected}.
     \code{NULL} if nothing was tested.}
-  \item{posterior}{With \code{method = "bayes"}, each pair's \code{probability} of being an edge,
-    its mean \code{partial_correlation}, whether it was \code{selected}, and if so its 95\% interval.
-    The estimate is then dense, and \code{edges} lists the selected pairs.}
+  \item{posterior}{With \code{method = "bayes"}, each pair's \code{probability} of being an edge
+    with the sign of its mean \code{partial_correlation}, whether it was \code{selected}, and if so
+    its 95\% interval. The estimate is then dense, and \code{edges} lists the selected pairs.}
   \item{diagnostics}{With that method, the \code{rhat} and \code{ess} of each selected pair, and by
     how much the chains disagree on it. Poor values give a caution.}
   \item{nodes}{Each variable's centralities and community. Above 500 variables they are computed
