@@ -11,13 +11,14 @@ command \command{eagl fit} makes.
 fit(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor = NULL,
     grid = NULL, penalize_diagonal = TRUE, sparsify = TRUE, target = NULL, a = NULL,
     initial = "glasso", steps = 0, power = 0.5, fdr = NULL, tol = 1e-04,
-    solver = "auto", weights = NULL, select = "cv", folds = 5, grid_ratio = 1.13,
-    grid_points = 100, patience = 0, ebic_xi = 0.5, seed = 1, scale = "standardize",
-    ignore = NULL, columns = NULL, na = NULL, factor = NULL, ordinal = NULL,
-    levels = NULL, missing = "drop", transform = "none", correlation = "pearson",
-    adjust = NULL, subject = NULL, fold_by = NULL, nearest_psd = FALSE, tests = TRUE,
-    test = "auto", bootstrap = 0, stability = 0, groups = NULL,
-    threads = getOption("eagl.threads"), progress = interactive(), input = NULL)
+    solver = "auto", weights = NULL, sweeps = 400, chains = 2, select = "cv", folds = 5,
+    grid_ratio = 1.13, grid_points = 100, patience = 0, ebic_xi = 0.5, seed = 1,
+    scale = "standardize", ignore = NULL, columns = NULL, na = NULL, factor = NULL,
+    ordinal = NULL, levels = NULL, missing = "drop", transform = "none",
+    correlation = "pearson", adjust = NULL, subject = NULL, fold_by = NULL,
+    nearest_psd = FALSE, tests = TRUE, test = "auto", bootstrap = 0, stability = 0,
+    groups = NULL, threads = getOption("eagl.threads"), progress = interactive(),
+    input = NULL)
 }
 % end of usage
 \arguments{
@@ -27,7 +28,7 @@ fit(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor =
   \item{n}{The number of rows that a covariance matrix came from.}
 % generated options
   \item{method}{The estimator. Values: glasso, eagl, gen, t-gen, gridge, t-gridge, scad, mcp,
-    adaptive, t-eagl, ea-gridge, eagl-plus, fdr, ledoit-wolf or naive.}
+    adaptive, t-eagl, ea-gridge, eagl-plus, fdr, bayes, ledoit-wolf or naive.}
   \item{alpha}{Share of the penalty's first term; auto lets cross-validation choose EAGL's.
     Values: in (0, 1] or auto.}
   \item{gamma}{Fit at this penalty, and select nothing. Values: from 0 to 1e+100.}
@@ -42,12 +43,16 @@ fit(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor =
   \item{steps}{Reweighting steps; 0 goes on to a stationary point. Values: from 0 to 1000000.}
   \item{power}{The adaptive lasso divides each penalty by GLasso's entry to this power. Values:
     in (0, 10].}
-  \item{fdr}{False discovery rate of a fit's edge tests, and of the method fdr. Values: in (0,
-    1].}
+  \item{fdr}{False discovery rate of a fit's edge tests, and of the graphs of the methods fdr
+    and bayes. Values: in (0, 1].}
   \item{tol}{Bound on the KKT certificate. Values: from 1e-12 to 0.1.}
   \item{solver}{sparse forms no p x p matrix, and suits weakly linked variables; auto chooses
     for each part of the graph. Values: auto, dense or sparse.}
   \item{weights}{A matrix that multiplies each edge's penalty: 0 frees it, inf forbids it.}
+  \item{sweeps}{Sweeps of each chain of the sampler, of which the first half is discarded.
+    Values: from 8 to 100000000.}
+  \item{chains}{Chains of the sampler, which run side by side on threads and ranks. Values:
+    from 1 to 1000.}
   \item{select}{How gamma is chosen; a study may list several, and a covariance matrix has ebic
     by default. Values: cv, bic, ebic or stars.}
   \item{folds}{Folds of cross-validation. Values: from 2 to 10000.}

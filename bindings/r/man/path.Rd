@@ -24,7 +24,7 @@ path(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor 
   \item{x, n, ..., threads, progress, input}{As for \code{\link{fit}}.}
 % generated options
   \item{method}{The estimator. Values: glasso, eagl, gen, t-gen, gridge, t-gridge, scad, mcp,
-    adaptive, t-eagl, ea-gridge, eagl-plus, fdr, ledoit-wolf or naive.}
+    adaptive, t-eagl, ea-gridge, eagl-plus, fdr, bayes, ledoit-wolf or naive.}
   \item{alpha}{Share of the penalty's first term; auto lets cross-validation choose EAGL's.
     Values: in (0, 1] or auto.}
   \item{gamma}{Fit at this penalty, and select nothing. Values: from 0 to 1e+100.}

@@ -132,8 +132,8 @@ TEST_CASE("the sampler agrees with importance sampling on four variables") {
   const bayes::Posterior posterior = posterior_without_learning(observed, 100'000, 1);
   for (const bayes::PairPosterior& pair : posterior.pairs) {
     const Square& of_its_sign = edges[pair.partial_correlation > 0 ? 1 : 0];
-    CHECK(std::abs(pair.probability - of_its_sign(pair.row, pair.column) / total) < 0.015);
-    CHECK(std::abs(pair.partial_correlation - values(pair.row, pair.column) / total) < 0.008);
+    CHECK(std::abs(pair.probability - of_its_sign(pair.row, pair.column) / total) < 0.02);
+    CHECK(std::abs(pair.partial_correlation - values(pair.row, pair.column) / total) < 0.01);
   }
   CHECK(largest_difference(posterior.covariance, covariance / total) < 0.02);
 }

@@ -211,6 +211,18 @@ TEST_CASE("chains that are stopped again and again change no bit") {
   }
 }
 
+TEST_CASE("chains report each sweep, and end at the last") {
+  const Method method = {.type = "bayes", .sweeps = 20, .chains = 1};
+  std::vector<int> reported;
+  const BatchHost host = {.watch = [&](const ScanPlace& place) {
+    CHECK(place.sweeps == 20);
+    reported.push_back(place.sweeps_done);
+  }};
+  std::atomic<std::int64_t> scanned = 0;
+  estimate(sample_for_chains(false), {&method, 1}, {.scanned = &scanned, .host = &host});
+  CHECK((reported.size() == 21 && reported.back() == 20 && scanned == 20));
+}
+
 struct Mail {
   std::mutex mutex;
   std::condition_variable changed;
