@@ -145,7 +145,7 @@ void note_posterior(const Sample& sample, const Method& method, Selection& selec
     add_note(selection.notes, Note::Level::remark, "approximate",
              "the probabilities come from a prior that is learned from the data, by an approximate "
              "sampler. The intervals are not confidence intervals: where many true edges are too "
-             "weak to find, as few as half of them hold the true value");
+             "weak to find, fewer than half of them may hold the true value");
     note_separate_parts(graph, selection);
   } else if (graph.size > 1) {
     add_note(selection.notes, Note::Level::remark, "empty",

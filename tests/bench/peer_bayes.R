@@ -1,4 +1,4 @@
-# peer_bayes.R PACKAGE ITERATIONS DATA OUT: writes the package's estimate, and prints its CPU seconds.
+# peer_bayes.R PACKAGE ITERATIONS DATA OUT: writes the estimate, and prints its CPU seconds.
 arguments <- commandArgs(TRUE)
 rows <- scale(as.matrix(read.csv(arguments[3])), scale = FALSE)
 sampler <- getExportedValue(arguments[1], tolower(arguments[1]))
