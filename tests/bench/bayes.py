@@ -26,9 +26,9 @@ def run_study(folder, study, *settings):
     eagl("export", out, "--out", out / "results.csv")
     results = pd.read_csv(out / "results.csv")
     with h5py.File(out / "results.h5") as file:
-        notes = pd.DataFrame({name: file["result_notes"][name][:] for name in ("model", "code")}
-                             if "result_notes" in file else {"model": [], "code": []})
-    cautions = notes[notes.code == b"poor-mixing"].model.map(bytes.decode).value_counts()
+        notes = file.get("result_notes", {"model": [], "code": []})
+        cautions = pd.Series([model.decode() for model, code in zip(notes["model"], notes["code"])
+                              if code == b"poor-mixing"], dtype=str).value_counts()
     return results.assign(model=results.model.astype(str)), cautions
 
 
@@ -89,6 +89,7 @@ def held_out_cases(folder):
         reach = 5 * 1.4826 * np.median(abs(rows - middle), axis=0)
         yield "S&P clipped", rows.clip(middle - reach, middle + reach), 120
         yield "S&P raw", rows, 120
+        yield "S&P without its wildest month", np.delete(rows, rows.max(axis=1).argmax(), 0), 120
 
 
 def held_out(folder):

@@ -13,7 +13,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/tutorial-network.md", "docs/tutorial-study.md"])
+    "page", ["README.md", "docs/tutorial-network.md", "docs/tutorial-study.md", "docs/bayes.md"])
 def test_the_commands_run(page, tmp_path):
     blocks = re.findall(r"```sh\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
 
