@@ -7,6 +7,7 @@
 #include "core/estimators/inversion.hpp"
 #include "core/inference/sample_tests.hpp"
 #include "core/sample/cautions/table.hpp"
+#include "records/table.hpp"
 
 namespace eagl {
 namespace {
