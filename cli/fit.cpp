@@ -1,9 +1,12 @@
+#include <fmt/format.h>
+
 #include <memory>
 
 #include "cli/command.hpp"
 #include "cli/fit_flags.hpp"
 #include "cli/fit_output.hpp"
 #include "cli/study_flags.hpp"
+#include "runner/forecast.hpp"
 #include "runner/mpi.hpp"
 #include "runner/resources.hpp"
 #include "runner/run.hpp"
@@ -15,6 +18,7 @@ struct FitCommand {
   std::string data;
   std::string out;
   bool overwrite = false;
+  bool dry_run = false;
   std::optional<std::int64_t> threads;
   std::optional<double> rank_timeout;
   FitFlags options;
@@ -33,12 +37,13 @@ int fit(const FitCommand& flags) {
           "launcher");
     }
     jobs::StudyRequest request = flags.options.request(flags.data);
-    if (!flags.overwrite) {
+    if (!flags.overwrite && !flags.out.empty()) {
       request.groups = stored_groups(flags.out);
+      request.stored_exact_scan = exact_scan_in(flags.out);
     }
     request.venue.ranks = runner::launch().size;
     auto job = jobs::load_job(request, leader);
-    if (leader) {
+    if (leader && !flags.out.empty()) {
       protect_users_files(flags.out, job->input_files(), flags.overwrite);
     }
     return job;
@@ -47,6 +52,14 @@ int fit(const FitCommand& flags) {
   runner::Options options{
       .directory = flags.out, .threads = flags.threads, .overwrite = flags.overwrite};
   options.rank_timeout_seconds = flags.rank_timeout.value_or(options.rank_timeout_seconds);
+  if (flags.dry_run) {
+    if (runner::launch().rank == 0) {
+      options.directory = flags.overwrite ? "" : flags.out;  // nothing stored would be kept
+      fmt::print("{}", runner::forecast(*make_job(true), options).text);
+    }
+    return kComplete;
+  }
+  runner::require_directory(options);
   const runner::Summary summary = runner::run(make_job, options);
   if (!summary.leader) {
     return summary.interrupted ? kInterrupted : kComplete;
@@ -68,8 +81,9 @@ Action define_fit(Command& command) {
   command.option("DATA", flags->data,
                  "A table: text, xlsx, sav, dta, npy, h5ad...; - is standard input",
                  {.required = true});
-  command.option("--out", flags->out, "Directory for the results", {.required = true});
+  command.option("--out", flags->out, "Directory for the results", {});
   command.flag("--overwrite", flags->overwrite, "Replace another fit in that directory");
+  command.flag("--dry-run", flags->dry_run, "Estimate the time, memory and disk, and stop");
   command.option("--threads", flags->threads, "Threads (default: all cores available)");
   add_rank_timeout(command, flags->rank_timeout);
   add_no_mpi(command);

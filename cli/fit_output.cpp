@@ -115,6 +115,16 @@ std::map<std::string, std::string> stored_groups(const fs::path& directory) {
   return groups;
 }
 
+std::function<bool()> exact_scan_in(const fs::path& directory) {
+  return [directory] {
+    const store::Catalog catalog =
+        directory.empty() ? store::Catalog() : store::read_manifests({directory});
+    return catalog.has_shards() && !catalog.manifests.empty() &&
+           std::ranges::none_of(catalog.manifests.back().definitions,
+                                [](const auto& item) { return item.first.ends_with(".scan"); });
+  };
+}
+
 void remove_fit_files(const fs::path& directory) {
   for (const std::string& name : replaced_files(directory)) {
     fs::remove(directory / name);

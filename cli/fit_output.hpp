@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <map>
 #include <string>
 #include <vector>
@@ -19,6 +20,9 @@ void protect_users_files(const std::filesystem::path& directory,
 
 // The group of each variable, if the fit in the directory was given groups.
 std::map<std::string, std::string> stored_groups(const std::filesystem::path& directory);
+
+// For StudyRequest::stored_exact_scan.
+std::function<bool()> exact_scan_in(const std::filesystem::path& directory);
 
 void remove_fit_files(const std::filesystem::path& directory);
 

@@ -69,6 +69,7 @@ int run_without_storing(const RunFlags& flags, const runner::Options& options) {
   request.functions.use =
       flags.dry_run ? jobs::FunctionPolicy::parse : jobs::FunctionPolicy::execute;
   request.functions.input_file = flags.save_input;
+  request.stored_exact_scan = exact_scan_in(flags.out);
   const auto job = jobs::load_job(request, true);
   if (!flags.dry_run) {
     return rerun_task(*job, flags);
@@ -112,6 +113,7 @@ int run(const RunFlags& flags) {
   const auto make_job = [&](bool leader) {
     jobs::StudyRequest request = flags.request;
     request.functions = {.use = jobs::FunctionPolicy::execute, .log = function_log(options)};
+    request.stored_exact_scan = exact_scan_in(flags.out);
     request.venue.ranks = runner::launch().size;
     auto job = jobs::load_job(request, leader);
     if (leader && is_fit(*job)) {

@@ -136,6 +136,7 @@ int submit(const SubmitFlags& flags) {
   jobs::StudyRequest request = flags.request;
   request.functions = {.python = submission.site.python, .rscript = submission.site.rscript};
   request.venue = venue_of(submission.site);
+  request.stored_exact_scan = exact_scan_in(flags.out);
   runner::Options checked = options;
   checked.shard = submission.array ? runner::Shard() : options.shard;
   fit_to_work(submission, *checked_job(request, submission.site, checked), options);
@@ -151,8 +152,10 @@ int submit(const SubmitFlags& flags) {
     return kComplete;
   }
 
-  runner::announce(*jobs::load_job({.study = submission.study, .venue = request.venue}, false),
-                   options, [&] { queue(submission, flags.out); });
+  const jobs::StudyRequest frozen = {.study = submission.study,
+                                     .stored_exact_scan = request.stored_exact_scan,
+                                     .venue = request.venue};
+  runner::announce(*jobs::load_job(frozen, false), options, [&] { queue(submission, flags.out); });
   return kComplete;
 }
 

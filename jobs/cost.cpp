@@ -9,6 +9,7 @@
 #include "core/estimators/registry.hpp"
 #include "core/notes/wording.hpp"
 #include "core/sample/resamples.hpp"
+#include "core/selection/fast_scan.hpp"
 #include "host/host.hpp"
 
 namespace eagl::jobs {
@@ -99,9 +100,10 @@ Cost family_cost(std::span<const Method> family, const SelectionOptions& selecti
                                      products * kSecondsPerMultiplication);
     cost.seconds += selections * kSecondsPerMetrics * growth;
     cost.tasks += tasks;
-    const auto [bytes, if_dense, per_fold, screens] = memory_needed(method, sample, selection);
+    const auto [bytes, optional, per_fold, screens] = memory_needed(method, sample, selection);
     cost.memory_bytes = std::max(cost.memory_bytes, bytes);
-    cost.bytes_if_dense = std::max(cost.bytes_if_dense, if_dense);
+    cost.optional_bytes = std::max(cost.optional_bytes, optional);
+    cost.scans_fast = asks_fast_scan(method, selection);
     if (screens) {
       cost.screeners = static_cast<int>(p / kVariablesPerScreener) + 1;
       cost.seconds_if_weak =

@@ -10,6 +10,7 @@
 
 #include "core/estimators/method.hpp"
 #include "core/notes/wording.hpp"
+#include "core/selection/fast_scan.hpp"
 #include "jobs/study/option_keys.hpp"
 
 namespace eagl::jobs {
@@ -53,6 +54,9 @@ void define_method(Definitions& definitions, const std::string& name, const Meth
   }
   definitions[prefix + "select"] = fmt::format("{}", fmt::join(selectors, ", "));
   definitions[prefix + "type"] = method.type;
+  if (asks_fast_scan(method, selection)) {
+    definitions[prefix + "scan"] = "fast";
+  }
   if (method.gamma_factor) {
     definitions[prefix + "gamma"] = number_text(*method.gamma_factor) + " sqrt(log p / n)";
   }
@@ -79,6 +83,7 @@ Definitions default_definitions(std::span<const std::string> methods) {
     define("method." + name + ".", method_options());
     define("method." + name + ".", selection_options());
     defaults["method." + name + ".estimates"] = "selected";
+    defaults["method." + name + ".scan"] = "exact";
   }
   return defaults;
 }

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -24,18 +25,19 @@ namespace eagl::jobs {
 struct Cost {
   double seconds = 0;
   double memory_bytes = 0;
-  double bytes_if_dense = 0;  // more, which the batch does without if they are not free
+  double optional_bytes = 0;  // more, which the batch does without if they are not free
   double stored_bytes = 0;
   double tasks = 0;
   std::int64_t variables = 0;  // that enter an estimate
   bool of_function = false;    // a user's, which `seconds` knows nothing of
+  bool scans_fast = false;
 
   int folds = 0;  // that other ranks can solve
   double bytes_per_fold = 0;
   int screeners = 1;           // ranks that can share the search for the sample's strong pairs
   double seconds_if_weak = 0;  // where all goes to the sparse solver; 0 if that cannot be
 
-  double most_bytes() const { return memory_bytes + bytes_if_dense; }
+  double most_bytes() const { return memory_bytes + optional_bytes; }
 
   // The memory of each of so many ranks that share the batch.
   double member_bytes(std::size_t members) const {
@@ -168,6 +170,9 @@ struct StudyRequest {
   Spelling spelling;
 
   std::map<std::string, std::string> groups;  // by variable, for a fit that is given none
+
+  // Whether a fit is to add to results of the exact scan. It may be null.
+  std::function<bool()> stored_exact_scan;
 
   FunctionPolicy functions;
   Venue venue;

@@ -42,6 +42,19 @@ std::string remarks_on(const Backlog& backlog, const jobs::Plan& plan) {
                             unscored));
 }
 
+std::string optional_memory_text(const jobs::Cost& total) {
+  if (total.optional_bytes == 0) {
+    return "";
+  }
+  return fmt::format(
+      total.scans_fast
+          ? fmt::runtime("          and {} more for the fast scan; without that, the slower exact "
+                         "scan runs\n")
+          : fmt::runtime("          and up to {} more where a graph is dense; a path stops where "
+                         "that is not free\n"),
+      format_bytes(total.optional_bytes));
+}
+
 }  // namespace
 
 Forecast forecast(const jobs::Job& job, const Options& options) {
@@ -64,7 +77,8 @@ Forecast forecast(const jobs::Job& job, const Options& options) {
         total.tasks += part * cost.tasks;
         total.stored_bytes += part * cost.stored_bytes;
         total.memory_bytes = std::max(total.memory_bytes, cost.memory_bytes);
-        total.bytes_if_dense = std::max(total.bytes_if_dense, cost.bytes_if_dense);
+        total.optional_bytes = std::max(total.optional_bytes, cost.optional_bytes);
+        total.scans_fast = total.scans_fast || cost.scans_fast;
         most_folds = std::max(most_folds, cost.folds);
       }
     }
@@ -117,12 +131,7 @@ Forecast forecast(const jobs::Job& job, const Options& options) {
                    : fmt::format("          without the {} batches of your own methods; store a "
                                  "replication in --out to have them counted\n",
                                  untimed),
-      format_bytes(total.memory_bytes),
-      total.bytes_if_dense == 0
-          ? ""
-          : fmt::format("          and up to {} more where a graph is dense; a path stops where "
-                        "that is not free\n",
-                        format_bytes(total.bytes_if_dense)),
+      format_bytes(total.memory_bytes), optional_memory_text(total),
       format_bytes(2 * total.stored_bytes));
   return result;
 }

@@ -19,14 +19,11 @@ constexpr double kLongestProbe = 12;
 constexpr std::int64_t kFirstSize = 100;
 constexpr std::int64_t kMostReplications = 3;
 
-// Passes over a matrix cost p², and factoring one p³. They weigh the same at about this p. That
-// law is steadier than one that is fitted to a few short timings.
+// Passes over a matrix cost p², and factoring one p³. They weigh the same at about this p, which is
+// larger in the fast scan since it factors few. That law is steadier than one that is fitted to a
+// few short timings.
 constexpr double kCubicFrom = 1500;
-
-double work_at(std::int64_t variables) {
-  const auto p = static_cast<double>(variables);
-  return p * p * (1 + p / kCubicFrom);
-}
+constexpr double kFastCubicFrom = 12'000;
 
 class Prober {
  public:
@@ -41,7 +38,12 @@ class Prober {
   double spent() const { return spent_; }
 
   // Doubles the variables while the next size is likely to end within `budget`.
-  std::optional<double> time_group(std::size_t group, std::int64_t full, double budget) {
+  std::optional<double> time_group(std::size_t group, const jobs::Cost& cost, double budget) {
+    const std::int64_t full = cost.variables;
+    const auto work_at = [&](std::int64_t variables) {
+      const auto p = static_cast<double>(variables);
+      return p * p * (1 + p / (cost.scans_fast ? kFastCubicFrom : kCubicFrom));
+    };
     const double end = spent_ + budget;
     std::optional<double> rate;  // seconds for a unit of work_at()
     for (std::int64_t size = full <= 2 * kFirstSize ? full : kFirstSize;;) {
@@ -134,7 +136,7 @@ std::vector<std::optional<double>> probe_seconds(const jobs::Job& job,
   for (const std::size_t group : order) {
     if (!prober.out_of_time()) {
       const double share = (budget - prober.spent()) * weight(group) / weight_left;
-      seconds[group] = prober.time_group(group, costs[group].variables, share);
+      seconds[group] = prober.time_group(group, costs[group], share);
       weight_left -= weight(group);
     }
     if (seconds[group]) {

@@ -15,8 +15,6 @@ constexpr int kBarWidth = 24;
 constexpr double kRedrawSeconds = 0.2;
 constexpr double kFirstLineSeconds = 5;
 constexpr double kLongestSilence = 300;
-constexpr double kFastestGrowth = 1.3;
-constexpr int kPointsOfGrowth = 3;
 constexpr const char* kClearLine = "\r\033[K";
 
 }  // namespace
@@ -41,38 +39,27 @@ void Progress::count(std::int64_t outcomes, std::int64_t failed) {
 }
 
 void Progress::reach(const ScanPlace& place) {
-  if (!place_ || place.point > place_->point) {
-    const double now = elapsed();
-    const double seconds = place_ ? (now - point_began_) / (place.point - place_->point) : 0;
-    growth_ = point_seconds_ > 0 ? std::clamp(seconds / point_seconds_, 1.0, kFastestGrowth) : 1;
-    point_seconds_ = seconds;
-    point_began_ = now;
-  }
   place_ = place;
+  reached_at_ = elapsed();
 }
 
-std::string Progress::sweeps_text(const ScanPlace& place) {
-  seconds_left_ = place.seconds_left;
-  return fmt::format("sweep {} of {}, {}", place.sweeps_done, place.sweeps,
-                     seconds_left_ > 0 ? duration_text(seconds_left_) + " left"
-                                       : duration_text(elapsed()) + " so far");
-}
-
-// Where a scan will stop is known only when it does.
+// Once a forecast has run out, the time left is unknown until the next.
 std::string Progress::place_text(const ScanPlace& place) {
-  double seconds = point_began_ - elapsed();
-  for (int ahead = 0; ahead <= place.points_left; ++ahead) {
-    seconds += point_seconds_ * std::pow(growth_, std::min(ahead + 1, kPointsOfGrowth));
-  }
+  const double seconds = place.seconds_left - (elapsed() - reached_at_);
   seconds_left_ = seconds > 0 ? seconds : -1;
-  return fmt::format(
-      "{}{}{}",
-      std::isnan(place.gamma)
-          ? ""
-          : fmt::format("gamma {:.3g} (number {}), ", place.gamma, place.point + 1),
-      place.folds > 0 ? fmt::format("{}/{} folds, ", place.folds_solved, place.folds) : "",
-      seconds > 0 ? "at least " + duration_text(seconds) + " left"
-                  : duration_text(elapsed()) + " so far");
+  const std::string time = seconds > 0 ? "about " + duration_text(seconds) + " left"
+                                       : duration_text(elapsed()) + " so far";
+  if (place.sweeps > 0) {
+    return fmt::format("sweep {} of {}, {}", place.sweeps_done, place.sweeps, time);
+  }
+  return fmt::format("{}{}{}",
+                     std::isnan(place.gamma)
+                         ? ""
+                         : fmt::format("gamma {:.3g} (number {}), ", place.gamma, place.point + 1),
+                     place.folds > 0 ? fmt::format("{}/{} {}, ", place.folds_solved, place.folds,
+                                                   place.certifying ? "certified solves" : "folds")
+                                     : "",
+                     time);
 }
 
 // When nothing has finished for longer than all should take, the time left is unknown.
@@ -90,9 +77,7 @@ void Progress::show(const Estimate& estimate) {
     return;
   }
   next_updated_ = now + kRedrawSeconds;
-  const std::string text = !place_              ? count_text(estimate())
-                           : place_->sweeps > 0 ? sweeps_text(*place_)
-                                                : place_text(*place_);
+  const std::string text = place_ ? place_text(*place_) : count_text(estimate());
   if (terminal_) {
     const auto share_of = [&](std::int64_t whole) {
       return whole * done_ / std::max<std::int64_t>(planned_, 1);

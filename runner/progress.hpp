@@ -32,7 +32,6 @@ class Progress {
  private:
   double elapsed() const;
   std::string count_text(std::optional<double> estimate);
-  std::string sweeps_text(const ScanPlace& place);
   std::string place_text(const ScanPlace& place);
 
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
@@ -48,9 +47,7 @@ class Progress {
   double seconds_left_ = -1;
 
   std::optional<ScanPlace> place_;
-  double point_began_ = 0;
-  double point_seconds_ = 0;  // of the one before
-  double growth_ = 1;         // of those, from point to point
+  double reached_at_ = 0;
 };
 
 // Such as "42 s", "7 min" and "3.5 h".

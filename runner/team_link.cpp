@@ -36,7 +36,9 @@ void TeamLink::post(int member, Message message) {
 }
 
 void TeamLink::ask(const FoldStep& step) {
-  Message message{Message::kStep, {step.point}, {pack_values<double>({&step.lambda, 1})}};
+  Message message{Message::kStep,
+                  {step.point, static_cast<int>(step.kind)},
+                  {pack_values<double>({&step.lambda, 1})}};
   message.numbers.insert(message.numbers.end(), step.variants.begin(), step.variants.end());
   for (int other = 1; other < size(); ++other) {
     post(other, message);
@@ -120,7 +122,8 @@ void TeamLink::deliver(const Message& message) {
   if (message.kind == Message::kStep) {
     steps_.push_back({static_cast<int>(numbers.at(1)),
                       unpack_values<double>(message.texts.at(0)).at(0),
-                      {numbers.begin() + 2, numbers.end()}});
+                      {numbers.begin() + 3, numbers.end()},
+                      static_cast<StepKind>(numbers.at(2))});
   } else if (message.kind == Message::kFits) {
     answers_[static_cast<int>(numbers.at(1))].push_back(
         unpack_values<PointFit>(message.texts.at(0)));

@@ -34,7 +34,7 @@ struct Message {
     kEnd,       // every rank is about to end
 
     // Within a team. The first number is the team's.
-    kStep,   // numbers: point, variants. texts: λ, packed
+    kStep,   // numbers: point, kind, variants. texts: λ, packed
     kFits,   // numbers: fold. texts: a PointFit for each variant, packed
     kPairs,  // numbers: whether more follow, whether they were too many. texts: the pairs, packed
     kChain,  // numbers: chain. texts: its draws, packed

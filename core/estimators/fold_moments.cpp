@@ -58,12 +58,18 @@ CovarianceView FoldMoments::from_rows() {
                                  fold_.stand_ins.size() > 0 ? fold_.stand_ins.data() : nullptr);
 }
 
+void FoldMoments::lend_rows(Problem& problem) {
+  problem.covariance = from_rows();
+  if (reads_rows_) {
+    workspace_.rows_holder = this;
+  }
+}
+
 void FoldMoments::lend_covariance(bool sparse, Problem& problem) {
   problem.size = size_;
   problem.pairs = &pairs_;
   if (sparse && reads_rows_) {
-    problem.covariance = from_rows();
-    workspace_.rows_holder = this;
+    lend_rows(problem);
   } else {
     problem.covariance = CovarianceView::of_matrix(covariance().data(), size_);
   }

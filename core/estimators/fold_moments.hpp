@@ -55,6 +55,7 @@ class FoldMoments {
   // Gives the problem its S, as long as that would be valid. If `sparse`, S may stay unformed. The
   // folds of a workspace then take turns to hold their training rows.
   void lend_covariance(bool sparse, Problem& problem);
+  void lend_rows(Problem& problem);  // leaves S unformed at any size
 
   // Whether S is the cross product of fold().training, and nothing else.
   bool has_plain_rows() const { return fold_.training.size() > 0 && fold_.stand_ins.size() == 0; }

@@ -85,6 +85,10 @@ class Path {
 
   // Moves to another of Estimator::variants at the same γ. Variant 0 is what advance() gives.
   virtual PointFit vary(int /*variant*/) { return {}; }
+
+  // For a path whose advance() only approximates: the certified estimate at a γ that it has passed,
+  // or at the next.
+  virtual PointFit certify_at(double gamma) { return advance(gamma); }
 };
 
 }  // namespace eagl

@@ -95,9 +95,10 @@ Estimator penalised(Estimator estimator) {
 std::span<const Estimator> estimators() {
   // clang-format off
   static const std::vector<Estimator> all = {
-      penalised({.name = "glasso", .traits = {"sparse"}, .terms = lasso}),
-      penalised({.name = "eagl", .traits = {"sparse", "two-term", "auto-alpha"}, .terms = lasso,
-                 .rescales = "glasso"}),
+      penalised({.name = "glasso", .traits = {"sparse"}, .make_fast_path = make_fast_lasso_path,
+                 .terms = lasso}),
+      penalised({.name = "eagl", .traits = {"sparse", "two-term", "auto-alpha"},
+                 .make_fast_path = make_fast_lasso_path, .terms = lasso, .rescales = "glasso"}),
       penalised({.name = "gen", .traits = {"sparse", "two-term"}, .terms = elastic_net}),
       penalised({.name = "t-gen", .traits = {"sparse", "two-term", "targeted"},
                  .terms = targeted_elastic_net}),
@@ -139,8 +140,10 @@ const Estimator& estimator_of(const Method& method) {
   refuse_input("method", unknown_name("method", method.type, {names.begin(), names.end()}));
 }
 
-std::unique_ptr<Path> start_path(const Method& method, PathData& data) {
-  return estimator_of(method).make_path(data.without_unknown_pairs(method), data);
+std::unique_ptr<Path> start_path(const Method& method, PathData& data, bool fast) {
+  const Estimator& estimator = estimator_of(method);
+  const Method known = data.without_unknown_pairs(method);
+  return fast ? estimator.make_fast_path(known, data) : estimator.make_path(known, data);
 }
 
 void require_data(const Method& method, const Sample& sample, const Notes& notes) {

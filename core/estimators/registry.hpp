@@ -53,6 +53,7 @@ struct Estimator {
   Words traits;
 
   std::function<MakePath> make_path;
+  MakePath* make_fast_path = nullptr;  // for the fast scan, if it has one
   Needs needs = Needs::covariance;
   Footprint memory;
 
@@ -87,7 +88,7 @@ std::span<const Estimator> estimators();
 // Throws InvalidInput for an unknown type.
 const Estimator& estimator_of(const Method& method);
 
-std::unique_ptr<Path> start_path(const Method& method, PathData& data);
+std::unique_ptr<Path> start_path(const Method& method, PathData& data, bool fast = false);
 
 // Throws InvalidInput unless the sample, with these cautions, is what the method needs.
 void require_data(const Method& method, const Sample& sample, const Notes& notes = {});
@@ -127,7 +128,8 @@ std::shared_ptr<const Estimator> supplied_estimator(const std::string& name,
 
 // The parts that the declarations are made of.
 MakePath make_sparse_path, make_reweighted_path, make_plus_path, make_ridge_path, make_fdr_path,
-    make_ledoit_wolf_path, make_identity_path;
+    make_ledoit_wolf_path, make_identity_path, make_fast_lasso_path;
+double fast_lasso_memory(double p, double n, int paths);  // in bytes
 GridTop lasso_top(const Method& method, PathData& whole);
 GridTop ridge_top(const Method& method, PathData& whole);
 constexpr int kPlusVariants = 5;

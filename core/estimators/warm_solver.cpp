@@ -20,6 +20,11 @@ std::vector<double> target_of(const Method& method, const FoldMoments& moments) 
 void set_problem(const Method& method, const Terms& terms, const std::vector<double>& target,
                  FoldMoments& moments, Problem& problem) {
   moments.lend_covariance(terms.lasso > 0 && !has_weight_matrix(method), problem);
+  set_penalties(method, terms, target, problem);
+}
+
+void set_penalties(const Method& method, const Terms& terms, const std::vector<double>& target,
+                   Problem& problem) {
   problem.lasso.lambda = terms.lasso;
   problem.lasso.weights = has_weight_matrix(method) ? method.weights->matrix.data() : nullptr;
   problem.lasso.listed = method.weights ? method.weights->list.entries : std::span<const Entry>();

@@ -13,7 +13,9 @@ std::vector<double> target_of(const Method& method, const FoldMoments& moments);
 void set_problem(const Method& method, const Terms& terms, const std::vector<double>& target,
                  FoldMoments& moments, Problem& problem);
 
-// The same for the penalties on its diagonal alone.
+// The same for its penalties alone, and for those on its diagonal alone.
+void set_penalties(const Method& method, const Terms& terms, const std::vector<double>& target,
+                   Problem& problem);
 void set_diagonal(const Method& method, const Terms& terms, const std::vector<double>& target,
                   Problem& problem);
 

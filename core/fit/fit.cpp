@@ -13,6 +13,7 @@
 #include "core/notes/wording.hpp"
 #include "core/resampling/resampler.hpp"
 #include "core/sample/em_failure.hpp"
+#include "core/selection/fast_scan.hpp"
 #include "core/selection/memory_need.hpp"
 #include "core/selection/splits.hpp"
 #include "core/solver/memory.hpp"
@@ -60,6 +61,7 @@ PreparedFit prepare_fit(CleanData data, FitOptions options, const std::atomic<bo
   method =
       at_size(for_variables(method, std::ssize(data.offered), data.kept), sample.n(), sample.p());
   validate(method, sample.p());
+  options.selection.scan = settle_scan(method, options.selection, sample);
   review_fit(data, options.data, stop);
   split_for({&method, 1}, options.selection,
             {static_cast<std::uint64_t>(options.data.seed), "data", {sample.n()}, "folds"}, sample);

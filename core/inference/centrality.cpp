@@ -46,6 +46,34 @@ EdgeLengths edge_lengths(const std::vector<int>& degree, std::span<const Entry> 
   return graph;
 }
 
+// An edge that is clearly longer than a way round by two others is on no shortest path. In a dense
+// graph that is true of most.
+EdgeLengths without_detours(const EdgeLengths& graph) {
+  constexpr double kClearly = 1 - 1e-6;
+  EdgeLengths kept{.start = {0}};
+  std::vector<double> round(graph.start.size() - 1);
+  for (std::size_t from = 0; from < round.size(); ++from) {
+    const int first = graph.start[from];
+    const int last = graph.start[from + 1];
+    std::ranges::fill(round, std::numeric_limits<double>::infinity());
+    for (int k = first; k < last; ++k) {
+      const int by = graph.neighbour[k];
+      for (int m = graph.start[by], end = graph.start[by + 1]; m < end; ++m) {
+        double& length = round[graph.neighbour[m]];
+        length = std::min(length, graph.length[k] + graph.length[m]);
+      }
+    }
+    for (int k = first; k < last; ++k) {
+      if (!(round[graph.neighbour[k]] < kClearly * graph.length[k])) {
+        kept.neighbour.push_back(graph.neighbour[k]);
+        kept.length.push_back(graph.length[k]);
+      }
+    }
+    kept.start.push_back(static_cast<int>(kept.length.size()));
+  }
+  return kept;
+}
+
 // Dijkstra's search from one source after another, with the path counts of Brandes (2001).
 class ShortestPaths {
  public:
@@ -172,7 +200,7 @@ Centralities centralities(int size, std::span<const Entry> partial_correlations,
     return result;
   }
 
-  const EdgeLengths graph = edge_lengths(result.degree, partial_correlations);
+  const EdgeLengths graph = without_detours(edge_lengths(result.degree, partial_correlations));
   std::vector<std::vector<double>> shares((size + kSourcesPerTask - 1) / kSourcesPerTask);
   for_each_index(shares.size(), size > 4 * kSourcesPerTask, [&](std::size_t task) {
     ShortestPaths paths(graph);

@@ -22,6 +22,9 @@ enum class Scale {
 
 enum class SolverChoice { automatic, dense, sparse };
 
+// A fit settles `automatic` before it estimates. Anywhere else it means `exact`.
+enum class ScanChoice { automatic, fast, exact };
+
 enum class Missing { drop, pairwise, em };
 enum class Transform { none, nonparanormal, log, clr, difference, log_return };
 enum class Correlation { pearson, spearman, kendall, polychoric };

@@ -244,6 +244,21 @@ Sample subsample(const Sample& sample, const std::vector<int>& rows,
           .test = sample.test};
 }
 
+Sample with_variables(const Sample& sample, const std::vector<int>& variables) {
+  return sample.rows.size() > 0 ? subsample(sample, sample.all_rows(), variables)
+                                : Sample{.covariance = sample.covariance(variables, variables),
+                                         .covariance_n = sample.covariance_n,
+                                         .scale = sample.scale};
+}
+
+std::vector<int> evenly_spread(std::int64_t count, std::int64_t total) {
+  std::vector<int> numbers(count);
+  for (std::int64_t k = 0; k < count; ++k) {
+    numbers[k] = static_cast<int>(k * total / count);
+  }
+  return numbers;
+}
+
 Fold make_fold(const Sample& sample, int number, const std::atomic<bool>* stop, bool keep_rows) {
   if (number < 0 || number > sample.fold_count() || (number > 0 && sample.rows.size() == 0)) {
     throw std::invalid_argument("the sample has no fold " + std::to_string(number) +

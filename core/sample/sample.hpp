@@ -89,6 +89,12 @@ struct Strata : std::span<const Sample> {
 Sample subsample(const Sample& sample, const std::vector<int>& rows,
                  const std::vector<int>& variables = {});
 
+// All the rows of a sample, or its covariance matrix, for some of its variables and without folds.
+Sample with_variables(const Sample& sample, const std::vector<int>& variables);
+
+// So many of the numbers from 0 to total - 1.
+std::vector<int> evenly_spread(std::int64_t count, std::int64_t total);
+
 // A variable that is constant in the training rows counts there as independent of the others, with
 // the whole sample's variance. S is then given, unless `keep_rows` asks for stand-ins.
 Fold make_fold(const Sample& sample, int number, const std::atomic<bool>* stop = nullptr,

@@ -14,6 +14,12 @@
 
 namespace eagl {
 
+// How a path is to find its estimate. The last two belong to the fast scan.
+enum class StepKind { exact, approximate, check };
+
+// The one fold that is asked for checks.
+constexpr int kCheckedFold = 1;
+
 // One point of the grid, as a fold is asked for it.
 struct FoldStep {
   static constexpr int kScreening = -1;  // no point: asks for the whole sample's pairs above λ
@@ -21,6 +27,9 @@ struct FoldStep {
   int point = 0;
   double lambda = 0;
   std::vector<int> variants;
+  StepKind kind = StepKind::exact;
+
+  bool asks(int fold) const { return kind != StepKind::check || fold == kCheckedFold; }
 };
 
 // Processes that call estimate() on the same sample and share its paths. Member 0, the leader, has
@@ -63,11 +72,12 @@ struct ScanPlace {
   double gamma = 0;
   int folds_solved = 0;
   int folds = 0;
-  int points_left = 0;  // at least, after this one
+  bool certifying = false;  // the fast scan has chosen this point, and is checking it
 
-  // For chains, in place of the above: how far they have got on average.
+  // For chains, in place of a point: how far they have got on average.
   int sweeps_done = 0;
   int sweeps = 0;
+
   double seconds_left = 0;  // or 0 if that is not known
 };
 

@@ -6,67 +6,10 @@
 
 #include "core/estimators/registry.hpp"
 #include "core/selection/chains.hpp"
-#include "core/selection/scan.hpp"
+#include "core/selection/fast_scan.hpp"
 
 namespace eagl {
 namespace {
-
-using Scans = std::vector<std::vector<Scan>>;  // by method, then by selector
-
-// With α tuned too, γ is not known before the folds are solved, and λ stands for it.
-ScanPlace place_of(const Scans& scans, const Method& method, const GridSolves& solves, int k,
-                   const Sample& sample) {
-  ScanPlace place = {
-      .point = k,
-      .gamma = has_auto_alpha(method) ? solves.lambda(k) : tuning_at(method, solves, k, 1).gamma};
-  for (const std::vector<Scan>& of_method : scans) {
-    for (const Scan& scan : of_method) {
-      if (scan.live()) {
-        place.folds = scan.uses_folds() ? sample.fold_count() : place.folds;
-        place.points_left =
-            std::max(place.points_left, std::min(scan.points_left(), solves.size() - k) - 1);
-      }
-    }
-  }
-  return place;
-}
-
-// The folds advance together, so that no point past the last stop is ever needed.
-void run_scans(Scans& scans, GridSolves& solves, const Method& method, const Sample& sample,
-               const SelectionOptions& options) {
-  for (int k = 0; k < solves.size(); ++k) {
-    std::function<void(int)> report;
-    if (options.host != nullptr && options.host->watch) {
-      report = [&, start = place_of(scans, method, solves, k, sample)](int folds_solved) {
-        ScanPlace place = start;
-        place.folds_solved = folds_solved;
-        options.host->watch(place);
-      };
-    }
-    for (std::vector<Scan>& of_method : scans) {
-      for (Scan& scan : of_method) {
-        if (!scan.live()) {
-          continue;
-        }
-        if (report && solves[k].folds.empty()) {
-          report(0);
-        }
-        if (scan.uses_folds() && solves[k].folds.empty()) {
-          solves.solve_folds(k, report);
-        }
-        scan.step(solves, k);
-        if (options.scanned != nullptr) {
-          *options.scanned = k + 1;
-        }
-      }
-    }
-  }
-  for (std::vector<Scan>& of_method : scans) {
-    for (Scan& scan : of_method) {
-      scan.finish(solves);
-    }
-  }
-}
 
 [[noreturn]] void serve_leader(Strata strata, const Method& method,
                                const SelectionOptions& options) {
@@ -174,6 +117,62 @@ void refuse_if_unbounded(const Method& method, const Selection& selection) {
             "bound. Penalise the diagonal, or give those edges a weight above 0");
 }
 
+std::vector<MethodResult> results_of(Scans& scans, const Sample& sample,
+                                     std::span<const Method> methods,
+                                     const SelectionOptions& options, GridSolves& solves) {
+  for (std::vector<Scan>& of_method : scans) {
+    for (Scan& scan : of_method) {
+      scan.finish(solves);
+    }
+  }
+  std::vector<MethodResult> results;
+  for (std::size_t m = 0; m < methods.size(); ++m) {
+    results.push_back(
+        ResultBuilder(sample, methods[m], solves, scans).build(scans[m], options.keep_path));
+    for (const Selection& selection : results.back().selections) {
+      refuse_if_unbounded(methods[m], selection);
+    }
+  }
+  return results;
+}
+
+Scans run_exact_scans(Strata strata, std::span<const Method> methods,
+                      const SelectionOptions& options, GridSolves& solves) {
+  solves.restart(false);
+  ScanWatch watch(strata, methods[0], options, solves);
+  Scans scans = scans_for(strata, methods, options);
+  run_scans(scans, solves, options, [&](int k, int solved) { watch.reach(scans, k, solved); });
+  return scans;
+}
+
+// Each method has a scan of its own, since its checks move the paths. The earlier scans stay, to
+// hold their estimates for a path that is saved.
+std::vector<MethodResult> select_fast(Strata strata, std::span<const Method> methods,
+                                      const SelectionOptions& options, GridSolves& solves) {
+  std::vector<MethodResult> results;
+  std::vector<Scans> earlier;
+  for (const Method& method : methods) {
+    require_fast_scan(method, options, strata.front().p(), strata.front().log_ratios);
+    ScanWatch watch(strata, method, options, solves);
+    auto [fast, notes] = run_fast_scan(strata, method, options, solves, watch);
+    Scans& scans = earlier.emplace_back(
+        fast.empty() ? run_exact_scans(strata, {&method, 1}, options, solves) : std::move(fast));
+    results.push_back(
+        std::move(results_of(scans, strata.front(), {&method, 1}, options, solves).front()));
+    std::ranges::move(notes, std::back_inserter(results.back().selections.front().notes));
+  }
+  return results;
+}
+
+std::vector<MethodResult> select_gamma(Strata strata, std::span<const Method> methods,
+                                       const SelectionOptions& options, GridSolves& solves) {
+  if (asks_fast_scan(methods[0], options)) {
+    return select_fast(strata, methods, options, solves);
+  }
+  Scans scans = run_exact_scans(strata, methods, options, solves);
+  return results_of(scans, strata.front(), methods, options, solves);
+}
+
 }  // namespace
 
 std::string_view to_string(GridEnd end) {
@@ -185,7 +184,6 @@ std::vector<MethodResult> estimate(Strata strata, std::span<const Method> method
                                    const SelectionOptions& options,
                                    std::span<const SubsampleGraphs> known) {
   const Sample& sample = strata.front();
-  Scans scans(methods.size());
   for (std::size_t m = 0; m < methods.size(); ++m) {
     if (path_key(methods[m]) != path_key(methods[0])) {
       throw std::logic_error("methods that are estimated together must share their path");
@@ -195,9 +193,6 @@ std::vector<MethodResult> estimate(Strata strata, std::span<const Method> method
     }
     if (needs_subsamples(methods[m], options.selectors) && sample.subsamples.empty()) {
       throw std::invalid_argument("StARS needs rows of data to take subsamples of");
-    }
-    for (const Selector selector : selectors_of(methods[m], options.selectors)) {
-      scans[m].emplace_back(methods[m], selector, strata, options);
     }
   }
 
@@ -216,21 +211,11 @@ std::vector<MethodResult> estimate(Strata strata, std::span<const Method> method
   }
   GridSolves solves(strata, methods[0], options, known, host);
   try {
-    run_scans(scans, solves, methods[0], sample, options);
+    return select_gamma(strata, methods, options, solves);
   } catch (const Interrupted&) {
     solves.save();
     throw;
   }
-
-  std::vector<MethodResult> results;
-  for (std::size_t m = 0; m < methods.size(); ++m) {
-    results.push_back(
-        ResultBuilder(sample, methods[m], solves, scans).build(scans[m], options.keep_path));
-    for (const Selection& selection : results.back().selections) {
-      refuse_if_unbounded(methods[m], selection);
-    }
-  }
-  return results;
 }
 
 }  // namespace eagl

@@ -67,8 +67,9 @@ GridSolves::GridSolves(Strata strata, const Method& method, const SelectionOptio
       local_(strata, solved_as(method), options.stop, host),
       subsample_paths_(strata, 0, sample_.subsamples.size(), solved_as(method), known,
                        options.stop),
-      schedule_(estimator_of(method).variants,
-                StoppingRule::default_patience(Selector::cv, options.grid_ratio)) {
+      first_schedule_(estimator_of(method).variants,
+                      StoppingRule::default_patience(Selector::cv, options.grid_ratio)),
+      schedule_(first_schedule_) {
   setup_seconds_ = seconds_of([&] {
     warm_starts_ = local_.whole().path().warm_starts();
     PathData& whole = local_.whole().data();
@@ -78,10 +79,21 @@ GridSolves::GridSolves(Strata strata, const Method& method, const SelectionOptio
   points_.resize(lambdas_.size());
 }
 
+void GridSolves::restart(bool fast) {
+  fast_ = fast;
+  points_.assign(lambdas_.size(), {});
+  schedule_ = first_schedule_;
+  latest_asked_ = latest_whole_ = -1;
+}
+
+FoldStep GridSolves::step_at(int k) const {
+  return {k, lambdas_[k], schedule_.due(), fast_ ? StepKind::approximate : StepKind::exact};
+}
+
 void GridSolves::ask_team(int k) {
   if (team_ != nullptr && k > latest_asked_ && k < size()) {
     latest_asked_ = k;
-    team_->ask({k, lambdas_[k], schedule_.due()});
+    team_->ask(step_at(k));
   }
 }
 
@@ -111,7 +123,13 @@ void GridSolves::solve_folds(int k, const std::function<void(int)>& solved) {
     }
   };
   ask_team(k);
-  local_.solve_folds({k, lambdas_[k], schedule_.due()}, take);
+  local_.solve_folds(step_at(k), take);
+
+  // The whole sample follows a point behind, and so is at the best one when the loss first rises.
+  // Only its certified solve can fail the scan.
+  if (fast_ && k > 0) {
+    setup_seconds_ += local_.whole().solve_variants(step_at(k - 1)).front().seconds;
+  }
   for (int fold = 1; team_ != nullptr && fold <= std::ssize(fits); ++fold) {
     if (team_->holder_of(fold) != 0) {
       take(fold, team_->await_answer(fold));
@@ -136,6 +154,37 @@ void GridSolves::solve_folds(int k, const std::function<void(int)>& solved) {
   }
 }
 
+std::vector<PointFit> GridSolves::check(std::span<const int> points, std::optional<int> best,
+                                        const std::function<void(int)>& solved) {
+  const bool is_local = team_ == nullptr || team_->holder_of(kCheckedFold) == 0;
+  const auto step = [&](int k) { return FoldStep{k, lambdas_[k], {0}, StepKind::check}; };
+  for (std::size_t i = 0; !is_local && i < points.size(); ++i) {
+    team_->ask(step(points[i]));
+  }
+  if (best) {
+    solve_whole(*best);
+  }
+  std::vector<PointFit> fits;
+  for (const int k : points) {
+    solved(static_cast<int>(fits.size()) + (best ? 1 : 0));
+    if (is_local) {
+      local_.solve_folds(step(k), [&](int, std::vector<PointFit> own) { fits.push_back(own[0]); });
+    } else {
+      fits.push_back(team_->await_answer(kCheckedFold).front());
+    }
+  }
+  return fits;
+}
+
+void GridSolves::replace_folds(int k, std::vector<PointFit> folds) {
+  points_[k].folds = std::move(folds);
+  std::vector<std::vector<PointFit>> fits;
+  for (const PointFit& fit : points_[k].folds) {
+    fits.push_back({fit});
+  }
+  points_[k].held_out = average(fits, 0);
+}
+
 void GridSolves::solve_subsamples(int k) {
   points_[k].subsamples =
       subsample_paths_.advance(std::span(lambdas_).first(k + 1), points_[k].variant);
@@ -143,7 +192,7 @@ void GridSolves::solve_subsamples(int k) {
 
 void GridSolves::solve_whole(int k) {
   // Only a scan that may go on solves here straight after the folds, so the team need not wait.
-  if (k == latest_asked_) {
+  if (k == latest_asked_ && !fast_) {
     ask_team(k + 1);
   }
   for (int next = warm_starts() ? latest_whole_ + 1 : k; !points_[k].estimate; ++next) {
@@ -153,8 +202,8 @@ void GridSolves::solve_whole(int k) {
     latest_whole_ = next;
 
     Point& point = points_[next];
-    std::tie(point.whole, point.estimate) =
-        local_.whole().solve_estimate(next, lambdas_[next], point.variant);
+    std::tie(point.whole, point.estimate) = local_.whole().solve_estimate(
+        next, lambdas_[next], point.variant, fast_ ? StepKind::check : StepKind::exact);
     point.whole.seconds += std::exchange(setup_seconds_, 0);
   }
 }

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "core/selection/estimate.hpp"
@@ -49,7 +50,11 @@ class GridSolves {
   const Vector& deviations(int stratum) {
     return local_.whole().data().strata.at(stratum).fold().deviations;
   }
-  bool warm_starts() const { return warm_starts_; }
+  bool warm_starts() const { return warm_starts_ && !fast_; }
+  bool fast() const { return fast_; }
+
+  // Forgets all solves, for another scan of the grid. In a fast one the folds are approximate.
+  void restart(bool fast);
 
   // Calls must go down the grid one point at a time. `solved` is told how many folds are.
   void solve_folds(int k, const std::function<void(int)>& solved = {});
@@ -58,10 +63,19 @@ class GridSolves {
   // If the path warm starts, this solves the points before k too, and k must never decrease.
   void solve_whole(int k);
 
+  // In a fast scan: certified solves of kCheckedFold at these points, and of the whole sample at
+  // any point `best`. `solved` is told how many of all those are.
+  std::vector<PointFit> check(std::span<const int> points, std::optional<int> best,
+                              const std::function<void(int)>& solved);
+
+  // Puts other fits in place of a point's folds.
+  void replace_folds(int k, std::vector<PointFit> folds);
+
   // Offers the store all that it has not taken yet.
   void save() { local_.save(); }
 
  private:
+  FoldStep step_at(int k) const;
   void ask_team(int k);
   int choose_variant(int k, const std::vector<std::vector<PointFit>>& fits);
 
@@ -71,7 +85,9 @@ class GridSolves {
   Team* team_;
   LocalPaths local_;
   SubsamplePaths subsample_paths_;
+  const VariantSchedule first_schedule_;
   VariantSchedule schedule_;
+  bool fast_ = false;
   bool warm_starts_ = true;
   std::vector<double> lambdas_;
   std::vector<Point> points_;

@@ -1,9 +1,10 @@
 #include "core/selection/memory_need.hpp"
-#include "core/sample/resamples.hpp"
 
 #include <algorithm>
 
 #include "core/estimators/registry.hpp"
+#include "core/sample/resamples.hpp"
+#include "core/selection/fast_scan.hpp"
 #include "core/selection/resumable_path.hpp"
 #include "core/solver/solver.hpp"
 
@@ -57,7 +58,7 @@ MemoryNeed memory_to_estimate(const Method& method, const SampleSize& sample, in
 // five layers, of which there are several copies on the way to the disk.
 MemoryNeed memory_to_sample(const Method& method, const SampleSize& sample) {
   constexpr double kRunning = 36;
-  constexpr double kSums = 10;
+  constexpr double kSums = 12;
   constexpr double kEstimate = 150;
   const double square = static_cast<double>(sample.p) * static_cast<double>(sample.p);
   const double table = 8 * static_cast<double>(sample.n) * static_cast<double>(sample.p);
@@ -86,6 +87,11 @@ MemoryNeed memory_needed(const Method& method, const SampleSize& sample,
     need.per_fold =
         need.bytes -
         std::max(memory_to_estimate(method, sample, folds - 1, subsamples).bytes, tests);
+  }
+  if (asks_fast_scan(method, selection)) {
+    const double fast = fast_lasso_memory(size, static_cast<double>(sample.n), folds + 1);
+    need.optional = std::max(sample.p > kLargestKept ? fast : fast - need.bytes, 0.0);
+    need.screens = false;
   }
   return need;
 }

@@ -11,9 +11,9 @@ namespace eagl {
 struct MemoryNeed {
   double bytes = 0;
 
-  // So much more if the whole graph goes to the low-memory dense solver. A path checks that for
-  // itself, and stops where it would not fit.
-  double if_dense = 0;
+  // So much more for the fast scan, or else if the whole graph goes to the low-memory dense solver.
+  // A path checks that for itself. Without it the scan is exact, or stops where it would not fit.
+  double optional = 0;
 
   double per_fold = 0;   // of `bytes`, what a rank is spared if another holds a fold or a chain
   bool screens = false;  // whether S is searched, and not formed

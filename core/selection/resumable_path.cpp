@@ -45,11 +45,18 @@ const Path& ResumablePath::path() {
   return *path_;
 }
 
+void ResumablePath::start(bool fast) {
+  path_.reset();
+  path_ = start_path(method_, data(), fast);
+  fast_ = fast;
+  begun_ = false;
+}
+
 void ResumablePath::set_up() {
   if (path_) {
     return;
   }
-  path_ = start_path(method_, data());
+  start(false);
   bool touched = false;
   const auto load = [&](StateStream& stream) {
     touched = true;
@@ -57,7 +64,7 @@ void ResumablePath::set_up() {
   };
   if (store_ != nullptr && !store_->load(fold_, load) && touched) {
     answers_.clear();
-    path_ = start_path(method_, data());
+    start(false);
   }
 }
 
@@ -65,6 +72,7 @@ void ResumablePath::transfer(StateStream& stream) {
   stream.length(answers_);
   for (Answer& answer : answers_) {
     stream.value(answer.point);
+    stream.value(answer.kind);
     stream.values(answer.fits);
 
     const auto held = answer.estimate.lock();
@@ -76,13 +84,20 @@ void ResumablePath::transfer(StateStream& stream) {
       answer.estimate = answer.loaded;
     }
   }
+  if (const bool fast = !answers_.empty() && answers_.back().kind != StepKind::exact;
+      fast != fast_) {
+    start(fast);
+  }
+  begun_ = !answers_.empty();
   path_->transfer(stream);
 }
 
-// Only a user's function can lead to other questions than before, and its path has no state.
-ResumablePath::Answer* ResumablePath::repetition(int point) {
+// Only a user's function, whose path has no state, can lead to other questions than before. So can
+// a lack of memory for the fast scan, and then the exact one starts from the top.
+ResumablePath::Answer* ResumablePath::repetition(int point, StepKind kind) {
   set_up();
-  if (given_ < answers_.size() && answers_[given_].point == point) {
+  if (given_ < answers_.size() && answers_[given_].point == point &&
+      answers_[given_].kind == kind) {
     return &answers_[given_++];
   }
   answers_.resize(given_);
@@ -90,10 +105,19 @@ ResumablePath::Answer* ResumablePath::repetition(int point) {
 }
 
 // Variant 0 moves the path to λ, and the others vary what it found.
-PointFit ResumablePath::solve(double lambda, int variant) {
+PointFit ResumablePath::solve(int point, double lambda, int variant, StepKind kind) {
   solving_ = true;
-  PointFit fit = unless_too_dense(
-      [&] { return variant == 0 ? path_->advance(lambda) : path_->vary(variant); });
+  const bool from_top = point == 0 && variant == 0 && kind != StepKind::check;
+  if (const bool fast = kind != StepKind::exact;
+      fast != fast_ || (from_top && begun_ && path_->warm_starts())) {
+    start(fast);
+  }
+  begun_ = true;
+  PointFit fit = unless_too_dense([&] {
+    return kind == StepKind::check ? path_->certify_at(lambda)
+           : variant == 0          ? path_->advance(lambda)
+                                   : path_->vary(variant);
+  });
   if (strata_.size() == 1) {  // a path over several does this for each of its estimates
     data().only().leave_out_level(path_->precision(), fit.trace, fit.log_det);
   }
@@ -121,10 +145,11 @@ std::vector<PointFit> ResumablePath::solve_variants(const FoldStep& step) {
   const Answer* known = nullptr;
   std::vector<PointFit> fits;
   const double seconds = seconds_of([&] {
-    known = repetition(step.point);
+    known = repetition(step.point, step.kind);
     for (std::size_t v = 0; known == nullptr && v < step.variants.size(); ++v) {
       const bool failed = v > 0 && fits[0].status != Status::converged;
-      fits.push_back(failed ? fits[0] : solve(step.lambda, step.variants[v]));
+      fits.push_back(failed ? fits[0]
+                            : solve(step.point, step.lambda, step.variants[v], step.kind));
     }
   });
   if (known != nullptr) {
@@ -133,12 +158,13 @@ std::vector<PointFit> ResumablePath::solve_variants(const FoldStep& step) {
   for (PointFit& fit : fits) {
     fit.seconds = seconds;
   }
-  record({step.point, fits});
+  record({step.point, step.kind, fits});
   return fits;
 }
 
-ResumablePath::Solved ResumablePath::solve_estimate(int point, double lambda, int variant) {
-  if (Answer* known = repetition(point)) {
+ResumablePath::Solved ResumablePath::solve_estimate(int point, double lambda, int variant,
+                                                    StepKind kind) {
+  if (Answer* known = repetition(point, kind)) {
     return {known->fits.front(),
             known->loaded ? std::move(known->loaded) : std::make_shared<Estimate>()};
   }
@@ -146,14 +172,14 @@ ResumablePath::Solved ResumablePath::solve_estimate(int point, double lambda, in
   PointFit fit;
   const auto estimate = std::make_shared<Estimate>();
   const double seconds = seconds_of([&] {
-    fit = solve(lambda, 0);
+    fit = solve(point, lambda, 0, kind);
     if (variant > 0 && fit.status == Status::converged) {
-      absorb(fit, std::exchange(fit, solve(lambda, variant)));
+      absorb(fit, std::exchange(fit, solve(point, lambda, variant, kind)));
     }
     *estimate = path_->estimate();
   });
   fit.seconds = seconds;
-  record({point, {fit}, estimate});
+  record({point, kind, {fit}, estimate});
   return {fit, estimate};
 }
 
@@ -174,19 +200,23 @@ LocalPaths::LocalPaths(Strata strata, Method method, const std::atomic<bool>* st
 
 void LocalPaths::solve_folds(const FoldStep& step,
                              const std::function<void(int, std::vector<PointFit>)>& done) {
-  const std::size_t first = !paths_.empty() && paths_.front().fold() == 0 ? 1 : 0;
+  std::vector<ResumablePath*> asked;
+  for (ResumablePath& path : paths_) {
+    if (path.fold() > 0 && step.asks(path.fold())) {
+      asked.push_back(&path);
+    }
+  }
   if (workspaces_.size() > 1) {
-    for_each_index(paths_.size() - first, true, [&](std::size_t i) {
-      done(paths_[first + i].fold(), paths_[first + i].solve_variants(step));
-    });
+    for_each_index(asked.size(), true,
+                   [&](std::size_t i) { done(asked[i]->fold(), asked[i]->solve_variants(step)); });
     return;
   }
   std::vector<PointFit> fits;
-  for (std::size_t i = first; i < paths_.size(); ++i) {
+  for (ResumablePath* path : asked) {
     if (std::ranges::none_of(fits, &PointFit::too_dense)) {
-      fits = paths_[i].solve_variants(step);
+      fits = path->solve_variants(step);
     }
-    done(paths_[i].fold(), fits);
+    done(path->fold(), fits);
   }
 }
 

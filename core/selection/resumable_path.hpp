@@ -11,7 +11,8 @@
 namespace eagl {
 
 // A method's path on one fold, or on the whole sample as fold 0. With a store it saves its answers
-// and its solver, and a later one repeats those answers before it solves anything.
+// and its solver, and a later one repeats those answers before it solves anything. Each scan of
+// the grid starts it afresh.
 class ResumablePath {
  public:
   // It refers to its arguments. `store` may be null.
@@ -29,7 +30,7 @@ class ResumablePath {
 
   // For the whole sample.
   using Solved = std::pair<PointFit, std::shared_ptr<const Estimate>>;
-  Solved solve_estimate(int point, double lambda, int variant);
+  Solved solve_estimate(int point, double lambda, int variant, StepKind kind = StepKind::exact);
 
   // Offers it to the store, unless a solve was broken off.
   void save();
@@ -37,6 +38,7 @@ class ResumablePath {
  private:
   struct Answer {
     int point = 0;
+    StepKind kind = StepKind::exact;
     std::vector<PointFit> fits;
 
     // An estimate that nobody held any more is not saved, and nobody will look at its repetition.
@@ -46,8 +48,9 @@ class ResumablePath {
 
   void set_up();
   void transfer(StateStream& stream);
-  Answer* repetition(int point);
-  PointFit solve(double lambda, int variant);
+  void start(bool fast);
+  Answer* repetition(int point, StepKind kind);
+  PointFit solve(int point, double lambda, int variant, StepKind kind);
   void record(Answer answer);
 
   Strata strata_;
@@ -58,6 +61,8 @@ class ResumablePath {
 
   std::optional<PathData> data_;
   std::unique_ptr<Path> path_;
+  bool fast_ = false;   // which kind of path that is
+  bool begun_ = false;  // whether it has left the top of the grid
   std::vector<Answer> answers_;
   std::size_t given_ = 0;  // of the answers
   double unsaved_seconds_ = 0;

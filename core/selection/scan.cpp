@@ -115,14 +115,15 @@ void Scan::step(GridSolves& solves, int k) {
 
 // Whether a criterion that has stopped falling need not be followed for the rule's whole patience.
 // That is so if no variant can reach the best loss at the one point that is left. It is also so for
-// a very large graph with over kCostlyEdges for each variable: its criterion is smooth, and each
-// further γ would take longer than all before it. A patience or a grid that the user gave is kept.
-bool Scan::can_stop_early(const GridSolves::Point& point, const Score& score) const {
+// a graph with over kCostlyEdges for each variable, if it is very large or the scan is to be fast:
+// its criterion is smooth, and the further points are the slowest. A patience or a grid that the
+// user gave is kept.
+bool Scan::can_stop_early(const GridSolves& solves, int k, const Score& score) const {
   constexpr int kCostlyEdges = 2;
   const Index p = strata_.front().p();
-  const bool costly = p > kLargestDense && score.edges > kCostlyEdges * p;
+  const bool costly = (p > kLargestDense || solves.fast()) && score.edges > kCostlyEdges * p;
   const bool cannot_improve =
-      cross_validates_ && rule_.patience_left() == 1 && point.least_next_loss > rule_.lowest();
+      cross_validates_ && rule_.patience_left() == 1 && solves[k].least_next_loss > rule_.lowest();
   return rule_.idle() && (costly || cannot_improve) && options_.patience == 0 &&
          method_.grid.empty();
 }
@@ -152,7 +153,7 @@ void Scan::follow_to_minimum(GridSolves& solves, int k, const Score& score) {
   curve_.push_back(score.point);
 
   rule_.observe(k, score.point.criterion, score.has_edges);
-  if (can_stop_early(solves[k], score)) {
+  if (can_stop_early(solves, k, score)) {
     rule_.give_up();
     live_ = false;
   } else {
@@ -334,6 +335,40 @@ Selection Scan::selection(const GridSolves& solves) const {
                                                        : GridEnd::interior;
   }
   return selection;
+}
+
+Scans scans_for(Strata strata, std::span<const Method> methods, const SelectionOptions& options) {
+  Scans scans(methods.size());
+  for (std::size_t m = 0; m < methods.size(); ++m) {
+    for (const Selector selector : selectors_of(methods[m], options.selectors)) {
+      scans[m].emplace_back(methods[m], selector, strata, options);
+    }
+  }
+  return scans;
+}
+
+// The folds advance together, so that no point past the last stop is ever needed.
+void run_scans(Scans& scans, GridSolves& solves, const SelectionOptions& options,
+               const std::function<void(int, int)>& report) {
+  for (int k = 0; k < solves.size(); ++k) {
+    for (std::vector<Scan>& of_method : scans) {
+      for (Scan& scan : of_method) {
+        if (!scan.live()) {
+          continue;
+        }
+        if (solves[k].folds.empty()) {
+          report(k, 0);
+        }
+        if (scan.uses_folds() && solves[k].folds.empty()) {
+          solves.solve_folds(k, [&](int solved) { report(k, solved); });
+        }
+        scan.step(solves, k);
+        if (options.scanned != nullptr) {
+          *options.scanned = k + 1;
+        }
+      }
+    }
+  }
 }
 
 }  // namespace eagl

@@ -33,11 +33,8 @@ class Scan {
 
   bool live() const { return live_; }
   bool uses_folds() const { return uses_folds_; }
-
-  // The fewest points that it has yet to look at, however long the grid is.
-  int points_left() const {
-    return selector_ == Selector::stars ? 1 : std::max(rule_.patience_left(), 1);
-  }
+  int patience() const { return rule_.patience(); }
+  const std::vector<CurvePoint>& curve() const { return curve_; }
 
   // Looks at point k, whose folds are solved if the scan uses them.
   void step(GridSolves& solves, int k);
@@ -77,7 +74,7 @@ class Scan {
   Score criterion_at(GridSolves& solves, int k) const;
   void follow_to_minimum(GridSolves& solves, int k, const Score& score);
   void follow_while_stable(GridSolves& solves, int k, const Score& score);
-  bool can_stop_early(const GridSolves::Point& point, const Score& score) const;
+  bool can_stop_early(const GridSolves& solves, int k, const Score& score) const;
   bool may_catch_up(const Score& score) const;
   bool falls_without_bound(const GridSolves& solves) const;
   void fall_back_to_an_estimate(GridSolves& solves);
@@ -109,5 +106,14 @@ class Scan {
   bool unbounded_ = false;
   Shortage shortage_;  // of the last point, if that ended the scan
 };
+
+using Scans = std::vector<std::vector<Scan>>;  // by method, then by selector
+
+Scans scans_for(Strata strata, std::span<const Method> methods, const SelectionOptions& options);
+
+// Takes scans down the grid until all have stopped, but does not finish them. `report` is told of
+// each point that has to be solved, and again as its folds are.
+void run_scans(Scans& scans, GridSolves& solves, const SelectionOptions& options,
+               const std::function<void(int point, int folds_solved)>& report);
 
 }  // namespace eagl

@@ -112,7 +112,7 @@ void Solver::solve_component(const Problem& problem, int component, const Start&
   Part& part = parts_[component];
   const bool only_sparse = options.solver == SolverChoice::sparse;
   if (only_sparse || (!keeps_covariance_ && options.solver == SolverChoice::automatic &&
-                      members.size() >= kFewestMatrixFree)) {
+                      members.size() >= kFewestMatrixFree && !start.warm())) {
     part.entries.assign(start.precision.begin(), start.precision.end());
     if (const auto summary = solve_matrix_free(problem, members, options, part.entries)) {
       part.summary = *summary;
@@ -139,7 +139,7 @@ void Solver::solve_component(const Problem& problem, int component, const Start&
 Start Solver::start_from(const Solution& from, double shrink) const {
   Start start{.old = from.covariance.view(),
               .shrink = shrink,
-              .extrapolated = keeps_covariance_ && shrink > kLeastExtrapolatedShrink,
+              .extrapolated = !from.covariance.slots.empty() && shrink > kLeastExtrapolatedShrink,
               .kkt_per_error = from.kkt_per_error};
 
   // This step in the penalty, over the step before.

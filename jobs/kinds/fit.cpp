@@ -9,6 +9,7 @@
 #include "core/inference/sample_tests.hpp"
 #include "core/resampling/stars.hpp"
 #include "core/sample/em_moments.hpp"
+#include "core/selection/fast_scan.hpp"
 #include "io/groups.hpp"
 #include "jobs/kinds/study_job.hpp"
 #include "jobs/outcomes.hpp"
@@ -52,6 +53,7 @@ class FitJob final : public StudyJob {
     }
     bind_methods(&data.clean);
     const Sample& sample = data.clean.sample;
+    choose_scan(options.selection, sample);
     make_plan({{kFitModel, sample.n(), sample.p()}}, 1, sample.p());
 
     options.method = study_.methods.front().options;
@@ -150,6 +152,17 @@ class FitJob final : public StudyJob {
       refuse_unused(options, given);
     }
     return options;
+  }
+
+  // Resamples that are added to a stored fit are scanned as that fit was.
+  void choose_scan(SelectionOptions& selection, const Sample& sample) {
+    StudyMethod& method = study_.methods.front();
+    ScanChoice scan = settle_scan(method.options, selection, sample);
+    if (scan == ScanChoice::fast && selection.scan == ScanChoice::automatic &&
+        study_.stored_exact_scan && study_.stored_exact_scan()) {
+      scan = ScanChoice::exact;
+    }
+    method.plan.selection.scan = selection.scan = scan;
   }
 
   // The hash is of the values as they are fitted, and so stands for the options that made them.

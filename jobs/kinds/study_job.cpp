@@ -8,6 +8,7 @@
 
 #include "core/estimators/registry.hpp"
 #include "core/sample/folds.hpp"
+#include "core/selection/fast_scan.hpp"
 #include "core/selection/tables.hpp"
 #include "jobs/cost.hpp"
 #include "jobs/study/limits.hpp"
@@ -97,6 +98,10 @@ void StudyJob::check(const Setting& setting) const {
         [&] {
           validate(at_size(method.options, setting.n, fitted(setting)), setting.p);
           require_data(method.options, method.plan.data);
+          if (!method.function && asks_fast_scan(method.options, selection)) {
+            require_fast_scan(method.options, selection, fitted(setting),
+                              method.plan.data.transform == Transform::clr);
+          }
         },
         "method " + method.name);
     if (method.function && study_.options.data.correlation != Correlation::pearson) {

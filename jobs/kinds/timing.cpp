@@ -8,16 +8,9 @@ namespace eagl::jobs {
 std::unique_ptr<Replication> StudyJob::narrowed(const Sample& sample,
                                                 const std::vector<int>& places,
                                                 std::int64_t count) const {
-  std::vector<int> kept(count);
-  for (std::int64_t k = 0; k < count; ++k) {
-    kept[k] = static_cast<int>(k * sample.p() / count);
-  }
-  auto narrow = std::make_unique<SampleReplication>(
-      sample.rows.size() > 0 ? subsample(sample, sample.all_rows(), kept)
-                             : Sample{.covariance = sample.covariance(kept, kept),
-                                      .covariance_n = sample.covariance_n,
-                                      .scale = sample.scale},
-      fold_stream(0, 1));
+  const std::vector<int> kept = evenly_spread(count, sample.p());
+  auto narrow =
+      std::make_unique<SampleReplication>(with_variables(sample, kept), fold_stream(0, 1));
   for (const int variable : kept) {
     narrow->variables.push_back(places.empty() ? variable : places[variable]);
   }

@@ -93,6 +93,7 @@ Study read_study(const StudyRequest& request) {
                                  request.spelling ? request.spelling : spell_as_key),
               .from_flags = request.flags != nullptr,
               .groups = request.groups,
+              .stored_exact_scan = request.stored_exact_scan,
               .venue = request.venue};
   Section& section = study.section;
   const Value kind_value = section.get("kind", text_value("simulation"));

@@ -19,6 +19,7 @@ struct Study {
   FitOptions options;  // but for its method
   ReadingOptions reading;
   std::map<std::string, std::string> groups;  // the request's
+  std::function<bool()> stored_exact_scan;    // likewise
   std::int64_t stored_replications = 0;       // the estimates of later ones are not stored
   std::vector<StudyMethod> methods;           // those that --methods selects
   std::vector<std::string> model_order;       // every name, selected or not

@@ -125,20 +125,13 @@ def against_peers(folder):
               f"{seconds / run.seconds:.1f} times ours", flush=True)
 
 
-def microarray(folder, package, data, name):
-    code = (f"data({data}, package = '{package}'); "
-            f"write.csv(t(Biobase::exprs({name})), '{folder / name}.csv')")
-    subprocess.run(["Rscript", "-e", code], check=True)
-    return folder / f"{name}.csv"
-
-
 def arrays(folder):
     glasso = ["--method", "glasso", "--scale", "correlation", "--gamma"]
-    leukaemia = microarray(folder, "ALL", "ALL", "ALL")
+    leukaemia = harness.microarray(folder, "ALL", "ALL", "ALL")
     fit(folder, "ALL", leukaemia, *glasso, 0.5)
     if OTHER_BIN:
         fit(folder, "  the other build", leukaemia, *glasso, 0.5, program=Path(OTHER_BIN) / "eagl")
-    bladder = microarray(folder, "bladderbatch", "bladderdata", "bladderEset")
+    bladder = harness.microarray(folder, "bladderbatch", "bladderdata", "bladderEset")
     fit(folder, "bladder", bladder, *glasso, 0.865)
     (folder / "fit.toml").write_text(f'kind = "fit"\ndata = "{bladder.name}"\n'
                                      'method = [{type = "eagl"}]\n')

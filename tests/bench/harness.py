@@ -54,8 +54,20 @@ def simulate(folder, model, p, n=100):
     return path
 
 
+def microarray(folder, package, data, name):
+    """Writes one of Bioconductor's data sets, and returns the file."""
+    code = (f"data({data}, package = '{package}'); "
+            f"write.csv(t(Biobase::exprs({name})), '{folder / name}.csv')")
+    subprocess.run(["Rscript", "-e", code], check=True)
+    return folder / f"{name}.csv"
+
+
+def most_variable(rows, count):
+    return rows[:, np.sort(np.argsort(-rows.var(axis=0))[:count])]
+
+
 def read_rows(path):
-    return pd.read_csv(path).select_dtypes("number").to_numpy()
+    return pd.read_csv(path, low_memory=False).select_dtypes("number").to_numpy()
 
 
 def covariance_of(rows, standardize):

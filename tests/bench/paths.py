@@ -14,11 +14,6 @@ import harness
 import peers
 
 
-def prostate_genes(file):
-    rows = harness.read_rows(file)
-    return rows[:, np.sort(np.argsort(-rows.var(axis=0))[:2000])]
-
-
 def cases(folder):
     """Name, a function for the rows, and whether to standardise."""
     for model, p in ((1, 200), (4, 200), (7, 200), (1, 1000)):
@@ -27,7 +22,8 @@ def cases(folder):
     if file := harness.data_file("sp500.csv"):
         yield "S&P 500, p = 267", lambda: harness.read_rows(file), True
     if file := harness.data_file("singh2002.csv.gz"):
-        yield "prostate, p = 2000", lambda: prostate_genes(file), True
+        yield ("prostate, p = 2000", lambda: harness.most_variable(harness.read_rows(file), 2000),
+               True)
 
 
 def make_case(folder, rows, standardize):

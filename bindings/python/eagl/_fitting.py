@@ -81,7 +81,7 @@ def fit(data: Any, *, n: int | None = None, input: Literal["data", "covariance"]
 
 
 @takes_options(_SHARED, without=("tests", "test", "fdr", "sweeps", "chains", "bootstrap",
-                                 "stability"))
+                                 "stability", "scan"))
 def path(data: Any, *, n: int | None = None, input: Literal["data", "covariance"] | None = None,
          names: Sequence[Hashable] | None = None, sparse: bool | None = None,
          threads: int | None = None, progress: bool = True, **options: Any) -> Path:

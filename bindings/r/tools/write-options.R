@@ -43,7 +43,7 @@ rewrite <- function(page, part, lines) {
   writeLines(c(old[seq_len(marks[1])], lines, old[marks[2]:length(old)]), file, useBytes = TRUE)
 }
 
-of_one_fit <- c("tests", "test", "fdr", "sweeps", "chains", "bootstrap", "stability")
+of_one_fit <- c("tests", "test", "fdr", "sweeps", "chains", "bootstrap", "stability", "scan")
 of_path <- declared[setdiff(names(declared), of_one_fit)]
 signatures <- list(fit = arguments(declared, "groups = NULL"), path = arguments(of_path, NULL))
 options <- list(fit = declared, path = of_path)

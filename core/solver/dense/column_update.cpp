@@ -23,10 +23,6 @@ namespace {
 // A violation of up to this many times the lasso's accuracy is cheaper to mend in the next sweep.
 constexpr double kRough = 100;
 
-// An error in β'Vβ must stay under this share of the Schur complement 1 / θ_jj, or W could lose its
-// definiteness.
-constexpr double kSchurShare = 0.01;
-
 // These bound the work of one update. Whatever is left counts towards the column's error.
 constexpr int kMostAdmissions = 30;
 constexpr int kMostRidgeRounds = 40;
@@ -62,8 +58,7 @@ class ColumnUpdate {
         limit_(component.limits_of(j)),
         product_(scratch.product.reserve(length_)),
         rows_(scratch.rows.reserve(length_)),
-        accuracy_(std::max(std::min(settings.accuracy, kSchurShare / column_.theta),
-                           2.0 * std::numeric_limits<Real>::epsilon())) {}
+        accuracy_(lasso_accuracy<Real>(settings, column_.theta)) {}
 
   double run(std::span<const int> group) {
     // These two columns are needed last, and in a large component they are not in the cache.
@@ -100,7 +95,7 @@ class ColumnUpdate {
 
       unsolved = std::max(unsolved, largest_excess(rows_, rows_ + count));
       if (fit.has_idle) {
-        release_idle_members();
+        set_.release_idle(product_, limit_);
       }
       if (count > 0) {
         admit(rows_, rows_ + count);
@@ -138,17 +133,6 @@ class ColumnUpdate {
     }
     std::sort(first, last);
     set_.admit({first, last}, s_, limit_);
-  }
-
-  void release_idle_members() {
-    set_.remove_if([&](int a) {
-      const int row = set_.rows()[a];
-      const Real penalty = set_.penalties()[a];
-      const bool idle = set_.betas()[a] == 0 &&
-                        std::abs(product_[row] - set_.covariances()[a]) < kIdleShare * penalty;
-      limit_[row] = idle ? penalty : std::numeric_limits<Real>::infinity();
-      return idle;
-    });
   }
 
   void set_theta(double best) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <limits>
 #include <span>
 
 #include "core/solver/dense/dense_component.hpp"
@@ -12,7 +14,18 @@ struct SweepSettings {
   double relaxation = 1;  // the over-relaxation of the entries of W without an edge
   bool plain = false;     // whether a column's whole step counts as its error
   double skip_below = 0;  // a column whose error is under this is skipped
+  bool in_slabs = false;  // whether slab_sweep.hpp does the work, which skips nothing
 };
+
+// An error in β'Vβ must stay under this share of the Schur complement 1 / θ_jj, or W could lose its
+// definiteness.
+constexpr double kSchurShare = 0.01;
+
+template <class Real>
+double lasso_accuracy(const SweepSettings& settings, double theta) {
+  return std::max(std::min(settings.accuracy, kSchurShare / theta),
+                  2.0 * std::numeric_limits<Real>::epsilon());
+}
 
 // Maximises the dual over column j of W and sets its estimated error, and leaves row j to the
 // caller. `group` lists, in order, the columns that are being updated at the same time; none of

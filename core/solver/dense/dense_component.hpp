@@ -87,6 +87,14 @@ struct DenseComponent {
   // stored, the column is valid until this thread asks for another.
   Real* limits_of(int j) { return limits != nullptr ? limits + j * stride : compute_limits(j); }
 
+  double mean_set_size() const {
+    std::size_t members = 0;
+    for (int j = 0; j < size; ++j) {
+      members += columns[j].set.size();
+    }
+    return static_cast<double>(members) / size;
+  }
+
   // Θ in the problem's units, numbered by place in the component.
   void extract(std::vector<Entry>& entries);
 

@@ -5,6 +5,8 @@
 #include <limits>
 #include <utility>
 
+#include "core/solver/dense/sampled_kkt.hpp"
+#include "core/solver/dense/slab_sweep.hpp"
 #include "core/solver/dense/sweep.hpp"
 #include "core/solver/memory.hpp"
 
@@ -70,22 +72,43 @@ constexpr double kMostSingleTheta = 1e3;
 constexpr double kLeastFirstError = 0.1;
 constexpr double kErrorAfterSingle = 1e-5;
 
+// With so many members in the mean working set, a large component's inverse is nearly all dense.
+constexpr double kDenseMembers = 16;
+
+// From this size on, a sample of its certificate is worth taking first. The whole is up to about
+// twice the sample.
+constexpr int kFewestToSample = 800;
+constexpr double kSampleMargin = 2;
+
+// Slabs gain once W has outgrown the caches, and unless most columns could be skipped. A slab
+// admits every violation at once, so it needs a start whose penalty was not much larger. Its lassos
+// miss some changes, and so it bears less over-relaxation, and is given up if it makes no progress.
+constexpr int kFewestForSlabs = 2500;
+constexpr double kLeastSlabShare = 0.3;
+constexpr double kLeastNearShrink = 0.8;
+constexpr double kMostSlabRelaxation = 1.3;
+constexpr int kSlabPatience = 3;
+
+template <class Real>
+bool suits_slabs(const DenseComponent<Real>& component, double members_each, double skip_below) {
+  const auto is_due = [&](Real error) { return !(error < skip_below); };
+  return component.size >= kFewestForSlabs && component.size <= kMostInSlabs &&
+         members_each >= kDenseMembers &&
+         std::count_if(component.errors, component.errors + component.size, is_due) >=
+             kLeastSlabShare * component.size;
+}
+
 // The factor by which entries of W without an edge are over-relaxed. They converge more slowly the
 // more entries of a column are held at their bounds by edges, and a solve that has taken many
 // sweeps has only slowly converging errors left. So the factor grows with each member of a working
 // set and with each sweep, after the first two. It stays well under 2, where over-relaxation
 // diverges.
-template <class Real>
-double relaxation_for(const DenseComponent<Real>& component, int sweeps) {
+double relaxation_for(double members_each, int sweeps) {
   constexpr double kPerMember = 0.02;
   constexpr double kMostForMembers = 0.35;
   constexpr double kPerSweep = 0.1;
   constexpr double kMostForSweeps = 0.5;
-  double members = 0;
-  for (int j = 0; j < component.size; ++j) {
-    members += component.columns[j].set.size();
-  }
-  return 1 + std::max(std::clamp(kPerMember * (members / component.size - 2), 0.0, kMostForMembers),
+  return 1 + std::max(std::clamp(kPerMember * (members_each - 2), 0.0, kMostForMembers),
                       std::min(kPerSweep * (sweeps - 2), kMostForSweeps));
 }
 
@@ -142,9 +165,9 @@ struct Ascent {
   ComponentSummary& summary;
   bool low_memory;
 
-  // `error` is a guess at that of the start.
+  // `error` is a guess at that of the start, which `is_near` if it is from a like penalty.
   template <class Real>
-  Ending run(DenseComponent<Real>& component, double error) {
+  Ending run(DenseComponent<Real>& component, double error, bool is_near = false) {
     // An error of a few roundings cannot be reduced. Single precision gives up sooner than double,
     // both in all and after sweeps without progress, since it has double to fall back on.
     constexpr bool kSingle = sizeof(Real) == 4;
@@ -161,15 +184,22 @@ struct Ascent {
     double smallest = std::numeric_limits<double>::infinity();
     double rate = kFirstRate;
     double theta = 0;  // the largest Θ_jj
+    bool may_use_slabs =
+        kSingle && summary.stage == Stage::first && component.ridge == 0 && is_near;
 
     for (int count = 0, without_progress = 0;; ++count) {
+      const double members_each = component.mean_set_size();
       SweepSettings settings{.accuracy = (plain ? kPlainLassoShare : kLassoShare) * rate * error,
                              .slack = shortcuts ? kUsualSlack : kCarefulSlack,
                              .plain = plain};
       if (shortcuts && count > 0 && !plain) {
         settings.skip_below = std::max(std::min(goal, error), kSkippedShare * error);
         settings.relaxation =
-            error * theta < kMostRelaxedError ? relaxation_for(component, count) : 1;
+            error * theta < kMostRelaxedError ? relaxation_for(members_each, count) : 1;
+      }
+      if (may_use_slabs && suits_slabs(component, members_each, settings.skip_below)) {
+        settings.in_slabs = true;
+        settings.relaxation = std::min(settings.relaxation, kMostSlabRelaxation);
       }
       const double previous = std::exchange(error, sweep(component, settings, options.stop));
       ++summary.sweeps;
@@ -188,6 +218,7 @@ struct Ascent {
       }
       without_progress = error < kProgressShare * smallest ? 0 : without_progress + 1;
       smallest = without_progress == 0 ? error : smallest;
+      may_use_slabs = may_use_slabs && without_progress < kSlabPatience;
 
       const bool stalled = without_progress > kPatience || count == kMostSweeps || error < kNoise ||
                            (kSingle && theta > kMostSingleTheta);
@@ -197,6 +228,16 @@ struct Ascent {
       }
 
       component.extract(entries);
+      if constexpr (kSingle) {
+        const bool is_costly = component.size >= kFewestToSample && members_each >= kDenseMembers;
+        const double guess = is_costly && component.ridge == 0 && !stalled && !at_limit
+                                 ? kSampleMargin * sampled_kkt(component, entries)
+                                 : 0;
+        if (guess > options.tol) {
+          goal = error * std::clamp(options.tol / guess, kLeastRetryShare, kRetryShare);
+          continue;
+        }
+      }
       summary.certificate = certifier.certify(problem, members, entries, options.stop);
       const double kkt = summary.certificate.kkt;
       if (kkt <= options.tol) {
@@ -232,9 +273,10 @@ double DenseSolver::memory_needed(double size, double n) {
   return 8.4 * size * size + (8 * n + 4000) * size;
 }
 
-// The low-memory form has no old W, so it inverts the old Θ. If that fails, it starts cold.
+// The low-memory form usually has no old W, and then inverts the old Θ. If that fails, it starts
+// cold.
 Start DenseSolver::with_inverse(Start start, int size, const std::atomic<bool>* stop) {
-  if (!low_memory_) {
+  if (!low_memory_ || start.warm()) {
     return start;
   }
   SparseInverse& inverse = certifier_.inverse();
@@ -288,9 +330,12 @@ ComponentSummary DenseSolver::solve(const Problem& problem, std::span<const int>
   single_.load(problem, members, first, 0, storage);
   const double first_error =
       single_.lambda * std::max(first.warm() ? 1 - first.shrink : 0, kLeastFirstError);
-  Ending ending = ascent.run(single_, first_error);
-  if (first.extrapolated && (ending == Ending::broke_down || ending == Ending::diverged)) {
+  const bool is_near = first.warm() && first.shrink > kLeastNearShrink;
+  Ending ending = ascent.run(single_, first_error, is_near);
+  const bool took_risks = first.extrapolated || (is_near && size >= kFewestForSlabs);
+  if (took_risks && (ending == Ending::broke_down || ending == Ending::diverged)) {
     summary.stage = Stage::safe_start;
+    first = with_inverse(start, size, options.stop);
     first.extrapolated = false;
     single_.load(problem, members, first, 0, storage);
     ending = ascent.run(single_, first_error);
@@ -314,7 +359,7 @@ ComponentSummary DenseSolver::solve(const Problem& problem, std::span<const int>
     return ending == Ending::certified || ending == Ending::out_of_sweeps;
   };
   if (ending == Ending::stalled) {
-    const Start reached{{output.slots, output.covariance}, output.entries};
+    const Start reached{{low_memory_ ? nullptr : output.slots, output.covariance}, output.entries};
     in_double(Stage::double_precision, reached, 0, kErrorAfterSingle);
   }
   if (!finished()) {

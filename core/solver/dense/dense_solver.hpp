@@ -62,7 +62,7 @@ class DenseSolver {
   // Makes room for components up to this size, so that one that grows along a path is never moved.
   void reserve(int size);
 
-  // The low-memory form ignores the start's W and the output's `covariance` and `slots`. It throws
+  // The low-memory form ignores the output's `covariance` and `slots`. It throws
   // TooDense before it would run out of memory.
   ComponentSummary solve(const Problem& problem, std::span<const int> members, const Start& start,
                          const SolveOptions& options, const Output& output);

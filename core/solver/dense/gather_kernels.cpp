@@ -125,13 +125,16 @@ void gather_by_tile(const ChosenColumns<float> selected, float* gram) {
 
 #else
 
-// Where the rows are dense in a column, a permutation of each vector picks several at once.
+// Where the rows are dense in a column, a permutation of each vector picks several at once. Of
+// a large matrix, only the tiles on and above the diagonal are read, and then mirrored.
 void gather_by_vector(const ChosenColumns<float> selected, float* gram) {
   const int* rows = selected.columns;
   const int size = selected.count;
   const Floats d;
   const hn::RebindToSigned<Floats> di;
   const std::ptrdiff_t stride = padded<float>(size);
+  constexpr int kFewestToMirror = 33;
+  const bool mirrors = size >= kFewestToMirror;
 
   for (int first = 0; first < size; first += kGramColumns) {
     const float* columns[kGramColumns];
@@ -140,7 +143,7 @@ void gather_by_vector(const ChosenColumns<float> selected, float* gram) {
       columns[b] = selected(std::min(first + b, size - 1));
     }
 
-    for (int a = 0; a < stride; a += kWidth) {
+    for (int a = 0; a < (mirrors ? first + 1 : stride); a += kWidth) {
       const auto wanted = hn::IfThenElse(hn::FirstN(di, std::max(size - a, 0)),
                                          hn::LoadU(di, rows + a), hn::Set(di, -1));
       const auto lanes = hn::And(wanted, hn::Set(di, kWidth - 1));
@@ -164,6 +167,15 @@ void gather_by_vector(const ChosenColumns<float> selected, float* gram) {
 #pragma GCC unroll 8
       for (int b = 0; b < kGramColumns; ++b) {
         hn::Store(picked[b], d, gram + (first + b) * stride + a);
+      }
+    }
+  }
+
+  if (mirrors) {
+    std::fill(gram + size * stride, gram + stride * stride, 0);
+    for (int left = kWidth; left < stride; left += kWidth) {
+      for (int top = 0; top < left; top += kWidth) {
+        transpose_vectors(gram + left * stride + top, stride, gram + top * stride + left, stride);
       }
     }
   }

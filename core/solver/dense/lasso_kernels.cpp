@@ -78,6 +78,13 @@ class OrthantSearch {
  private:
   static constexpr int kMostProjections = 12;
 
+  // In a large lasso some sign changes at nearly every step, and starting afresh each time would
+  // leave only steepest descent. So it takes a few more steps, unless the squared residual has
+  // fallen to this share already.
+  static constexpr int kMostToRestart = 48;
+  static constexpr int kStepsPastZero = 4;
+  static constexpr Real kEnoughFall = 0.1F;
+
   // Exact arithmetic needs one step for each variable in an orthant. This far larger limit only
   // ends a search that rounding keeps from its goal.
   static constexpr int kSpareSteps = 200;
@@ -109,7 +116,9 @@ class OrthantSearch {
   enum class Stop { solved, at_zero, indefinite };
 
   HWY_INLINE Stop descend(Real norm, bool past_zero) {
-    while (steps_left_-- > 0) {
+    const Real enough = std::max(goal_, kEnoughFall * norm);
+    for (int spare = past_zero && stride() > kMostToRestart ? kStepsPastZero : 0;
+         steps_left_-- > 0;) {
       const Real curvature = multiply_direction();
       if (!(curvature > 0)) {
         return Stop::indefinite;
@@ -118,7 +127,7 @@ class OrthantSearch {
       const Real free_step = norm / curvature;
       const Real step = past_zero ? free_step : std::min(free_step, room());
       const auto [next_norm, crossed] = advance(step);
-      if (crossed || step < free_step) {
+      if (step < free_step || (crossed && (next_norm <= enough || spare-- == 0))) {
         project();
         return Stop::at_zero;
       }

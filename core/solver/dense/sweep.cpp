@@ -8,6 +8,7 @@
 
 #include "core/linalg/parallel.hpp"
 #include "core/linalg/stop.hpp"
+#include "core/solver/dense/slab_sweep.hpp"
 
 // A sweep updates a column of W, copies it to the row of the same number, and goes on to the next.
 // Each update raises the estimated errors of the columns that it disturbs.
@@ -199,13 +200,66 @@ bool sweep_in_groups(DenseComponent<Real>& component, const SweepSettings& setti
   return true;
 }
 
+// Drops the members that have become idle, and admits the rows that are at or near their limits.
+WorkingSet<float>& renew_working_set(DenseComponent<float>& component, int j) {
+  thread_local Buffer<int> room;
+  WorkingSet<float>& set = component.columns[j].set;
+  const float* w = component.w + j * component.stride;
+  const float* s = component.s + j * component.stride;
+  float* limit = component.limits_of(j);
+  const int length = padded<float>(component.size);
+  int* rows = room.reserve(length);
+  const int count = slab_kernels<float>().find_near_limit(w, s, limit, length, rows);
+  set.release_idle(w, limit);
+  set.admit({rows, rows + count}, s, limit);
+  return set;
+}
+
+bool sweep_component_in_slabs(DenseComponent<float>& component, const SweepSettings& settings,
+                              const std::atomic<bool>* stop) {
+  std::vector<float> diagonal(component.size);
+  double theta = 0;
+  for (int j = 0; j < component.size; ++j) {
+    diagonal[j] = component.w[j * (component.stride + 1)];
+    theta = std::max(theta, component.columns[j].theta);
+  }
+  std::atomic<bool> held_back = false;
+  const auto settle = [&](int j, double explained) {
+    auto& column = component.columns[j];
+    const double best = column.penalty.minimiser(column.variance - explained);
+    if (best > column.most_theta) {
+      held_back = true;
+    }
+    column.theta = std::min(best, column.most_theta);
+    column.most_theta = kMostGrowth * column.theta;
+    return explained + 1 / column.theta;
+  };
+  const SlabProblem<float> slabs = {
+      component.size,
+      component.stride,
+      component.w,
+      diagonal.data(),
+      component.errors,
+      [&](int j) -> WorkingSet<float>& { return renew_working_set(component, j); },
+      settle};
+  return sweep_in_slabs(slabs, lasso_accuracy<float>(settings, theta), settings.relaxation, stop) &&
+         !held_back;
+}
+
 }  // namespace
 
 template <class Real>
 double sweep(DenseComponent<Real>& component, const SweepSettings& settings,
              const std::atomic<bool>* stop) {
-  const bool definite = component.size < kParallelSize ? sweep_in_turn(component, settings, stop)
-                                                       : sweep_in_groups(component, settings, stop);
+  const bool definite = [&] {
+    if constexpr (std::is_same_v<Real, float>) {
+      if (settings.in_slabs) {
+        return sweep_component_in_slabs(component, settings, stop);
+      }
+    }
+    return component.size < kParallelSize ? sweep_in_turn(component, settings, stop)
+                                          : sweep_in_groups(component, settings, stop);
+  }();
   return definite ? *std::max_element(component.errors, component.errors + component.size) : NAN;
 }
 

@@ -89,6 +89,36 @@ HWY_INLINE void combine_columns(const Column& column, const Real* factors, int c
   }
 }
 
+// A square of vectors is transposed by splitting it into its even and its odd entries, once for
+// each bit of a lane's number.
+template <class Value>
+HWY_INLINE void transpose_vectors(const Value* source, std::size_t source_stride, Value* target,
+                                  std::size_t target_stride) {
+  constexpr int kCount = kLanes<Value>;
+  const Tag<Value> d;
+  hn::Vec<Tag<Value>> rows[kCount];
+#pragma GCC unroll 32
+  for (int i = 0; i < kCount; ++i) {
+    rows[i] = hn::Load(d, source + i * source_stride);
+  }
+#if HWY_TARGET != HWY_SCALAR
+#pragma GCC unroll 5
+  for (int bit = 1; bit < kCount; bit *= 2) {
+#pragma GCC unroll 16
+    for (int pair = 0; pair < kCount / 2; ++pair) {
+      const int i = pair / bit * 2 * bit + pair % bit;
+      const auto even = hn::ConcatEven(d, rows[i + bit], rows[i]);
+      rows[i + bit] = hn::ConcatOdd(d, rows[i + bit], rows[i]);
+      rows[i] = even;
+    }
+  }
+#endif
+#pragma GCC unroll 32
+  for (int i = 0; i < kCount; ++i) {
+    hn::Store(rows[i], d, target + i * target_stride);
+  }
+}
+
 // Lists in order the rows below `length` where `test`, given a vector's first row, sets the mask.
 // A word of bits at a time, so that there are few branches to mispredict.
 template <class Real, class Test>
@@ -99,7 +129,11 @@ HWY_INLINE int list_rows(int length, const Test& test, int* rows) {
     for (int i = first, last = std::min(first + 64, length); i < last; i += kLanes<Real>) {
       std::uint8_t bits[8] = {};
       hn::StoreMaskBits(Tag<Real>(), test(i), bits);
-      word |= static_cast<std::uint64_t>(bits[0] | bits[1] << 8) << (i - first);
+      std::uint64_t mask = 0;
+      for (int byte = 0; 8 * byte < kLanes<Real>; ++byte) {
+        mask |= std::uint64_t{bits[byte]} << 8 * byte;
+      }
+      word |= mask << (i - first);
     }
     for (; word != 0; word &= word - 1) {
       rows[count++] = first + static_cast<int>(hwy::Num0BitsBelowLS1Bit_Nonzero64(word));

@@ -1,11 +1,13 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <limits>
 #include <span>
 
 #include "core/linalg/buffer.hpp"
+#include "core/solver/dense/simd.hpp"
 
 namespace eagl {
 
@@ -55,6 +57,19 @@ class WorkingSet {
       penalties()[at] = limit[row];
       limit[row] = std::numeric_limits<Real>::infinity();
     }
+  }
+
+  // Removes the members without a coefficient whose entry in the column `w` is well within its
+  // limit, which they get back.
+  void release_idle(const Real* w, Real* limit) {
+    remove_if([&](int a) {
+      const int row = rows_[a];
+      const Real penalty = penalties()[a];
+      const bool idle =
+          betas()[a] == 0 && std::abs(w[row] - covariances()[a]) < kIdleShare * penalty;
+      limit[row] = idle ? penalty : std::numeric_limits<Real>::infinity();
+      return idle;
+    });
   }
 
   // Removes the members at the places for which `leaves` holds.
