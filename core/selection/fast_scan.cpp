@@ -1,7 +1,6 @@
 #include "core/selection/fast_scan.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <map>
 #include <optional>
@@ -89,14 +88,16 @@ class Anchors {
   // Whether a neighbour could really be better, and by enough to matter.
   bool in_doubt(const Scan& scan) const {
     const int best = scan.best();
-    return std::ranges::any_of(std::array{best - 1, best + 1}, [&](int other) {
-      if (other < 0 || other >= std::ssize(scan.curve())) {
-        return false;
+    const std::vector<CurvePoint>& curve = scan.curve();
+    double change = 0;  // in the error
+    double lead = HUGE_VAL;
+    for (const int other : {best - 1, best + 1}) {
+      if (other >= 0 && other < std::ssize(curve)) {
+        change = std::max(change, std::abs(error_at(other) - error_at(best)));
+        lead = std::min(lead, curve[other].criterion - curve[best].criterion);
       }
-      const double lead = scan.curve()[other].criterion - scan.curve()[best].criterion;
-      const double unexplained = kUnexplainedShare * std::abs(error_at(other) - error_at(best));
-      return !(unexplained - lead <= kHarmlessShare * standard_error(best));
-    });
+    }
+    return !(kUnexplainedShare * change - lead <= kHarmlessShare * standard_error(best));
   }
 
  private:
@@ -149,7 +150,7 @@ FastScan given_up(const PointFit& failed) {
   return given_up(
       failed.too_dense()
           ? compose("there was not enough free memory for the fast scan")
-          : compose("the approximations of the fast scan did not settle on these data"));
+          : compose("the approximations of the fast scan were too rough for these data"));
 }
 
 std::optional<Message> why_no_fast_scan(const Method& method, const SelectionOptions& options,

@@ -117,19 +117,21 @@ void GridSolves::solve_folds(int k, const std::function<void(int)>& solved) {
   std::vector<std::vector<PointFit>> fits(sample_.fold_count());
   std::atomic<int> count = 0;
   const auto take = [&](int fold, std::vector<PointFit> own) {
+    if (fold == 0) {
+      setup_seconds_ += own.front().seconds;
+      return;
+    }
     fits[fold - 1] = std::move(own);
     if (solved) {
       solved(++count);
     }
   };
   ask_team(k);
-  local_.solve_folds(step_at(k), take);
 
   // The whole sample follows a point behind, and so is at the best one when the loss first rises.
   // Only its certified solve can fail the scan.
-  if (fast_ && k > 0) {
-    setup_seconds_ += local_.whole().solve_variants(step_at(k - 1)).front().seconds;
-  }
+  const FoldStep behind = step_at(std::max(k - 1, 0));
+  local_.solve_folds(step_at(k), take, fast_ && k > 0 ? &behind : nullptr);
   for (int fold = 1; team_ != nullptr && fold <= std::ssize(fits); ++fold) {
     if (team_->holder_of(fold) != 0) {
       take(fold, team_->await_answer(fold));

@@ -199,16 +199,21 @@ LocalPaths::LocalPaths(Strata strata, Method method, const std::atomic<bool>* st
 }
 
 void LocalPaths::solve_folds(const FoldStep& step,
-                             const std::function<void(int, std::vector<PointFit>)>& done) {
+                             const std::function<void(int, std::vector<PointFit>)>& done,
+                             const FoldStep* of_whole) {
   std::vector<ResumablePath*> asked;
   for (ResumablePath& path : paths_) {
-    if (path.fold() > 0 && step.asks(path.fold())) {
+    if (path.fold() > 0 ? step.asks(path.fold()) : of_whole != nullptr) {
       asked.push_back(&path);
     }
   }
-  if (workspaces_.size() > 1) {
-    for_each_index(asked.size(), true,
-                   [&](std::size_t i) { done(asked[i]->fold(), asked[i]->solve_variants(step)); });
+
+  // An approximate path needs the workspace only for its first point.
+  if (workspaces_.size() > 1 || (step.kind == StepKind::approximate && step.point > 0)) {
+    for_each_index(asked.size(), true, [&](std::size_t i) {
+      const int fold = asked[i]->fold();
+      done(fold, asked[i]->solve_variants(fold > 0 ? step : *of_whole));
+    });
     return;
   }
   std::vector<PointFit> fits;

@@ -82,9 +82,11 @@ class LocalPaths {
   Workspace& workspace() { return workspaces_.front(); }
 
   // Calls `done` for each fold that is held, perhaps from several threads. One that is too dense
-  // may answer for those after it.
+  // may answer for those after it. The fast scan gives the whole sample a step too, after its
+  // first.
   void solve_folds(const FoldStep& step,
-                   const std::function<void(int fold, std::vector<PointFit> fits)>& done);
+                   const std::function<void(int fold, std::vector<PointFit> fits)>& done,
+                   const FoldStep* of_whole = nullptr);
 
   void save();
 

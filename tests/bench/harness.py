@@ -33,8 +33,25 @@ def measure(*command, limit=None):
     return (done.stdout if done.returncode == 0 else None), seconds, megabytes
 
 
+def use_avx2():
+    """From now on, no build of eagl uses AVX-512."""
+    ONE_CORE["LD_PRELOAD"] = str(next(BIN.parent.rglob("libavx2.so")))
+
+
 def eagl(*arguments):
     return measure(BIN / "eagl", *arguments)
+
+
+def two_threads(name, folder, turns, *arguments):
+    """Prints the medians of the times on one thread and on two, and of their ratio."""
+    seconds = np.zeros((turns, 2))
+    for turn, count in np.ndindex(seconds.shape):
+        with tempfile.TemporaryDirectory(dir=folder) as out:
+            seconds[turn, count] = eagl(*arguments, "--threads", count + 1, "--out", out)[1]
+    ratios = seconds[:, 0] / seconds[:, 1]
+    one, two = np.median(seconds, axis=0)
+    print(f"{name}: {one:.3g} s on one thread, {two:.3g} s on two: {np.median(ratios):.2f} times "
+          f"({ratios.min():.2f} to {ratios.max():.2f})", flush=True)
 
 
 def data_file(name):

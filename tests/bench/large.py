@@ -1,6 +1,6 @@
-"""The dense solver: growth with p, two threads on one problem, and all prostate genes.
+"""The dense solver: growth with p, and two threads against one.
 
-    python3 tests/bench/large.py [growth] [threads] [genome]
+    python3 tests/bench/large.py [growth] [threads]
 """
 import sys
 import tempfile
@@ -48,35 +48,18 @@ def growth(folder):
 
 
 def threads(folder):
-    """At gamma = 0.1, with reading and writing."""
+    """Fits at gamma = 0.1 with reading and writing, and the paper study."""
+    data = harness.simulate(folder, 1, 2000, 300)
     for method in ("glasso", "eagl"):
-        two_threads(folder, ["fit", harness.simulate(folder, 1, 2000, 300), "--method", method])
-
-
-def two_threads(folder, fit):
-    fastest = {1: np.inf, 2: np.inf}
-    for turn in range(7):
-        for count in fastest:
-            out = folder / f"{fit[-1]}-{turn}-{count}"
-            seconds = harness.eagl(*fit, "--gamma", 0.1, "--threads", count, "--out", out)[1]
-            fastest[count] = min(fastest[count], seconds)
-    print(f"{fit[-1]} at p = 2000, {harness.column(out, 'results', 'edges')[0]} edges: "
-          f"{fastest[1]:.3f} s on one thread, {fastest[2]:.3f} s on two: "
-          f"{fastest[1] / fastest[2]:.2f} times", flush=True)
-
-
-def genome(folder):
-    if not (file := harness.data_file("singh2002.csv.gz")):
-        return
-    out = folder / "genome"
-    _, seconds, megabytes = harness.eagl("fit", file, "--threads", 1, "--out", out)
-    edges, kkt = (harness.column(out, "results", name)[0] for name in ("edges", "kkt"))
-    print(f"fit with CV on 6,033 genes: {seconds:.0f} s, {megabytes:.0f} MB, {edges} edges, "
-          f"kkt {kkt:.1e}", flush=True)
+        harness.two_threads(f"{method} at p = 2000", folder, 9,
+                            "fit", data, "--method", method, "--gamma", 0.1)
+    for replications, turns in ((1, 9), (10, 3)):
+        harness.two_threads(f"the paper study, {replications} of its replications", folder, turns,
+                            "run", "paper", "--set", f"replications={replications}")
 
 
 if __name__ == "__main__":
-    parts = {"growth": growth, "threads": threads, "genome": genome}
+    parts = {"growth": growth, "threads": threads}
     for part in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as scratch:
             parts[part](Path(scratch))

@@ -1,12 +1,9 @@
 // Times one GLasso path on one core, certificates included. paths.py drives it.
 //   bench_path COVARIANCE P TOL REPEATS ESTIMATES GAMMA...
 // COVARIANCE holds P × P doubles. ESTIMATES gets, for each γ, a 64-bit count and that many Entry.
-// With EAGL_BENCH_AVX2 set, the kernels use no AVX-512.
-#include <hwy/targets.h>
 #include <tbb/global_control.h>
 
 #include <chrono>
-#include <cstdlib>
 #include <fstream>
 #include <iostream>
 #include <string>
@@ -50,9 +47,6 @@ int main(int count, char** words) try {
   input.exceptions(std::ios::failbit);
   input.read(reinterpret_cast<char*>(covariance.data()), covariance.size() * sizeof(double));
 
-  if (std::getenv("EAGL_BENCH_AVX2") != nullptr) {
-    hwy::DisableTargets(HWY_AVX2 - 1);  // the better targets have the lower bits
-  }
   eagl::set_page_advice(eagl::host::ask_for_huge_pages);
   const tbb::global_control one_core(tbb::global_control::max_allowed_parallelism, 1);
   std::vector<eagl::SparseSymmetric> path;

@@ -87,7 +87,7 @@ def main():
     parser.add_argument("--other", type=Path, help="another build's bin folder, as the only peer")
     options = parser.parse_args()
     if options.avx2:
-        harness.ONE_CORE["EAGL_BENCH_AVX2"] = "1"
+        harness.use_avx2()
     if options.other:
         commands = {"the other build": [options.other / "bench_path"]}
     else:

@@ -5,8 +5,9 @@
 The regret is the exact scan's loss at the fast scan's gamma, less its least, over the standard
 error of that least. The anchoring error is the largest distance between the two curves at the
 chosen gamma and its neighbours, in the same unit. Problems with a huge factor are small, since the
-exact scan is very slow on them.
+exact scan is very slow on them. SEED changes the rows that are drawn, and the folds.
 """
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -17,10 +18,12 @@ import pandas as pd
 
 import harness
 
+SEED = int(os.environ.get("SEED", 1))
+
 
 def problems(folder):
     """Name, rows, any weights, and flags."""
-    random = np.random.default_rng(28)
+    random = np.random.default_rng(SEED)
     leukaemia = harness.read_rows(harness.microarray(folder, "ALL", "ALL", "ALL"))
     genes = harness.most_variable(leukaemia, 1000)
     prostate = harness.read_rows(harness.data_file("singh2002.csv.gz"))
@@ -87,7 +90,8 @@ def scan(folder, flags, kind):
     """The seconds, the gammas and losses of the curve, the folds' losses, and the notes' codes."""
     out = folder / kind
     seconds = harness.eagl("fit", folder / "rows.csv", *flags, "--no-tests", "--threads", 1,
-                           "--scan", kind, "--out", out, "--overwrite")[1]
+                           "--seed", SEED, "--scan", kind,
+                           "--out", out, "--overwrite")[1]
     with h5py.File(out / "results.h5") as file:
         assert file["results/status"][0] == b"converged"
         tasks = pd.DataFrame({name: file["tasks"][name][:]

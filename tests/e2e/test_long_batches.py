@@ -119,7 +119,7 @@ def test_a_terminal_shows_the_gamma_the_folds_and_the_time_left(tmp_path):
         with contextlib.suppress(OSError):
             while piece := os.read(ours, 4096):
                 shown += piece
-    assert re.search(rb"gamma 0\.\d+ \(number \d+\), \d/5 folds, at least [\d.]+ s left", shown)
+    assert re.search(rb"gamma 0\.\d+ \(number \d+\), \d/5 folds, about [\d.]+ s left", shown)
 
 
 def forecast_seconds(*study):

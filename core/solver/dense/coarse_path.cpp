@@ -21,6 +21,9 @@ constexpr double kCoarseAccuracy = 0.05;
 
 constexpr int kMostCoarseSweeps = 12;
 
+// Rounding moves an entry by about 1e-4. Under this λ, as a correlation, that shows in the losses.
+constexpr double kLeastCoarseLambda = 0.01;
+
 // A straight line overshoots, since W bends as edges enter.
 constexpr double kDamping = 0.9;
 constexpr double kMostCoarseStretch = 1.5;
@@ -211,6 +214,9 @@ void CoarsePath::start_safely(const Problem& problem) {
 
 int CoarsePath::step(const Problem& problem, bool finely) {
   set_penalties(problem);
+  if (!(least_lambda_ >= kLeastCoarseLambda)) {
+    return 0;
+  }
   if (const double change = problem.lasso.lambda - lambda_; change != 0 || last_step_ == 0) {
     const double ratio = last_step_ != 0 ? change / last_step_ : 0;
     std::swap(w_, before_);

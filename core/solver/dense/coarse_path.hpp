@@ -8,7 +8,7 @@
 //
 // One sweep from a poor start could leave W far from its optimum, and later steps would build on
 // that. So there is a guard: the sweeps go on while any of them moves an entry by more than a set
-// share of λ, and the path gives up if they do not settle.
+// share of λ, and the path gives up if they do not settle, or if λ is too small for 16 bits.
 
 #include <atomic>
 #include <vector>

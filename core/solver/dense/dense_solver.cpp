@@ -75,18 +75,21 @@ constexpr double kErrorAfterSingle = 1e-5;
 // With so many members in the mean working set, a large component's inverse is nearly all dense.
 constexpr double kDenseMembers = 16;
 
-// From this size on, a sample of its certificate is worth taking first. The whole is up to about
-// twice the sample.
+// From this size on, a sample of its certificate is worth taking first, unless the solve before has
+// shown what error will pass. The whole is up to about twice the sample.
 constexpr int kFewestToSample = 800;
 constexpr double kSampleMargin = 2;
 
-// Slabs gain once W has outgrown the caches, and unless most columns could be skipped. A slab
-// admits every violation at once, so it needs a start whose penalty was not much larger. Its lassos
-// miss some changes, and so it bears less over-relaxation, and is given up if it makes no progress.
-constexpr int kFewestForSlabs = 2500;
+// Slabs gain once W has outgrown a core's caches, unless most columns could be skipped, and they
+// share better between threads. A slab admits every violation at once, so it needs a start whose
+// penalty was not much larger, or else a small error. Its lassos miss some changes, so it bears
+// less over-relaxation, and is given up if it makes no progress.
+constexpr int kFewestForSlabs = 1500;
+constexpr double kLeastSlabProducts = 3.4e8;  // in a sweep: 85 members each at 2,000 variables
 constexpr double kLeastSlabShare = 0.3;
 constexpr double kLeastNearShrink = 0.8;
 constexpr double kMostSlabRelaxation = 1.3;
+constexpr double kMostSlabError = 0.5;  // as a share of λ
 constexpr int kSlabPatience = 3;
 
 template <class Real>
@@ -94,6 +97,7 @@ bool suits_slabs(const DenseComponent<Real>& component, double members_each, dou
   const auto is_due = [&](Real error) { return !(error < skip_below); };
   return component.size >= kFewestForSlabs && component.size <= kMostInSlabs &&
          members_each >= kDenseMembers &&
+         members_each * component.size * component.size >= kLeastSlabProducts &&
          std::count_if(component.errors, component.errors + component.size, is_due) >=
              kLeastSlabShare * component.size;
 }
@@ -183,9 +187,9 @@ struct Ascent {
     double goal = kGoalShare * tol / summary.kkt_per_error;
     double smallest = std::numeric_limits<double>::infinity();
     double rate = kFirstRate;
-    double theta = 0;  // the largest Θ_jj
-    bool may_use_slabs =
-        kSingle && summary.stage == Stage::first && component.ridge == 0 && is_near;
+    double theta = 0;                                                     // the largest Θ_jj
+    const bool samples = summary.kkt_per_error == Start().kkt_per_error;  // no solve has told it
+    bool may_use_slabs = kSingle && summary.stage == Stage::first && component.ridge == 0;
 
     for (int count = 0, without_progress = 0;; ++count) {
       const double members_each = component.mean_set_size();
@@ -197,7 +201,8 @@ struct Ascent {
         settings.relaxation =
             error * theta < kMostRelaxedError ? relaxation_for(members_each, count) : 1;
       }
-      if (may_use_slabs && suits_slabs(component, members_each, settings.skip_below)) {
+      if (may_use_slabs && (is_near || (count > 0 && error < kMostSlabError * component.lambda)) &&
+          suits_slabs(component, members_each, settings.skip_below)) {
         settings.in_slabs = true;
         settings.relaxation = std::min(settings.relaxation, kMostSlabRelaxation);
       }
@@ -230,7 +235,7 @@ struct Ascent {
       component.extract(entries);
       if constexpr (kSingle) {
         const bool is_costly = component.size >= kFewestToSample && members_each >= kDenseMembers;
-        const double guess = is_costly && component.ridge == 0 && !stalled && !at_limit
+        const double guess = is_costly && samples && component.ridge == 0 && !stalled && !at_limit
                                  ? kSampleMargin * sampled_kkt(component, entries)
                                  : 0;
         if (guess > options.tol) {
@@ -332,7 +337,7 @@ ComponentSummary DenseSolver::solve(const Problem& problem, std::span<const int>
       single_.lambda * std::max(first.warm() ? 1 - first.shrink : 0, kLeastFirstError);
   const bool is_near = first.warm() && first.shrink > kLeastNearShrink;
   Ending ending = ascent.run(single_, first_error, is_near);
-  const bool took_risks = first.extrapolated || (is_near && size >= kFewestForSlabs);
+  const bool took_risks = first.extrapolated || size >= kFewestForSlabs;
   if (took_risks && (ending == Ending::broke_down || ending == Ending::diverged)) {
     summary.stage = Stage::safe_start;
     first = with_inverse(start, size, options.stop);

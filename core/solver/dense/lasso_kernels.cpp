@@ -78,10 +78,9 @@ class OrthantSearch {
  private:
   static constexpr int kMostProjections = 12;
 
-  // In a large lasso some sign changes at nearly every step, and starting afresh each time would
-  // leave only steepest descent. So it takes a few more steps, unless the squared residual has
+  // Where some sign changes at nearly every step, starting afresh each time would leave only
+  // steepest descent. So a patient lasso takes a few more steps, unless the squared residual has
   // fallen to this share already.
-  static constexpr int kMostToRestart = 48;
   static constexpr int kStepsPastZero = 4;
   static constexpr Real kEnoughFall = 0.1F;
 
@@ -117,8 +116,7 @@ class OrthantSearch {
 
   HWY_INLINE Stop descend(Real norm, bool past_zero) {
     const Real enough = std::max(goal_, kEnoughFall * norm);
-    for (int spare = past_zero && stride() > kMostToRestart ? kStepsPastZero : 0;
-         steps_left_-- > 0;) {
+    for (int spare = past_zero && lasso_.patient ? kStepsPastZero : 0; steps_left_-- > 0;) {
       const Real curvature = multiply_direction();
       if (!(curvature > 0)) {
         return Stop::indefinite;

@@ -16,8 +16,9 @@ struct SmallLasso {
   const Real* gram;  // as gather_gram() leaves it
   const Real* s;
   const Real* lambda;
-  Real* beta;  // the start, and then the solution
-  Real* work;  // 6 × stride; it is left starting with s - Gβ
+  Real* beta;            // the start, and then the solution
+  Real* work;            // 6 × stride; it is left starting with s - Gβ
+  bool patient = false;  // for a start at which many coefficients are about to enter or leave
 };
 
 // A zero coefficient is idle, and leaves the working set, once its gradient is under this share of

@@ -157,7 +157,8 @@ class SlabUpdate {
         gram[a * (stride + 1)] = problem_->diagonal[set.rows()[a]];
       }
       fit = sweep_kernels<float>().solve_lasso(
-          {size, stride, gram, set.covariances(), set.penalties(), set.betas(), work}, accuracy);
+          {size, stride, gram, set.covariances(), set.penalties(), set.betas(), work, true},
+          accuracy);
     }
     residuals_[u] = fit.residual;
     if (std::isfinite(fit.residual)) {
@@ -398,7 +399,7 @@ int slab_width(int size) {
 template <class Value>
 bool sweep_in_slabs(const SlabProblem<Value>& problem, double accuracy, double relaxation,
                     const std::atomic<bool>* stop) {
-  SlabUpdate<Value> update;
+  thread_local SlabUpdate<Value> update;  // keeps its storage
   const int width = slab_width<Value>(problem.size);
   for (int first = 0; first < problem.size; first += width) {
     throw_if_stopped(stop);

@@ -175,6 +175,38 @@ TEST_CASE("a batch that is stopped again and again repeats no solve and changes 
   }
 }
 
+// The last makes the fast scan give up.
+std::vector<Method> methods_scanned_fast() {
+  return {{.type = "glasso"}, {.type = "eagl"}, {.type = "glasso", .grid = {0.5, 0.1, 1e-7}}};
+}
+
+TEST_CASE("a fast scan that is stopped again and again changes no bit") {
+  const Sample sample = sample_in_five_folds();
+  const std::vector<Method> all = methods_scanned_fast();
+  for (const auto methods : {std::span(all).first(2), std::span(all).last(1)}) {
+    MemoryStore store;
+    const BatchHost host = {.store = &store};
+    std::vector<MethodResult> resumed;
+    int attempts = 0;
+    for (; resumed.empty() && attempts < 500; ++attempts) {
+      store.stop = false;
+      try {
+        resumed = estimate(sample, methods,
+                           {.scan = ScanChoice::fast, .stop = &store.stop, .host = &host});
+      } catch (const Interrupted&) {
+        continue;
+      }
+    }
+    CHECK(attempts > 2);
+    const std::vector<MethodResult> alone = estimate(sample, methods, {.scan = ScanChoice::fast});
+    for (std::size_t m = 0; m < methods.size(); ++m) {
+      CHECK(bits_in(resumed.at(m)) == bits_in(alone[m]));
+      CHECK(alone[m].selections[0].notes.back().code ==
+            (methods.size() > 1 ? "fast-scan" : "exact-scan"));
+    }
+  }
+}
+
 // With gaps, so that a chain has weights and missing values to save, or else with an item.
 Sample sample_for_chains(bool with_item) {
   Sample sample{.rows = random_rows(60, 12, 4), .seed = 3};
@@ -299,20 +331,21 @@ class ThreadTeam final : public Team {
 };
 
 // Returns the mail, once the team has given the bits of one process.
-std::unique_ptr<Mail> check_team(const Sample& sample, const Method& method, int size) {
+std::unique_ptr<Mail> check_team(const Sample& sample, const Method& method, int size,
+                                 ScanChoice scan = ScanChoice::exact) {
   INFO(method.type, size);
   auto mail = std::make_unique<Mail>();
   const auto as_member = [&](int member) {
     ThreadTeam team(*mail, size, member);
     const BatchHost host = {.team = &team};
-    return estimate(sample, {&method, 1}, {.host = &host})[0];
+    return estimate(sample, {&method, 1}, {.scan = scan, .host = &host})[0];
   };
   std::vector<std::jthread> others(size - 1);
   for (int member = 1; member < size; ++member) {
     others[member - 1] =
         std::jthread([&, member] { CHECK_THROWS_AS(as_member(member), Interrupted); });
   }
-  CHECK(bits_in(as_member(0)) == bits_in(estimate(sample, {&method, 1}, {})[0]));
+  CHECK(bits_in(as_member(0)) == bits_in(estimate(sample, {&method, 1}, {.scan = scan})[0]));
 
   const std::lock_guard guard(mail->mutex);
   mail->ended = true;
@@ -325,6 +358,15 @@ TEST_CASE("a team of any size gives the bits of one process") {
   for (const Method& method : one_of_each_path()) {
     for (const int size : {2, 4, 6}) {
       CHECK(check_team(sample, method, size)->answers.size() == 5 - 5 / size);
+    }
+  }
+}
+
+TEST_CASE("a team shares the fast scan, and gives the bits of one process") {
+  for (const Method& method : methods_scanned_fast()) {
+    for (const int size : {2, 6}) {
+      const auto mail = check_team(sample_in_five_folds(), method, size, ScanChoice::fast);
+      CHECK(mail->answers.size() == 5 - 5 / size);
     }
   }
 }
