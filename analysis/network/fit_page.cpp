@@ -108,6 +108,8 @@ void state_network(Page& page, const Frame& rows, const StoredFit& fit) {
     page.headline = headline_of(network, fit.tests());
     state_tests(page, fit);
     page.findings.push_back(describe_choice(rows));
+    state_remark(page, fit, "fast-scan");
+    state_remark(page, fit, "exact-scan");
   }
   if (const std::string& end = rows.text("grid_end").front();
       !state_remark(page, fit, "grid-end") && end != "interior") {

@@ -21,6 +21,16 @@ constexpr double kUnexplainedShare = 0.5;
 // A choice that may lose this share of the loss's standard error is as good as a tie.
 constexpr double kHarmlessShare = 0.1;
 
+// On a finer grid, the losses of neighbours differ by no more than their errors.
+constexpr double kLeastGridRatio = 1.04;
+
+bool has_fine_grid(const Method& method, const SelectionOptions& options) {
+  const std::vector<double> gammas = given_gammas(method);
+  const auto close = [](double larger, double next) { return larger < kLeastGridRatio * next; };
+  return gammas.empty() ? options.grid_ratio < kLeastGridRatio
+                        : std::ranges::adjacent_find(gammas, close) != gammas.end();
+}
+
 bool has_estimate(const PointFit& fit) {
   return fit.status == Status::converged;
 }
@@ -160,6 +170,10 @@ std::optional<Message> why_no_fast_scan(const Method& method, const SelectionOpt
   }
   if (selectors_of(method, options.selectors) != std::vector{Selector::cv}) {
     return compose("needs gamma to be selected by ", Mention{"select", "cv"}, " and nothing else");
+  }
+  if (has_fine_grid(method, options)) {
+    return compose("needs a grid whose neighbouring gammas have a ratio of at least ",
+                   kLeastGridRatio);
   }
   if (options.keep_path) {
     return compose("has an estimate only at the selected gamma, and so cannot keep a path");

@@ -121,7 +121,9 @@ void Scan::step(GridSolves& solves, int k) {
 bool Scan::can_stop_early(const GridSolves& solves, int k, const Score& score) const {
   constexpr int kCostlyEdges = 2;
   const Index p = strata_.front().p();
-  const bool costly = (p > kLargestDense || solves.fast()) && score.edges > kCostlyEdges * p;
+  const bool has_risen = rule_.patience_left() * 3 <= rule_.patience() * 2;  // for a default step
+  const bool costly =
+      (p > kLargestDense || (solves.fast() && has_risen)) && score.edges > kCostlyEdges * p;
   const bool cannot_improve =
       cross_validates_ && rule_.patience_left() == 1 && solves[k].least_next_loss > rule_.lowest();
   return rule_.idle() && (costly || cannot_improve) && options_.patience == 0 &&

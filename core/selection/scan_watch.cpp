@@ -93,7 +93,8 @@ void ScanWatch::run_pilot() {
     for (int k = 0; k <= last; ++k) {
       pilot_.push_back({solves.lambda(k), degree_at(solves, k, count)});
     }
-  } catch (const std::invalid_argument&) {
+  } catch (const std::exception&) {
+    throw_if_stopped(options_.stop);
     pilot_.clear();
   }
 }

@@ -61,7 +61,8 @@ struct Solution {
 // Results depend on the arguments alone: not on earlier calls, and not on the number of threads.
 class Solver {
  public:
-  // `shrink` is the problem's penalty over that of `from`, at most 1. `to` may be `from`.
+  // `shrink` is the problem's penalty over that of `from`, at most 1. `to` may be `from`. A `from`
+  // that has a W, as a coarse path gives it at any size, goes straight to the dense solver.
   // Throws TooDense, and leaves `to` as it was, if a large component does not fit in the memory.
   void solve(const Problem& problem, const Solution& from, double shrink,
              const SolveOptions& options, Solution& to);

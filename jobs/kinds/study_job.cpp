@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/estimators/registry.hpp"
+#include "core/notes/wording.hpp"
 #include "core/sample/folds.hpp"
 #include "core/selection/fast_scan.hpp"
 #include "core/selection/tables.hpp"
@@ -141,6 +142,19 @@ void StudyJob::log_notes() {
     } else {
       spdlog::log(note.level == Note::Level::remark ? spdlog::level::info : spdlog::level::warn,
                   "{}{}{}", source_, source_.empty() ? "" : ": ", text);
+    }
+  }
+
+  // The scan would say so too, but only once it has ended.
+  if (const Cost first = cost(0, 0); first.scans_fast && study_.venue.ranks == 1) {
+    const MemoryBudget budget = budget_of(first, study_.venue);
+    if (first.most_bytes() > budget.free) {
+      spdlog::warn(
+          "the fast scan needs {} of memory, and {} are {}, so the exact scan may have to run. "
+          "That "
+          "takes many times as long; use fewer variables or folds, or {}",
+          format_bytes(first.most_bytes()), format_bytes(budget.free), budget.source,
+          budget_of({}, study_.venue).remedy);
     }
   }
 }

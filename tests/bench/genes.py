@@ -1,14 +1,17 @@
 """The default fit of expression data: the whole command, on one core.
 
-    python3 tests/bench/genes.py [fits] [avx2] [threads] [peer] [array]
+    python3 tests/bench/genes.py [fits] [avx2] [threads] [peer] [forecasts] [array]
 
 It needs the Debian package r-bioc-all. EAGL_OTHER_BIN names the bin folder of another build, such
 as a release, to time beside this one; without it, that place is taken by this build's exact scan.
 The rows of ALL are sorted, so that its default folds are blocks. It is timed with random folds too.
 """
 import os
+import re
+import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -98,14 +101,47 @@ def peer(folder):
     print(f"ALL, 1000: glassoFast {theirs:.0f} s, ours {ours:.3g} s: {theirs / ours:.0f} times")
 
 
+def seconds_in(text):
+    number, unit = text.split()
+    return float(number) * {"s": 1, "min": 60, "h": 3600}[unit]
+
+
+def forecast_fit(name, folder, data):
+    """Runs a fit beside its dry run and its lines of progress, and returns its seconds."""
+    duration = r"([\d.]+ (?:s|min|h))"
+    planned = seconds_in(re.search(
+        duration + " on one core", harness.measure(*OURS, data, "--dry-run")[0])[1])
+    out = folder / name
+    start = time.monotonic()
+    with subprocess.Popen([*OURS, data, "--threads", "1", "--out", out], text=True,
+                          stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+        told = [(time.monotonic(), seconds_in(left[1])) for line in process.stderr
+                if (left := re.search(duration + " left", line))]
+        usage = os.wait4(process.pid, 0)[2]
+    end = time.monotonic()
+    assert harness.column(out, "results", "status")[0] == b"converged"
+    ratios = " ".join(f"{left / (end - then):.1f}" for then, left in told)
+    print(f"{name}: {end - start:.3g} s, {usage.ru_maxrss * 1024 / 1e9:.2f} GB, kkt "
+          f"{harness.column(out, 'results', 'kkt')[0]:.1e}. Over the real time, the dry run's is "
+          f"{planned / (end - start):.1f}, and the times left are {ratios}", flush=True)
+    return end - start
+
+
+def forecasts(folder):
+    forecast_fit("ALL, 4000", folder, probes(folder, 4000))
+    if prostate := harness.data_file("singh2002.csv.gz"):
+        forecast_fit("prostate", folder, prostate)
+
+
 def array(folder):
     small, _ = median_fit(3, folder, probes(folder, 2000))
-    large, text = fit(OURS, folder, probes(folder))
-    print(f"ALL, 12625: {text}: {large / small:.0f} times as long as 2000", flush=True)
+    large = forecast_fit("ALL, 12625", folder, probes(folder))
+    print(f"  {large / small:.0f} times as long as the {small:.3g} s of 2000")
 
 
 if __name__ == "__main__":
-    parts = {"fits": fits, "avx2": avx2, "threads": threads, "peer": peer, "array": array}
+    parts = {"fits": fits, "avx2": avx2, "threads": threads, "peer": peer,
+             "forecasts": forecasts, "array": array}
     with tempfile.TemporaryDirectory() as scratch:
         for part in sys.argv[1:] or parts:
             parts[part](Path(scratch))

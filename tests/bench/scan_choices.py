@@ -49,7 +49,7 @@ def problems(folder):
     shuffled = ["--fold-by", "random"]
     yield "ALL", genes, None, []
     yield "ALL, random folds", genes, None, shuffled
-    yield "ALL, glasso", genes, None, ["--method", "glasso", *shuffled]
+    yield "ALL, fine grid", genes[:, :700], None, ["--grid-ratio", 1.04, *shuffled]
     yield "ALL, any 1,000", leukaemia[:, random.permutation(12625)[:1000]], None, shuffled
     yield "ALL, 1,500", harness.most_variable(leukaemia, 1500), None, shuffled
     yield "ALL, 30 rows", genes[random.permutation(128)[:30]], None, []

@@ -3,6 +3,7 @@ import contextlib
 import functools
 import json
 import os
+import pty
 import re
 import subprocess
 import time
@@ -91,6 +92,25 @@ def started(*arguments, launcher=()):
                 with contextlib.suppress(ProcessLookupError):
                     os.kill(rank, 9)
             process.kill()
+
+
+@contextlib.contextmanager
+def watched_until(pattern, *arguments):
+    """Runs the program on a terminal, and yields it once that has shown the pattern."""
+    ours, theirs = pty.openpty()
+    with subprocess.Popen([EAGL, *map(str, arguments)], stdout=subprocess.DEVNULL,
+                          stderr=theirs) as process:
+        os.close(theirs)
+        try:
+            shown = b""
+            with contextlib.suppress(OSError):  # the program has ended
+                while not re.search(pattern, shown) and (piece := os.read(ours, 4096)):
+                    shown += piece
+            assert re.search(pattern, shown), shown
+            yield process
+        finally:
+            process.kill()
+            os.close(ours)
 
 
 def descendants(pid):

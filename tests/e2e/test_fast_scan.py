@@ -1,13 +1,11 @@
 """The fast scan from the command line: when it runs, what it says, and what it stores."""
-import os
 import re
 import signal
 
 import numpy as np
 import pytest
 
-from cluster import (OFTEN, assert_same_bits, bits, mpirun, private_network, saved_paths, started,
-                     wait_for)
+from cluster import assert_same_bits, bits, mpirun, private_network, watched_until
 from conftest import ROOT, run_eagl
 from fits import Fit, named
 from results_file import read_table
@@ -44,17 +42,14 @@ def test_threads_ranks_and_a_stop_change_no_bit(tmp_path, genes, fast):
     expected = bits(fast.out)
     assert_same_bits(Fit(tmp_path, genes, "--no-tests --threads 2").out, expected)
 
-    study = tmp_path / "fit.toml"
-    study.write_text(f'kind = "fit"\ndata = "{genes}"\ntests = false\ngrid_ratio = 1.02\n'
-                     'method = [{type = "eagl"}]\n')
-    run_eagl("run", study, "--out", tmp_path / "whole")
+    fit = ["fit", genes, "--no-tests", "--grid-ratio", 1.04, "--folds", 8, "--threads", 1, "--out"]
+    run_eagl(*fit, tmp_path / "whole")
     out = tmp_path / "stopped"
-    with started("run", study, *OFTEN, "--threads", 1, "--out", out) as run:
-        wait_for(lambda: run.poll() is not None or saved_paths(out))
-        os.kill(run.pid, signal.SIGUSR1)
+    with watched_until(rb"number [1-9]\d\)", *fit, out) as run:
+        run.send_signal(signal.SIGUSR1)
         assert run.wait(120) == 75
     with private_network() as network:
-        done = run_eagl("run", study, "--threads", 1, "--out", out, launcher=mpirun(network, 2))
+        done = run_eagl(*fit, out, launcher=mpirun(network, 2))
     assert "from where it was saved" in done.stderr and "by the fast scan" in done.stdout
     assert_same_bits(out, bits(tmp_path / "whole"))
 

@@ -1,17 +1,14 @@
 """A batch's folds on several ranks, its saved progress, and the forecast of its time."""
-import contextlib
 import os
-import pty
 import re
 import resource
 import signal
-import subprocess
 
 import pytest
 
 from cluster import (LONG_BATCH, OFTEN, assert_same_bits, bits, mpirun, private_network, ranks_of,
-                     saved_paths, started, wait_for)
-from conftest import EAGL, ROOT, caps_memory, run_eagl
+                     saved_paths, started, wait_for, watched_until)
+from conftest import ROOT, caps_memory, run_eagl
 from own_functions import PYTHON
 
 DATA = ROOT / "tests/inputs/clean.csv"
@@ -110,16 +107,10 @@ def test_another_study_does_not_take_over_saved_paths(tmp_path):
 
 def test_a_terminal_shows_the_gamma_the_folds_and_the_time_left(tmp_path):
     run_eagl("sample", "quick", "--model", 1, *LONG_BATCH[5:], "--out", tmp_path / "data.csv")
-    ours, theirs = pty.openpty()
-    with subprocess.Popen([EAGL, "fit", tmp_path / "data.csv", "--out", tmp_path / "out",
-                           "--threads", "1", "--grid-ratio", "1.02"],
-                          stdout=subprocess.DEVNULL, stderr=theirs):
-        os.close(theirs)
-        shown = b""
-        with contextlib.suppress(OSError):
-            while piece := os.read(ours, 4096):
-                shown += piece
-    assert re.search(rb"gamma 0\.\d+ \(number \d+\), \d/5 folds, about [\d.]+ s left", shown)
+    with watched_until(rb"gamma 0\.\d+ \(number \d+\), \d+/60 folds, about [\d.]+ \w+ left",
+                       "fit", tmp_path / "data.csv", "--out", tmp_path / "out", "--threads", 1,
+                       "--grid-ratio", 1.02, "--grid-points", 200, "--folds", 60):
+        pass
 
 
 def forecast_seconds(*study):

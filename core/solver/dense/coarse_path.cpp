@@ -19,6 +19,10 @@ constexpr double kGuardedError = 0.4;
 constexpr double kFineError = 0.03;
 constexpr double kCoarseAccuracy = 0.05;
 
+// That accuracy is for a step of this share of λ, and is finer for a shorter one.
+constexpr double kUsualStep = 0.11;
+constexpr double kLeastStepShare = 0.25;
+
 constexpr int kMostCoarseSweeps = 12;
 
 // Rounding moves an entry by about 1e-4. Under this λ, as a correlation, that shows in the losses.
@@ -226,10 +230,13 @@ int CoarsePath::step(const Problem& problem, bool finely) {
     lambda_ = problem.lasso.lambda;
   }
 
+  // A lasso that is rougher than the step would not move.
+  const double step_share =
+      std::clamp(std::abs(last_step_) / lambda_ / kUsualStep, kLeastStepShare, 1.0);
   double error = 1;
   for (int sweeps = 1; sweeps <= kMostCoarseSweeps; ++sweeps) {
     const double before = error;
-    error = sweep(problem, kCoarseAccuracy * (error <= kGuardedError ? error : 1));
+    error = sweep(problem, kCoarseAccuracy * (error <= kGuardedError ? error : step_share));
     if (std::isnan(error)) {
       if (sweeps > 1) {
         return 0;

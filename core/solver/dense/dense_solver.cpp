@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <type_traits>
 #include <utility>
 
 #include "core/solver/dense/sampled_kkt.hpp"
@@ -169,6 +170,19 @@ struct Ascent {
   ComponentSummary& summary;
   bool low_memory;
 
+  // 0 if it is not worth guessing.
+  template <class Real>
+  double guess_certificate(const DenseComponent<Real>& component) const {
+    if constexpr (std::is_same_v<Real, float>) {
+      const bool knows_ratio = summary.kkt_per_error != Start().kkt_per_error;
+      if (!knows_ratio && component.size >= kFewestToSample && component.ridge == 0 &&
+          component.mean_set_size() >= kDenseMembers) {
+        return kSampleMargin * sampled_kkt(component, entries);
+      }
+    }
+    return 0;
+  }
+
   // `error` is a guess at that of the start, which `is_near` if it is from a like penalty.
   template <class Real>
   Ending run(DenseComponent<Real>& component, double error, bool is_near = false) {
@@ -187,8 +201,7 @@ struct Ascent {
     double goal = kGoalShare * tol / summary.kkt_per_error;
     double smallest = std::numeric_limits<double>::infinity();
     double rate = kFirstRate;
-    double theta = 0;                                                     // the largest Θ_jj
-    const bool samples = summary.kkt_per_error == Start().kkt_per_error;  // no solve has told it
+    double theta = 0;  // the largest Θ_jj
     bool may_use_slabs = kSingle && summary.stage == Stage::first && component.ridge == 0;
 
     for (int count = 0, without_progress = 0;; ++count) {
@@ -233,15 +246,10 @@ struct Ascent {
       }
 
       component.extract(entries);
-      if constexpr (kSingle) {
-        const bool is_costly = component.size >= kFewestToSample && members_each >= kDenseMembers;
-        const double guess = is_costly && samples && component.ridge == 0 && !stalled && !at_limit
-                                 ? kSampleMargin * sampled_kkt(component, entries)
-                                 : 0;
-        if (guess > options.tol) {
-          goal = error * std::clamp(options.tol / guess, kLeastRetryShare, kRetryShare);
-          continue;
-        }
+      if (const double guess = stalled || at_limit ? 0 : guess_certificate(component);
+          guess > options.tol) {
+        goal = error * std::clamp(options.tol / guess, kLeastRetryShare, kRetryShare);
+        continue;
       }
       summary.certificate = certifier.certify(problem, members, entries, options.stop);
       const double kkt = summary.certificate.kkt;

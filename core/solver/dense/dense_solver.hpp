@@ -12,13 +12,14 @@
 // which columns a sweep skips, how accurately each lasso is solved, and when to stop and check. The
 // check is the certificate (certificate.hpp), which inverts Θ afresh and measures the optimality
 // conditions. That inverse is costly, so the check is made only when it is expected to hold.
-// If it does not, the sweeps go on to a smaller error.
+// If it does not, the sweeps go on to a smaller error. A large component with many edges is swept
+// in slabs (slab_sweep.hpp), and its certificate is sampled first (sampled_kkt.hpp).
 //
 // The first attempt takes every shortcut. Where it fails, the solver falls back on these stages,
 // and stops at the first whose certificate holds:
 //
 //   safe_start        An extrapolated start need not be positive definite. If the sweeps break down
-//                     or diverge from it, they begin again from a start that is.
+//                     or diverge, they begin again from a start that is, and without slabs.
 //   double_precision  Single precision is twice as fast and is enough for most problems. If the
 //                     error stalls, or W is too ill-conditioned, the sweeps go on in double.
 //   cold_start        The sweeps begin again in double precision, with no use of the earlier

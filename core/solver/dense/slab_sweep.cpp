@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstring>
 #include <numeric>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -26,28 +27,32 @@ constexpr std::size_t kStripBytes = 600'000;
 constexpr double kFewestUses = 1.5;
 constexpr std::size_t kMostUnpackedBytes = 25'000'000;
 
+constexpr std::size_t kFreeGramEntries = 4'000'000;  // that are not worth saving
+
 constexpr int kColumnsInTask = 4;
 constexpr int kRowsInTask = 64;
 
 template <class Value>
 class SlabUpdate {
  public:
-  // Returns false if a lasso finds that W is not positive definite.
-  bool run(const SlabProblem<Value>& problem, int first, int last, float accuracy,
-           float relaxation) {
+  // Updates the columns from `first` on, up to `last` at most. Returns where it has got to, or
+  // nothing if a lasso finds that W is not positive definite.
+  std::optional<int> run(const SlabProblem<Value>& problem, int first, int last, float accuracy,
+                         float relaxation) {
     problem_ = &problem;
     first_ = first;
     count_ = last - first;
     sets_.resize(count_);
     for_each_column([&](int u) { sets_[u] = &problem.working_set(first + u); });
+    narrow_to_fit();
     lay_out();
     for_each_strip(problem.size, kRowsInTask, true, [&](int top, int end) { gather(top, end); });
     for_each_column([&](int u) { solve(u, accuracy); });
     if (!std::ranges::all_of(residuals_, [](float residual) { return std::isfinite(residual); })) {
-      return false;
+      return std::nullopt;
     }
     write_columns(relaxation);
-    return true;
+    return first_ + count_;
   }
 
  private:
@@ -73,6 +78,17 @@ class SlabUpdate {
         body(u);
       }
     });
+  }
+
+  // With very large sets, the Gram matrices of a whole slab would take more memory than W.
+  void narrow_to_fit() {
+    const std::size_t size = problem_->size;
+    const std::size_t most = std::max(size * size / 4, kFreeGramEntries);
+    std::size_t entries = 0;
+    for (int u = 0; u < count_; ++u) {
+      count_ = u % kLine == 0 && entries > most ? u : count_;
+      entries += half_gram_offset(sets_[u]->size());
+    }
   }
 
   // Gives each column its room, and lists the members of all the sets by row.
@@ -401,14 +417,14 @@ bool sweep_in_slabs(const SlabProblem<Value>& problem, double accuracy, double r
                     const std::atomic<bool>* stop) {
   thread_local SlabUpdate<Value> update;  // keeps its storage
   const int width = slab_width<Value>(problem.size);
-  for (int first = 0; first < problem.size; first += width) {
+  std::optional<int> first = 0;
+  while (first && *first < problem.size) {
     throw_if_stopped(stop);
-    if (!update.run(problem, first, std::min(first + width, problem.size),
-                    static_cast<float>(accuracy), static_cast<float>(relaxation))) {
-      return false;
-    }
+    const int last = std::min((*first / width + 1) * width, problem.size);
+    first = update.run(problem, *first, last, static_cast<float>(accuracy),
+                       static_cast<float>(relaxation));
   }
-  return true;
+  return first.has_value();
 }
 
 template int slab_width<float>(int);

@@ -45,7 +45,7 @@ struct SlabProblem {
   std::function<double(int j, double explained)> settle;
 };
 
-// The columns in each slab but the last.
+// The columns in each slab but the last, unless their working sets are very large.
 template <class Value>
 int slab_width(int size);
 

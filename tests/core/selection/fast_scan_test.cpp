@@ -12,7 +12,7 @@
 namespace eagl::test {
 namespace {
 
-Sample folded_sample(int n, int p, unsigned seed) {
+Sample correlated_folds(int n, int p, unsigned seed) {
   Sample sample{.rows = random_rows(n, p, seed), .scale = Scale::correlation};
   for (int row = 0; row < n; ++row) {
     sample.folds.push_back(1 + row % 5);
@@ -30,7 +30,7 @@ std::string scan_note(const MethodResult& result) {
 }
 
 TEST_CASE("the fast scan selects the exact scan's gamma, and its curve is anchored") {
-  Sample sample = folded_sample(50, 150, 1);
+  Sample sample = correlated_folds(50, 150, 1);
   Method method = {.type = "eagl"};
   SUBCASE("eagl") {}
   SUBCASE("unscaled") {
@@ -65,7 +65,7 @@ TEST_CASE("the fast scan selects the exact scan's gamma, and its curve is anchor
 }
 
 TEST_CASE("the fast scan certifies its estimate, and one fold around it") {
-  const Sample sample = folded_sample(50, 150, 2);
+  const Sample sample = correlated_folds(50, 150, 2);
   const MethodResult result = scanned(sample, {.type = "glasso"}, ScanChoice::fast);
   const Selection& chosen = result.selections[0];
   const Matrix covariance = covariance_of(sample.rows);
@@ -113,7 +113,7 @@ Method tilted_glasso() {
 }
 
 TEST_CASE("approximations that mislead are corrected or given up, and never followed") {
-  const Sample sample = folded_sample(50, 150, 1);
+  const Sample sample = correlated_folds(50, 150, 1);
   const double gamma = scanned(sample, {.type = "glasso"}, ScanChoice::exact).selections[0].gamma;
   std::vector<std::string> notes;
   for (const Method& method :
@@ -129,7 +129,7 @@ TEST_CASE("approximations that mislead are corrected or given up, and never foll
 }
 
 TEST_CASE("a fast scan that cannot go on ends in the exact scan's bits, and says why") {
-  Sample sample = folded_sample(60, 20, 1);
+  Sample sample = correlated_folds(60, 20, 1);
   Method method = {.type = "glasso", .grid = {0.5, 0.1, 1e-6}};
   std::string reason = "were too rough";
   SUBCASE("at a gamma under its rounding") {}
@@ -137,7 +137,7 @@ TEST_CASE("a fast scan that cannot go on ends in the exact scan's bits, and says
     method.grid.back() = 0;
   }
   SUBCASE("without the memory") {
-    sample = folded_sample(60, 1000, 1);
+    sample = correlated_folds(60, 1000, 1);
     method.grid = {0.95, 0.9};
     set_free_memory([] { return 1e6; });
     reason = "not enough free memory";
@@ -152,7 +152,7 @@ TEST_CASE("a fast scan that cannot go on ends in the exact scan's bits, and says
 }
 
 TEST_CASE("methods that share a path get from the fast scan what each gets alone") {
-  const Sample sample = folded_sample(50, 60, 3);
+  const Sample sample = correlated_folds(50, 60, 3);
   const std::vector<Method> both = {{.type = "glasso"}, {.type = "eagl"}};
   const std::vector<MethodResult> together = estimate(sample, both, {.scan = ScanChoice::fast});
   for (std::size_t m = 0; m < both.size(); ++m) {
@@ -168,6 +168,8 @@ TEST_CASE("auto is fast from 1000 variables, for the methods and selectors that 
   CHECK(settle_scan({}, {.scan = ScanChoice::exact}, wide) == ScanChoice::exact);
   CHECK(settle_scan({}, {.selectors = {Selector::ebic}}, wide) == ScanChoice::exact);
   CHECK(settle_scan({}, {.keep_path = true}, wide) == ScanChoice::exact);
+  CHECK(settle_scan({}, {.grid_ratio = 1.01}, wide) == ScanChoice::exact);
+  CHECK(settle_scan({.grid = {1, 0.5, 0.99}}, {}, wide) == ScanChoice::exact);
   CHECK(settle_scan({.gamma = 0.5}, {}, wide) == ScanChoice::exact);
   CHECK(settle_scan({.solver = SolverChoice::sparse}, {}, wide) == ScanChoice::exact);
   CHECK(settle_scan({.type = "scad"}, {}, wide) == ScanChoice::exact);

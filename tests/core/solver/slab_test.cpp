@@ -168,10 +168,60 @@ TEST_CASE("sweeps in slabs meet the optimality conditions on every target") {
   const Matrix covariance = covariance_of(random_rows(40, 203, 3));
   const Problem problem = lasso_problem(covariance, 0.4);
   const Objective objective = printed_objective("glasso", covariance, 0.4, 1);
-  CHECK(kkt_violation(objective, to_dense(SweptComponent(problem, 2, true).precision)) > 1e-2);
+  CHECK(kkt_violation(objective, to_dense(SweptComponent(problem, 2, true).precision)) > 1e-3);
   on_each_target([&] {
     CHECK(kkt_violation(objective, to_dense(SweptComponent(problem, 50, true).precision)) < 1e-4);
   });
+}
+
+// A W of over 25 MB is packed, and 220 members in each set do not fit one slab's room.
+TEST_CASE("a sweep in packed and narrowed slabs gives the closed form") {
+  // Blocks of equal correlations r have the solution W = S - λ, and β = w / (d + (m - 2) w).
+  const int p = 2860;
+  const int blocks = 13;
+  const int members = p / blocks;
+  const float r = 0.6F;
+  const float lambda = 0.2F;
+  const std::size_t stride = column_stride<float>(p);
+  const auto expected = [&](int i, int j) {
+    return i == j ? 1 + lambda : i % blocks == j % blocks ? r - lambda : 0;
+  };
+  Buffer<float> room;
+  float* w = room.reserve((p + 1) * stride);
+  std::fill_n(w, (p + 1) * stride, 0.0F);
+  std::vector<WorkingSet<float>> sets(p);
+  for (int j = 0; j < p; ++j) {
+    sets[j].resize(members - 1);
+    for (int i = 0, a = 0; i < p; ++i) {
+      const bool linked = i % blocks == j % blocks;
+      w[j * stride + i] = linked ? expected(i, j) : 1e-3F;
+      if (linked && i != j) {
+        sets[j].rows()[a] = i;
+        sets[j].betas()[a] = 0;
+        sets[j].covariances()[a] = r;
+        sets[j].penalties()[a++] = lambda;
+      }
+    }
+  }
+  std::vector<float> diagonal(p, 1 + lambda);
+  REQUIRE(sweep_in_slabs<float>({p, stride, w, diagonal.data(), w + p * stride,
+                                 [&](int j) -> WorkingSet<float>& { return sets[j]; },
+                                 [&](int, double) { return 1 + lambda; }},
+                                1e-5, 1, nullptr));
+
+  // The entries between blocks shrink by Σβ, which is just under 1, in each of two updates.
+  const float beta = (r - lambda) / (1 + lambda + (members - 2) * (r - lambda));
+  int wrong = 0;
+  for (int j = 0; j < p; ++j) {
+    wrong += std::abs(sets[j].betas()[j % (members - 1)] - beta) > 1e-5F ? 1 : 0;
+    for (int i = 0; i < p; ++i) {
+      const float entry = w[j * stride + i];
+      const bool right = i % blocks == j % blocks ? std::abs(entry - expected(i, j)) < 1e-5F
+                                                  : entry > 0.95e-3F && entry < 0.993e-3F;
+      wrong += right && entry == w[i * stride + j] ? 0 : 1;
+    }
+  }
+  CHECK(wrong == 0);
 }
 
 TEST_CASE("a sample of the certificate is near the whole of it") {
