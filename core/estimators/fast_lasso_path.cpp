@@ -91,6 +91,7 @@ class FastLassoPath : public Path {
     if (!passed_.empty() || !(gamma > 0)) {
       return gamma > 0;
     }
+    // Each rank of a team finds out for itself.
     require_free_memory(fast_lasso_memory(problem_.size, moments_.sample().n(), 1));
     load(gamma);
     const std::optional<double> first =

@@ -159,7 +159,8 @@ FastScan given_up(const Message& why) {
 FastScan given_up(const PointFit& failed) {
   return given_up(
       failed.too_dense()
-          ? compose("there was not enough free memory for the fast scan")
+          ? compose("there was not enough free memory for the fast scan, which needed ",
+                    format_bytes(failed.shortage.needed), " more")
           : compose("the approximations of the fast scan were too rough for these data"));
 }
 
@@ -220,8 +221,17 @@ ScanChoice settle_scan(const Method& method, const SelectionOptions& options,
 
 FastScan run_fast_scan(Strata strata, const Method& method, const SelectionOptions& options,
                        GridSolves& solves, ScanWatch& watch) {
+  const Sample& sample = strata.front();
+  const PointFit room = unless_too_dense([&] {
+    require_free_memory(fast_lasso_memory(sample.p(), sample.n(), solves.paths_held()));
+    return PointFit();
+  });
+  if (room.too_dense()) {
+    return given_up(room);
+  }
+
   solves.restart(true);
-  Anchors anchors(method, strata.front(), solves);
+  Anchors anchors(method, sample, solves);
   for (;; anchors.apply()) {
     FastScan result{scans_for(strata, {&method, 1}, options)};
     run_scans(result.scans, solves, options,

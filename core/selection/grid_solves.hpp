@@ -52,6 +52,7 @@ class GridSolves {
   }
   bool warm_starts() const { return warm_starts_ && !fast_; }
   bool fast() const { return fast_; }
+  int paths_held() const { return local_.count(); }
 
   // Forgets all solves, for another scan of the grid. In a fast one the folds are approximate.
   void restart(bool fast);

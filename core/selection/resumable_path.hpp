@@ -79,6 +79,7 @@ class LocalPaths {
 
   ResumablePath& whole() { return paths_.front(); }  // on the leader
 
+  int count() const { return static_cast<int>(paths_.size()); }
   Workspace& workspace() { return workspaces_.front(); }
 
   // Calls `done` for each fold that is held, perhaps from several threads. One that is too dense

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/estimators/registry.hpp"
+#include "core/solver/solver.hpp"
 
 namespace eagl {
 namespace {
@@ -131,12 +132,18 @@ int ScanWatch::last_point(const Scans& scans, int k) const {
   return std::clamp(last, k, solves_.size() - 1);
 }
 
-// The seconds from the start of point k, or 0.
+// The seconds from the start of point k, or 0. The first point is no guide, since it includes
+// setting up. Nor are those of the sparse solver, after which a point can take a hundred times as
+// long.
 double ScanWatch::forecast(const Scans& scans, int k) {
-  if (k == 0 || place_.point != k - 1 || place_.certifying) {
+  constexpr double kMostSparseDegree = 8;
+  if (k < 2 || place_.point != k - 1 || place_.certifying) {
     return 0;
   }
   const double degree = degree_at(solves_, k - 1, sample_.p());
+  if (!solves_.fast() && sample_.p() > kLargestKept && degree < kMostSparseDegree) {
+    return 0;
+  }
   seconds_per_work_ = seconds_since(began_) / work_at(degree);
   if (!piloted_ && seconds_since(start_) > kSecondsBeforePilot) {
     run_pilot();

@@ -34,7 +34,7 @@ def test_a_large_fit_is_fast_says_so_and_agrees_with_the_exact_scan(tmp_path, ge
     assert "selected by the fast scan" in fast.summary and "fast scan" not in exact.summary
     assert "selected by the fast scan" in (fast.out / "report.html").read_text()
     assert fast.gamma == exact.gamma
-    assert np.abs(fast.precision - exact.precision).max(axis=None).max() < 1e-3
+    assert np.abs(fast.precision - exact.precision).to_numpy().max() < 1e-3
     assert fast.table("tasks").kkt.notna().sum() <= 6 and exact.table("tasks").kkt.notna().all()
 
 

@@ -12,9 +12,9 @@ fit(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor =
     grid = NULL, penalize_diagonal = TRUE, sparsify = TRUE, target = NULL, a = NULL,
     initial = "glasso", steps = 0, power = 0.5, fdr = NULL, tol = 1e-04,
     solver = "auto", weights = NULL, sweeps = 400, chains = 2, select = "cv", folds = 5,
-    grid_ratio = 1.13, grid_points = 100, patience = 0, ebic_xi = 0.5, seed = 1,
-    scale = "standardize", ignore = NULL, columns = NULL, na = NULL, factor = NULL,
-    ordinal = NULL, levels = NULL, missing = "drop", transform = "none",
+    grid_ratio = 1.13, grid_points = 100, patience = 0, ebic_xi = 0.5, scan = "auto",
+    seed = 1, scale = "standardize", ignore = NULL, columns = NULL, na = NULL,
+    factor = NULL, ordinal = NULL, levels = NULL, missing = "drop", transform = "none",
     correlation = "pearson", adjust = NULL, subject = NULL, fold_by = NULL,
     nearest_psd = FALSE, tests = TRUE, test = "auto", bootstrap = 0, stability = 0,
     groups = NULL, threads = getOption("eagl.threads"), progress = interactive(),
@@ -62,6 +62,8 @@ fit(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor =
   \item{patience}{Points without improvement that end a scan; 0 leaves it to the selector.
     Values: from 0 to 1000.}
   \item{ebic_xi}{The extended BIC's xi. Values: from 0 to 1.}
+  \item{scan}{How cross-validation solves its folds: fast approximates most of them, and auto
+    is fast in a fit of 1000 variables or more. Values: auto, fast or exact.}
   \item{seed}{Decides folds, resamples, splits, and a simulation's models and samples.}
   \item{scale}{none fits the covariances, as a simulation does by default; standardize fits the
     correlations and returns to the data's units; correlation does not return. Values: none,

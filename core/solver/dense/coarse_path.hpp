@@ -23,6 +23,8 @@ namespace eagl {
 
 class CoarsePath {
  public:
+  static constexpr double kLongestStep = 1.15;
+
   static double memory_needed(double size);
 
   // Takes S from the problem, and starts where the graph is empty.
@@ -31,7 +33,6 @@ class CoarsePath {
   // Takes one step to the problem's λ, up or down. It should change λ by no more than kLongestStep
   // times. With `finely`, the sweeps go on while fixed point lets them gain. Returns the number of
   // sweeps, or 0 if the guard has given up.
-  static constexpr double kLongestStep = 1.15;
   int step(const Problem& problem, bool finely);
 
   double lambda() const { return lambda_; }

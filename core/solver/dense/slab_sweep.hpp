@@ -6,7 +6,8 @@
 //
 // 1. One pass over the columns of W gathers the Gram matrices of all the slab's lassos.
 // 2. The lassos are solved.
-// 3. One pass over strips of rows combines the new columns. A strip stays in the cache meanwhile.
+// 3. One pass over strips of rows combines the new columns, one after the other. A strip stays in
+//    the cache meanwhile.
 // 4. The entries between two columns of the slab are combined last, from the new values.
 //
 // A lasso thus misses the changes of the other columns in its slab. That costs little while few of
