@@ -67,11 +67,12 @@ double ScanWatch::work_to_certify(double degree) const {
          (kSweeps + static_cast<double>(sample_.p()) / kVariablesPerSweep);
 }
 
-// A user's function is never called for a pilot, and a pilot that fails is done without.
+// A user's function is never called for a pilot, and nor is a judge, which knows only the whole
+// problem. A pilot that fails is done without.
 void ScanWatch::run_pilot() {
   piloted_ = true;
   const Index count = std::min<Index>(kPilotVariables, sample_.p() / kFullOverPilot);
-  if (method_.supplied || count < 2 || solves_.size() == 1) {
+  if (method_.supplied || options_.judge || count < 2 || solves_.size() == 1) {
     return;
   }
   const std::vector<int> kept = evenly_spread(count, sample_.p());
