@@ -28,6 +28,11 @@ inline bool is_information_criterion(Selector selector) {
   return selector == Selector::bic || selector == Selector::ebic || selector == Selector::aic;
 }
 
+// Whether its criterion comes from SelectionOptions::judge.
+inline bool is_judged(Selector selector) {
+  return selector == Selector::validation || selector == Selector::oracle;
+}
+
 bool takes_option(const Method& method, std::string_view option);
 
 // As BoundOption's own, but they know alpha = "auto" and which methods take the option.

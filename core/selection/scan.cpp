@@ -37,7 +37,7 @@ Scan::Scan(const Method& method, Selector selector, Strata strata, const Selecti
       selector_(selector),
       p_(static_cast<double>(strata.front().dimension())),
       uses_folds_(needs_folds(method, {&selector, 1})),
-      cross_validates_(uses_folds_ && !is_information_criterion(selector) && !is_judged()),
+      cross_validates_(uses_folds_ && !is_information_criterion(selector) && !is_judged(selector)),
       rule_(patience_of(method, selector, options)) {
   for (const Sample& stratum : strata) {
     n_ += std::max(stratum.rows_per_pair(), 2.0);
@@ -87,7 +87,7 @@ Scan::Score Scan::criterion_at(GridSolves& solves, int k) const {
             point.folds.front().edges};
   }
   const PointFit& fit = point.whole;
-  if (is_judged()) {
+  if (is_judged(selector_)) {
     Estimate estimate = *point.estimate;
     rescale(estimate, method_, strata_.front(), solves, k);
     const double loss = fit.passed_over() ? NAN : options_.judge(selector_, estimate);

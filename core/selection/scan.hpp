@@ -65,10 +65,6 @@ class Scan {
     double deviance = NAN;   // an information criterion without its charge
   };
 
-  bool is_judged() const {
-    return selector_ == Selector::validation || selector_ == Selector::oracle;
-  }
-
   bool solve_whole(GridSolves& solves, int k);
   bool solve_for_criterion(GridSolves& solves, int k);
   Score criterion_at(GridSolves& solves, int k) const;

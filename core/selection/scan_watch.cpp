@@ -72,7 +72,8 @@ double ScanWatch::work_to_certify(double degree) const {
 void ScanWatch::run_pilot() {
   piloted_ = true;
   const Index count = std::min<Index>(kPilotVariables, sample_.p() / kFullOverPilot);
-  if (method_.supplied || options_.judge || count < 2 || solves_.size() == 1) {
+  const bool judged = std::ranges::any_of(options_.selectors, is_judged);
+  if (method_.supplied || judged || count < 2 || solves_.size() == 1) {
     return;
   }
   const std::vector<int> kept = evenly_spread(count, sample_.p());
