@@ -37,9 +37,9 @@ constexpr int kFewestSlabs = 12;
 
 }  // namespace
 
-// Three matrices, and a working set of some hundred members for each variable.
+// Three matrices, and for each variable a working set of some hundred members, with its copies.
 double CoarsePath::memory_needed(double size) {
-  return (3 * sizeof(Fixed) * size + 5000) * size;
+  return (3 * sizeof(Fixed) * size + 9000) * size;
 }
 
 // Neighbouring variables are often closely linked, so they are dealt out to different slabs. A

@@ -120,6 +120,7 @@ std::string other_value(const Option& option) {
       {"fold_by", "'blocks'"},
       {"subject", "'d'"},
       {"test", "'jackknife'"},
+      {"scan", "'fast'"},  // on so few variables, auto is exact
       {"na", "7"},
       {"weights", "'weights.csv'"},
       {"transform", "'log'"},
