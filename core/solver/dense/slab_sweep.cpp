@@ -352,8 +352,9 @@ class SlabUpdate {
   void write_columns(float relaxation) {
     cut_strips();
     list_known_entries();
-    const auto inside =
-        std::ranges::partition(strips_, [&](const Strip& s) { return !in_slab(s); });
+    const auto is_outside = [&](const Strip& strip) { return !in_slab(strip); };
+    const std::span inside(std::partition(strips_.begin(), strips_.end(), is_outside),
+                           strips_.end());
     for_each_index(strips_.size() - inside.size(), true,
                    [&](int strip) { write_strip(strips_[strip], relaxation); });
     for (int u = 0; u < count_; ++u) {
