@@ -121,7 +121,8 @@ void Scan::step(GridSolves& solves, int k) {
 bool Scan::can_stop_early(const GridSolves& solves, int k, const Score& score) const {
   constexpr int kCostlyEdges = 2;
   const Index p = strata_.front().p();
-  const bool has_risen = rule_.patience_left() * 3 <= rule_.patience() * 2;  // for a default step
+  const int idle_points = rule_.patience() - rule_.patience_left();
+  const bool has_risen = 3 * idle_points >= rule_.patience();  // for a step of the default grid
   const bool costly =
       (p > kLargestDense || (solves.fast() && has_risen)) && score.edges > kCostlyEdges * p;
   const bool cannot_improve =

@@ -19,8 +19,8 @@ STUDY = ["quick", "--set", "replications=40", "--set", "p=30"]
 OUTCOMES = 3 * 40 * 2
 # One batch, long enough to save its paths.
 LONG_BATCH = ["quick", "--models", "1", "--methods", "glasso", "--set", "replications=1",
-              "--set", "p=500", "--set", "n=300", "--set", "grid_ratio=1.015",
-              "--set", "grid_points=200"]
+              "--set", "p=500", "--set", "n=300", "--set", "grid_ratio=1.007",
+              "--set", "grid_points=500"]
 OFTEN = ["--checkpoint", "0.02", "--threads", "1"]
 
 MPI_SETTINGS = ["OMPI_MCA_pml=ob1", "OMPI_MCA_btl_tcp_if_include=lo",
