@@ -136,42 +136,55 @@ std::vector<MethodResult> results_of(Scans& scans, const Sample& sample,
   return results;
 }
 
-Scans run_exact_scans(Strata strata, std::span<const Method> methods,
-                      const SelectionOptions& options, GridSolves& solves) {
-  solves.restart(false);
-  ScanWatch watch(strata, methods[0], options, solves);
-  Scans scans = scans_for(strata, methods, options);
-  run_scans(scans, solves, options, [&](int k, int solved) { watch.reach(scans, k, solved); });
-  return scans;
-}
+// Runs the scans that some methods need, and saves the paths if that is interrupted.
+class Selecting {
+ public:
+  Selecting(Strata strata, const SelectionOptions& options, GridSolves& solves)
+      : strata_(strata), options_(options), solves_(solves) {}
 
-// Each method has a scan of its own, since its checks move the paths. The earlier scans stay, to
-// hold their estimates for a path that is saved.
-std::vector<MethodResult> select_fast(Strata strata, std::span<const Method> methods,
-                                      const SelectionOptions& options, GridSolves& solves) {
-  std::vector<MethodResult> results;
-  std::vector<Scans> earlier;
-  for (const Method& method : methods) {
-    require_fast_scan(method, options, strata.front().p(), strata.front().log_ratios);
-    ScanWatch watch(strata, method, options, solves);
-    auto [fast, notes] = run_fast_scan(strata, method, options, solves, watch);
-    Scans& scans = earlier.emplace_back(
-        fast.empty() ? run_exact_scans(strata, {&method, 1}, options, solves) : std::move(fast));
-    results.push_back(
-        std::move(results_of(scans, strata.front(), {&method, 1}, options, solves).front()));
-    std::ranges::move(notes, std::back_inserter(results.back().selections.front().notes));
+  std::vector<MethodResult> run(std::span<const Method> methods) {
+    try {
+      return asks_fast_scan(methods[0], options_) ? select_fast(methods) : select_exactly(methods);
+    } catch (const Interrupted&) {
+      solves_.save();
+      throw;
+    }
   }
-  return results;
-}
 
-std::vector<MethodResult> select_gamma(Strata strata, std::span<const Method> methods,
-                                       const SelectionOptions& options, GridSolves& solves) {
-  if (asks_fast_scan(methods[0], options)) {
-    return select_fast(strata, methods, options, solves);
+ private:
+  std::vector<MethodResult> select_exactly(std::span<const Method> methods) {
+    solves_.restart(false);
+    ScanWatch watch(strata_, methods[0], options_, solves_);
+    Scans& scans = kept_.emplace_back(scans_for(strata_, methods, options_));
+    run_scans(scans, solves_, options_, [&](int k, int solved) { watch.reach(scans, k, solved); });
+    return results_of(scans, strata_.front(), methods, options_, solves_);
   }
-  Scans scans = run_exact_scans(strata, methods, options, solves);
-  return results_of(scans, strata.front(), methods, options, solves);
-}
+
+  // Each method has a scan of its own, since its checks move the paths.
+  std::vector<MethodResult> select_fast(std::span<const Method> methods) {
+    const Sample& sample = strata_.front();
+    std::vector<MethodResult> results;
+    for (const Method& method : methods) {
+      require_fast_scan(method, options_, sample.p(), sample.log_ratios);
+      ScanWatch watch(strata_, method, options_, solves_);
+      auto [scans, notes] = run_fast_scan(strata_, method, options_, solves_, watch);
+      std::vector<MethodResult> own = scans.empty()
+                                          ? select_exactly({&method, 1})
+                                          : results_of(kept_.emplace_back(std::move(scans)), sample,
+                                                       {&method, 1}, options_, solves_);
+      std::ranges::move(notes, std::back_inserter(own.front().selections.front().notes));
+      results.push_back(std::move(own.front()));
+    }
+    return results;
+  }
+
+  Strata strata_;
+  const SelectionOptions& options_;
+  GridSolves& solves_;
+
+  // A path saves only the estimates that are still held, so every scan stays until the end.
+  std::vector<Scans> kept_;
+};
 
 }  // namespace
 
@@ -210,12 +223,7 @@ std::vector<MethodResult> estimate(Strata strata, std::span<const Method> method
     serve_leader(strata, methods[0], options);
   }
   GridSolves solves(strata, methods[0], options, known, host);
-  try {
-    return select_gamma(strata, methods, options, solves);
-  } catch (const Interrupted&) {
-    solves.save();
-    throw;
-  }
+  return Selecting(strata, options, solves).run(methods);
 }
 
 }  // namespace eagl

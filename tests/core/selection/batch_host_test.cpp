@@ -12,6 +12,7 @@
 
 #include "../objectives.hpp"
 #include "core/estimators/registry.hpp"
+#include "core/linalg/parallel.hpp"
 #include "core/selection/estimate.hpp"
 #include "core/solver/solver.hpp"
 
@@ -172,6 +173,43 @@ TEST_CASE("a batch that is stopped again and again repeats no solve and changes 
       CHECK(bits_in(resumed.value_or(MethodResult())) == bits_in(alone));
       CHECK(store.saves <= alone.tasks.size() + 2);  // a closed form is found again for the end
     }
+  }
+}
+
+// Takes a path only once the batch has been stopped, as a store of short paths does.
+struct ReluctantStore final : PathStore {
+  bool load(int fold, const Transfer& transfer) override { return kept.load(fold, transfer); }
+
+  bool save(int fold, double seconds, const Transfer& transfer) override {
+    if (stop) {
+      return kept.save(fold, seconds, transfer);
+    }
+    stop = ++offers == offers_before_stop;
+    return false;
+  }
+
+  int offers_before_stop = 0;
+  MemoryStore kept;
+  std::atomic<int> offers = 0;
+  std::atomic<bool> stop = false;
+};
+
+TEST_CASE("a batch that is saved only when it stops keeps what a finished selector has chosen") {
+  const Sample sample = sample_in_five_folds();
+  const Method method = {.type = "glasso"};
+  SelectionOptions options = {.selectors = {Selector::cv, Selector::bic}};
+  const MethodResult alone = estimate(sample, {&method, 1}, options)[0];
+  for (int offers = 1; offers + 6 < std::ssize(alone.tasks); ++offers) {
+    ReluctantStore store;
+    store.offers_before_stop = offers;
+    const BatchHost host = {.store = &store};
+    options.host = &host;
+    options.stop = &store.stop;
+    run_on_threads(1, [&] {
+      CHECK_THROWS_AS(estimate(sample, {&method, 1}, options), Interrupted);
+    });
+    store.stop = false;
+    CHECK(bits_in(estimate(sample, {&method, 1}, options)[0]) == bits_in(alone));
   }
 }
 
