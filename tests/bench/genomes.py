@@ -133,7 +133,7 @@ def arrays(folder):
         fit(folder, "  the other build", leukaemia, *glasso, 0.5, program=Path(OTHER_BIN) / "eagl")
     bladder = harness.microarray(folder, "bladderbatch", "bladderdata", "bladderEset")
     fit(folder, "bladder", bladder, *glasso, 0.865)
-    (folder / "fit.toml").write_text(f'kind = "fit"\ndata = "{bladder.name}"\n'
+    (folder / "fit.toml").write_text(f'kind = "fit"\ndata = "{bladder.name}"\nscan = "exact"\n'
                                      'method = [{type = "eagl"}]\n')
     print(harness.eagl("run", folder / "fit.toml", "--dry-run")[0], flush=True)
 
