@@ -28,7 +28,8 @@ def stand_in(folder, name, script):
 
 def test_a_fit_that_is_cut_off_three_times_has_the_bits_of_an_unbroken_one(tmp_path, slurm):
     run_eagl("sample", "quick", "--model", 1, *LONG_BATCH[5:], "--out", tmp_path / "data.csv")
-    fit = ["fit", tmp_path / "data.csv", "--grid-ratio", 1.004, "--grid-points", 1000, "--out"]
+    fit = ["fit", tmp_path / "data.csv", "--grid-ratio", 1.004, "--grid-points", 1000,
+           "--tol", 1e-6, "--out"]
     run_eagl(*fit, tmp_path / "local")
     out = tmp_path / "queued"
     (job,) = slurm.submit(*fit, out, *OFTEN, "--nodes", 2)
