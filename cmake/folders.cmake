@@ -7,7 +7,7 @@ endfunction()
 
 # Compiles the sources of a target as one file, since headers and their templates take most of the
 # time of a build and of clang-tidy. Names in unnamed namespaces must therefore differ within it.
-# Highway includes its kernels' files several times over, so they stay apart, and so do the solver
+# Highway includes its kernels' files several times over, so they stay apart, and so do the solvers
 # and the sampler, whose inlining must not depend on the size of the rest.
 function(eagl_compile_together target)
   if(NOT EAGL_UNITY_BUILD)
@@ -20,7 +20,7 @@ function(eagl_compile_together target)
     if(NOT EAGL_UNITY_BUILD STREQUAL "DIRECTORY")
       if(target STREQUAL "eagl_core" AND group MATCHES "^(linalg|solver|dense)$")
         set(group solver)
-      elseif(NOT target STREQUAL "eagl_core" OR NOT group STREQUAL "bayes")
+      elseif(NOT target STREQUAL "eagl_core" OR NOT group MATCHES "^(bayes|joint|lagged)$")
         set(group all)
       endif()
     endif()

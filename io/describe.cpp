@@ -43,7 +43,7 @@ DataColumn numbers_or_text(const Data& data, const std::string& name, bool is_fa
 }  // namespace
 
 Dataset describe(Data& data, const ReadOptions& options,
-                 const std::vector<std::string>& covariates) {
+                 const std::vector<std::string>& measured, const std::string& strata) {
   Dataset table{.rows = data.rows};
   table.columns.reserve(data.names.size() + data.others.size() + data.text.size());
   auto other = data.others.begin();
@@ -78,8 +78,8 @@ Dataset describe(Data& data, const ReadOptions& options,
     const bool is_category =
         data.declared.contains(name) && data.declared.at(name).type == ColumnType::category;
     DataColumn& column =
-        table.columns.emplace_back((is_factor || is_item(covariates, name)) && !is_category
-                                       ? numbers_or_text(data, name, is_factor, options)
+        table.columns.emplace_back((is_factor || is_item(measured, name) || name == strata) && !is_category
+                                       ? numbers_or_text(data, name, is_factor || name == strata, options)
                                        : text_column(name, cells));
     column.aside = !is_factor;
   }

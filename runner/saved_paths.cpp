@@ -18,7 +18,7 @@ constexpr double kFirstSecondsPerByte = 4e-9;  // until a save has been timed
 constexpr double kSecondsWorthTelling = 0.1;
 
 // Raise it when the bytes of a saved path change, since a build from a tarball knows no commit.
-constexpr const char* kLayout = "3";
+constexpr const char* kLayout = "4";
 constexpr const char* kPathExtension = ".path";
 
 class StreamTo final : public StateStream {

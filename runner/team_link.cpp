@@ -38,7 +38,7 @@ void TeamLink::post(int member, Message message) {
 void TeamLink::ask(const FoldStep& step) {
   Message message{Message::kStep,
                   {step.point, static_cast<int>(step.kind)},
-                  {pack_values<double>({&step.lambda, 1})}};
+                  {pack_values<double>(std::vector{step.lambda, step.second})}};
   message.numbers.insert(message.numbers.end(), step.variants.begin(), step.variants.end());
   for (int other = 1; other < size(); ++other) {
     post(other, message);

@@ -6,6 +6,7 @@
 #include "core/linalg/dense.hpp"
 #include "core/linalg/sparse_algebra.hpp"
 #include "core/notes/message.hpp"
+#include "core/sample/lags.hpp"
 #include "core/solver/log_ratio_level.hpp"
 #include "core/solver/memory.hpp"
 #include "core/solver/solver.hpp"
@@ -75,15 +76,20 @@ void FoldMoments::lend_covariance(bool sparse, Problem& problem) {
   }
 }
 
-const Matrix& FoldMoments::covariance() {
+const Matrix& FoldMoments::own_covariance() {
   if (fold_.given.size() > 0) {
     return fold_.given;
   }
-  if (size_ <= kLargestKept) {
-    if (covariance_.size() == 0) {
-      compute_covariance(fold_, covariance_);
-    }
-    return covariance_;
+  if (covariance_.size() == 0) {
+    from_rows();
+    compute_covariance(fold_, covariance_);
+  }
+  return covariance_;
+}
+
+const Matrix& FoldMoments::covariance() {
+  if (fold_.given.size() > 0 || covariance_.size() > 0 || size_ <= kLargestKept) {
+    return own_covariance();
   }
   if (workspace_.holder != this) {
     from_rows();
@@ -162,8 +168,9 @@ PathData::PathData(Strata all, int number, Workspace& workspace)
     : fold(number), stream(all.front().seed, "", {number}, "path") {
   for (const Sample& sample : all) {
     strata.emplace_back(
-        fold < 0 ? subsamples.emplace_back(subsample(sample, sample.subsamples[-fold - 1]))
-                 : sample,
+        fold < 0 ? derived.emplace_back(subsample(sample, sample.subsamples[-fold - 1]))
+        : sample.lagged.size() > 0 ? derived.emplace_back(with_lags_as_variables(sample))
+                                   : sample,
         std::max(fold, 0), workspace);
   }
 }

@@ -52,6 +52,9 @@ class FoldMoments {
   // of the workspace asks.
   const Matrix& covariance();
 
+  // The same, but kept by this fold at any size.
+  const Matrix& own_covariance();
+
   // Gives the problem its S, as long as that would be valid. If `sparse`, S may stay unformed. The
   // folds of a workspace then take turns to hold their training rows.
   void lend_covariance(bool sparse, Problem& problem);
@@ -96,7 +99,8 @@ class FoldMoments {
   Matrix test_covariance_;
 };
 
-// What a path is computed from: the same fold of each stratum.
+// What a path is computed from: the same fold of each stratum. Any lagged values are further
+// variables here.
 class PathData {
  public:
   // `number` is that of the fold, or minus that of a subsample, which the path sees as a whole.
@@ -110,7 +114,7 @@ class PathData {
 
   const int fold;
   RandomStream stream;  // depends only on the sample's seed and the fold
-  std::deque<Sample> subsamples;
+  std::deque<Sample> derived;  // the subsamples, or the samples with their lags
   std::deque<FoldMoments> strata;
 };
 

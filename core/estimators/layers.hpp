@@ -14,10 +14,12 @@
 namespace eagl {
 
 // What a layer's values are. Only those of `precision` and `lagged` have units. A `graph` is 1 for
-// an edge and 0 otherwise, and a `lagged` value is the effect of a pair's row on its column.
+// an edge and 0 otherwise, and a `lagged` value is the effect of a pair's row on its column, `lag`
+// rows later. Nothing is computed from a `diagnostic`.
 enum class LayerRole {
   precision,
   lagged,
+  lag,
   graph,
   partial_correlation,
   probability,
@@ -26,6 +28,10 @@ enum class LayerRole {
   upper,
   diagnostic
 };
+
+inline bool holds_integers(LayerRole role) {
+  return role == LayerRole::graph || role == LayerRole::lag;
+}
 
 struct Layer {
   std::string name;
@@ -76,6 +82,19 @@ inline const LayerTable kDiagnosticLayers = {.name = "diagnostics",
                                              .layers = {{"rhat", LayerRole::diagnostic},
                                                         {"ess", LayerRole::diagnostic},
                                                         {"disagreement", LayerRole::diagnostic}}};
+
+// The temporal network. A path gives the first three layers, and a fit adds the tests.
+inline const LayerTable kTemporalLayers = {
+    .name = "temporal",
+    .layers = {{"lag", LayerRole::lag},
+               {"coefficient", LayerRole::lagged},
+               {"partial_directed_correlation", LayerRole::diagnostic},
+               {"p", LayerRole::diagnostic},
+               {"q", LayerRole::diagnostic}}};
+
+// The precision matrix of a stratum after the first.
+inline const LayerTable kPrecisionLayers = {.name = "precision",
+                                            .layers = {{"value", LayerRole::precision}}};
 
 using NamedValues = std::vector<std::pair<std::string, double>>;
 

@@ -58,6 +58,42 @@ void validate_weights(const PairWeights& given, std::int64_t p) {
   }
 }
 
+void validate_second_penalty(const Method& method) {
+  const std::string second = second_penalty(method);
+  const auto require = [](bool given, const char* option, bool met, const Message& condition) {
+    if (given && !met) {
+      refuse_input(option, Mention{option}, " goes with ", condition);
+    }
+  };
+  const Message joint = compose("a joint fit of several groups, such as ", Mention{"joint", "fused"});
+  require(method.gamma_joint.has_value(), "gamma_joint", is_joint(method), joint);
+  require(method.by_weights.has_value(), "by_weights", is_joint(method), joint);
+  require(method.gamma_lag.has_value(), "gamma_lag", lag_count(method) > 0, compose(Mention{"lags"}));
+  require(!method.second_grid.empty(), "second_grid", !second.empty(),
+          compose(Mention{"lags"}, " or ", joint));
+  if (second.empty()) {
+    return;
+  }
+
+  const Mention cause{is_joint(method) ? "joint" : "lags"};
+  const Message apart = is_joint(method) ? compose(", or use ", Mention{"joint", "none"}) : Message();
+  if (!takes_option(method, "joint")) {
+    refuse_input("joint", "method ", method.type, " has no joint form; use glasso or eagl", apart);
+  }
+  if (is_joint(method) && lag_count(method) > 0) {
+    refuse_input("lags", Mention{"lags"}, " does not go with ", Mention{"joint"},
+                 "; leave one of them out");
+  }
+  if ((method.gamma_joint || method.gamma_lag) && !method.second_grid.empty()) {
+    refuse_input("second_grid", "give only one of ", Mention{second}, " and ",
+                 Mention{"second_grid"});
+  }
+  if (method.auto_alpha || method.solver == SolverChoice::sparse) {
+    const Mention other = method.auto_alpha ? Mention{"alpha", "auto"} : Mention{"solver", "sparse"};
+    refuse_input(other.option, other, " does not go with ", cause, "; leave it out", apart);
+  }
+}
+
 }  // namespace
 
 const std::vector<const Option*>& fit_options() {
@@ -124,6 +160,7 @@ void validate(const Method& method) {
   if (estimator.validate != nullptr) {
     estimator.validate(method);
   }
+  validate_second_penalty(method);
   if (method.gamma.has_value() + method.gamma_factor.has_value() + !method.grid.empty() > 1) {
     refuse_input(method.grid.empty() ? "gamma_factor" : "grid", "give only one of ",
                  Mention{"gamma"}, ", ", Mention{"gamma_factor"}, " and ", Mention{"grid"});
@@ -168,6 +205,15 @@ Method for_variables(Method method, std::int64_t offered, std::span<const int> k
   return method;
 }
 
+std::string second_penalty(const Method& method) {
+  return is_joint(method) ? "gamma_joint" : lag_count(method) > 0 ? "gamma_lag" : "";
+}
+
+std::vector<double> given_second_penalties(const Method& method) {
+  return given_gammas({.gamma = method.gamma_joint ? method.gamma_joint : method.gamma_lag,
+                       .grid = method.second_grid});
+}
+
 std::string path_key(const Method& method) {
   const Method solved = solved_as(method);
   const Estimator& estimator = estimator_of(solved);
@@ -189,10 +235,22 @@ std::vector<Selector> selectors_of(const Method& method, std::span<const Selecto
   if (!has_gamma(method)) {
     return {Selector::none};
   }
-  if (method.gamma || method.gamma_factor) {
+  if ((method.gamma || method.gamma_factor) &&
+      (method.gamma_joint || method.gamma_lag || second_penalty(method).empty())) {
     return {Selector::fixed};
   }
   return {requested.begin(), requested.end()};
+}
+
+void require_selectors(const Method& method, std::span<const Selector> requested) {
+  for (const Selector selector : selectors_of(method, requested)) {
+    if ((selector == Selector::stars && !second_penalty(method).empty()) ||
+        (selector == Selector::validation && lag_count(method) > 0)) {
+      refuse_input("select", Mention{"select", std::string(to_string(selector))}, " cannot choose ",
+                   Mention{second_penalty(method)}, "; use ", Mention{"select", "cv"}, " or ",
+                   Mention{"select", "ebic"});
+    }
+  }
 }
 
 bool needs_folds(const Method& method, std::span<const Selector> requested) {

@@ -55,11 +55,28 @@ inline bool has_weight_matrix(const Method& method) {
   return method.weights && !method.weights->is_list();
 }
 
+inline bool is_joint(const Method& method) {
+  return method.joint.value_or(Joint::none) != Joint::none;
+}
+
+inline int lag_count(const Method& method) {
+  return method.lags.value_or(0);
+}
+
+// The option that holds its penalty beside γ: "gamma_joint" or "gamma_lag". Empty if it has none.
+std::string second_penalty(const Method& method);
+
+// The values of that penalty that the user gave, from the largest down.
+std::vector<double> given_second_penalties(const Method& method);
+
 // Methods with equal keys share their solves.
 std::string path_key(const Method& method);
 
 // `requested`, or just `fixed` or `none` for a method that selects nothing.
 std::vector<Selector> selectors_of(const Method& method, std::span<const Selector> requested);
+
+// Throws InvalidInput for a selector that cannot choose the method's penalties.
+void require_selectors(const Method& method, std::span<const Selector> requested);
 
 bool needs_folds(const Method& method, std::span<const Selector> requested);
 bool needs_subsamples(const Method& method, std::span<const Selector> requested);

@@ -23,6 +23,7 @@ struct PointFit {
   double log_det = 0;  // NaN if the estimate is missing or indefinite
   std::int64_t edges = 0;
   std::optional<double> parameters;  // that BIC and EBIC charge for, if not just the edges
+  double least_loss = NAN;  // if the path can refit this estimate, a lower bound on the loss then
   int iterations = 0;
   double seconds = 0;
   Shortage shortage;
@@ -67,6 +68,9 @@ class Path {
   virtual ~Path() = default;
 
   virtual PointFit advance(double gamma) = 0;
+
+  // For a method that has one. It holds for the advance() that follows.
+  virtual void set_second_penalty(double /*penalty*/) {}
 
   // The latest estimate. A path must have it only if FoldMoments::needs_estimate().
   virtual const SparseSymmetric& precision() const = 0;

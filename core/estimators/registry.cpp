@@ -95,9 +95,9 @@ Estimator penalised(Estimator estimator) {
 std::span<const Estimator> estimators() {
   // clang-format off
   static const std::vector<Estimator> all = {
-      penalised({.name = "glasso", .traits = {"sparse"}, .make_fast_path = make_fast_lasso_path,
-                 .terms = lasso}),
-      penalised({.name = "eagl", .traits = {"sparse", "two-term", "auto-alpha"},
+      penalised({.name = "glasso", .traits = {"sparse", "two-penalty"},
+                 .make_fast_path = make_fast_lasso_path, .terms = lasso}),
+      penalised({.name = "eagl", .traits = {"sparse", "two-term", "auto-alpha", "two-penalty"},
                  .make_fast_path = make_fast_lasso_path, .terms = lasso, .rescales = "glasso"}),
       penalised({.name = "gen", .traits = {"sparse", "two-term"}, .terms = elastic_net}),
       penalised({.name = "t-gen", .traits = {"sparse", "two-term", "targeted"},
@@ -142,7 +142,13 @@ const Estimator& estimator_of(const Method& method) {
 
 std::unique_ptr<Path> start_path(const Method& method, PathData& data, bool fast) {
   const Estimator& estimator = estimator_of(method);
+  if (lag_count(method) > 0) {
+    return make_lagged_path(method, data);
+  }
   const Method known = data.without_unknown_pairs(method);
+  if (is_joint(method)) {
+    return make_joint_path(known, data);
+  }
   return fast ? estimator.make_fast_path(known, data) : estimator.make_path(known, data);
 }
 
@@ -167,7 +173,23 @@ void require_data(const Method& method, const Sample& sample, const Notes& notes
   }
 }
 
+void suit_data_to(const Method& method, DataOptions& options) {
+  options.draws_gaps = !reads_covariance(method);
+  options.lags = lag_count(method);
+}
+
 void require_data(const Method& method, const DataOptions& options) {
+  if (lag_count(method) > 0 && options.transform == Transform::clr) {
+    refuse_input("transform", "there is no temporal network of the compositions that ",
+                 Mention{"transform", "clr"}, " asks for; leave out ", Mention{"lags"},
+                 ", or fit the amounts with ", Mention{"transform", "log"});
+  }
+  if (lag_count(method) > 0 && options.correlation != Correlation::pearson &&
+      (options.subject || !options.adjust.empty())) {
+    refuse_input("correlation", "with ", Mention{options.subject ? "subject" : "adjust"},
+                 ", a temporal network needs Pearson's correlations; to fit ranks, use ",
+                 Mention{"transform", "nonparanormal"}, " in place of ", Mention{"correlation"});
+  }
   if (reads_covariance(method)) {
     return;
   }

@@ -49,7 +49,8 @@ struct Estimator {
   // Which options it takes. "penalised": its γ can be given. "certified": it is solved to a
   // tolerance. "sparse": it has an ℓ₁ term. "ridge": it has none. "two-term": it has an α.
   // "auto-alpha": cross-validation can choose that. "targeted": it has a T. "sampled": it comes
-  // from Markov chains, which core/selection/chains.hpp runs, and has no path.
+  // from Markov chains, which core/selection/chains.hpp runs, and has no path. "two-penalty": it
+  // has a joint and a lagged form.
   Words traits;
 
   std::function<MakePath> make_path;
@@ -96,6 +97,9 @@ void require_data(const Method& method, const Sample& sample, const Notes& notes
 // The same for what can be told before the data are read.
 void require_data(const Method& method, const DataOptions& options);
 
+// Sets those fields of the options that follow from the method.
+void suit_data_to(const Method& method, DataOptions& options);
+
 bool is_sampled(const Method& method);
 
 // Whether the method needs the S of each fold.
@@ -128,10 +132,13 @@ std::shared_ptr<const Estimator> supplied_estimator(const std::string& name,
 
 // The parts that the declarations are made of.
 MakePath make_sparse_path, make_reweighted_path, make_plus_path, make_ridge_path, make_fdr_path,
-    make_ledoit_wolf_path, make_identity_path, make_fast_lasso_path;
+    make_ledoit_wolf_path, make_identity_path, make_fast_lasso_path, make_joint_path,
+    make_lagged_path;
 double fast_lasso_memory(double p, double n, int paths);  // in bytes
 GridTop lasso_top(const Method& method, PathData& whole);
 GridTop ridge_top(const Method& method, PathData& whole);
+std::vector<double> stratum_weights(const Method& method, const PathData& data);  // with a mean of 1
+constexpr int kRefitVariant = 1;  // of a lagged path: the loss once Ω is refitted on its graph
 constexpr int kPlusVariants = 5;
 
 }  // namespace eagl

@@ -40,6 +40,28 @@ Message condition_of(Use use) {
   }
 }
 
+void validate_networks(const Method& method, const DataOptions& data, bool covariance) {
+  const char* of_groups = method.gamma_joint  ? "gamma_joint"
+                          : method.by_weights ? "by_weights"
+                          : method.joint      ? "joint"
+                                              : nullptr;
+  if (of_groups != nullptr && !data.by) {
+    refuse_input(of_groups, Mention{of_groups}, " is for several groups; name their column in ",
+                 Mention{"by"});
+  }
+  if (const char* option = data.time ? "time" : "day"; (data.time || data.day) && data.lags == 0) {
+    refuse_input(option, Mention{option}, " is for a temporal network; add ", Mention{"lags", "1"});
+  }
+  if (data.lags > 0 && data.by) {
+    refuse_input("lags", Mention{"lags"}, " does not go with ", Mention{"by"},
+                 ". For one temporal network of many subjects, use ", Mention{"subject", *data.by},
+                 " in its place; otherwise fit each group's rows apart");
+  }
+  if (data.lags > 0 && covariance) {
+    refuse_input("lags", Mention{"lags"}, " works on rows of data, and not on a covariance matrix");
+  }
+}
+
 }  // namespace
 
 FitOptions default_options(bool covariance) {
@@ -53,7 +75,6 @@ FitOptions default_options(bool covariance) {
 void set_option(FitOptions& options, std::string_view name, const FieldValue& value) {
   if (name == "method") {
     options.method.type = to_text(*find_option(name), value);
-    options.data.draws_gaps = !reads_covariance(options.method);
   } else if (const auto* of_method = option_in(method_options(), name)) {
     set_option(options.method, *of_method, value);
   } else if (const auto* of_selection = option_in(selection_options(), name)) {
@@ -69,9 +90,19 @@ void set_option(FitOptions& options, std::string_view name, const FieldValue& va
   }
 }
 
+void settle_options(FitOptions& options) {
+  Method& method = options.method;
+  if (options.data.by && !method.joint && takes_option(method, "joint")) {
+    method.joint = Joint::fused;
+  }
+  suit_data_to(method, options.data);
+}
+
 void validate(const FitOptions& options, bool covariance) {
   const auto& [method, selection, data] = options;
+  validate_networks(method, data, covariance);
   validate(method);
+  require_selectors(method, selection.selectors);
   require_data(method, data);
   if (selection.selectors.size() != 1) {
     refuse_input("select", Mention{"select"}, " has ", selection.selectors.size(),
@@ -136,6 +167,7 @@ FitOptions options_of(const Arguments& arguments, bool covariance) {
       }
     }
   }
+  settle_options(options);
   validate(options, covariance);
   refuse_unused(options, given);
   return options;

@@ -17,6 +17,9 @@ FitOptions default_options(bool covariance);
 // Sets any of fit_options() by its name. `method` must come before the method's own options.
 void set_option(FitOptions& options, std::string_view name, const FieldValue& value);
 
+// Fills in what follows from the options that were set.
+void settle_options(FitOptions& options);
+
 // Checks what the options mean together, before any data are read.
 void validate(const FitOptions& options, bool covariance);
 

@@ -8,13 +8,25 @@
 
 #include "core/sample/cleaning.hpp"
 #include "core/selection/estimate.hpp"
+#include "core/selection/memory_need.hpp"
 
 namespace eagl {
 
 struct PreparedFit {
   CleanData data;      // with its folds, and its cautions among the notes
   FitOptions options;  // for the variables that were kept
+
+  // With groups or lags, these are fitted in place of the data's own sample. The groups' samples
+  // have moved here from the data's strata.
+  std::vector<Sample> strata;
+  std::vector<PreparedFit> between;  // of the subjects' means, if a temporal network has them
+  Notes shared_notes;                // those on the data that concern every network
+
+  Strata fitted() const { return strata.empty() ? Strata(data.sample) : Strata(strata); }
 };
+
+// What decides the memory of a fit.
+SampleSize size_of(const CleanData& data);
 
 // Makes every check that needs no solve.
 PreparedFit prepare_fit(CleanData data, FitOptions options, const std::atomic<bool>* stop);

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/inference/sample_tests.hpp"
+#include "core/inference/jackknife.hpp"
+#include "core/inference/lag_tests.hpp"
+#include "core/inference/pair_estimates.hpp"
 #include "records/table.hpp"
 
 namespace eagl {
@@ -19,7 +21,7 @@ void add_test_layers(Selection& selection, const std::vector<PairTest>& tested, 
   std::int64_t significant = 0;
   const std::vector<Entry> edges = partial_correlations(selection.precision);
   auto edge = edges.begin();
-  for (const auto& [row, column, partial, lower, upper, p, q] : tested) {
+  for (const auto& [row, column, partial, lower, upper, p, q, error, df] : tested) {
     const bool selected = edge != edges.end() && edge->row == row && edge->column == column;
     if (selected || q <= fdr) {
       table.add({row, column}, {selected && std::isnan(partial) ? edge->value : partial, lower,
@@ -52,38 +54,51 @@ Message why_none_was_made(const Sample& sample, const Notes& notes) {
 
 }  // namespace
 
-void test_network(const PreparedFit& fit, Selection& selection, const std::atomic<bool>* stop) {
-  const Sample& sample = fit.data.sample;
-  const Method& method = fit.options.method;
+std::optional<Message> why_not_asked(const FitOptions& options, Index p) {
+  if (!options.data.tests) {
+    return compose("the edges are not tested, as ", Mention{"tests", "false"}, " asks");
+  }
+  if (p > kMostTestedUnasked && !options.method.fdr) {
+    return compose("with over ", kMostTestedUnasked, " variables, edges are tested only if you give ",
+                   Mention{"fdr", "0.05"});
+  }
+  return std::nullopt;
+}
+
+EdgeTests test_network(const Sample& sample, const Notes& data_notes, const FitOptions& options,
+                       Selection& selection, const std::atomic<bool>* stop) {
+  const Method& method = options.method;
   const auto note = [&](const auto&... parts) {
     add_note(selection.notes, Note::Level::remark, "untested", parts...);
   };
   if (selection.precision.entries.empty()) {
-    return;
+    return {};
   }
-  if (!fit.options.data.tests) {
-    note("the edges are not tested, as ", Mention{"tests", "false"}, " asks");
-    return;
-  }
-  if (sample.p() > kMostTestedUnasked && !method.fdr) {
-    note("with over ", kMostTestedUnasked, " variables, edges are tested only if you give ",
-         Mention{"fdr", "0.05"});
-    return;
+  if (const auto reason = why_not_asked(options, sample.p())) {
+    note(*reason);
+    return {};
   }
 
-  std::optional<Message> reason = why_untestable(sample, fit.data.notes);
+  const Sample with_lags = sample.lagged.size() > 0 ? sample_for_lag_tests(sample) : Sample();
+  const Sample& tested = sample.lagged.size() > 0 ? with_lags : sample;
+  std::optional<Message> reason = why_untestable(tested, data_notes);
   if (!reason) {
     Notes notes;
-    const EdgeTests all = test_sample(sample, stop, notes);
+    EdgeTests all = test_sample(tested, stop, notes);
+    if (&tested != &sample) {
+      all.pairs.resize(place_of_pair(0, sample.p()));
+      fill_q_values(all.pairs);
+    }
     if (all.pairs.empty() ||
         std::ranges::any_of(all.pairs, [](const PairTest& pair) { return !std::isnan(pair.q); })) {
       selection.notes.insert(selection.notes.end(), notes.begin(), notes.end());
-      return add_test_layers(selection, all.pairs, stored_name(all.test), fdr_level(method));
+      add_test_layers(selection, all.pairs, stored_name(all.test), fdr_level(method));
+      return all;
     }
     reason = why_none_was_made(sample, notes);
   }
   note("the edges have no tests, and many may be false: ", *reason,
-       sample.rows.size() > 0 && fit.options.data.bootstrap == 0
+       sample.rows.size() > 0 && options.data.bootstrap == 0
            ? compose(". ", Mention{"bootstrap", "1000"}, " shows how stable they are")
            : Message());
   std::vector<PairTest> untested;
@@ -91,6 +106,53 @@ void test_network(const PreparedFit& fit, Selection& selection, const std::atomi
     untested.push_back({row, column, value, NAN, NAN, NAN, NAN});
   }
   add_test_layers(selection, untested, "", fdr_level(method));
+  return {};
+}
+
+void test_temporal_network(const Sample& sample, const FitOptions& options, Selection& selection,
+                           const std::atomic<bool>* stop) {
+  const auto table = std::ranges::find(selection.tables, kTemporalLayers.name, &LayerTable::name);
+  if (table == selection.tables.end()) {
+    return;
+  }
+  const int p = static_cast<int>(sample.p());
+  const Index q = sample.lagged.cols();
+  std::optional<LagTests> tests;
+  if (!why_not_asked(options, p)) {
+    const Sample tested = sample_for_lag_tests(sample);
+    const std::optional<Message> reason = why_untestable(tested);
+    if (tests = reason ? std::nullopt : test_lags(tested, p, stop); !tests) {
+      add_note(selection.notes, Note::Level::warning, "untested-lags",
+               "the lagged effects have no tests, and many may be false: ",
+               reason.value_or(compose("a regression on ", q, " lagged values needs at least ",
+                                       q + kFewestRowsToTest,
+                                       " rows, and no collinear variables. Try fewer variables with ",
+                                       Mention{"columns"})));
+    }
+  }
+
+  // Both start as zero, which an effect that the estimate lacks keeps.
+  Matrix coefficients = Matrix::Zero(q, p);
+  Matrix partials = coefficients;
+  for (std::size_t at = 0; at < table->pairs.size(); ++at) {
+    const auto [from, to] = table->pairs[at];
+    const Index r = (static_cast<Index>(table->layers[0].values[at]) - 1) * p + from;
+    coefficients(r, to) = table->layers[1].values[at];
+    partials(r, to) = table->layers[2].values[at];
+  }
+  const double fdr = fdr_level(options.method);
+  *table = kTemporalLayers;
+  for (int to = 0; to < p; ++to) {
+    for (int r = 0; r < q; ++r) {
+      if (const int lag = r / p + 1; coefficients(r, to) != 0 || (tests && tests->q(r, to) <= fdr)) {
+        table->add({r % p, to}, {1.0 * lag, coefficients(r, to), partials(r, to),
+                                 tests ? tests->p(r, to) : NAN, tests ? tests->q(r, to) : NAN});
+      }
+    }
+  }
+  selection.facts[table->name] = {{"lags", Integers{q / p}},
+                                  {"fdr", Doubles{fdr}},
+                                  {"test", Strings{tests ? stored_name(tests->test) : ""}}};
 }
 
 }  // namespace eagl

@@ -76,6 +76,8 @@ bool review_rows(CleanData& data, const DataOptions& options, bool in_fit,
                      .regressed = sample.covariates.cols() + sample.class_count() - 1,
                      .in_fit = in_fit,
                      .drops_gaps = options.missing == Missing::drop,
+                     .has_lags = options.lags > 0,
+                     .allows_lags = in_fit && !options.by && !sample.log_ratios,
                      .stop = stop});
   data.notes.insert(data.notes.end(), found.notes.begin(), found.notes.end());
   data.untransformed = Matrix();

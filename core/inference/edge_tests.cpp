@@ -88,13 +88,16 @@ PairTest test_pair(int row, int column, const PairEstimate& estimate, const Samp
   if (!shape.margins.empty()) {
     t = shorten_tail(t, shape.margins[row], shape.margins[column], estimate.df);
   }
-  const double reach = std::tanh(1.959963984540054 * std::sqrt(estimate.variance / (df - 1)));
+  const double error = std::sqrt(estimate.variance / (df - 1));
+  const double reach = std::tanh(1.959963984540054 * error);
   return {.row = row,
           .column = column,
           .partial_correlation = r,
           .lower = (r - reach) / (1 - r * reach),
           .upper = (r + reach) / (1 + r * reach),
-          .p = student_p_value(t, df)};
+          .p = student_p_value(t, df),
+          .error = error,
+          .df = df};
 }
 
 }  // namespace

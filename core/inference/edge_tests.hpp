@@ -22,6 +22,10 @@ struct PairTest {
   double upper = 0;
   double p = 0;
   double q = 0;  // Benjamini-Hochberg, over the pairs that have a test
+
+  // The standard error of atanh(partial_correlation), and its degrees of freedom.
+  double error = NAN;
+  double df = NAN;
 };
 
 inline PairTest untested_pair(int row, int column) {

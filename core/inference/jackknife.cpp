@@ -64,7 +64,8 @@ void fisher_scale_changes(const Matrix& covariance, const Matrix& whole, Eigen::
 }
 
 // The number of Gaussian rows whose correlations would be as precise, on average, as the sample's.
-double equivalent_rows(const LeftOut& left_out, int count, const std::atomic<bool>* stop) {
+double equivalent_rows(const Sample& sample, const LeftOut& left_out, int count,
+                       const std::atomic<bool>* stop) {
   const Matrix whole = correlations_of(left_out.whole);
   const Index pairs = whole.rows() * (whole.rows() - 1) / 2;
   const int used = static_cast<int>(
@@ -81,7 +82,8 @@ double equivalent_rows(const LeftOut& left_out, int count, const std::atomic<boo
       squares[first + k] = mean_of_finite(changes.square());
     });
   }
-  return 1 / ((count - 1) * mean_of_finite(Eigen::Map<Eigen::ArrayXd>(squares.data(), used)));
+  return std::min(static_cast<double>(sample.n()),
+                  1 / ((count - 1) * mean_of_finite(Eigen::Map<Eigen::ArrayXd>(squares.data(), used))));
 }
 
 void partials_given_all(const Matrix& covariance, Vector& values) {
@@ -142,7 +144,7 @@ Matrix rows_with_both(const Matrix& rows) {
 Jackknifed jackknife(const LeftOut& left_out, int group_count, const PairStatistic& statistic,
                      const std::atomic<bool>* stop) {
   const Index pairs = left_out.whole.rows() * (left_out.whole.rows() - 1) / 2;
-  Jackknifed result{.values = Vector(pairs)};
+  Jackknifed result{.values = Vector(pairs), .statistic = statistic};
   statistic(left_out.whole, result.values);
 
   // Of the changes from the whole sample's values, added in the order of the groups.
@@ -177,8 +179,15 @@ Jackknifed jackknife(const LeftOut& left_out, int group_count, const PairStatist
   return result;
 }
 
+std::optional<Jackknifed> jackknife_partials(const Sample& sample, const LeftOut& left_out,
+                                             int count, const std::atomic<bool>* stop) {
+  return jackknife_partials(sample, left_out, count, equivalent_rows(sample, left_out, count, stop),
+                            stop);
+}
+
 std::vector<PairTest> test_by_jackknife(const Sample& sample, const RowGroups& groups,
-                                        const std::atomic<bool>* stop) {
+                                        const std::atomic<bool>* stop,
+                                        const PairStatistic& statistic) {
   const int p = static_cast<int>(sample.p());
   std::vector<PairTest> tests;
   each_pair(p, [&](int i, int j, Index) { tests.push_back(untested_pair(i, j)); });
@@ -186,15 +195,15 @@ std::vector<PairTest> test_by_jackknife(const Sample& sample, const RowGroups& g
     return tests;
   }
   const LeftOut left_out = leave_groups_out(sample, groups.of_row, stop);
-  const double n =
-      std::min(static_cast<double>(sample.n()), equivalent_rows(left_out, groups.count, stop));
+  const double n = equivalent_rows(sample, left_out, groups.count, stop);
   const std::optional<Jackknifed> found =
+      statistic ? jackknife(left_out, groups.count, statistic, stop) :
       jackknife_partials(sample, left_out, groups.count, n, stop);
   if (!found) {
     return tests;
   }
 
-  const auto& [partial, variances, serial_factor] = *found;
+  const auto& [partial, variances, serial_factor, used] = *found;
   const Eigen::ArrayXd slopes = 1 - partial.array().square();
   const ModeratedVariances moderated = moderate_variances(
       (slopes > 0).select(variances.array() / slopes.square(), NAN), groups.effective - 1, p);
@@ -222,6 +231,8 @@ std::vector<PairTest> test_by_jackknife(const Sample& sample, const RowGroups& g
     test.lower = std::tanh(z - quantile->second * error);
     test.upper = std::tanh(z + quantile->second * error);
     test.p = student_p_value(z / error, df);
+    test.error = error;
+    test.df = df;
   }
   return tests;
 }

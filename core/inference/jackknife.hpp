@@ -4,6 +4,7 @@
 
 #include <atomic>
 #include <functional>
+#include <optional>
 
 #include "core/inference/edge_tests.hpp"
 #include "core/inference/node_regression.hpp"
@@ -26,6 +27,8 @@ struct Jackknifed {
 
   // What the variances lack if the groups follow each other in time, as a factor of at least 1.
   double serial_factor = 1;
+
+  PairStatistic statistic;
 };
 
 Jackknifed jackknife(const LeftOut& left_out, int group_count, const PairStatistic& statistic,
@@ -37,8 +40,14 @@ PairStatistic neighbours_statistic(const Matrix& correlations, double n,
                                    const std::vector<NodeRegression>& nodes,
                                    const std::atomic<bool>* stop);
 
-// `groups` are those of the sample, and enough. The pairs have no q yet.
+// The statistic that the edge tests use, over `count` groups. Nothing if there is none.
+std::optional<Jackknifed> jackknife_partials(const Sample& sample, const LeftOut& left_out,
+                                             int count, const std::atomic<bool>* stop);
+
+// `groups` are those of the sample, and enough. The pairs have no q yet. It tests the partial
+// correlations, unless another correlation is given as `statistic`.
 std::vector<PairTest> test_by_jackknife(const Sample& sample, const RowGroups& groups,
-                                        const std::atomic<bool>* stop);
+                                        const std::atomic<bool>* stop,
+                                        const PairStatistic& statistic = {});
 
 }  // namespace eagl

@@ -45,11 +45,6 @@ std::optional<Message> why_not_gaussian(const Sample& sample) {
   return std::nullopt;
 }
 
-bool uses_jackknife(const Sample& sample) {
-  return sample.test == TestChoice::automatic ? why_not_pearson(sample) || why_not_gaussian(sample)
-                                              : sample.test == TestChoice::jackknife;
-}
-
 // The column whose values tell the clusters, or "" if they are copies of rows.
 std::string cluster_column(const Sample& sample) {
   return sample.groups.empty() ? irregularities_of(sample).clustered_by : sample.grouped_by;
@@ -180,6 +175,11 @@ EdgeTests jackknife_tests(const Sample& given, const std::atomic<bool>* stop, No
 
 double fdr_level(const Method& method) {
   return method.fdr.value_or(0.05);
+}
+
+bool uses_jackknife(const Sample& sample) {
+  return sample.test == TestChoice::automatic ? why_not_pearson(sample) || why_not_gaussian(sample)
+                                              : sample.test == TestChoice::jackknife;
 }
 
 void check_test_choice(const Sample& sample) {

@@ -14,6 +14,8 @@ namespace eagl {
 // The false discovery rate that the method asks for.
 double fdr_level(const Method& method);
 
+bool uses_jackknife(const Sample& sample);
+
 // Throws InvalidInput if the sample asks for a test that cannot be made of it.
 void check_test_choice(const Sample& sample);
 

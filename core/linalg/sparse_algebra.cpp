@@ -113,6 +113,14 @@ double lanczos(const SparseSymmetric& matrix, const std::vector<double>& signs) 
 
 }  // namespace
 
+double trace_of_product(const Eigen::Ref<const Matrix>& a, const SparseSymmetric& b) {
+  double trace = 0;
+  for (const auto& [row, column, value] : b.entries) {
+    trace += (row == column ? 1 : 2) * value * a(row, column);
+  }
+  return trace;
+}
+
 Vector product(const SparseSymmetric& matrix, const Vector& x) {
   Vector y = Vector::Zero(matrix.size);
   add_product(matrix, 1, x, y);

@@ -29,6 +29,8 @@ enum class Missing { drop, pairwise, em };
 enum class Transform { none, nonparanormal, log, clr, difference, log_return };
 enum class Correlation { pearson, spearman, kendall, polychoric };
 enum class TestChoice { automatic, exact, neighbours, jackknife };
+enum class Joint { fused, group, chain, fused_all, none };
+enum class ByWeights { sqrt, size, equal };
 
 struct Estimator;
 
@@ -53,13 +55,16 @@ struct SelectionOptions {
   const BatchHost* host = nullptr;
 
   // The criterion of `validation` and `oracle`, which need more than the sample. It is given an
-  // estimate of the whole sample as that would be returned. Less is better, and NaN is worst.
-  std::function<double(Selector, const Estimate&)> judge;
+  // estimate of one whole stratum as that would be returned. Less is better, and NaN is worst.
+  std::function<double(Selector, const Estimate&, int stratum)> judge;
 };
 
 struct DataOptions {
 #include "core/options/data.def"
-  bool draws_gaps = false;  // the method fills in any gaps that `missing` keeps, whatever that says
+
+  // These follow from the method, by suit_data_to().
+  bool draws_gaps = false;  // it fills in any gaps that `missing` keeps, whatever that says
+  int lags = 0;
 };
 
 #undef EAGL_OPTION

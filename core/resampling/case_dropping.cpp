@@ -103,12 +103,15 @@ Sample drop_cases(const Sample& all, std::int64_t number, RandomStream& stream) 
 
 Tables measure_centralities(const Resample& resample) {
   Tables tables;
-  const SparseSymmetric edges = refit(resample, tables);
-  const Centralities nodes =
-      centralities(edges.size, edges.entries, resample.options.selection.stop);
-  append(tables["stability_nodes/index"], "count", edges.size);
-  for (const auto& [name, values] : kNodeStatistics) {
-    tables["stability_nodes/entries"].emplace_back(name, nodes.*values);
+  const std::vector<SparseSymmetric> networks = refit(resample, tables);
+  for (std::size_t k = 0; k < networks.size(); ++k) {
+    const auto& [size, edges] = networks[k];
+    const Centralities nodes = centralities(size, edges, resample.options.selection.stop);
+    append_network(tables["stability_nodes/index"], k, networks.size());
+    append(tables["stability_nodes/index"], "count", size);
+    for (const auto& [name, values] : kNodeStatistics) {
+      append_rows(tables["stability_nodes/entries"], {{std::string(name), nodes.*values}});
+    }
   }
   return tables;
 }

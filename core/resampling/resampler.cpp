@@ -8,9 +8,39 @@
 #include "core/resampling/stars.hpp"
 #include "core/sample/em_failure.hpp"
 #include "core/sample/resamples.hpp"
+#include "core/sample/strata.hpp"
+#include "core/selection/networks.hpp"
 #include "core/selection/splits.hpp"
 
 namespace eagl {
+namespace {
+
+// A group that several strata share is drawn for all of them or for none.
+std::vector<Sample> draw_strata(const Resampler& resampler, Strata strata, std::int64_t number,
+                                RandomStream& stream) {
+  std::vector<Sample> drawn;
+  if (strata.front().shared_groups.empty()) {
+    for (const Sample& stratum : strata) {
+      drawn.push_back(resampler.draw(stratum, number, stream));
+    }
+    return drawn;
+  }
+  const Sample index = resampler.draw(index_of_strata(strata), number, stream);
+  std::vector<std::vector<int>> rows(strata.size());
+  for (const auto& row : index.rows.rowwise()) {
+    rows[static_cast<std::size_t>(row(0))].push_back(static_cast<int>(row(1)));
+  }
+  for (std::size_t k = 0; k < strata.size(); ++k) {
+    if (rows[k].size() < 2) {
+      throw std::runtime_error("it has under two rows of some group");
+    }
+    Sample& sample = drawn.emplace_back(subsample(strata[k], rows[k]));
+    sample.groups = sample.shared_groups;  // so copies share a fold
+  }
+  return drawn;
+}
+
+}  // namespace
 
 const std::vector<Resampler>& resamplers() {
   static const std::vector<Resampler> all = {
@@ -43,18 +73,17 @@ Tables run_resample(const Resampler& resampler, Strata strata, FitOptions option
     return RandomStream(options.data.seed, resampler.name, {strata.front().n(), number}, purpose);
   };
   RandomStream stream = stream_for("rows");
-  std::vector<Sample> drawn;
-  for (const Sample& stratum : strata) {
-    const Sample& sample = drawn.emplace_back(resampler.draw(stratum, number, stream));
+  std::vector<Sample> drawn = draw_strata(resampler, strata, number, stream);
+  for (const Sample& sample : drawn) {
     if (!sample.groups.empty()) {
       // To fail the resamples with few groups would leave a biased rest.
       const std::set<int> groups(sample.groups.begin(), sample.groups.end());
       selection.folds = std::clamp(static_cast<int>(groups.size()), 2, selection.folds);
     }
   }
+  split_for({&options.method, 1}, selection, stream_for("folds"), drawn);
   for (Sample& sample : drawn) {
-    split_for({&options.method, 1}, selection, stream_for("folds"), sample);
-    if (reads_covariance(options.method)) {
+    if (reads_covariance(options.method) && sample.lagged.size() == 0) {
       keep_whole_fold(sample, stop);
       require_em_estimate(sample);
     }
@@ -80,17 +109,21 @@ std::vector<ResampleSummary> summarise_resamples(const TableSource& results,
   return summaries;
 }
 
-SparseSymmetric refit(const Resample& resample, Tables& tables) {
+std::vector<SparseSymmetric> refit(const Resample& resample, Tables& tables) {
   const auto& [name, number, strata, options] = resample;
   const Selection selection =
       std::move(estimate(strata, {&options.method, 1}, options.selection)[0].selections[0]);
   if (selection.status != Status::converged) {
     throw std::runtime_error("its estimate is " + std::string(to_string(selection.status)));
   }
-  SparseSymmetric edges = {selection.precision.size, partial_correlations(on_graph(selection))};
-  append(tables[name + "/index"], "rows", strata.front().n());
-  append(tables[name + "/index"], "gamma", selection.gamma);
-  append_matrix(tables, name, edges);
+  std::vector<SparseSymmetric> edges;
+  for (const Selection& own : networks_of(selection)) {
+    append_network(tables[name + "/index"], edges.size(), strata.size());
+    append(tables[name + "/index"], "rows", strata[edges.size()].n());
+    append(tables[name + "/index"], "gamma", own.gamma);
+    append_matrix(tables, name,
+                  edges.emplace_back(SparseSymmetric{own.precision.size, partial_correlations(on_graph(own))}));
+  }
   return edges;
 }
 

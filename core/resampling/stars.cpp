@@ -8,7 +8,7 @@ namespace eagl {
 
 int count_stars_pairs(const FitOptions& options) {
   const bool apart = needs_subsamples(options.method, options.selection.selectors) &&
-                     estimator_of(options.method).variants == 1;
+                     estimator_of(options.method).variants == 1 && !options.data.by;
   return apart ? kSubsamples / 2 : 0;
 }
 

@@ -9,7 +9,9 @@
 #include "core/sample/em_failure.hpp"
 #include "core/sample/log_ratios.hpp"
 #include "core/sample/nonparanormal.hpp"
+#include "core/sample/row_order.hpp"
 #include "core/sample/side_columns.hpp"
+#include "core/sample/strata.hpp"
 #include "core/sample/subjects.hpp"
 #include "core/sample/transforms.hpp"
 
@@ -90,10 +92,54 @@ class Cleaner {
 
     // A constant column's gaps should cost no rows, and dropping rows can make a column constant.
     // Where there are classes, screening passes over such a column.
+    shared_groups_ = share_groups(side_, out_.notes);
     keep_varying_columns();
-    transform_cells();
+    take_any_logarithms();
+    if (options_.lags > 0) {
+      previous_ = previous_rows(side_, data_.rows, out_.notes);
+    }
+    return side_.strata.name.empty() ? finish_rows() : clean_strata();
+  }
+
+ private:
+  // For one stratum, which has these of the rows of `all`.
+  Cleaner(const Cleaner& all, const Places& places, const std::string& name)
+      : data_(all.data_),
+        options_(all.options_),
+        roles_(all.roles_),
+        out_{.sample = subsample(all.out_.sample, places),
+             .names = all.out_.names,
+             .offered = all.out_.offered,
+             .kept = all.out_.kept,
+             .name = name},
+        rows_(places),
+        side_(all.side_),
+        shared_groups_(all.shared_groups_) {
+    if (all.out_.untransformed.size() > 0) {
+      out_.untransformed = all.out_.untransformed(places, Eigen::indexing::all);
+    }
+  }
+
+  CleanData clean_strata() {
+    choose_correlation();
+    const std::vector<Places> places = rows_of_strata(side_, out_.notes);
+    for (std::size_t k = 0; k < places.size(); ++k) {
+      const std::string& name = side_.stratum_names[k];
+      out_.strata.push_back(
+          in_stratum(name, [&] { return Cleaner(*this, places[k], name).finish_rows(); }));
+    }
+    join_strata(out_);
+    return std::move(out_);
+  }
+
+  CleanData finish_rows() {
+    Matrix& values = out_.sample.rows;
+    take_any_differences();
     drop_incomplete_rows();
     drop_lone_rows();
+    if (!out_.name.empty()) {
+      require_stratum_rows(std::ssize(rows_));
+    }
     if (data_.class_column.empty()) {
       keep_varying_columns();
     }
@@ -106,8 +152,15 @@ class Cleaner {
     for (const int row : rows_) {
       out_.row_numbers.push_back(row + 1);
     }
+    if (!previous_.empty()) {
+      out_.previous = previous_among(previous_, rows_);
+    }
     side_.describe(rows_, out_);
-    choose_correlation();
+    if (out_.name.empty()) {
+      choose_correlation();
+    } else if (!shared_groups_.empty()) {
+      take_shared_groups(shared_groups_, rows_, out_.sample);
+    }
     require_rows_for_em(out_.sample);
     if (const int count = subject_count(out_.sample.subjects); count > 0) {
       add_note(out_.notes, Note::Level::remark, "subjects", "fitted within ", count, " subjects");
@@ -115,7 +168,6 @@ class Cleaner {
     return std::move(out_);
   }
 
- private:
   Index column_of(Index variable) const { return out_.offered[out_.kept[variable]]; }
 
   void require_rows() const {
@@ -135,6 +187,12 @@ class Cleaner {
     }
     if (others.empty()) {
       return others;
+    }
+    if (!out_.name.empty()) {
+      refuse_input("by", list_names(others), others.size() == 1 ? " does" : " do", " not vary",
+                   side_.subjects.name.empty() ? "" : " within subjects",
+                   ", and every network needs the same variables; try ",
+                   Mention{"ignore", others.front()}, ", or leave out the rows of this group");
     }
     keep_items(out_.kept, kept);
     keep_items(out_.names, kept);
@@ -226,8 +284,7 @@ class Cleaner {
     }
   }
 
-  // Changes are taken before rows are dropped, so that none spans a gap.
-  void transform_cells() {
+  void take_any_logarithms() {
     using enum Transform;
     const Transform transform = options_.transform;
     if (transform != none) {
@@ -239,9 +296,15 @@ class Cleaner {
     if (transform == log || transform == log_return) {
       take_logarithms(out_.sample.rows, transform, out_.names, out_.notes);
     }
-    if (transform == difference || transform == log_return) {
+  }
+
+  // Changes are taken before rows are dropped, so that none spans a gap.
+  void take_any_differences() {
+    if (options_.transform == Transform::difference || options_.transform == Transform::log_return) {
       const SideColumn& series = side_.subjects.name.empty() ? side_.groups : side_.subjects;
-      keep_rows(take_differences(out_.sample.rows, series.levels));
+      std::vector<int> levels = previous_.empty() ? series.levels : unbroken_runs(previous_);
+      keep_items(levels, rows_);
+      keep_rows(take_differences(out_.sample.rows, levels));
     }
   }
 
@@ -259,6 +322,11 @@ class Cleaner {
 
   void drop_incomplete_rows() {
     const Matrix& values = out_.sample.rows;
+    if (!previous_.empty()) {  // a row without any value is only a gap in time
+      Places answered = first_places(rows_.size());
+      std::erase_if(answered, [&](int i) { return values.row(i).array().isNaN().all(); });
+      keep_rows(answered);
+    }
     const Index n = values.rows();
     const Index too_many = options_.missing == Missing::drop ? 1 : values.cols();
 
@@ -367,6 +435,10 @@ class Cleaner {
   CleanData out_;
   Places rows_;  // of the data, for each row of the sample
   SideColumns side_;
+
+  // By the row of the data, or empty.
+  std::vector<int> shared_groups_;
+  std::vector<int> previous_;
 };
 
 }  // namespace

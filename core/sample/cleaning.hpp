@@ -20,6 +20,14 @@ struct CleanData {
   std::vector<std::int64_t> row_numbers;  // from 1
   Notes notes;
 
+  // With `by`, the data of each stratum, which has a name. The sample above then has all their rows.
+  std::vector<CleanData> strata;
+  std::string name;
+
+  // With lags.
+  std::vector<int> previous;  // for each row, the one that comes a step before it, or -1
+  Matrix subject_covariates;  // those that are constant within every subject
+
   // For the cautions.
   Matrix untransformed;           // the sample's rows before any transform; empty if there is none
   RowLevels identifier;           // without levels if there is no such column

@@ -42,7 +42,7 @@ class RoleAssigner {
         names_(data.names()),
         options_(with_whole_items(options, data, names_)),
         missing_(options_.na),
-        out_{.roles = std::vector(names_.size(), Role::left_out), .na = options_.na} {}
+        out_{.roles = std::vector(names_.size(), Role::left_out), .na = options_.na, .listed_levels = options_.levels} {}
 
   ColumnRoles assign() {
     check_options();
@@ -117,6 +117,21 @@ class RoleAssigner {
     if (const std::string name = group_column(options_); !name.empty()) {
       out_.groups = place_of(name, "fold_by");
       out_.roles[*out_.groups] = Role::groups;
+    }
+    if (options_.by) {
+      out_.strata = place_of(*options_.by, "by");
+      out_.roles[*out_.strata] = Role::strata;
+      used_levels_ = std::ranges::any_of(data_.columns[*out_.strata].levels, [&](const auto& level) {
+        return std::ranges::count(options_.levels, level) > 0;
+      });
+    }
+    if (options_.time) {
+      out_.time = place_of(*options_.time, "time");
+      out_.roles[*out_.time] = Role::time;
+    }
+    if (options_.day) {
+      out_.day = place_of(*options_.day, "day");
+      out_.roles[*out_.day] = Role::time;
     }
     if (options_.subject) {
       out_.subjects = place_of(*options_.subject, "subject");

@@ -23,6 +23,8 @@ enum class Role {
   subjects,    // tells whose repeated measures each row holds
   groups,      // its rows stay together in folds
   classes,     // of a classification
+  strata,      // each of its values has a network
+  time,        // places the rows in a series, or in a day of it
   identifier,  // left out, but its repeated values may show repeated measures
   left_out,
 };
@@ -45,11 +47,15 @@ struct ColumnRoles {
   std::optional<int> subjects;
   std::optional<int> groups;
   std::optional<int> classes;
+  std::optional<int> strata;
+  std::optional<int> time;
+  std::optional<int> day;
   std::optional<int> identifier;
 
   // The number that each level stands for, in the variables that have levels.
   std::map<int, std::vector<double>> scores;
   std::vector<std::string> na;  // that option, with any comma within a word restored
+  std::vector<std::string> listed_levels;  // the option `levels`, likewise
   Notes notes;
 };
 

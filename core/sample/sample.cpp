@@ -226,6 +226,12 @@ Sample subsample(const Sample& sample, const std::vector<int>& rows,
     return picked;
   };
   const bool all = variables.empty() || std::ssize(variables) == sample.p();
+  std::vector<int> lagged_columns;
+  for (int first = 0; first < sample.lagged.cols(); first += static_cast<int>(sample.p())) {
+    for (int j = 0; j < (all ? sample.p() : std::ssize(variables)); ++j) {
+      lagged_columns.push_back(first + (all ? j : variables[j]));
+    }
+  }
   return {.rows = all ? Matrix(sample.rows(rows, Eigen::indexing::all))
                       : Matrix(sample.rows(rows, variables)),
           .classes = pick(sample.classes, rows),
@@ -241,6 +247,8 @@ Sample subsample(const Sample& sample, const std::vector<int>& rows,
           .groups = pick(sample.groups, rows),
           .grouped_by = sample.grouped_by,
           .consecutive = sample.consecutive,
+          .shared_groups = pick(sample.shared_groups, rows),
+          .lagged = lagged_columns.empty() ? Matrix() : Matrix(sample.lagged(rows, lagged_columns)),
           .test = sample.test};
 }
 

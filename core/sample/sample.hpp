@@ -57,6 +57,12 @@ struct Sample {
   std::string grouped_by;   // the column that they come from
   bool consecutive = false;
 
+  // Where a group also has rows in other strata, as a subject who is measured under each condition.
+  std::vector<int> shared_groups;  // per row, numbered alike in all strata; or empty
+
+  // For a temporal network: the p variables one row earlier, then two rows earlier, and so on.
+  Matrix lagged;
+
   TestChoice test = TestChoice::automatic;
   std::shared_ptr<const Irregularities> irregularities;  // null if the rows were not checked
 

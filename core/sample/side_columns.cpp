@@ -5,6 +5,8 @@
 
 #include "core/sample/columns/cells.hpp"
 #include "core/sample/covariates.hpp"
+#include "core/sample/row_order.hpp"
+#include "core/sample/strata.hpp"
 #include "core/sample/subjects.hpp"
 
 namespace eagl {
@@ -48,17 +50,29 @@ void add_covariate(const SideColumn& column, const std::vector<int>& rows, Clean
   const Vector values =
       levels.empty() ? Vector(column.numbers(rows))
                      : Vector(Eigen::Map<const Eigen::VectorXi>(levels.data(), n).cast<double>());
+  if (!varies(values) && !out.name.empty()) {
+    add_note(out.notes, Note::Level::remark, "adjust", quote(column.name),
+             " has one value, so there is nothing to regress out");
+    return;
+  }
   if (!varies(values)) {
     refuse_input("adjust", Mention{"adjust"}, ": ", quote(column.name),
                  " has one value in all the rows, so it explains nothing; leave it out");
   }
+  const Index width = levels.empty() ? 1 : std::ranges::max(levels);
+  const auto design = Matrix::NullaryExpr(n, width, [&](Index i, Index k) {
+    return levels.empty() ? values[i] : static_cast<double>(levels[i] == k + 1);
+  });
   if (!varies(values, sample.subjects)) {
+    if (!out.previous.empty()) {
+      out.subject_covariates.conservativeResize(n, out.subject_covariates.cols() + width);
+      out.subject_covariates.rightCols(width) = design;
+    }
     add_note(out.notes, Note::Level::remark, "adjust", quote(column.name),
              " is constant within every subject, so ", Mention{"subject"}, " already removes it");
     return;
   }
 
-  const Index width = levels.empty() ? 1 : std::ranges::max(levels);
   const Index first = sample.covariates.cols();
   const int subjects = subject_count(sample.subjects);
   if (first + width > n - std::max(subjects, 1) - 2) {
@@ -68,9 +82,7 @@ void add_covariate(const SideColumn& column, const std::vector<int>& rows, Clean
                  "; each level of a factor takes one");
   }
   sample.covariates.conservativeResize(n, first + width);
-  sample.covariates.rightCols(width) = Matrix::NullaryExpr(n, width, [&](Index i, Index k) {
-    return levels.empty() ? values[i] : static_cast<double>(levels[i] == k + 1);
-  });
+  sample.covariates.rightCols(width) = design;
   add_note(out.notes, Note::Level::remark, "adjust", "regressed out ", quote(column.name),
            levels.empty() ? Message() : compose(", a factor with ", width + 1, " levels"));
 }
@@ -110,11 +122,19 @@ SideColumns::SideColumns(const Dataset& data, const ColumnRoles& roles) {
   groups = with_levels(roles.groups);
   classes = with_levels(roles.classes);
   identifier = with_levels(roles.identifier);
+  day = with_levels(roles.day);
+  if (roles.strata) {
+    strata.name = data.columns[*roles.strata].name;
+    stratum_names = name_strata(data, roles, strata.levels);
+  }
+  if (roles.time) {
+    time = {data.columns[*roles.time].name, {}, times_of(data, roles)};
+  }
 }
 
 std::vector<SideColumn> SideColumns::needed() const {
   std::vector<SideColumn> all = covariates;
-  all.insert(all.end(), {subjects, groups, classes});
+  all.insert(all.end(), {subjects, groups, classes, strata, time, day});
   std::erase_if(all, [](const SideColumn& column) { return column.name.empty(); });
   return all;
 }

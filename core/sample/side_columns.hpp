@@ -1,7 +1,7 @@
 #pragma once
 
-// The columns that are not variables, but tell about the rows: covariates, subjects, groups and
-// classes.
+// The columns that are not variables, but tell about the rows: covariates, subjects, groups,
+// classes, strata and times.
 
 #include <cmath>
 #include <string>
@@ -40,6 +40,10 @@ struct SideColumns {
   SideColumn groups;
   SideColumn classes;
   SideColumn identifier;
+  SideColumn strata;  // its levels are in the order of `stratum_names`
+  std::vector<std::string> stratum_names;
+  SideColumn time;
+  SideColumn day;
 };
 
 }  // namespace eagl

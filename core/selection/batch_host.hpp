@@ -28,6 +28,7 @@ struct FoldStep {
   double lambda = 0;
   std::vector<int> variants;
   StepKind kind = StepKind::exact;
+  double second = 0;  // the second penalty, if the method has one
 
   bool asks(int fold) const { return kind != StepKind::check || fold == kCheckedFold; }
 };

@@ -7,6 +7,8 @@
 #include "core/estimators/registry.hpp"
 #include "core/selection/chains.hpp"
 #include "core/selection/fast_scan.hpp"
+#include "core/selection/networks.hpp"
+#include "core/selection/penalty_search.hpp"
 
 namespace eagl {
 namespace {
@@ -209,11 +211,11 @@ std::vector<MethodResult> estimate(Strata strata, std::span<const Method> method
     }
   }
 
+  if (strata.size() > 1 && !is_joint(methods[0])) {
+    return estimate_apart(strata, methods, options);
+  }
   const BatchHost host = options.host != nullptr ? *options.host : BatchHost();
   if (is_sampled(methods[0])) {
-    if (strata.size() > 1) {
-      refuse_input("method", "method ", methods[0].type, " estimates only one network");
-    }
     std::vector<MethodResult> results;
     results.push_back(run_chains(sample, methods[0], options, host));
     results.resize(methods.size(), methods.size() > 1 ? results.front() : MethodResult());
@@ -221,6 +223,9 @@ std::vector<MethodResult> estimate(Strata strata, std::span<const Method> method
   }
   if (host.team != nullptr && host.team->member() > 0) {
     serve_leader(strata, methods[0], options);
+  }
+  if (!second_penalty(methods[0]).empty()) {
+    return search_penalties(strata, methods, options, host);
   }
   GridSolves solves(strata, methods[0], options, known, host);
   return Selecting(strata, options, solves).run(methods);

@@ -27,11 +27,14 @@ struct Task {
   int iterations = 0;
   double seconds = 0;
   bool warned = false;
+  double second = NAN;  // the second penalty, if the method has one
+  int network = 0;      // from 1, if several are fitted apart
 };
 
 struct CurvePoint {
   double gamma = 0;
   double criterion = 0;
+  double second = NAN;
 };
 
 // Where the selected γ lies: `sparse` is the largest γ tried, and `dense` the smallest that could
@@ -55,6 +58,21 @@ struct Selection : Estimate {
   Notes notes;        // on the scan of the grid
   Tables facts;       // by the name of a table of layers, a row that describes it
   std::string tuned;  // the values of the options that a study selected together with γ
+
+  // The name and the value of the second penalty, if the method has one.
+  std::string second_name;
+  double second = NAN;
+
+  // With several strata, the network of each. This selection then has no matrix of its own, and
+  // speaks for them together.
+  std::vector<Selection> networks;
+  Tables comparisons;              // of those networks, ready to be stored
+  std::vector<Selection> between;  // the network between subjects, if there is one
+
+  // Of one of those.
+  std::string name;
+  std::int64_t rows = 0;
+  Notes data_notes;
 };
 
 struct PathEstimate {
@@ -71,6 +89,7 @@ struct MethodResult {
 // Selects γ and estimates the precision matrix for methods that have one path_key(). A method's
 // result does not depend on the other methods or on the number of threads, timings aside.
 // Throws std::invalid_argument for a problem without a solution, such as γ = 0 with singular S.
+// Several strata go to the method together if it is joint, and otherwise one at a time.
 // `known` holds any graphs of StARS that core/resampling/stars.hpp has found already.
 // In a team, all but the leader end with Interrupted.
 std::vector<MethodResult> estimate(Strata strata, std::span<const Method> methods,

@@ -169,6 +169,9 @@ std::optional<Message> why_no_fast_scan(const Method& method, const SelectionOpt
   if (estimator_of(method).make_fast_path == nullptr) {
     return compose("is for the methods glasso and eagl, and this is ", method.type);
   }
+  if (const std::string second = second_penalty(method); !second.empty()) {
+    return compose("selects one penalty, and this fit also has ", Mention{second});
+  }
   if (selectors_of(method, options.selectors) != std::vector{Selector::cv}) {
     return compose("needs gamma to be selected by ", Mention{"select", "cv"}, " and nothing else");
   }

@@ -205,7 +205,7 @@ void GridSolves::solve_whole(int k) {
 
     Point& point = points_[next];
     std::tie(point.whole, point.estimate) = local_.whole().solve_estimate(
-        next, lambdas_[next], point.variant, fast_ ? StepKind::check : StepKind::exact);
+        {next, lambdas_[next], {}, fast_ ? StepKind::check : StepKind::exact}, point.variant);
     point.whole.seconds += std::exchange(setup_seconds_, 0);
   }
 }

@@ -47,9 +47,7 @@ class GridSolves {
   const std::vector<double>& lambdas() const { return lambdas_; }
   double lambda(int k) const { return lambdas_[k]; }
   const Point& operator[](int k) const { return points_[k]; }
-  const Vector& deviations(int stratum) {
-    return local_.whole().data().strata.at(stratum).fold().deviations;
-  }
+  const PathData& whole_data() { return local_.whole().data(); }
   bool warm_starts() const { return warm_starts_ && !fast_; }
   bool fast() const { return fast_; }
   int paths_held() const { return local_.count(); }

@@ -6,6 +6,8 @@
 #include "core/sample/resamples.hpp"
 #include "core/selection/fast_scan.hpp"
 #include "core/selection/resumable_path.hpp"
+#include "core/solver/joint/joint_solver.hpp"
+#include "core/solver/lagged/lagged_solver.hpp"
 #include "core/solver/solver.hpp"
 
 namespace eagl {
@@ -14,12 +16,12 @@ namespace {
 
 // Whether it forms p × p matrices on any data.
 bool is_dense_by_nature(const Method& method) {
-  return estimator_of(method).memory.dense || method.gamma == 0.0;
+  return estimator_of(method).memory.dense || method.gamma == 0.0 || !second_penalty(method).empty();
 }
 
 MemoryNeed memory_to_estimate(const Method& method, const SampleSize& sample, int folds,
                               int subsamples) {
-  const auto [n, p, needs_matrix] = sample;
+  const auto [n, p, needs_matrix, networks] = sample;
   const Footprint& memory = estimator_of(method).memory;
   const auto size = static_cast<double>(p);
   const double square = size * size;
@@ -30,6 +32,16 @@ MemoryNeed memory_to_estimate(const Method& method, const SampleSize& sample, in
                              (p <= kLargestKept ? paths
                               : needs_matrix    ? 2 * paths + 1
                                                 : 1);
+
+  // Each path has its solver, and the training and held-out covariances of every network.
+  if (is_joint(method)) {
+    const auto count = static_cast<double>(networks);
+    return {rows + paths * (JointSolver::memory_needed(size, count) + 16 * count * square)};
+  }
+  if (const double lags = lag_count(method); lags > 0) {
+    return {2 * (lags + 1) * rows + paths * (LaggedSolver::memory_needed(size, lags * size) +
+                                             16 * (lags + 1) * (lags + 1) * square)};
+  }
 
   // Bytes for each entry of a p × p matrix: a solve holds S, the penalties and W in single
   // precision and the inverse in double. A dense estimate takes 8 in each of several forms.
@@ -77,7 +89,7 @@ MemoryNeed memory_needed(const Method& method, const SampleSize& sample,
   // The tests of every pair, which a large fit makes only if it is given a level.
   constexpr double kTestBytesPerEntry = 64;
   const auto size = static_cast<double>(sample.p);
-  const double tests = method.fdr ? kTestBytesPerEntry * size * size : 0;
+  const double tests = method.fdr ? kTestBytesPerEntry * size * size * static_cast<double>(sample.networks) : 0;
   const int folds = needs_folds(method, selection.selectors) ? selection.folds : 0;
   const int subsamples = needs_subsamples(method, selection.selectors) ? kSubsamples : 0;
 
@@ -99,13 +111,16 @@ MemoryNeed memory_needed(const Method& method, const SampleSize& sample,
 void require_memory(const std::string& name, const Method& method, const SampleSize& sample,
                     const MemoryBudget& budget) {
   const bool dense = is_dense_by_nature(method);
+  const Message sparser = is_joint(method)        ? compose(Mention{"joint", "none"})
+                          : lag_count(method) > 0 ? compose("no ", Mention{"lags"})
+                                                  : compose("a sparse method such as eagl");
   const Message work =
       compose(name, " on ", sample.n, " rows of ", sample.p, " variables",
               method.fdr && !is_sampled(method) ? ", with a test of each pair," : "");
   const std::string needed = format_bytes(budget.needed) + " of memory";
   if (dense && sample.p > kLargestDense) {
     refuse_input("", work, " needs ", needed, " for dense matrices, which may have at most ",
-                 kLargestDense, " variables; use a sparse method such as eagl");
+                 kLargestDense, " variables; use ", sparser);
   }
   if (sample.needs_matrix && sample.p > kLargestDense) {
     refuse_input("", work, " would need ", needed, "; more than ", kLargestDense,
@@ -114,10 +129,10 @@ void require_memory(const std::string& name, const Method& method, const SampleS
   if (budget.needed > budget.free) {
     refuse_input("", work, " needs ", needed, budget.shared, ", and ", format_bytes(budget.free),
                  " are ", budget.source, "; use fewer variables or rows, ",
-                 dense                 ? "a sparse method such as eagl, "
-                 : method.fdr          ? "no edge tests, "
-                 : sample.needs_matrix ? "complete rows and Pearson correlations, "
-                                       : "",
+                 dense ? compose(sparser, ", ")
+                       : compose(method.fdr            ? "no edge tests, "
+                                 : sample.needs_matrix ? "complete rows and Pearson correlations, "
+                                                       : ""),
                  "or ", budget.remedy);
   }
 }

@@ -23,6 +23,7 @@ struct SampleSize {
   std::int64_t n = 0;
   std::int64_t p = 0;
   bool needs_matrix = false;  // as the function of that name says
+  std::int64_t networks = 1;  // which share the n rows
 };
 
 MemoryNeed memory_needed(const Method& method, const SampleSize& sample,

@@ -105,20 +105,22 @@ ResumablePath::Answer* ResumablePath::repetition(int point, StepKind kind) {
 }
 
 // Variant 0 moves the path to λ, and the others vary what it found.
-PointFit ResumablePath::solve(int point, double lambda, int variant, StepKind kind) {
+PointFit ResumablePath::solve(const FoldStep& step, int variant) {
   solving_ = true;
-  const bool from_top = point == 0 && variant == 0 && kind != StepKind::check;
+  const StepKind kind = step.kind;
+  const bool from_top = step.point == 0 && variant == 0 && kind != StepKind::check;
   if (const bool fast = kind != StepKind::exact;
       fast != fast_ || (from_top && begun_ && path_->warm_starts())) {
     start(fast);
   }
   begun_ = true;
+  path_->set_second_penalty(step.second);
   PointFit fit = unless_too_dense([&] {
-    return kind == StepKind::check ? path_->certify_at(lambda)
-           : variant == 0          ? path_->advance(lambda)
+    return kind == StepKind::check ? path_->certify_at(step.lambda)
+           : variant == 0          ? path_->advance(step.lambda)
                                    : path_->vary(variant);
   });
-  if (strata_.size() == 1) {  // a path over several does this for each of its estimates
+  if (strata_.size() == 1 && !is_joint(method_)) {  // a path over several does this for each of its estimates
     data().only().leave_out_level(path_->precision(), fit.trace, fit.log_det);
   }
   return fit;
@@ -149,7 +151,7 @@ std::vector<PointFit> ResumablePath::solve_variants(const FoldStep& step) {
     for (std::size_t v = 0; known == nullptr && v < step.variants.size(); ++v) {
       const bool failed = v > 0 && fits[0].status != Status::converged;
       fits.push_back(failed ? fits[0]
-                            : solve(step.point, step.lambda, step.variants[v], step.kind));
+                            : solve(step, step.variants[v]));
     }
   });
   if (known != nullptr) {
@@ -162,9 +164,8 @@ std::vector<PointFit> ResumablePath::solve_variants(const FoldStep& step) {
   return fits;
 }
 
-ResumablePath::Solved ResumablePath::solve_estimate(int point, double lambda, int variant,
-                                                    StepKind kind) {
-  if (Answer* known = repetition(point, kind)) {
+ResumablePath::Solved ResumablePath::solve_estimate(const FoldStep& step, int variant) {
+  if (Answer* known = repetition(step.point, step.kind)) {
     return {known->fits.front(),
             known->loaded ? std::move(known->loaded) : std::make_shared<Estimate>()};
   }
@@ -172,14 +173,14 @@ ResumablePath::Solved ResumablePath::solve_estimate(int point, double lambda, in
   PointFit fit;
   const auto estimate = std::make_shared<Estimate>();
   const double seconds = seconds_of([&] {
-    fit = solve(point, lambda, 0, kind);
+    fit = solve(step, 0);
     if (variant > 0 && fit.status == Status::converged) {
-      absorb(fit, std::exchange(fit, solve(point, lambda, variant, kind)));
+      absorb(fit, std::exchange(fit, solve(step, variant)));
     }
     *estimate = path_->estimate();
   });
   fit.seconds = seconds;
-  record({point, kind, {fit}, estimate});
+  record({step.point, step.kind, {fit}, estimate});
   return {fit, estimate};
 }
 

@@ -30,7 +30,7 @@ class ResumablePath {
 
   // For the whole sample.
   using Solved = std::pair<PointFit, std::shared_ptr<const Estimate>>;
-  Solved solve_estimate(int point, double lambda, int variant, StepKind kind = StepKind::exact);
+  Solved solve_estimate(const FoldStep& step, int variant = 0);
 
   // Offers it to the store, unless a solve was broken off.
   void save();
@@ -50,7 +50,7 @@ class ResumablePath {
   void transfer(StateStream& stream);
   void start(bool fast);
   Answer* repetition(int point, StepKind kind);
-  PointFit solve(int point, double lambda, int variant, StepKind kind);
+  PointFit solve(const FoldStep& step, int variant);
   void record(Answer answer);
 
   Strata strata_;

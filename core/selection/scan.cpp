@@ -90,7 +90,7 @@ Scan::Score Scan::criterion_at(GridSolves& solves, int k) const {
   if (is_judged(selector_)) {
     Estimate estimate = *point.estimate;
     rescale(estimate, method_, strata_.front(), solves, k);
-    const double loss = fit.passed_over() ? NAN : options_.judge(selector_, estimate);
+    const double loss = fit.passed_over() ? NAN : options_.judge(selector_, estimate, 0);
     return {{gamma, std::isnan(loss) ? HUGE_VAL : loss}, fit.edges > 0, fit.edges};
   }
   const double extension =

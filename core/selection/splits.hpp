@@ -13,4 +13,10 @@ namespace eagl {
 void split_for(std::span<const Method> methods, const SelectionOptions& options,
                const RandomStream& stream, Sample& sample);
 
+// The same for strata, each with numbers of its own. A group that several share is in one fold.
+// An error names the stratum, if there are `names`.
+void split_for(std::span<const Method> methods, const SelectionOptions& options,
+               const RandomStream& stream, std::span<Sample> strata,
+               std::span<const std::string> names = {});
+
 }  // namespace eagl

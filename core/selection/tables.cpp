@@ -7,30 +7,32 @@
 namespace eagl {
 namespace {
 
-void append_selection(Tables& tables, const Selection& selection) {
-  const std::string_view selector = to_string(selection.selector);
-  Table& results = tables["results"];
-  append(results, "selector", selector);
-  append(results, "gamma", selection.gamma);
-  append(results, "alpha", selection.alpha);
-  append(results, "status", to_string(selection.status));
-  append(results, "kkt", selection.kkt);
+std::int64_t edges_of(const Selection& selection) {
   const std::optional<std::vector<Entry>> graph = selection.layer(LayerRole::graph);
-  append(results, "edges",
-         graph ? std::ranges::count(*graph, 1.0, &Entry::value) : edge_count(selection.precision));
-  append(results, "grid_end", to_string(selection.grid_end));
-  append(results, "seconds", selection.seconds);
-  append(results, "shared_seconds", selection.shared_seconds);
+  std::int64_t edges =
+      graph ? std::ranges::count(*graph, 1.0, &Entry::value) : edge_count(selection.precision);
+  for (const Selection& network : selection.networks) {
+    edges += edges_of(network);
+  }
+  return edges;
+}
 
-  for (const CurvePoint& point : selection.curve) {
-    Table& curves = tables["curves"];
-    append(curves, "selector", selector);
-    append(curves, "gamma", point.gamma);
-    append(curves, "criterion", point.criterion);
+void append_choice(Table& table, const Selection& selection) {
+  append(table, "selector", to_string(selection.selector));
+  append(table, "gamma", selection.gamma);
+  append(table, "alpha", selection.alpha);
+  append(table, "status", to_string(selection.status));
+  append(table, "kkt", selection.kkt);
+  append(table, "edges", edges_of(selection));
+  append(table, "grid_end", to_string(selection.grid_end));
+  append(table, "seconds", selection.seconds);
+  append(table, "shared_seconds", selection.shared_seconds);
+  if (!selection.second_name.empty()) {
+    append(table, selection.second_name, selection.second);
   }
 }
 
-void append_task(Table& tasks, const Task& task) {
+void append_task(Table& tasks, const Task& task, const std::string& second_name) {
   append(tasks, "fold", task.fold);
   append(tasks, "gamma", task.gamma);
   append(tasks, "trace", task.trace);
@@ -40,6 +42,12 @@ void append_task(Table& tasks, const Task& task) {
   append(tasks, "kkt", task.kkt);
   append(tasks, "iterations", task.iterations);
   append(tasks, "seconds", task.seconds);
+  if (!second_name.empty()) {
+    append(tasks, second_name, task.second);
+  }
+  if (task.network > 0) {
+    append(tasks, "network", task.network);
+  }
 }
 
 void append_estimate(Tables& tables, std::string_view selector, double gamma,
@@ -52,16 +60,12 @@ void append_estimate(Tables& tables, std::string_view selector, double gamma,
   append_matrix(tables, "estimates", precision);
 }
 
-// NAME/index and NAME/entries, which has a column for each layer. Strata count from 1, like all
-// else, and the column is absent where there is only the first.
+// NAME/index and NAME/entries, which has a column for each layer.
 void append_layers(Tables& tables, const Selection& selection, const LayerTable& table) {
   Table& index = tables[table.name + "/index"];
   append(index, "selector", to_string(selection.selector));
   if (const auto facts = selection.facts.find(table.name); facts != selection.facts.end()) {
     append_rows(index, facts->second);
-  }
-  if (std::ranges::any_of(selection.tables, &LayerTable::stratum)) {
-    append(index, "stratum", table.stratum + 1);
   }
   append(index, "count", table.pairs.size());
 
@@ -70,9 +74,57 @@ void append_layers(Tables& tables, const Selection& selection, const LayerTable&
   add_column(entries, "j", table.pairs, [](const auto& pair) { return pair.column + 1; });
   for (const auto& [name, role, values] : table.layers) {
     entries.emplace_back(
-        name, role == LayerRole::graph ? Column(Integers(values.begin(), values.end())) : values);
+        name, holds_integers(role) ? Column(Integers(values.begin(), values.end())) : values);
   }
   append_rows(tables[table.name + "/entries"], std::move(entries));
+}
+
+// The curve, and perhaps the matrices, that a selection has itself.
+Tables own_tables(const Selection& selection, bool with_estimates) {
+  const std::string_view selector = to_string(selection.selector);
+  Tables tables;
+  for (const CurvePoint& point : selection.curve) {
+    Table& curves = tables["curves"];
+    append(curves, "selector", selector);
+    append(curves, "gamma", point.gamma);
+    append(curves, "criterion", point.criterion);
+    if (!selection.second_name.empty()) {
+      append(curves, selection.second_name, point.second);
+    }
+  }
+  if (with_estimates) {
+    append_estimate(tables, selector, selection.gamma, selection.precision);
+    for (const LayerTable& table : selection.tables) {
+      append_layers(tables, selection, table);
+    }
+  }
+  return tables;
+}
+
+// Their rows go into the usual tables, after `prefix`, with the column `network`.
+void append_networks(Tables& tables, const std::string& prefix,
+                     const std::vector<Selection>& networks, bool with_estimates,
+                     const Spelling& spelling) {
+  for (std::size_t k = 0; k < networks.size(); ++k) {
+    const Selection& network = networks[k];
+    Tables own = own_tables(network, with_estimates);
+    append(own["networks"], "name", network.name.empty() ? std::to_string(k + 1) : network.name);
+    append(own["networks"], "rows", network.rows);
+    append_choice(own["networks"], network);
+    for (const Notes* notes : {&network.data_notes, &network.notes}) {
+      for (const Note& note : *notes) {
+        append(own["network_notes"], "selector", to_string(network.selector));
+        append(own["network_notes"], "on", notes == &network.notes ? "estimate" : "data");
+        append_note(own["network_notes"], note, spelling);
+      }
+    }
+    for (auto& [path, table] : own) {
+      if (!path.ends_with("/entries")) {
+        table.emplace(table.begin(), "network", Integers(row_count(table), static_cast<std::int64_t>(k) + 1));
+      }
+      append_rows(tables[prefix + path], std::move(table));
+    }
+  }
 }
 
 // A larger tolerance helps only if some allowed one covers the worst residual. One that is larger
@@ -102,6 +154,12 @@ void append_matrix(Tables& tables, const std::string& group, const SparseSymmetr
   append_rows(tables[group + "/entries"], std::move(entries));
 }
 
+void append_network(Table& table, std::size_t place, std::size_t count) {
+  if (count > 1) {
+    append(table, "network", place + 1);
+  }
+}
+
 void append_note(Table& table, const Note& note, const Spelling& spelling) {
   append(table, "text", note.message.text(spelling));
   append(table, "code", note.code);
@@ -111,20 +169,20 @@ void append_note(Table& table, const Note& note, const Spelling& spelling) {
 Tables result_tables(const MethodResult& result, bool with_estimates, const Spelling& spelling) {
   Tables tables;
   for (const Task& task : result.tasks) {
-    append_task(tables["tasks"], task);
+    append_task(tables["tasks"], task, result.selections.front().second_name);
   }
   for (const Selection& selection : result.selections) {
-    append_selection(tables, selection);
+    append_choice(tables["results"], selection);
     for (const Note& note : selection.notes) {
       append(tables["result_notes"], "selector", to_string(selection.selector));
       append_note(tables["result_notes"], note, spelling);
     }
-    if (with_estimates) {
-      append_estimate(tables, to_string(selection.selector), selection.gamma, selection.precision);
-      for (const LayerTable& table : selection.tables) {
-        append_layers(tables, selection, table);
-      }
+    for (auto& [path, table] : own_tables(selection, with_estimates)) {
+      append_rows(tables[path], std::move(table));
     }
+    append_networks(tables, "", selection.networks, with_estimates, spelling);
+    append_networks(tables, kBetweenPrefix, selection.between, with_estimates, spelling);
+    tables.insert(selection.comparisons.begin(), selection.comparisons.end());
   }
   if (with_estimates) {
     for (const PathEstimate& point : result.path) {

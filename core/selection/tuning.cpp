@@ -31,9 +31,13 @@ Tuning tuning_at(const Method& method, const GridSolves& solves, int k, double p
 
 void rescale(Estimate& estimate, const Method& method, const Sample& sample, GridSolves& solves,
              int k) {
-  const bool in_units = sample.scale == Scale::standardize && !estimator_of(method).unitless;
-  const double multiplier =
-      tuning_at(method, solves, k, static_cast<double>(sample.dimension())).multiplier;
+  rescale(estimate, method, solves.whole_data(),
+          tuning_at(method, solves, k, static_cast<double>(sample.dimension())).multiplier);
+}
+
+void rescale(Estimate& estimate, const Method& method, const PathData& whole, double multiplier) {
+  const bool in_units =
+      whole.strata.front().sample().scale == Scale::standardize && !estimator_of(method).unitless;
   const auto rescaled = [&](double value, LayerRole role, double of_row, double of_column) {
     if (role == LayerRole::precision) {
       return in_units ? multiplier * value / of_row / of_column : multiplier * value;
@@ -41,12 +45,12 @@ void rescale(Estimate& estimate, const Method& method, const Sample& sample, Gri
     return role == LayerRole::lagged && in_units ? value * of_column / of_row : value;
   };
 
-  const Vector& first = solves.deviations(0);
+  const Vector& first = whole.strata.front().fold().deviations;
   for (auto& [row, column, value] : estimate.precision.entries) {
     value = rescaled(value, LayerRole::precision, first[row], first[column]);
   }
   for (LayerTable& table : estimate.tables) {
-    const Vector& deviations = solves.deviations(table.stratum);
+    const Vector& deviations = whole.strata.at(table.stratum).fold().deviations;
     for (auto& [name, role, values] : table.layers) {
       for (std::size_t at = 0; at < values.size(); ++at) {
         const auto [row, column] = table.pairs[at];

@@ -20,5 +20,6 @@ Tuning tuning_at(const Method& method, const GridSolves& solves, int k, double p
 // asks for those.
 void rescale(Estimate& estimate, const Method& method, const Sample& sample, GridSolves& solves,
              int k);
+void rescale(Estimate& estimate, const Method& method, const PathData& whole, double multiplier);
 
 }  // namespace eagl

@@ -46,7 +46,8 @@ io::ReadOptions how_to_read(const Study& study, const DataOptions& options,
                       .ordinal = options.ordinal,
                       .levels = options.levels,
                       .spelling = study.section.spelling()};
-  for (const std::string& name : {label, group_column(options), options.subject.value_or("")}) {
+  for (const std::string& name : {label, group_column(options), options.subject.value_or(""),
+ options.by.value_or(""), options.time.value_or(""), options.day.value_or("")}) {
     if (!name.empty()) {
       how.text.push_back(name);
     }
@@ -90,7 +91,11 @@ StudyData read_data_set(Study& study, const DataOptions& options, const std::str
   set.source = data.source;
   const Note::Level level = study.kind == "fit" ? Note::Level::remark : Note::Level::warning;
 
-  Dataset table = io::describe(data, how, options.adjust);
+  std::vector<std::string> measured = options.adjust;
+  if (options.time) {
+    measured.push_back(*options.time);
+  }
+  Dataset table = io::describe(data, how, measured, options.by.value_or(""));
   table.covariance_n = study.reading.n.value_or(0);
   table.class_column = label;
   table.left_out_level = level;

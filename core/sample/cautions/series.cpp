@@ -148,11 +148,15 @@ class SeriesCheck {
   Finding describe() const {
     // Whole subjects stay together everywhere, which leaves nothing to do about their series.
     const bool trends = found_.wanders && !near_.columns.empty() && !uses_changes(input_);
-    const bool serial = trends || (found_.irregularities.serial && input_.subjects.empty());
+    const bool serial = trends || (found_.irregularities.serial && input_.subjects.empty() && !input_.has_lags);
     if (!serial) {
       return fixed_seasons_ ? Finding(describe_seasons()) : Finding();
     }
     Message message = compose(describe_lag(), trends ? describe_trends() : describe_folds());
+    if (input_.allows_lags && !input_.has_lags) {
+      message += compose(" For a network of how each row predicts the next, add ",
+                         Mention{"lags", "1"}, ".");
+    }
     if (fixed_seasons_) {
       message += compose(" ", describe_seasons());
     }

@@ -1,0 +1,98 @@
+#include "core/fit/comparison.hpp"
+
+#include "core/estimators/registry.hpp"
+#include "core/fit/network_tests.hpp"
+#include "core/inference/differences.hpp"
+#include "core/inference/pair_estimates.hpp"
+#include "core/inference/sample_tests.hpp"
+#include "records/table.hpp"
+
+namespace eagl {
+namespace {
+
+// The time grows with this number, and so does the memory for those that may be significant.
+constexpr std::int64_t kMostComparedUnasked = 100'000'000;
+
+Tables tables_of_comparisons(const Comparisons& found, Selector selector, double fdr) {
+  Tables tables;
+  const std::vector<Difference>& listed = found.differences;
+  tables["differences/index"] = {{"selector", Strings{std::string(to_string(selector))}},
+                                 {"fdr", Doubles{fdr}},
+                                 {"paired", Integers{found.paired ? 1 : 0}},
+                                 {"tested", Integers{found.tested}},
+                                 {"count", Integers{std::ssize(listed)}}};
+  Table& entries = tables["differences/entries"];
+  for (const auto& [name, place] : {std::pair("first", &Difference::first),
+                                    {"second", &Difference::second},
+                                    {"i", &Difference::row},
+                                    {"j", &Difference::column}}) {
+    add_column(entries, name, listed, [field = place](const Difference& one) { return one.*field + 1; });
+  }
+  for (const auto& [name, value] : {std::pair("difference", &Difference::difference),
+                                    {"lower", &Difference::lower},
+                                    {"upper", &Difference::upper},
+                                    {"p", &Difference::p},
+                                    {"q", &Difference::q}}) {
+    add_column(entries, name, listed, value);
+  }
+
+  // The key of every table but those of entries has a column p.
+  Table& overall = tables["comparison/entries"];
+  for (const OverallComparison& pair : found.overall) {
+    for (const bool structure : {true, false}) {
+      append(overall, "first", pair.first + 1);
+      append(overall, "second", pair.second + 1);
+      append(overall, "statistic", structure ? "structure" : "strength");
+      append(overall, "value", structure ? pair.structure : pair.strength);
+      append(overall, "p", structure ? pair.structure_p : pair.strength_p);
+    }
+  }
+  tables["comparison/index"] = {tables["differences/index"].front(),
+                                {"count", Integers{row_count(overall)}}};
+  return tables;
+}
+
+}  // namespace
+
+void compare_strata(const PreparedFit& fit, std::vector<EdgeTests> tests, Selection& selection,
+                    const std::atomic<bool>* stop) {
+  const auto note = [&](Note::Level level, const auto&... parts) {
+    add_note(selection.notes, level, "uncompared", "the groups are not compared", parts...);
+  };
+  const Method& method = fit.options.method;
+  const Index p = fit.data.sample.p();
+  const std::int64_t count = place_of_pair(0, std::ssize(tests)) * place_of_pair(0, p);
+  if (const auto reason = why_not_asked(fit.options, p)) {
+    return note(Note::Level::remark, ": ", *reason);
+  }
+  if (count > kMostComparedUnasked && !method.fdr) {
+    return note(Note::Level::remark, ", since that takes ", with_commas(count),
+                " tests; to make them all the same, give ", Mention{"fdr", "0.05"});
+  }
+
+  // A sampler gives its edges no tests, but its groups are compared like any others.
+  for (std::size_t k = 0; k < tests.size() && is_sampled(method); ++k) {
+    if (Notes unused; !why_untestable(fit.strata[k])) {
+      tests[k] = test_sample(fit.strata[k], stop, unused);
+    }
+  }
+  const Comparisons found = compare_networks(fit.strata, tests, fdr_level(method), stop);
+  if (found.tested == 0) {
+    return note(Note::Level::warning,
+                found.paired ? ", since that needs edge tests in two of them, and at least 8 subjects in each"
+                             : ", since that needs edge tests in two of them",
+                ". Their estimates differ by chance alone, too");
+  }
+  selection.comparisons = tables_of_comparisons(found, selection.selector, fdr_level(method));
+  if (found.tested < count) {
+    add_note(selection.notes, Note::Level::remark, "uncompared-pairs", "there is no test for ",
+             with_commas(count - found.tested), " of the ", with_commas(count),
+             " differences, since one of the two groups has none for that pair");
+  }
+  if (count > kMostListedDifferences) {
+    add_note(selection.notes, Note::Level::remark, "listed-differences", "with over ",
+             with_commas(kMostListedDifferences), " differences, only the significant ones are listed");
+  }
+}
+
+}  // namespace eagl
