@@ -2,6 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
+#include <charconv>
 #include <memory>
 
 #include "analysis/figures/render.hpp"
@@ -26,6 +27,7 @@ struct ExportFlags : ResultsFlags {
   std::string axis;
   std::vector<std::string> metrics;
   std::string format;
+  std::string network;
   analysis::Choice choice;
   std::optional<double> width;
 
@@ -36,6 +38,9 @@ struct ExportFlags : ResultsFlags {
   std::string layout;
   std::string save_layout;
 
+  bool draws_network() const {
+    return figure == "network" || figure == "networks" || figure == "temporal";
+  }
   bool draws() const { return !figure.empty() || !axis.empty(); }
 };
 
@@ -44,8 +49,8 @@ bool is_image_format(const std::string& format) {
 }
 
 void check_drawing_flags(const ExportFlags& flags) {
-  if (flags.figure != "network" && (flags.threshold || flags.edge_scale || !flags.labels.empty() ||
-                                    !flags.layout.empty() || !flags.save_layout.empty())) {
+  if (!flags.draws_network() && (flags.threshold || flags.edge_scale || !flags.labels.empty() ||
+                                 !flags.layout.empty() || !flags.save_layout.empty())) {
     throw std::invalid_argument(
         "--threshold, --edge-scale, --labels, --layout and --save-layout are for --figure network");
   }
@@ -195,9 +200,10 @@ analysis::Drawing choose_figure(const analysis::Results& results, const ExportFl
       throw std::invalid_argument(
           "the figures of a fit take no filters, --metrics or --axis; `--what figures` lists them");
     }
-    if (name == "network") {
-      if (const analysis::StoredFit fit = open_fit(results, flags.groups); fit.has_estimate()) {
-        return draw_network(fit, options);
+    if (flags.draws_network()) {
+      if (const analysis::StoredFit fit = open_fit(results, flags.groups);
+          fit.has_estimate() && (name != "networks" || fit.has_networks())) {
+        return draw_fit(fit, name, options);
       }
     }
   }
@@ -267,15 +273,56 @@ void write(std::ostream& out, const analysis::Results& results, const ExportFlag
   }
 }
 
+// Of a fit, the results of the network that is asked for, which `fit` then holds. A name goes
+// before a number, since a fit's own names are often numbers. In a study the number is a filter.
+const analysis::Results& chosen_network(const analysis::Results& all,
+                                        std::optional<analysis::StoredFit>& fit,
+                                        ExportFlags& flags) {
+  const std::string& wanted = flags.network;
+  if (wanted.empty()) {
+    return all;
+  }
+  std::int64_t number = 0;
+  if (std::from_chars(wanted.data(), wanted.data() + wanted.size(), number).ptr !=
+      wanted.data() + wanted.size()) {
+    number = 0;
+  }
+  if (all.kind() != analysis::Kind::fit) {
+    if (number < 1 || flags.draws()) {
+      throw std::invalid_argument(
+          "in a study, --network takes a number from 1, and chooses rows or a matrix");
+    }
+    flags.choice.network = number;
+    return all;
+  }
+
+  const std::deque<analysis::StoredPart>& parts = fit.emplace(all).networks();
+  if (const auto named = std::ranges::find(parts, wanted, &analysis::StoredPart::name);
+      named != parts.end()) {
+    return named->results;
+  }
+  if (number >= 1 && number <= std::ssize(parts)) {
+    return parts[number - 1].results;
+  }
+  if (wanted == "between" && fit->between() != nullptr) {
+    return fit->between()->results;
+  }
+  const Strings names =
+      fit->between() != nullptr ? Strings{"between"} : all.read("networks").text("name");
+  throw std::invalid_argument(names.empty() ? "this fit has one network; leave out --network"
+                                            : unknown_name("network", wanted, names));
+}
+
 }  // namespace
 
 Action define_export(Command& command) {
   auto flags = std::make_shared<ExportFlags>();
   add_directory(command, flags->directory);
-  command.option("--what", flags->what,
-                 "A table (by default results), one matrix, or the list of estimates or figures",
-                 {.choices = {"results", "paths", "curves", "weights", "returned", "posterior",
-                              "failures", "estimate", "truth", "estimates", "figures"}});
+  command.option(
+      "--what", flags->what,
+      "A table (by default results), one matrix, or the list of estimates or figures",
+      {.choices = {"results", "paths", "curves", "weights", "returned", "posterior", "temporal",
+                   "failures", "estimate", "truth", "estimates", "figures"}});
   command.option("--figure", flags->figure, "One figure of the report, by name", {});
   command.option("--axis", flags->axis, "Draw the metrics against n, p or a swept option", {});
   command.option("--metrics", flags->metrics, "The metrics that a figure shows",
@@ -286,6 +333,8 @@ Action define_export(Command& command) {
   add_filter(command, flags->choice.filter);
   command.option("--replication", flags->choice.replication, "Only this replication, from 1");
   command.option("--gamma", flags->choice.gamma, "Only this gamma, to four digits");
+  command.option("--network", flags->network,
+                 "Only this one of several networks, by its number or name; or between", {});
   add_groups(command, flags->groups);
   command.option("--width", flags->width, "The figure's width, in millimetres");
   command.option("--threshold", flags->threshold,
@@ -306,7 +355,9 @@ Action define_export(Command& command) {
     settle(*flags);
     const std::filesystem::path file = results_file(flags->directory, flags->out);
     spare(file, flags->save_layout, "--save-layout would replace the results");
-    const analysis::Results results = open_results(file);
+    const analysis::Results all = open_results(file);
+    std::optional<analysis::StoredFit> fit;
+    const analysis::Results& results = chosen_network(all, fit, *flags);
     write_output(flags->out, [&](std::ostream& out) { write(out, results, *flags); });
     return finish_output(results, !flags->draws(), {flags->choice.filter});
   };

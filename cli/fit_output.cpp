@@ -11,6 +11,7 @@
 #include "analysis/network/nodes.hpp"
 #include "analysis/network/outputs.hpp"
 #include "cli/results_input.hpp"
+#include "core/linalg/parallel.hpp"
 #include "io/writer.hpp"
 #include "store/catalog.hpp"
 
@@ -20,6 +21,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int kLargestDenseFile = 5000;
+constexpr const char* kBetweenFolder = "between";
 
 // Every fit has written these, so any file of such a name is replaced. A directory may hold one of
 // the other names from before eagl wrote it.
@@ -64,6 +66,90 @@ Strings replaced_files(const fs::path& directory) {
   return names;
 }
 
+fs::path network_folder(const fs::path& directory, std::size_t number) {
+  return directory / fmt::format("network-{}", number);
+}
+
+// A folder with results of its own is another fit's, and one with a fit's files but without our
+// page is the user's.
+bool is_free_for_part(const fs::path& folder) {
+  return !fs::exists(fs::symlink_status(folder)) ||
+         (fs::is_directory(fs::symlink_status(folder)) && !fs::exists(folder / "results.h5") &&
+          !fs::exists(folder / "shards") &&
+          (is_our_report(folder / "report.html") ||
+           std::ranges::none_of(kReserved,
+                                [&](const char* name) { return fs::exists(folder / name); })));
+}
+
+// Those that an earlier fit in the directory has written.
+std::vector<fs::path> folders_of_parts(const fs::path& directory) {
+  std::vector<fs::path> folders;
+  for (std::size_t number = 1; fs::exists(network_folder(directory, number)); ++number) {
+    folders.push_back(network_folder(directory, number));
+  }
+  folders.push_back(directory / kBetweenFolder);
+  std::erase_if(folders, [](const fs::path& folder) {
+    return !is_our_report(folder / "report.html") || !is_free_for_part(folder);
+  });
+  return folders;
+}
+
+// On one thread the report comes first, so a folder that is cut short is known to be ours. It calls
+// `meanwhile` before that, and returns the paths of the other files.
+Strings write_fit_files(const analysis::StoredFit& fit, const fs::path& directory,
+                        std::int64_t threads, const std::function<void()>& meanwhile) {
+  const SparseSymmetric& precision = fit.precision;
+  const Strings& names = fit.names;
+  const bool dense = precision.size <= kLargestDenseFile;
+  const std::string extension = dense ? ".csv" : ".mtx";
+
+  std::vector<std::pair<fs::path, std::function<void(std::ostream&)>>> files;
+  const auto add = [&](const std::string& name, auto write) {
+    if (fs::exists(directory / name)) {
+      spdlog::warn("{} is not from a fit, and is left as it is", (directory / name).string());
+    } else {
+      files.emplace_back(directory / name, std::move(write));
+    }
+  };
+  const auto write_matrix = dense ? io::write_matrix_csv : io::write_matrix_market;
+  if (!fit.has_networks()) {
+    add("precision" + extension, [&](std::ostream& out) { write_matrix(out, precision, names); });
+    add("partial_correlations" + extension, [&](std::ostream& out) {
+      write_matrix(out, analysis::partial_correlation_matrix(precision), names);
+    });
+  }
+  for (const analysis::FitTable& declared : analysis::fit_tables()) {
+    const std::string name = declared.name + ".csv";
+    if (declared.from_estimate && !fit.has_networks()) {
+      add(name, [&](std::ostream& out) { io::write_csv(out, declared.make(fit), names); });
+    } else if (Table made = declared.make(fit); !made.empty()) {
+      add(name,
+          [&, table = std::move(made)](std::ostream& out) { io::write_csv(out, table, names); });
+    }
+  }
+
+  // These files need no HDF5, so other threads write them beside the report. Each spends part of
+  // its time waiting for the disk.
+  std::atomic<std::size_t> next = 0;
+  const auto write_files = [&] {
+    for (std::size_t at = next++; at < files.size(); at = next++) {
+      io::write_file(files[at].first, files[at].second);
+    }
+  };
+  std::vector<std::future<void>> helpers(threads > 1 ? std::min<std::size_t>(threads, files.size())
+                                                     : 0);
+  for (std::future<void>& helper : helpers) {
+    helper = std::async(std::launch::async, write_files);
+  }
+  meanwhile();
+  io::write_file(directory / "report.html", to_html(fit_page(fit), fit.results));
+  write_files();
+  for (std::future<void>& helper : helpers) {
+    helper.get();
+  }
+  return analysis::mapped(files, [](const auto& file) { return file.first.string(); });
+}
+
 }  // namespace
 
 bool is_fit(const jobs::Job& job) {
@@ -85,7 +171,13 @@ void protect_users_files(const fs::path& directory, const std::vector<std::strin
   std::error_code ignored;
   const bool has_store =
       !catalog.manifests.empty() || fs::exists(directory / "results.h5", ignored);
-  for (const std::string& name : replaced_files(directory)) {
+  Strings replaced = replaced_files(directory);
+  for (const fs::path& folder : folders_of_parts(directory)) {
+    for (const std::string& name : replaced_files(folder)) {
+      replaced.push_back(folder.filename() / name);
+    }
+  }
+  for (const std::string& name : replaced) {
     const fs::path file = directory / name;
     for (const std::string& input : inputs) {
       if (fs::equivalent(input, file, ignored)) {
@@ -126,6 +218,11 @@ std::function<bool()> exact_scan_in(const fs::path& directory) {
 }
 
 void remove_fit_files(const fs::path& directory) {
+  for (const fs::path& folder : folders_of_parts(directory)) {
+    remove_fit_files(folder);
+    std::error_code holds_more;
+    fs::remove(folder, holds_more);
+  }
   for (const std::string& name : replaced_files(directory)) {
     fs::remove(directory / name);
   }
@@ -143,63 +240,50 @@ void publish_fit(const fs::path& results, std::int64_t threads) {
     }
     throw std::invalid_argument(message);  // the estimator itself refused the problem
   }
-
-  const SparseSymmetric& precision = fit.precision;
-  const Strings& names = fit.names;
-  const bool dense = precision.size <= kLargestDenseFile;
-  const std::string extension = dense ? ".csv" : ".mtx";
   remove_fit_files(directory);
-
-  std::vector<std::pair<fs::path, std::function<void(std::ostream&)>>> files;
-  const auto add = [&](const std::string& name, auto write) {
-    if (fs::exists(directory / name)) {
-      spdlog::warn("{} is not from a fit, and is left as it is", (directory / name).string());
-    } else {
-      files.emplace_back(directory / name, std::move(write));
-    }
-  };
-  const auto write_matrix = dense ? io::write_matrix_csv : io::write_matrix_market;
-  add("precision" + extension, [&](std::ostream& out) { write_matrix(out, precision, names); });
-  add("partial_correlations" + extension, [&](std::ostream& out) {
-    write_matrix(out, analysis::partial_correlation_matrix(precision), names);
+  Strings written = write_fit_files(fit, directory, threads, [&] {
+    log_warnings(stored.warnings());
+    fmt::print("{}", summary_of_fit(fit));
   });
-  for (const analysis::FitTable& declared : analysis::fit_tables()) {
-    const std::string name = declared.name + ".csv";
-    if (declared.from_estimate) {
-      add(name, [&](std::ostream& out) { io::write_csv(out, declared.make(fit), names); });
-    } else if (Table made = declared.make(fit); !made.empty()) {
-      add(name,
-          [&, table = std::move(made)](std::ostream& out) { io::write_csv(out, table, names); });
-    }
-  }
 
-  // These files need no HDF5, so other threads write them beside the report. Each spends part of
-  // its time waiting for the disk.
-  std::atomic<std::size_t> next = 0;
-  const auto write_files = [&] {
-    for (std::size_t at = next++; at < files.size(); at = next++) {
-      io::write_file(files[at].first, files[at].second);
+  std::vector<std::pair<fs::path, const analysis::StoredFit*>> parts;
+  for (const analysis::StoredPart& part : fit.networks()) {
+    parts.emplace_back(network_folder(directory, parts.size() + 1), &part.fit);
+  }
+  if (const analysis::StoredPart* between = fit.between()) {
+    parts.emplace_back(directory / kBetweenFolder, &between->fit);
+  }
+  std::erase_if(parts, [](const auto& part) {
+    const bool taken = !is_free_for_part(part.first);
+    if (taken) {
+      spdlog::warn(
+          "{} is not from this fit, and is left as it is; `eagl export --network` gives "
+          "that network",
+          part.first.string());
     }
-  };
-  std::vector<std::future<void>> helpers(threads > 1 ? std::min<std::size_t>(threads, files.size())
-                                                     : 0);
-  for (std::future<void>& helper : helpers) {
-    helper = std::async(std::launch::async, write_files);
-  }
-  log_warnings(stored.warnings());
-  fmt::print("{}", summary_of_fit(fit));
-  const fs::path report = directory / "report.html";
-  io::write_file(report, to_html(fit_page(fit), stored));
-  write_files();
-  for (std::future<void>& helper : helpers) {
-    helper.get();
-  }
+    return taken || !part.second->has_estimate();
+  });
 
+  // These read no HDF5, and each has results of its own.
+  run_on_threads(static_cast<int>(threads), [&] {
+    for_each_index(parts.size(), true, [&](std::size_t k) {
+      fs::create_directories(parts[k].first);
+      write_fit_files(*parts[k].second, parts[k].first, 1, [] {});
+    });
+  });
+  constexpr std::size_t kListedFolders = 4;
+  if (parts.size() > kListedFolders) {
+    written.push_back(
+        fmt::format("{}/ to {}/", parts.front().first.string(), parts.back().first.string()));
+  }
+  for (std::size_t k = 0; k < parts.size() && parts.size() <= kListedFolders; ++k) {
+    written.push_back(parts[k].first.string() + '/');
+  }
   fmt::print("\nfiles\n");
-  for (const auto& file : files) {
-    fmt::print("  {}\n", file.first.string());
+  for (const std::string& file : written) {
+    fmt::print("  {}\n", file);
   }
-  fmt::print("  {}\n  {}\n", results.string(), report.string());
+  fmt::print("  {}\n  {}\n", results.string(), (directory / "report.html").string());
 }
 
 }  // namespace eagl::cli

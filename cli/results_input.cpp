@@ -60,13 +60,6 @@ void merge_for_reading(const store::Directory& directory) {
   refresh_report(directory.results());
 }
 
-// Its footer tells ours from a page of the user's with the same name.
-bool is_our_report(const std::filesystem::path& page) {
-  std::ifstream file(page, std::ios::binary);
-  const std::string html(std::istreambuf_iterator<char>(file), {});
-  return html.find("<code>eagl export DIR --figure NAME</code>") != std::string::npos;
-}
-
 std::filesystem::path merged_results(const std::string& directory) {
   if (std::filesystem::is_regular_file(directory)) {
     if (is_study_file(directory)) {
@@ -187,6 +180,12 @@ analysis::Page page_of(const analysis::Results& results, const std::string& grou
                                 results.attribute("kind") + " study's; leave it out");
   }
   return study_page(results, filter, metrics);
+}
+
+bool is_our_report(const std::filesystem::path& page) {
+  std::ifstream file(page, std::ios::binary);
+  const std::string html(std::istreambuf_iterator<char>(file), {});
+  return html.find("<code>eagl export DIR --figure NAME</code>") != std::string::npos;
 }
 
 void refresh_report(const std::filesystem::path& results) {

@@ -71,4 +71,7 @@ void log_warnings(const Strings& warnings);
 int finish_output(const analysis::Results& results, bool warn,
                   const std::vector<analysis::Filter>& shown = {});
 
+// Its footer tells ours from a page of the user's with the same name.
+bool is_our_report(const std::filesystem::path& page);
+
 }  // namespace eagl::cli

@@ -34,7 +34,17 @@ int sample(SampleFlags& flags) {
       jobs::simulated_sample(flags.request, flags.replication.value_or(1), flags.validation);
 
   const auto write_rows = [&](std::ostream& out) {
-    io::write_rows_csv(out, drawn.values, drawn.truth.size, drawn.names);
+    if (drawn.groups.empty()) {
+      return io::write_rows_csv(out, drawn.values, drawn.truth.size, drawn.names);
+    }
+    Doubles values = drawn.values;
+    values.insert(values.end(), drawn.groups.begin(), drawn.groups.end());
+    Strings names = drawn.names;
+    while (std::ssize(names) < drawn.truth.size) {
+      names.push_back("V" + std::to_string(names.size() + 1));
+    }
+    names.emplace_back("network");
+    io::write_rows_csv(out, values, names.size(), names);
   };
   if (!flags.truth.empty()) {
     io::write_file(flags.truth,

@@ -23,6 +23,7 @@ constexpr double kSecondsPerMultiplication = 1e-10;
 constexpr double kGrowthWithSize = 2.3;
 constexpr double kPointsPerPath = 20;
 constexpr double kSolvesPerReweighting = 6;
+constexpr double kSolvesPerSecondPenalty = 3;
 constexpr double kEntriesPerVariable = 10;
 
 // Of model 1 at p = 100,000: for each of the n p² products, and for each variable.
@@ -49,6 +50,9 @@ double points_of(const Method& method) {
 }
 
 double solves_per_point(const Method& method) {
+  if (const double lags = lag_count(method); lags > 0) {
+    return (lags + 1) * kSolvesPerSecondPenalty;
+  }
   if (!takes_option(method, "steps")) {
     return 1;
   }
@@ -75,7 +79,16 @@ Cost cost_of_chains(const Method& method, const MemoryNeed& memory, std::int64_t
 
 Cost family_cost(std::span<const Method> family, const SelectionOptions& selection,
                  const SampleSize& sample, double stored_share) {
-  const auto [n, p, needs_matrix] = sample;
+  const auto [n, p, needs_matrix, networks] = sample;
+  if (networks > 1 && !is_joint(family.front())) {  // one rank fits them, one after another
+    Cost cost = family_cost(family, selection, {n / networks, p, needs_matrix}, stored_share);
+    for (double* each : {&cost.seconds, &cost.seconds_if_weak, &cost.tasks, &cost.stored_bytes}) {
+      *each *= static_cast<double>(networks);
+    }
+    cost.folds = 0;
+    cost.screeners = 1;
+    return cost;
+  }
   if (const Method& method = family.front(); is_sampled(method)) {
     return cost_of_chains(method, memory_needed(method, sample, selection), p,
                           stored_share * static_cast<double>(family.size()));
@@ -92,12 +105,14 @@ Cost family_cost(std::span<const Method> family, const SelectionOptions& selecti
     const double tasks = points_of(method) * (used_folds + 1);
     const auto selections = static_cast<double>(selectors_of(method, selection.selectors).size());
     const double estimates = selections + (selection.keep_path ? points_of(method) : 0);
-    const double entries = size * (method.sparsify ? kEntriesPerVariable : (size + 1) / 2);
+    const double entries = static_cast<double>(networks) * size *
+                           (method.sparsify ? kEntriesPerVariable : (size + 1) / 2);
+    const double solves = is_joint(method) ? static_cast<double>(networks) * kSolvesPerSecondPenalty
+                                           : solves_per_point(method);
     const double products = static_cast<double>(n) * size * size * (used_folds + 1);
 
-    shared_seconds =
-        std::max(shared_seconds, tasks * solves_per_point(method) * kSecondsPerSolve * growth +
-                                     products * kSecondsPerMultiplication);
+    shared_seconds = std::max(shared_seconds, tasks * solves * kSecondsPerSolve * growth +
+                                                  products * kSecondsPerMultiplication);
     cost.seconds += selections * kSecondsPerMetrics * growth;
     cost.tasks += tasks;
     const auto [bytes, optional, per_fold, screens] = memory_needed(method, sample, selection);

@@ -123,7 +123,8 @@ void TeamLink::deliver(const Message& message) {
     steps_.push_back({static_cast<int>(numbers.at(1)),
                       unpack_values<double>(message.texts.at(0)).at(0),
                       {numbers.begin() + 3, numbers.end()},
-                      static_cast<StepKind>(numbers.at(2))});
+                      static_cast<StepKind>(numbers.at(2)),
+                      unpack_values<double>(message.texts.at(0)).at(1)});
   } else if (message.kind == Message::kFits) {
     answers_[static_cast<int>(numbers.at(1))].push_back(
         unpack_values<PointFit>(message.texts.at(0)));

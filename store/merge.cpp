@@ -251,8 +251,10 @@ void write_manifest_tables(Writer& writer, const Catalog& catalog, const Table& 
 // once. `holder` is the last outcome that gave one.
 void drop_repeated_truth(Tables& tables, const Key& key, std::optional<Key>& holder) {
   if (holder && holder->setting == key.setting && holder->replication == key.replication) {
-    tables.erase("truth/index");
-    tables.erase("truth/entries");
+    for (const char* name :
+         {"truth/index", "truth/entries", "true_lags/index", "true_lags/entries"}) {
+      tables.erase(name);
+    }
   } else if (tables.contains("truth/index")) {
     holder = key;
   }

@@ -12,7 +12,18 @@ namespace eagl::analysis {
 namespace {
 
 using CurveKey = std::tuple<Setting, std::string, std::string, std::int64_t>;
-using Curves = std::map<CurveKey, std::vector<Point>>;
+
+struct Curve {
+  std::string method;
+  std::vector<Point> points;
+  Point selected;
+
+  // Any second penalty, and its value at each point.
+  std::string second_name;
+  Doubles seconds;
+};
+
+using Curves = std::map<CurveKey, Curve>;
 
 constexpr std::int64_t kCurveRowsHeld = 1 << 18;
 
@@ -40,8 +51,19 @@ Curves read_curves(const Results& results) {
       const auto last = std::find_if_not(first, all.end(), is_wanted);
       const Frame run = results.read("curves", start + (first - all.begin()), last - first);
       for (std::size_t k = 0; k < run.size(); ++k) {
-        curves[{setting_of(run, k), run.text("selector")[k], run.text("method")[k], first[k]}]
-            .push_back({run.number("gamma", k), run.number("criterion", k)});
+        Curve& curve =
+            curves[{setting_of(run, k), run.text("selector")[k], run.text("method")[k], first[k]}];
+        if (run.has("network") && run.integers("network")[k] > 0 &&
+            !results.rows().has("network")) {
+          continue;  // it is one of several, which have no curve together
+        }
+        curve.points.push_back({run.number("gamma", k), run.number("criterion", k)});
+        for (const char* name : {"gamma_joint", "gamma_lag"}) {
+          if (run.has(name) && !std::isnan(run.number(name, k))) {
+            curve.second_name = name;
+            curve.seconds.push_back(run.number(name, k));
+          }
+        }
       }
       first = std::find_if(last, all.end(), is_wanted);
     }
@@ -49,23 +71,19 @@ Curves read_curves(const Results& results) {
   return curves;
 }
 
-struct Curve {
-  std::string method;
-  std::vector<Point> points;
-  Point selected;
-};
-
 std::vector<Curve> curves_of(const Results& results, const Lineup& lineup, const Curves& stored) {
   std::vector<Curve> curves;
   for (const Series* series : lineup.series) {
     const auto found = stored.find(
         {lineup.setting, lineup.selector, series->method, first_replication(results, *series)});
-    const double gamma =
-        found == stored.end() ? kNaN : results.rows().number("gamma", series->rows.front());
+    const double gamma = found == stored.end() || found->second.points.empty()
+                             ? kNaN
+                             : results.rows().number("gamma", series->rows.front());
     if (std::isnan(gamma)) {
       continue;
     }
-    Curve& curve = curves.emplace_back(Curve{series->method, found->second});
+    Curve& curve = curves.emplace_back(found->second);
+    curve.method = series->method;
     curve.selected = *std::ranges::min_element(curve.points, {}, [&](const Point& point) {
       return std::pair(std::abs(point.x - gamma), point.y);
     });
@@ -115,7 +133,18 @@ Panel selection_panel(const Results& results, const Lineup& lineup,
                 : label_of(results, lineup),
             x, y);
   for (const Curve& curve : curves) {
-    plot.line(curve.points, pens.use(curve.method));
+    if (curve.seconds.empty()) {
+      plot.line(curve.points, pens.use(curve.method));
+    }
+    for (std::size_t k = 0; k < curve.seconds.size(); ++k) {
+      if (const Point point = curve.points[k];
+          point.x >= x.low && point.x <= x.high && point.y <= y.high) {
+        plot.marker(
+            point, pens.use(curve.method),
+            fmt::format("γ = {:.4g}, {} = {:.4g}", point.x, curve.second_name, curve.seconds[k]),
+            1.6);
+      }
+    }
   }
   for (const Curve& curve : curves) {
     plot.marker(curve.selected, pens.use(curve.method),
@@ -150,6 +179,11 @@ Figures selection_figures(const Results& results, const std::vector<Lineup>& lin
       if (const std::vector<Curve> curves = curves_of(results, lineup, stored); !curves.empty()) {
         figure.panels.push_back(selection_panel(results, lineup, curves, pens));
       }
+    }
+    if (results.rows().has("gamma_joint") || results.rows().has("gamma_lag")) {
+      figure.caption +=
+          " Where there is a second penalty, a small dot marks each pair of penalties that was "
+          "tried.";
     }
     figure.legend = pens.legend();
     figure.shows = filter_of(by_selector[selector]);

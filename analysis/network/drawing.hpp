@@ -1,36 +1,25 @@
 #pragma once
 
-#include <optional>
 #include <string>
 #include <vector>
 
-#include "analysis/figures/svg.hpp"
-#include "analysis/network/saved_layout.hpp"
+#include "analysis/network/canvas.hpp"
 #include "analysis/network/stored_fit.hpp"
 
 namespace eagl::analysis {
 
-enum class NodeLabels { names, numbers, none };
-
-struct DrawingOptions {
-  double threshold = 0;              // edges up to this size are left out; no node moves for it
-  std::optional<double> edge_scale;  // the size that is drawn widest; by default the largest
-  NodeLabels labels = NodeLabels::names;
-
-  // Matched by name. Its other places stay empty, and variables that it lacks are fitted in. A
-  // network that is too large to draw whole is drawn with the layout's variables.
-  SavedLayout layout;
-};
-
-struct Drawing {
-  Figure figure;
-  SavedLayout layout;  // the one that was given, and then the other nodes
-  std::vector<std::string> warnings;
-};
-
 // The strongest edges, with the marks that the page's script needs. Throws std::invalid_argument
 // for a layout that has none of the variables.
-Drawing draw_network(const StoredFit& fit, const DrawingOptions& options = {});
+Drawing draw_network(const StoredFit& fit, DrawingOptions options = {});
+
+// The figure "network" or "temporal", or for an empty name the one that shows the most. The first
+// sets several networks side by side. Throws std::invalid_argument if the fit has no such figure.
+Drawing draw_fit(const StoredFit& fit, const std::string& figure, const DrawingOptions& options);
+
+// For figures of several networks: the panel of one, and the keys to its edges.
+Panel network_panel(Canvas& canvas, const std::string& title, const StoredFit& fit,
+                    const EdgeScale& scale);
+std::vector<Panel> evidence_keys(const StoredFit& fit, const EdgeScale& scale);
 
 // Partial correlations, a community after a community. A large matrix is binned.
 Figure heat_map_figure(const Network& network, const std::vector<std::string>& names);

@@ -59,6 +59,10 @@ std::string fdr_text(double fdr) {
   return fmt::format("{} {}% false discovery rate", vowel ? "an" : "a", percent);
 }
 
+std::string p_text(double p) {
+  return p < 0.001 ? "< 0.001" : rounded(p, 3);
+}
+
 std::string significant_pairs(std::int64_t count) {
   return fmt::format("{} {} significant", counted(count, "pair"), count == 1 ? "is" : "are");
 }
@@ -112,10 +116,11 @@ Table layers_table(const Results& results, const LayerTable& declared) {
   const Frame pairs = results.entries(declared.name, index, 0);
   std::vector<std::size_t> order(pairs.size());
   std::iota(order.begin(), order.end(), 0);
-  if ((pairs.has("p") || pairs.has("probability")) && pairs.has("partial_correlation")) {
+  const char* size = pairs.has("lag") ? "partial_directed_correlation" : "partial_correlation";
+  if ((pairs.has("p") || pairs.has("probability")) && pairs.has(size)) {
     const double sign = pairs.has("p") ? 1 : -1;
     const auto& score = pairs.numbers(pairs.has("p") ? "p" : "probability");
-    const auto& partial = pairs.numbers("partial_correlation");
+    const auto& partial = pairs.numbers(size);
     std::ranges::stable_sort(order, {}, [&](std::size_t k) {
       return std::pair(std::isnan(score[k]) ? 2 : sign * score[k], -std::abs(partial[k]));
     });
@@ -127,8 +132,8 @@ Table layers_table(const Results& results, const LayerTable& declared) {
                [&ends = pairs.integers(stored)](auto k) { return ends[k] - 1; });
   }
   for (const auto& [name, role, none] : declared.layers) {
-    table.emplace_back(name, role == LayerRole::graph ? Column(picked(pairs.integers(name), order))
-                                                      : Column(picked(pairs.numbers(name), order)));
+    table.emplace_back(name, holds_integers(role) ? Column(picked(pairs.integers(name), order))
+                                                  : Column(picked(pairs.numbers(name), order)));
   }
   return table;
 }
@@ -138,8 +143,9 @@ std::string pair_label(const Strings& names, int row, int column) {
   return shortened(names[row], kLongestName) + " – " + shortened(names[column], kLongestName);
 }
 
-Plot intervals_plot(const std::string& title, const Strings& labels, const Doubles& values) {
-  Axis x{.label = "partial correlation"};
+Plot intervals_plot(const std::string& title, const Strings& labels, const Doubles& values,
+                    const std::string& axis) {
+  Axis x{.label = axis};
   x.include(0);
   for (const double value : values) {
     x.include(value);
@@ -152,7 +158,8 @@ Plot intervals_plot(const std::string& title, const Strings& labels, const Doubl
   return plot;
 }
 
-Figure strongest_intervals(std::vector<Interval>& intervals, const std::string& title) {
+Figure strongest_intervals(std::vector<Interval>& intervals, const std::string& title,
+                           const std::string& axis) {
   std::ranges::stable_sort(intervals, std::greater(),
                            [](const Interval& interval) { return std::abs(interval.value); });
   intervals.resize(std::min(intervals.size(), kMostIntervals));
@@ -162,7 +169,7 @@ Figure strongest_intervals(std::vector<Interval>& intervals, const std::string& 
   for (const Interval& interval : intervals) {
     ends.insert(ends.end(), {interval.lower, interval.upper});
   }
-  Plot plot = intervals_plot(title, mapped(intervals, &Interval::label), ends);
+  Plot plot = intervals_plot(title, mapped(intervals, &Interval::label), ends, axis);
   for (std::size_t k = 0; k < intervals.size(); ++k) {
     const auto& [label, value, lower, upper, filled] = intervals[k];
     const double row = -static_cast<double>(k);

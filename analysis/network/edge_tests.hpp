@@ -14,6 +14,9 @@ namespace eagl::analysis {
 // Such as "a 5% false discovery rate".
 std::string fdr_text(double fdr);
 
+// A p or a q for a table, such as "0.012" or "< 0.001".
+std::string p_text(double p);
+
 struct StoredTests {
   double fdr = 0;
   bool has_q = false;             // if not, nothing is known to be significant or not
@@ -53,7 +56,8 @@ struct Interval {
 };
 
 // A figure without caption and legend. It leaves in the list only the intervals that it shows.
-Figure strongest_intervals(std::vector<Interval>& intervals, const std::string& title);
+Figure strongest_intervals(std::vector<Interval>& intervals, const std::string& title,
+                           const std::string& axis = "partial correlation");
 Panel estimate_key(const std::string& label, bool filled);
 
 // A stored table of layers, as `from`, `to` and a column for each layer. The smallest p or
@@ -64,7 +68,8 @@ Table layers_table(const Results& results, const LayerTable& declared);
 // Axes for an interval of partial correlations on each row. Row k is at y = -k and has a label, and
 // the x axis covers `values`. A figure shows at most kMostIntervals pairs.
 constexpr std::size_t kMostIntervals = 40;
-Plot intervals_plot(const std::string& title, const Strings& labels, const Doubles& values);
+Plot intervals_plot(const std::string& title, const Strings& labels, const Doubles& values,
+                    const std::string& axis = "partial correlation");
 std::string pair_label(const Strings& names, int row, int column);
 
 }  // namespace eagl::analysis

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <numeric>
+#include <set>
 #include <string>
 #include <utility>
 
@@ -163,6 +165,78 @@ double bend_around(Point from, Point to, const std::vector<Point>& nodes, double
   return best;
 }
 
+std::vector<std::size_t> weakest_first(const std::vector<Entry>& edges,
+                                       const std::vector<Evidence>& evidence) {
+  std::vector<std::size_t> order(edges.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](std::size_t k) {
+    return std::pair(evidence[k] == Evidence::significant, std::abs(edges[k].value));
+  });
+  return order;
+}
+
+constexpr int kCoursePoints = 48;
+
+// From the centre of one node to that of the other. Two arrows that oppose each other bend apart.
+std::vector<Point> course_between(Point from, Point to, double bend) {
+  const Point control = beside_middle(from, to, 2 * bend);
+  std::vector<Point> course;
+  for (int k = 0; k <= kCoursePoints; ++k) {
+    const double t = 1.0 * k / kCoursePoints;
+    course.push_back({(1 - t) * (1 - t) * from.x + 2 * t * (1 - t) * control.x + t * t * to.x,
+                      (1 - t) * (1 - t) * from.y + 2 * t * (1 - t) * control.y + t * t * to.y});
+  }
+  return course;
+}
+
+// A circle that starts and ends within the node.
+std::vector<Point> course_of_loop(Point node, Point middle, double radius) {
+  constexpr double kLeastLoop = 8;
+  const double outwards = std::atan2(node.y - middle.y, node.x - middle.x);
+  const double own = std::max(0.65 * radius, kLeastLoop);
+  const double reach = radius + 0.6 * own;
+  std::vector<Point> course;
+  for (int k = 0; k <= kCoursePoints; ++k) {
+    const double angle = outwards + std::numbers::pi * (1 + 2.0 * k / kCoursePoints);
+    course.push_back({node.x + reach * std::cos(outwards) + own * std::cos(angle),
+                      node.y + reach * std::sin(outwards) + own * std::sin(angle)});
+  }
+  return course;
+}
+
+// Cuts the course back to where it is that far from the point, and returns its new end.
+Point cut_back(std::vector<Point>& course, Point point, double distance) {
+  Point inside = course.back();
+  while (course.size() > 1 && squared_distance(course.back(), point) < distance * distance) {
+    inside = course.back();
+    course.pop_back();
+  }
+  const double near = std::sqrt(squared_distance(inside, point));
+  const double far = std::sqrt(squared_distance(course.back(), point));
+  const double share = far > near ? std::clamp((distance - near) / (far - near), 0.0, 1.0) : 0;
+  return course.emplace_back(Point{std::lerp(inside.x, course.back().x, share),
+                                   std::lerp(inside.y, course.back().y, share)});
+}
+
+void draw_arrow(Panel& panel, std::vector<Point> course, Point target, double radius,
+                const Stroke& stroke, std::string_view colour) {
+  constexpr double kLeastHead = 6;
+  const double length = kLeastHead + 1.2 * stroke.width;
+  const Point tip = cut_back(course, target, radius + 1);
+  const Point base = cut_back(course, tip, length);
+  const Point across{(tip.y - base.y) / 2, (base.x - tip.x) / 2};
+  std::string path;
+  for (std::size_t k = 0; k < course.size(); ++k) {
+    if (k % 2 == 0 || k + 1 == course.size()) {
+      path += fmt::format("{}{:.1f} {:.1f}", k == 0 ? 'M' : 'L', course[k].x, course[k].y);
+    }
+  }
+  panel.body += fmt::format(
+      R"(<path d="{}" fill="none" {}/><path d="M{:.1f} {:.1f}L{:.1f} {:.1f}L{:.1f} {:.1f}z" fill="{}"/>)",
+      path, stroke_attributes(stroke, colour), tip.x, tip.y, base.x + across.x, base.y + across.y,
+      base.x - across.x, base.y - across.y, tint(colour, stroke.ink));
+}
+
 }  // namespace
 
 std::string tint(std::string_view colour, double ink) {
@@ -177,14 +251,8 @@ std::string tint(std::string_view colour, double ink) {
 void draw_edges(Panel& panel, const std::vector<Entry>& edges,
                 const std::vector<Evidence>& evidence, const std::vector<Point>& points,
                 double radius, const EdgeScale& scale) {
-  std::vector<std::size_t> order(edges.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](std::size_t k) {
-    return std::pair(evidence[k] == Evidence::significant, std::abs(edges[k].value));
-  });
-
   panel.body += fmt::format(R"(<g fill="none" color="{}">)", kPositiveColour);
-  for (const std::size_t k : order) {
+  for (const std::size_t k : weakest_first(edges, evidence)) {
     const auto& [a, b, value] = edges[k];
     const Stroke stroke = stroke_of(value, evidence[k], scale);
     const Point from = points[a];
@@ -202,6 +270,34 @@ void draw_edges(Panel& panel, const std::vector<Entry>& edges,
                     value > 0 ? "" : fmt::format(R"( color="{}")", kNegativeColour), a, b, value);
   }
   panel.body += "</g>\n";
+}
+
+void draw_arrows(Panel& panel, const std::vector<Entry>& arrows,
+                 const std::vector<Evidence>& evidence, const std::vector<Point>& points,
+                 double radius, const EdgeScale& scale) {
+  constexpr double kOpposedBend = 0.1;  // of the length
+  std::set<std::pair<int, int>> all;
+  for (const Entry& arrow : arrows) {
+    all.emplace(arrow.row, arrow.column);
+  }
+  for (const std::size_t k : weakest_first(arrows, evidence)) {
+    const auto& [a, b, value] = arrows[k];
+    Stroke stroke = stroke_of(value, evidence[k], scale);
+    std::vector<Point> course;
+    if (a == b) {
+      stroke.width = std::max(0.45, stroke.width / 2);
+      course = course_of_loop(points[a], {panel.width / 2, panel.height / 2}, radius);
+    } else {
+      const double length = std::sqrt(squared_distance(points[a], points[b]));
+      course = course_between(points[a], points[b],
+                              all.contains({b, a}) ? std::max(kOpposedBend * length, scale.widest)
+                                                   : bend_around(points[a], points[b], points,
+                                                                 1.2 * radius + stroke.width,
+                                                                 {panel.width, panel.height}));
+    }
+    draw_arrow(panel, std::move(course), points[b], radius, stroke,
+               value > 0 ? kPositiveColour : kNegativeColour);
+  }
 }
 
 std::vector<Panel> edge_keys(const EdgeScale& scale, Evidence evidence) {

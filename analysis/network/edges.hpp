@@ -31,6 +31,12 @@ void draw_edges(Panel& panel, const std::vector<Entry>& edges,
                 const std::vector<Evidence>& evidence, const std::vector<Point>& points,
                 double radius, const EdgeScale& scale);
 
+// The same for effects of a row on its column. One of a node on itself is a loop that points away
+// from the middle of the panel.
+void draw_arrows(Panel& panel, const std::vector<Entry>& arrows,
+                 const std::vector<Evidence>& evidence, const std::vector<Point>& points,
+                 double radius, const EdgeScale& scale);
+
 // Sample edges of a few round sizes, and of both signs.
 std::vector<Panel> edge_keys(const EdgeScale& scale, Evidence evidence);
 

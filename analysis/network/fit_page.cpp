@@ -2,7 +2,9 @@
 
 #include <cmath>
 
+#include "analysis/network/comparison.hpp"
 #include "analysis/network/outputs.hpp"
+#include "analysis/network/temporal.hpp"
 #include "analysis/results/wording.hpp"
 
 namespace eagl::analysis {
@@ -11,12 +13,26 @@ namespace {
 constexpr std::size_t kListedNotes = 4;  // the provenance has them all
 constexpr std::size_t kListedPairs = 3;
 
+// Such as "γ = 0.1, chosen by CV"; or empty for a method without γ.
+std::string penalties_text(const Frame& result) {
+  const double gamma = result.number("gamma", 0);
+  if (std::isnan(gamma)) {
+    return "";
+  }
+  std::string text = fmt::format("γ = {:.4g}", gamma);
+  for (const auto& [name, kind] : {std::pair("gamma_joint", "joint"), {"gamma_lag", "temporal"}}) {
+    if (result.has(name)) {
+      text += fmt::format(" and a {} penalty of {:.4g}", kind, result.number(name, 0));
+    }
+  }
+  const std::string& selector = result.text("selector").front();
+  return text + (selector == "fixed" ? ", as given" : ", chosen by " + selector_label(selector));
+}
+
 std::string describe_choice(const Frame& rows) {
-  const std::string& selector = rows.text("selector").front();
   std::string text = "Estimated by " + rows.text("method").front();
-  if (const double gamma = rows.number("gamma", 0); !std::isnan(gamma)) {
-    text += fmt::format(" at γ = {:.4g}, {}", gamma,
-                        selector == "fixed" ? "as given" : "chosen by " + selector_label(selector));
+  if (const std::string penalties = penalties_text(rows); !penalties.empty()) {
+    text += " at " + penalties;
   }
   if (const double kkt = rows.number("kkt", 0); !std::isnan(kkt)) {
     text += fmt::format(". The optimality conditions hold to within {:.1e}", kkt);
@@ -138,9 +154,56 @@ void state_network(Page& page, const Frame& rows, const StoredFit& fit) {
   state_remark(page, fit, "disconnected");
 }
 
+// What was said of the network so far is about the contemporaneous one.
+void state_temporal(Page& page, const StoredFit& fit) {
+  page.findings.insert(
+      page.findings.begin(),
+      fmt::format("The rest of this list is about the contemporaneous network: {}.",
+                  page.headline));
+  page.headline = capitalized(StoredTemporal(fit).headline());
+  if (const StoredPart* between = fit.between()) {
+    page.findings.insert(page.findings.begin(),
+                         fmt::format("Between the {}: {}.",
+                                     counted(between->results.rows().integers("n")[0], "subject"),
+                                     headline_of(between->fit.network(), between->fit.tests())));
+  }
+  state_remark(page, fit, "between");
+}
+
+void state_networks(Page& page, const Frame& rows, const StoredFit& fit) {
+  const StoredComparison comparison(fit);
+  page.headline = capitalized(comparison.headline());
+  if (!comparison.significant().empty()) {
+    const StoredComparison::Row& top = comparison.significant().front();
+    page.findings.push_back(
+        fmt::format("The clearest difference is in {}, where {} is {:+.3f}, from {:.3f} to {:.3f}.",
+                    pair_label(fit.names, top.edge.row, top.edge.column),
+                    comparison.label(top.first, top.second), top.edge.value, top.lower, top.upper));
+  } else if (comparison.has_tests()) {
+    page.findings.emplace_back(
+        "That does not show that the networks are equal. The intervals say how large a difference "
+        "could still be.");
+  }
+  if (comparison.paired()) {
+    page.findings.emplace_back("The groups share subjects or clusters, so the tests are paired.");
+  }
+  page.findings.emplace_back(kCompareByTests);
+  if (rows.has("gamma_joint")) {
+    page.findings.push_back(describe_choice(rows));
+  }
+  for (const StoredNote& note : fit.results.notes("result_notes", "remark")) {
+    if (note.code != "untested") {  // which every page states
+      page.findings.push_back(capitalized(note.text) + '.');
+    }
+  }
+  if (comparison.has_tests()) {
+    page.evidence.push_back(comparison.overall());
+  }
+}
+
 void add_figures(Page& page, const StoredFit& fit) {
   for (const FitFigure& declared : fit_figures()) {
-    if (declared.needs_edges && fit.network().edges.empty()) {
+    if (!declared.suits(fit)) {
       continue;
     }
     if (page.sections.empty() || page.sections.back().title != declared.section) {
@@ -151,8 +214,8 @@ void add_figures(Page& page, const StoredFit& fit) {
     if (declared.draw) {
       std::ranges::move(declared.draw(fit), std::back_inserter(section.figures));
     }
-    if (declared.sheet) {
-      section.sheets.push_back(declared.sheet(fit));
+    if (Sheet sheet = declared.sheet ? declared.sheet(fit) : Sheet(); !sheet.rows.empty()) {
+      section.sheets.push_back(std::move(sheet));
     }
   }
 }
@@ -168,8 +231,18 @@ Page fit_page(const StoredFit& fit) {
         fmt::format("Network · {} · {}", counted(setting.n, "row"), counted(setting.p, "variable"));
   }
 
-  if (fit.has_estimate()) {
+  if (fit.has_estimate() && fit.has_networks()) {
+    page.subject.replace(0, page.subject.find(' '), counted(std::ssize(fit.networks()), "network"));
+    state_networks(page, results.rows(), fit);
+    add_figures(page, fit);
+  } else if (fit.has_estimate()) {
+    if (results.rows().has("name")) {
+      page.subject.insert(page.subject.find(' '), " " + quote(results.rows().text("name")[0]));
+    }
     state_network(page, results.rows(), fit);
+    if (fit.has_lags()) {
+      state_temporal(page, fit);
+    }
     if (const auto missing = std::ranges::count(fit.groups().group, -1);
         fit.has_groups() && missing > 0) {
       page.findings.push_back(

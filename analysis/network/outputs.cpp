@@ -6,8 +6,10 @@
 #include <cmath>
 
 #include "analysis/figures/plot.hpp"
+#include "analysis/network/comparison.hpp"
 #include "analysis/network/drawing.hpp"
 #include "analysis/network/nodes.hpp"
+#include "analysis/network/temporal.hpp"
 #include "analysis/results/wording.hpp"
 #include "core/estimators/registry.hpp"
 #include "records/variable_column.hpp"
@@ -33,8 +35,7 @@ Sheet edges_sheet(const StoredFit& fit) {
         {{fit.names[edge.row]}, {fit.names[edge.column]}, {rounded(edge.value, 3)}});
     if (tests.has_q) {
       const double q = tests.q(edge.row, edge.column);
-      sheet.rows.back().push_back(
-          {.text = q < 0.001 ? "< 0.001" : rounded(q, 3), .best = q <= tests.fdr});
+      sheet.rows.back().push_back({.text = p_text(q), .best = q <= tests.fdr});
     } else if (fit.posterior) {
       sheet.rows.back().push_back(
           {probability_text(fit.posterior->probability(edge.row, edge.column))});
@@ -105,6 +106,11 @@ std::string network_controls(const StoredFit& fit) {
                                {"disabled", has_rule ? "" : "disabled"}});
 }
 
+// A large network is drawn with only the variables that have edges.
+bool drawable(const StoredFit& fit) {
+  return fit.precision.size <= kMostDrawnNodes || fit.results.rows().integers("edges")[0] > 0;
+}
+
 FitTable layers_output(const LayerTable& declared, const std::string& help) {
   std::string header = "from,to";
   for (const Layer& layer : declared.layers) {
@@ -145,6 +151,24 @@ std::vector<FitTable> list_tables() {
       tables.push_back(layers_output(declared, "Values that method " + estimator.name + " gives."));
     }
   }
+  tables.push_back(layers_output(
+      kTemporalLayers, "With lags, each estimated or significant effect of an earlier value."));
+  tables.push_back({.name = "networks",
+                    .header = "network,name,n,edges",
+                    .help = "With groups, the size of each.",
+                    .from_store = networks_table,
+                    .of_networks = true});
+  tables.push_back(
+      {.name = "differences",
+       .header = "first,second,from,to,difference,lower,upper,p,q",
+       .help = "With groups, the first one's partial correlations less the second one's.",
+       .from_store = differences_table,
+       .of_networks = true});
+  tables.push_back({.name = "comparison",
+                    .header = "first,second,statistic,value,p",
+                    .help = "With groups, the tests of structure and of total strength.",
+                    .from_store = comparison_table,
+                    .of_networks = true});
   return tables;
 }
 
@@ -157,7 +181,19 @@ const std::vector<FitTable>& fit_tables() {
 
 const std::vector<FitFigure>& fit_figures() {
   using Fit = const StoredFit&;
+  using enum FitFigure::Scope;
   static const std::vector<FitFigure> figures = {
+      {.section = "Networks",
+       .draw =
+           [](Fit fit) { return drawable(fit) ? Figures{draw_networks(fit).figure} : Figures(); },
+       .sheet = networks_sheet,
+       .scope = networks},
+      {.section = "Differences", .draw = differences_figures, .scope = networks},
+      {.section = "Over time",
+       .draw =
+           [](Fit fit) { return drawable(fit) ? Figures{draw_temporal(fit).figure} : Figures(); },
+       .sheet = temporal_sheet,
+       .scope = lags},
       {.section = "Network",
        .needs_edges = true,
        .draw = [](Fit fit) { return Figures{draw_network(fit).figure}; },
@@ -184,12 +220,20 @@ const std::vector<FitFigure>& fit_figures() {
        .sheet = blocks_sheet},
       {.section = "Resampling", .draw = resampling_figures},
       {.section = "Selection",
-       .draw = [](Fit fit) { return selection_figures(fit.results, lineups_of(fit.results)); }}};
+       .draw = [](Fit fit) { return selection_figures(fit.results, lineups_of(fit.results)); },
+       .scope = all}};
   return figures;
 }
 
+bool FitFigure::suits(const StoredFit& fit) const {
+  const bool in_scope = scope == Scope::all || (fit.has_networks()     ? scope == Scope::networks
+                                                : scope == Scope::lags ? fit.has_lags()
+                                                                       : scope == Scope::network);
+  return in_scope && !(needs_edges && fit.network().edges.empty());
+}
+
 Table FitTable::make(const StoredFit& fit) const {
-  if (!fit.has_estimate()) {
+  if (!fit.has_estimate() || of_networks != fit.has_networks()) {
     return {};
   }
   return from_estimate ? from_estimate(fit.graph(), fit.names) : from_store(fit);

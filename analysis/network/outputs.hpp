@@ -29,6 +29,8 @@ struct FitTable {
   // Its header before it gained columns. A file that has that one is a fit's too.
   std::optional<std::string> earlier_header;
 
+  bool of_networks = false;  // it belongs to a fit of several networks, and to no other
+
   // Without columns if the fit has no such table. `from` and `to` may hold numbers
   // (records/variable_column.hpp), which the second function replaces with names.
   Table make(const StoredFit& fit) const;
@@ -46,6 +48,12 @@ struct FitFigure {
   std::function<Figures(const StoredFit& fit)> draw;          // none if there is nothing to draw
   std::function<Sheet(const StoredFit& fit)> sheet;           // stands below the figures
   std::function<std::string(const StoredFit& fit)> controls;  // HTML that stands above them
+
+  // Which fits have it: those of one network, those with lags, those of several networks, or all.
+  enum class Scope { network, lags, networks, all };
+  Scope scope = Scope::network;
+
+  bool suits(const StoredFit& fit) const;
 };
 
 const std::vector<FitFigure>& fit_figures();

@@ -6,9 +6,14 @@
 #include <map>
 #include <stdexcept>
 
+#include "analysis/network/parts.hpp"
+
 namespace eagl::analysis {
 
-StoredFit::StoredFit(const Results& stored, const Strings& labels) : results(stored) {
+StoredFit::StoredFit(const Results& stored, const Strings& labels)
+    : results(stored),
+      has_networks_(results.reader().rows("networks") > 0),
+      has_lags_(results.reader().rows("temporal/index") > 0) {
   const Frame index = results.read("estimates/index");
   const Integers& result = index.integers("result");
   if (const auto found = std::ranges::find(result, 1);
@@ -28,8 +33,8 @@ StoredFit::StoredFit(const Results& stored, const Strings& labels) : results(sto
   }
 }
 
-std::string StoredFit::remark(std::string_view code) const {
-  const std::vector<StoredNote> remarks = results.notes("result_notes", "remark");
+std::string StoredFit::remark(std::string_view code, const std::string& table) const {
+  const std::vector<StoredNote> remarks = results.notes(table, "remark");
   const auto found = std::ranges::find(remarks, code, &StoredNote::code);
   return found != remarks.end() ? found->text : "";
 }
@@ -56,13 +61,43 @@ const ResampleSummary& StoredFit::resampled(const std::string& name) const {
 }
 
 const Groups& StoredFit::blocks() const {
-  if (!blocks_) {
-    blocks_ = Groups{.group = network().community};
-    for (std::size_t k = 0; k < network().communities.size(); ++k) {
-      blocks_->names.push_back(fmt::format("block {}", k + 1));
+  return blocks_ ? *blocks_ : blocks_.emplace(blocks_of(network()));
+}
+
+const std::deque<StoredPart>& StoredFit::read_parts(std::shared_ptr<std::deque<StoredPart>>& parts,
+                                                    const std::string& prefix) const {
+  if (!parts) {
+    parts = std::make_shared<std::deque<StoredPart>>();
+    const Strings labels =
+        mapped(given_.group, [&](int group) { return group < 0 ? "" : given_.names[group]; });
+    for (Tables& record : part_records(results, prefix)) {
+      parts->emplace_back(std::move(record), labels);
     }
   }
-  return *blocks_;
+  return *parts;
+}
+
+const std::deque<StoredPart>& StoredFit::networks() const {
+  return read_parts(networks_, "");
+}
+
+const StoredPart* StoredFit::between() const {
+  const std::deque<StoredPart>& parts = read_parts(between_, kBetweenPrefix);
+  return parts.empty() ? nullptr : &parts.front();
+}
+
+StoredPart::StoredPart(Tables tables, const Strings& labels)
+    : record(std::move(tables)),
+      results(results_in(record)),
+      fit(results, labels),
+      name(results.rows().text("name").at(0)) {}
+
+Groups blocks_of(const Network& network) {
+  Groups blocks{.group = network.community};
+  for (std::size_t k = 0; k < network.communities.size(); ++k) {
+    blocks.names.push_back(fmt::format("block {}", k + 1));
+  }
+  return blocks;
 }
 
 void StoredFit::set_groups(const Strings& labels) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <deque>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -16,6 +18,10 @@ struct Groups {
   std::vector<std::string> names;  // the largest group first
   std::vector<int> group;          // by variable; -1 for none
 };
+
+Groups blocks_of(const Network& network);
+
+struct StoredPart;
 
 // What the tables, the figures and the summary of a fit are made from. Most need only a part of it,
 // so each further part is read or computed when it is first asked for, and then kept. Only one
@@ -35,8 +41,15 @@ class StoredFit {
 
   bool has_estimate() const { return precision.size > 0; }
 
-  // The text of the remark on the estimate that has this code, or "".
-  std::string remark(std::string_view code) const;
+  // A fit with a network for each group has no outputs of one network. Each of its parts has them.
+  bool has_networks() const { return has_networks_; }
+  const std::deque<StoredPart>& networks() const;
+
+  bool has_lags() const { return has_lags_; }
+  const StoredPart* between() const;  // the network between subjects, or null
+
+  // The text of the remark that has this code, or "". Those on the data are in `notes`.
+  std::string remark(std::string_view code, const std::string& table = "result_notes") const;
 
   const Network& network() const;
   const StoredTests& tests() const;
@@ -54,13 +67,31 @@ class StoredFit {
 
  private:
   const Groups& blocks() const;
+  const std::deque<StoredPart>& read_parts(std::shared_ptr<std::deque<StoredPart>>& parts,
+                                           const std::string& prefix) const;
 
+  bool has_networks_;
+  bool has_lags_;
+  mutable std::shared_ptr<std::deque<StoredPart>> networks_;
+  mutable std::shared_ptr<std::deque<StoredPart>> between_;
   SparseSymmetric selected_;
   Groups given_;
   mutable std::optional<Network> network_;
   mutable std::optional<StoredTests> tests_;
   mutable std::optional<std::vector<ResampleSummary>> resamples_;
   mutable std::optional<Groups> blocks_;
+};
+
+// One of a fit's networks, as if it had been fitted alone.
+struct StoredPart {
+  StoredPart(Tables tables, const Strings& labels);
+  StoredPart(const StoredPart&) = delete;
+  StoredPart& operator=(const StoredPart&) = delete;
+
+  Tables record;
+  Results results;
+  StoredFit fit;
+  std::string name;
 };
 
 }  // namespace eagl::analysis

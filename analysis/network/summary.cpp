@@ -1,9 +1,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
+#include <sstream>
 
+#include "analysis/network/comparison.hpp"
 #include "analysis/network/outputs.hpp"
+#include "analysis/network/temporal.hpp"
 #include "analysis/results/wording.hpp"
 
 namespace eagl::analysis {
@@ -19,7 +23,11 @@ void print_gamma(Text out, const Frame& result, std::int64_t edges) {
   if (selector == "none") {
     return;
   }
-  fmt::format_to(out, "gamma        {:.4g}, {}\n", result.number("gamma", 0),
+  std::string second;
+  for (const char* name : {"gamma_joint", "gamma_lag"}) {
+    second += result.has(name) ? fmt::format(" and {} {:.4g}", name, result.number(name, 0)) : "";
+  }
+  fmt::format_to(out, "gamma        {:.4g}{}, {}\n", result.number("gamma", 0), second,
                  selector == "fixed" ? "as given" : "selected by " + selector);
 
   const auto end = selector == "fixed" ? "interior" : result.text("grid_end")[0];
@@ -32,14 +40,17 @@ void print_gamma(Text out, const Frame& result, std::int64_t edges) {
   }
 }
 
+std::string q_text(double q) {
+  return std::isnan(q) ? "" : q < 0.001 ? "  (q < 0.001)" : fmt::format("  (q = {:.2g})", q);
+}
+
 // An edge's probability or its q, if it has one.
 std::string evidence_text(const StoredFit& fit, const Entry& edge) {
   if (fit.posterior) {
     return fmt::format("  (probability {})",
                        probability_text(fit.posterior->probability(edge.row, edge.column)));
   }
-  const double q = fit.tests().q(edge.row, edge.column);
-  return std::isnan(q) ? "" : q < 0.001 ? "  (q < 0.001)" : fmt::format("  (q = {:.2g})", q);
+  return q_text(fit.tests().q(edge.row, edge.column));
 }
 
 void print_strongest(Text out, const StoredFit& fit) {
@@ -50,7 +61,8 @@ void print_strongest(Text out, const StoredFit& fit) {
                        .out;
   strongest.erase(end, strongest.end());
   if (!strongest.empty()) {
-    fmt::format_to(out, "\nstrongest edges, by partial correlation\n");
+    fmt::format_to(out, "\nstrongest {}edges, by partial correlation\n",
+                   fit.has_lags() ? "contemporaneous " : "");
   }
   for (const Entry& edge : strongest) {
     fmt::format_to(out, "  {:+.3f}  {} -- {}{}\n", edge.value, fit.names[edge.row],
@@ -58,11 +70,37 @@ void print_strongest(Text out, const StoredFit& fit) {
   }
 }
 
-// Such as ", fitted within 40 subjects"; or empty.
-std::string subjects_text(const Results& results) {
-  const std::vector<StoredNote> notes = results.notes("notes", "remark");
-  const auto found = std::ranges::find(notes, "subjects", &StoredNote::code);
-  return found == notes.end() ? "" : ", " + found->text;
+// Such as "data         900 rows, 6 variables, fitted within 40 subjects", and the method.
+void print_data(Text out, const StoredFit& fit) {
+  const Frame& result = fit.results.rows();
+  const std::string subjects = fit.remark("subjects", "notes");
+  fmt::format_to(out, "data         {} rows, {} variable{}{}{}\n", result.integers("n")[0],
+                 fit.names.size(), fit.names.size() == 1 ? "" : "s",
+                 subjects.empty() || fit.has_networks() ? "" : ", " + subjects,
+                 result.has("name") ? ", in the network " + quote(result.text("name")[0]) : "");
+  if (const std::string lags = fit.remark("lags", "notes"); !lags.empty()) {
+    fmt::format_to(out, "lags         {}\n", lags);
+  }
+  const double alpha = result.number("alpha", 0);
+  const std::string joint = fit.remark("joint", "notes");
+  fmt::format_to(out, "method       {}{}{}\n", result.text("method")[0],
+                 std::isnan(alpha) ? "" : fmt::format(", alpha {:.3g}", alpha),
+                 joint.empty() ? "" : "; " + joint);
+}
+
+void print_certificate(Text out, const Frame& result) {
+  const double kkt = result.number("kkt", 0);
+  fmt::format_to(out, "certificate  {}{}\n", result.text("status")[0],
+                 std::isnan(kkt) ? "" : fmt::format(", KKT residual {:.2g}", kkt));
+}
+
+void print_sheet(Text out, Sheet sheet) {
+  if (!sheet.rows.empty()) {
+    std::ostringstream text;
+    sheet.title.front() = static_cast<char>(std::tolower(sheet.title.front()));
+    write_sheets(text, {sheet}, {}, "text");
+    fmt::format_to(out, "\n{}", text.str());
+  }
 }
 
 // The tests cover every pair, so a significant one need not be an edge of the estimate.
@@ -100,6 +138,56 @@ void print_notes(Text out, const Results& results) {
   }
 }
 
+void print_networks(Text out, const StoredFit& fit) {
+  const StoredComparison comparison(fit);
+  const Frame& result = fit.results.rows();
+  fmt::format_to(out, "{}\n", comparison.headline());
+  const std::span<const StoredComparison::Row> significant = comparison.significant();
+  for (const StoredComparison::Row& row :
+       significant.first(std::min(significant.size(), kEdgesShown))) {
+    fmt::format_to(out, "  {:+.3f}  {} -- {}, {}{}\n", row.edge.value, fit.names[row.edge.row],
+                   fit.names[row.edge.column], comparison.label(row.first, row.second),
+                   q_text(row.q));
+  }
+  if (significant.size() > kEdgesShown) {
+    fmt::format_to(out, "  and {} more\n",
+                   with_commas(std::ssize(significant) - static_cast<std::int64_t>(kEdgesShown)));
+  } else if (significant.empty() && comparison.has_tests()) {
+    fmt::format_to(out, "That does not show that the networks are equal.\n");
+  }
+  if (comparison.has_tests()) {
+    print_sheet(out, comparison.overall());
+  }
+  Sheet networks = networks_sheet(fit);
+  networks.legend = kCompareByTests;
+  print_sheet(out, std::move(networks));
+
+  *out = '\n';
+  print_data(out, fit);
+  if (result.has("gamma_joint")) {
+    print_gamma(out, result, 1);
+  }
+  if (comparison.paired()) {
+    fmt::format_to(out, "tests        paired, since the groups share subjects or clusters\n");
+  }
+  if (!fit.posterior) {
+    print_certificate(out, result);
+  }
+  for (const ResampleSummary& summary : fit.networks().front().fit.resamples()) {
+    fmt::format_to(out, "{:12} {}, for each network\n", summary.name, summary.count());
+  }
+  print_notes(out, fit.results);
+}
+
+void print_between(Text out, const StoredPart& between) {
+  const StoredTests& tests = between.fit.tests();
+  fmt::format_to(
+      out, "between      {} among the means of {}{}\n",
+      counted(edge_count(between.fit.graph()), "edge"),
+      counted(between.results.rows().integers("n")[0], "subject"),
+      tests.has_q ? fmt::format(", {} of them significant", tests.count_significant(true)) : "");
+}
+
 }  // namespace
 
 std::string summary_of_fit(const StoredFit& fit) {
@@ -109,19 +197,23 @@ std::string summary_of_fit(const StoredFit& fit) {
   }
   std::string text;
   const Text out(text);
+  if (fit.has_networks()) {
+    print_networks(out, fit);
+    return text;
+  }
   const Frame& result = results.rows();
   const std::int64_t p = fit.precision.size;
   const std::int64_t edges = edge_count(fit.graph());
-  const double alpha = result.number("alpha", 0);
+  if (fit.has_lags()) {
+    fmt::format_to(out, "{}\n{}", StoredTemporal(fit).headline(),
+                   fit.tests().has_q ? "contemporaneous: " : "\n");
+  }
   if (fit.tests().has_q) {
     print_significant(out, fit, edges);
   } else if (fit.posterior) {
     fmt::format_to(out, "{}\n\n", fit.posterior->headline());
   }
-  fmt::format_to(out, "data         {} rows, {} variable{}{}\n", result.integers("n")[0], p,
-                 p == 1 ? "" : "s", subjects_text(results));
-  fmt::format_to(out, "method       {}{}\n", result.text("method")[0],
-                 std::isnan(alpha) ? "" : fmt::format(", alpha {:.3g}", alpha));
+  print_data(out, fit);
   print_gamma(out, result, edges);
   fmt::format_to(out, "edges        {} of {} possible\n", edges, p * (p - 1) / 2);
 
@@ -133,9 +225,10 @@ std::string summary_of_fit(const StoredFit& fit) {
     fmt::format_to(out, "sampler      {}\ndiagnostics  {}\n", fit.posterior->effort(),
                    fit.posterior->diagnostics());
   } else {
-    const double kkt = result.number("kkt", 0);
-    fmt::format_to(out, "certificate  {}{}\n", result.text("status")[0],
-                   std::isnan(kkt) ? "" : fmt::format(", KKT residual {:.2g}", kkt));
+    print_certificate(out, result);
+  }
+  if (const StoredPart* between = fit.between()) {
+    print_between(out, *between);
   }
   for (const ResampleSummary& summary : fit.resamples()) {
     fmt::format_to(out, "{:12} {}{}\n", summary.name, summary.count(),
@@ -146,6 +239,9 @@ std::string summary_of_fit(const StoredFit& fit) {
       std::ranges::count(results.read("result_notes").text("code"), "untested") == 0) {
     fmt::format_to(
         out, "note         this stored fit has no edge tests; --overwrite fits again with them\n");
+  }
+  if (fit.has_lags()) {
+    print_sheet(out, temporal_sheet(fit));
   }
   print_strongest(out, fit);
   return text;

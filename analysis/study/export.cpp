@@ -35,7 +35,7 @@ std::vector<std::size_t> chosen_rows(const Frame& frame, const Choice& choice,
       return !wanted || !frame.has(column) || (is_truth && frame.number(column, row) == 0) ||
              std::abs(frame.number(column, row) - *wanted) <= tolerance * *wanted;
     };
-    if (fits("replication", choice.replication, 0) &&
+    if (fits("replication", choice.replication, 0) && fits("network", choice.network, 0) &&
         fits("gamma", choice.gamma, kGammaTolerance) &&
         filter.keeps(setting_of(frame, row), has_method ? frame.text("method")[row] : none,
                      has_selector ? frame.text("selector")[row] : none)) {
@@ -64,7 +64,8 @@ Table keyed_entries(const Results& results, const std::string& group, const Fram
   static const Strings key = {"model", "n", "p", "method", "replication", "selector"};
   std::erase_if(table, [&](const auto& column) {
     return column.first == "start" || column.first == "count" || column.first == "result" ||
-           (group == "posterior" && std::ranges::count(key, column.first) == 0);
+           (group == "posterior" && std::ranges::count(key, column.first) == 0 &&
+            column.first != "network");
   });
   if (group == "weights") {
     table.emplace_back(
@@ -89,6 +90,7 @@ std::string describe_ambiguity(const Frame& index, const std::vector<std::size_t
                                      {"method", "--methods"},
                                      {"selector", "--selectors"},
                                      {"replication", "--replication"},
+                                     {"network", "--network"},
                                      {"gamma", "--gamma"}}) {
     const std::string_view name = column;
     if (!index.has(column) || (name == "gamma" && !advice.empty())) {
@@ -134,7 +136,8 @@ NamedMatrix without_screened(const SparseSymmetric& matrix, const std::vector<st
 void export_rows(std::ostream& out, const Results& results, const std::string& table,
                  const Choice& choice) {
   validate(choice, results, table);
-  const bool indexed = table == "weights" || table == "returned" || table == "posterior";
+  const bool indexed =
+      table == "weights" || table == "returned" || table == "posterior" || table == "temporal";
   const std::string stored = indexed ? table + "/index" : table;
   const std::int64_t count = results.reader().rows(stored);
   if (count == 0 && table == "failures") {
@@ -200,6 +203,8 @@ NamedMatrix choose_matrix(const Results& results, const std::string& group, cons
     std::erase_if(rows, [&, first = rows.front()](std::size_t row) {
       return row != first && index.text("model")[row] == index.text("model")[first] &&
              index.integers("p")[row] == index.integers("p")[first] &&
+             (!index.has("network") ||
+              index.number("network", row) == index.number("network", first)) &&
              (!index.has("replication") ||
               index.number("replication", row) == index.number("replication", first));
     });

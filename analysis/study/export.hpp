@@ -14,10 +14,11 @@ struct Choice {
   Filter filter;
   std::optional<std::int64_t> replication;
   std::optional<double> gamma;  // to four significant digits
+  std::optional<std::int64_t> network;
 };
 
 // A stored table as CSV: "results", "tasks", "curves", "failures", "estimates/index", "weights",
-// "returned" or "posterior".
+// "returned", "posterior" or "temporal".
 void export_rows(std::ostream& out, const Results& results, const std::string& table,
                  const Choice& choice);
 

@@ -142,6 +142,11 @@ std::vector<Measure> all_measures(const Results& results) {
       all.push_back(stored(name, "", name.ends_with("seconds") ? Better::lower : Better::neither));
     }
   }
+  for (const std::string name : {"gamma_joint", "gamma_lag"}) {
+    if (results.rows().has(name) && std::ranges::count(all, name, &Measure::name) == 0) {
+      all.push_back(stored(name, "", Better::neither));
+    }
+  }
   return all;
 }
 

@@ -27,7 +27,7 @@ void record_resamples(const Resampler& resampler, const PreparedFit& fit, Work& 
   std::vector<std::string> reasons(count);
   for_each_index(count, true, [&](std::size_t k) {
     try {
-      tables[k] = run_resample(resampler, fit.data.sample, fit.options,
+      tables[k] = run_resample(resampler, fit.fitted(), fit.options,
                                static_cast<std::int64_t>(k) + 1, work.stop);
     } catch (const std::invalid_argument& error) {
       reasons[k] = error.what();
@@ -75,6 +75,26 @@ std::optional<NetworkTests> tests_of(const Selection& selection) {
   return tests;
 }
 
+Result result_of(Selection selection, const CleanData& data, Notes notes) {
+  notes.insert(notes.end(), selection.notes.begin(), selection.notes.end());
+  Result result = {.precision = std::move(selection.precision),
+                   .names = data.names,
+                   .columns = input_columns(data),
+                   .n = selection.rows,
+                   .gamma = selection.gamma,
+                   .alpha = selection.alpha,
+                   .converged = selection.status == Status::converged,
+                   .kkt = selection.kkt,
+                   .tests = tests_of(selection),
+                   .notes = std::move(notes),
+                   .name = selection.name};
+  for (Selection& network : selection.networks) {
+    Notes own = std::move(network.data_notes);
+    result.networks.push_back(result_of(std::move(network), data, std::move(own)));
+  }
+  return result;
+}
+
 Result fit_dataset(const Dataset& data, const Arguments& arguments, const Control& control) {
   const FitOptions options = options_of(arguments, data.covariance_n > 0);
   Result result;
@@ -94,17 +114,8 @@ Result fit_dataset(const Dataset& data, const Arguments& arguments, const Contro
     }
     const SparseSymmetric graph =
         is_sampled(options.method) ? on_graph(selection) : SparseSymmetric();
-    result = {.precision = std::move(selection.precision),
-              .names = prepared.data.names,
-              .columns = input_columns(prepared.data),
-              .n = prepared.data.sample.n(),
-              .gamma = selection.gamma,
-              .alpha = selection.alpha,
-              .converged = selection.status == Status::converged,
-              .kkt = selection.kkt,
-              .tests = tests_of(selection),
-              .notes = prepared.data.notes};
-    result.notes.insert(result.notes.end(), selection.notes.begin(), selection.notes.end());
+    result = result_of(std::move(selection), prepared.data, prepared.data.notes);
+    result.n = prepared.data.sample.n();
 
     for (const Resampler& resampler : resamplers()) {
       if (resampler.summarise != nullptr && resampler.count(options) > 0) {
@@ -112,7 +123,9 @@ Result fit_dataset(const Dataset& data, const Arguments& arguments, const Contro
       }
     }
     Tables tables = record.take();
-    add_summaries(tables, graph.size > 0 ? graph : result.precision, result);
+    if (result.networks.empty()) {
+      add_summaries(tables, graph.size > 0 ? graph : result.precision, result);
+    }
     result.record = control.record ? std::move(tables) : Tables();
   });
   return result;
@@ -134,8 +147,9 @@ std::vector<int> input_columns(const CleanData& data) {
 }
 
 bool is_brief(const Dataset& data, const FitOptions& options) {
-  return !is_sampled(options.method) && data.width() <= 16 && data.rows <= 2000 &&
-         options.selection.folds <= 10 && options.method.grid.size() <= 200 &&
+  return !is_sampled(options.method) && !options.data.by && options.data.lags == 0 &&
+         data.width() <= 16 && data.rows <= 2000 && options.selection.folds <= 10 &&
+         options.method.grid.size() <= 200 &&
          std::ranges::none_of(resamplers(), [&](const Resampler& resampler) {
            return resampler.summarise != nullptr && resampler.count(options) > 0;
          });

@@ -1,5 +1,6 @@
 // path() of include/eagl/fit.hpp.
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "bindings/cpp/interface.hpp"
@@ -13,9 +14,11 @@
 namespace eagl {
 namespace {
 
+constexpr std::array kOfOneFit = {"tests", "test", "by", "joint", "lags", "time", "day"};
+
 FitOptions path_options(const Arguments& arguments, bool covariance) {
   for (const auto& [name, value] : arguments) {
-    if (name == "tests" || name == "test" ||
+    if (std::ranges::count(kOfOneFit, name) > 0 ||
         (find_option(name) && std::ranges::count(resamplers(), name, &Resampler::name) > 0)) {
       refuse_input(name, Mention{name}, " goes with one fit, and not with a path");
     }

@@ -83,6 +83,20 @@ std::vector<std::string> stratum_names(const CleanData& data) {
   return names;
 }
 
+void note_coupling(PreparedFit& fit) {
+  const Method& method = fit.options.method;
+  const Option& option = *find_option("joint");
+  add_note(
+      fit.data.notes, Note::Level::remark, "joint",
+      is_joint(method)
+          ? compose("the groups are fitted together, with the ",
+                    option.choices.at(static_cast<std::size_t>(*method.joint)), " penalty")
+      : method.joint
+          ? compose("each group is fitted alone")
+          : compose("each group is fitted alone, since method ", method.type, " has no joint form"),
+      method.joint == Joint::chain ? ", in the order " + list_names(stratum_names(fit.data)) : "");
+}
+
 void prepare_strata(PreparedFit& fit, const std::atomic<bool>* stop) {
   std::vector<Notes> notes;
   for (CleanData& stratum : fit.data.strata) {
@@ -95,8 +109,10 @@ void prepare_strata(PreparedFit& fit, const std::atomic<bool>* stop) {
     fit.strata.push_back(std::move(stratum.sample));
     notes.push_back(stratum.notes);
   }
+  note_coupling(fit);
   fit.shared_notes = fit.data.notes;
-  std::ranges::move(merged_notes(stratum_names(fit.data), notes), std::back_inserter(fit.data.notes));
+  std::ranges::move(merged_notes(stratum_names(fit.data), notes),
+                    std::back_inserter(fit.data.notes));
 }
 
 // The subjects' means are independent rows, and have an ordinary network.
@@ -105,7 +121,8 @@ void prepare_between(PreparedFit& fit, const std::atomic<bool>* stop) {
   if (!means) {
     return;
   }
-  FitOptions options = {fit.options.method, fit.options.selection,
+  FitOptions options = {fit.options.method,
+                        fit.options.selection,
                         {.seed = fit.options.data.seed,
                          .scale = fit.options.data.scale,
                          .missing = Missing::pairwise,
@@ -146,7 +163,8 @@ void finish_strata(const PreparedFit& fit, const SelectionOptions& options, Sele
 }
 
 void finish_between(const PreparedFit& means, const std::atomic<bool>* stop, Selection& within) {
-  Selection& own = within.between.emplace_back(finish_fit(means, {.stop = stop}).selections.front());
+  Selection& own =
+      within.between.emplace_back(finish_fit(means, {.stop = stop}).selections.front());
   own.name = "between";
   own.rows = means.data.sample.n();
   own.data_notes = means.data.notes;

@@ -16,6 +16,10 @@ void add_network(Selection& all, Selection own, double count) {
   all.alpha = all.networks.empty() ? own.alpha
                                    : all.alpha + (own.alpha - all.alpha) /
                                                      static_cast<double>(all.networks.size() + 1);
+  for (const auto& [name, value] : own.values) {
+    const auto known = std::ranges::find(all.values, name, &NamedValues::value_type::first);
+    (known != all.values.end() ? *known : all.values.emplace_back(name, 0)).second += value / count;
+  }
   all.status = std::max(all.status, own.status);
   all.kkt = std::max(all.kkt, own.kkt);
   all.seconds += own.seconds;

@@ -20,12 +20,13 @@ namespace {
 constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
 
 // What of an estimate a metric compares with the truth.
-enum class Compares { precision, likelihood, graph, weights, intervals };
+enum class Compares { precision, likelihood, graph, weights, intervals, lags };
 
 // What several metrics share. Each part is filled only if a metric needs it.
 struct Comparison {
   const Estimate& estimate;
   const SparseSymmetric& truth;
+  std::span<const Entry> true_lags;
   std::optional<InverseTrace> forward;  // log det Ω and tr(Ω⁻¹Ω̂)
   std::optional<InverseTrace> reverse;  // log det Ω̂ and tr(Ω̂⁻¹Ω)
   SparseSymmetric difference;           // Ω̂ - Ω
@@ -34,6 +35,8 @@ struct Comparison {
   std::vector<Entry> weights;           // the estimate's partial correlations
   std::vector<Entry> lower;
   std::vector<Entry> upper;
+  Confusion lags;  // over the effects between two variables
+  double lag_squares = 0;
 
   double pair_count() const { return truth.size * (truth.size - 1.0) / 2; }
 };
@@ -79,6 +82,27 @@ bool compare_graphs(Comparison& c) {
   return graph || !c.estimate.precision.entries.empty();
 }
 
+// The truth has no effect beyond the first lag.
+bool compare_lags(Comparison& c) {
+  const std::optional<std::vector<Entry>> effects = c.estimate.layer(LayerRole::lagged);
+  const std::optional<std::vector<Entry>> lags = c.estimate.layer(LayerRole::lag);
+  if (!effects || !lags || c.true_lags.empty()) {
+    return false;
+  }
+  const auto add = [&](int from, int to, double estimated, double real) {
+    tally(c.lags, estimated != 0, real != 0, from == to ? 0 : 1);
+    c.lag_squares += (estimated - real) * (estimated - real);
+  };
+  std::vector<Entry> first;
+  for (std::size_t at = 0; at < effects->size(); ++at) {
+    const Entry& effect = (*effects)[at];
+    (*lags)[at].value == 1 ? first.push_back(effect)
+                           : add(effect.row, effect.column, effect.value, 0);
+  }
+  for_each_entry_of_both(first, {c.true_lags.begin(), c.true_lags.end()}, add);
+  return true;
+}
+
 // Returns whether the estimate has that part.
 bool compare(Compares part, Comparison& c) {
   const SparseSymmetric& precision = c.estimate.precision;
@@ -89,6 +113,8 @@ bool compare(Compares part, Comparison& c) {
   switch (part) {
     case Compares::graph:
       return compare_graphs(c);
+    case Compares::lags:
+      return compare_lags(c);
     case Compares::weights:
       return take(weights_of(c.estimate), c.weights);
     case Compares::intervals:
@@ -259,6 +285,18 @@ double interval_coverage(const Comparison& c) {
   return share(covered, missed);
 }
 
+double lag_error(const Comparison& c) {
+  return std::sqrt(c.lag_squares);
+}
+
+double lag_precision(const Comparison& c) {
+  return share(c.lags.true_positives, c.lags.false_positives);
+}
+
+double lag_recall(const Comparison& c) {
+  return share(c.lags.true_positives, c.lags.false_negatives);
+}
+
 struct Definition : Metric {
   Compares compares;
   double (*evaluate)(const Comparison&);
@@ -292,6 +330,12 @@ constexpr Definition definitions[] = {
     {{"coverage", "share of the intervals that hold the true partial correlation", true},
      Compares::intervals, interval_coverage},
     {{"max_error", "largest absolute error of an entry", false}, Compares::precision, max_error},
+    {{"lag_error", "Frobenius norm of the error in the lagged effects", false},
+     Compares::lags, lag_error},
+    {{"lag_precision", "share of the estimated lagged edges that are true", true},
+     Compares::lags, lag_precision},
+    {{"lag_recall", "share of the true lagged edges that are estimated", true},
+     Compares::lags, lag_recall},
 };
 // clang-format on
 constexpr int kUsualMetrics = 10;
@@ -340,12 +384,13 @@ std::optional<std::vector<Entry>> weights_of(const Estimate& estimate) {
 }
 
 std::vector<double> evaluate_metrics(const Estimate& estimate, const SparseSymmetric& truth,
-                                     std::span<const std::string> names) {
+                                     std::span<const std::string> names,
+                                     std::span<const Entry> true_lags) {
   if (!estimate.precision.entries.empty() && estimate.precision.size != truth.size) {
     throw std::logic_error("an estimate and its true matrix differ in size");
   }
 
-  Comparison comparison{estimate, truth};
+  Comparison comparison{estimate, truth, true_lags};
   std::map<Compares, bool> has;
   std::vector<double> values;
   for (const std::string& name : names) {

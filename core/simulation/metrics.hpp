@@ -34,8 +34,9 @@ std::optional<std::vector<Entry>> weights_of(const Estimate& estimate);
 
 // A value for each name. It is NaN where the estimate lacks what the metric compares, and where
 // that is undefined, as kll is for an indefinite estimate or an inverse that does not fit in the
-// memory.
+// memory. `true_lags` has the effect of each row on its column a step later, if the truth has any.
 std::vector<double> evaluate_metrics(const Estimate& estimate, const SparseSymmetric& truth,
-                                     std::span<const std::string> names);
+                                     std::span<const std::string> names,
+                                     std::span<const Entry> true_lags = {});
 
 }  // namespace eagl

@@ -38,7 +38,7 @@ struct Rows {
   Order order;
   std::vector<std::string> names;  // V1, V2, ... if empty
 
-  // Columns of text for `adjust` and `fold_by`, by name, with "" for a missing value.
+  // Columns of text for options such as `adjust` and `by`, by name, with "" for a missing value.
   std::map<std::string, std::vector<std::string>> labels;
 };
 
@@ -105,6 +105,11 @@ struct Result {
 
   // The tables that results.h5 would hold, and its attributes as the table `attributes`.
   Tables record;
+
+  // With `by`, each group has a result with its name, and this one has no matrix. The differences,
+  // a temporal network and the resamples of groups are only in the record.
+  std::vector<Result> networks = {};
+  std::string name = {};
 };
 
 Result fit(const Rows& rows, const Arguments& arguments = {}, const Control& control = {});

@@ -156,15 +156,16 @@ Doubles as_doubles(const Column& column, std::int64_t first, std::int64_t count)
 
 // GROUP/entries as layers. Nothing if the group's index lacks the selector.
 std::optional<LayerTable> stored_layers(const Tables& tables, const std::string& group,
-                                        const std::string& selector) {
+                                        const std::string& selector, std::size_t network) {
   const auto index = tables.find(group + "/index");
   if (index == tables.end()) {
     return std::nullopt;
   }
   const auto& selectors = values_of<Strings>(index->second, "selector");
   const auto& counts = values_of<Integers>(index->second, "count");
-  const auto row = std::ranges::find(selectors, selector) - selectors.begin();
-  if (row == std::ssize(selectors)) {
+  const auto row = std::ranges::find(selectors, selector) - selectors.begin() +
+                   static_cast<std::ptrdiff_t>(network);
+  if (row >= std::ssize(selectors)) {
     return std::nullopt;
   }
 
@@ -247,20 +248,24 @@ void finish_returned(Selection& selection, std::span<const Task> tasks) {
   }
 }
 
-Estimate stored_estimate(const Tables& tables, const std::string& selector, int p) {
+Estimate stored_estimate(const Tables& tables, const std::string& selector, int p,
+                         std::size_t network) {
   Estimate estimate{{p}};
-  if (std::optional<LayerTable> matrix = stored_layers(tables, "estimates", selector)) {
+  if (std::optional<LayerTable> matrix = stored_layers(tables, "estimates", selector, network)) {
     const Estimate holder{.tables = {std::move(*matrix)}};
     estimate.precision.entries = holder.layer(LayerRole::precision).value_or(std::vector<Entry>());
   }
-  if (std::optional<LayerTable> returned = stored_layers(tables, kReturnedTable, selector)) {
+  if (std::optional<LayerTable> returned =
+          stored_layers(tables, kReturnedTable, selector, network)) {
     estimate.tables.push_back(std::move(*returned));
   }
-  if (std::optional<LayerTable> stored = stored_layers(tables, kPosteriorLayers.name, selector)) {
-    for (Layer& layer : stored->layers) {
-      layer.role = std::ranges::find(kPosteriorLayers.layers, layer.name, &Layer::name)->role;
+  for (const LayerTable* declared : {&kPosteriorLayers, &kTemporalLayers}) {
+    if (auto stored = stored_layers(tables, declared->name, selector, network)) {
+      for (Layer& layer : stored->layers) {
+        layer.role = std::ranges::find(declared->layers, layer.name, &Layer::name)->role;
+      }
+      estimate.tables.push_back(std::move(*stored));
     }
-    estimate.tables.push_back(std::move(*stored));
   }
   const Table& results = tables.at("results");
   const auto named = tables.find(kNamedValues);

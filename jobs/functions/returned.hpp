@@ -31,7 +31,8 @@ void remove_stand_in(Estimate& estimate);
 void finish_returned(Selection& selection, std::span<const Task> tasks);
 
 // The estimate of this selector in an outcome's tables.
-Estimate stored_estimate(const Tables& tables, const std::string& selector, int p);
+Estimate stored_estimate(const Tables& tables, const std::string& selector, int p,
+                         std::size_t network = 0);
 
 // The argument `result` of a metric: names and values in turn.
 Request as_result(const Estimate& estimate, int p);

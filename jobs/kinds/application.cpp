@@ -44,11 +44,11 @@ void ApplicationJob::plan_application(std::int64_t n, std::int64_t replications,
 
   const std::unique_ptr<SampleReplication> first = make_part(1);
   first->prepare(methods_at(plan().settings.front(), plan().methods), study_.options.selection);
-  note_repair(first->sample, study_.options.data, data_.notes);
+  note_repair(first->sample(), study_.options.data, data_.notes);
   for (const StudyMethod& method : study_.methods) {
     // Its path would not see the cautions. Any other method fails there, and by itself.
     if (estimator_of(method.options).needs == Needs::edge_tests) {
-      require_data(method.options, first->sample, data_.notes);
+      require_data(method.options, first->sample(), data_.notes);
     }
   }
   describe_data(data_, path_);

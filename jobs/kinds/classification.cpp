@@ -28,7 +28,7 @@ struct ClassificationReplication final : SampleReplication {
       return;
     }
     const Discriminant rule =
-        linear_discriminant(training_rows, sample.classes, selection.precision);
+        linear_discriminant(training_rows, sample().classes, selection.precision);
     const Confusion counts = classify(rule, test_rows, test_classes);
     append(results, "error", error_rate(counts));
     append(results, "umcc", umcc(counts));

@@ -21,6 +21,31 @@ namespace {
 // Not the file's name: the same values under another name are the same fit.
 constexpr const char* kFitModel = "data";
 
+// All that sets the fitted strata apart, beyond the values of the data.
+std::string hash_of_strata(const PreparedFit& fit) {
+  Strings parts;
+  const auto add_samples = [&](Strata samples) {
+    for (const Sample& sample : samples) {
+      for (const Matrix* values : {&sample.rows, &sample.lagged, &sample.covariates}) {
+        parts.push_back(hash_of(std::span(values->data(), values->size())));
+      }
+      for (const std::vector<int>* labels :
+           {&sample.subjects, &sample.groups, &sample.shared_groups}) {
+        parts.push_back(hash_of(Doubles(labels->begin(), labels->end())));
+      }
+    }
+  };
+  add_samples(fit.strata);
+  for (const PreparedFit& between : fit.between) {
+    add_samples(between.fitted());
+  }
+  for (const CleanData& stratum : fit.data.strata) {
+    parts.push_back(stratum.name);
+  }
+  const std::string hash = hash_of(parts);
+  return hash.substr(hash.find("hash"));
+}
+
 class FitReplication final : public Replication {
  public:
   explicit FitReplication(const PreparedFit& fit) : fit_(fit) {}
@@ -51,7 +76,9 @@ class FitJob final : public StudyJob {
         groups_.push_back(study_.groups[name]);
       }
     }
+    study_.methods.front().options.joint = options.method.joint;
     bind_methods(&data.clean);
+    networks_ = size_of(data.clean).networks;
     const Sample& sample = data.clean.sample;
     choose_scan(options.selection, sample);
     make_plan({{kFitModel, sample.n(), sample.p()}}, 1, sample.p());
@@ -73,7 +100,7 @@ class FitJob final : public StudyJob {
         batch.methods,
         [&](const std::vector<std::string>& methods) {
           std::vector<Outcome> outcomes(1, {.method = methods.front()});
-          outcomes[0].tables = run_resample(*resamplers_.at(batch.setting - 1), fit_.data.sample,
+          outcomes[0].tables = run_resample(*resamplers_.at(batch.setting - 1), fit_.fitted(),
                                             fit_.options, batch.replication, &stop);
           return outcomes;
         },
@@ -123,6 +150,12 @@ class FitJob final : public StudyJob {
   }
 
  private:
+  SampleSize sample_size(std::size_t setting) const override {
+    SampleSize size = StudyJob::sample_size(setting);
+    size.networks = networks_;
+    return size;
+  }
+
   bool is_covariance() const { return study_.reading.input == Input::covariance; }
 
   FitOptions checked_options() const {
@@ -140,7 +173,7 @@ class FitJob final : public StudyJob {
 
     FitOptions options = study_.options;
     options.method = study_.methods.front().options;
-    options.data.draws_gaps = !reads_covariance(options.method);
+    settle_options(options);
     validate(options, is_covariance());
 
     // A study file may hold every default, as a stored one does.
@@ -189,8 +222,13 @@ class FitJob final : public StudyJob {
     }
     definitions_["method." + plan().methods.front() + ".fdr"] =
         number_text(fdr_level(fit_.options.method));
-    if (sample.folds.empty() && sample.subsamples.empty() && !is_sampled(fit_.options.method)) {
+    const Sample& first = fit_.fitted().front();
+    if (first.folds.empty() && first.subsamples.empty() && !is_sampled(fit_.options.method) &&
+        fit_.between.empty()) {
       definitions_.erase("seed");
+    }
+    if (!fit_.strata.empty()) {
+      definitions_[fit_.options.data.by ? "the groups" : "the lagged rows"] = hash_of_strata(fit_);
     }
   }
 
@@ -213,9 +251,10 @@ class FitJob final : public StudyJob {
     if (variables == fit_.data.sample.p()) {
       return StudyJob::prepare_timing(batch, variables);
     }
-    return [=, this] { return narrowed(fit_.data.sample, {}, variables); };
+    return [=, this] { return narrowed(fit_.fitted(), {}, variables); };
   }
 
+  std::int64_t networks_ = 1;
   PreparedFit fit_;
   std::vector<const Resampler*> resamplers_;  // of the settings after the first
   std::string groups_file_;

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "core/notes/wording.hpp"
+#include "core/selection/tables.hpp"
 #include "jobs/cost.hpp"
 #include "jobs/study/limits.hpp"
 
@@ -55,6 +56,10 @@ void check_sampling(const StudyModel& model, std::int64_t least_n, std::int64_t 
   if (model.sampling.rows_per_subject > least_n) {
     reject(*table.find("rows_per_subject"),
            fmt::format("is more than n = {}, which counts the rows of all subjects", least_n));
+  }
+  if (model.sampling.lags.any() && p > kMostLaggedVariables) {
+    reject(*table.find(model.sampling.lags.edges > 0 ? "lagged_edges" : "lagged_self"),
+           fmt::format("allows at most {} variables", kMostLaggedVariables));
   }
   if (model.sampling.needs_deviations() && p > kLargestDense) {
     reject(*table.find(model.sampling.categories > 0 ? "categories" : "skew"),
@@ -147,7 +152,9 @@ void Populations::require_room_for_truths() const {
     const StudyModel& model = models_[shape.model];
     model.section.blame_for(
         [&] {
-          if (const double needed = size_of(shape).bytes(); needed > budget.free) {
+          if (const double needed =
+                  size_of(shape).bytes() * static_cast<double>(model.sampling.networks);
+              needed > budget.free) {
             refuse_input("", "its true matrix at p = ", shape.p, " needs about ",
                          format_bytes(needed), " of memory, and ", format_bytes(budget.free),
                          " are ", budget.source,
@@ -168,7 +175,8 @@ void Populations::check_truths() const {
       continue;
     }
     try {
-      truths_->get(shape);
+      const auto setting = std::ranges::find(shape_of_setting_, shape) - shape_of_setting_.begin();
+      networks_from(truths_->get(shape), setting, {});
     } catch (const InvalidInput& error) {
       model.section.blame(error, "model " + model.name);
     } catch (const std::invalid_argument& error) {
@@ -217,19 +225,55 @@ std::shared_ptr<const Truth> Populations::smaller_truth(std::size_t setting, int
   return as_truth({p, {all.begin(), std::ranges::lower_bound(all, p, {}, &Entry::column)}});
 }
 
-// Each step has a stream of its own, so a sweep of one key leaves the others' numbers as they are.
-Matrix Populations::draw(const Truth& truth, std::size_t setting, const ReplicationId& id,
-                         std::int64_t n, bool validation) const {
+Truths Populations::networks_from(std::shared_ptr<const Truth> first, std::size_t setting,
+                                  const ReplicationId& id) const {
   const StudyModel& model = model_of(setting);
   const Sampling& sampling = model.sampling;
-  const std::string prefix = validation ? "validation " : "";
+  const RandomStream stream(seed(), model.stream_name,
+                            {first->precision.size, model.new_each_time ? id.replication : 0},
+                            "further truth");
+  if (sampling.lags.any()) {
+    return {std::make_shared<const Truth>(
+        Truth{first->precision, first->distribution,
+              Autoregression(first->precision, sampling.lags, stream)})};
+  }
+  if (sampling.networks == 1) {
+    return {std::move(first)};
+  }
+  Truths truths;
+  for (SparseSymmetric& precision : related_networks(
+           first->precision, static_cast<int>(sampling.networks), sampling.differing, stream)) {
+    truths.push_back(as_truth(std::move(precision)));
+  }
+  return truths;
+}
+
+void append_truths(Tables& tables, const Truths& truths) {
+  for (std::size_t k = 0; k < truths.size(); ++k) {
+    append_network(tables["truth/index"], k, truths.size());
+    append_matrix(tables, "truth", truths[k]->precision);
+  }
+  if (const std::optional<Autoregression>& series = truths.front()->series) {
+    append_matrix(tables, "true_lags", {truths.front()->precision.size, series->effects()});
+  }
+}
+
+// Each step has a stream of its own, so a sweep of one key leaves the others' numbers as they are.
+Matrix Populations::draw(const Truths& truths, std::size_t network, std::size_t setting,
+                         const ReplicationId& id, std::int64_t n, bool validation) const {
+  const StudyModel& model = model_of(setting);
+  const Sampling& sampling = model.sampling;
+  const Truth& truth = *truths[network];
+  n = sampling.rows_of(n, static_cast<std::int64_t>(network));
+  const std::string prefix = (network > 0 ? fmt::format("network {} ", network + 1) : "") +
+                             (validation ? "validation " : "");
   const auto stream = [&](const char* purpose) {
     return RandomStream(seed(), model.stream_name, {id.setting.n, id.setting.p, id.replication},
                         prefix + purpose);
   };
 
-  const bool may_have_gaps =
-      sampling.autocorrelation == 0 && sampling.categories == 0 && !sampling.missing_by_observed;
+  const bool may_have_gaps = sampling.autocorrelation == 0 && !truth.series &&
+                             sampling.categories == 0 && !sampling.missing_by_observed;
   Matrix rows = model.sampler && model.sampler->executes()
                     ? call_sampler(*model.sampler, truth.precision, n, may_have_gaps,
                                    id.occasion(prefix + "rows", "", 0, 0, ""))
@@ -238,12 +282,15 @@ Matrix Populations::draw(const Truth& truth, std::size_t setting, const Replicat
   if (sampling.autocorrelation != 0) {
     make_autocorrelated(rows, sampling.autocorrelation, length > 1 ? length : n);
   }
+  if (truth.series) {
+    truth.series->run(rows, length > 1 ? length : n, stream("starts"));
+  }
   if (length > 1) {
     add_subject_levels(rows, truth.distribution.draw((n + length - 1) / length, stream("subjects")),
                        sampling.icc, length);
   }
   if (sampling.skew != 0 && sampling.categories == 0) {
-    skew_margins(rows, truth.distribution.deviations(), sampling.skew);
+    skew_margins(rows, truth.deviations(), sampling.skew);
   }
   if (sampling.df) {
     make_heavy_tailed(rows, *sampling.df, stream("tails"));
@@ -252,8 +299,8 @@ Matrix Populations::draw(const Truth& truth, std::size_t setting, const Replicat
     contaminate(rows, truth.precision, sampling.contamination, stream("outliers"));
   }
   if (sampling.categories > 0) {
-    cut_into_categories(rows, truth.distribution.deviations(),
-                        static_cast<int>(sampling.categories), sampling.skew);
+    cut_into_categories(rows, truth.deviations(), static_cast<int>(sampling.categories),
+                        sampling.skew);
   }
   if (sampling.missing_rate > 0) {
     remove_values(rows, sampling.missing_rate, sampling.missing_by_observed, stream("gaps"));

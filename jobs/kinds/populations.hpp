@@ -9,6 +9,11 @@
 
 namespace eagl::jobs {
 
+using Truths = std::vector<std::shared_ptr<const Truth>>;
+
+// As the tables `truth` and `true_lags`.
+void append_truths(Tables& tables, const Truths& truths);
+
 // What a simulation draws from: its models at each n and p, which are its settings.
 class Populations {
  public:
@@ -31,9 +36,14 @@ class Populations {
   // The same model with fewer variables. A band stands in for a user's function.
   std::shared_ptr<const Truth> smaller_truth(std::size_t setting, int p) const;
 
-  // The replication's n rows. With `validation`, they are independent of its own.
-  Matrix draw(const Truth& truth, std::size_t setting, const ReplicationId& id, std::int64_t n,
-              bool validation) const;
+  // The truth of each of the model's networks, with any lagged effects, given one of the above.
+  Truths networks_from(std::shared_ptr<const Truth> first, std::size_t setting,
+                       const ReplicationId& id) const;
+
+  // The rows of one network in a replication of size n. With `validation`, they are independent of
+  // the replication's own.
+  Matrix draw(const Truths& truths, std::size_t network, std::size_t setting,
+              const ReplicationId& id, std::int64_t n, bool validation) const;
 
  private:
   // What a true matrix depends on. Settings that differ only in n share one.

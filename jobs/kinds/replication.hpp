@@ -34,8 +34,9 @@ class Replication {
 // A replication on rows of its own, which it deals to folds if a method needs them.
 class SampleReplication : public Replication {
  public:
-  SampleReplication(Sample rows, const RandomStream& fold_stream)
-      : sample(std::move(rows)), fold_stream_(fold_stream) {}
+  SampleReplication(Sample rows, const RandomStream& fold_stream) : fold_stream_(fold_stream) {
+    strata.push_back(std::move(rows));
+  }
 
   // All that run() does before it solves.
   void prepare(std::span<const Method> methods, const SelectionOptions& selection);
@@ -43,7 +44,10 @@ class SampleReplication : public Replication {
   std::vector<MethodResult> run(std::span<const Method> methods,
                                 const SelectionOptions& selection) override;
 
-  Sample sample;
+  Sample& sample() { return strata.front(); }
+  const Sample& sample() const { return strata.front(); }
+
+  std::vector<Sample> strata;
 
  private:
   RandomStream fold_stream_;

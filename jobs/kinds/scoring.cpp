@@ -171,13 +171,35 @@ void Scoring::score(const Scored& scored, std::span<const std::string> names,
   Strings built_in;
   std::ranges::copy_if(names, std::back_inserter(built_in),
                        [&](const std::string& name) { return own_metric(name) == nullptr; });
-  const Doubles values = evaluate_metrics(scored.estimate, scored.truth, built_in);
+  const Doubles values =
+      evaluate_metrics(scored.estimate, scored.truth, built_in, scored.true_lags);
   for (std::size_t k = 0; k < values.size(); ++k) {
     set_result(tables["results"], scored.selector, built_in[k], values[k]);
   }
   for (const std::string& name : names) {
     if (const OwnMetric* own = own_metric(name)) {
       score_by_function(*own, scored, id, tables);
+    }
+  }
+}
+
+// Notes and the names of a function's values are those of the first network.
+void Scoring::score(std::span<const Scored> networks, std::span<const std::string> names,
+                    const ReplicationId& id, Tables& tables) const {
+  score(networks.front(), names, id, tables);
+  const std::string& selector = networks.front().selector;
+  const std::int64_t row = row_of_selector(tables["results"], selector);
+  for (std::size_t k = 1; k < networks.size(); ++k) {
+    Tables own = {{"results", {{"selector", Strings{selector}}}}};
+    score(networks[k], names, id, own);
+    for (const auto& [name, values] : std::span(own["results"]).subspan(1)) {
+      const double mean = has_column(tables["results"], name)
+                              ? values_of<Doubles>(tables["results"], name)[row]
+                              : NAN;
+      if (std::isfinite(mean)) {
+        set_result(tables["results"], selector, name,
+                   mean + (std::get<Doubles>(values).front() - mean) / static_cast<double>(k + 1));
+      }
     }
   }
 }

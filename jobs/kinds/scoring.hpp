@@ -15,6 +15,7 @@ struct Scored {
   std::string selector;
   const Estimate& estimate;
   const SparseSymmetric& truth;
+  std::span<const Entry> true_lags;
 };
 
 // The metrics of a simulation beyond the usual ones: those that `metrics` names, and each
@@ -37,6 +38,10 @@ class Scoring {
   // function with a FunctionFault leaves NaN and a note.
   void score(const Scored& scored, std::span<const std::string> names, const ReplicationId& id,
              Tables& tables) const;
+
+  // The same, as means over several networks.
+  void score(std::span<const Scored> networks, std::span<const std::string> names,
+             const ReplicationId& id, Tables& tables) const;
 
  private:
   struct OwnMetric {

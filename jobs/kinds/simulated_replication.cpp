@@ -3,13 +3,16 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <deque>
 
 #include "core/estimators/registry.hpp"
 #include "core/fit/review.hpp"
 #include "core/inference/sample_tests.hpp"
 #include "core/sample/em_failure.hpp"
+#include "core/sample/lags.hpp"
 #include "core/sample/subjects.hpp"
 #include "core/selection/batch_host.hpp"
+#include "core/selection/networks.hpp"
 #include "core/selection/tables.hpp"
 #include "core/solver/inverse_trace.hpp"
 #include "records/scores.hpp"
@@ -107,24 +110,46 @@ SimulatedReplication::SimulatedReplication(const Populations& populations, const
   id_.warning = &warning_;
 }
 
-void SimulatedReplication::draw_truth() {
-  truth_ = truth_ ? truth_ : populations_.truth(setting_, id_);
-  if (method->plan.data.scale == Scale::correlation && !standardised_truth_) {
-    const Doubles& deviations = truth_->distribution.deviations();
-    for (auto& [row, column, value] : standardised_truth_.emplace(truth_->precision).entries) {
-      value *= deviations[row] * deviations[column];
+void SimulatedReplication::draw_truths() {
+  if (!truths_.empty()) {
+    return;
+  }
+  truths_ = populations_.networks_from(
+      first_truth_ ? first_truth_ : populations_.truth(setting_, id_), setting_, id_);
+  for (const std::shared_ptr<const Truth>& truth : truths_) {
+    Reference& reference = references_.emplace_back();
+    reference.lags = truth->series ? truth->series->effects() : std::vector<Entry>();
+    if (method->plan.data.scale == Scale::correlation) {
+      const Doubles& deviations = truth->deviations();
+      for (auto& [row, column, value] : reference.standardised.emplace(truth->precision).entries) {
+        value *= deviations[row] * deviations[column];
+      }
+      for (auto& [from, to, effect] : reference.lags) {
+        effect *= deviations[from] / deviations[to];
+      }
     }
   }
 }
 
-const SparseSymmetric& SimulatedReplication::compared_truth() const {
-  return standardised_truth_ ? *standardised_truth_ : truth_->precision;
+void SimulatedReplication::draw_strata() {
+  strata.clear();
+  for (std::size_t k = 0; k < truths_.size(); ++k) {
+    strata.push_back(drawn_sample(k, id_.setting.n, false));
+  }
+}
+
+Scored SimulatedReplication::scored(const std::string& selector, const Estimate& estimate,
+                                    std::size_t network) const {
+  const Reference& reference = references_[network];
+  return {selector, estimate,
+          reference.standardised ? *reference.standardised : truths_[network]->precision,
+          reference.lags};
 }
 
 // As `eagl fit` would prepare them. Only the edge tests depend on its checks of the data.
 Sample SimulatedReplication::cleaned(const Matrix& rows) const {
   DataOptions options = method->plan.data;
-  options.draws_gaps = !reads_covariance(method->options);
+  suit_data_to(method->options, options);
   if (sampling_.rows_per_subject == 1) {
     options.subject.reset();
     options.fold_by = options.fold_by == kSubjectColumn ? std::nullopt : options.fold_by;
@@ -132,8 +157,9 @@ Sample SimulatedReplication::cleaned(const Matrix& rows) const {
   if (sampling_.categories > 0 && options.correlation == Correlation::polychoric) {
     options.ordinal = {"V*"};
   }
-  CleanData data = clean(
-      as_dataset(rows, options.missing == Missing::drop, sampling_.rows_per_subject), options);
+  CleanData data = clean(as_dataset(rows, options.missing == Missing::drop && options.lags == 0,
+                                    sampling_.rows_per_subject),
+                         options);
   if (data.sample.p() < rows.cols()) {
     refuse_input("", "a variable does not vary in the rows that are fitted; use more rows");
   }
@@ -141,19 +167,25 @@ Sample SimulatedReplication::cleaned(const Matrix& rows) const {
     review_fit(data, options, id_.stop);
     check_test_choice(data.sample);
   }
-  return std::move(data.sample);
+  if (options.lags == 0) {
+    return std::move(data.sample);
+  }
+  Sample lagged = take_lags(data, options.lags);
+  lagged.consecutive |= !options.fold_by && lagged.groups.empty();
+  return lagged;
 }
 
-Sample SimulatedReplication::drawn_sample(std::int64_t n, bool validation) {
+Sample SimulatedReplication::drawn_sample(std::size_t network, std::int64_t n, bool validation) {
   const DataOptions& options = method->plan.data;
-  Matrix rows = populations_.draw(*truth_, setting_, id_, n, validation);
+  Matrix rows = populations_.draw(truths_, network, setting_, id_, n, validation);
   const bool has_gaps = rows.hasNaN();
   if (const std::optional<Message> reason = why_unsuited(*method, has_gaps)) {
     refuse_input("missing", *reason);
   }
 
   const bool prepared = has_gaps || options.correlation != Correlation::pearson ||
-                        options.transform != Transform::none || options.subject || options.fold_by;
+                        options.transform != Transform::none || options.subject ||
+                        options.fold_by || lag_count(method->options) > 0;
   const bool irregular = sampling_.has_dependent_rows() || sampling_.needs_deviations();
   if (!method->use.raw && (prepared || (irregular && tests_its_edges(*method)))) {
     return cleaned(rows);
@@ -162,63 +194,71 @@ Sample SimulatedReplication::drawn_sample(std::int64_t n, bool validation) {
              .scale = options.scale,
              .consecutive = options.fold_by == "blocks",
              .test = options.test};
-  for (Index i = 0; options.fold_by == kSubjectColumn && i < n; ++i) {
+  for (Index i = 0; options.fold_by == kSubjectColumn && i < own.n(); ++i) {
     own.groups.push_back(static_cast<int>(i / sampling_.rows_per_subject));
   }
   return own;
 }
 
-double SimulatedReplication::oracle_loss(Estimate estimate) const {
+double SimulatedReplication::oracle_loss(Estimate estimate, int network) const {
   remove_stand_in(estimate);
   const std::string& name = method->plan.oracle_metric;
-  const double value = evaluate_metrics(estimate, compared_truth(), {&name, 1}).front();
+  const Scored own = scored("", estimate, network);
+  const double value = evaluate_metrics(estimate, own.truth, {&name, 1}, own.true_lags).front();
   return find_metric(name)->higher_is_better ? -value : value;
 }
 
 std::vector<MethodResult> SimulatedReplication::run(std::span<const Method> methods,
                                                     const SelectionOptions& selection) {
   id_.stop = selection.stop;
-  draw_truth();
-  if (sample.rows.size() == 0) {
-    sample = drawn_sample(id_.setting.n, false);
+  draw_truths();
+  if (sample().rows.size() == 0) {
+    draw_strata();
     prepare(methods, selection);
-    if (sample.whole) {
-      require_em_estimate(sample, names_of_variables(sample.p()));
+    for (const Sample& stratum : strata) {
+      if (stratum.whole) {
+        require_em_estimate(stratum, names_of_variables(stratum.p()));
+      }
     }
   }
 
   std::optional<Workspace> workspace;
-  std::optional<FoldMoments> validation;
+  std::deque<FoldMoments> validation;
   const std::vector<Selector> selectors = selectors_of(methods.front(), selection.selectors);
   if (std::ranges::count(selectors, Selector::validation) > 0) {
-    if (!validation_) {
-      validation_ = drawn_sample(method->plan.validation_rows(id_.setting.n), true);
-      validation_->scale = sample.scale == Scale::correlation ? sample.scale : Scale::none;
-    }
     workspace.emplace().stop = selection.stop;
-    validation.emplace(*validation_, 0, *workspace);
+    for (std::size_t k = 0; k < strata.size(); ++k) {
+      std::optional<Sample>& rows = references_[k].validation;
+      if (!rows) {
+        rows = drawn_sample(k, method->plan.validation_rows(id_.setting.n), true);
+        rows->scale = sample().scale == Scale::correlation ? Scale::correlation : Scale::none;
+      }
+      validation.emplace_back(*rows, 0, *workspace);
+    }
   }
 
   // A saved path repeats its fits, but has kept too few of its estimates for a judge.
   SelectionOptions judged = selection;
   BatchHost host = selection.host != nullptr ? *selection.host : BatchHost();
-  if (validation || std::ranges::count(selectors, Selector::oracle) > 0) {
+  if (!validation.empty() || std::ranges::count(selectors, Selector::oracle) > 0) {
     host.store = nullptr;
     judged.host = &host;
   }
-  judged.judge = [&](Selector selector, const Estimate& estimate) {
-    return selector == Selector::validation && validation
-               ? validation_loss(estimate.precision, *validation)
-               : oracle_loss(estimate);
+  judged.judge = [&](Selector selector, const Estimate& estimate, int network) {
+    return selector == Selector::validation && !validation.empty()
+               ? validation_loss(estimate.precision, validation[network])
+               : oracle_loss(estimate, network);
   };
 
-  std::vector<MethodResult> results = estimate(sample, methods, judged);
+  std::vector<MethodResult> results = estimate(strata, methods, judged);
   for (MethodResult& result : results) {
     std::ranges::for_each(result.selections, [&](Selection& chosen) { add_warnings(chosen); });
   }
-  for (std::size_t i = 0; with_areas_ && method->candidates.empty() && i < methods.size(); ++i) {
+  const bool has_one_path = strata.size() == 1 && second_penalty(methods.front()).empty();
+  for (std::size_t i = 0;
+       with_areas_ && has_one_path && method->candidates.empty() && i < methods.size(); ++i) {
     if (chooses_gamma(results[i].selections.front().selector)) {  // the others share that path
-      areas_ = path_areas(sample, methods[i], selection, truth_->precision);
+      areas_ = path_areas(sample(), methods[i], selection, truths_.front()->precision);
       break;
     }
   }
@@ -231,15 +271,17 @@ void SimulatedReplication::test_if_needed(const Strings& metrics) {
   if (!tests_its_edges(*method) || !scoring_.needs_tests(metrics)) {
     return;
   }
-  if (sample.rows.size() == 0) {
-    sample = drawn_sample(id_.setting.n, false);
-    keep_whole_fold(sample, id_.stop);
+  if (sample().rows.size() == 0) {
+    draw_strata();
+    std::ranges::for_each(strata, [&](Sample& stratum) { keep_whole_fold(stratum, id_.stop); });
   }
-  LayerTable& table = tests_.emplace(LayerTable{
-      .layers = {{"p", LayerRole::p}, {"lower", LayerRole::lower}, {"upper", LayerRole::upper}}});
-  Notes unused;
-  for (const PairTest& pair : test_sample(sample, id_.stop, unused).pairs) {
-    table.add({pair.row, pair.column}, {pair.p, pair.lower, pair.upper});
+  for (std::size_t k = 0; k < strata.size(); ++k) {
+    LayerTable& table = references_[k].tests.emplace(LayerTable{
+        .layers = {{"p", LayerRole::p}, {"lower", LayerRole::lower}, {"upper", LayerRole::upper}}});
+    Notes unused;
+    for (const PairTest& pair : test_sample(strata[k], id_.stop, unused).pairs) {
+      table.add({pair.row, pair.column}, {pair.p, pair.lower, pair.upper});
+    }
   }
 }
 
@@ -253,7 +295,8 @@ void SimulatedReplication::add_warnings(Selection& selection) const {
                       : options.subject && sampling_.rows_per_subject > 1
                           ? "changes within subjects"
                           : nullptr;
-  const Doubles own = cause != nullptr ? diagonal(selection.precision) : Doubles();
+  const Doubles own =
+      cause != nullptr ? diagonal(networks_of(selection).front().precision) : Doubles();
   if (options.scale != Scale::correlation && !own.empty() && own.front() != 0) {
     add_note(selection.notes, Note::Level::warning, "units", "the estimate is in the units of ",
              cause, ", which are not those of the true matrix, so KLL and the norms mislead; ",
@@ -269,7 +312,7 @@ void SimulatedReplication::score_areas(const Selection& selection, Tables& table
     std::ranges::for_each(*scores, [](Entry& pair) { pair.value = -pair.value; });
   }
   if (scores && !chooses_gamma(selection.selector)) {
-    EdgeRanking ranking(truth_->precision);
+    EdgeRanking ranking(truths_.front()->precision);
     ranking.add_by_score(std::move(*scores));
     areas = ranking.areas();
   }
@@ -285,39 +328,52 @@ void SimulatedReplication::score_areas(const Selection& selection, Tables& table
   }
 }
 
-void SimulatedReplication::score_further(const Scored& scored, const Strings& metrics,
+void SimulatedReplication::score_further(std::span<const Scored> networks, const Strings& metrics,
                                          Tables& tables) const {
-  if (!tests_) {
-    return scoring_.score(scored, metrics, id_, tables);
+  if (!references_.front().tests) {
+    return scoring_.score(networks, metrics, id_, tables);
   }
-  const Estimate tested{scored.estimate.precision, {*tests_}};
-  scoring_.score({scored.selector, tested, scored.truth}, metrics, id_, tables);
+  std::deque<Estimate> estimates;
+  std::vector<Scored> tested;
+  for (std::size_t k = 0; k < networks.size(); ++k) {
+    estimates.push_back(
+        {networks[k].estimate.precision, {references_[k].tests.value_or(LayerTable())}});
+    tested.push_back(scored(networks[k].selector, estimates.back(), k));
+  }
+  scoring_.score(tested, metrics, id_, tables);
 }
 
 void SimulatedReplication::score(const Selection& selection, Tables& tables) const {
-  const Scored scored{std::string(to_string(selection.selector)), selection, compared_truth()};
-  scoring_.score(scored, usual_metrics(), id_, tables);
+  std::vector<Scored> networks;
+  for (const Selection& own : networks_of(selection)) {
+    networks.push_back(scored(std::string(to_string(selection.selector)), own, networks.size()));
+  }
+  scoring_.score(networks, usual_metrics(), id_, tables);
   if (with_areas_) {
     score_areas(selection, tables);
   }
-  score_further(scored, scoring_.names(), tables);
+  score_further(networks, scoring_.names(), tables);
 
   if (stores_estimates && populations_.model_of(setting_).new_each_time &&
       !tables.contains("truth/index")) {
-    append_matrix(tables, "truth", truth_->precision);
+    append_truths(tables, truths_);
   }
 }
 
 Tables SimulatedReplication::rescore(const Tables& stored, const Strings& metrics) {
-  draw_truth();
+  draw_truths();
   test_if_needed(metrics);
   const auto& selectors = values_of<Strings>(stored.at("results"), "selector");
   Tables tables = {{"results", {{"selector", selectors}}}};
   for (const std::string& selector : selectors) {
     throw_if_stopped(id_.stop);
-    score_further(
-        {selector, stored_estimate(stored, selector, truth_->precision.size), compared_truth()},
-        metrics, tables);
+    std::deque<Estimate> estimates;
+    std::vector<Scored> networks;
+    for (std::size_t k = 0; k < truths_.size(); ++k) {
+      estimates.push_back(stored_estimate(stored, selector, truths_[k]->precision.size, k));
+      networks.push_back(scored(selector, estimates.back(), k));
+    }
+    score_further(networks, metrics, tables);
   }
   tables[kScores] = std::move(tables.extract("results").mapped());
   return tables;

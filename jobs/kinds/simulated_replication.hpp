@@ -20,7 +20,7 @@ class SimulatedReplication final : public SampleReplication {
   SimulatedReplication(const Populations& populations, const Scoring& scoring, std::size_t setting,
                        ReplicationId id, const RandomStream& fold_stream, bool with_areas);
 
-  void use_truth(std::shared_ptr<const Truth> truth) { truth_ = std::move(truth); }
+  void use_truth(std::shared_ptr<const Truth> truth) { first_truth_ = std::move(truth); }
 
   std::vector<MethodResult> run(std::span<const Method> methods,
                                 const SelectionOptions& selection) override;
@@ -30,15 +30,25 @@ class SimulatedReplication final : public SampleReplication {
   Tables rescore(const Tables& stored, const Strings& metrics);
 
  private:
-  void draw_truth();
-  const SparseSymmetric& compared_truth() const;
-  Sample drawn_sample(std::int64_t n, bool validation);
+  // What one network's estimates are compared with.
+  struct Reference {
+    std::optional<SparseSymmetric> standardised;  // its truth, for estimates of the correlations
+    std::vector<Entry> lags;                      // on the same scale
+    std::optional<Sample> validation;
+    std::optional<LayerTable> tests;
+  };
+
+  void draw_truths();
+  void draw_strata();
+  Scored scored(const std::string& selector, const Estimate& estimate, std::size_t network) const;
+  Sample drawn_sample(std::size_t network, std::int64_t n, bool validation);
   Sample cleaned(const Matrix& rows) const;
-  double oracle_loss(Estimate estimate) const;
+  double oracle_loss(Estimate estimate, int network) const;
   void test_if_needed(const Strings& metrics);
   void add_warnings(Selection& selection) const;
   void score_areas(const Selection& selection, Tables& tables) const;
-  void score_further(const Scored& scored, const Strings& metrics, Tables& tables) const;
+  void score_further(std::span<const Scored> networks, const Strings& metrics,
+                     Tables& tables) const;
 
   const Populations& populations_;
   const Scoring& scoring_;
@@ -48,11 +58,10 @@ class SimulatedReplication final : public SampleReplication {
   bool with_areas_;
   std::string warning_;  // of the functions that draw
 
-  std::shared_ptr<const Truth> truth_;
-  std::optional<SparseSymmetric> standardised_truth_;  // for estimates of the correlations
-  std::optional<Sample> validation_;
+  std::shared_ptr<const Truth> first_truth_;
+  Truths truths_;
+  std::vector<Reference> references_;
   Areas areas_;
-  std::optional<LayerTable> tests_;
 };
 
 }  // namespace eagl::jobs

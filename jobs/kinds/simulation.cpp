@@ -62,7 +62,7 @@ class SimulationJob final : public StudyJob {
   Tables setting_tables(std::size_t setting) const override {
     Tables tables;
     if (const std::shared_ptr<const Truth> truth = populations_.fixed_truth(setting)) {
-      append_matrix(tables, "truth", truth->precision);
+      append_truths(tables, populations_.networks_from(truth, setting, {}));
     }
     return tables;
   }
@@ -76,16 +76,33 @@ class SimulationJob final : public StudyJob {
 
   SimulatedSample sample(std::int64_t replication, bool validation) const {
     const ReplicationId id = id_of(0, replication, nullptr);
-    const std::shared_ptr<const Truth> truth = populations_.truth(0, id);
-    const Matrix rows =
-        populations_.draw(*truth, 0, id, validation ? validation_rows() : id.setting.n, validation);
+    const Truths truths = populations_.networks_from(populations_.truth(0, id), 0, id);
     const auto& files = populations_.model_of(0).files;
-    return {.values = {rows.data(), rows.data() + rows.size()},
-            .names = files.empty() ? Strings() : files.at(rows.cols()).variables,
-            .truth = truth->precision};
+    SimulatedSample drawn{.names = files.empty() ? Strings() : files.at(id.setting.p).variables,
+                          .truth = truths.front()->precision};
+    Matrix all(0, id.setting.p);
+    for (std::size_t k = 0; k < truths.size(); ++k) {
+      const Matrix rows = populations_.draw(
+          truths, k, 0, id, validation ? validation_rows() : id.setting.n, validation);
+      all.conservativeResize(all.rows() + rows.rows(), Eigen::NoChange);
+      all.bottomRows(rows.rows()) = rows;
+      drawn.groups.resize(truths.size() > 1 ? all.rows() : 0, static_cast<double>(k + 1));
+    }
+    drawn.values.assign(all.data(), all.data() + all.size());
+    return drawn;
   }
 
  private:
+  SampleSize sample_size(std::size_t setting) const override {
+    const Sampling& sampling = populations_.model_of(setting).sampling;
+    SampleSize size = StudyJob::sample_size(setting);
+    size.networks = sampling.networks;
+    for (std::int64_t k = 1; k < sampling.networks; ++k) {
+      size.n += sampling.rows_of(plan_.settings[setting].n, k);
+    }
+    return size;
+  }
+
   std::int64_t validation_rows() const {
     std::set<std::int64_t> sizes;
     for (const StudyMethod& method : study_.methods) {

@@ -13,7 +13,8 @@ namespace eagl::jobs {
 struct SimulatedSample {
   std::vector<double> values;      // n × p, a column after a column
   std::vector<std::string> names;  // empty unless the model's file has them
-  SparseSymmetric truth;
+  SparseSymmetric truth;           // of the first network
+  std::vector<double> groups;      // each row's network, from 1, if there are several
 };
 
 // With `validation`, the rows are those of that selector. Throws std::invalid_argument unless the

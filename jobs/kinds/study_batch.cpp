@@ -124,12 +124,18 @@ std::vector<MethodResult> StudyJob::estimate_on(Replication& replication, const 
   options.front().supplied = as_estimator(*first.function, first.use, first.name, id);
   std::vector<MethodResult> results = replication.run(options, selection);
   for (Selection& chosen : results.front().selections) {
-    if (chosen.precision.entries.empty()) {
-      throw std::runtime_error(
-          "the function returned no estimate for the whole sample at any gamma that could be "
-          "selected");
+    for (Selection& own :
+         chosen.networks.empty() ? std::span(&chosen, 1) : std::span(chosen.networks)) {
+      if (own.precision.entries.empty()) {
+        throw std::runtime_error(
+            "the function returned no estimate for the whole sample at any gamma that could be "
+            "selected");
+      }
+      finish_returned(own, results.front().tasks);
     }
-    finish_returned(chosen, results.front().tasks);
+    if (!chosen.networks.empty()) {
+      chosen.notes = chosen.networks.front().notes;
+    }
     chosen.gamma = first.use.takes_gamma ? chosen.gamma : NAN;
   }
   return results;

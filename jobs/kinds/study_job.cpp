@@ -68,19 +68,19 @@ void StudyJob::make_plan(std::vector<Setting> settings, std::int64_t replication
   define_study();
 
   Cost most;
-  Setting largest = plan_.settings.front();
+  std::size_t largest = 0;
   std::string name = plan_.methods.front();
   for (std::size_t setting = 0; setting < plan_.settings.size(); ++setting) {
     for (std::size_t family = 0; family < plan_.families.size(); ++family) {
       const Cost own = cost(setting, family);
       if (own.member_bytes(study_.venue.ranks) > most.member_bytes(study_.venue.ranks)) {
         most = own;
-        largest = plan_.settings[setting];
+        largest = setting;
         name = plan_.families[family].front();
       }
     }
   }
-  require_memory(name, method_named(name).options, {largest.n, fitted(largest), needs_matrix_},
+  require_memory(name, method_named(name).options, sample_size(largest),
                  budget_of(most, study_.venue));
 }
 
@@ -99,6 +99,12 @@ void StudyJob::check(const Setting& setting) const {
         [&] {
           validate(at_size(method.options, setting.n, fitted(setting)), setting.p);
           require_data(method.options, method.plan.data);
+          require_selectors(method.options, selection.selectors);
+          if (!second_penalty(method.options).empty() && study_.kind != "fit" &&
+              study_.kind != "simulation") {
+            const char* key = is_joint(method.options) ? "joint" : "lags";
+            refuse_input(key, Mention{key}, " is for a fit or a simulation; leave it out");
+          }
           if (!method.function && asks_fast_scan(method.options, selection)) {
             require_fast_scan(method.options, selection, fitted(setting),
                               method.plan.data.transform == Transform::clr);
@@ -151,8 +157,7 @@ void StudyJob::log_notes() {
     if (first.most_bytes() > budget.free) {
       spdlog::warn(
           "the fast scan needs {} of memory, and {} are {}, so the exact scan may have to run. "
-          "That "
-          "takes many times as long; use fewer variables or folds, or {}",
+          "That takes many times as long; use fewer variables or folds, or {}",
           format_bytes(first.most_bytes()), format_bytes(budget.free), budget.source,
           budget_of({}, study_.venue).remedy);
     }
@@ -244,15 +249,21 @@ std::vector<Method> StudyJob::methods_at(const Setting& setting,
   return methods;
 }
 
+SampleSize StudyJob::sample_size(std::size_t setting) const {
+  const Setting& size = plan_.settings.at(setting);
+  return {size.n, fitted(size), needs_matrix_};
+}
+
 Cost StudyJob::cost(std::size_t setting, std::size_t family) const {
   const Setting& size = plan_.settings.at(setting);
   const double stored_share =
       static_cast<double>(std::min(study_.stored_replications, plan_.replications[setting])) /
       static_cast<double>(plan_.replications[setting]);
   const StudyMethod& first = method_named(plan_.families.at(family).front());
-  const bool needs_matrix = needs_matrix_ || first.plan.data.correlation != Correlation::pearson;
-  Cost cost = family_cost(methods_at(size, plan_.families[family]), first.plan.selection,
-                          {size.n, fitted(size), needs_matrix}, stored_share);
+  SampleSize sample = sample_size(setting);
+  sample.needs_matrix |= first.plan.data.correlation != Correlation::pearson;
+  Cost cost = family_cost(methods_at(size, plan_.families[family]), first.plan.selection, sample,
+                          stored_share);
   cost.of_function = first.function.has_value();
   if (!first.candidates.empty()) {
     cost.seconds *= static_cast<double>(first.candidates.size());

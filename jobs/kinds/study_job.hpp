@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "core/sample/cleaning.hpp"
+#include "core/selection/memory_need.hpp"
 #include "jobs/definitions.hpp"
 #include "jobs/functions/roles.hpp"
 #include "jobs/job.hpp"
@@ -68,13 +69,16 @@ class StudyJob : public Job {
 
   // A replication on so many of a sample's variables, which has no scores. `places` is as
   // Replication has it.
-  std::unique_ptr<Replication> narrowed(const Sample& sample, const std::vector<int>& places,
+  std::unique_ptr<Replication> narrowed(Strata strata, const std::vector<int>& places,
                                         std::int64_t count) const;
 
   std::vector<Method> methods_at(const Setting& setting,
                                  const std::vector<std::string>& names) const;
   std::uint64_t seed() const { return study_.options.data.seed; }
   RandomStream fold_stream(std::size_t setting, std::int64_t replication) const;
+
+  // Of all the rows that one estimate is computed from, with no more variables than it has.
+  virtual SampleSize sample_size(std::size_t setting) const;
 
   // What keys the folds and users' functions, beside the sizes and the replication.
   virtual std::string stream_name(std::size_t /*setting*/) const { return study_.kind; }

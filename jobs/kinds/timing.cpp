@@ -5,12 +5,14 @@
 
 namespace eagl::jobs {
 
-std::unique_ptr<Replication> StudyJob::narrowed(const Sample& sample,
-                                                const std::vector<int>& places,
+std::unique_ptr<Replication> StudyJob::narrowed(Strata strata, const std::vector<int>& places,
                                                 std::int64_t count) const {
-  const std::vector<int> kept = evenly_spread(count, sample.p());
+  const std::vector<int> kept = evenly_spread(count, strata.front().p());
   auto narrow =
-      std::make_unique<SampleReplication>(with_variables(sample, kept), fold_stream(0, 1));
+      std::make_unique<SampleReplication>(with_variables(strata.front(), kept), fold_stream(0, 1));
+  for (const Sample& stratum : strata.subspan(1)) {
+    narrow->strata.push_back(with_variables(stratum, kept));
+  }
   for (const int variable : kept) {
     narrow->variables.push_back(places.empty() ? variable : places[variable]);
   }
@@ -24,7 +26,7 @@ StudyJob::MakeReplication StudyJob::prepare_timing(const Batch& batch,
   }
   const std::shared_ptr<Replication> whole = make_replication(batch.setting, batch.replication);
   return [=, this] {
-    return narrowed(dynamic_cast<SampleReplication&>(*whole).sample, whole->variables, variables);
+    return narrowed(dynamic_cast<SampleReplication&>(*whole).strata, whole->variables, variables);
   };
 }
 

@@ -4,15 +4,22 @@
 #include <functional>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <vector>
 
 #include "core/simulation/gaussian.hpp"
+#include "core/simulation/related.hpp"
 
 namespace eagl::jobs {
 
 struct Truth {
   SparseSymmetric precision;
   Gaussian distribution;
+  std::optional<Autoregression> series;  // if there is one, the above are of its innovations
+
+  const std::vector<double>& deviations() const {
+    return series ? series->deviations() : distribution.deviations();
+  }
 };
 
 // Computes each true matrix once, however many threads ask for it. Beyond `budget_bytes` it forgets

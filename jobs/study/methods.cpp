@@ -88,7 +88,7 @@ void check_keys(const Section& section, const Strings& keys, const Strings& top_
 
 // A list of selectors gives one method several results. The others here take no single value.
 std::vector<SweepPoint> points_of_method(const Value& table, Strings keys) {
-  const Strings lists = {"grid", "target"};
+  const Strings lists = {"grid", "second_grid", "target"};
   const Strings fixed = {"type",    "name",    "file",   "function",
                          "timeout", "weights", "select", "tune"};
   std::erase_if(keys, [&](const std::string& key) {

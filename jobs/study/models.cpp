@@ -180,8 +180,9 @@ void read_truth_key(const Section& study, std::vector<StudyModel>& models) {
     reject(*truth, R"(must be "fixed" or "each")");
   }
   for (StudyModel& model : models) {
-    model.new_each_time = model.function || (model.recipe.type != kFile &&
-                                             model_type(text_value(model.recipe.type)).random);
+    model.new_each_time =
+        model.function || model.sampling.networks > 1 || model.sampling.lags.edges > 0 ||
+        (model.recipe.type != kFile && model_type(text_value(model.recipe.type)).random);
   }
   if (std::ranges::none_of(models, &StudyModel::new_each_time)) {
     reject(*truth, fmt::format("model {} has only one matrix, and no model here is random; leave "

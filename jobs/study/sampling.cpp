@@ -2,9 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
 #include <limits>
 
 #include "core/sample/correlations/correlations.hpp"
+#include "core/sample/strata.hpp"
 #include "jobs/study/limits.hpp"
 
 namespace eagl::jobs {
@@ -73,6 +75,30 @@ void read_gaps(Section& model, Sampling& sampling) {
                sampling.missing_rate);
 }
 
+void read_networks(Section& model, Sampling& sampling) {
+  if (const std::optional<Value> count = model.get("networks")) {
+    sampling.networks = as_integer(*count, 1, kMostStrata);
+  }
+  for (const char* key : {"differing", "size_ratio"}) {
+    require_companion(model, key, "networks", "3");
+  }
+  read_between(model, "differing", 0, 1, sampling.differing);
+  read_between(model, "size_ratio", 1, 1000, sampling.size_ratio);
+}
+
+void read_lags(Section& model, Sampling& sampling) {
+  constexpr double kUsualStrength = 0.25;
+  sampling.lags.strength = kUsualStrength;
+  require_companion(model, "lagged_strength", "lagged_edges", "1");
+  read_between(model, "lagged_self", -0.999, 0.999, sampling.lags.self);
+  read_between(model, "lagged_edges", 0, kMostLaggedVariables, sampling.lags.edges);
+  read_between(model, "lagged_strength", 0.001, 1, sampling.lags.strength);
+  if (sampling.lags.any() && (sampling.networks > 1 || sampling.autocorrelation != 0)) {
+    reject(*model.table().find(sampling.networks > 1 ? "networks" : "autocorrelation"),
+           "does not go with lagged_self or lagged_edges; give it a [[model]] of its own");
+  }
+}
+
 Contamination read_contamination(Section& model) {
   for (const char* key : {"outliers", "outlier_scale"}) {
     require_companion(model, key, "contamination", "0.05");
@@ -100,10 +126,30 @@ Contamination read_contamination(Section& model) {
 
 }  // namespace
 
+std::int64_t Sampling::rows_of(std::int64_t n, std::int64_t network) const {
+  const double power =
+      network == 0 ? 0 : static_cast<double>(network) / static_cast<double>(networks - 1);
+  return std::llround(static_cast<double>(n) * std::pow(size_ratio, power));
+}
+
 std::vector<std::string> sampling_keys() {
-  return {
-      "df",  "contamination", "outliers", "outlier_scale", "autocorrelation", "rows_per_subject",
-      "icc", "categories",    "skew",     "missing_rate",  "missing_by"};
+  return {"df",
+          "contamination",
+          "outliers",
+          "outlier_scale",
+          "autocorrelation",
+          "rows_per_subject",
+          "icc",
+          "categories",
+          "skew",
+          "missing_rate",
+          "missing_by",
+          "networks",
+          "differing",
+          "size_ratio",
+          "lagged_self",
+          "lagged_edges",
+          "lagged_strength"};
 }
 
 Sampling read_sampling(Section& model) {
@@ -111,6 +157,8 @@ Sampling read_sampling(Section& model) {
   read_dependence(model, sampling);
   read_margins(model, sampling);
   read_gaps(model, sampling);
+  read_networks(model, sampling);
+  read_lags(model, sampling);
   return sampling;
 }
 
@@ -134,6 +182,12 @@ void define_sampling(Definitions& definitions, const std::string& prefix,
   define("missing_rate", sampling.missing_rate > 0, sampling.missing_rate);
   define("missing_by", sampling.missing_rate > 0,
          sampling.missing_by_observed ? "observed" : "chance");
+  define("networks", sampling.networks > 1, sampling.networks);
+  define("differing", sampling.networks > 1, sampling.differing);
+  define("size_ratio", sampling.networks > 1, sampling.size_ratio);
+  define("lagged_self", sampling.lags.any(), sampling.lags.self);
+  define("lagged_edges", sampling.lags.any(), sampling.lags.edges);
+  define("lagged_strength", sampling.lags.edges > 0, sampling.lags.strength);
 }
 
 }  // namespace eagl::jobs

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/simulation/disturbances.hpp"
+#include "core/simulation/related.hpp"
 #include "jobs/definitions.hpp"
 #include "jobs/study/section.hpp"
 
@@ -22,8 +23,19 @@ struct Sampling {
   double missing_rate = 0;
   bool missing_by_observed = false;
 
+  // Several networks, each with rows of its own. The last has `size_ratio` times the first's.
+  std::int64_t networks = 1;
+  double differing = 0.2;
+  double size_ratio = 1;
+
+  LagRecipe lags;
+
+  std::int64_t rows_of(std::int64_t n, std::int64_t network) const;
+
   bool needs_deviations() const { return categories > 0 || skew != 0; }
-  bool has_dependent_rows() const { return autocorrelation != 0 || rows_per_subject > 1; }
+  bool has_dependent_rows() const {
+    return autocorrelation != 0 || rows_per_subject > 1 || lags.any();
+  }
 };
 
 // Every type of model takes these.

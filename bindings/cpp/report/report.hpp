@@ -7,12 +7,16 @@
 #include <string>
 #include <vector>
 
-#include "eagl/table.hpp"
+#include "eagl/fit.hpp"
 
 namespace eagl {
 
 // One of analysis::fit_tables(). It has no columns where the command would write no file.
 Table fit_table(const Tables& record, const std::string& name);
+
+// The fit's networks, or else its network between subjects, each with a record of its own. They
+// have no `columns`, `tests` or resamples but those in that record.
+std::vector<Result> fit_parts(const Tables& record, bool between);
 
 std::string fit_summary(const Tables& record);
 
@@ -28,6 +32,7 @@ struct NetworkStyle {
   Table layout = {};             // name, x and y
   std::string format = "svg";    // or "pdf" or "png"
   std::optional<double> millimetres = {};
+  std::string figure = {};  // "network" or "temporal"; by default, the one that shows the most
 };
 
 struct NetworkDrawing {

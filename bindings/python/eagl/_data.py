@@ -73,3 +73,40 @@ def read_data(data: Any, names: Sequence[Hashable] | None) -> Data:
     own = _named(names, [f"V{j + 1}" for j in range(values.shape[1])])
     numeric = values.dtype.kind in "biuf"
     return Data(contiguous(values) if numeric else list(map(describe, values.T)), own, False)
+
+
+def tables_in(data: Any) -> dict[str, Any]:
+    """The items of a list or dict of tables by their names, or nothing for any other data."""
+    items = (dict(data) if isinstance(data, Mapping)
+             else dict(enumerate(data)) if isinstance(data, (list, tuple)) else {})
+    if all(len(getattr(item, "shape", ())) == 2 for item in items.values()):
+        return {str(name): item for name, item in items.items()}
+    return {}
+
+
+def read_tables(tables: dict[str, Any], names: Sequence[Hashable] | None) -> Data:
+    """One table under another, with a last column that tells them apart."""
+    parts = [read_data(table, names) for table in tables.values()]
+    first = parts[0]
+    for name, part in zip(tables, parts):
+        if set(part.names) != set(first.names):
+            odd = min(set(part.names) ^ set(first.names), key=str)
+            raise ValueError(f"the tables must have the same columns, but only one of "
+                             f"{next(iter(tables))!r} and {name!r} has {odd!r}")
+    if all(map(is_frame, tables.values())):
+        pandas = sys.modules["pandas"]
+        whole = pandas.concat([table.set_axis(part.names, axis=1)
+                               for table, part in zip(tables.values(), parts)])
+        columns = [describe(column) for _, column in whole.items()]
+    else:
+        cells = np.concatenate([_matrix(table)[:, list(map(part.names.index, first.names))]
+                                for table, part in zip(tables.values(), parts)])
+        columns = list(map(describe, cells.T))
+
+    sizes = [table.shape[0] for table in tables.values()]
+    label = "table"
+    while label in map(str, first.names):
+        label += "_"
+    columns.append(Column("category", np.repeat(np.arange(len(sizes), dtype=float), sizes),
+                          list(tables)))
+    return Data(columns, [*first.names, label], first.is_table)

@@ -41,14 +41,17 @@ class Figure:
         Give it to another plot() to put the nodes in the same places.
     """
 
+    _figure = ""  # which one that was pickled by an earlier version lacks
+
     def __init__(self, record: _native.Record, variables: Variables, groups: list[str],
                  threshold: float, edge_scale: float | None, labels: str, layout: Any,
-                 width: float | None) -> None:
+                 width: float | None, figure: str) -> None:
         self._record = record
         self._style = (groups, float(threshold), None if edge_scale is None else float(edge_scale),
                        str(labels), _layout_columns(layout))
+        self._figure = figure
         self._width = None if width is None else float(width)
-        svg, places, warnings = record.draw(*self._style, "svg", self._width)
+        svg, places, warnings = record.draw(*self._style, figure, "svg", self._width)
         self.svg: str = svg.decode()
         self.layout: Any = variables.table(places)
         for text in warnings:
@@ -61,7 +64,7 @@ class Figure:
         if kind not in ("svg", "pdf", "png"):
             raise ValueError(f"the file {str(path)!r} must end in .svg, .pdf or .png")
         path.write_bytes(self.svg.encode() if kind == "svg"
-                         else self._record.draw(*self._style, kind, self._width)[0])
+                         else self._record.draw(*self._style, self._figure, kind, self._width)[0])
 
     def _repr_svg_(self) -> str:
         return self.svg

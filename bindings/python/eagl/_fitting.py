@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, Literal
 
 from . import _native
-from ._data import is_frame, read_data
+from ._data import is_frame, read_data, read_tables, tables_in
 from ._forms import Variables
 from ._notes import Note, warn_of
 from ._options import arguments_of, takes_options, thread_count, whole_number
@@ -15,7 +15,8 @@ from ._results import Fit, Path
 _SHARED = """\
 data : array, dict of columns, or table of pandas, Polars or Arrow
     A row for each observation and a column for each variable, with NaN for a missing
-    value. With `n`, a covariance or correlation matrix.
+    value. With `n`, a covariance or correlation matrix. fit() also takes a list or dict
+    of tables: each is a group, or with `lags` a subject.
 n : int
     The number of rows behind a covariance or correlation matrix.
 input : "data" or "covariance"
@@ -40,8 +41,17 @@ def _in_order(weights: Any, variables: list[Hashable]) -> Any:
 def _call(function: Callable[..., dict[str, Any]], data: Any, n: int | None, input: str | None,
           names: Sequence[Hashable] | None, sparse: bool | None, threads: int | None,
           progress: bool, options: dict[str, Any]) -> tuple[dict[str, Any], Variables, list[Note]]:
+    if tables := tables_in(data):
+        key = "subject" if options.get("lags") else "by"
+        if options.get(key) is not None:
+            raise ValueError(f"each table of a list is one {'group' if key == 'by' else key}; "
+                             f"leave out {key}, or give a single table")
+        data = next(iter(tables.values()))
+        columns, names, is_table = read_tables(tables, names)
+        options = {**options, key: names[-1]}
+    else:
+        columns, names, is_table = read_data(data, names)
     arguments = arguments_of(options)
-    columns, names, is_table = read_data(data, names)
     table = (columns, list(map(str, names)), is_table, "" if input is None else str(input),
              None if n is None else whole_number("n", n, 2))
     if is_frame(options.get("weights")):
@@ -81,7 +91,8 @@ def fit(data: Any, *, n: int | None = None, input: Literal["data", "covariance"]
 
 
 @takes_options(_SHARED, without=("tests", "test", "fdr", "sweeps", "chains", "bootstrap",
-                                 "stability", "scan"))
+                                 "stability", "scan", "by", "joint", "gamma_joint", "by_weights",
+                                 "lags", "gamma_lag", "second_grid", "time", "day"))
 def path(data: Any, *, n: int | None = None, input: Literal["data", "covariance"] | None = None,
          names: Sequence[Hashable] | None = None, sparse: bool | None = None,
          threads: int | None = None, progress: bool = True, **options: Any) -> Path:

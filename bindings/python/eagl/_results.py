@@ -2,6 +2,8 @@
 from __future__ import annotations
 
 import html
+import math
+import numbers
 import os
 import pathlib
 import warnings
@@ -31,6 +33,20 @@ class _Estimates:
         return [note for note in self.notes if note.level == "caution"]
 
 
+class _Networks(dict[str, "Fit"]):
+    """The fits by the names of their groups. A number finds the group that has it as its name."""
+
+    def __missing__(self, key: Any) -> Fit:
+        whole = isinstance(key, numbers.Real) and not isinstance(key, bool) and float(key) % 1 == 0
+        for name in (str(int(key)) if whole else str(key), str(key).lower()):
+            if name in self:
+                return self[name]
+        raise KeyError(f"there is no group {key!r}; the groups are {', '.join(map(repr, self))}")
+
+    def __repr__(self) -> str:
+        return f"<the networks of {', '.join(map(repr, self))}>"
+
+
 class Fit(_Estimates):
     """An estimate, its edges and their tests. print() gives a summary.
 
@@ -45,6 +61,8 @@ class Fit(_Estimates):
         The rows that were used.
     gamma, alpha : float
         The penalty, and the share of its first term. NaN for a method without one.
+    gamma_joint, gamma_lag : float
+        The second penalty of a joint or a temporal fit, and otherwise NaN.
     converged : bool
         Whether every solve behind the estimate met `tol`.
     kkt : float
@@ -53,6 +71,9 @@ class Fit(_Estimates):
         All that the fit has to say.
     """
 
+    gamma_joint: float = math.nan
+    gamma_lag: float = math.nan
+
     def __init__(self, fields: dict[str, Any], variables: Variables, notes: list[Note],
                  groups: Any) -> None:
         super().__init__(fields, variables, notes)
@@ -60,12 +81,14 @@ class Fit(_Estimates):
         self._record: _native.Record = fields["record"]
         self.gamma: float = fields["gamma"]
         self.alpha: float = fields["alpha"]
+        self.gamma_joint = fields.get("gamma_joint", math.nan)
+        self.gamma_lag = fields.get("gamma_lag", math.nan)
         self.converged: bool = fields["converged"]
         self.kkt: float = fields["kkt"]
         if not self.converged:
             notes.append(Note("warning", "not-converged", (
                 f"a solve did not reach tol, and the estimate has the certificate {self.kkt:.2g}"
-                if len(self._entries[2]) else "there is no estimate")
+                if math.isfinite(self.kkt) else "there is no estimate")
                 + "; try a larger gamma or tol"))
 
         # Colours are not worth the loss of a long fit.
@@ -75,15 +98,36 @@ class Fit(_Estimates):
         except ValueError as error:
             notes.append(Note("warning", "groups", f"{error}; give them to plot() or report()"))
 
+    def _parts(self, between: bool) -> _Networks:
+        return _Networks({
+            fields["name"]: Fit(fields, self._variables, [Note(*note) for note in fields["notes"]],
+                                self._groups or None) for fields in self._record.parts(between)})
+
+    def _own_entries(self) -> Entries:
+        if len(self._entries[2]) == 0 and self.networks:
+            raise AttributeError("this fit has a network for each group; take one first, as with "
+                                 f"fit.networks[{next(iter(self.networks))!r}]")
+        return self._entries
+
+    @cached_property
+    def networks(self) -> dict[str, Fit] | None:
+        """With `by`, the Fit of each group by its name, in their order. Otherwise None."""
+        return self._parts(False) or None
+
+    @cached_property
+    def between(self) -> Fit | None:
+        """With `lags` and `subject`, the Fit of the network between subjects. Otherwise None."""
+        return self._parts(True).get("between")
+
     @cached_property
     def precision(self) -> Any:
         """An array, a DataFrame if the data were one, or a sparse array. None if there is none."""
-        return self._variables.matrix(self._entries)
+        return self._variables.matrix(self._own_entries())
 
     @cached_property
     def partial_correlations(self) -> Any:
         """In the form of `precision`, with 1 on the diagonal."""
-        rows, columns, values = self._entries
+        rows, columns, values = self._own_entries()
         roots = np.sqrt(values[rows == columns])
         scaled = np.where(rows == columns, 1.0, -values / roots[rows] / roots[columns])
         return self._variables.matrix((rows, columns, scaled))
@@ -91,8 +135,9 @@ class Fit(_Estimates):
     def plot(self, file: str | os.PathLike[str] | None = None, *, groups: Any = None,
              threshold: float = 0, edge_scale: float | None = None,
              labels: Literal["names", "numbers", "none"] = "names", layout: Any = None,
-             width: float | None = None) -> Figure:
-        """Draws the network, as `eagl export --figure network` does.
+             width: float | None = None,
+             figure: Literal["network", "temporal"] | None = None) -> Figure:
+        """Draws the network, or those of all groups, as `eagl export --figure network` does.
 
         Parameters
         ----------
@@ -109,13 +154,15 @@ class Fit(_Estimates):
             The places of the nodes, such as another figure's `layout`.
         width : float
             In millimetres.
+        figure : "network" or "temporal"
+            With `lags`, the default is "temporal", and "network" is the contemporaneous one alone.
         """
-        figure = Figure(self._record, self._variables,
-                        self._variables.groups(groups) or self._groups, threshold, edge_scale,
-                        labels, layout, width)
+        drawn = Figure(self._record, self._variables,
+                       self._variables.groups(groups) or self._groups, threshold, edge_scale,
+                       labels, layout, width, "" if figure is None else str(figure))
         if file is not None:
-            figure.save(file)
-        return figure
+            drawn.save(file)
+        return drawn
 
     def report(self, file: str | os.PathLike[str], *, groups: Any = None) -> None:
         """Writes the command's report.html: one file, which needs no network."""
@@ -126,6 +173,7 @@ class Fit(_Estimates):
         """A Graph whose edges have `precision`, `partial_correlation`, and its size `weight`."""
         import networkx
 
+        self._own_entries()
         graph = networkx.Graph()
         graph.add_nodes_from(self.names)
         networkx.set_node_attributes(
@@ -141,7 +189,7 @@ class Fit(_Estimates):
 
     def _repr_html_(self) -> str:
         summary = f"<pre>{html.escape(repr(self))}</pre>"
-        if len(self._entries[2]) == 0:
+        if len(self._entries[2]) == 0 and not self.networks:
             return summary
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", FitWarning)  # on labels, which plot() can mend
@@ -156,7 +204,8 @@ def _add_table(name: str, header: str, text: str) -> None:
 
 
 for _declared in _native.tables():
-    _add_table(*_declared)
+    if not hasattr(Fit, _declared[0]):
+        _add_table(*_declared)
 
 
 class Path(_Estimates):

@@ -49,6 +49,23 @@ std::vector<int> variables_of_data(const nb::tuple& table, const nb::dict& optio
   return variables_of(to_dataset(table), to_arguments(options));
 }
 
+nb::dict fit_fields(Result& result) {
+  nb::dict fields = common_fields(result);
+  fields["entries"] = from_sparse(result.precision);
+  fields["name"] = result.name;
+  fields["gamma"] = result.gamma;
+  for (const auto& [name, values] : result.record["results"]) {
+    if (name == "gamma_joint" || name == "gamma_lag") {
+      fields[name.c_str()] = std::get<Doubles>(values).front();
+    }
+  }
+  fields["alpha"] = result.alpha;
+  fields["converged"] = result.converged;
+  fields["kkt"] = result.kkt;
+  fields["record"] = nb::cast(Record{std::move(result.record)});
+  return fields;
+}
+
 nb::dict fit_data(const nb::tuple& table, const nb::dict& options, int threads,
                   const Watcher& progress) {
   const Dataset data = to_dataset(table);
@@ -57,14 +74,15 @@ nb::dict fit_data(const nb::tuple& table, const nb::dict& options, int threads,
     control.record = true;
     return fit(data, arguments, control);
   });
-  nb::dict fields = common_fields(result);
-  fields["entries"] = from_sparse(result.precision);
-  fields["gamma"] = result.gamma;
-  fields["alpha"] = result.alpha;
-  fields["converged"] = result.converged;
-  fields["kkt"] = result.kkt;
-  fields["record"] = nb::cast(Record{std::move(result.record)});
-  return fields;
+  return fit_fields(result);
+}
+
+nb::list parts_of_record(const Record& record, bool between) {
+  nb::list parts;
+  for (Result& part : released([&] { return fit_parts(record.tables, between); })) {
+    parts.append(fit_fields(part));
+  }
+  return parts;
 }
 
 nb::dict path_of_data(const nb::tuple& table, const nb::dict& options, int threads,
@@ -140,14 +158,15 @@ nb::list declared_tables() {
 
 nb::tuple draw_record(const Record& record, Texts groups, double threshold,
                       std::optional<double> edge_scale, std::string labels, const nb::dict& layout,
-                      std::string format, std::optional<double> millimetres) {
+                      std::string figure, std::string format, std::optional<double> millimetres) {
   const NetworkStyle style{.groups = std::move(groups),
                            .threshold = threshold,
                            .edge_scale = edge_scale,
                            .labels = std::move(labels),
                            .layout = to_table(layout),
                            .format = std::move(format),
-                           .millimetres = millimetres};
+                           .millimetres = millimetres,
+                           .figure = std::move(figure)};
   NetworkDrawing drawing = released([&] { return network_drawing(record.tables, style); });
   return nb::make_tuple(nb::bytes(drawing.bytes.data(), drawing.bytes.size()),
                         from_table(std::move(drawing.layout)), drawing.warnings);
@@ -166,6 +185,7 @@ void define_record(nb::module_& module) {
            [](const Record& record, const Texts& groups) {
              return released([&] { return report_html(record.tables, groups); });
            })
+      .def("parts", parts_of_record)
       .def("draw", draw_record)
       .def("__getstate__",
            [](const Record& record) {

@@ -29,7 +29,7 @@ number_column <- function(column) {
 
 text_type <- function(column) {
   if (inherits(column, c("Date", "POSIXct"))) return("date")
-  if (is.factor(column) || is.character(column)) "category" else "other"
+  if (is.character(column)) "category" else "other"
 }
 
 # The type of a column, then its `values` or else its `cells` as text, then any levels or labels.
@@ -39,9 +39,10 @@ describe_column <- function(column, rows) {
     return(list(type = "other", cells = character(rows)))
   }
   if (holds_numbers(column) || inherits(column, "difftime")) return(number_column(column))
-  if (is.ordered(column)) {
+  if (is.factor(column)) {
     levels <- setdiff(levels(column), c(NA, ""))
-    return(list(type = "ordered", values = match(column, levels) - 1, levels = levels))
+    return(list(type = if (is.ordered(column)) "ordered" else "category",
+                values = match(column, levels) - 1, levels = levels))
   }
   list(type = text_type(column), cells = without_user_missing(as.character(column), column))
 }
@@ -62,8 +63,26 @@ matrix_data <- function(x) {
   list(values = x, names = names)
 }
 
+is_list_of_tables <- function(x) {
+  is.list(x) && !is.data.frame(x) && length(x) > 0 && all(lengths(lapply(x, dim)) == 2)
+}
+
+# One table under another, with a last column that tells them apart. `tables` is its name.
+stacked_data <- function(x) {
+  frames <- lapply(x, as.data.frame)
+  if (!all(vapply(frames, function(one) setequal(names(one), names(frames[[1]])), NA))) {
+    refuse_option("x", "the tables of x must have the same columns")
+  }
+  labels <- if (is.null(names(x))) seq_along(x) else variable_names(names(x), length(x))
+  whole <- do.call(rbind, unname(frames))
+  label <- make.unique(c(names(whole), "table"))[length(whole) + 1]
+  whole[[label]] <- base::factor(rep(labels, vapply(frames, nrow, 0L)), labels)
+  c(frame_data(whole), tables = label)
+}
+
 engine_data <- function(x, n, input) {
-  data <- if (is.data.frame(x)) frame_data(x) else matrix_data(x)
+  describe <- if (is.data.frame(x)) frame_data else matrix_data
+  data <- if (is_list_of_tables(x)) stacked_data(x) else describe(x)
   data$n <- if (!is.null(n)) as_number(n, "n", 2, 1e15, whole = TRUE)
   data$input <- toString(input)
   data

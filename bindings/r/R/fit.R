@@ -14,25 +14,41 @@ cautions_in <- function(notes) {
   list2DF(list(code = notes$code[chosen], text = notes$text[chosen]))
 }
 
+as_fit <- function(fit, names, groups) {
+  fit$columns <- NULL
+  fit["precision"] <- list(named_estimate(fit$precision, names))
+  if (!is.null(fit$networks)) fit$networks <- lapply(fit$networks, as_fit, names, groups)
+  if (!is.null(fit$between)) fit$between <- as_fit(fit$between[[1]], names, groups)
+  structure(c(fit, list(cautions = cautions_in(fit$notes), groups = groups[names])),
+            class = "eagl_fit")
+}
+
 run_fit <- function(data, options, groups, threads, progress) {
+  if (!is.null(data$tables)) {
+    key <- if (isTRUE(options$lags > 0)) "subject" else "by"
+    if (!is.null(options[[key]])) {
+      refuse_option(key, "each table of a list is one group or subject; leave out ", key,
+                    ", or give a single table")
+    }
+    options[[key]] <- data$tables
+  }
+  # Text has no order of levels, which a factor does.
+  for (j in which(data$names %in% options[["by"]])) {
+    if (!is.null(data$columns[[j]]$cells)) data$columns[[j]]$type <- "text"
+  }
   options <- align_weights(options, data)
   if (!is.null(groups)) groups <- groups_of(groups, variables_of(data, options))
   fit <- with_running(function(running) .Call(C_fit, data, options, running), threads, progress)
 
   signal_notes(fit$notes)
-  if (is.null(fit$precision)) {
+  if (is.null(fit$precision) && is.null(fit$networks)) {
     stop(trimws(.Call(C_summary, fit$record)), call. = FALSE)
   }
   if (!fit$converged) {
     warn("not-converged", "the estimate is not certified: ", fit$record$failures$reason[1])
   }
 
-  names <- data$names[fit$columns]
-  fit$columns <- NULL
-  fit$precision <- named_estimate(fit$precision, names)
-  fit <- c(fit, list(cautions = cautions_in(fit$notes), groups = groups[names]))
-  class(fit) <- "eagl_fit"
-  fit
+  as_fit(fit, data$names[fit$columns], groups)
 }
 
 run_path <- function(data, options, threads, progress) {

@@ -39,5 +39,5 @@ members_to_groups <- function(groups, variables) {
 
 # Those given, or else those that the fit remembers.
 groups_for <- function(fit, groups) {
-  if (is.null(groups)) fit$groups else groups_of(groups, colnames(fit$precision))
+  if (is.null(groups)) fit$groups else groups_of(groups, fit$record$variables$name)
 }

@@ -19,15 +19,19 @@ print.eagl_fit <- function(x, ...) {
 summary.eagl_fit <- function(object, ...) {
   refuse_others(list(...), "summary() of a fit")
   nodes <- object$nodes
-  parts <- list(text = .Call(C_summary, object$record), nodes = nodes[order(-nodes$strength), ],
+  parts <- list(text = .Call(C_summary, object$record),
+                nodes = if (!is.null(nodes)) nodes[order(-nodes$strength), ],
                 notes = object$record$notes$text[object$record$notes$level != "caution"])
   structure(parts, class = "summary.eagl_fit")
 }
 
 print.summary.eagl_fit <- function(x, digits = 3, rows = 20, ...) {
-  cat(x$text, "\nvariables, by strength\n", sep = "")
-  print(utils::head(x$nodes, rows), digits = digits, row.names = FALSE, ...)
-  if (nrow(x$nodes) > rows) cat("and", nrow(x$nodes) - rows, "more\n")
+  cat(x$text)
+  if (!is.null(x$nodes)) {
+    cat("\nvariables, by strength\n")
+    print(utils::head(x$nodes, rows), digits = digits, row.names = FALSE, ...)
+    if (nrow(x$nodes) > rows) cat("and", nrow(x$nodes) - rows, "more\n")
+  }
   if (length(x$notes) > 0) cat("\nnotes on the data\n", paste0("  ", x$notes, "\n"), sep = "")
   invisible(x)
 }
@@ -44,6 +48,10 @@ as_igraph <- function(x, ...) UseMethod("as_igraph")
 as_igraph.eagl_fit <- function(x, ...) {
   refuse_others(list(...), "as_igraph()")
   if (!requireNamespace("igraph", quietly = TRUE)) stop("as_igraph() needs the package igraph")
+  if (!is.null(x$networks)) {
+    stop("this fit has a network for each group; take one first, as with fit$networks[[1]]",
+         call. = FALSE)
+  }
 
   nodes <- x$nodes
   if (!is.null(x$groups)) nodes$group <- unname(x$groups)

@@ -20,14 +20,16 @@ without_flags <- function(text) {
 }
 
 plot.eagl_fit <- function(x, groups = NULL, threshold = 0, edge_scale = NULL,
-                          labels = c("names", "numbers", "none"), layout = NULL, main = NULL, ...) {
+                          labels = c("names", "numbers", "none"), layout = NULL, main = NULL,
+                          figure = NULL, ...) {
   refuse_others(list(...), "plot() of a fit")
   style <- list(
     groups = groups_for(x, groups),
     threshold = as_number(threshold, "threshold", 0, 1),
     edge_scale = if (!is.null(edge_scale)) as_number(edge_scale, "edge_scale", 0.001, 1),
     labels = match.arg(labels),
-    layout = layout_table(layout, colnames(x$precision))
+    layout = layout_table(layout, x$record$variables$name),
+    figure = toString(figure)
   )
   drawing <- tryCatch(.Call(C_drawing, x$record, style), eagl_input_error = function(error) {
     refuse_option(error$option, without_flags(conditionMessage(error)))

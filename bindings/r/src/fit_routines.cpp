@@ -42,6 +42,40 @@ Object places_to_r(const std::vector<int>& columns) {
   return to_r(analysis::mapped(columns, [](std::int64_t place) { return place + 1; }));
 }
 
+Object fit_to_r(const Result& result) {
+  Fields fields = {{"precision", estimate_to_r(result.precision)},
+                   {"gamma", to_r(result.gamma)},
+                   {"alpha", to_r(result.alpha)},
+                   {"converged", to_r(result.converged)},
+                   {"kkt", to_r(result.kkt)},
+                   {"n", to_r(static_cast<double>(result.n))}};
+  const analysis::Results results = analysis::results_in(result.record);
+  const analysis::StoredFit stored(results);
+  for (const char* name : {"gamma_joint", "gamma_lag"}) {
+    if (results.rows().has(name)) {
+      fields.emplace_back(name, to_r(results.rows().number(name, 0)));
+    }
+  }
+  for (const analysis::FitTable& table : analysis::fit_tables()) {
+    const bool waits = table.slow && result.precision.size > kMostEagerNodes;
+    if (table.name != "networks") {
+      fields.emplace_back(table.name, to_r(waits ? Table() : table.make_with_names(stored)));
+    }
+  }
+  for (const bool between : {false, true}) {
+    Fields parts;
+    for (const Result& part : fit_parts(result.record, between)) {
+      parts.emplace_back(part.name, fit_to_r(part));
+    }
+    fields.emplace_back(between ? "between" : "networks",
+                        parts.empty() ? Object() : named_list(parts));
+  }
+  fields.emplace_back("notes", notes_to_r(result.notes));
+  fields.emplace_back("columns", places_to_r(result.columns));
+  fields.emplace_back("record", to_r(result.record));
+  return named_list(fields);
+}
+
 Object argument_to_r(const Argument& value) {
   return std::visit(
       []<class Held>(const Held& held) {
@@ -65,23 +99,7 @@ SEXP call_fit(SEXP data, SEXP arguments, SEXP running) {
   return answer([&] {
     Control control = control_from(running);
     control.record = true;
-    const Result result = fit(dataset_from(data), arguments_from(arguments), control);
-    Fields fields = {{"precision", estimate_to_r(result.precision)},
-                     {"gamma", to_r(result.gamma)},
-                     {"alpha", to_r(result.alpha)},
-                     {"converged", to_r(result.converged)},
-                     {"kkt", to_r(result.kkt)},
-                     {"n", to_r(static_cast<double>(result.n))}};
-    const analysis::Results results = analysis::results_in(result.record);
-    const analysis::StoredFit stored(results);
-    for (const analysis::FitTable& table : analysis::fit_tables()) {
-      const bool waits = table.slow && result.precision.size > kMostEagerNodes;
-      fields.emplace_back(table.name, to_r(waits ? Table() : table.make_with_names(stored)));
-    }
-    fields.emplace_back("notes", notes_to_r(result.notes));
-    fields.emplace_back("columns", places_to_r(result.columns));
-    fields.emplace_back("record", to_r(result.record));
-    return named_list(fields);
+    return fit_to_r(fit(dataset_from(data), arguments_from(arguments), control));
   });
 }
 
@@ -151,7 +169,8 @@ SEXP call_drawing(SEXP record, SEXP style) {
          .threshold = number(field(style, "threshold")),
          .edge_scale = scale == R_NilValue ? std::nullopt : std::optional(number(scale)),
          .labels = strings(field(style, "labels")).at(0),
-         .layout = table_from(field(style, "layout"))});
+         .layout = table_from(field(style, "layout")),
+         .figure = strings(field(style, "figure")).at(0)});
     return named_list({{"svg", to_r(drawing.bytes)},
                        {"layout", to_r(drawing.layout)},
                        {"warnings", to_r(drawing.warnings)}});

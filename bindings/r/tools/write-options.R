@@ -43,7 +43,9 @@ rewrite <- function(page, part, lines) {
   writeLines(c(old[seq_len(marks[1])], lines, old[marks[2]:length(old)]), file, useBytes = TRUE)
 }
 
-of_one_fit <- c("tests", "test", "fdr", "sweeps", "chains", "bootstrap", "stability", "scan")
+of_one_fit <- c("tests", "test", "fdr", "sweeps", "chains", "bootstrap", "stability", "scan",
+                "by", "joint", "gamma_joint", "by_weights", "lags", "gamma_lag", "second_grid",
+                "time", "day")
 of_path <- declared[setdiff(names(declared), of_one_fit)]
 signatures <- list(fit = arguments(declared, "groups = NULL"), path = arguments(of_path, NULL))
 options <- list(fit = declared, path = of_path)
