@@ -54,10 +54,12 @@ jobs::Value typed_value(const Option& option, const std::string& text) {
 
 }  // namespace
 
-void FitFlags::declare(Command& command) {
+void FitFlags::declare(Command& command, const std::string& time_flag) {
   for (const Option* option : jobs::all_options()) {
     Given& given = given_[option->name];
-    const std::string flag = flag_of(option->name, option->fallback == FieldValue(true));
+    const std::string flag = option->name == "time"
+                                 ? time_flag
+                                 : flag_of(option->name, option->fallback == FieldValue(true));
     if (option->type == OptionType::boolean) {
       command.flag(flag, given.flipped, help_of(*option));
     } else if (is_list(*option)) {

@@ -12,7 +12,8 @@ namespace eagl::cli {
 // A flag for each declared option of a fit.
 class FitFlags {
  public:
-  void declare(Command& command);
+  // `eagl submit fit` has Slurm's --time, so the column of times needs another flag there.
+  void declare(Command& command, const std::string& time_flag = "--time,--time-column");
 
   // The study of kind "fit" that the flags make for this file. Its messages name the flags.
   jobs::StudyRequest request(const std::string& data) const;

@@ -195,12 +195,19 @@ Action define_submit_fit(Command& command) {
                  {.required = true});
   flags->declare_running(command);
   declare_site(command, flags.get());
-  flags->fit.declare(command);
+  flags->fit.declare(command, "--time-column");
   command.example("eagl submit fit survey.csv --bootstrap 5000 --out network --ntasks 8");
   return [flags] {
     if (flags->data == "-" || flags->fit.text("weights") == "-" ||
         flags->fit.text("groups") == "-") {
       throw std::invalid_argument("a job cannot read this standard input; name a file");
+    }
+    const std::string& limit = flags->site.time;
+    if (!flags->fit.text("lags").empty() && !limit.empty() && !slurm::limit_seconds(limit)) {
+      throw std::invalid_argument(
+          fmt::format("in `eagl submit`, --time is the job's time limit. For the column of times, "
+                      "give --time-column {}",
+                      slurm::shell_word(limit)));
     }
     flags->request = flags->fit.request(flags->data);
     return submit(*flags);
