@@ -11,9 +11,12 @@ from conftest import BUILD, ROOT, run_eagl
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
+# What these tutorials show of the output is exact, up to the dots that end a line.
+WITH_EXACT_OUTPUT = ["docs/tutorial-network.md", "docs/groups.md", "docs/time.md"]
+
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/tutorial-network.md", "docs/tutorial-study.md", "docs/bayes.md"])
+    "page", ["README.md", "docs/tutorial-study.md", "docs/bayes.md", *WITH_EXACT_OUTPUT])
 def test_the_commands_run(page, tmp_path):
     blocks = re.findall(r"```sh\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
 
@@ -29,8 +32,7 @@ def test_the_commands_run(page, tmp_path):
                           capture_output=True, env={**os.environ, "PATH": path})
     assert done.returncode == 0, done.stderr
 
-    # This tutorial's output is exact, up to the dots that end a line.
-    if page == "docs/tutorial-network.md":
+    if page in WITH_EXACT_OUTPUT:
         shown = "".join(re.findall(r"```text\n(.*?)```", (ROOT / page).read_text(), re.DOTALL))
         for line in shown.splitlines():
             assert line.partition(" ...")[0] in done.stdout
