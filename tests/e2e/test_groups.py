@@ -199,7 +199,7 @@ def of_values(change):
 
 
 @pytest.mark.parametrize("change, options", [
-    (with_gaps, "--missing em"), (with_gaps, "--missing pairwise"), (with_gaps, ""),
+    (with_gaps, "--missing em"), (with_gaps, "--missing pairwise"),
     (of_values(lambda x: x.round().clip(-2, 2)), "--correlation polychoric"),
     (of_values(np.exp), "--correlation spearman"),
     (of_values(np.exp), "--transform nonparanormal"),
@@ -214,6 +214,14 @@ def test_prepared_data_show_the_differences_that_there_are(tmp_path, change, opt
     for k in (1, 3):
         assert chain_edges(5) <= pairs_of(fit.csv(f"network-{k}/edges"))
         assert (fit.out / f"network-{k}/posterior.csv").exists() == ("bayes" in options)
+
+
+def test_by_default_the_complete_rows_are_compared(tmp_path):
+    data = with_gaps(DATA)
+    partials = [np.tanh(fisher_partials(rows.drop(columns="g")))
+                for _, rows in data.dropna().groupby("g")]
+    assert differences_in_order(Fit(tmp_path, data, "--by g")).difference.to_numpy() == (
+        pytest.approx(np.ravel([a - b for a, b in itertools.combinations(partials, 2)]), abs=1e-9))
 
 
 def test_covariates_are_regressed_out_within_each_group(tmp_path):
@@ -343,8 +351,8 @@ def test_h5py_and_export_give_each_network(tmp_path):
                 expected[k - 1], abs=1e-5)
     assert list(fit.table("differences/entries").q) == list(fit.csv("differences").q)
     assert "--network" in run_eagl("export", fit.out, "--what", "estimate", status=2).stderr
-    assert "'d'" in run_eagl("export", fit.out, "--what", "estimate", "--network", "d",
-                             status=2).stderr
+    assert "Choose from a, b, c" in run_eagl("export", fit.out, "--what", "estimate",
+                                             "--network", "d", status=2).stderr
 
     for figure, part in [("networks", []), ("differences", []), ("network", ["--network", "b"])]:
         run_eagl("export", fit.out, "--figure", figure, *part, "--out", tmp_path / "figure.pdf")
