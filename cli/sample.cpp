@@ -1,3 +1,5 @@
+#include <spdlog/spdlog.h>
+
 #include <filesystem>
 #include <iostream>
 #include <memory>
@@ -46,6 +48,12 @@ int sample(SampleFlags& flags) {
     names.emplace_back("network");
     io::write_rows_csv(out, values, names.size(), names);
   };
+  if (!flags.truth.empty() && !drawn.groups.empty()) {
+    spdlog::info(
+        "{} holds the first network only. After a run, `eagl export DIR --what truth "
+        "--network K` writes any of them",
+        flags.truth);
+  }
   if (!flags.truth.empty()) {
     io::write_file(flags.truth,
                    [&](std::ostream& out) { io::write_matrix_csv(out, drawn.truth, drawn.names); });
@@ -71,7 +79,9 @@ Action define_sample(Command& command) {
   command.option("--replication", flags->replication, "Which sample, from 1 (default 1)");
   command.option("--out", flags->out,
                  "CSV file for the rows; without --out and --truth they are printed", {});
-  command.option("--truth", flags->truth, "CSV file for the true precision matrix", {});
+  command.option(
+      "--truth", flags->truth,
+      "CSV file for the true precision matrix; of the first network, if there are several", {});
   command.flag("--validation", flags->validation,
                "Write the replication's validation rows in place of its own");
   command.option("--set", flags->request.sets, "Override a key of the study: KEY=VALUE", {});

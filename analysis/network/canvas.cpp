@@ -224,7 +224,8 @@ Panel Canvas::blank_panel(const std::string& title) const {
   return panel;
 }
 
-std::size_t Canvas::draw_nodes(Panel& panel, const std::vector<Entry>& edges) {
+std::size_t Canvas::draw_nodes(Panel& panel, const std::vector<Entry>& edges,
+                               const std::vector<Loop>& loops) {
   std::vector<std::string_view> inks;
   panel.body += fmt::format(R"(<g class="nodes" {}>)", kNodeOutline);
   for (std::size_t k = 0; k < points_.size(); ++k) {
@@ -243,7 +244,7 @@ std::size_t Canvas::draw_nodes(Panel& panel, const std::vector<Entry>& edges) {
   if (inside_) {
     draw_labels_inside(panel, labels_, points_, inks, radius_);
   } else if (options_.labels != NodeLabels::none) {
-    unlabelled = draw_labels_beside(panel, labels_, points_, edges, radius_, 0.7 * full_);
+    unlabelled = draw_labels_beside(panel, labels_, points_, edges, loops, radius_, 0.7 * full_);
   }
   unlabelled_ = std::max(unlabelled_, unlabelled);
   return unlabelled;

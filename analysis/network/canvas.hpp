@@ -54,7 +54,8 @@ class Canvas {
   Panel blank_panel(const std::string& title = "") const;
 
   // With their labels, which keep clear of `edges`. Returns how many labels found no room.
-  std::size_t draw_nodes(Panel& panel, const std::vector<Entry>& edges);
+  std::size_t draw_nodes(Panel& panel, const std::vector<Entry>& edges,
+                         const std::vector<Loop>& loops = {});
 
   // Adds the keys to the nodes around those that the figure has.
   Drawing finish(Figure figure);

@@ -153,6 +153,14 @@ Table comparison_table(const StoredFit& fit) {
   return with_network_names(fit, "comparison");
 }
 
+std::string why_compare_by_tests(const StoredFit& fit) {
+  return fmt::format(
+      "A larger group gets more edges{}, so judge their differences by the tests, which use no "
+      "penalty.",
+      fit.results.rows().has("gamma_joint") ? ", and a joint fit makes the networks more alike"
+                                            : " than a smaller one");
+}
+
 Sheet networks_sheet(const StoredFit& fit) {
   const std::deque<StoredPart>& parts = fit.networks();
   const bool apart =

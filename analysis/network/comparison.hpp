@@ -61,8 +61,6 @@ Drawing draw_networks(const StoredFit& fit, const DrawingOptions& options = {});
 Figures differences_figures(const StoredFit& fit);
 
 // Why the estimates are no evidence of a difference.
-inline constexpr const char* kCompareByTests =
-    "A larger group gets more edges, and a joint fit makes the networks more alike, so judge their "
-    "differences by the tests, which use no penalty.";
+std::string why_compare_by_tests(const StoredFit& fit);
 
 }  // namespace eagl::analysis

@@ -189,17 +189,23 @@ std::vector<Point> course_between(Point from, Point to, double bend) {
   return course;
 }
 
-// A circle that starts and ends within the node.
-std::vector<Point> course_of_loop(Point node, Point middle, double radius) {
+// On the side of the node that faces away from `middle`.
+Loop loop_of(Point node, Point middle, double radius) {
   constexpr double kLeastLoop = 8;
   const double outwards = std::atan2(node.y - middle.y, node.x - middle.x);
   const double own = std::max(0.65 * radius, kLeastLoop);
   const double reach = radius + 0.6 * own;
+  return {{node.x + reach * std::cos(outwards), node.y + reach * std::sin(outwards)}, own};
+}
+
+// A circle that starts and ends within the node.
+std::vector<Point> course_of_loop(const Loop& loop, Point node) {
+  const double start = std::atan2(node.y - loop.centre.y, node.x - loop.centre.x);
   std::vector<Point> course;
   for (int k = 0; k <= kCoursePoints; ++k) {
-    const double angle = outwards + std::numbers::pi * (1 + 2.0 * k / kCoursePoints);
-    course.push_back({node.x + reach * std::cos(outwards) + own * std::cos(angle),
-                      node.y + reach * std::sin(outwards) + own * std::sin(angle)});
+    const double angle = start + 2 * std::numbers::pi * k / kCoursePoints;
+    course.push_back({loop.centre.x + loop.radius * std::cos(angle),
+                      loop.centre.y + loop.radius * std::sin(angle)});
   }
   return course;
 }
@@ -272,10 +278,12 @@ void draw_edges(Panel& panel, const std::vector<Entry>& edges,
   panel.body += "</g>\n";
 }
 
-void draw_arrows(Panel& panel, const std::vector<Entry>& arrows,
-                 const std::vector<Evidence>& evidence, const std::vector<Point>& points,
-                 double radius, const EdgeScale& scale) {
+std::vector<Loop> draw_arrows(Panel& panel, const std::vector<Entry>& arrows,
+                              const std::vector<Evidence>& evidence,
+                              const std::vector<Point>& points, double radius,
+                              const EdgeScale& scale) {
   constexpr double kOpposedBend = 0.1;  // of the length
+  std::vector<Loop> loops;
   std::set<std::pair<int, int>> all;
   for (const Entry& arrow : arrows) {
     all.emplace(arrow.row, arrow.column);
@@ -286,7 +294,8 @@ void draw_arrows(Panel& panel, const std::vector<Entry>& arrows,
     std::vector<Point> course;
     if (a == b) {
       stroke.width = std::max(0.45, stroke.width / 2);
-      course = course_of_loop(points[a], {panel.width / 2, panel.height / 2}, radius);
+      loops.push_back(loop_of(points[a], {panel.width / 2, panel.height / 2}, radius));
+      course = course_of_loop(loops.back(), points[a]);
     } else {
       const double length = std::sqrt(squared_distance(points[a], points[b]));
       course = course_between(points[a], points[b],
@@ -298,6 +307,7 @@ void draw_arrows(Panel& panel, const std::vector<Entry>& arrows,
     draw_arrow(panel, std::move(course), points[b], radius, stroke,
                value > 0 ? kPositiveColour : kNegativeColour);
   }
+  return loops;
 }
 
 std::vector<Panel> edge_keys(const EdgeScale& scale, Evidence evidence) {

@@ -31,11 +31,17 @@ void draw_edges(Panel& panel, const std::vector<Entry>& edges,
                 const std::vector<Evidence>& evidence, const std::vector<Point>& points,
                 double radius, const EdgeScale& scale);
 
+struct Loop {
+  Point centre;
+  double radius = 0;
+};
+
 // The same for effects of a row on its column. One of a node on itself is a loop that points away
-// from the middle of the panel.
-void draw_arrows(Panel& panel, const std::vector<Entry>& arrows,
-                 const std::vector<Evidence>& evidence, const std::vector<Point>& points,
-                 double radius, const EdgeScale& scale);
+// from the middle of the panel. Returns those loops.
+std::vector<Loop> draw_arrows(Panel& panel, const std::vector<Entry>& arrows,
+                              const std::vector<Evidence>& evidence,
+                              const std::vector<Point>& points, double radius,
+                              const EdgeScale& scale);
 
 // Sample edges of a few round sizes, and of both signs.
 std::vector<Panel> edge_keys(const EdgeScale& scale, Evidence evidence);

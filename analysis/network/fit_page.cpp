@@ -14,24 +14,26 @@ constexpr std::size_t kListedNotes = 4;  // the provenance has them all
 constexpr std::size_t kListedPairs = 3;
 
 // Such as "γ = 0.1, chosen by CV"; or empty for a method without γ.
-std::string penalties_text(const Frame& result) {
+std::string penalties_text(const StoredFit& fit) {
+  const Frame& result = fit.results.rows();
   const double gamma = result.number("gamma", 0);
   if (std::isnan(gamma)) {
     return "";
   }
-  std::string text = fmt::format("γ = {:.4g}", gamma);
+  std::string second;
   for (const auto& [name, kind] : {std::pair("gamma_joint", "joint"), {"gamma_lag", "temporal"}}) {
     if (result.has(name)) {
-      text += fmt::format(" and a {} penalty of {:.4g}", kind, result.number(name, 0));
+      second = fmt::format("a {} penalty of {:.4g}", kind, result.number(name, 0));
     }
   }
-  const std::string& selector = result.text("selector").front();
-  return text + (selector == "fixed" ? ", as given" : ", chosen by " + selector_label(selector));
+  return fit.with_sources(fmt::format("γ = {:.4g}", gamma), second,
+                          "chosen by " + selector_label(result.text("selector").front()));
 }
 
-std::string describe_choice(const Frame& rows) {
+std::string describe_choice(const StoredFit& fit) {
+  const Frame& rows = fit.results.rows();
   std::string text = "Estimated by " + rows.text("method").front();
-  if (const std::string penalties = penalties_text(rows); !penalties.empty()) {
+  if (const std::string penalties = penalties_text(fit); !penalties.empty()) {
     text += " at " + penalties;
   }
   if (const double kkt = rows.number("kkt", 0); !std::isnan(kkt)) {
@@ -123,7 +125,7 @@ void state_network(Page& page, const Frame& rows, const StoredFit& fit) {
   } else {
     page.headline = headline_of(network, fit.tests());
     state_tests(page, fit);
-    page.findings.push_back(describe_choice(rows));
+    page.findings.push_back(describe_choice(fit));
     state_remark(page, fit, "fast-scan");
     state_remark(page, fit, "exact-scan");
   }
@@ -187,9 +189,9 @@ void state_networks(Page& page, const Frame& rows, const StoredFit& fit) {
   if (comparison.paired()) {
     page.findings.emplace_back("The groups share subjects or clusters, so the tests are paired.");
   }
-  page.findings.emplace_back(kCompareByTests);
+  page.findings.push_back(why_compare_by_tests(fit));
   if (rows.has("gamma_joint")) {
-    page.findings.push_back(describe_choice(rows));
+    page.findings.push_back(describe_choice(fit));
   }
   for (const StoredNote& note : fit.results.notes("result_notes", "remark")) {
     if (note.code != "untested") {  // which every page states

@@ -125,9 +125,11 @@ void draw_labels_inside(Panel& panel, const std::vector<std::string>& labels,
 
 std::size_t draw_labels_beside(Panel& panel, const std::vector<std::string>& labels,
                                const std::vector<Point>& points, const std::vector<Entry>& edges,
-                               double radius, double size) {
+                               const std::vector<Loop>& loops, double radius, double size) {
   const auto strongest = std::span(edges).first(std::min(edges.size(), 3 * points.size()));
-  std::vector<LabelBox> taken;
+  std::vector<LabelBox> taken = mapped(loops, [](const Loop& loop) {
+    return LabelBox{loop.centre, {0.9 * loop.radius, 0.9 * loop.radius}};
+  });
   panel.body +=
       fmt::format(R"(<g class="names" stroke="#fff" stroke-width="{:.1f}" stroke-linejoin="round" )"
                   R"(paint-order="stroke">)",
@@ -154,7 +156,7 @@ std::size_t draw_labels_beside(Panel& panel, const std::vector<std::string>& lab
     }
   }
   panel.body += "</g>\n";
-  return labels.size() - taken.size();
+  return labels.size() + loops.size() - taken.size();
 }
 
 }  // namespace eagl::analysis

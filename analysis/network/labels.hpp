@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "analysis/figures/svg.hpp"
+#include "analysis/network/edges.hpp"
 #include "eagl/sparse.hpp"
 
 namespace eagl::analysis {
@@ -18,10 +19,10 @@ void draw_labels_inside(Panel& panel, const std::vector<std::string>& labels,
                         const std::vector<Point>& points, const std::vector<std::string_view>& inks,
                         double radius);
 
-// Each where it is clear of all nodes and other labels, and covers least of the edges. Earlier
-// nodes choose first. Returns how many labels found no room.
+// Each where it is clear of all nodes, loops and other labels, and covers least of the edges.
+// Earlier nodes choose first. Returns how many labels found no room.
 std::size_t draw_labels_beside(Panel& panel, const std::vector<std::string>& labels,
                                const std::vector<Point>& points, const std::vector<Entry>& edges,
-                               double radius, double size);
+                               const std::vector<Loop>& loops, double radius, double size);
 
 }  // namespace eagl::analysis

@@ -7,6 +7,7 @@
 #include <stdexcept>
 
 #include "analysis/network/parts.hpp"
+#include "analysis/results/stored_study.hpp"
 
 namespace eagl::analysis {
 
@@ -79,6 +80,22 @@ const std::deque<StoredPart>& StoredFit::read_parts(std::shared_ptr<std::deque<S
 
 const std::deque<StoredPart>& StoredFit::networks() const {
   return read_parts(networks_, "");
+}
+
+std::string StoredFit::with_sources(const std::string& gamma, const std::string& second,
+                                    const std::string& selected) const {
+  const std::string source = results.rows().text("selector")[0] == "fixed" ? "as given" : selected;
+  if (second.empty()) {
+    return gamma + ", " + source;
+  }
+  for (const StoredKeys& method : stored_tables(results.attribute("study"), "method")) {
+    const bool first_given = method.contains("gamma") || method.contains("gamma_factor");
+    if (first_given != (method.contains("gamma_joint") || method.contains("gamma_lag"))) {
+      return fmt::format("{}, {}, and {}, {}", gamma, first_given ? "as given" : selected, second,
+                         first_given ? selected : "as given");
+    }
+  }
+  return fmt::format("{} and {}, {}", gamma, second, source);
 }
 
 const StoredPart* StoredFit::between() const {

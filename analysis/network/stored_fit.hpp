@@ -45,6 +45,10 @@ class StoredFit {
   bool has_networks() const { return has_networks_; }
   const std::deque<StoredPart>& networks() const;
 
+  // Joins the texts of γ and of any second penalty, and says which was given and which `selected`.
+  std::string with_sources(const std::string& gamma, const std::string& second,
+                           const std::string& selected) const;
+
   bool has_lags() const { return has_lags_; }
   const StoredPart* between() const;  // the network between subjects, or null
 

@@ -18,17 +18,19 @@ using Text = std::back_insert_iterator<std::string>;
 constexpr std::size_t kEdgesShown = 10;
 
 // A fit has one row of results.
-void print_gamma(Text out, const Frame& result, std::int64_t edges) {
+void print_gamma(Text out, const StoredFit& fit, std::int64_t edges) {
+  const Frame& result = fit.results.rows();
   const std::string& selector = result.text("selector")[0];
   if (selector == "none") {
     return;
   }
   std::string second;
   for (const char* name : {"gamma_joint", "gamma_lag"}) {
-    second += result.has(name) ? fmt::format(" and {} {:.4g}", name, result.number(name, 0)) : "";
+    second += result.has(name) ? fmt::format("{} {:.4g}", name, result.number(name, 0)) : "";
   }
-  fmt::format_to(out, "gamma        {:.4g}{}, {}\n", result.number("gamma", 0), second,
-                 selector == "fixed" ? "as given" : "selected by " + selector);
+  fmt::format_to(out, "gamma        {}\n",
+                 fit.with_sources(fmt::format("{:.4g}", result.number("gamma", 0)), second,
+                                  "selected by " + selector));
 
   const auto end = selector == "fixed" ? "interior" : result.text("grid_end")[0];
   if (end == "sparse") {
@@ -159,13 +161,13 @@ void print_networks(Text out, const StoredFit& fit) {
     print_sheet(out, comparison.overall());
   }
   Sheet networks = networks_sheet(fit);
-  networks.legend = kCompareByTests;
+  networks.legend = why_compare_by_tests(fit);
   print_sheet(out, std::move(networks));
 
   *out = '\n';
   print_data(out, fit);
   if (result.has("gamma_joint")) {
-    print_gamma(out, result, 1);
+    print_gamma(out, fit, 1);
   }
   if (comparison.paired()) {
     fmt::format_to(out, "tests        paired, since the groups share subjects or clusters\n");
@@ -204,9 +206,10 @@ std::string summary_of_fit(const StoredFit& fit) {
   const Frame& result = results.rows();
   const std::int64_t p = fit.precision.size;
   const std::int64_t edges = edge_count(fit.graph());
+  const std::string contemporaneous = fit.has_lags() ? "contemporaneous: " : "";
   if (fit.has_lags()) {
     fmt::format_to(out, "{}\n{}", StoredTemporal(fit).headline(),
-                   fit.tests().has_q ? "contemporaneous: " : "\n");
+                   fit.tests().has_q ? contemporaneous : "\n");
   }
   if (fit.tests().has_q) {
     print_significant(out, fit, edges);
@@ -214,11 +217,12 @@ std::string summary_of_fit(const StoredFit& fit) {
     fmt::format_to(out, "{}\n\n", fit.posterior->headline());
   }
   print_data(out, fit);
-  print_gamma(out, result, edges);
-  fmt::format_to(out, "edges        {} of {} possible\n", edges, p * (p - 1) / 2);
+  print_gamma(out, fit, edges);
+  fmt::format_to(out, "edges        {}{} of {} possible\n", contemporaneous, edges,
+                 p * (p - 1) / 2);
 
   if (fit.tests().has_q) {
-    fmt::format_to(out, "tests        {}\n", fit.tests().description);
+    fmt::format_to(out, "tests        {}{}\n", contemporaneous, fit.tests().description);
   }
 
   if (fit.posterior) {
@@ -232,7 +236,7 @@ std::string summary_of_fit(const StoredFit& fit) {
   }
   for (const ResampleSummary& summary : fit.resamples()) {
     fmt::format_to(out, "{:12} {}{}\n", summary.name, summary.count(),
-                   summary.fitted > 0 ? "; " + summary.finding : "");
+                   summary.fitted > 0 ? "; " + contemporaneous + summary.finding : "");
   }
   print_notes(out, results);
   if (!fit.posterior && results.reader().rows("tests/index") == 0 &&

@@ -31,9 +31,10 @@ Panel lag_panel(Canvas& canvas, const StoredTemporal& temporal, int lag, const E
   }
   Panel panel =
       canvas.blank_panel(temporal.lags > 1 ? fmt::format("Temporal, lag {}", lag) : "Temporal");
-  draw_arrows(panel, arrows, evidence, canvas.points(), canvas.radius(), scale);
+  const std::vector<Loop> loops =
+      draw_arrows(panel, arrows, evidence, canvas.points(), canvas.radius(), scale);
   std::erase_if(arrows, [](const Entry& arrow) { return arrow.row == arrow.column; });
-  canvas.draw_nodes(panel, arrows);
+  canvas.draw_nodes(panel, arrows, loops);
   return panel;
 }
 

@@ -95,7 +95,11 @@ void Results::read_truth_kinds() {
   for (StoredKeys& model :
        stored_tables(attribute("study") + "\n---\n" + attribute("earlier_studies"), "model")) {
     const auto type = std::ranges::find(model_types(), model["type"], &ModelType::name);
-    const bool random = type != model_types().end() ? type->random : model["type"] != "file";
+    const auto differs = [&](const char* key, std::string_view fallback) {
+      return !model[key].empty() && model[key] != fallback;
+    };
+    const bool random = (type != model_types().end() ? type->random : model["type"] != "file") ||
+                        differs("networks", "1") || differs("lagged_edges", "0");
     truth_kinds_.emplace(model["name"], !random                    ? TruthKind::given
                                         : model["truth"] == "each" ? TruthKind::drawn_each_time
                                                                    : TruthKind::drawn_once);

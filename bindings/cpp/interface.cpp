@@ -75,29 +75,24 @@ std::optional<NetworkTests> tests_of(const Selection& selection) {
   return tests;
 }
 
-Result result_of(Selection selection, const CleanData& data, Notes notes) {
+Result result_of(Selection& selection, const CleanData& data, Notes notes) {
   notes.insert(notes.end(), selection.notes.begin(), selection.notes.end());
-  Result result = {.precision = std::move(selection.precision),
-                   .names = data.names,
-                   .columns = input_columns(data),
-                   .n = selection.rows,
-                   .gamma = selection.gamma,
-                   .alpha = selection.alpha,
-                   .converged = selection.status == Status::converged,
-                   .kkt = selection.kkt,
-                   .tests = tests_of(selection),
-                   .notes = std::move(notes),
-                   .name = selection.name};
-  for (Selection& network : selection.networks) {
-    Notes own = std::move(network.data_notes);
-    result.networks.push_back(result_of(std::move(network), data, std::move(own)));
-  }
-  return result;
+  return {.precision = std::move(selection.precision),
+          .names = data.names,
+          .columns = input_columns(data),
+          .n = selection.rows,
+          .gamma = selection.gamma,
+          .alpha = selection.alpha,
+          .converged = selection.status == Status::converged,
+          .kkt = selection.kkt,
+          .tests = tests_of(selection),
+          .notes = std::move(notes)};
 }
 
-Result fit_dataset(const Dataset& data, const Arguments& arguments, const Control& control) {
+Networks fit_dataset(const Dataset& data, const Arguments& arguments, const Control& control) {
   const FitOptions options = options_of(arguments, data.covariance_n > 0);
-  Result result;
+  Networks all;
+  Result& result = all.whole;
   run_controlled(control, is_brief(data, options), [&](Work& work) {
     const PreparedFit prepared = prepare_local_fit(clean(data, options.data), options, work.stop);
     if (const Method& method = options.method; is_sampled(method)) {
@@ -114,8 +109,11 @@ Result fit_dataset(const Dataset& data, const Arguments& arguments, const Contro
     }
     const SparseSymmetric graph =
         is_sampled(options.method) ? on_graph(selection) : SparseSymmetric();
-    result = result_of(std::move(selection), prepared.data, prepared.data.notes);
+    result = result_of(selection, prepared.data, prepared.data.notes);
     result.n = prepared.data.sample.n();
+    for (Selection& network : selection.networks) {
+      all.each.push_back({network.name, result_of(network, prepared.data, network.data_notes)});
+    }
 
     for (const Resampler& resampler : resamplers()) {
       if (resampler.summarise != nullptr && resampler.count(options) > 0) {
@@ -123,18 +121,18 @@ Result fit_dataset(const Dataset& data, const Arguments& arguments, const Contro
       }
     }
     Tables tables = record.take();
-    if (result.networks.empty()) {
+    if (all.each.empty()) {
       add_summaries(tables, graph.size > 0 ? graph : result.precision, result);
     }
     result.record = control.record ? std::move(tables) : Tables();
   });
-  return result;
+  return all;
 }
 
 }  // namespace
 
 Result fit(const Dataset& data, const Arguments& arguments, const Control& control) {
-  return fit_dataset(data, arguments, control);
+  return fit_dataset(data, arguments, control).whole;
 }
 
 std::vector<int> input_columns(const CleanData& data) {
@@ -156,11 +154,18 @@ bool is_brief(const Dataset& data, const FitOptions& options) {
 }
 
 Result fit(const Rows& rows, const Arguments& arguments, const Control& control) {
+  return fit_dataset(dataset_of(rows), arguments, control).whole;
+}
+
+Networks fit_networks(const Rows& rows, const Arguments& arguments, const Control& control) {
+  if (!arguments.contains("by")) {
+    refuse_input("by", "name the column of the groups with ", Mention{"by"});
+  }
   return fit_dataset(dataset_of(rows), arguments, control);
 }
 
 Result fit(const Covariance& covariance, const Arguments& arguments, const Control& control) {
-  return fit_dataset(dataset_of(covariance), arguments, control);
+  return fit_dataset(dataset_of(covariance), arguments, control).whole;
 }
 
 }  // namespace eagl

@@ -65,18 +65,21 @@ void validate_second_penalty(const Method& method) {
       refuse_input(option, Mention{option}, " goes with ", condition);
     }
   };
-  const Message joint = compose("a joint fit of several groups, such as ", Mention{"joint", "fused"});
+  const Message joint =
+      compose("a joint fit of several groups, such as ", Mention{"joint", "fused"});
   require(method.gamma_joint.has_value(), "gamma_joint", is_joint(method), joint);
   require(method.by_weights.has_value(), "by_weights", is_joint(method), joint);
-  require(method.gamma_lag.has_value(), "gamma_lag", lag_count(method) > 0, compose(Mention{"lags"}));
+  require(method.gamma_lag.has_value(), "gamma_lag", lag_count(method) > 0,
+          compose(Mention{"lags"}));
   require(!method.second_grid.empty(), "second_grid", !second.empty(),
           compose(Mention{"lags"}, " or ", joint));
   if (second.empty()) {
     return;
   }
 
-  const Mention cause{is_joint(method) ? "joint" : "lags"};
-  const Message apart = is_joint(method) ? compose(", or use ", Mention{"joint", "none"}) : Message();
+  const Message cause = is_joint(method) ? compose("a joint fit") : compose(Mention{"lags"});
+  const Message apart =
+      is_joint(method) ? compose(", or use ", Mention{"joint", "none"}) : Message();
   if (!takes_option(method, "joint")) {
     refuse_input("joint", "method ", method.type, " has no joint form; use glasso or eagl", apart);
   }
@@ -89,8 +92,9 @@ void validate_second_penalty(const Method& method) {
                  Mention{"second_grid"});
   }
   if (method.auto_alpha || method.solver == SolverChoice::sparse) {
-    const Mention other = method.auto_alpha ? Mention{"alpha", "auto"} : Mention{"solver", "sparse"};
-    refuse_input(other.option, other, " does not go with ", cause, "; leave it out", apart);
+    const Mention other =
+        method.auto_alpha ? Mention{"alpha", "auto"} : Mention{"solver", "sparse"};
+    refuse_input(other.option, other, " does not go with ", cause, "; leave out ", other, apart);
   }
 }
 

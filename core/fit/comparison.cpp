@@ -1,10 +1,14 @@
 #include "core/fit/comparison.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include "core/estimators/registry.hpp"
 #include "core/fit/network_tests.hpp"
 #include "core/inference/differences.hpp"
 #include "core/inference/pair_estimates.hpp"
 #include "core/inference/sample_tests.hpp"
+#include "core/linalg/parallel.hpp"
 #include "records/table.hpp"
 
 namespace eagl {
@@ -26,7 +30,8 @@ Tables tables_of_comparisons(const Comparisons& found, Selector selector, double
                                     {"second", &Difference::second},
                                     {"i", &Difference::row},
                                     {"j", &Difference::column}}) {
-    add_column(entries, name, listed, [field = place](const Difference& one) { return one.*field + 1; });
+    add_column(entries, name, listed,
+               [field = place](const Difference& one) { return one.*field + 1; });
   }
   for (const auto& [name, value] : {std::pair("difference", &Difference::difference),
                                     {"lower", &Difference::lower},
@@ -52,6 +57,30 @@ Tables tables_of_comparisons(const Comparisons& found, Selector selector, double
   return tables;
 }
 
+bool has_coarse_values(const Notes& notes) {
+  return std::ranges::any_of(notes, [](const Note& note) {
+    return note.code == "ordinal" || note.code == "counts" || note.code == "rare-categories";
+  });
+}
+
+// The Gaussian tests of items and counts hold where there is no edge, but a true edge's estimate
+// varies more than they say. So a comparison takes the jackknife's error where that is larger.
+void allow_for_coarse_values(Sample sample, EdgeTests& tests, const std::atomic<bool>* stop) {
+  if (tests.pairs.empty() || tests.test == TestChoice::jackknife ||
+      sample.test != TestChoice::automatic) {
+    return;
+  }
+  sample.test = TestChoice::jackknife;
+  if (why_untestable(sample)) {
+    return;
+  }
+  Notes unused;
+  const EdgeTests robust = test_sample(sample, stop, unused);
+  for (std::size_t at = 0; at < tests.pairs.size(); ++at) {
+    tests.pairs[at].error = std::fmax(tests.pairs[at].error, robust.pairs[at].error);
+  }
+}
+
 }  // namespace
 
 void compare_strata(const PreparedFit& fit, std::vector<EdgeTests> tests, Selection& selection,
@@ -70,18 +99,23 @@ void compare_strata(const PreparedFit& fit, std::vector<EdgeTests> tests, Select
                 " tests; to make them all the same, give ", Mention{"fdr", "0.05"});
   }
 
-  // A sampler gives its edges no tests, but its groups are compared like any others.
-  for (std::size_t k = 0; k < tests.size() && is_sampled(method); ++k) {
-    if (Notes unused; !why_untestable(fit.strata[k])) {
+  for_each_index(tests.size(), true, [&](std::size_t k) {
+    // A sampler gives its edges no tests, but its groups are compared like any others.
+    if (Notes unused; is_sampled(method) && !why_untestable(fit.strata[k])) {
       tests[k] = test_sample(fit.strata[k], stop, unused);
     }
-  }
+    if (has_coarse_values(fit.data.strata[k].notes)) {
+      allow_for_coarse_values(fit.strata[k], tests[k], stop);
+    }
+  });
   const Comparisons found = compare_networks(fit.strata, tests, fdr_level(method), stop);
   if (found.tested == 0) {
-    return note(Note::Level::warning,
-                found.paired ? ", since that needs edge tests in two of them, and at least 8 subjects in each"
-                             : ", since that needs edge tests in two of them",
-                ". Their estimates differ by chance alone, too");
+    return note(
+        Note::Level::warning,
+        found.paired
+            ? ", since that needs edge tests in two of them, and at least 8 subjects in each"
+            : ", since that needs edge tests in two of them",
+        ". Their estimates differ by chance alone, too");
   }
   selection.comparisons = tables_of_comparisons(found, selection.selector, fdr_level(method));
   if (found.tested < count) {
@@ -91,7 +125,8 @@ void compare_strata(const PreparedFit& fit, std::vector<EdgeTests> tests, Select
   }
   if (count > kMostListedDifferences) {
     add_note(selection.notes, Note::Level::remark, "listed-differences", "with over ",
-             with_commas(kMostListedDifferences), " differences, only the significant ones are listed");
+             with_commas(kMostListedDifferences),
+             " differences, only the significant ones are listed");
   }
 }
 

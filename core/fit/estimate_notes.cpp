@@ -48,7 +48,10 @@ Message ways_to_more_edges(const Sample& sample, const Method& method, const Sel
 
   // The automatic grid starts where the first edge is about to enter.
   constexpr double kShareOfTop = 0.6;
-  if (takes_option(method, "gamma") && !selection.curve.empty()) {
+  if (!second_penalty(method).empty()) {
+    ways += compose(". A ", Mention{"gamma"}, " well under ", number_text(selection.gamma, 2),
+                    " shows the strongest candidates");
+  } else if (takes_option(method, "gamma") && !selection.curve.empty()) {
     ways += compose(". In place of a selected gamma, ",
                     Mention{"gamma", number_text(kShareOfTop * selection.curve.front().gamma, 2)},
                     " shows the strongest candidates");
@@ -127,7 +130,8 @@ void note_estimate(const Sample& sample, const Method& method, const SelectionOp
     note_separate_parts(selection.precision, selection);
   } else if (selection.selector != Selector::none && selection.precision.size > 1) {
     add_note(selection.notes, Note::Level::remark, "empty",
-             "the graph has no edges, which does not show that the variables are unrelated; ",
+             lag_count(method) > 0 ? "the contemporaneous" : "the",
+             " graph has no edges, which does not show that the variables are unrelated; ",
              ways_to_more_edges(sample, method, selection));
   }
 }

@@ -43,10 +43,17 @@ void check_spreads(const CleanData& data) {
   }
 }
 
-void refuse_unsolvable(const Sample& sample, const Method& method) {
-  if (!second_penalty(method).empty()) {
-    return;  // that penalty may make up for the rank
+// Whether the second penalty bounds the objective where the first is zero and S is singular. The
+// fused penalties leave what the groups share unpenalised, so they need enough rows in all.
+bool makes_up_for_rank(const Method& method, const SampleSize& all) {
+  if (!is_joint(method)) {
+    return lag_count(method) > 0;  // the solver finds out
   }
+  return method.joint == Joint::group ? method.gamma_joint != 0.0
+                                      : method.gamma_joint > 0.0 && all.n - all.networks >= all.p;
+}
+
+void refuse_unsolvable(const Sample& sample, const Method& method) {
   // With edges forbidden, even a singular S can have an unpenalised estimate.
   const bool constrained = (method.weights && method.weights->forbids_any()) ||
                            (sample.whole && !sample.whole->unknown.empty());
@@ -59,8 +66,9 @@ void refuse_unsolvable(const Sample& sample, const Method& method) {
 }
 
 // All that one network's data need, but for their folds.
-void prepare_sample(CleanData& data, const FitOptions& options, const std::atomic<bool>* stop) {
+void prepare_sample(CleanData& data, const PreparedFit& fit, const std::atomic<bool>* stop) {
   Sample& sample = data.sample;
+  const FitOptions& options = fit.options;
   const Method& method = options.method;
   if (sample.rows.size() == 0) {
     repair_covariance(data, options.data.nearest_psd);
@@ -71,7 +79,9 @@ void prepare_sample(CleanData& data, const FitOptions& options, const std::atomi
     require_em_estimate(sample, data.names);
     note_repair(sample, options.data, data.notes);
   }
-  refuse_unsolvable(sample, method);
+  if (!makes_up_for_rank(method, size_of(fit.data))) {
+    refuse_unsolvable(sample, method);
+  }
   check_test_choice(sample);
   require_data(method, sample, data.notes);
   note_log_ratio_limits(sample, method, data.notes);
@@ -104,7 +114,7 @@ void prepare_strata(PreparedFit& fit, const std::atomic<bool>* stop) {
       DataOptions own = fit.options.data;
       check_spreads(stratum);
       review_fit(stratum, own, stop);
-      prepare_sample(stratum, fit.options, stop);
+      prepare_sample(stratum, fit, stop);
     });
     fit.strata.push_back(std::move(stratum.sample));
     notes.push_back(stratum.notes);
@@ -214,10 +224,10 @@ PreparedFit prepare_fit(CleanData clean, FitOptions given, const std::atomic<boo
     for (int copy = 0; copy <= lag_count(method); ++copy) {
       wide.names.insert(wide.names.end(), data.names.begin(), data.names.end());
     }
-    prepare_sample(wide, options, stop);
+    prepare_sample(wide, fit, stop);
     data.notes.insert(data.notes.end(), wide.notes.begin(), wide.notes.end());
   } else if (strata.empty()) {
-    prepare_sample(data, options, stop);
+    prepare_sample(data, fit, stop);
   }
 
   if (takes_option(method, "sparsify") && method.sparsify && sample.p() < kFewestToSparsify) {

@@ -60,6 +60,7 @@ bool review_rows(CleanData& data, const DataOptions& options, bool in_fit,
   const std::string transform = sample.log_ratios ? "clr" : text_of_option(options, "transform");
   const std::string correlation = text_of_option(options, "correlation");
   const std::string fold_by = options.fold_by.value_or(in_fit ? "" : "random");
+  const bool allows_lags = in_fit && !options.by && !sample.log_ratios;
   Cautions found =
       find_cautions({.given = data.untransformed.size() > 0 ? data.untransformed : sample.rows,
                      .fitted = residuals.size() > 0 ? residuals : sample.rows,
@@ -77,9 +78,15 @@ bool review_rows(CleanData& data, const DataOptions& options, bool in_fit,
                      .in_fit = in_fit,
                      .drops_gaps = options.missing == Missing::drop,
                      .has_lags = options.lags > 0,
-                     .allows_lags = in_fit && !options.by && !sample.log_ratios,
+                     .allows_lags = allows_lags,
                      .stop = stop});
   data.notes.insert(data.notes.end(), found.notes.begin(), found.notes.end());
+  if (found.irregularities.serial && !sample.subjects.empty() && allows_lags && options.lags == 0) {
+    add_note(data.notes, Note::Level::remark, "series-within",
+             "each subject's rows are a series, so this network mixes links at one time with links "
+             "over time; ",
+             Mention{"lags", "1"}, " tells them apart");
+  }
   data.untransformed = Matrix();
   sample.irregularities = std::make_shared<Irregularities>(std::move(found.irregularities));
   return found.chose_blocks;

@@ -37,7 +37,7 @@ std::optional<Message> why_not_gaussian(const Sample& sample) {
     return compose("the rows are a series");
   }
   if (!sample.groups.empty() || !found.clusters.empty()) {
-    return compose("the rows come in groups");
+    return compose("some rows belong together");
   }
   if (found.outliers || !found.coded.empty()) {
     return compose("some values are outliers");

@@ -60,14 +60,15 @@ std::vector<int> rows_with_lags(const CleanData& data, int lags) {
     for (const int row : rows) {
       ++counts[subjects[row]];
     }
-    std::erase_if(rows, [&](int row) { return counts[subjects[row]] < kFewestLaggedRowsOfSubject; });
+    std::erase_if(rows,
+                  [&](int row) { return counts[subjects[row]] < kFewestLaggedRowsOfSubject; });
   }
 
-  const Message needs =
-      compose(lags == 1 ? "the row" : "the " + std::to_string(lags) + " rows", " before them",
-              subjects.empty() ? Message()
-                               : compose(", in subjects with at least ", kFewestLaggedRowsOfSubject,
-                                         " such rows"));
+  const Message needs = compose(
+      lags == 1 ? "the row" : "the " + std::to_string(lags) + " rows", " before them",
+      subjects.empty()
+          ? Message()
+          : compose(", in subjects with at least ", kFewestLaggedRowsOfSubject, " such rows"));
   if (rows.size() < kFewestLaggedRows) {
     refuse_input("lags", "only ", rows.size(), " of the ", depths.size(), " rows have ", needs,
                  ", and a temporal network needs ", kFewestLaggedRows,
@@ -92,6 +93,35 @@ void note_short_series(const Sample& lagged, Notes& notes) {
   }
 }
 
+// A column that never falls, or that mostly rises by one and the same step, counts time.
+void note_clocks(const Sample& lagged, CleanData& data) {
+  constexpr Index kFewestSteps = 20;
+  constexpr double kShareOfEqualSteps = 0.6;
+  const Matrix& given = data.sample.rows;
+  for (Index j = 0; j < given.cols() && lagged.n() >= kFewestSteps; ++j) {
+    std::vector<double> steps;
+    for (Index row = 0; row < given.rows(); ++row) {
+      const int before = data.previous[row];
+      if (const double step = before < 0 ? NAN : given(row, j) - given(before, j);
+          !std::isnan(step)) {
+        steps.push_back(step);
+      }
+    }
+    std::ranges::sort(steps);
+    const double usual = steps.empty() ? 0 : steps[steps.size() / 2];
+    const auto equal = static_cast<double>(std::ranges::count(steps, usual));
+    if (!steps.empty() && steps.back() > 0 &&
+        (steps.front() >= 0 ||
+         (usual > 0 && equal >= kShareOfEqualSteps * static_cast<double>(steps.size())))) {
+      const std::string& name = data.names[j];
+      add_note(data.notes, Note::Level::warning, "clock", quote(name),
+               " rises like a clock, but is fitted as a variable. If it is the rows' ",
+               usual > 0 ? "time" : "day", ", use ", Mention{usual > 0 ? "time" : "day", name},
+               "; to take out a trend, use ", Mention{"adjust", name});
+    }
+  }
+}
+
 }  // namespace
 
 Sample take_lags(CleanData& data, int lags) {
@@ -112,6 +142,7 @@ Sample take_lags(CleanData& data, int lags) {
     sample.lagged.middleCols(lag * p, p) = values(rows, Eigen::indexing::all);
   }
 
+  note_clocks(sample, data);
   if (!sample.subjects.empty()) {
     note_short_series(sample, data.notes);
     remove_subjects_levels(sample.rows, sample.subjects);
@@ -131,8 +162,8 @@ Sample take_lags(CleanData& data, int lags) {
 
   // The lags account for the series, and what was found of single rows no longer applies.
   if (const auto& found = all.irregularities) {
-    sample.irregularities = std::make_shared<Irregularities>(
-        Irregularities{.outliers = found->outliers, .closed = found->closed, .coded = found->coded});
+    sample.irregularities = std::make_shared<Irregularities>(Irregularities{
+        .outliers = found->outliers, .closed = found->closed, .coded = found->coded});
   }
   return sample;
 }
@@ -154,8 +185,8 @@ std::optional<CleanData> between_subjects(CleanData& data) {
   const std::vector<std::vector<int>> subjects = rows_by_group(all.subjects);
   const Index count = std::ssize(subjects);
   const auto none = [&](const auto&... reason) {
-    add_note(data.notes, Note::Level::remark, "no-between", "there is no network between subjects, ",
-             "since ", reason...);
+    add_note(data.notes, Note::Level::remark, "no-between",
+             "there is no network between subjects, ", "since ", reason...);
     return std::nullopt;
   };
   if (count < kFewestSubjectsAsUnits + data.subject_covariates.cols()) {
@@ -179,7 +210,8 @@ std::optional<CleanData> between_subjects(CleanData& data) {
     for (Index j = 0; j < all.p(); ++j) {
       const Vector own = values.col(j)(subjects[s]);
       const auto known = static_cast<double>((!own.array().isNaN()).count());
-      const double mean = means.sample.rows(s, j) = own.array().isNaN().select(0, own).sum() / known;
+      const double mean = means.sample.rows(s, j) =
+          own.array().isNaN().select(0, own).sum() / known;
       noise[j] += std::pow(share_of_wave(own.array() - mean, slowest_wave(own)), 2) /
                   std::max(known, 1.0) / static_cast<double>(count);
     }
@@ -188,10 +220,10 @@ std::optional<CleanData> between_subjects(CleanData& data) {
   constexpr double kNegligibleSpread = 1e-12;
   constexpr double kMostNoise = 0.25;
   const auto missing = means.sample.rows.array().isNaN();
-  const Eigen::ArrayXXd centred = missing.select(
-      0, means.sample.rows.array().rowwise() -
-             missing.select(0, means.sample.rows.array()).colwise().sum() /
-                 (!missing).cast<double>().colwise().sum());
+  const Eigen::ArrayXXd centred =
+      missing.select(0, means.sample.rows.array().rowwise() -
+                            missing.select(0, means.sample.rows.array()).colwise().sum() /
+                                (!missing).cast<double>().colwise().sum());
   const Eigen::ArrayXd spreads = centred.square().colwise().mean();
   for (Index j = 0; j < all.p(); ++j) {
     if (spreads[j] <= kNegligibleSpread * noise[j]) {

@@ -105,16 +105,26 @@ struct Result {
 
   // The tables that results.h5 would hold, and its attributes as the table `attributes`.
   Tables record;
-
-  // With `by`, each group has a result with its name, and this one has no matrix. The differences,
-  // a temporal network and the resamples of groups are only in the record.
-  std::vector<Result> networks = {};
-  std::string name = {};
 };
 
 Result fit(const Rows& rows, const Arguments& arguments = {}, const Control& control = {});
 Result fit(const Covariance& covariance, const Arguments& arguments = {},
            const Control& control = {});
+
+struct Network {
+  std::string name;  // the group's value of `by`
+  Result result;
+};
+
+struct Networks {
+  // What fit() returns with `by`. It has no matrix, and its record holds the differences between
+  // the networks and their resamples.
+  Result whole;
+  std::vector<Network> each;
+};
+
+// A network for each group of the option `by`.
+Networks fit_networks(const Rows& rows, const Arguments& arguments, const Control& control = {});
 
 struct PathPoint {
   double gamma = 0;

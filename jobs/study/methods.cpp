@@ -6,6 +6,7 @@
 #include <set>
 
 #include "core/estimators/registry.hpp"
+#include "core/fit/arguments.hpp"
 #include "core/notes/suggestion.hpp"
 #include "jobs/study/limits.hpp"
 #include "jobs/study/option_keys.hpp"
@@ -121,7 +122,7 @@ std::vector<Value> expand(const std::vector<Value>& tables, const std::string& k
 }
 
 // Only a built-in method has defaults to write down.
-void read_method_options(StudyMethod& result) {
+void read_method_options(StudyMethod& result, const DataOptions& data) {
   Section& section = result.section;
   Method& method = result.options;
   section.blame_for([&] {
@@ -135,7 +136,9 @@ void read_method_options(StudyMethod& result) {
         resolve_default(section, option, option.fallback);
       }
     }
-    validate(method);
+    FitOptions settled{.method = method, .data = data};
+    settle_options(settled);
+    validate(settled.method);
   });
 }
 
@@ -168,7 +171,7 @@ StudyMethod read_method(const Value& table, const std::string& suffix, const Stu
                             study.interpreters);
     result.options.supplied = supplied_estimator(result.name, {});
   }
-  read_method_options(result);
+  read_method_options(result, study.options.data);
   if (result.function) {
     result.use = read_function_use(section, result.options);
   }

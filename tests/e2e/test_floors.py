@@ -58,11 +58,12 @@ def test_an_include_from_above_is_found(top, lower, upper, tmp_path):
     assert upward_includes(tmp_path / top, floors(top)) == [f"{lower}/a.cpp includes {upper}/"]
 
 
-def test_no_room_of_the_solver_includes_another():
+def test_no_room_of_the_solver_includes_another_but_the_dense_one_that_it_builds_on():
     rooms = [folder.name for folder in (ROOT / "core/solver").iterdir() if folder.is_dir()]
     assert {"dense", "matrix_free"} <= set(rooms)
     for room in rooms:
-        assert rooms_reached(ROOT / "core", room) == set(), room
+        assert rooms_reached(ROOT / "core", room) == (
+            {"dense"} if room in ("joint", "lagged") else set()), room
 
 
 def test_an_include_of_another_room_is_found_through_a_shared_header(tmp_path):

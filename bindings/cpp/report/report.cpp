@@ -38,21 +38,20 @@ Table fit_table(const Tables& record, const std::string& name) {
       analysis::StoredFit(analysis::results_in(record)));
 }
 
-std::vector<Result> fit_parts(const Tables& record, bool between) {
-  std::vector<Result> parts;
+std::vector<Network> fit_parts(const Tables& record, bool between) {
+  std::vector<Network> parts;
   for (Tables& own :
        analysis::part_records(analysis::results_in(record), between ? kBetweenPrefix : "")) {
     const analysis::Results results = analysis::results_in(own);
     const analysis::StoredFit fit(results);
     const analysis::Frame& row = results.rows();
-    Result& part = parts.emplace_back(Result{.precision = fit.precision,
-                                             .names = fit.names,
-                                             .n = row.integers("n")[0],
-                                             .gamma = row.number("gamma", 0),
-                                             .alpha = row.number("alpha", 0),
-                                             .converged = row.text("status")[0] == "converged",
-                                             .kkt = row.number("kkt", 0),
-                                             .name = row.text("name")[0]});
+    Result part = {.precision = fit.precision,
+                   .names = fit.names,
+                   .n = row.integers("n")[0],
+                   .gamma = row.number("gamma", 0),
+                   .alpha = row.number("alpha", 0),
+                   .converged = row.text("status")[0] == "converged",
+                   .kkt = row.number("kkt", 0)};
     for (const char* table : {"notes", "result_notes"}) {
       for (const Note::Level level :
            {Note::Level::caution, Note::Level::warning, Note::Level::remark}) {
@@ -61,7 +60,9 @@ std::vector<Result> fit_parts(const Tables& record, bool between) {
         }
       }
     }
+    std::string name = row.text("name")[0];
     part.record = std::move(own);
+    parts.push_back({std::move(name), std::move(part)});
   }
   return parts;
 }

@@ -16,7 +16,7 @@ Table fit_table(const Tables& record, const std::string& name);
 
 // The fit's networks, or else its network between subjects, each with a record of its own. They
 // have no `columns`, `tests` or resamples but those in that record.
-std::vector<Result> fit_parts(const Tables& record, bool between);
+std::vector<Network> fit_parts(const Tables& record, bool between);
 
 std::string fit_summary(const Tables& record);
 

@@ -52,7 +52,6 @@ std::vector<int> variables_of_data(const nb::tuple& table, const nb::dict& optio
 nb::dict fit_fields(Result& result) {
   nb::dict fields = common_fields(result);
   fields["entries"] = from_sparse(result.precision);
-  fields["name"] = result.name;
   fields["gamma"] = result.gamma;
   for (const auto& [name, values] : result.record["results"]) {
     if (name == "gamma_joint" || name == "gamma_lag") {
@@ -79,8 +78,10 @@ nb::dict fit_data(const nb::tuple& table, const nb::dict& options, int threads,
 
 nb::list parts_of_record(const Record& record, bool between) {
   nb::list parts;
-  for (Result& part : released([&] { return fit_parts(record.tables, between); })) {
-    parts.append(fit_fields(part));
+  for (Network& part : released([&] { return fit_parts(record.tables, between); })) {
+    const nb::dict fields = fit_fields(part.result);
+    fields["name"] = part.name;
+    parts.append(fields);
   }
   return parts;
 }

@@ -64,8 +64,8 @@ Object fit_to_r(const Result& result) {
   }
   for (const bool between : {false, true}) {
     Fields parts;
-    for (const Result& part : fit_parts(result.record, between)) {
-      parts.emplace_back(part.name, fit_to_r(part));
+    for (const Network& part : fit_parts(result.record, between)) {
+      parts.emplace_back(part.name, fit_to_r(part.result));
     }
     fields.emplace_back(between ? "between" : "networks",
                         parts.empty() ? Object() : named_list(parts));

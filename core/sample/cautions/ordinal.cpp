@@ -108,7 +108,10 @@ ItemFindings check_items(const CautionInput& input, const Table& given,
               list_columns(input.names, items),
               items.size() == 1 ? " takes only " : " take at most ", most,
               " different values, and Pearson correlations understate the links of such items. ",
-              given.n() >= needed
+              input.has_lags && (!input.subjects.empty() || input.regressed > 0)
+                  ? compose("A temporal network with subjects or covariates cannot allow for that, "
+                            "so its edges are somewhat too weak.")
+              : given.n() >= needed
                   ? compose("If the values are ordered categories, use ",
                             Mention{"correlation", "polychoric"}, ".")
                   : compose("Polychoric correlations would do no better, since ", given.p(),

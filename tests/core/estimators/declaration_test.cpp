@@ -101,19 +101,21 @@ Selection selected_by(Strata strata, const Method& method, Selector selector) {
   return estimate(strata, {&method, 1}, {.selectors = {selector}})[0].selections[0];
 }
 
-TEST_CASE("a declared estimator's BIC covers all strata, from its own top, with its parameters") {
+TEST_CASE("a declared estimator fits each stratum alone, from its own top, with its parameters") {
   const std::vector<Sample> strata = two_strata(Scale::none);
-  const Selection found = selected_by(strata, shrunk_diagonal(), Selector::bic);
-  REQUIRE(found.curve.size() > 3);
-  CHECK(found.curve.front().gamma == 8);
-  for (const auto& [gamma, criterion] : found.curve) {
-    double expected = std::log(80) / gamma;
-    for (const Sample& stratum : strata) {
-      const Eigen::ArrayXd variances = covariance_of(stratum.rows).diagonal();
-      expected += static_cast<double>(stratum.n()) *
-                  (variances / (variances + gamma) + (variances + gamma).log()).sum();
+  const Selection all = selected_by(strata, shrunk_diagonal(), Selector::bic);
+  REQUIRE(all.networks.size() == 2);
+  for (std::size_t k = 0; k < strata.size(); ++k) {
+    const Selection& found = all.networks[k];
+    const auto rows = static_cast<double>(strata[k].n());
+    const Eigen::ArrayXd variances = covariance_of(strata[k].rows).diagonal();
+    REQUIRE(found.curve.size() > 3);
+    CHECK(found.curve.front().gamma == 4);
+    for (const auto& point : found.curve) {
+      const Eigen::ArrayXd shrunk = variances + point.gamma;
+      CHECK(point.criterion == doctest::Approx(std::log(rows) / point.gamma +
+                                               rows * (variances / shrunk + shrunk.log()).sum()));
     }
-    CHECK(criterion == doctest::Approx(expected));
   }
 }
 
@@ -125,18 +127,18 @@ TEST_CASE("each layer is put in the units of its own stratum as its role says, a
   const Tables tables = result_tables(estimate(strata, {&method, 1}, {})[0], true, {});
 
   const Table& entries = tables.at("other/entries");
-  CHECK(values_of<Integers>(tables.at("other/index"), "stratum") == Integers{2});
-  CHECK(values_of<Integers>(entries, "i") == Integers{1, 2});
-  CHECK(values_of<Integers>(entries, "edge") == Integers{0, 1});
-  CHECK(values_of<Doubles>(entries, "value")[0] == doctest::Approx(1 / 1.25 / variances[0]));
-  CHECK(values_of<Doubles>(entries, "effect")[1] ==
+  CHECK(values_of<Integers>(tables.at("other/index"), "network") == Integers{1, 2});
+  CHECK(values_of<Integers>(entries, "i") == Integers{1, 2, 1, 2});
+  CHECK(values_of<Integers>(entries, "edge") == Integers{0, 1, 0, 1});
+  CHECK(values_of<Doubles>(entries, "value")[2] == doctest::Approx(1 / 1.25 / variances[0]));
+  CHECK(values_of<Doubles>(entries, "effect")[3] ==
         doctest::Approx(0.5 * std::sqrt(variances[0] / variances[1])));
 }
 
 TEST_CASE("a path's random stream follows the seed, whatever the selector") {
   const auto chance = [](std::uint64_t seed, Selector selector) {
     const Selection found = selected_by(two_strata(Scale::none, seed), shrunk_diagonal(), selector);
-    return found.tables.at(0).layers.at(2).values.at(0);
+    return found.networks.at(0).tables.at(0).layers.at(2).values.at(0);
   };
   CHECK(chance(1, Selector::cv) == chance(1, Selector::stars));
   CHECK(chance(1, Selector::cv) != chance(2, Selector::cv));
@@ -147,7 +149,7 @@ TEST_CASE("declared variants are chosen by the folds, under any selector") {
   const std::vector<Sample> strata = two_strata(Scale::correlation);
   Method method = shrunk_diagonal(2);
   method.grid = {100};
-  CHECK(selected_by(strata, method, Selector::bic).precision.entries[0].value ==
+  CHECK(selected_by(strata, method, Selector::bic).networks.at(0).precision.entries[0].value ==
         doctest::Approx(1 / 51.0));
 }
 
@@ -162,11 +164,6 @@ TEST_CASE("a declared estimator is validated, and refused its data, by its decla
                     doctest::Contains("dense matrices"));
   method.penalize_diagonal = false;
   CHECK_THROWS_WITH(validate(method), doctest::Contains("nothing else to penalise"));
-}
-
-TEST_CASE("an estimator of one network refuses several strata") {
-  CHECK_THROWS_WITH(selected_by(two_strata(Scale::none), {.type = "glasso"}, Selector::cv),
-                    doctest::Contains("fits one network, and there are 2"));
 }
 
 TEST_CASE("the driver draws each stratum of a resample from that stratum, and deals its folds") {

@@ -45,11 +45,12 @@ void check_against_separate_solves(Index p, const Method& method) {
   REQUIRE(found.curve.size() == method.grid.size());
 
   std::vector<double> losses;
-  for (const auto& [gamma, criterion] : found.curve) {
+  for (const auto& point : found.curve) {
+    const double gamma = point.gamma;
     losses.push_back((separate_loss(sample.rows, method, 1, gamma) +
                       separate_loss(sample.rows, method, 2, gamma)) /
                      2);
-    CHECK(std::abs(criterion - losses.back()) < method.tol * static_cast<double>(p));
+    CHECK(std::abs(point.criterion - losses.back()) < method.tol * static_cast<double>(p));
   }
   CHECK(found.gamma == method.grid[std::ranges::min_element(losses) - losses.begin()]);
 
