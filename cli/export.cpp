@@ -299,6 +299,10 @@ const analysis::Results& chosen_network(const analysis::Results& all,
   const std::deque<analysis::StoredPart>& parts = fit.emplace(all).networks();
   if (const auto named = std::ranges::find(parts, wanted, &analysis::StoredPart::name);
       named != parts.end()) {
+    if (number >= 1 && number <= std::ssize(parts) && named != parts.begin() + number - 1) {
+      spdlog::info("this is the group named '{}', which is network {}", wanted,
+                   named - parts.begin() + 1);
+    }
     return named->results;
   }
   if (number >= 1 && number <= std::ssize(parts)) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <atomic>
+#include <charconv>
 #include <fstream>
 #include <future>
 
@@ -84,8 +85,14 @@ bool is_free_for_part(const fs::path& folder) {
 // Those that an earlier fit in the directory has written.
 std::vector<fs::path> folders_of_parts(const fs::path& directory) {
   std::vector<fs::path> folders;
-  for (std::size_t number = 1; fs::exists(network_folder(directory, number)); ++number) {
-    folders.push_back(network_folder(directory, number));
+  std::error_code absent;
+  for (const fs::directory_entry& entry : fs::directory_iterator(directory, absent)) {
+    const std::string name = entry.path().filename();
+    std::size_t number = 0;
+    std::from_chars(name.data() + name.find('-') + 1, name.data() + name.size(), number);
+    if (entry.path() == network_folder(directory, number)) {
+      folders.push_back(entry.path());
+    }
   }
   folders.push_back(directory / kBetweenFolder);
   std::erase_if(folders, [](const fs::path& folder) {

@@ -42,8 +42,8 @@ DataColumn numbers_or_text(const Data& data, const std::string& name, bool is_fa
 
 }  // namespace
 
-Dataset describe(Data& data, const ReadOptions& options,
-                 const std::vector<std::string>& measured, const std::string& strata) {
+Dataset describe(Data& data, const ReadOptions& options, const std::vector<std::string>& measured,
+                 const std::string& strata) {
   Dataset table{.rows = data.rows};
   table.columns.reserve(data.names.size() + data.others.size() + data.text.size());
   auto other = data.others.begin();
@@ -77,17 +77,20 @@ Dataset describe(Data& data, const ReadOptions& options,
     const bool is_factor = is_matched(options.factors, name);
     const bool is_category =
         data.declared.contains(name) && data.declared.at(name).type == ColumnType::category;
-    DataColumn& column =
-        table.columns.emplace_back((is_factor || is_item(measured, name) || name == strata) && !is_category
-                                       ? numbers_or_text(data, name, is_factor || name == strata, options)
-                                       : text_column(name, cells));
+    DataColumn& column = table.columns.emplace_back(
+        (is_factor || is_item(measured, name) || name == strata) && !is_category
+            ? numbers_or_text(data, name, is_factor || name == strata, options)
+            : text_column(name, cells));
     column.aside = !is_factor;
   }
 
   for (DataColumn& column : table.columns) {
     if (const auto found = data.declared.find(column.name); found != data.declared.end()) {
       column.type = found->second.type.value_or(column.type);
-      column.value_labels = found->second.value_labels;
+      if (column.type != ColumnType::category ||
+          column.name == strata) {  // only these need an order
+        column.value_labels = found->second.value_labels;
+      }
     }
   }
   return table;

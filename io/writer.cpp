@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <cctype>
 #include <cerrno>
 #include <charconv>
 #include <cmath>
@@ -20,10 +21,17 @@ namespace {
 
 namespace fs = std::filesystem;
 
+// Such as a group's name. No spreadsheet takes it for a formula.
+bool is_negative_number(std::string_view text) {
+  return text.size() > 1 && text.front() == '-' &&
+         std::isdigit(static_cast<unsigned char>(text[1])) != 0 &&
+         text.find_first_not_of("0123456789.", 1) == std::string_view::npos;
+}
+
 // Quoted where needed. Text that a spreadsheet would run as a formula gets a leading apostrophe,
 // which the reader removes.
 std::string csv_text(std::string_view text) {
-  std::string cell = is_formula(text) ? "'" : "";
+  std::string cell = is_formula(text) && !is_negative_number(text) ? "'" : "";
   if (text.find_first_of("\",;\t\r\n") == std::string_view::npos && !text.starts_with('#')) {
     return cell.append(text);
   }

@@ -128,11 +128,15 @@ Sheet StoredComparison::overall() const {
   }
   pairs.resize(std::min(pairs.size(), kListedComparisons));
   for (const std::size_t k : pairs) {
-    sheet.rows.push_back({{label(network_at(stored.integers("first")[2 * k], names_),
-                                 network_at(stored.integers("second")[2 * k], names_))},
-                          {p_text(p[2 * k])},
-                          {rounded(stored.numbers("value")[2 * k + 1], 2)},
-                          {p_text(p[2 * k + 1])}});
+    const auto unless_untested = [&](std::size_t row, const std::string& text) {
+      return std::isnan(p[row]) ? "untested" : text;
+    };
+    sheet.rows.push_back(
+        {{label(network_at(stored.integers("first")[2 * k], names_),
+                network_at(stored.integers("second")[2 * k], names_))},
+         {unless_untested(2 * k, p_text(p[2 * k]))},
+         {unless_untested(2 * k + 1, rounded(stored.numbers("value")[2 * k + 1], 2))},
+         {unless_untested(2 * k + 1, p_text(p[2 * k + 1]))}});
   }
   return sheet;
 }

@@ -133,6 +133,11 @@ void print_notes(Text out, const Results& results) {
   for (const std::string& warning : results.warnings()) {
     fmt::format_to(out, "warning      {}\n", warning);
   }
+  for (const StoredNote& note : results.notes("notes", "remark")) {
+    if (note.code == "series-within") {
+      fmt::format_to(out, "note         {}\n", note.text);
+    }
+  }
   for (const StoredNote& note : results.notes("result_notes", "remark")) {
     if (note.code != "assumes-pearson") {  // which stands beside the tests
       fmt::format_to(out, "note         {}\n", note.text);

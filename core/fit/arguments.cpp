@@ -92,7 +92,7 @@ void set_option(FitOptions& options, std::string_view name, const FieldValue& va
 
 void settle_options(FitOptions& options) {
   Method& method = options.method;
-  if (options.data.by && !method.joint && takes_option(method, "joint")) {
+  if (options.data.by && !method.joint && lag_count(method) == 0 && takes_option(method, "joint")) {
     method.joint = Joint::fused;
   }
   suit_data_to(method, options.data);

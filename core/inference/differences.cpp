@@ -83,7 +83,8 @@ void add_paired_changes(const Sample& sample, const StratumGroups& groups, std::
 // The variance of each pair's difference.
 ModeratedVariances variances_between(const Side& first, const Side& second, int p) {
   if (first.changes.size() > 0) {
-    const Vector variances = (first.changes - second.changes).rowwise().squaredNorm().cast<double>();
+    const Vector variances =
+        (first.changes - second.changes).rowwise().squaredNorm().cast<double>();
     ModeratedVariances moderated =
         moderate_variances((first.values + second.values).isNaN().select(NAN, variances.array()),
                            std::min(first.df[0], second.df[0]), p);
@@ -128,25 +129,29 @@ void compare_sides(std::span<const Side> sides, int p, double least_size, PairOf
   each_pair(p, [&](int i, int j, Index at) {
     const double error = std::sqrt(spread.variances[at]);
     const double size = std::abs(first.values[at] - second.values[at]) / error;
-    if (!std::isfinite(size)) {
+    if (!std::isfinite(size) || !std::isfinite(error)) {
       return;
     }
     ++found.tested;
     overall.structure = std::fmax(overall.structure, size);
     if (size >= least_size) {
-      const double df = std::floor(std::clamp(spread.df[at], 1.0, kMostDifferenceDf));
+      const double df = std::floor(std::min(std::fmax(spread.df[at], 1.0), kMostDifferenceDf));
       p_values.push_back(student_p_value(size, df));
-      found.candidates.push_back(
-          {{.first = overall.first, .second = overall.second, .row = i, .column = j, .p = p_values.back()},
-           error, df});
+      found.candidates.push_back({{.first = overall.first,
+                                   .second = overall.second,
+                                   .row = i,
+                                   .column = j,
+                                   .p = p_values.back()},
+                                  error,
+                                  df});
     }
   });
   std::ranges::sort(p_values);
   overall.structure_p = found.tested > 0 ? 1 : NAN;
   for (std::size_t rank = 1; rank <= p_values.size(); ++rank) {
     overall.structure_p =
-        std::min(overall.structure_p,
-                 p_values[rank - 1] * static_cast<double>(found.tested) / static_cast<double>(rank));
+        std::min(overall.structure_p, p_values[rank - 1] * static_cast<double>(found.tested) /
+                                          static_cast<double>(rank));
   }
 }
 
@@ -218,7 +223,8 @@ Comparisons compare_networks(Strata strata, std::span<const EdgeTests> tests, do
   double q = 1;
   for (std::size_t rank = ranked.size(); rank > 0; --rank) {
     const Candidate& candidate = *ranked[rank - 1];
-    q = std::min(q, candidate.listed.p * static_cast<double>(result.tested) / static_cast<double>(rank));
+    q = std::min(
+        q, candidate.listed.p * static_cast<double>(result.tested) / static_cast<double>(rank));
     if (lists_all || q <= fdr) {
       const auto [quantile, is_new] = quantiles.try_emplace(candidate.df);
       quantile->second = is_new ? student_critical_value(0.05, candidate.df) : quantile->second;

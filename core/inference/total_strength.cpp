@@ -111,9 +111,9 @@ double strength_p_value(const Strength& first, const Strength& second, bool pair
   const double own = first.changes.squaredNorm();
   const double other = second.changes.squaredNorm();
   const double variance = paired ? (first.changes - second.changes).squaredNorm() : own + other;
-  return student_p_value(
-      difference / std::sqrt(variance),
-      paired ? std::min(first.df, second.df) : combined_df(own, first.df, other, second.df));
+  const double df =
+      paired ? std::min(first.df, second.df) : combined_df(own, first.df, other, second.df);
+  return variance > 0 && df > 0 ? student_p_value(difference / std::sqrt(variance), df) : NAN;
 }
 
 }  // namespace eagl

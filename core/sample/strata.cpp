@@ -72,6 +72,13 @@ std::vector<std::string> name_strata(const Dataset& data, const ColumnRoles& rol
       std::ranges::stable_sort(named, {}, number);
     }
   }
+  if (!column.levels.empty() && !column.value_labels.empty()) {  // a file's order of its categories
+    std::map<std::string, double> codes;
+    for (const auto& [code, label] : column.value_labels) {
+      codes.emplace(label, code);
+    }
+    std::ranges::stable_sort(named, {}, [&](const auto& item) { return codes[item.first]; });
+  }
   std::ranges::stable_sort(named, {}, [&](const auto& item) {
     return std::ranges::find(roles.listed_levels, item.first);
   });
@@ -97,14 +104,16 @@ std::vector<int> share_groups(SideColumns& side, Notes& notes) {
   }
   if (side.subjects.name.empty() && side.groups.name.empty() &&
       spans_strata(side.strata, side.identifier)) {
-    add_note(notes, Note::Level::warning, "unpaired", "some values of ", quote(side.identifier.name),
+    add_note(notes, Note::Level::warning, "unpaired", "some values of ",
+             quote(side.identifier.name),
              " are in several groups. If these are the same subjects, ",
              Mention{"subject", side.identifier.name}, " compares the groups in pairs");
   }
 
   if (spans_strata(side.strata, side.subjects)) {
     const auto cells = count_cells(side.strata, side.subjects);
-    const auto lone = std::ranges::count_if(cells, [](const auto& cell) { return cell.second == 1; });
+    const auto lone =
+        std::ranges::count_if(cells, [](const auto& cell) { return cell.second == 1; });
     if (2 * lone > std::ssize(cells)) {
       SideColumn subjects = std::exchange(side.subjects, {});
       side.groups = side.groups.name.empty() ? std::move(subjects) : side.groups;
@@ -147,7 +156,8 @@ std::vector<std::vector<int>> rows_of_strata(const SideColumns& side, Notes& not
     }
   }
   const std::int64_t count = std::ssize(names);
-  if (count > kMostStrata || (count > kFewestStratumRows && 2 * count > std::ssize(side.strata.levels))) {
+  if (count > kMostStrata ||
+      (count > kFewestStratumRows && 2 * count > std::ssize(side.strata.levels))) {
     refuse_input("by", Mention{"by"}, ": ", column, " has ", with_commas(count), " values in ",
                  with_commas(std::ssize(side.strata.levels)), " rows. There may be at most ",
                  with_commas(kMostStrata), " groups, with at least ", kFewestStratumRows,

@@ -142,8 +142,11 @@ void send_matrix(Outlet& outlet, const std::string& path, Opening& opening) {
   }
 
   const Array& array = matrix.array;
-  for (const std::string& name : array.categories) {
+  for (const auto& [name, categories] : array.categories) {
     outlet.declare_type(name, ColumnType::category);
+    for (std::size_t code = 0; code < categories.size(); ++code) {
+      outlet.declare_label(name, static_cast<double>(code), categories[code]);
+    }
   }
   const Outline outline{.rows = array.rows,
                         .columns = array.columns,

@@ -104,6 +104,10 @@ class Annotations {
 
   bool is_category(const std::string& name) const { return file_.has(categories_of(name)); }
 
+  std::vector<std::string> categories(const std::string& name) const {
+    return categories_at(categories_of(name));
+  }
+
   std::vector<std::string> column(const std::string& name) const {
     const std::string path = path_ + '/' + name;
     if (table_.is_dataset()) {
@@ -154,13 +158,16 @@ class Annotations {
     return all;
   }
 
+  std::vector<std::string> categories_at(const std::string& path) const {
+    return labels(file_.at(path).is_dataset() ? path : path + "/values");
+  }
+
   // Codes count the categories from 0, and -1 is missing.
   std::vector<std::string> decoded(std::vector<std::string> codes, const std::string& path) const {
     if (!file_.has(path)) {
       return codes;
     }
-    const std::vector<std::string> categories =
-        labels(file_.at(path).is_dataset() ? path : path + "/values");
+    const std::vector<std::string> categories = categories_at(path);
     for (std::string& cell : codes) {
       const double code = parse_number(cell, {}).value_or(-1);
       if (code >= static_cast<double>(categories.size())) {
@@ -205,7 +212,7 @@ void add_annotations(const Node& file, const std::string& path, Array& array,
       if (of_observations && annotations.has(name)) {
         array.annotations[name] = annotations.column(name);
         if (annotations.is_category(name)) {
-          array.categories.push_back(name);
+          array.categories[name] = annotations.categories(name);
         }
       }
     }

@@ -21,7 +21,7 @@ struct Array {
   std::vector<std::string> row_names;   // one for each, or none
   std::vector<std::string> column_names;
   std::map<std::string, std::vector<std::string>> annotations;  // of each observation
-  std::vector<std::string> categories;  // the annotations that are declared so
+  std::map<std::string, std::vector<std::string>> categories;   // of those that declare them
 };
 
 // Throws if the array is empty or past the limits of rows and columns.

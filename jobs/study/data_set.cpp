@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <map>
 
+#include "core/notes/wording.hpp"
+#include "io/date_order.hpp"
 #include "io/describe.hpp"
 #include "jobs/definitions.hpp"
 
@@ -46,8 +48,9 @@ io::ReadOptions how_to_read(const Study& study, const DataOptions& options,
                       .ordinal = options.ordinal,
                       .levels = options.levels,
                       .spelling = study.section.spelling()};
-  for (const std::string& name : {label, group_column(options), options.subject.value_or(""),
- options.by.value_or(""), options.time.value_or(""), options.day.value_or("")}) {
+  for (const std::string& name :
+       {label, group_column(options), options.subject.value_or(""), options.by.value_or(""),
+        options.time.value_or(""), options.day.value_or("")}) {
     if (!name.empty()) {
       how.text.push_back(name);
     }
@@ -90,6 +93,15 @@ StudyData read_data_set(Study& study, const DataOptions& options, const std::str
   io::Data data = read_data_file(study, set.file, how);
   set.source = data.source;
   const Note::Level level = study.kind == "fit" ? Note::Level::remark : Note::Level::warning;
+
+  if (options.lags > 0 && !options.time) {
+    if (const io::DateOrder order = io::order_of_dates(data.row_labels);
+        order.calendar && order.newest_first()) {
+      refuse_input("lags", "the dates run backwards, from ", quote(data.row_labels.front()), " to ",
+                   quote(data.row_labels.back()),
+                   ", which would reverse every arrow. Sort the rows by date, the oldest first");
+    }
+  }
 
   std::vector<std::string> measured = options.adjust;
   if (options.time) {

@@ -179,7 +179,7 @@ def nilearn(folder):
 
 
 def var(_):
-    """Whole calls. graphicalVAR has no tolerance to set."""
+    """Whole calls. graphicalVAR has no tolerance to set, so eagl gets the one that it reached."""
     package = importlib.import_module("eagl")
     for model in ("random", "band"):
         values = np.frombuffer(subprocess.run([*R_PEER, "graphicalVAR", model], env=ONE_CORE,
@@ -192,30 +192,38 @@ def var(_):
             return oracle.Lagged(rows[1:], rows[:-1], lasso, lag_lasso).certificate(
                 precision, coefficients)
 
-        def call():
+        theirs = [certificate(*each[:2], *each[2:].reshape(2, 10, 10)) for each in fits]
+        tol = max(TOL, theirs[0])
+
+        def call(tol=tol):
             return package.fit(rows, lags=1, method="glasso", penalize_diagonal=False, scale="none",
                                select="ebic", grid=grid, second_grid=second_grid, tests=False,
-                               threads=1)
+                               threads=1, tol=tol)
 
         own, fit = min(timeit.repeat(call, number=1, repeat=50)), call()
+        tight = min(timeit.repeat(lambda: call(TOL), number=1, repeat=50))
         effects = fit.temporal.pivot(index="to", columns="from", values="coefficient").reindex(
             index=fit.names, columns=fit.names).fillna(0).to_numpy()
         kkt = certificate(fit.gamma, fit.gamma_lag, fit.precision, effects)
-        assert fit.converged and kkt <= TOL, kkt
-        theirs = [certificate(*each[:2], *each[2:].reshape(2, 10, 10)) for each in fits]
+        assert fit.converged and kkt <= tol, kkt
         print(f"{model}: eagl {1000 * own:.3g} ms (kkt {kkt:.1e}), selects {fit.gamma:.4f} and "
               f"{fit.gamma_lag:.4f}, target 500\n  {seconds:.3g} s (kkt {theirs[0]:.1e}, at worst "
               f"{max(theirs):.1e}), selects {fits[0, 0]:.4f} and {fits[0, 1]:.4f}, "
-              f"ratio {seconds / own:.0f}", flush=True)
+              f"ratio {seconds / own:.0f}, or {seconds / tight:.0f} with tol {TOL}", flush=True)
 
 
 def growth(folder, counts=(25, 50, 100, 200), p=100):
-    """The group penalty grows as the root of K, as the norm does, so the graphs stay as dense."""
-    for penalty in ("group", "chain"):
-        table = pd.DataFrame(columns=["sweeps", "edges", "seconds", "MB", "fit seconds", "fit MB"],
-                             dtype=float)
+    """The group penalty grows as the root of K, as the norm does, so the graphs stay as dense.
+
+    With the chain penalty and 100 rows, chance gives each group edges of its own, so the number of
+    pairs that any group has grows too.
+    """
+    for penalty, n in (("group", 100), ("chain", 100), ("chain", 1000)):
+        table = pd.DataFrame(
+            columns=["sweeps", "edges", "pairs", "seconds", "MB", "fit seconds", "fit MB"],
+            dtype=float)
         for count in counts:
-            groups = simulated(count, p)
+            groups = simulated(count, p, n)
             joint = 0.05 * count**0.5 if penalty == "group" else 0.1
             problem = problem_of(groups, penalty, joint=joint)
             seconds, megabytes, sweeps, estimate = ours(folder, problem, 3)
@@ -230,9 +238,10 @@ def growth(folder, counts=(25, 50, 100, 200), p=100):
                          "--gamma-joint", joint, "--no-tests", "--threads", 1, "--no-mpi",
                          "--out", folder / "fit", "--overwrite")[1:]
             edges = np.count_nonzero(np.triu(estimate, 1)) / count
-            table.loc[count] = sweeps, edges, seconds, megabytes, *whole
+            pairs = np.count_nonzero(np.triu(estimate.any(axis=0), 1))
+            table.loc[count] = sweeps, edges, pairs, seconds, megabytes, *whole
         table.loc["power of K"] = np.polyfit(np.log(counts), np.log(table), 1)[0]
-        print(penalty, table.round(3).to_string(), sep="\n", flush=True)
+        print(f"{penalty}, n = {n}", table.round(3).to_string(), sep="\n", flush=True)
 
 
 if __name__ == "__main__":

@@ -237,7 +237,7 @@ def test_times_that_start_again_lead_to_the_options_for_days_and_subjects(tmp_pa
 def test_dates_that_run_backwards_do_not_reverse_the_arrows_silently(tmp_path):
     data = SERIES.assign(t=pd.date_range("2020-01-01", periods=400))[::-1]
     data.to_csv(tmp_path / "newest-first.csv", index=False)
-    assert "--time t" in Fit(tmp_path, data, "--lags 1").log
+    assert "oldest first" in Fit(tmp_path, data, "--lags 1", status=2).log
     assert "Sort the rows" in Fit(tmp_path, data, "--lags 1 --time t", status=2).log
 
 

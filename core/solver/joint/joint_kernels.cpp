@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/solver/joint/joint_kernels.cpp"
@@ -18,9 +19,9 @@ namespace {
 using namespace vectors;
 
 // Solves one column by proximal gradient steps, with d always at its best for θ. Unlike coordinate
-// descent, a step treats all the rows alike, and so fills the SIMD lanes. Its length is Barzilai and
-// Borwein's, from the curvature along the step before. Such steps can raise the objective, so one
-// is refused if it might lose more than a share of what the steps before it have gained.
+// descent, a step treats all the rows alike, and so fills the SIMD lanes. Its length is Barzilai
+// and Borwein's, from the curvature along the step before. Such steps can raise the objective, so
+// one is refused if it might lose more than a share of what the steps before it have gained.
 template <class Real, int Count>
 class ColumnDescent {
  public:
@@ -87,10 +88,35 @@ class ColumnDescent {
   }
   static HWY_INLINE double total(Vector v) { return hn::GetLane(hn::SumOfLanes(d, v)); }
 
+  // Lists the factors that are not zero, sees to their columns, and returns their number.
+  HWY_INLINE int gather_used(int k, const Real* factors) const {
+    LazyGrams<Real>& lazy = *column_.lazy;
+    const auto is_used = [&](int i)
+                             HWY_ATTR { return hn::Ne(hn::Load(d, factors + i), hn::Zero(d)); };
+    const int used = list_rows<Real>(static_cast<int>(stride_), is_used, lazy.used.data());
+    for (int at = 0; at < used; ++at) {
+      const int t = lazy.used[at];
+      lazy.factors[at] = factors[t];
+      if (std::exchange(lazy.gathered[k * stride_ + t], 1) == 0) {
+        const Real* from = lazy.w + k * lazy.square + lazy.rows[t] * lazy.stride;
+        Real* to = column_.grams + (k * stride_ + t) * stride_;
+        std::transform(lazy.rows, lazy.rows + column_.size, to, [&](int row) { return from[row]; });
+        std::fill(to + column_.size, to + stride_, 0);
+      }
+    }
+    return used;
+  }
+
   HWY_INLINE void multiply(int k, const Real* factors, Real* images) const {
     const auto gram_column = [gram = column_.grams + k * stride_ * stride_, step = stride_](int t) {
       return gram + t * step;
     };
+    if (Count == 0 && column_.lazy != nullptr) {
+      const LazyGrams<Real>& lazy = *column_.lazy;
+      const int used = gather_used(k, factors + k * stride_);
+      return combine_columns([&](int t) { return gram_column(lazy.used[t]); }, lazy.factors.data(),
+                             used, static_cast<int>(stride_), images + k * stride_);
+    }
     combine_columns(gram_column, factors + k * stride_, column_.size, static_cast<int>(stride_),
                     images + k * stride_);
   }

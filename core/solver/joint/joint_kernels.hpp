@@ -6,7 +6,9 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <tuple>
+#include <vector>
 
 #include "core/solver/joint/pair_minimiser.hpp"
 
@@ -26,6 +28,19 @@ struct JointTerms {
   PairMinimiser* minimiser = nullptr;
 };
 
+// Many networks have a large working set between them, of which each uses a small part. A column of
+// a Gram matrix is then taken from W only once it is needed.
+template <class Real>
+struct LazyGrams {
+  const Real* w = nullptr;
+  std::size_t stride = 0;
+  std::size_t square = 0;  // from one network's W to the next
+  const int* rows = nullptr;
+  std::vector<std::uint8_t> gathered;  // by network, and then by place in the working set
+  std::vector<int> used;               // the places and values of one network's non-zero factors
+  std::vector<Real> factors;
+};
+
 // One column on its working set. With its diagonal entries d, and q_k = θ_k' G_k θ_k, minimise
 //
 //   Σ_k w_k (-log d_k + s_jj d_k + 2 s_k'θ_k + q_k / d_k) + 2 Σ_i v_i P(θ_i).
@@ -33,7 +48,8 @@ template <class Real>
 struct JointColumn {
   int size = 0;
   int stride = 0;
-  const Real* grams = nullptr;  // stride² for each network, as gather_gram() leaves it
+  Real* grams = nullptr;            // stride² for each network, as gather_gram() leaves it
+  LazyGrams<Real>* lazy = nullptr;  // null if they are complete
   const Real* s = nullptr;
   const Real* pair_weights = nullptr;  // v
   const double* variances = nullptr;   // s_jj, with any penalty on the diagonal

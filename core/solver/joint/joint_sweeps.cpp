@@ -5,6 +5,7 @@
 
 #include "core/linalg/stop.hpp"
 #include "core/solver/joint/coordinate_descent.hpp"
+#include "core/solver/joint/long_chain.hpp"
 
 namespace eagl {
 namespace {
@@ -17,10 +18,15 @@ constexpr double kTolerableViolation = 10;
 // The rows with the largest violations join a working set: so many, or as many as it has.
 constexpr std::size_t kFewestJoining = 16;
 
+// From these sizes on, most columns of the Gram matrices are never used.
+constexpr int kFewestLazyNetworks = 20;
+constexpr int kFewestLazyRows = 33;
+
 // In double precision, a column that resists gets so many turns of each kind of descent.
 constexpr int kMostCoordinateTurns = 3;
 
-// The least eigenvalue of W is about 1 / d, and the errors in its columns must stay well under that.
+// The least eigenvalue of W is about 1 / d, and the errors in its columns must stay well under
+// that.
 constexpr double kRoughestOverDiagonal = 0.02;
 
 // A start is shrunk by at least this share, so that it is well conditioned even if S is singular.
@@ -69,6 +75,7 @@ JointSweeps<Real>::JointSweeps(const JointProblem& problem)
   std::fill_n(pair_weights_.reserve(length_), length_, 0);
   targets_.reserve(std::size_t{1} * count_ * length_);
   sizes_.reserve(length_);
+  static_assert(kLongChainWork <= (kShrinkVectors - 1) * padded<Real>(1));
   terms_ = {.networks = count_,
             .weights = problem.weights.data(),
             .reciprocals = reciprocals_.data(),
@@ -96,7 +103,8 @@ void JointSweeps<Real>::start_cold() {
         strongest = std::max(strongest, problem_.weights[k] * std::abs(column[i]));
       }
     }
-    const auto kept = static_cast<Real>(1 - std::max(room > 0 ? room / strongest : 0, kLeastStartShrinkage));
+    const auto kept =
+        static_cast<Real>(1 - std::max(room > 0 ? room / strongest : 0, kLeastStartShrinkage));
     for (int j = 0; j < size_; ++j) {
       const Real* s = column_of(s_, k, j);
       Real* w = column_of(w_, k, j);
@@ -166,8 +174,22 @@ double JointSweeps<Real>::solve_column(int j, double accuracy) {
     return ChosenColumns<Real>{column_of(w_, k, 0), std::size_t{1} * stride_, padded_rows_.data(),
                                size};
   };
+  // The coordinate descent of double precision reads every column.
+  const bool is_lazy =
+      std::is_same_v<Real, float> && count_ >= kFewestLazyNetworks && size >= kFewestLazyRows;
+  if (is_lazy) {
+    lazy_.w = w_.data();
+    lazy_.stride = stride_;
+    lazy_.square = square_;
+    lazy_.rows = column.rows.data();
+    lazy_.gathered.assign(count_ * stride, 0);
+    lazy_.used.resize(stride);
+    lazy_.factors.resize(stride);
+  }
   for (int k = 0; k < count_ && size > 0; ++k) {
-    dense_.gather_gram(chosen(k), grams + k * stride * stride);
+    if (!is_lazy) {
+      dense_.gather_gram(chosen(k), grams + k * stride * stride);
+    }
     const Real* all = column_of(s_, k, j);
     for (int r = 0; r < size; ++r) {
       s[k * stride + r] = all[column.rows[r]];
@@ -178,6 +200,7 @@ double JointSweeps<Real>::solve_column(int j, double accuracy) {
   JointColumn<Real> small = {size,
                              static_cast<int>(stride),
                              grams,
+                             is_lazy ? &lazy_ : nullptr,
                              s,
                              weights,
                              variances_.data(),
@@ -245,9 +268,8 @@ double JointSweeps<Real>::revise_rows(int j) {
   }
   if (const auto most = listed_.begin() + std::max(kFewestJoining, column.rows.size());
       joining > most) {
-    std::nth_element(listed_.begin(), most, joining, [&](int a, int b) {
-      return std::pair(sizes[a], b) > std::pair(sizes[b], a);
-    });
+    std::nth_element(listed_.begin(), most, joining,
+                     [&](int a, int b) { return std::pair(sizes[a], b) > std::pair(sizes[b], a); });
     joining = most;
   }
 

@@ -87,6 +87,7 @@ class JointSweeps {
   PairMinimiser minimiser_;
   std::vector<Real> reciprocals_;
   JointTerms<Real> terms_;
+  LazyGrams<Real> lazy_;
   std::vector<double> least_variances_, variances_, caps_, explained_, scalar_work_;
   Buffer<Real> pair_weights_, targets_, sizes_, shrink_work_, small_;
   std::vector<Real> factors_, old_thetas_;

@@ -11,6 +11,7 @@
 
 #include "core/solver/dense/vectors-inl.hpp"
 #include "core/solver/joint/joint_kernels.hpp"
+#include "core/solver/joint/long_chain.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace eagl::HWY_NAMESPACE {
@@ -76,7 +77,7 @@ class Shrinker {
   // The x at which the derivative of the best cost of the entries 0 to k, as a function of the last
   // of them, is `slope`. If the entries from i to k are fused, x is their mean moved by
   // (slope ± λ₂) / (k - i + 1). Each longer run narrows the range, until only one value is left.
-  HWY_INLINE Vector root_of_chain(int k, Vector slope, Vector joint) const {
+  HWY_INLINE Vector root_of_chain(int k, Vector slope, Vector joint) {
     constexpr int kRunsPerCheck = 4;
     Vector sum = slope;
     Vector low = Set(d, hwy::LowestValue<Real>());
@@ -88,15 +89,34 @@ class Shrinker {
       high = between(Mul(Add(sum, joint), share), low, high);
       low = next_low;
       if (Count == 0 && (k - i + 1) % kRunsPerCheck == 0 && AllTrue(d, Eq(low, high))) {
+        runs_ += k - i;
         return low;
       }
     }
+    runs_ += k;
     return between(Mul(Add(sum, value(0)), Set(d, reciprocals_[k])), low, high);
   }
 
-  // Dynamic programming (Johnson 2013): each entry is as near to the next as its range allows.
+  void fuse_lane_by_lane(Vector joint) {
+    constexpr int kLanes = vectors::kLanes<Real>;
+    HWY_ALIGN Real links[kLanes];
+    Store(joint, d, links);
+    for (int lane = 0; lane < kLanes; ++lane) {
+      if (links[lane] > 0) {
+        fuse_long_chain(work_ + lane, kLanes, count(), links[lane], work_ + count() * kLanes);
+      }
+    }
+  }
+
+  // Dynamic programming (Johnson 2013): each entry is as near to the next as its range allows. This
+  // way takes K times the length of the fused runs, so very long ones go to the scalar algorithm.
   HWY_INLINE void fuse_neighbours(Vector joint) {
+    constexpr int kMostRunsPerLane = 6;  // for each entry
+    runs_ = 0;
     for (int k = 0; k + 1 < count(); ++k) {
+      if (Count == 0 && runs_ > kMostRunsPerLane * vectors::kLanes<Real> * count()) {
+        return fuse_lane_by_lane(joint);
+      }
       put(kFirst, k, root_of_chain(k, Neg(joint), joint));
       put(kSecond, k, root_of_chain(k, joint, joint));
     }
@@ -149,6 +169,7 @@ class Shrinker {
   int count_;
   const Real* reciprocals_;
   Real* work_;
+  int runs_ = 0;  // that the roots of this chain have tried
   Vector held_[kShrinkVectors][Count > 0 ? Count : 1];
 };
 

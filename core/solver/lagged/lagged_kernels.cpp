@@ -40,23 +40,44 @@ HWY_INLINE void subtract_product(const double* from, const double* matrix, std::
   }
 }
 
-// One pass over the lasso ½ β'Gβ - s'β + Σ limit(r) |β_r|, whose `slopes` are s - Gβ. Returns the
-// largest change², times G_rr.
-template <class Limit>
+// One pass over the lasso ½ β'Gβ - s'β + Σ limit_r |β_r|, whose `slopes` are s - Gβ. Returns the
+// largest change², times G_rr. Each update waits for the one before, so the slopes of a vector of
+// coordinates stay in a register while it is their turn. Those that are zero and have no reason to
+// move when that turn begins are passed over.
+template <class Limits>
 HWY_INLINE double pass_over(const double* gram, std::size_t stride, const double* reciprocals,
-                            int size, const Limit& limit, double* betas, double* slopes) {
+                            int size, const Limits& limits, double* betas, double* slopes) {
+  const hn::RebindToSigned<Tag<double>> integers;
+  const auto zero = hn::Zero(kDoubles);
   double largest = 0;
-  for (int r = 0; r < size; ++r) {
-    const double old = betas[r];
-    if (old == 0 && std::abs(slopes[r]) <= limit(r)) {
+  for (int first = 0; first < size; first += kLanes<double>) {
+    auto own = hn::Load(kDoubles, slopes + first);
+    const auto old = hn::Load(kDoubles, betas + first);
+    std::uint8_t moving[8] = {};
+    hn::StoreMaskBits(kDoubles, hn::Or(hn::Ne(old, zero), hn::Gt(hn::Abs(own), limits(first))),
+                      moving);
+    if (moving[0] == 0) {
       continue;
     }
-    const double* column = gram + r * stride;
-    const double pull = old * column[r] + slopes[r];
-    betas[r] = (pull - std::min(std::max(pull, -limit(r)), limit(r))) * reciprocals[r];
-    const double change = betas[r] - old;
-    subtract(slopes, change, column, size, slopes);
-    largest = std::max(largest, change * change * column[r]);
+
+    const auto scales = hn::Load(kDoubles, reciprocals + first);
+    const auto room = hn::Mul(limits(first), scales);
+    auto changes = zero;
+    for (std::uint32_t left = moving[0]; left != 0; left &= left - 1) {
+      const int lane = static_cast<int>(hwy::Num0BitsBelowLS1Bit_Nonzero32(left));
+      const auto best = hn::Min(hn::Max(hn::Neg(old), hn::MulSub(own, scales, room)),
+                                hn::MulAdd(own, scales, room));
+      const auto place = hn::Set(integers, lane);
+      const auto change = hn::TableLookupLanes(best, hn::IndicesFromVec(kDoubles, place));
+      const double* column = gram + (first + lane) * stride;
+      own = hn::NegMulAdd(change, hn::Load(kDoubles, column + first), own);
+      const double size_of_change = hn::GetLane(change);
+      subtract(slopes, size_of_change, column, size, slopes);
+      largest = std::max(largest, size_of_change * size_of_change * column[first + lane]);
+      changes = hn::IfThenElse(hn::RebindMask(kDoubles, hn::Eq(place, hn::Iota(integers, 0))), best,
+                               changes);
+    }
+    hn::Store(hn::Add(old, changes), kDoubles, betas + first);
   }
   return largest;
 }
@@ -79,9 +100,10 @@ double sweep_network(const NetworkState& network, double accuracy) {
     double* w = network.w + j * stride;
     const double variance = w[j];
     subtract_product(s, network.w, stride, betas, size, size, slopes);
-    const auto limit = [limits](int r) { return limits[r]; };
-    for (int pass = 0; pass < kMostPasses && pass_over(network.w, stride, reciprocals, size, limit,
-                                                       betas, slopes) > accuracy * accuracy * variance;
+    const auto limit = [limits](int r) HWY_ATTR { return hn::Load(kDoubles, limits + r); };
+    for (int pass = 0;
+         pass < kMostPasses && pass_over(network.w, stride, reciprocals, size, limit, betas,
+                                         slopes) > accuracy * accuracy * variance;
          ++pass) {
     }
 
@@ -90,7 +112,8 @@ double sweep_network(const NetworkState& network, double accuracy) {
     for (int i = 0; i < size; i += kLanes<double>) {
       const auto fresh = hn::Sub(hn::Load(kDoubles, s + i), hn::Load(kDoubles, slopes + i));
       const auto change = hn::Sub(fresh, hn::Load(kDoubles, w + i));
-      const auto scale = hn::Mul(hn::Load(kDoubles, reciprocals + i), hn::Set(kDoubles, reciprocals[j]));
+      const auto scale =
+          hn::Mul(hn::Load(kDoubles, reciprocals + i), hn::Set(kDoubles, reciprocals[j]));
       largest = hn::Max(largest, hn::Mul(hn::Mul(change, change), scale));
       explained = hn::MulAdd(fresh, hn::Load(kDoubles, betas + i), explained);
       hn::Store(fresh, kDoubles, w + i);
@@ -118,7 +141,8 @@ double pass_over_lags(const LagState& lags, const NetworkState& network, double 
     subtract_product(residuals, lags.residuals, lags.stride, network.betas + c * network.stride,
                      network.size, lags.size, slopes);
     subtract(slopes, 1, residuals, lags.size, others);
-    const auto limit = [own = lambda / network.diagonals[c]](int) { return own; };
+    const auto limit = [own = lambda / network.diagonals[c]](int)
+                           HWY_ATTR { return hn::Set(kDoubles, own); };
     const double square = pass_over(lags.gram, lags.stride, lags.reciprocals, lags.size, limit,
                                     lags.coefficients + c * lags.stride, slopes);
     if (square > 0) {
@@ -142,7 +166,8 @@ void residual_covariance(const LagState& lags, int p, std::size_t stride, double
   double* sums = lags.work + 2 * lags.stride;
   for (int c = 0; c < p; ++c) {
     for (int r = 0; r < lags.size; ++r) {
-      sums[r * stride + c] = lags.crossed[c * lags.stride + r] + lags.residuals[c * lags.stride + r];
+      sums[r * stride + c] =
+          lags.crossed[c * lags.stride + r] + lags.residuals[c * lags.stride + r];
     }
   }
   for (int c = 0; c < p; ++c) {

@@ -27,12 +27,12 @@ LaggedSolver::LaggedSolver(const Matrix& covariance, int p, const double* pair_w
       own_(p, p),
       crossed_(covariance.rows() - p, p),
       gram_(covariance.rows() - p, covariance.rows() - p),
-      reciprocals_(covariance.diagonal().tail(covariance.rows() - p).cwiseInverse()),
-      coefficients_(reciprocals_.size(), p),
-      residuals_(reciprocals_.size(), p),
-      work_(reciprocals_.size(), 2 + padded<double>(p)),
+      reciprocals_(covariance.rows() - p, 1),
+      coefficients_(covariance.rows() - p, p),
+      residuals_(covariance.rows() - p, p),
+      work_(covariance.rows() - p, 2 + padded<double>(p)),
       covariance_(p, p),
-      state_{static_cast<int>(reciprocals_.size()),
+      state_{static_cast<int>(covariance.rows() - p),
              gram_.stride(),
              gram_.data(),
              reciprocals_.data(),
@@ -48,6 +48,7 @@ LaggedSolver::LaggedSolver(const Matrix& covariance, int p, const double* pair_w
   own_.view() = covariance.topLeftCorner(p, p);
   crossed_.view() = covariance.bottomLeftCorner(state_.size, p);
   gram_.view() = covariance.bottomRightCorner(state_.size, state_.size);
+  reciprocals_.view() = gram_.view().diagonal().cwiseInverse();
 }
 
 // If the penalties move on along a line, so does B, as far as no coefficient changes its sign.
@@ -58,7 +59,7 @@ void LaggedSolver::start(double lambda, double lambda_lags) {
   const auto [last, before] = penalties_;
   const bool along_lags = lambda == last[0] && lambda == before[0];
   const bool along_network = lambda_lags == last[1] && lambda_lags == before[1];
-  const double stretch = solved_ < 2 ? 0
+  const double stretch = solved_ < 2     ? 0
                          : along_lags    ? (lambda_lags - last[1]) / (last[1] - before[1])
                          : along_network ? (lambda - last[0]) / (last[0] - before[0])
                                          : 0;
@@ -121,7 +122,8 @@ double LaggedSolver::check_coefficients(double lambda_lags) {
       const auto pulls =
           diagonal * gram_.view().diagonal().array() * coefficients_.view().col(c).array() + slopes;
       const auto steps = slopes - pulls.min(lambda_lags).max(-lambda_lags);
-      largest = std::max(largest, (steps.square() * reciprocals_.array()).maxCoeff() / diagonal);
+      largest =
+          std::max(largest, (steps.square() * reciprocals_.view().array()).maxCoeff() / diagonal);
     }
   }
   return std::sqrt(largest);
@@ -196,7 +198,7 @@ void LaggedSolver::transfer(StateStream& stream) {
 }
 
 double LaggedSolver::memory_needed(double p, double q) {
-  constexpr double kSquares = 15;    // most of them in the two networks
+  constexpr double kSquares = 15;  // most of them in the two networks
   constexpr double kRectangles = 6;
   return sizeof(double) * (kSquares * p * p + kRectangles * p * q + q * q);
 }

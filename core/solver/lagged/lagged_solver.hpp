@@ -50,8 +50,7 @@ class LaggedSolver {
   const double* pair_weights_;
   const bool penalises_diagonal_;
   const LaggedKernels kernels_;
-  PaddedMatrix own_, crossed_, gram_;
-  Vector reciprocals_;
+  PaddedMatrix own_, crossed_, gram_, reciprocals_;
 
   PaddedMatrix coefficients_, residuals_, work_, covariance_;
   LagState state_;

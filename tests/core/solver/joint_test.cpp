@@ -6,6 +6,7 @@
 #include "../objectives.hpp"
 #include "../on_each_target.hpp"
 #include "core/solver/joint/joint_solver.hpp"
+#include "core/solver/joint/long_chain.hpp"
 #include "core/solver/joint/pair_minimiser.hpp"
 #include "core/solver/lagged/lagged_solver.hpp"
 
@@ -153,6 +154,47 @@ TEST_CASE("without a joint penalty, every target gives each network its own grap
                   .maxCoeff() < 1e-6);
       }
     }
+  });
+}
+
+TEST_CASE("the linear algorithm for a long chain agrees with the pair minimiser") {
+  for (int seed = 1; seed <= 30; ++seed) {
+    const int count = 2 + seed * seed / 3;
+    const double joint = 0.02 * std::pow(3, seed % 7);
+    Vector values = random_rows(count, 2, seed).col(0);
+    Vector expected(count);
+    const Vector ones = Vector::Ones(count);
+    PairMinimiser(count).minimise({Coupling::chain, 0, joint}, ones.data(), values.data(),
+                                  expected.data());
+    Vector work(kLongChainWork * count);
+    fuse_long_chain(values.data(), 1, count, joint, work.data());
+    CHECK((values - expected).cwiseAbs().maxCoeff() < 1e-11);
+  }
+}
+
+TEST_CASE("on every target, a long chain that is fused throughout is the pooled graphical lasso") {
+  constexpr int kSize = 36;  // enough rows in a working set, and networks, for lazy Gram matrices
+  constexpr int kCount = 120;
+  const Matrix covariance = covariance_of(random_rows(200, kSize, 1));
+  std::vector<Matrix> covariances;
+  JointProblem problem{
+      .size = kSize, .penalty = {Coupling::chain, 0.002, 5}, .fuses_diagonal = true};
+  for (int k = 0; k < kCount; ++k) {
+    problem.weights.push_back(1);
+    problem.covariances.push_back(
+        covariances.emplace_back((k % 2 == 0 ? 0.9 : 1.1) * covariance).data());
+  }
+  on_each_target([&] {
+    JointSolver solver(problem);
+    const JointSolution& found = solver.solve({});
+    REQUIRE(found.status == Status::converged);
+    const Eigen::ArrayXXd precision = to_dense(found.precisions.back());
+    const Eigen::ArrayXXd slopes = covariance - precision.matrix().inverse();
+    Eigen::ArrayXXd lasso = Eigen::ArrayXXd::Constant(kSize, kSize, 0.002);
+    lasso.matrix().diagonal().setZero();
+    CHECK((precision != 0)
+              .select((slopes + lasso * precision.sign()).abs(), slopes.abs() - lasso)
+              .maxCoeff() < 5e-4);
   });
 }
 
