@@ -3,25 +3,28 @@
 option_names <- c("method", "alpha", "gamma", "gamma_factor", "grid",
                   "penalize_diagonal", "sparsify", "target", "a", "initial", "steps",
                   "power", "fdr", "tol", "solver", "weights", "sweeps", "chains",
-                  "select", "folds", "grid_ratio", "grid_points", "patience", "ebic_xi",
-                  "scan", "seed", "scale", "ignore", "columns", "na", "factor",
-                  "ordinal", "levels", "missing", "transform", "correlation", "adjust",
-                  "subject", "fold_by", "nearest_psd", "tests", "test", "bootstrap",
-                  "stability")
+                  "joint", "gamma_joint", "by_weights", "lags", "gamma_lag",
+                  "second_grid", "select", "folds", "grid_ratio", "grid_points",
+                  "patience", "ebic_xi", "scan", "seed", "scale", "ignore", "columns",
+                  "na", "factor", "ordinal", "levels", "missing", "transform",
+                  "correlation", "adjust", "subject", "by", "time", "day", "fold_by",
+                  "nearest_psd", "tests", "test", "bootstrap", "stability")
 
 fit <- function(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL,
                 gamma_factor = NULL, grid = NULL, penalize_diagonal = TRUE,
                 sparsify = TRUE, target = NULL, a = NULL, initial = "glasso", steps = 0,
                 power = 0.5, fdr = NULL, tol = 1e-04, solver = "auto", weights = NULL,
-                sweeps = 400, chains = 2, select = "cv", folds = 5, grid_ratio = 1.13,
-                grid_points = 100, patience = 0, ebic_xi = 0.5, scan = "auto", seed = 1,
+                sweeps = 400, chains = 2, joint = NULL, gamma_joint = NULL,
+                by_weights = NULL, lags = NULL, gamma_lag = NULL, second_grid = NULL,
+                select = "cv", folds = 5, grid_ratio = 1.13, grid_points = 100,
+                patience = 0, ebic_xi = 0.5, scan = "auto", seed = 1,
                 scale = "standardize", ignore = NULL, columns = NULL, na = NULL,
                 factor = NULL, ordinal = NULL, levels = NULL, missing = "drop",
                 transform = "none", correlation = "pearson", adjust = NULL,
-                subject = NULL, fold_by = NULL, nearest_psd = FALSE, tests = TRUE,
-                test = "auto", bootstrap = 0, stability = 0, groups = NULL,
-                threads = getOption("eagl.threads"), progress = interactive(),
-                input = NULL) {
+                subject = NULL, by = NULL, time = NULL, day = NULL, fold_by = NULL,
+                nearest_psd = FALSE, tests = TRUE, test = "auto", bootstrap = 0,
+                stability = 0, groups = NULL, threads = getOption("eagl.threads"),
+                progress = interactive(), input = NULL) {
   options <- given_options(environment(), match.call(), list(...))
   run_fit(engine_data(x, n, input), options, groups, threads, progress)
 }

@@ -11,11 +11,13 @@ command \command{eagl fit} makes.
 fit(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor = NULL,
     grid = NULL, penalize_diagonal = TRUE, sparsify = TRUE, target = NULL, a = NULL,
     initial = "glasso", steps = 0, power = 0.5, fdr = NULL, tol = 1e-04,
-    solver = "auto", weights = NULL, sweeps = 400, chains = 2, select = "cv", folds = 5,
-    grid_ratio = 1.13, grid_points = 100, patience = 0, ebic_xi = 0.5, scan = "auto",
-    seed = 1, scale = "standardize", ignore = NULL, columns = NULL, na = NULL,
-    factor = NULL, ordinal = NULL, levels = NULL, missing = "drop", transform = "none",
-    correlation = "pearson", adjust = NULL, subject = NULL, fold_by = NULL,
+    solver = "auto", weights = NULL, sweeps = 400, chains = 2, joint = NULL,
+    gamma_joint = NULL, by_weights = NULL, lags = NULL, gamma_lag = NULL,
+    second_grid = NULL, select = "cv", folds = 5, grid_ratio = 1.13, grid_points = 100,
+    patience = 0, ebic_xi = 0.5, scan = "auto", seed = 1, scale = "standardize",
+    ignore = NULL, columns = NULL, na = NULL, factor = NULL, ordinal = NULL,
+    levels = NULL, missing = "drop", transform = "none", correlation = "pearson",
+    adjust = NULL, subject = NULL, by = NULL, time = NULL, day = NULL, fold_by = NULL,
     nearest_psd = FALSE, tests = TRUE, test = "auto", bootstrap = 0, stability = 0,
     groups = NULL, threads = getOption("eagl.threads"), progress = interactive(),
     input = NULL)
@@ -53,6 +55,19 @@ fit(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor =
     Values: from 8 to 100000000.}
   \item{chains}{Chains of the sampler, which run side by side on threads and ranks. Values:
     from 1 to 1000.}
+  \item{joint}{How the networks of several groups borrow from each other: fused makes their
+    edges alike in value, group only in place, and chain links each to the next. fused-all also
+    fuses the diagonals, and none fits each alone. A fit with glasso or eagl is fused unless
+    this is given. Values: fused, group, chain, fused-all or none.}
+  \item{gamma_joint}{The penalty on the differences between the groups' networks. Values: from
+    0 to 1000000.}
+  \item{by_weights}{Each group's weight in a joint fit: the square root of its size, its size,
+    or equal. Values: sqrt, size or equal.}
+  \item{lags}{Also estimate a temporal network: the effects of so many earlier rows on each
+    row. Values: from 0 to 100.}
+  \item{gamma_lag}{The penalty on the temporal network. Values: from 0 to 1e+100.}
+  \item{second_grid}{Select the joint or the temporal penalty among these values. Values: from
+    0 to 1000000.}
   \item{select}{How gamma is chosen; a study may list several, and a covariance matrix has ebic
     by default. Values: cv, bic, ebic or stars.}
   \item{folds}{Folds of cross-validation. Values: from 2 to 10000.}
@@ -87,6 +102,11 @@ fit(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor =
   \item{adjust}{Covariates to regress out; a column of text or categories is a factor.}
   \item{subject}{The column that tells whose repeated measures each row holds. The network is
     then the one within subjects.}
+  \item{by}{A column of groups. Each group gets a network, and the networks are compared.}
+  \item{time}{For a temporal network, the column with each row's time, as a number or a date.
+    No lag crosses a gap in it.}
+  \item{day}{For a temporal network, the column with each row's day or session. No lag goes
+    from one to the next.}
   \item{fold_by}{Which rows stay together in folds: random for none, blocks for consecutive
     ones, or a column's name for those with one value of it. Unless this is given, a fit uses
     blocks if its rows turn out to be a time series.}
@@ -145,6 +165,13 @@ A list of class \code{eagl_fit}, which \code{saveRDS} can store.
     each time that they are asked for.}
   \item{bootstrap}{If asked for, each pair's range and \code{frequency} over the resamples.}
   \item{stability}{If asked for, the correlation stability \code{cs} of the edges and centralities.}
+  \item{networks}{With \code{by}, or a list of tables, the fit of each group by its name. The whole
+    then has no \code{precision} or \code{edges} of its own.}
+  \item{differences, comparison}{With groups, the test of each pair's difference between two of
+    them, and the tests of their structure and total strength.}
+  \item{temporal, between}{With \code{lags}, the lagged effects and their tests, and with
+    \code{subject} also the fit of the network between subjects.}
+  \item{gamma_joint, gamma_lag}{The second penalty of a joint or a temporal fit.}
   \item{notes}{All that the fit has to say: \code{level}, \code{code} and \code{text}.}
   \item{cautions}{The notes that say the answer may mislead. Each is also a warning.}
   \item{groups}{The group of each variable, or \code{NULL}.}

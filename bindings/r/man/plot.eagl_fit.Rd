@@ -7,7 +7,8 @@ and dashed ones not significant. Names outside Latin-1 need \code{cairo_pdf} in 
 }
 \usage{
 \method{plot}{eagl_fit}(x, groups = NULL, threshold = 0, edge_scale = NULL,
-     labels = c("names", "numbers", "none"), layout = NULL, main = NULL, ...)
+     labels = c("names", "numbers", "none"), layout = NULL, main = NULL,
+     figure = NULL, ...)
 }
 \arguments{
   \item{x}{A result of \code{\link{fit}}.}
@@ -20,6 +21,9 @@ and dashed ones not significant. Names outside Latin-1 need \code{cairo_pdf} in 
   \item{layout}{The result of an earlier \code{plot}, or a matrix of x and y with a row for each
     variable.}
   \item{main}{A title.}
+  \item{figure}{With \code{lags}, the default is \code{"temporal"}, which has the arrows, and
+    \code{"network"} is the contemporaneous network alone. With \code{by}, all networks and their
+    differences are drawn.}
   \item{...}{Nothing.}
 }
 \value{The layout, invisibly: a data frame of \code{name}, \code{x} and \code{y}.}

@@ -185,7 +185,7 @@ TEST_CASE("the driver draws each stratum of a resample from that stratum, and de
       run_resample(halves, two_strata(Scale::none), {.method = shrunk_diagonal()}, 1, nullptr);
   CHECK(values_of<Integers>(tables.at("sizes"), "rows") == Integers{15, 25});
   CHECK(values_of<Integers>(tables.at("sizes"), "folds") == Integers{5, 5});
-  CHECK(values_of<Integers>(tables.at("halves/index"), "count") == Integers{0});
+  CHECK(values_of<Integers>(tables.at("halves/index"), "count") == Integers{0, 0});
 }
 
 }  // namespace

@@ -119,6 +119,12 @@ std::string other_value(const Option& option) {
       {"levels", "['no', 'yes']"},
       {"fold_by", "'blocks'"},
       {"subject", "'d'"},
+      {"by", "'g'"},
+      {"time", "'t'"},
+      {"day", "'g'"},
+      {"lags", "1"},
+      {"joint", "'group'"},
+      {"by_weights", "'equal'"},
       {"test", "'jackknife'"},
       {"scan", "'fast'"},  // on so few variables, auto is exact
       {"na", "7"},
@@ -153,20 +159,33 @@ TEST_CASE("every option of a fit changes a definition, and a path's key if it sa
                "6,8,4,no\n9,6,9,yes\n2,2,7,no\n");
   folder.write("s.csv", "1,0.9,-0.9\n0.9,1,0.9\n-0.9,0.9,1\n");
   folder.write("weights.csv", "a,b,c\n1,2,1\n2,1,1\n1,1,1\n");
+  std::string long_table = "a,b,g,t\n";
+  for (int row = 0; row < 24; ++row) {
+    long_table += fmt::format("{},{},{},{}\n", row * row % 11, row * 7 % 13, row / 12, row + row / 20);
+  }
+  folder.write("long.csv", long_table);
+  const std::set<std::string_view> of_groups = {"joint", "gamma_joint", "by_weights"};
+  const std::set<std::string_view> of_lags = {"time", "day", "gamma_lag", "second_grid"};
 
   for (const Option* option : fit_options()) {
     CAPTURE(option->name);
     const bool of_method = std::ranges::count(method_options(), option->name, &Option::name) > 0;
     const std::string line = fmt::format("{} = {}\n", option->name, other_value(*option));
     const std::string type = of_method ? takers_of(*option).front() : "eagl";
-    const std::string select =
-        option->use == Use::with_ebic || option->name == "subject" ? "select = 'ebic'\n" : "";
+    const bool grouped = of_groups.contains(option->name);
+    const bool lagged = of_lags.contains(option->name);
+    const std::string file =
+        grouped || lagged || option->name == "by" || option->name == "lags" ? "long.csv" : "x.csv";
+    const std::string select = grouped ? "by = 'g'\n"
+                               : option->use == Use::with_ebic || option->name == "subject"
+                                   ? "select = 'ebic'\n"
+                                   : "";
     const auto study = [&](const std::string& data, const std::string& top,
                            const std::string& own) {
       return fmt::format("kind = 'fit'\ndata = '{}'\n{}[[method]]\nname = 'm'\n{}", data,
                          select + top, own);
     };
-    const std::string method = "type = '" + type + "'\n";
+    const std::string method = "type = '" + type + "'\n" + (lagged ? "lags = 1\n" : "");
 
     if (option->name == "nearest_psd") {
       // It turns a refusal into a fit, and changes no fit that there is without it.
@@ -174,14 +193,16 @@ TEST_CASE("every option of a fit changes a definition, and a path's key if it sa
       CHECK(folder.refusal(study("s.csv", "input = 'covariance'\nn = 9\n", method)) != "accepted");
       continue;
     }
-    const auto changed = folder.load(option->name == "method" ? study("x.csv", "", "type = 'gen'\n")
-                                     : of_method              ? study("x.csv", "", method + line)
-                                                              : study("x.csv", line, method));
-    CHECK(changed->definitions() != folder.load(study("x.csv", "", method))->definitions());
+    const auto changed = folder.load(option->name == "method" ? study(file, "", "type = 'gen'\n")
+                                     : of_method              ? study(file, "", method + line)
+                                                              : study(file, line, method));
+    CHECK(changed->definitions() != folder.load(study(file, "", method))->definitions());
 
     // EAGL follows GLasso's path whatever its α, so GEN stands for the methods that have one.
     if (option->effect == Effect::path) {
-      const std::string own = option->name == "alpha" ? "type = 'gen'\n" : method;
+      const std::string own = option->name == "alpha"              ? "type = 'gen'\n"
+                              : grouped && option->name != "joint" ? method + "joint = 'fused'\n"
+                                                                   : method;
       const auto job =
           folder.load(fmt::format("n = 9\np = 3\n[[model]]\ntype = "
                                   "'band'\n[[method]]\n{0}[[method]]\nname = 'other'\n{0}{1}",
