@@ -190,6 +190,9 @@ void state_networks(Page& page, const Frame& rows, const StoredFit& fit) {
     page.findings.emplace_back("The groups share subjects or clusters, so the tests are paired.");
   }
   page.findings.push_back(why_compare_by_tests(fit));
+  page.findings.emplace_back(
+      "Each network has a report of its own, with its edges' tests and its centralities. The "
+      "command writes them to the folders network-1, network-2 and so on.");
   if (rows.has("gamma_joint")) {
     page.findings.push_back(describe_choice(fit));
   }

@@ -24,6 +24,9 @@ constexpr double kMuchLarger = 2;
 // A t with more degrees of freedom is as good as normal.
 constexpr double kMostDifferenceDf = 1000;
 
+// A paired difference has heavier tails than the moderation of its variance allows for.
+constexpr double kMostPairedDf = 50;
+
 // One stratum's side of its comparisons, on Fisher's scale. NaN marks a pair without a test.
 struct Side {
   double rows = 0;
@@ -88,7 +91,8 @@ ModeratedVariances variances_between(const Side& first, const Side& second, int 
     ModeratedVariances moderated =
         moderate_variances((first.values + second.values).isNaN().select(NAN, variances.array()),
                            std::min(first.df[0], second.df[0]), p);
-    moderated.df = moderated.df.cwiseMin(std::min(first.rows, second.rows) - 2);
+    moderated.df =
+        moderated.df.cwiseMin(std::min(std::min(first.rows, second.rows) - 2, kMostPairedDf));
     return moderated;
   }
   const auto floored = [&](const Side& own, const Side& other) {

@@ -20,6 +20,10 @@ constexpr double kFirstLagErrors = 2;
 // The axis can be followed so far above the penalty that empties the simplest model.
 constexpr double kRoomAboveTop = 4;
 
+// With collinear variables every smaller penalty fits better, and takes longer. So the default axis
+// ends at this many standard errors of a correlation, times its top.
+constexpr double kLeastFirstErrors = 0.003;
+
 PenaltyGrid::Axis axis_around(double start, double ratio, int above, int below) {
   PenaltyGrid::Axis axis{.start = above};
   for (int k = above; k > -below - 1; --k) {
@@ -30,7 +34,8 @@ PenaltyGrid::Axis axis_around(double start, double ratio, int above, int below) 
 
 int steps_between(double high, double low, double ratio) {
   constexpr double kMostSteps = 1000;
-  return static_cast<int>(std::clamp(std::ceil(std::log(high / low) / std::log(ratio)), 0.0, kMostSteps));
+  return static_cast<int>(
+      std::clamp(std::ceil(std::log(high / low) / std::log(ratio)), 0.0, kMostSteps));
 }
 
 PenaltyGrid::Axis coupling_axis(double start) {
@@ -48,7 +53,8 @@ double emptying_penalty(const Method& method, PathData& whole, int p) {
     for (int j = 1; j < p; ++j) {
       for (int i = 0; i < j; ++i) {
         const double share = method.weights ? method.weights->at(p, i, j) : 1;
-        largest = std::max(largest, share > 0 ? weights[k] * std::abs(covariance(i, j)) / share : 0);
+        largest =
+            std::max(largest, share > 0 ? weights[k] * std::abs(covariance(i, j)) / share : 0);
       }
     }
   }
@@ -68,7 +74,9 @@ std::array<double, 2> PenaltyGrid::penalties_at(Place place) const {
 
 bool PenaltyGrid::contains(Place place) const {
   return place[0] >= 0 && place[0] < std::ssize(axes[0].values) && place[1] >= 0 &&
-         place[1] < std::ssize(axes[1].values);
+         place[1] < std::ssize(axes[1].values) &&
+         (share_unit == 0 || place[1] >= axes[1].start ||  // a strong coupling weakens λ₁ too
+          penalties_at(place)[0] >= axes[0].values.back());
 }
 
 PenaltyGrid lay_out_penalties(const Method& method, PathData& whole,
@@ -90,7 +98,8 @@ PenaltyGrid lay_out_penalties(const Method& method, PathData& whole,
                                                        : 1 / std::max(count - 1, 1.0);
     grid.share_unit = first.values.empty() ? unit : 0;
     second = coupling_axis(
-        kFirstOdds * (first.values.empty() ? 1 : unit * moments.variances().mean() / std::sqrt(rows)));
+        kFirstOdds *
+        (first.values.empty() ? 1 : unit * moments.variances().mean() / std::sqrt(rows)));
   } else if (second.values.empty()) {
     const Matrix& covariance = moments.own_covariance();
     const double top = (covariance.topRightCorner(p, moments.size() - p).array().colwise() /
@@ -102,8 +111,12 @@ PenaltyGrid lay_out_penalties(const Method& method, PathData& whole,
                          options.grid_points / 2);
   }
   if (first.values.empty()) {
-    const double top = emptying_penalty(method, whole, p) * (grid.share_unit > 0 ? 1 + kFirstOdds : 1);
-    first = axis_around(top, ratio, steps_between(kRoomAboveTop, 1, ratio), options.grid_points - 1);
+    const double top =
+        emptying_penalty(method, whole, p) * (grid.share_unit > 0 ? 1 + kFirstOdds : 1);
+    const int depth = steps_between(std::sqrt(rows), kLeastFirstErrors, ratio) *
+                      options.grid_points / SelectionOptions().grid_points;
+    first = axis_around(top, ratio, steps_between(kRoomAboveTop, 1, ratio),
+                        std::min(depth, options.grid_points - 1));
   }
   return grid;
 }
