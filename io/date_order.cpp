@@ -1,5 +1,5 @@
-// The whole column is read in each usual way, and the way in which most steps go in one direction is
-// taken to be the one that was meant.
+// The whole column is read in each usual way, and the way in which most steps go in one direction
+// is taken to be the one that was meant.
 #include "io/date_order.hpp"
 
 #include <algorithm>

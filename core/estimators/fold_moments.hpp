@@ -113,7 +113,7 @@ class PathData {
   Method without_unknown_pairs(Method method) const;
 
   const int fold;
-  RandomStream stream;  // depends only on the sample's seed and the fold
+  RandomStream stream;         // depends only on the sample's seed and the fold
   std::deque<Sample> derived;  // the subsamples, or the samples with their lags
   std::deque<FoldMoments> strata;
 };

@@ -55,7 +55,8 @@ double count_parameters(Coupling coupling, std::span<const SparseSymmetric> prec
   double count = 0;
   for (std::size_t at = 0; at < values.size(); ++at) {
     Value same = values[at];
-    same.network = at > 0 && coupling == Coupling::fused ? values[at - 1].network : same.network - 1;
+    same.network =
+        at > 0 && coupling == Coupling::fused ? values[at - 1].network : same.network - 1;
     count += at > 0 && values[at - 1] == same ? 0 : 1;
   }
   return count;

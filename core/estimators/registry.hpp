@@ -137,7 +137,8 @@ MakePath make_sparse_path, make_reweighted_path, make_plus_path, make_ridge_path
 double fast_lasso_memory(double p, double n, int paths);  // in bytes
 GridTop lasso_top(const Method& method, PathData& whole);
 GridTop ridge_top(const Method& method, PathData& whole);
-std::vector<double> stratum_weights(const Method& method, const PathData& data);  // with a mean of 1
+std::vector<double> stratum_weights(const Method& method,
+                                    const PathData& data);  // with a mean of 1
 constexpr int kRefitVariant = 1;  // of a lagged path: the loss once Ω is refitted on its graph
 constexpr int kPlusVariants = 5;
 

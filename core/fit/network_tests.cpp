@@ -59,8 +59,8 @@ std::optional<Message> why_not_asked(const FitOptions& options, Index p) {
     return compose("the edges are not tested, as ", Mention{"tests", "false"}, " asks");
   }
   if (p > kMostTestedUnasked && !options.method.fdr) {
-    return compose("with over ", kMostTestedUnasked, " variables, edges are tested only if you give ",
-                   Mention{"fdr", "0.05"});
+    return compose("with over ", kMostTestedUnasked,
+                   " variables, edges are tested only if you give ", Mention{"fdr", "0.05"});
   }
   return std::nullopt;
 }
@@ -122,12 +122,12 @@ void test_temporal_network(const Sample& sample, const FitOptions& options, Sele
     const Sample tested = sample_for_lag_tests(sample);
     const std::optional<Message> reason = why_untestable(tested);
     if (tests = reason ? std::nullopt : test_lags(tested, p, stop); !tests) {
-      add_note(selection.notes, Note::Level::warning, "untested-lags",
-               "the lagged effects have no tests, and many may be false: ",
-               reason.value_or(compose("a regression on ", q, " lagged values needs at least ",
-                                       q + kFewestRowsToTest,
-                                       " rows, and no collinear variables. Try fewer variables with ",
-                                       Mention{"columns"})));
+      add_note(
+          selection.notes, Note::Level::warning, "untested-lags",
+          "the lagged effects have no tests, and many may be false: ",
+          reason.value_or(compose(
+              "a regression on ", q, " lagged values needs at least ", q + kFewestRowsToTest,
+              " rows, and no collinear variables. Try fewer variables with ", Mention{"columns"})));
     }
   }
 
@@ -144,7 +144,8 @@ void test_temporal_network(const Sample& sample, const FitOptions& options, Sele
   *table = kTemporalLayers;
   for (int to = 0; to < p; ++to) {
     for (int r = 0; r < q; ++r) {
-      if (const int lag = r / p + 1; coefficients(r, to) != 0 || (tests && tests->q(r, to) <= fdr)) {
+      if (const int lag = r / p + 1;
+          coefficients(r, to) != 0 || (tests && tests->q(r, to) <= fdr)) {
         table->add({r % p, to}, {1.0 * lag, coefficients(r, to), partials(r, to),
                                  tests ? tests->p(r, to) : NAN, tests ? tests->q(r, to) : NAN});
       }

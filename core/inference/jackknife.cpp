@@ -82,8 +82,9 @@ double equivalent_rows(const Sample& sample, const LeftOut& left_out, int count,
       squares[first + k] = mean_of_finite(changes.square());
     });
   }
-  return std::min(static_cast<double>(sample.n()),
-                  1 / ((count - 1) * mean_of_finite(Eigen::Map<Eigen::ArrayXd>(squares.data(), used))));
+  return std::min(
+      static_cast<double>(sample.n()),
+      1 / ((count - 1) * mean_of_finite(Eigen::Map<Eigen::ArrayXd>(squares.data(), used))));
 }
 
 void partials_given_all(const Matrix& covariance, Vector& values) {
@@ -197,8 +198,8 @@ std::vector<PairTest> test_by_jackknife(const Sample& sample, const RowGroups& g
   const LeftOut left_out = leave_groups_out(sample, groups.of_row, stop);
   const double n = equivalent_rows(sample, left_out, groups.count, stop);
   const std::optional<Jackknifed> found =
-      statistic ? jackknife(left_out, groups.count, statistic, stop) :
-      jackknife_partials(sample, left_out, groups.count, n, stop);
+      statistic ? jackknife(left_out, groups.count, statistic, stop)
+                : jackknife_partials(sample, left_out, groups.count, n, stop);
   if (!found) {
     return tests;
   }

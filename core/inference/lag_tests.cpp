@@ -43,7 +43,8 @@ Matrix lag_p_by_jackknife(const Sample& tested, int p, const std::atomic<bool>* 
       values.segment(place_of_pair(0, p + r), p) = partials.row(r);
     }
   };
-  const std::vector<PairTest> pairs = test_by_jackknife(tested, group_rows(tested), stop, statistic);
+  const std::vector<PairTest> pairs =
+      test_by_jackknife(tested, group_rows(tested), stop, statistic);
   return Matrix::NullaryExpr(q, p,
                              [&](Index r, Index c) { return pairs[place_of_pair(c, p + r)].p; });
 }
@@ -85,8 +86,9 @@ std::optional<LagTests> test_lags(const Sample& tested, int p, const std::atomic
   }
   const bool jackknife = uses_jackknife(tested) || (tested.test == TestChoice::automatic &&
                                                     tested.n() >= kRowsPerLagForJackknife * q);
-  LagTests tests{jackknife ? TestChoice::jackknife : TestChoice::exact,
-                 jackknife ? lag_p_by_jackknife(tested, p, stop) : lag_p_by_regression(tested, p, stop)};
+  LagTests tests{
+      jackknife ? TestChoice::jackknife : TestChoice::exact,
+      jackknife ? lag_p_by_jackknife(tested, p, stop) : lag_p_by_regression(tested, p, stop)};
   for (const int coded : irregularities_of(tested).coded) {
     tests.p.col(coded).fill(NAN);
     tests.p(Eigen::seq(coded, q - 1, p), Eigen::indexing::all).fill(NAN);
@@ -99,9 +101,8 @@ std::optional<LagTests> test_lags(const Sample& tested, int p, const std::atomic
   for (Index r = 0; r < q; ++r) {
     crossing(r, r % p) = NAN;
   }
-  tests.q = adjusted_together(tests.p)
-                .binaryExpr(adjusted_together(crossing),
-                            [](double all, double own) { return own > all ? own : all; });
+  tests.q = adjusted_together(tests.p).binaryExpr(
+      adjusted_together(crossing), [](double all, double own) { return own > all ? own : all; });
   return tests;
 }
 

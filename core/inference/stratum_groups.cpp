@@ -13,7 +13,8 @@ StratumGroups::StratumGroups(Strata strata) : paired_(!strata.front().shared_gro
   common_ = common.count;
   std::size_t first = 0;
   for (const Sample& stratum : strata) {
-    RowGroups& own = groups_.emplace_back(paired_ ? RowGroups() : group_rows(with_seasons_as_covariates(stratum)));
+    RowGroups& own = groups_.emplace_back(
+        paired_ ? RowGroups() : group_rows(with_seasons_as_covariates(stratum)));
     if (common_ == 0) {
       continue;
     }

@@ -19,7 +19,9 @@ class StratumGroups {
 
   // A stratum may have no rows in some common group. This is the place of one of its own groups
   // among those, of which there are `places`.
-  int place_of(std::size_t stratum, int group) const { return paired_ ? places_[stratum][group] : group; }
+  int place_of(std::size_t stratum, int group) const {
+    return paired_ ? places_[stratum][group] : group;
+  }
   int places(std::size_t stratum) const { return paired_ ? common_ : groups_[stratum].count; }
 
  private:

@@ -2,13 +2,13 @@
 
 // Whether one network is stronger than another, as a whole.
 //
-// The sum of the absolute partial correlations cannot be compared as it is, since noise raises it and
-// a penalty lowers it, both by amounts that depend on the rows. So the strata are pooled first. The
-// edges that are significant there give a model Ω, whose total strength is linearised in the
-// correlations R: it changes by tr(M dR). Each stratum's strength is then tr(M R_k), which is as free
-// of bias as its correlations are, and a jackknife gives its variance. If the networks are equal,
-// the pooled correlations tell nothing of the differences between the strata, so the choice of M does
-// not affect the test.
+// The sum of the absolute partial correlations cannot be compared as it is, since noise raises it
+// and a penalty lowers it, both by amounts that depend on the rows. So the strata are pooled first.
+// The edges that are significant there give a model Ω, whose total strength is linearised in the
+// correlations R: it changes by tr(M dR). Each stratum's strength is then tr(M R_k), which is as
+// free of bias as its correlations are, and a jackknife gives its variance. If the networks are
+// equal, the pooled correlations tell nothing of the differences between the strata, so the choice
+// of M does not affect the test.
 
 #include <atomic>
 

@@ -122,7 +122,8 @@ std::vector<SparseSymmetric> refit(const Resample& resample, Tables& tables) {
     append(tables[name + "/index"], "rows", strata[edges.size()].n());
     append(tables[name + "/index"], "gamma", own.gamma);
     append_matrix(tables, name,
-                  edges.emplace_back(SparseSymmetric{own.precision.size, partial_correlations(on_graph(own))}));
+                  edges.emplace_back(
+                      SparseSymmetric{own.precision.size, partial_correlations(on_graph(own))}));
   }
   return edges;
 }

@@ -74,8 +74,9 @@ Tables run_resample(const Resampler& resampler, Strata strata, FitOptions option
 std::vector<ResampleSummary> summarise_resamples(const TableSource& results,
                                                  const SparseSymmetric& precision);
 
-// Fits the resample like the data, selecting γ again, and returns each network's partial correlations. They
-// are added to `tables` as NAME/index and NAME/entries. Throws unless the fit converges.
+// Fits the resample like the data, selecting γ again, and returns each network's partial
+// correlations. They are added to `tables` as NAME/index and NAME/entries. Throws unless the fit
+// converges.
 std::vector<SparseSymmetric> refit(const Resample& resample, Tables& tables);
 
 // The parts that the declarations are made of.

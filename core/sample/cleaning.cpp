@@ -300,7 +300,8 @@ class Cleaner {
 
   // Changes are taken before rows are dropped, so that none spans a gap.
   void take_any_differences() {
-    if (options_.transform == Transform::difference || options_.transform == Transform::log_return) {
+    if (options_.transform == Transform::difference ||
+        options_.transform == Transform::log_return) {
       const SideColumn& series = side_.subjects.name.empty() ? side_.groups : side_.subjects;
       std::vector<int> levels = previous_.empty() ? series.levels : unbroken_runs(previous_);
       keep_items(levels, rows_);

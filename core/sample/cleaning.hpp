@@ -20,7 +20,8 @@ struct CleanData {
   std::vector<std::int64_t> row_numbers;  // from 1
   Notes notes;
 
-  // With `by`, the data of each stratum, which has a name. The sample above then has all their rows.
+  // With `by`, the data of each stratum, which has a name. The sample above then has all their
+  // rows.
   std::vector<CleanData> strata;
   std::string name;
 

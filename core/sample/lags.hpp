@@ -3,10 +3,10 @@
 // The samples of a temporal network: each row beside those before it, and the subjects' means.
 //
 // Centring a subject's T rows takes their mean out of the earlier and the later values alike. That
-// lowers each lagged covariance by about the variance of the mean, which is of order 1 / T and makes
-// false negative effects (Nickell 1981). The slowest wave that the rows can hold, half a cosine, has
-// nearly the same variance as their mean. So its variance is doubled in place of the mean's, which
-// leaves a bias of order 1 / T².
+// lowers each lagged covariance by about the variance of the mean, which is of order 1 / T and
+// makes false negative effects (Nickell 1981). The slowest wave that the rows can hold, half a
+// cosine, has nearly the same variance as their mean. So its variance is doubled in place of the
+// mean's, which leaves a bias of order 1 / T².
 
 #include <optional>
 

@@ -42,7 +42,9 @@ class RoleAssigner {
         names_(data.names()),
         options_(with_whole_items(options, data, names_)),
         missing_(options_.na),
-        out_{.roles = std::vector(names_.size(), Role::left_out), .na = options_.na, .listed_levels = options_.levels} {}
+        out_{.roles = std::vector(names_.size(), Role::left_out),
+             .na = options_.na,
+             .listed_levels = options_.levels} {}
 
   ColumnRoles assign() {
     check_options();
@@ -121,9 +123,9 @@ class RoleAssigner {
     if (options_.by) {
       out_.strata = place_of(*options_.by, "by");
       out_.roles[*out_.strata] = Role::strata;
-      used_levels_ = std::ranges::any_of(data_.columns[*out_.strata].levels, [&](const auto& level) {
-        return std::ranges::count(options_.levels, level) > 0;
-      });
+      used_levels_ = std::ranges::any_of(
+          data_.columns[*out_.strata].levels,
+          [&](const auto& level) { return std::ranges::count(options_.levels, level) > 0; });
     }
     if (options_.time) {
       out_.time = place_of(*options_.time, "time");

@@ -54,7 +54,7 @@ struct ColumnRoles {
 
   // The number that each level stands for, in the variables that have levels.
   std::map<int, std::vector<double>> scores;
-  std::vector<std::string> na;  // that option, with any comma within a word restored
+  std::vector<std::string> na;             // that option, with any comma within a word restored
   std::vector<std::string> listed_levels;  // the option `levels`, likewise
   Notes notes;
 };

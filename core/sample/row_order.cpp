@@ -33,18 +33,18 @@ double usual_step(std::vector<double> waits) {
 [[noreturn]] void refuse_order(const SideColumns& side, int before, int row, bool repeated) {
   Message remedies = compose(repeated ? "Remove one of them" : "Sort the rows by time");
   if (side.subjects.name.empty()) {
-    remedies += compose(". If they belong to different subjects, name that column in ",
-                        Mention{"subject"});
+    remedies +=
+        compose(". If they belong to different subjects, name that column in ", Mention{"subject"});
   }
   if (side.day.name.empty()) {
-    remedies += compose(". If the times start again each day, name the column of days in ",
-                        Mention{"day"});
+    remedies +=
+        compose(". If the times start again each day, name the column of days in ", Mention{"day"});
   }
-  refuse_input("time", Mention{"time"}, ": ",
-               repeated ? compose("rows ", before + 1, " and ", row + 1, " have the same ")
-                        : compose("row ", row + 1, " comes after row ", before + 1,
-                                  ", but has an earlier "),
-               quote(side.time.name), ". ", remedies);
+  refuse_input(
+      "time", Mention{"time"}, ": ",
+      repeated ? compose("rows ", before + 1, " and ", row + 1, " have the same ")
+               : compose("row ", row + 1, " comes after row ", before + 1, ", but has an earlier "),
+      quote(side.time.name), ". ", remedies);
 }
 
 }  // namespace
@@ -61,7 +61,8 @@ Vector times_of(const Dataset& data, const ColumnRoles& roles) {
       }
     }
     constexpr double kFirstCompactDay = 1e7;
-    for (Index row = 0; row < values.size() && run.calendar && run.first > kFirstCompactDay; ++row) {
+    for (Index row = 0; row < values.size() && run.calendar && run.first > kFirstCompactDay;
+         ++row) {
       if (!std::isnan(values[row])) {
         labels.push_back(fixed_text(std::exchange(values[row], std::ssize(labels)), 0));
       }

@@ -32,8 +32,9 @@ void require_stratum_rows(std::int64_t rows);
 // Gives the data all the rows of their strata, one stratum after another.
 void join_strata(CleanData& data);
 
-// A sample with a row for each of the strata's, in that order, which holds the row's stratum and its
-// place there. Its groups are the shared ones, so it shows how to split or draw all strata alike.
+// A sample with a row for each of the strata's, in that order, which holds the row's stratum and
+// its place there. Its groups are the shared ones, so it shows how to split or draw all strata
+// alike.
 Sample index_of_strata(Strata strata);
 
 // Returns what `work` does, and names the stratum in any InvalidInput.

@@ -16,7 +16,8 @@ namespace {
 
 // Whether it forms p × p matrices on any data.
 bool is_dense_by_nature(const Method& method) {
-  return estimator_of(method).memory.dense || method.gamma == 0.0 || !second_penalty(method).empty();
+  return estimator_of(method).memory.dense || method.gamma == 0.0 ||
+         !second_penalty(method).empty();
 }
 
 MemoryNeed memory_to_estimate(const Method& method, const SampleSize& sample, int folds,
@@ -89,7 +90,8 @@ MemoryNeed memory_needed(const Method& method, const SampleSize& sample,
   // The tests of every pair, which a large fit makes only if it is given a level.
   constexpr double kTestBytesPerEntry = 64;
   const auto size = static_cast<double>(sample.p);
-  const double tests = method.fdr ? kTestBytesPerEntry * size * size * static_cast<double>(sample.networks) : 0;
+  const double tests =
+      method.fdr ? kTestBytesPerEntry * size * size * static_cast<double>(sample.networks) : 0;
   const int folds = needs_folds(method, selection.selectors) ? selection.folds : 0;
   const int subsamples = needs_subsamples(method, selection.selectors) ? kSubsamples : 0;
 

@@ -41,7 +41,7 @@ class PenaltySearch {
   void run(MethodResult& result) {
     tasks_ = &result.tasks;
     const std::size_t earlier = tasks_->size();
-    grid_.axes[0].given && grid_.axes[1].given ? try_all() : search();
+    grid_.axes[0].given&& grid_.axes[1].given ? try_all() : search();
     if (selector_ == Selector::cv && best_) {
       solved_ = 0;
       std::tie(whole_, estimate_) = paths_.whole().solve_estimate(step_to(*best_));
@@ -189,7 +189,8 @@ class PenaltySearch {
     if (std::isfinite(score.criterion)) {
       curve_.push_back({tuning_of(place).gamma, score.criterion, grid_.penalties_at(place)[1]});
     }
-    const double margin = kLeastGainOverTol * method_.tol * (is_information_criterion(selector_) ? n_ : 1);
+    const double margin =
+        kLeastGainOverTol * method_.tol * (is_information_criterion(selector_) ? n_ : 1);
     if (score.criterion < least_ - margin) {
       least_ = score.criterion;
       best_ = place;
@@ -331,8 +332,8 @@ void refuse_without_bound(const Method& method, const Selection& selection) {
   if (selection.status != Status::diverged) {
     return;
   }
-  const Message diagonal =
-      method.penalize_diagonal ? Message()
+  const Message diagonal = method.penalize_diagonal
+                               ? Message()
                                : compose(", or leave out ", Mention{"penalize_diagonal", "false"});
   if (lag_count(method) > 0) {
     refuse_input("gamma_lag",

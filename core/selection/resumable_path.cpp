@@ -120,7 +120,8 @@ PointFit ResumablePath::solve(const FoldStep& step, int variant) {
            : variant == 0          ? path_->advance(step.lambda)
                                    : path_->vary(variant);
   });
-  if (strata_.size() == 1 && !is_joint(method_)) {  // a path over several does this for each of its estimates
+  if (strata_.size() == 1 &&
+      !is_joint(method_)) {  // a path over several does this for each of its estimates
     data().only().leave_out_level(path_->precision(), fit.trace, fit.log_det);
   }
   return fit;
@@ -150,8 +151,7 @@ std::vector<PointFit> ResumablePath::solve_variants(const FoldStep& step) {
     known = repetition(step.point, step.kind);
     for (std::size_t v = 0; known == nullptr && v < step.variants.size(); ++v) {
       const bool failed = v > 0 && fits[0].status != Status::converged;
-      fits.push_back(failed ? fits[0]
-                            : solve(step, step.variants[v]));
+      fits.push_back(failed ? fits[0] : solve(step, step.variants[v]));
     }
   });
   if (known != nullptr) {

@@ -120,7 +120,8 @@ void append_networks(Tables& tables, const std::string& prefix,
     }
     for (auto& [path, table] : own) {
       if (!path.ends_with("/entries")) {
-        table.emplace(table.begin(), "network", Integers(row_count(table), static_cast<std::int64_t>(k) + 1));
+        table.emplace(table.begin(), "network",
+                      Integers(row_count(table), static_cast<std::int64_t>(k) + 1));
       }
       append_rows(tables[prefix + path], std::move(table));
     }

@@ -128,7 +128,8 @@ def discoveries(names, table, truth):
     place = {name: k for k, name in enumerate(names)}
     found = table[table["q"] <= FDR]
     right = sum(truth[place[i], place[j]] for i, j in zip(found["from"], found["to"]))
-    return 1 - right / len(found) if len(found) else 0, right / truth.sum() if truth.any() else np.nan
+    false = 1 - right / len(found) if len(found) else 0
+    return false, right / truth.sum() if truth.any() else np.nan
 
 
 def plain_differences(found):

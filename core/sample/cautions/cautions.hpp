@@ -37,10 +37,10 @@ struct CautionInput {
   std::span<const int> identifiers;           // per row, from 0, its value in that column
   std::span<const RowLevels> slopes;          // the covariates that have one slope
   std::span<const int> subjects;              // per row, from 0, if `fitted` is centred within them
-  Index regressed = 0;      // how many other slopes and means were taken out of `fitted`
-  bool in_fit = true;       // if not, the options `subject` and `missing` cannot be advised
-  bool drops_gaps = false;  // a row with a missing value is left out
-  bool has_lags = false;    // a temporal network accounts for a series
+  Index regressed = 0;       // how many other slopes and means were taken out of `fitted`
+  bool in_fit = true;        // if not, the options `subject` and `missing` cannot be advised
+  bool drops_gaps = false;   // a row with a missing value is left out
+  bool has_lags = false;     // a temporal network accounts for a series
   bool allows_lags = false;  // one could
   const std::atomic<bool>* stop = nullptr;
 };

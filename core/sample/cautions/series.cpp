@@ -148,7 +148,8 @@ class SeriesCheck {
   Finding describe() const {
     // Whole subjects stay together everywhere, which leaves nothing to do about their series.
     const bool trends = found_.wanders && !near_.columns.empty() && !uses_changes(input_);
-    const bool serial = trends || (found_.irregularities.serial && input_.subjects.empty() && !input_.has_lags);
+    const bool serial =
+        trends || (found_.irregularities.serial && input_.subjects.empty() && !input_.has_lags);
     if (!serial) {
       return fixed_seasons_ ? Finding(describe_seasons()) : Finding();
     }

@@ -58,8 +58,11 @@ double seconds_of_date(const SpelledDate& date, FieldOrder order, double parts) 
   double seconds = 0;
   if (date.fields.size() == 3) {
     const std::chrono::year_month_day day(std::chrono::year(static_cast<int>((*key)[0])),
-                                          std::chrono::month((*key)[1]), std::chrono::day((*key)[2]));
-    seconds = day.ok() ? kDay * static_cast<double>(std::chrono::sys_days(day).time_since_epoch().count()) : NAN;
+                                          std::chrono::month((*key)[1]),
+                                          std::chrono::day((*key)[2]));
+    seconds =
+        day.ok() ? kDay * static_cast<double>(std::chrono::sys_days(day).time_since_epoch().count())
+                 : NAN;
   } else if (date.fields.size() == 2) {
     seconds = kYear * (static_cast<double>((*key)[0]) + static_cast<double>((*key)[1]) / parts);
   }

@@ -1,8 +1,8 @@
 #pragma once
 
 // Dates and times as people write them. A date is read as up to three fields and a time of day. One
-// date alone does not show which field is the day, the month or the year, as in 03/04/05, so that is
-// settled for a whole column.
+// date alone does not show which field is the day, the month or the year, as in 03/04/05, so that
+// is settled for a whole column.
 
 #include <array>
 #include <cstdint>

@@ -1,6 +1,7 @@
 #pragma once
 
-// K related networks, estimated together (Danaher, Wang and Witten 2014). The problem is to minimise
+// K related networks, estimated together (Danaher, Wang and Witten 2014). The problem is to
+// minimise
 //
 //   Σ_k w_k (-log det Θ_k + tr(S_k Θ_k)) + Σ_{i≠j} v_ij P(θ_ij),   P(x) = λ₁ ‖x‖₁ + λ₂ g(x),
 //

@@ -32,7 +32,7 @@ class Shrinker {
 
   HWY_INLINE void shrink(Vector lasso, Vector joint) {
     if (count() > 1 && coupling_ == Coupling::chain) {
-      fuse_neighbours(joint);
+      fuse_neighbours(count() < kLongChain ? joint : clear_zero_lanes(lasso, joint));
     } else if (count() > 1 && coupling_ == Coupling::fused) {
       fuse_all(joint);
     }
@@ -53,6 +53,7 @@ class Shrinker {
 
  private:
   static constexpr vectors::Tag<Real> d{};
+  static constexpr int kLongChain = 12;
   enum Part { kValues, kFirst, kSecond };
 
   static HWY_INLINE Vector between(Vector value, Vector low, Vector high) {
@@ -97,6 +98,26 @@ class Shrinker {
     return between(Mul(Add(sum, value(0)), Set(d, reciprocals_[k])), low, high);
   }
 
+  // Most pairs end as zero in every network. That is so if each link can pass on, within ±λ₂, what
+  // λ₁ leaves of the values before it, with nothing left at the end. Returns λ₂ for the other
+  // lanes.
+  HWY_INLINE Vector clear_zero_lanes(Vector lasso, Vector joint) {
+    Vector low = Zero(d);
+    Vector high = Zero(d);
+    Vector excess = Zero(d);
+    for (int k = 0; k < count(); ++k) {
+      const Vector link = k + 1 < count() ? joint : Zero(d);
+      low = Max(Add(low, Sub(value(k), lasso)), Neg(link));
+      high = Min(Add(high, Add(value(k), lasso)), link);
+      excess = Max(excess, Sub(low, high));
+    }
+    const auto is_zero = Eq(excess, Zero(d));
+    for (int k = 0; k < count(); ++k) {
+      set_value(k, IfThenZeroElse(is_zero, value(k)));
+    }
+    return IfThenZeroElse(is_zero, joint);
+  }
+
   void fuse_lane_by_lane(Vector joint) {
     constexpr int kLanes = vectors::kLanes<Real>;
     HWY_ALIGN Real links[kLanes];
@@ -112,9 +133,10 @@ class Shrinker {
   // way takes K times the length of the fused runs, so very long ones go to the scalar algorithm.
   HWY_INLINE void fuse_neighbours(Vector joint) {
     constexpr int kMostRunsPerLane = 6;  // for each entry
+    const auto lanes = static_cast<int>(CountTrue(d, Gt(joint, Zero(d))));
     runs_ = 0;
     for (int k = 0; k + 1 < count(); ++k) {
-      if (Count == 0 && runs_ > kMostRunsPerLane * vectors::kLanes<Real> * count()) {
+      if (Count == 0 && runs_ >= kMostRunsPerLane * lanes * std::max(k, kLongChain)) {
         return fuse_lane_by_lane(joint);
       }
       put(kFirst, k, root_of_chain(k, Neg(joint), joint));

@@ -1,9 +1,9 @@
 #pragma once
 
-// A graphical lasso whose S keeps changing, as that of an autoregression's residuals does. When S or
-// λ changes, W keeps its distance from S as far as the penalty allows. That is feasible and close to
-// the solution, but may be indefinite. Then the sweep starts again from S shrunk towards its
-// diagonal, which never is.
+// A graphical lasso whose S keeps changing, as that of an autoregression's residuals does. When S
+// or λ changes, W keeps its distance from S as far as the penalty allows. That is feasible and
+// close to the solution, but may be indefinite. Then the sweep starts again from S shrunk towards
+// its diagonal, which never is.
 
 #include <atomic>
 

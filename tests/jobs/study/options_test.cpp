@@ -161,7 +161,8 @@ TEST_CASE("every option of a fit changes a definition, and a path's key if it sa
   folder.write("weights.csv", "a,b,c\n1,2,1\n2,1,1\n1,1,1\n");
   std::string long_table = "a,b,g,t\n";
   for (int row = 0; row < 24; ++row) {
-    long_table += fmt::format("{},{},{},{}\n", row * row % 11, row * 7 % 13, row / 12, row + row / 20);
+    long_table +=
+        fmt::format("{},{},{},{}\n", row * row % 11, row * 7 % 13, row / 12, row + row / 20);
   }
   folder.write("long.csv", long_table);
   const std::set<std::string_view> of_groups = {"joint", "gamma_joint", "by_weights"};
