@@ -95,6 +95,9 @@ class Cleaner {
     shared_groups_ = share_groups(side_, out_.notes);
     keep_varying_columns();
     take_any_logarithms();
+    if (options_.lags > 0 && !options_.time) {
+      check_direction_of_dates(data_);
+    }
     if (options_.lags > 0) {
       previous_ = previous_rows(side_, data_.rows, out_.notes);
     }

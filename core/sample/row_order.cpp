@@ -86,6 +86,35 @@ Vector times_of(const Dataset& data, const ColumnRoles& roles) {
   return values;
 }
 
+void refuse_backward_dates(const std::string& first, const std::string& last) {
+  refuse_input("lags", "the dates run backwards, from ", quote(first), " to ", quote(last),
+               ", which would reverse every arrow. Sort the rows by date, the oldest first");
+}
+
+void check_direction_of_dates(const Dataset& data) {
+  for (const DataColumn& column : data.columns) {
+    if (column.type != ColumnType::date || column.levels.empty()) {
+      continue;
+    }
+    const std::vector<double> times = times_of_labels(column.levels);
+    std::vector<std::size_t> places;
+    for (Index row = 0; row < data.rows; ++row) {
+      if (!std::isnan(column.at(row))) {
+        places.push_back(static_cast<std::size_t>(column.at(row)));
+      }
+    }
+    std::int64_t forward = 0;
+    std::int64_t back = 0;
+    for (std::size_t k = 1; k < places.size(); ++k) {
+      forward += times[places[k]] > times[places[k - 1]] ? 1 : 0;
+      back += times[places[k]] < times[places[k - 1]] ? 1 : 0;
+    }
+    if (back > 9 * forward + 9) {
+      refuse_backward_dates(column.levels[places.front()], column.levels[places.back()]);
+    }
+  }
+}
+
 std::vector<int> previous_rows(const SideColumns& side, Index rows, Notes& notes) {
   const bool timed = !side.time.name.empty();
   const auto level = [](const SideColumn& column, int row) {

@@ -13,6 +13,12 @@ namespace eagl {
 // The column of times as numbers, with NaN where it is missing. Throws InvalidInput.
 Vector times_of(const Dataset& data, const ColumnRoles& roles);
 
+// For a series whose first and last rows have these dates, the newest first.
+[[noreturn]] void refuse_backward_dates(const std::string& first, const std::string& last);
+
+// Calls that if nine steps in ten go back in some column that is declared to hold dates.
+void check_direction_of_dates(const Dataset& data);
+
 // For each row, the one that comes one step before it in its series, or -1. Without a column of
 // times, each row is a step. Throws InvalidInput if a time is repeated or goes back.
 std::vector<int> previous_rows(const SideColumns& side, Index rows, Notes& notes);

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <map>
 
-#include "core/notes/wording.hpp"
+#include "core/sample/row_order.hpp"
 #include "io/date_order.hpp"
 #include "io/describe.hpp"
 #include "jobs/definitions.hpp"
@@ -97,9 +97,7 @@ StudyData read_data_set(Study& study, const DataOptions& options, const std::str
   if (options.lags > 0 && !options.time) {
     if (const io::DateOrder order = io::order_of_dates(data.row_labels);
         order.calendar && order.newest_first()) {
-      refuse_input("lags", "the dates run backwards, from ", quote(data.row_labels.front()), " to ",
-                   quote(data.row_labels.back()),
-                   ", which would reverse every arrow. Sort the rows by date, the oldest first");
+      refuse_backward_dates(data.row_labels.front(), data.row_labels.back());
     }
   }
 

@@ -91,6 +91,14 @@ def test_a_diary_with_timestamps_skips_its_gaps(tmp_path):
         assert ("Temporal" in (tmp_path / "lags.svg").read_text()) == has_arrows
 
 
+def test_a_series_with_the_newest_row_first_is_refused():
+    series = pd.DataFrame(chain_rows(50, 5), pd.date_range("2024-02-01", periods=50), NAMES)[::-1]
+    for table in (series, series.reset_index()):
+        with pytest.raises(ValueError, match="run backwards"):
+            eagl.fit(table, lags=1)
+    assert eagl.fit(series.sort_index(), lags=1).converged
+
+
 def bound(rate, runs):
     """What a true rate of this size stays under in 99 of 100 simulations."""
     return rate + 2.33 * np.sqrt(rate * (1 - rate) / runs)

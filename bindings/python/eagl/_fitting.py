@@ -38,10 +38,23 @@ def _in_order(weights: Any, variables: list[Hashable]) -> Any:
     return weights.loc[variables, variables] if named else weights
 
 
+def _check_direction(table: Any) -> None:
+    """The engine never sees a DataFrame's index."""
+    if (is_frame(table) and getattr(getattr(table, "index", None), "inferred_type", "") in (
+            "datetime64", "date", "period") and table.index.is_monotonic_decreasing
+            and table.index.nunique() > 1):
+        raise ValueError("the dates of the index run backwards, which would reverse every arrow; "
+                         "put the oldest row first with sort_index()")
+
+
 def _call(function: Callable[..., dict[str, Any]], data: Any, n: int | None, input: str | None,
           names: Sequence[Hashable] | None, sparse: bool | None, threads: int | None,
           progress: bool, options: dict[str, Any]) -> tuple[dict[str, Any], Variables, list[Note]]:
-    if tables := tables_in(data):
+    tables = tables_in(data)
+    if options.get("lags"):
+        for one in tables.values() if tables else [data]:
+            _check_direction(one)
+    if tables:
         key = "subject" if options.get("lags") else "by"
         if options.get(key) is not None:
             raise ValueError(f"each table of a list is one {'group' if key == 'by' else key}; "
