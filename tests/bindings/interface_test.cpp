@@ -47,6 +47,25 @@ TEST_CASE(
   }
 }
 
+TEST_CASE("with no joint penalty, each group's network solves the problem of its own rows") {
+  const Matrix all = random_rows(60, 5, 1);
+  Rows rows = by_column(all);
+  rows.labels["arm"].assign(30, "late");
+  rows.labels["arm"].resize(60, "early");
+  const Networks found = fit_networks(rows, {{"by", "arm"},
+                                             {"method", "glasso"},
+                                             {"gamma", 0.1},
+                                             {"gamma_joint", 0.0},
+                                             {"scale", "none"},
+                                             {"tol", 1e-9}});
+  REQUIRE(found.each.size() == 2);
+  CHECK((found.whole.n == 60 && found.whole.precision.entries.empty()));
+  CHECK(found.each[0].name == "early");
+  CHECK(kkt_violation(printed_objective("glasso", covariance_of(all.bottomRows(30)), 0.1, 1),
+                      to_dense(found.each[0].result.precision)) <= 1e-8);
+  CHECK_THROWS_AS(fit_networks(rows, {}), InvalidInput);
+}
+
 TEST_CASE("what is left out is noted, and each caller spells the options its own way") {
   Matrix values = random_rows(40, 5, 2);
   values.col(1).setConstant(3);
