@@ -1,6 +1,7 @@
 #include "core/inference/lag_tests.hpp"
 
 #include <Eigen/Cholesky>
+#include <boost/math/special_functions/erf.hpp>
 #include <cmath>
 
 #include "core/inference/jackknife.hpp"
@@ -63,6 +64,38 @@ Matrix lag_p_by_regression(const Sample& tested, int p, const std::atomic<bool>*
   });
 }
 
+// A regression on many persistent series underrates the effect of variable c on itself, by about
+// δ_c = Σ_j ρ_j (1 - ρ_c²) / (1 - ρ_j ρ_c) / n, where ρ are the autocorrelations and j runs over
+// the lagged values. What it misses stays in the residuals as a series, which raises the variance
+// of the statistic for j by the share 2 δ_c ρ_j / (1 - ρ_j ρ_c). That is the first order. In
+// simulations the share levels off below kMostInflation times the share of the rows that are spare.
+void allow_for_persistence(const Sample& tested, int p, const std::atomic<bool>* stop,
+                           Matrix& p_values) {
+  constexpr double kMostInflation = 0.8;
+  constexpr double kMostPersistence = 0.999;
+  Matrix covariance;
+  compute_covariance(make_fold(tested, 0, stop), covariance);
+  const Eigen::ArrayXd rhos = correlations_of(covariance)
+                                  .diagonal(p)
+                                  .head(p)
+                                  .array()
+                                  .min(kMostPersistence)
+                                  .max(-kMostPersistence);
+  const auto n = static_cast<double>(tested.n());
+  const auto q = static_cast<double>(p_values.rows());
+  for (int c = 0; c < p; ++c) {
+    const Eigen::ArrayXd carried = rhos / (1 - rhos * rhos[c]);
+    const double shortfall = carried.mean() * (1 - rhos[c] * rhos[c]) * q / n;
+    for (Index r = 0; r < p_values.rows(); ++r) {
+      const double share = 2 * shortfall * carried[r % p];
+      if (double& value = p_values(r, c); share > 0 && value > 0 && value < 1) {
+        const double factor = 1 + (1 - q / n) * kMostInflation * std::tanh(share / kMostInflation);
+        value = std::erfc(boost::math::erfc_inv(value) / std::sqrt(factor));
+      }
+    }
+  }
+}
+
 Matrix adjusted_together(const Matrix& p_values) {
   return Matrix::Map(
       benjamini_hochberg({p_values.data(), static_cast<std::size_t>(p_values.size())}).data(),
@@ -89,6 +122,7 @@ std::optional<LagTests> test_lags(const Sample& tested, int p, const std::atomic
   LagTests tests{
       jackknife ? TestChoice::jackknife : TestChoice::exact,
       jackknife ? lag_p_by_jackknife(tested, p, stop) : lag_p_by_regression(tested, p, stop)};
+  allow_for_persistence(tested, p, stop, tests.p);
   for (const int coded : irregularities_of(tested).coded) {
     tests.p.col(coded).fill(NAN);
     tests.p(Eigen::seq(coded, q - 1, p), Eigen::indexing::all).fill(NAN);

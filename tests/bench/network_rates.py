@@ -170,9 +170,9 @@ def series(p, rows, subjects=1, crossed=0, own=0.4, change=None, **options):
         values = values.reshape(-1, p)
         table = pd.DataFrame(change(values, 0, rng) if change else values).rename(columns=str)
         if subjects == 1:
-            return fit(table, **LAGGED, **options), effects != 0
+            return fit(table, **(LAGGED | options)), effects != 0
         table["who"] = np.repeat(np.arange(subjects), rows)
-        return fit(table, subject="who", **LAGGED, **options), effects != 0
+        return fit(table, subject="who", **(LAGGED | options)), effects != 0
     return run
 
 
@@ -183,6 +183,10 @@ LAGS = {
     "5 effects, p = 10, n = 400": series(10, 400, 1, 5),
     "the same, 15% gaps, em": series(10, 400, 1, 5, change=with_gaps, missing="em"),
     "20 effects, p = 50, n = 200": series(50, 200, 1, 20),
+    "persistent, p = 10, n = 100": series(10, 100, own=0.8),
+    "persistent, p = 25, n = 100": series(25, 100, own=0.8),
+    "persistent, 5 effects, p = 10, n = 400": series(10, 400, 1, 5, own=0.8),
+    "persistent, two lags, p = 10, n = 150": series(10, 150, own=0.8, lags=2),
     "noise, p = 6, 100 subjects of 10 rows": series(6, 10, 100, own=0),
     "self only, p = 6, 50 subjects of 50 rows": series(6, 50, 50),
     "3 effects, p = 6, 50 subjects of 50 rows": series(6, 50, 50, 3),

@@ -102,6 +102,14 @@ def test_without_penalties_the_effects_and_their_tests_are_those_of_least_square
     errors = np.sqrt(np.outer(np.diag(covariance) * len(later) / freedom,
                               np.diag(np.linalg.inv(earlier.T @ earlier))))
     p = 2 * stats.t.sf(abs(slopes) / errors, freedom)
+
+    # The allowance for persistence, as docs/time.md states it.
+    n, count = earlier.shape
+    rho = np.diag(np.corrcoef(later, earlier, rowvar=False), 4)[:4]
+    carried = np.tile(rho / (1 - np.outer(rho, rho)), lags)
+    share = 2 * (carried.sum(axis=1) * (1 - rho ** 2) / n)[:, None] * carried
+    factor = 1 + 0.8 * (1 - count / n) * np.tanh(share.clip(0) / 0.8)
+    p = 2 * stats.norm.sf(stats.norm.isf(p / 2) / np.sqrt(factor))
     assert effects(fit, "p", lags) == pytest.approx(p, rel=1e-6)
     q = benjamini_hochberg(p.ravel()).reshape(p.shape)
     crossing = np.tile(np.eye(4), lags) == 0  # these must also pass among themselves

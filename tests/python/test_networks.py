@@ -126,6 +126,11 @@ def test_lagged_effects_are_found_and_seldom_invented(label):
     assert found["fdr between variables"] <= 0.07 and found["power"] > 0.85
 
 
+def test_persistent_series_do_not_seem_to_predict_each_other():
+    found = rates.lag_rates(rates.LAGS["persistent, p = 25, n = 100"], 100)
+    assert found["fdr between variables"] <= bound(rates.FDR, 100)
+
+
 def test_a_joint_fit_gains_from_related_graphs_and_loses_nothing_to_unrelated_ones():
     assert rates.loss_ratios(rates.LOSSES["a fifth of the edges differ"], 1)["eagl fused"] <= 0.8
     assert rates.loss_ratios(rates.LOSSES["unrelated graphs"], 1)["eagl fused"] <= 1.03
