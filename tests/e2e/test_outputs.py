@@ -17,6 +17,8 @@ PYTHON = ROOT / "build/venv/bin/python"
 # With these, a fit has every table but the sampler's, or every table but the tests.
 OPTIONS = {"bootstrap": 10, "stability": 10, "gamma": 0.1}
 SAMPLED = {"bootstrap": 10, "stability": 10, "method": "bayes", "sweeps": 200}
+LAGGED = {**OPTIONS, "lags": 1, "gamma_lag": 0.01}
+GROUPED = {"by": "group"}
 
 
 def flags_of(options):
@@ -24,7 +26,10 @@ def flags_of(options):
 
 
 def tables_of(headers, options):
+    if options is GROUPED:  # in Python and R, `networks` holds the groups' fits
+        return {name: headers[name] for name in ["differences", "comparison"]}
     lacking = ["tests"] if options is SAMPLED else ["posterior", "diagnostics"]
+    lacking += ["networks", "differences", "comparison"] + ["temporal"] * (options is not LAGGED)
     return {name: header for name, header in headers.items() if name not in lacking}
 
 
@@ -56,9 +61,12 @@ def data(tmp_path):
     return tmp_path / "x.csv"
 
 
-@pytest.mark.parametrize("options", [OPTIONS, SAMPLED], ids=["penalised", "sampled"])
+@pytest.mark.parametrize("options", [OPTIONS, SAMPLED, LAGGED, GROUPED],
+                         ids=["penalised", "sampled", "lagged", "grouped"])
 def test_each_declared_table_is_the_same_in_every_front_end(headers, data, tmp_path, options):
     headers = tables_of(headers, options)
+    if options is GROUPED:
+        exactly(data).assign(group=["old", "young"] * 75).to_csv(data, index=False)
     arguments = ", ".join(f"{name}={value!r}" for name, value in options.items())
     printed = run_eagl("fit", data, "--out", tmp_path / "out", *flags_of(options)).stdout
     run_python(f"""if True:

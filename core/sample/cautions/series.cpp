@@ -154,7 +154,7 @@ class SeriesCheck {
       return fixed_seasons_ ? Finding(describe_seasons()) : Finding();
     }
     Message message = compose(describe_lag(), trends ? describe_trends() : describe_folds());
-    if (input_.allows_lags && !input_.has_lags) {
+    if (input_.allows_lags && !input_.has_lags && !trends) {
       message += compose(" For a network of how each row predicts the next, add ",
                          Mention{"lags", "1"}, ".");
     }
