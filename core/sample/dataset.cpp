@@ -9,7 +9,7 @@
 namespace eagl {
 
 DataColumn text_column(std::string name, const std::vector<std::string>& cells, ColumnType type) {
-  DataColumn column{.name = std::move(name), .type = type};
+  DataColumn column{.name = std::move(name), .type = type, .levels_by_appearance = true};
   column.owned.reserve(cells.size());
   std::unordered_map<std::string_view, double> places = {{"", NAN}};
   for (const std::string& cell : cells) {

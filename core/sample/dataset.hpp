@@ -49,6 +49,8 @@ struct DataColumn {
   // It stands beside the table for an option to name, and is never a variable.
   bool aside = false;
 
+  bool levels_by_appearance = false;  // nobody chose their order
+
   double at(Index row) const {
     return !owned.empty() ? owned[row] : (values != nullptr ? values[row * stride] : NAN);
   }

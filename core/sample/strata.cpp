@@ -64,8 +64,9 @@ std::vector<std::string> name_strata(const Dataset& data, const ColumnRoles& rol
     }
     named.emplace_back(std::move(name), value);
   }
-  if (!column.levels.empty() && column.type != ColumnType::ordered &&
-      column.type != ColumnType::category) {
+  const bool declared = column.type == ColumnType::ordered ||
+                        (column.type == ColumnType::category && !column.levels_by_appearance);
+  if (!column.levels.empty() && !declared) {
     std::ranges::sort(named);
     const auto number = [](const auto& item) { return number_in_name(item.first); };
     if (std::ranges::none_of(named, [&](const auto& item) { return std::isnan(number(item)); })) {

@@ -22,7 +22,7 @@ GROUPED = {"by": "group"}
 
 
 def flags_of(options):
-    return [f"--{name}={value}" for name, value in options.items()]
+    return [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
 
 
 def tables_of(headers, options):

@@ -20,6 +20,8 @@ test_that("a factor's levels order the networks, and a list of tables gives the 
   listed <- quietly(fit(list(placebo = first, drug = second)))
   expect_identical(listed$networks$drug$precision, found$networks$drug$precision)
   expect_identical(listed$differences, found$differences)
+  worded <- transform(both, arm = as.character(arm))
+  expect_named(quietly(fit(worded, by = "arm"))$networks, c("drug", "placebo"))
   expect_null(quietly(fit(first))$networks)
 })
 
