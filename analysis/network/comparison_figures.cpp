@@ -32,6 +32,7 @@ std::vector<Contrast> contrasts_to_draw(const StoredComparison& comparison, int 
     all[{row.first, row.second}].push_back(row.edge);
   }
   std::vector<Contrast> contrasts;
+  contrasts.reserve(all.size());
   for (auto& [networks, edges] : all) {
     contrasts.push_back({networks, std::move(edges)});
   }

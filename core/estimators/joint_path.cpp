@@ -41,7 +41,7 @@ double count_parameters(Coupling coupling, std::span<const SparseSymmetric> prec
     double value;
     int network;
 
-    auto operator<=>(const Value&) const = default;
+    auto operator<=>(const Value&) const = default;  // NOLINT(modernize-use-nullptr)
   };
   std::vector<Value> values;
   for (int k = 0; k < std::ssize(precisions); ++k) {

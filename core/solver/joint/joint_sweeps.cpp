@@ -161,7 +161,7 @@ double JointSweeps<Real>::solve_column(int j, double accuracy) {
   Real* s = grams + count_ * stride * stride;
   Real* thetas = s + count_ * stride;
   Real* work = thetas + count_ * stride;
-  Real* weights = work + 4 * count_ * stride;
+  Real* weights = work + 4 * stride * count_;
   std::fill(s, weights + stride, 0);
   std::ranges::copy(column.thetas, thetas);
 
@@ -196,7 +196,7 @@ double JointSweeps<Real>::solve_column(int j, double accuracy) {
     }
   }
 
-  double* d = diagonals_.data() + j * count_;
+  double* d = diagonals_.data() + std::ptrdiff_t{j} * count_;
   JointColumn<Real> small = {size,
                              static_cast<int>(stride),
                              grams,
@@ -275,7 +275,7 @@ double JointSweeps<Real>::revise_rows(int j) {
 
   old_rows_.swap(column.rows);
   old_thetas_.swap(column.thetas);
-  const int old_stride = padded<Real>(static_cast<int>(old_rows_.size()));
+  const std::size_t old_stride = padded<Real>(static_cast<int>(old_rows_.size()));
   column.rows.assign(listed_.begin(), joining);
   for (std::size_t r = 0; r < old_rows_.size(); ++r) {
     bool stays = sizes[old_rows_[r]] > 0;
@@ -288,7 +288,7 @@ double JointSweeps<Real>::revise_rows(int j) {
   }
   std::ranges::sort(column.rows);
 
-  const int stride = padded<Real>(static_cast<int>(column.rows.size()));
+  const std::size_t stride = padded<Real>(static_cast<int>(column.rows.size()));
   column.thetas.assign(count_ * stride, 0);
   for (std::size_t r = 0, old = 0; r < column.rows.size(); ++r) {
     while (old < old_rows_.size() && old_rows_[old] < column.rows[r]) {
