@@ -105,7 +105,7 @@ fit(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor =
   \item{by}{A column of groups. Each group gets a network, and the networks are compared.}
   \item{time}{For a temporal network, the column with each row's time, as a number or a date.
     No lag crosses a gap in it.}
-  \item{day}{For a temporal network, the column with each row's day or session. No lag goes
+  \item{day}{For a temporal network, the column with each row's day or sitting. No lag goes
     from one to the next.}
   \item{fold_by}{Which rows stay together in folds: random for none, blocks for consecutive
     ones, or a column's name for those with one value of it. Unless this is given, a fit uses
