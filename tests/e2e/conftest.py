@@ -9,6 +9,8 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("EAGL_BUILD_DIR", ROOT / "build")).resolve()
 EAGL = BUILD / "bin" / "eagl"
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("bindings/*/README.md")),
+         *sorted(ROOT.glob("docs/*.md"))]
 
 SANITIZED = "sanitize" in BUILD.name or BUILD.name == "build-threads"
 caps_memory = pytest.mark.skipif(SANITIZED, reason="AddressSanitizer cannot start under a cap")
