@@ -1,9 +1,10 @@
-option(EAGL_WITH_FORMATS "Read workbooks, archives, HDF5, SPSS, Stata, SAS and Parquet files"
+option(EAGL_WITH_FORMATS "Read workbooks, archives, HDF5, SPSS, Stata and SAS files"
   ${EAGL_BUILD_PROGRAM})
 
 find_package(Iconv REQUIRED)
 
 eagl_folder(io *.cpp formats/*.cpp)
+eagl_embed(io formats/read_parquet.py)
 target_link_libraries(eagl_io
   PUBLIC eagl_core eagl_host eagl_records fmt::fmt
   PRIVATE fast_float::headers ZLIB::ZLIB Iconv::Iconv)
@@ -32,5 +33,3 @@ foreach(library LibArchive EXPAT HDF5 ReadStat)
     message(STATUS "${library} was not found, so eagl will not read its formats (docs/formats.md)")
   endif()
 endforeach()
-
-add_subdirectory(parquet)

@@ -132,11 +132,6 @@ inline constexpr Foreign kZip = {"a spreadsheet workbook or a zip archive",
                                  "Save the sheet as CSV, or unpack the archive"};
 inline constexpr Foreign kXlsx = {"an Excel workbook", kConvertSheet};
 inline constexpr Foreign kHdf5 = {"an HDF5 file", "Save its table as CSV or .npy"};
-inline constexpr Foreign kParquet = {
-    "a Parquet file",
-    "Install pyarrow with pip or libparquet from conda-forge, and build eagl with "
-    "-DEAGL_PARQUET_DIR=FOLDER (docs/formats.md). Or convert it in Python: import pandas; "
-    "pandas.read_parquet(<IN>).to_csv(<OUT>)"};
 inline constexpr Foreign kSpss = {"an SPSS file",
                                   "Convert it in R: write.csv(haven::read_sav(<IN>), <OUT>)"};
 inline constexpr Foreign kSpssPortable = {

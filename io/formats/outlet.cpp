@@ -70,7 +70,7 @@ void Outlet::hand_over(std::vector<std::string> command, std::string_view refusa
   std::vector<char*> arguments(command.size() + 1);
   std::ranges::transform(command, arguments.begin(), [](std::string& word) { return word.data(); });
   send('s', refusal);
-  execv(arguments[0], arguments.data());
+  execvp(arguments[0], arguments.data());
   _exit(1);
 }
 

@@ -6,8 +6,7 @@
 #include <string_view>
 #include <vector>
 
-// The child's end of the pipe of isolated.hpp. outlet.cpp needs no other file, so that a program
-// which takes the child's place can be built with it.
+// The child's end of the pipe of isolated.hpp. read_parquet.py writes the same frames.
 namespace eagl {
 enum class ColumnType;
 }
@@ -38,7 +37,7 @@ class Outlet {
   [[noreturn]] void serve(const std::function<void(Outlet&)>& job);
 
   // Replaces the child by a program. That gets the descriptor and the patience as two further
-  // arguments, and serves an Outlet of its own. If it does not start, the user reads `refusal`.
+  // arguments, and writes the frames itself. If it does not start, the user reads `refusal`.
   [[noreturn]] void hand_over(std::vector<std::string> command, std::string_view refusal);
 
  private:

@@ -4,9 +4,8 @@
 
 namespace eagl::io {
 
-// Arrow's libraries are large, and may need a newer C++ library than eagl's own. So only the
-// program eagl-parquet links them. It is built from io/parquet/, and is looked for beside this
-// program.
+// Arrow's libraries are large, and few systems have them outside Python. So eagl does not link
+// them, and runs read_parquet.py in the user's Python.
 DataFrame read_parquet(Bytes& bytes, Opening& opening);
 
 }  // namespace eagl::io

@@ -53,7 +53,7 @@ inline constexpr std::uint32_t kInUtf8 = 1 << 15;
 
 inline constexpr std::int32_t kMissingInteger = std::numeric_limits<std::int32_t>::min();
 
-// Not one of R's own: eagl-parquet gives this class to the columns of pandas' index.
+// Not one of R's own: read_parquet.py gives this class to the columns of pandas' index.
 inline constexpr const char* kIndexClass = "pandas_index";
 
 }  // namespace eagl::io::r

@@ -47,7 +47,7 @@ def compile_one(entry, headers):
 
 def main():
     entries = [entry for entry in json.loads((BUILD / "compile_commands.json").read_text())
-               if not any(part in entry["file"] for part in ("/tests/", "/parquet/", "-packages/"))]
+               if not any(part in entry["file"] for part in ("/tests/", "-packages/"))]
     headers = lend_headers()
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         passed = sum(pool.map(lambda entry: compile_one(entry, headers), entries))

@@ -1,8 +1,9 @@
 """The command reads Parquet as pandas, pyarrow and Polars write it, and refuses Feather."""
 import decimal
+import os
 import re
-import shutil
 import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -10,12 +11,9 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from conftest import BUILD, needs_build, run_python
+from conftest import needs_posix, run_python
 
-pytestmark = needs_build
-EAGL = BUILD / "bin" / "eagl"
-needs_parquet = pytest.mark.skipif(not EAGL.with_name("eagl-parquet").exists(),
-                                   reason="eagl was built without EAGL_PARQUET_DIR")
+pytestmark = needs_posix
 
 # No row has the second answer, and the others appear in another order than the levels'.
 ANSWERS = ["never", "rarely", "sometimes", "often"]
@@ -24,11 +22,12 @@ RANKS = np.array([4, 1, 3, 4, 3])[ROWS % 5]
 WORDS = [ANSWERS[rank - 1] for rank in RANKS]
 
 
-def fit(file, *flags, status=0, program=EAGL, **options):
+def fit(file, *flags, status=0, **options):
     """Without a penalty, the estimate is the inverse of the covariance."""
     out = file.parent / f"fit{len(list(file.parent.iterdir()))}"
-    done = subprocess.run([program, "fit", options.pop("path", file), "--out", out, "--gamma=0",
-                           "--method=glasso", "--tol=1e-9", "--no-tests", *flags],
+    done = subprocess.run([sys.executable, "-m", "eagl", "fit", options.pop("path", file),
+                           "--out", out, "--gamma=0", "--method=glasso", "--tol=1e-9", "--no-tests",
+                           *flags],
                           capture_output=True, text=True, timeout=60, **options)
     assert done.returncode == status, done.stderr
     return out, done.stderr
@@ -55,22 +54,21 @@ def test_feather_is_refused_by_name_with_a_line_that_converts_it(frame, tmp_path
     check_conversion(file, message, frame)
 
 
-def test_without_its_library_parquet_is_refused_with_what_to_do(frame, tmp_path):
+def test_without_pyarrow_parquet_is_refused_with_advice_that_helps(frame, tmp_path):
     frame.to_parquet(file := tmp_path / "x.parquet")
-    alone = shutil.copy(EAGL, tmp_path)
-    _, message = fit(file, status=2, program=alone)
-    assert "built without libparquet" in message and "-DEAGL_PARQUET_DIR" in message
-    check_conversion(file, message, frame)
-
-    (tmp_path / "eagl-parquet").touch()
-    assert "eagl-parquet does not start" in fit(file, status=2, program=alone)[1]
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", tmp_path / "bare"], check=True)
+    for python in [f"{tmp_path}/bare/bin/python", "no-such-python"]:
+        _, message = fit(file, status=2, env={**os.environ, "EAGL_PARQUET_PYTHON": python})
+        assert f"pyarrow, version 16 or later, which {python} does not have" in message
+    check_fit(file, frame, env={**os.environ, "EAGL_PARQUET_PYTHON": sys.executable})
 
 
-def test_the_command_itself_does_not_link_arrow():
-    assert not re.search("libarrow|libparquet", subprocess.check_output(["ldd", EAGL], text=True))
+def test_a_script_in_the_working_directory_is_not_taken_for_pyarrow(frame, tmp_path):
+    frame.to_parquet(file := tmp_path / "x.parquet")
+    (tmp_path / "pyarrow.py").touch()
+    check_fit(file, frame, cwd=tmp_path)
 
 
-@needs_parquet
 @pytest.mark.parametrize("compression", ["snappy", "zstd", "gzip", None])
 def test_parquet_is_known_by_its_content_and_refused_when_cut_short(frame, tmp_path, compression):
     frame.to_parquet(file := tmp_path / "table", compression=compression, row_group_size=64)
@@ -81,7 +79,6 @@ def test_parquet_is_known_by_its_content_and_refused_when_cut_short(frame, tmp_p
     assert "cut short" in fit(file, status=2)[1]
 
 
-@needs_parquet
 def test_every_type_of_number_is_read_and_its_null_is_missing(tmp_path):
     types = [pa.int8(), pa.int16(), pa.int32(), pa.int64(), pa.uint8(), pa.uint16(), pa.uint32(),
              pa.uint64(), pa.float16(), pa.float32(), pa.bool_(), pa.duration("ms"),
@@ -99,7 +96,6 @@ def test_every_type_of_number_is_read_and_its_null_is_missing(tmp_path):
     check_fit(tmp_path / "x.parquet", pd.DataFrame(expected)[len(types):])
 
 
-@needs_parquet
 @pytest.mark.parametrize("writer", ["pandas", "polars"])
 def test_categories_keep_their_order_and_other_columns_are_left_out(frame, tmp_path, writer):
     file = tmp_path / "x.parquet"
@@ -125,7 +121,6 @@ def test_categories_keep_their_order_and_other_columns_are_left_out(frame, tmp_p
     np.testing.assert_allclose(ratios, ratios.iloc[0, 0], rtol=1e-4)
 
 
-@needs_parquet
 @pytest.mark.parametrize("index", [
     pd.Index(ROWS ** 2 % 211), pd.Index(np.sin(ROWS), name='größe "😀"'),
     pd.RangeIndex(5, 205, name="a"), pd.date_range("2024-01-01", periods=200),
@@ -136,7 +131,6 @@ def test_the_index_of_pandas_is_no_variable(frame, tmp_path, index):
     check_fit(tmp_path / "x.parquet", frame)
 
 
-@needs_parquet
 def test_the_index_names_the_rows_of_a_transposed_table_or_a_covariance(frame, tmp_path):
     frame.T.rename(columns=str).to_parquet(tmp_path / "wide.parquet")
     check_fit(tmp_path / "wide.parquet", frame, "--transpose")
@@ -144,7 +138,6 @@ def test_the_index_names_the_rows_of_a_transposed_table_or_a_covariance(frame, t
     check_fit(tmp_path / "cov.parquet", frame, "--input=covariance", "--n=200")
 
 
-@needs_parquet
 @pytest.mark.parametrize("type", [pa.date32(), pa.timestamp("ms"), pa.timestamp("ns", "UTC")])
 def test_dates_keep_their_values(frame, tmp_path, type):
     days = pa.array(pd.date_range(end="2024-02-29", periods=200)[::-1]).cast(type)
@@ -153,7 +146,6 @@ def test_dates_keep_their_values(frame, tmp_path, type):
     assert "2024-02-29" in message and "2023-08-14" in message
 
 
-@needs_parquet
 def test_a_page_that_fails_its_checksum_is_refused(frame, tmp_path):
     frame.to_parquet(file := tmp_path / "x.parquet", write_page_checksum=True)
     content = bytearray(file.read_bytes())
