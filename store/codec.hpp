@@ -15,7 +15,7 @@ struct Damaged : std::runtime_error {
 };
 
 // Tables as bytes that end in their checksum. Here the columns of a table may differ in length.
-// The layout is part of the stored format: see "Stored files" in docs/cluster.md.
+// The layout is part of the stored format: see "Records" in docs/stored-files.md.
 std::string encode(const Tables& tables);
 Tables decode(std::string_view bytes);
 
