@@ -124,7 +124,7 @@ def test_a_bad_option(frame, options, message):
     ([[1, 2], [3]], "one length"), ({"a": [1, 2], "b": [1]}, "column 'b' has the shape"),
     (chain_rows(9, 3) * 1j, "not real numbers"), ([[1, 2], [3, np.inf], [0, 1]], "row 2 of"),
     (pd.DataFrame({"a": [1, 2], "who": ["3", "y"]}), 'try ignore="who"'),
-    (pd.DataFrame(chain_rows(9, 3), columns=list("aba")), "'a' is that of more than one")])
+    (pd.DataFrame(chain_rows(9, 3), columns=list("aba")), "more than one column.* name 'a'")])
 def test_bad_data(data, message):
     with pytest.raises(ValueError, match=message):
         eagl.fit(data)

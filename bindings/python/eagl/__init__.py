@@ -1,9 +1,10 @@
-"""Sparse precision matrices: the networks of Gaussian graphical models.
+"""Estimate sparse precision matrices, which are the networks of Gaussian graphical models.
 
-    fit = eagl.fit(frame)
-    fit.edges, fit.tests, fit.plot("network.svg"), fit.report("network.html")
+Start with `eagl.fit`, which takes a table of data and returns a `Fit`. A `Fit` holds the estimate,
+its edges and their tests, and can draw the network and write a report.
 
-`eagl.sklearn` has estimators for scikit-learn.
+`eagl.path` gives the estimates at several penalties. `eagl.run` runs a simulation study, and
+`eagl.read_results` reads the results of one. `eagl.sklearn` has estimators for scikit-learn.
 """
 import atexit
 

@@ -31,7 +31,7 @@ def read_annotated(data: Any, layer: str | None, names: Sequence[Hashable] | Non
         raise ValueError(f"there is no layer {layer!r}; "
                          + (f"the layers are {known}" if layers else "leave it out to fit X"))
     if layer is None and data.X is None:
-        raise ValueError(f"this AnnData has no X; give one of its layers as layer: {known}")
+        raise ValueError(f"this AnnData has no X; set layer to one of its layers: {known}")
     if names is None and not data.var_names.is_unique:
         raise ValueError(f"var_names has {data.var_names[data.var_names.duplicated()][0]!r} more "
                          "than once; call var_names_make_unique() first")
@@ -55,4 +55,4 @@ def with_layers_named(note: Note, data: Any) -> Note:
     if note.code != "counts" or not layers:
         return note
     return note._replace(text=f"{note.text.rstrip('.')}. If one of the layers is already "
-                              f"transformed, fit that with layer={' or '.join(layers)}.")
+                              f"transformed, fit it with layer={' or '.join(layers)}.")

@@ -64,7 +64,7 @@ def _artist_of(shape: dict[str, Any], corners: Any) -> Artist:
 
 def draw_shapes(axes: Axes, tables: dict[str, dict[str, Any]]) -> None:
     if not isinstance(axes, Axes):
-        raise ValueError(f"ax is a {type(axes).__name__}, but must be one Axes of Matplotlib")
+        raise ValueError(f"ax is a {type(axes).__name__}, but must be a single Matplotlib Axes")
     shapes = tables["shapes"]
     points = np.column_stack([tables["points"]["x"], tables["points"]["y"]])
     drawn = []

@@ -38,8 +38,8 @@ def contiguous(values: NDArray[Any]) -> Doubles:
 
 def _matrix(data: Any) -> NDArray[Any]:
     if isinstance(data, (str, bytes, os.PathLike)):
-        raise ValueError("data must be an array or a DataFrame, and not the name of a file; read "
-                         "it first, as with pandas.read_csv")
+        raise ValueError("data must be an array or a DataFrame, not the name of a file; read the "
+                         "file first, for example with pandas.read_csv")
     try:
         values = unmasked(data.toarray() if hasattr(data, "toarray") else data)
     except ValueError as error:
@@ -55,8 +55,8 @@ def _named(given: Sequence[Hashable] | None, own: list[Hashable]) -> list[Hashab
     if len(names) != len(own):
         raise ValueError(f"names has {len(names)} values for {len(own)} columns")
     if len(set(map(str, names))) < len(names):
-        raise ValueError(f"the name {Counter(map(str, names)).most_common(1)[0][0]!r} is that of "
-                         "more than one column")
+        raise ValueError("more than one column has the name "
+                         f"{Counter(map(str, names)).most_common(1)[0][0]!r}")
     return names
 
 
@@ -86,8 +86,8 @@ def tables_in(data: Any) -> dict[str, Any]:
     items = (dict(data) if isinstance(data, Mapping)
              else dict(enumerate(data)) if isinstance(data, (list, tuple)) else {})
     if any(hasattr(item, "obs") and hasattr(item, "var_names") for item in items.values()):
-        raise ValueError("give one AnnData, and name its column of groups with by; "
-                         'anndata.concat(tables, label="group") joins several')
+        raise ValueError("data cannot be several AnnData objects; join them with "
+                         'anndata.concat(tables, label="group"), and fit with by="group"')
     if all(len(getattr(item, "shape", ())) == 2 for item in items.values()):
         return {str(name): item for name, item in items.items()}
     return {}
@@ -100,8 +100,8 @@ def read_tables(tables: dict[str, Any], names: Sequence[Hashable] | None) -> Dat
     for name, part in zip(tables, parts):
         if set(part.names) != set(first.names):
             odd = min(set(part.names) ^ set(first.names), key=str)
-            raise ValueError(f"the tables must have the same columns, but only one of "
-                             f"{next(iter(tables))!r} and {name!r} has {odd!r}")
+            raise ValueError("the tables must have the same columns, but only one of "
+                             f"{next(iter(tables))!r} and {name!r} has the column {odd!r}")
     if all(map(is_frame, tables.values())):
         pandas = sys.modules["pandas"]
         whole = pandas.concat([table.set_axis(part.names, axis=1)

@@ -36,15 +36,19 @@ def _layout_columns(layout: Any) -> dict[str, Any]:
 
 
 class Figure:
-    """What Fit.plot() returns.
+    """A figure of a fit, as `Fit.plot` returns it.
+
+    A notebook displays it, and `save` writes it to a file.
 
     Attributes
     ----------
     svg : str
+        The figure as SVG text.
     caption : str
-        A title and a caption for a paper.
-    layout : table of name, x and y
-        Give it to another plot() to put the nodes in the same places.
+        A title and a caption for use in a paper.
+    layout : table
+        The position of each node, in the columns name, x and y. Pass it as `layout` to another
+        call of `Fit.plot` to put the nodes in the same places.
     """
 
     # One that was pickled by an earlier version lacks these.
@@ -86,13 +90,20 @@ class Figure:
         except ValueError as error:
             if "librsvg" not in str(error):
                 raise
-        required("matplotlib", f"without librsvg, a .{kind} file")
+        required("matplotlib", f"librsvg was not found, so writing a .{kind} file")
         from ._axes import render_shapes
 
         return render_shapes(self._draw("shapes")["shapes"], kind, self._width)
 
     def save(self, file: str | os.PathLike[str]) -> None:
-        """Writes an .svg, .pdf or .png file. The last two need librsvg or Matplotlib."""
+        """Write the figure to a file.
+
+        Parameters
+        ----------
+        file : str or path
+            A name that ends in .svg, .pdf or .png. PDF and PNG need either the system library
+            librsvg or the package Matplotlib.
+        """
         path = pathlib.Path(file)
         kind = path.suffix.lower()[1:]
         if kind not in ("svg", "pdf", "png"):

@@ -16,25 +16,29 @@ from ._side_columns import with_side_columns
 
 _SHARED = """\
 data : array, dict of columns, AnnData, or table of pandas, Polars or Arrow
-    A row for each observation and a column for each variable, with NaN for a missing
-    value. With `n`, a covariance or correlation matrix. fit() also takes a list or dict
-    of tables: each is a group, or with `lags` a subject. An option that names a column,
-    such as `adjust`, may name one of an AnnData's obs, or be a Series with its values.
+    The data, with a row for each observation, a column for each variable, and NaN for
+    a missing value. If `n` is given, a covariance or correlation matrix. `fit` also
+    takes a list or dict of tables: one for each group, or with `lags` one for each
+    subject. An option that names a column, such as `adjust`, may instead be a Series
+    with the column's values, or may name a column of an AnnData's `obs`.
 layer : str
-    The layer of an AnnData to fit, in place of its X.
+    The layer of an AnnData to fit. By default its `X` is fitted.
 n : int
-    The number of rows behind a covariance or correlation matrix.
+    The number of observations from which a covariance or correlation matrix was
+    computed. Leave it out for rows of data.
 input : "data" or "covariance"
-    Needed only for rows of data that are square and symmetric.
+    What `data` holds. You need this only if your rows of data happen to form a square,
+    symmetric matrix, which looks like a covariance matrix.
 names : list
-    Of the columns. By default a DataFrame's own, or V1, V2, ...
+    The names of the columns. By default they are the table's own, or V1, V2 and so on.
 sparse : bool
-    Whether matrices come back as SciPy sparse arrays. By default they do above 1,000
-    variables, if SciPy is installed.
+    Whether to return matrices as SciPy sparse arrays. By default they are sparse if
+    there are more than 1,000 variables and SciPy is installed.
 threads : int
-    By default OMP_NUM_THREADS, or else all. Results do not depend on it.
+    The largest number of threads to use. By default it is OMP_NUM_THREADS if that is
+    set, and otherwise one for each core. The results do not depend on it.
 progress : bool, default True
-    Whether work of over two seconds shows its progress on standard error."""
+    Whether to show progress on standard error once the call has taken two seconds."""
 
 
 def _in_order(weights: Any, variables: list[Hashable]) -> Any:
@@ -48,8 +52,8 @@ def _check_direction(table: Any) -> None:
     if (is_frame(table) and getattr(getattr(table, "index", None), "inferred_type", "") in (
             "datetime64", "date", "period") and table.index.is_monotonic_decreasing
             and table.index.nunique() > 1):
-        raise ValueError("the dates of the index run backwards, which would reverse every arrow; "
-                         "put the oldest row first with sort_index()")
+        raise ValueError("the dates in the index run backwards, which would reverse the direction "
+                         "of every lagged effect; put the oldest row first with sort_index()")
 
 
 def _read(data: Any, layer: str | None, names: Sequence[Hashable] | None,
@@ -59,7 +63,8 @@ def _read(data: Any, layer: str | None, names: Sequence[Hashable] | None,
         table = read_annotated(data, layer, names)
         return *with_side_columns(table, options, data.obs.index, data.obs), True
     if layer is not None:
-        raise ValueError(f"layer is for an AnnData, and the data are a {type(data).__name__}")
+        raise ValueError(f"layer needs an AnnData, but data has the type {type(data).__name__}; "
+                         "leave out layer")
 
     tables = tables_in(data)
     if options.get("lags"):
@@ -71,8 +76,9 @@ def _read(data: Any, layer: str | None, names: Sequence[Hashable] | None,
 
     key = "subject" if options.get("lags") else "by"
     if options.get(key) is not None:
-        raise ValueError(f"each table of a list is one {'group' if key == 'by' else key}; "
-                         f"leave out {key}, or give a single table")
+        raise ValueError(f"{key} cannot be used with a list of tables, because each table is "
+                         f"already one {'group' if key == 'by' else key}; leave out {key}, or give "
+                         "a single table")
     table = read_tables(tables, names)
     return table, {**options, key: table.names[-1]}, is_frame(next(iter(tables.values())))
 
@@ -103,17 +109,37 @@ def fit(data: Any, *, n: int | None = None, input: Literal["data", "covariance"]
         names: Sequence[Hashable] | None = None, layer: str | None = None,
         groups: Mapping[Any, Any] | Sequence[Any] | None = None, sparse: bool | None = None,
         threads: int | None = None, progress: bool = True, **options: Any) -> Fit:
-    """Estimates a sparse precision matrix, and tests its edges, as `eagl fit` does.
+    """Estimate a sparse precision matrix, and test its edges.
 
-    Data that may mislead give a CautionWarning, and bad input a ValueError. An option that is
-    None has its default.
+    This cleans the data, selects the penalty gamma, computes the estimate and tests which edges
+    are significant. It gives the same result as the command `eagl fit`. An option that is None
+    takes its default.
 
     Parameters
     ----------
     {options}
-    groups : dict, Series or list
-        The group of each variable, which colours the nodes and defines the bridges. For an
-        AnnData, it may name a column of var.
+    groups : dict, Series, DataFrame or list
+        The group of each variable, such as the scale that an item belongs to. Groups colour
+        the nodes, and bridge centralities count the edges between them. A DataFrame has two
+        columns: variable and group. For an AnnData, this may name a column of `var`. To
+        compare groups of rows, use `by`.
+
+    Returns
+    -------
+    Fit
+        The estimate, with its edges, tests and figures. Print it for a summary.
+
+    Raises
+    ------
+    ValueError
+        If the data or an option cannot be used.
+
+    Warns
+    -----
+    CautionWarning
+        If the data may give a misleading network.
+    FitWarning
+        If rows or columns were left out, or the solver did not converge.
     """
     if is_annotated(data):
         groups = groups_in_var(data, groups)
@@ -133,13 +159,25 @@ def path(data: Any, *, n: int | None = None, input: Literal["data", "covariance"
          names: Sequence[Hashable] | None = None, layer: str | None = None,
          sparse: bool | None = None, threads: int | None = None, progress: bool = True,
          **options: Any) -> Path:
-    """Estimates the precision matrix at each gamma of `grid`, each starting from the one before.
+    """Estimate the precision matrix at several values of the penalty gamma.
 
-    Without a grid, at each gamma that fit() would select among, from the largest down.
+    The values are those of `grid`. Without a grid, they are the values that `fit` would select
+    among, from the largest to the smallest. Each solve starts from the previous solution, so this
+    is faster than calling `fit` for each value. The edges are not tested.
 
     Parameters
     ----------
     {options}
+
+    Returns
+    -------
+    Path
+        The estimate at each gamma.
+
+    Raises
+    ------
+    ValueError
+        If the data or an option cannot be used.
     """
     result = Path(*_call(_native.path, data, layer, n, input, names, sparse, threads, progress,
                          options))

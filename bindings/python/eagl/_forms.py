@@ -87,13 +87,13 @@ class Variables(NamedTuple):
         if isinstance(given, Mapping):
             known = {str(name): group for name, group in given.items()}
             if known.keys().isdisjoint(map(str, self.names)):
-                raise ValueError(f"{option} names none of the variables, such as "
-                                 f"{self.names[0]!r}")
+                raise ValueError(f"{option} names none of the variables; its keys must be names "
+                                 f"of variables, such as {self.names[0]!r}")
             given = [known.get(str(name)) for name in self.names]
         if isinstance(given, str) or is_frame(given) or not hasattr(given, "__len__"):
             raise ValueError(f"{option} must be a dict from variable to {noun}, or a list of "
                              f"{noun}s")
         if len(given) != len(self.names):
-            raise ValueError(f"{option} has {len(given)} values for {len(self.names)} variables; a "
-                             f"dict from variable to {noun} needs no order")
+            raise ValueError(f"{option} has {len(given)} values for {len(self.names)} variables; "
+                             f"give one for each, or a dict from variable to {noun}")
         return ["" if is_missing(group) else str(group) for group in given]

@@ -107,7 +107,8 @@ class _Writer:
             data = b"__main__"
         if b"__main__" in data:
             raise ValueError(f"a function uses {name}, a {type(value).__name__}, which cannot be "
-                             "sent to the workers; create it inside the function, or import it")
+                             "sent to the processes that run the study; create it inside the "
+                             "function, or import it from a module")
         return _decoded("pickle", data)
 
     def bind_names(self, code: types.CodeType, known: dict[str, Any]) -> None:
@@ -144,8 +145,9 @@ class _Writer:
         clashes = any(self.bound.get(free, value) is not value for free, value in cells.items())
         definition = None if clashes else _definition_of(function)
         if decorators > 0 and (definition is None or len(definition.decorator_list) != decorators):
-            raise ValueError(f"{name} is wrapped by a package, and cannot be sent to the workers "
-                             "like that; wrap it inside another function")
+            raise ValueError(f"{name} is wrapped by a package's decorator, and cannot be sent to "
+                             "the processes that run the study; apply the decorator inside "
+                             "another function")
         if definition is None:
             self.bind_names(code, function.__globals__)
             closure = "".join(f'__import__("types").CellType({kept(free, value)}), '

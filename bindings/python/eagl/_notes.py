@@ -9,15 +9,29 @@ from typing import NamedTuple
 
 
 class FitWarning(UserWarning):
-    """Something was left out, is not as asked, or did not converge."""
+    """A warning from a fit, such as that rows were left out or the solver did not converge."""
 
 
 class CautionWarning(FitWarning):
-    """The data may give a misleading network. The text starts with a code, as in [collinear]."""
+    """A warning that the data may give a misleading network.
+
+    Its text starts with a code in brackets, such as [collinear], which names the problem.
+    """
 
 
 class Note(NamedTuple):
-    """`level` is "remark", "warning" or "caution", and `code` is the kind of note."""
+    """A message about the data or the estimate, as listed in `Fit.notes`.
+
+    Attributes
+    ----------
+    level : str
+        "remark" says how the input was understood. "warning" says that something was left out
+        or was not done as asked. "caution" says that the network may be misleading.
+    code : str
+        A short name for the kind of note, such as "collinear".
+    text : str
+        The message.
+    """
 
     level: str
     code: str

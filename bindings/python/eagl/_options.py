@@ -104,7 +104,7 @@ def arguments_of(options: Mapping[str, object]) -> dict[str, object]:
 def whole_number(name: str, value: Any, least: int) -> int:
     if (isinstance(value, bool) or not isinstance(value, numbers.Real)
             or not least <= float(value) < 2**31 or float(value) % 1):
-        raise ValueError(f"{name} is {value!r}, but must be a whole number from {least}")
+        raise ValueError(f"{name} is {value!r}, but must be a whole number of {least} or more")
     return int(float(value))
 
 

@@ -37,7 +37,7 @@ class _Estimates:
 
     @property
     def cautions(self) -> list[Note]:
-        """The notes that say that the network may mislead."""
+        """The notes which warn that the network may be misleading, as a list of `Note`."""
         return [note for note in self.notes if note.level == "caution"]
 
 
@@ -56,27 +56,38 @@ class _Networks(dict[str, "Fit"]):
 
 
 class Fit(_Estimates):
-    """An estimate, its edges and their tests. print() gives a summary.
+    """The result of `eagl.fit`: an estimated precision matrix, its edges and their tests.
 
-    A table is a DataFrame or, without pandas, a structured array. It has the columns of the
-    command's CSV file of that name, and is None where the command would write none.
+    Print a fit to see a summary. A notebook shows its network too. A fit can be pickled.
+
+    Tables such as `edges` and `tests` are pandas DataFrames, or NumPy structured arrays if pandas
+    is not installed. Each has the columns of the CSV file of the same name that the command
+    `eagl fit` writes. A table that this fit does not have, such as `bootstrap` in a fit without
+    resamples, is None.
 
     Attributes
     ----------
     names : list
-        The variables. Constant columns are left out.
+        The names of the variables, in the order of the matrices. Columns that were left out of
+        the fit, such as constant ones, are not listed.
     n : int
-        The rows that were used.
-    gamma, alpha : float
-        The penalty, and the share of its first term. NaN for a method without one.
-    gamma_joint, gamma_lag : float
-        The second penalty of a joint or a temporal fit, and otherwise NaN.
+        The number of rows that were used.
+    gamma : float
+        The weight of the penalty, as given or as selected. NaN if the method has no penalty.
+    alpha : float
+        The share of the first term in a penalty that has two terms. NaN for other methods.
+    gamma_joint : float
+        In a joint fit of groups, the penalty on the differences between them. Otherwise NaN.
+    gamma_lag : float
+        In a fit with `lags`, the penalty on the temporal network. Otherwise NaN.
     converged : bool
-        Whether every solve behind the estimate met `tol`.
+        Whether the solver reached the tolerance `tol`, both for the estimate and in selecting
+        gamma.
     kkt : float
-        The certificate: the largest violation of the conditions for a solution.
+        The certificate of the estimate: its largest violation of the optimality (KKT)
+        conditions. NaN for a method that solves no optimisation problem, such as "bayes".
     notes : list of Note
-        All that the fit has to say.
+        All remarks, warnings and cautions about the data and the estimate.
     """
 
     gamma_joint: float = math.nan
@@ -95,8 +106,9 @@ class Fit(_Estimates):
         self.kkt: float = fields["kkt"]
         if not self.converged:
             notes.append(Note("warning", "not-converged", (
-                f"a solve did not reach tol, and the estimate has the certificate {self.kkt:.2g}"
-                if math.isfinite(self.kkt) else "there is no estimate")
+                "the solver did not reach tol for the estimate or while selecting gamma; the "
+                f"estimate's KKT residual is {self.kkt:.2g}"
+                if math.isfinite(self.kkt) else "no estimate was found")
                 + "; try a larger gamma or tol"))
 
         # Colours are not worth the loss of a long fit.
@@ -104,7 +116,8 @@ class Fit(_Estimates):
         try:
             self._groups = variables.groups(groups)
         except ValueError as error:
-            notes.append(Note("warning", "groups", f"{error}; give them to plot() or report()"))
+            notes.append(Note("warning", "groups", f"{error}. The fit was made without groups; you "
+                              "can still give them to plot() or report()"))
         self._record.set_groups(self._groups)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -119,28 +132,37 @@ class Fit(_Estimates):
 
     def _own_entries(self) -> Entries:
         if len(self._entries[2]) == 0 and self.networks:
-            raise AttributeError("this fit has a network for each group; take one first, as with "
-                                 f"fit.networks[{next(iter(self.networks))!r}]")
+            raise AttributeError("this fit has a network for each group; choose one first, for "
+                                 f"example fit.networks[{next(iter(self.networks))!r}]")
         return self._entries
 
     @cached_property
     def networks(self) -> dict[str, Fit] | None:
-        """With `by`, the Fit of each group by its name, in their order. Otherwise None."""
+        """In a fit with `by`, a dict from each group's name to its own `Fit`. Otherwise None."""
         return self._parts(False) or None
 
     @cached_property
     def between(self) -> Fit | None:
-        """With `lags` and `subject`, the Fit of the network between subjects. Otherwise None."""
+        """In a fit with `lags` and `subject`, the between-subjects `Fit`. Otherwise None."""
         return self._parts(True).get("between")
 
     @cached_property
     def precision(self) -> Any:
-        """An array, a DataFrame if the data were one, or a sparse array. None if there is none."""
+        """The estimated precision matrix, or None if no estimate was found.
+
+        It is a DataFrame if the data were a pandas DataFrame or an AnnData, and otherwise a NumPy
+        array. With more than 1,000 variables, or with `sparse=True`, it is a SciPy sparse array in
+        the order of `names`. A fit with `by` has no matrix of its own and raises AttributeError:
+        use one of its `networks`.
+        """
         return self._variables.matrix(self._own_entries())
 
     @cached_property
     def partial_correlations(self) -> Any:
-        """In the form of `precision`, with 1 on the diagonal."""
+        """The matrix of partial correlations that the estimate implies, with 1 on the diagonal.
+
+        It has the same type as `precision`.
+        """
         rows, columns, values = self._own_entries()
         roots = np.sqrt(values[rows == columns])
         scaled = np.where(rows == columns, 1.0, -values / roots[rows] / roots[columns])
@@ -148,7 +170,7 @@ class Fit(_Estimates):
 
     @cached_property
     def methods_text(self) -> str:
-        """A paragraph for a paper's methods section, and its references."""
+        """A paragraph for a paper's methods section that describes this fit, with references."""
         return self._record.methods()
 
     def plot(self, file: str | os.PathLike[str] | None = None, *, groups: Any = None,
@@ -156,34 +178,44 @@ class Fit(_Estimates):
              labels: Literal["names", "numbers", "none"] = "names", layout: Any = None,
              width: float | None = None, figure: str | None = None, key: Any = None,
              ax: Any = None) -> Figure:
-        """Draws the network, or any other figure of the report, as `eagl export --figure` does.
+        """Draw the network, or another figure of the report.
 
         Parameters
         ----------
-        file : path
-            An .svg, .pdf or .png file to write.
-        groups : dict, Series or list
-            Each variable's group, for its colour. By default those given to fit(), or the blocks.
+        file : str or path
+            An .svg, .pdf or .png file to write. By default no file is written.
+        groups : dict, Series, DataFrame or list
+            The group of each variable, which decides its colour. The default is the groups given
+            to `fit`, or else the communities that were found in the network.
         threshold : float
-            Leaves out edges whose partial correlation is up to this in size.
+            Hide the edges whose partial correlation is at most this in absolute value.
         edge_scale : float
-            The size of partial correlation that is drawn widest. By default the largest.
+            The absolute partial correlation that gets the widest line. By default it is the
+            largest in the network. Give two figures the same value to make them comparable.
         labels : "names", "numbers" or "none"
-        layout : "circle", table of name, x and y, or dict from name to (x, y)
-            The places of the nodes, such as another figure's `layout`.
+            What to write on the nodes. With numbers, the legend lists the names.
+        layout : "circle", table or dict
+            The positions of the nodes: a table with the columns name, x and y, such as the
+            `layout` of another figure, or a dict from each name to its (x, y).
         width : float
-            In millimetres.
+            The width of the figure in millimetres.
         figure : str
-            By default the network, or only its significant edges if it is dense. The others are
-            "network", "significant-edges", "predictability", "centrality", "bridges",
-            "edge-intervals", "heat-map" and "selection". With `bootstrap` there are also
-            "bootstrap", "edge-accuracy", "edge-differences", "centrality-differences" and
-            "bridge-differences"; with `stability`, "case-dropping"; with `by`, "differences"; with
-            `lags`, "temporal"; and with the method bayes, "probabilities".
-        key : dict, Series or list
-            A long label for each variable, to list below a network.
-        ax : Axes of Matplotlib
-            Also draws the figure there.
+            Which figure to draw. The default is the network, or only its significant edges if it
+            is dense. The names are "network", "significant-edges", "predictability",
+            "centrality", "bridges", "edge-intervals", "heat-map" and "selection". A fit with
+            `bootstrap` also has "bootstrap", "edge-accuracy", "edge-differences",
+            "centrality-differences" and "bridge-differences". A fit with `stability` has
+            "case-dropping", one with `by` has "networks" and "differences", one with `lags` has
+            "temporal", and one by the method "bayes" has "probabilities".
+        key : dict, Series, DataFrame or list
+            A long label for each variable, such as an item's wording, to list below a network.
+        ax : matplotlib.axes.Axes
+            Axes on which to draw the figure as well.
+
+        Returns
+        -------
+        Figure
+            The figure, with its caption and layout. A notebook displays it.
         """
         drawn = Figure(self._record, self._variables,
                        self._variables.groups(groups) or self._groups, threshold, edge_scale,
@@ -196,17 +228,32 @@ class Fit(_Estimates):
         return drawn
 
     def report(self, file: str | os.PathLike[str], *, groups: Any = None) -> None:
-        """Writes the command's report.html: one file, which needs no network."""
+        """Write the report of the fit: one HTML page with its cautions, figures and tables.
+
+        The page needs no other file and no internet connection.
+
+        Parameters
+        ----------
+        file : str or path
+            The file to write. An existing file is replaced.
+        groups : dict, Series, DataFrame or list
+            The group of each variable, as for `plot`.
+        """
         page = self._record.report(self._variables.groups(groups) or self._groups)
         pathlib.Path(file).write_text(page, encoding="utf-8")
 
     def to_networkx(self) -> Any:
-        """A Graph with all that is known of each node and edge, but for values that are NaN.
+        """Convert the network to a graph of the package networkx.
 
-        Nodes have the columns of `nodes`, and any `group`. Edges have those of `edges`, and the
-        size of the partial correlation as `weight`. With tests they also have
-        `unpenalised_partial_correlation`, `lower`, `upper`, `p` and `q`; with `bootstrap`,
-        `frequency`; and with the method bayes, `probability`.
+        Returns
+        -------
+        networkx.Graph
+            Each node has the columns of `nodes` as attributes, and `group` if the variables have
+            groups. Each edge has the columns of `edges`, and the absolute value of its partial
+            correlation as `weight`. If the edges were tested, they also have
+            `unpenalised_partial_correlation`, `lower`, `upper`, `p` and `q`. A bootstrap adds
+            `frequency`, and the method "bayes" adds `probability`. An attribute whose value
+            would be NaN is left out.
         """
         graph = required("networkx", "to_networkx()").Graph()
         self._own_entries()
@@ -248,12 +295,26 @@ for _declared in _native.tables():
 
 
 class Path(_Estimates):
-    """Estimates at several values of gamma. `names`, `n` and `notes` are as in a Fit.
+    """The result of `eagl.path`: estimates at several values of the penalty gamma.
+
+    `len(path)` is the number of estimates. Print a path to see the number of edges at each gamma.
 
     Attributes
     ----------
-    gammas, converged, kkt, edge_counts : arrays
-        With a value for each estimate.
+    gammas : array of float
+        The penalty of each estimate.
+    edge_counts : array of int
+        The number of edges of each estimate.
+    converged : array of bool
+        Whether each estimate reached the tolerance `tol`.
+    kkt : array of float
+        The certificate of each estimate: its largest violation of the optimality conditions.
+    names : list
+        The names of the variables, in the order of the matrices.
+    n : int
+        The number of rows that were used.
+    notes : list of Note
+        All remarks, warnings and cautions about the data and the estimates.
     """
 
     def __init__(self, fields: dict[str, Any], variables: Variables, notes: list[Note]) -> None:
@@ -268,11 +329,14 @@ class Path(_Estimates):
         if not all(converged):
             notes.append(Note("warning", "not-converged",
                               f"{converged.count(False)} of the {len(gammas)} estimates did not "
-                              "reach tol; `converged` says which"))
+                              "reach tol; the attribute converged shows which"))
 
     @cached_property
     def precisions(self) -> list[Any]:
-        """Each in the form of Fit.precision."""
+        """A list with the precision matrix at each gamma, or None where no estimate was found.
+
+        Each matrix has the type that `Fit.precision` would have.
+        """
         return [self._variables.matrix(entries) for entries in self._entries]
 
     def __len__(self) -> int:

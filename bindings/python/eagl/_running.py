@@ -96,8 +96,8 @@ def _program() -> str:
     own = Path(__file__).parent / "bin" / "eagl"
     found = str(own) if own.exists() else shutil.which("eagl")
     if found is None:
-        raise FileNotFoundError("this package was built without the eagl command, and there is "
-                                "none on the PATH")
+        raise FileNotFoundError("studies need the eagl command, but this package was built without "
+                                "it and it is not on the PATH")
     return found
 
 
@@ -128,11 +128,38 @@ def _follow(command: list[str], progress: bool) -> tuple[int, str, str]:
 def run(study: str | os.PathLike[str] | Mapping[str, Any], out: str | os.PathLike[str], *,
         threads: int | None = None, recompute: str | Sequence[str] = (),
         progress: bool = True) -> Any:
-    """Starts or resumes a study in the directory `out`, and returns its results as a DataFrame.
+    """Run a study on this machine, and return its results.
 
-    `study` is a study file, the name of a bundled study, or a dict with the keys of such a file.
-    In a dict, a `function` or a `sample` may be a Python function. `recompute` names methods or
-    models whose stored results are to be replaced. Bad input raises ValueError.
+    Results are saved as the study runs. After an interruption, the same call continues from
+    where it stopped. This needs h5py and pandas, and does not work on Windows.
+
+    Parameters
+    ----------
+    study : dict, str or path
+        A dict with the keys of a study file, the path of a study file, or the name of a bundled
+        study such as "quick". In a dict, `function` and `sample` may be Python functions.
+    out : str or path
+        The directory for the results.
+    threads : int
+        The number of threads to use. By default there is one for each core.
+    recompute : str or list of str
+        Methods or models whose stored results should be discarded and computed again. You need
+        this after you edit one of your functions.
+    progress : bool, default True
+        Whether to show the study's log on standard error.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table "results", as `read_results` returns it.
+
+    Raises
+    ------
+    ValueError
+        If the study is not valid, or disagrees with the results that `out` already holds.
+    RuntimeError
+        If the run stops for another reason. A method that fails on some replications gives
+        only a warning.
     """
     program, reader = _program(), _reader()
     file = _write_study(study, Path(out)) if isinstance(study, Mapping) else study
@@ -151,5 +178,5 @@ def run(study: str | os.PathLike[str] | Mapping[str, Any], out: str | os.PathLik
     if status == WORK_FAILED:
         failures = reader.read_results(out, "failures")
         warnings.warn(f'{len(failures)} outcomes failed; read_results(out, "failures") lists them. '
-                      f"The first: {failures.reason[0]}", stacklevel=2)
+                      f"The first reason: {failures.reason[0]}", stacklevel=2)
     return reader.read_results(out)

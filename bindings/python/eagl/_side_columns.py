@@ -36,8 +36,9 @@ def _aligned(option: str, values: Any, index: Any, rows: int) -> Any:
     """A Series is matched by its index if the data have one, and anything else by position."""
     if _is_series(values) and index is not None and not values.index.equals(index):
         if not values.index.is_unique or not index.isin(values.index).all():
-            raise ValueError(f"{option}: the index of the Series does not have each row of the "
-                             "data once; to match them by position, give its .to_numpy()")
+            raise ValueError(f"{option}: the Series cannot be matched to the data, because its "
+                             "index lacks some rows or has duplicates; to match by position, "
+                             "pass its .to_numpy()")
         values = values.loc[index]
     if len(values) != rows:
         raise ValueError(f"{option} has {len(values)} values, but the data have {rows} rows")

@@ -1,6 +1,7 @@
-"""Estimators for scikit-learn 1.6 or later.
+"""Covariance estimators for scikit-learn 1.6 or later.
 
-GraphicalLasso, GraphicalLassoCV and graphical_lasso replace those of sklearn.covariance.
+`GraphicalLasso`, `GraphicalLassoCV` and `graphical_lasso` replace those of `sklearn.covariance`:
+change the import, and keep the rest of your code. `EAGL` offers `eagl.fit` as an estimator.
 """
 from __future__ import annotations
 
@@ -74,28 +75,66 @@ def _fit_lasso(model: Any, X: Doubles, alpha: float, precomputed: bool, threads:
 
 
 class GraphicalLasso(theirs.GraphicalLasso):  # type: ignore[misc]
-    """sklearn.covariance.GraphicalLasso, with its arguments and attributes, on eagl's solver.
+    """The graphical lasso at one penalty, `alpha`, computed by eagl's solver.
 
-    `tol` bounds both the dual gap and eagl's certificate. `mode`, `enet_tol` and `eps` tune the
-    inside of scikit-learn's solver, and change nothing. `costs_` holds only the last iteration.
+    It has the parameters and attributes of `sklearn.covariance.GraphicalLasso`, and solves the
+    same problem. These details differ:
+
+    - `tol` bounds the dual gap, and also the largest violation of the optimality conditions.
+    - `max_iter` and `n_iter_` count the passes of eagl's solver over the columns.
+    - `mode`, `enet_tol` and `eps` are accepted, but have no effect.
+    - `costs_` holds only the last iteration.
     """
 
     def fit(self, X: Any, y: Any = None) -> GraphicalLasso:
-        """Fits the rows of X or, with covariance="precomputed", the matrix X. y is not used."""
+        """Estimate the precision matrix.
+
+        Parameters
+        ----------
+        X : array or DataFrame
+            The data, with a row for each observation. With `covariance="precomputed"`, a
+            covariance matrix.
+        y : None
+            Not used.
+
+        Returns
+        -------
+        GraphicalLasso
+            The fitted estimator.
+        """
         _fit_lasso(self, _checked_rows(self, X), self.alpha, self.covariance == "precomputed",
                    thread_count(None))
         return self
 
 
 class GraphicalLassoCV(theirs.GraphicalLassoCV):  # type: ignore[misc]
-    """sklearn.covariance.GraphicalLassoCV, with its arguments and attributes, on eagl's solver.
+    """The graphical lasso with its penalty chosen by cross-validation, computed by eagl's solver.
 
-    It has the same grids and scores, but solves each split to `tol`, where scikit-learn stops
-    after a tenth of `max_iter`. `n_jobs` counts threads. See also GraphicalLasso.
+    It has the parameters and attributes of `sklearn.covariance.GraphicalLassoCV`, and uses the
+    same grids and scores. It differs in the ways listed under `GraphicalLasso`, and in two more:
+
+    - Each solve in cross-validation may take `max_iter` iterations, where scikit-learn allows a
+      tenth of that. The scores are therefore more exact, and `alpha_` can differ.
+    - `n_jobs` is a number of threads.
     """
 
     def fit(self, X: Any, y: Any = None, **params: Any) -> GraphicalLassoCV:
-        """Chooses alpha, and fits all rows of X. y and `params` go to the splitter."""
+        """Choose the penalty by cross-validation, and then fit all rows with it.
+
+        Parameters
+        ----------
+        X : array or DataFrame
+            The data, with a row for each observation.
+        y : array
+            Passed to the splitter `cv`, and otherwise not used.
+        **params
+            Passed to the splitter, if scikit-learn's metadata routing is enabled.
+
+        Returns
+        -------
+        GraphicalLassoCV
+            The fitted estimator.
+        """
         if params and not get_config()["enable_metadata_routing"]:
             raise ValueError("Passing extra keyword arguments to GraphicalLassoCV.fit is only "
                              "supported if enable_metadata_routing=True; see sklearn.set_config")
@@ -137,7 +176,11 @@ class GraphicalLassoCV(theirs.GraphicalLassoCV):  # type: ignore[misc]
 
     @property
     def cv_results_(self) -> dict[str, Any]:
-        """Those of alphas far below the best are computed when this is first read, or pickled."""
+        """A dict with the penalties that were tried and their scores, as in scikit-learn.
+
+        Penalties far below the best one are slow to solve, so `fit` may skip them. Their scores
+        are computed when this attribute is first read, or when the estimator is pickled.
+        """
         self._complete_scores()
         grid, scores = self._scores
         with np.errstate(invalid="ignore"):  # a singular split scores -inf at alpha = 0
@@ -154,7 +197,35 @@ def graphical_lasso(emp_cov: Any, alpha: float, *, mode: str = "cd", tol: float 
                     enet_tol: float = 1e-4, max_iter: int = 100, verbose: bool = False,
                     return_costs: bool = False, eps: float = 2.0**-52,
                     return_n_iter: bool = False) -> tuple[Any, ...]:
-    """The covariance and the precision, and then the costs and the iterations if asked for."""
+    """Compute the graphical lasso of a covariance matrix at one penalty.
+
+    This replaces `sklearn.covariance.graphical_lasso`.
+
+    Parameters
+    ----------
+    emp_cov : array
+        The covariance matrix.
+    alpha : float
+        The penalty. A larger value gives fewer edges.
+    tol : float
+        The bound on the dual gap, and on the largest violation of the optimality conditions.
+    max_iter : int
+        The largest number of passes of the solver over the columns.
+    verbose : bool
+        Whether to print a line about the solution.
+    return_costs : bool
+        Whether to return the objective and the dual gap of the last iteration as well.
+    return_n_iter : bool
+        Whether to return the number of iterations as well.
+    mode, enet_tol, eps
+        Accepted for compatibility with scikit-learn. They have no effect.
+
+    Returns
+    -------
+    tuple
+        The estimated covariance matrix and the precision matrix, followed by the costs and the
+        number of iterations if they were asked for.
+    """
     model = GraphicalLasso(alpha, covariance="precomputed", mode=mode, tol=tol, enet_tol=enet_tol,
                            max_iter=max_iter, verbose=verbose, eps=eps).fit(emp_cov)
     return (model.covariance_, model.precision_, *([model.costs_] if return_costs else []),
@@ -170,18 +241,28 @@ _PARAMETERS = {"sparsify_estimate" if name == "sparsify" else name: name
 
 
 class EAGL(theirs.EmpiricalCovariance):  # type: ignore[misc]
-    """eagl.fit() as a covariance estimator: by default EAGL, with gamma by cross-validation.
+    """A scikit-learn covariance estimator that calls `eagl.fit`.
 
-    It takes the options of eagl.fit(), but for those that select or transform columns, which
-    belong to an earlier step of a Pipeline. An option that is None has its default. `gamma` is the
-    penalty, which scikit-learn calls alpha, and `sparsify` is `sparsify_estimate` here.
+    By default it fits the entropy adjusted graphical lasso (EAGL), and selects the penalty by
+    cross-validation. Its parameters are `threads` and the options of `eagl.fit`, and a parameter
+    that is None takes its default. The penalty, which scikit-learn calls alpha, is `gamma` here.
+    The option `sparsify` is named `sparsify_estimate`, because scikit-learn reserves that name.
+
+    It does not take `ignore`, `columns`, `adjust`, `factor`, `levels`, `na`, `transform` or
+    `nearest_psd`. Select and transform columns in an earlier step of a Pipeline.
 
     Attributes
     ----------
-    location_, covariance_, precision_ : arrays
+    location_ : array
+        The mean of each variable.
+    precision_ : array
+        The estimated precision matrix.
+    covariance_ : array
+        The inverse of `precision_`.
     gamma_ : float
+        The penalty, as given or as selected.
     result_ : eagl.Fit
-        With the edges, their tests, the plot and the report.
+        The whole fit, with its edges, tests, figures and report.
     """
 
     def __init__(self, **options: Any) -> None:
@@ -201,20 +282,34 @@ class EAGL(theirs.EmpiricalCovariance):  # type: ignore[misc]
         super().__setstate__(dict.fromkeys(_PARAMETERS) | state)
 
     def fit(self, X: Any, y: Any = None) -> EAGL:
-        """Fits the rows of X. y is not used."""
+        """Estimate the precision matrix, and test its edges.
+
+        Parameters
+        ----------
+        X : array or DataFrame
+            The data, with a row for each observation. NaN is allowed if `missing` is set.
+        y : None
+            Not used.
+
+        Returns
+        -------
+        EAGL
+            The fitted estimator.
+        """
         options = {option: getattr(self, name) for name, option in _PARAMETERS.items()}
         if options["scale"] == "correlation":
-            raise ValueError('scale="correlation" would not return to the units of X; put a '
-                             "StandardScaler before EAGL")
+            raise ValueError('scale="correlation" is not supported, because the estimate would not '
+                             "be in the units of X; put a StandardScaler before EAGL instead")
         X = validate_data(self, X, dtype=np.float64, ensure_min_samples=2,
                           ensure_all_finite=options["missing"] is None or "allow-nan")
         names = _feature_names(self)
         result = _fitting.fit(X, input="data", names=names, sparse=False, **options)
         if left_out := sorted(set(names) - set(map(str, result.names))):
-            raise ValueError(f"{left_out[0]!r} is not a variable of the fit, and so has no "
-                             "precision; leave it out, as VarianceThreshold does if it is constant")
+            raise ValueError(f"{left_out[0]!r} is not a variable of the fit, but EAGL needs every "
+                             "column of X to be one; remove that column first (VarianceThreshold "
+                             "removes constant columns)")
         if result.precision is None:
-            raise FloatingPointError("there is no estimate; try a larger gamma")
+            raise FloatingPointError("no estimate was found; try a larger gamma")
 
         self.result_ = result
         self.gamma_ = result.gamma
@@ -225,7 +320,7 @@ class EAGL(theirs.EmpiricalCovariance):  # type: ignore[misc]
         return self
 
     def get_precision(self) -> Any:
-        """The fitted precision matrix."""
+        """Return the estimated precision matrix, `precision_`."""
         return self.precision_
 
     def __sklearn_tags__(self) -> Any:
