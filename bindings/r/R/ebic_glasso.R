@@ -9,7 +9,7 @@ path_settings <- function(thr = 1e-4, maxit = 1e4, zero = NULL, ...) {
 
 require_definite <- function(s) {
   if (is.null(tryCatch(chol(s), error = function(e) NULL))) {
-    refuse_option("S", "S is not positive definite; checkPD = FALSE fits it all the same")
+    refuse_option("S", "S is not positive definite; to fit it anyway, use checkPD = FALSE")
   }
 }
 
@@ -25,11 +25,12 @@ review_selection <- function(fit, threshold, verbose) {
     return()
   }
   if (verbose && fit$selected == 1) {
-    message("The least lambda was selected, so the network may not be sparse.")
+    message("The smallest lambda was selected, so the network may not be sparse.")
   }
   if (!threshold && lambda[fit$selected] < 0.1 * max(lambda)) {
-    warn("dense", "the selected lambda is under a tenth of the largest, where the weakest edges ",
-         "are often false; threshold = TRUE drops them", class = "eagl_caution")
+    warn("dense", "the selected lambda is less than a tenth of the largest. With so small a ",
+         "penalty, the weakest edges are often false; threshold = TRUE drops them",
+         class = "eagl_caution")
   }
 }
 
@@ -48,8 +49,8 @@ EBICglasso <- function(S, n, gamma = 0.5, penalize.diagonal = FALSE, nlambda = 1
                        verbose = TRUE, ...) {
   S <- square_values(S, "S")
   if (is.double(threshold) && isTRUE(threshold > 0 & threshold < 1)) {
-    refuse_option("threshold", "threshold must be TRUE or FALSE; R takes thr as short for it, ",
-                  "unless both are given")
+    refuse_option("threshold", "threshold must be TRUE or FALSE; R takes thr as short for ",
+                  "threshold, so to set thr, give threshold too")
   }
   settings <- path_settings(...)
   weights <- if (!missing(penalizeMatrix)) square_values(penalizeMatrix, "penalizeMatrix", ncol(S))

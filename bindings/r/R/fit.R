@@ -30,8 +30,8 @@ run_fit <- function(data, options, groups, threads, progress, verbose) {
   if (!is.null(data$tables)) {
     key <- if (isTRUE(options$lags > 0)) "subject" else "by"
     if (!is.null(options[[key]])) {
-      refuse_option(key, "each table of a list is one group or subject; leave out ", key,
-                    ", or give a single table")
+      refuse_option(key, key, " cannot be used with a list of tables, because each table is ",
+                    "already one group or subject; leave out ", key, ", or give a single table")
     }
     options[[key]] <- data$tables
   }
@@ -50,7 +50,7 @@ run_fit <- function(data, options, groups, threads, progress, verbose) {
     stop(trimws(.Call(C_summary, fit$record)), call. = FALSE)
   }
   if (!fit$converged) {
-    warn("not-converged", "the estimate is not certified: ", fit$record$failures$reason[1])
+    warn("not-converged", "the fit did not converge: ", fit$record$failures$reason[1])
   }
 
   as_fit(fit, data$names[fit$columns], groups)
@@ -71,7 +71,7 @@ run_path <- function(data, options, threads, progress) {
     n = found$n, notes = notes, cautions = cautions_in(notes)
   )
   if (!all(path$converged)) {
-    warn("not-converged", "there is no certified estimate at ", sum(!path$converged), " of the ",
+    warn("not-converged", "the solver did not converge at ", sum(!path$converged), " of the ",
          length(path$gamma), " gammas; see the field converged")
   }
   structure(path, class = "eagl_path")

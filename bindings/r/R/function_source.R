@@ -19,8 +19,8 @@ code_of <- function(name, value) {
   text <- deparse(value, control = c("keepInteger", "keepNA", "niceNames", "showAttributes",
                                      "digits17", if (!is.function(value)) "quoteExpressions"))
   if (any(grepl("<environment>|<pointer", text))) {
-    refuse_option("study", "a function uses '", name, "', which cannot be sent to the workers; ",
-                  "create it inside the function")
+    refuse_option("study", "a function uses '", name, "', which cannot be sent to the processes ",
+                  "that run the study; create it inside the function")
   }
   paste(quote_name(name), "<-", paste(text, collapse = "\n"))
 }

@@ -42,7 +42,7 @@ forbid_edges <- function(weights, zero, p) {
     refuse_option("zero", "zero must be a matrix of two columns, with indices from 1 to ", p)
   }
   if (any(zero[, 1] == zero[, 2])) {
-    refuse_option("zero", "zero has an entry of the diagonal, which cannot be 0")
+    refuse_option("zero", "zero lists an entry of the diagonal, but those entries cannot be 0")
   }
   if (is.null(weights)) weights <- matrix(1, p, p)
   weights[rbind(zero, zero[, 2:1])] <- Inf

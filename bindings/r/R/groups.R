@@ -14,7 +14,7 @@ groups_of <- function(groups, variables, option = "groups", noun = "group") {
   if (is.null(names)) {
     if (length(groups) != length(variables)) {
       refuse(" has ", length(groups), " values for ", length(variables),
-             " variables; give one for each, or name them")
+             " variables; give one for each variable, or a vector named by variable")
     }
     names <- variables
   }

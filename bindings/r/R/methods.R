@@ -66,7 +66,7 @@ report <- function(x, ...) UseMethod("report")
 report.eagl_fit <- function(x, file, groups = NULL, ...) {
   refuse_others(list(...), "report()")
   if (missing(file) || !is.character(file) || length(file) != 1 || !isTRUE(nzchar(file, TRUE))) {
-    refuse_option("file", "file must name the page to write, such as \"network.html\"")
+    refuse_option("file", "file must name the HTML file to write, such as \"network.html\"")
   }
   if (!dir.exists(dirname(file))) refuse_option("file", "there is no folder ", dirname(file))
   page <- .Call(C_report, record_of(x, groups), quietly())

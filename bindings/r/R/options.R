@@ -3,7 +3,7 @@
 option_value <- function(value, name) {
   value <- plain(value)
   if (is.factor(value)) value <- as.character(value)
-  if (is.language(value)) refuse_option(name, name, " takes no formula; give names as text")
+  if (is.language(value)) refuse_option(name, name, " takes no formula; give column names as text")
   if (anyNA(value)) refuse_option(name, name, " must not hold NA")
   if (is.character(value) || (is.logical(value) && length(value) == 1)) return(value)
   if (!is.numeric(value) && !(is.logical(value) && is.matrix(value))) {
@@ -17,7 +17,7 @@ option_value <- function(value, name) {
 # for.
 given_options <- function(frame, call, others) {
   if (sum(nzchar(names(others))) < length(others) || anyDuplicated(names(others))) {
-    refuse_option("", "each argument after x and method needs a name of its own")
+    refuse_option("", "each argument after x and method needs a name, and no name may repeat")
   }
   named <- names(call)
   options <- c(mget(named[named %in% option_names & !named %in% names(others)], frame), others)
@@ -41,7 +41,10 @@ align_weights <- function(options, data) {
   }
   variables <- variables_of(data, options)
   places <- match(variables, known)
-  if (anyNA(places)) refuse_option("weights", "weights lacks ", quoted(variables[is.na(places)]))
+  if (anyNA(places)) {
+    refuse_option("weights", "weights lacks ", quoted(variables[is.na(places)]),
+                  "; it needs a row and a column for every variable")
+  }
   options$weights <- weights[places, places, drop = FALSE]
   options
 }

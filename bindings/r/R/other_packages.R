@@ -9,7 +9,7 @@ as_igraph.eagl_fit <- function(x, signed = FALSE, ...) {
          call. = FALSE)
   }
   if (!is.null(x$networks)) {
-    stop("this fit has a network for each group; take one first, as with fit$networks[[1]]",
+    stop("this fit has a network for each group; choose one first, for example fit$networks[[1]]",
          call. = FALSE)
   }
 
@@ -18,8 +18,9 @@ as_igraph.eagl_fit <- function(x, signed = FALSE, ...) {
   negative <- sum(edges$partial_correlation < 0, na.rm = TRUE)
   if (missing(signed) && negative > 0) {
     warn("unsigned", negative, " of the ", nrow(edges), " edges are negative, but their weights ",
-         "are positive, as igraph's layouts and communities need. For expected influence or ",
-         "networktools::bridge, use signed = TRUE; signed = FALSE ends this warning")
+         "were made positive, because igraph's layouts and communities need that. For expected ",
+         "influence or networktools::bridge, use signed = TRUE. To keep positive weights without ",
+         "this warning, use signed = FALSE")
   }
   edges$weight <- edges$partial_correlation
   if (!as_flag(signed, "signed")) edges$weight <- abs(edges$weight)

@@ -9,7 +9,8 @@ toml_text <- function(text) {
 
 toml_scalar <- function(value) {
   if (!is.atomic(value) || is.na(value)) {
-    refuse_option("study", "a study holds numbers, text and lists, and no NA or ", class(value)[1])
+    refuse_option("study", "a study cannot hold ", if (is.atomic(value)) "NA" else class(value)[1],
+                  "; give numbers, text and lists")
   }
   if (is.logical(value)) return(tolower(value))
   if (!is.numeric(value)) return(toml_text(as.character(value)))
@@ -114,7 +115,7 @@ run <- function(study, out, threads = NULL, recompute = NULL, progress = TRUE,
   }
   if (!nzchar(program)) {
     refuse_option("program", "studies need the eagl command; put it on the PATH, or give its ",
-                  "file as program")
+                  "path in the argument program")
   }
   if (!requireNamespace("hdf5r", quietly = TRUE)) {
     stop("reading the results needs the package hdf5r; install it first", call. = FALSE)
@@ -137,7 +138,7 @@ run <- function(study, out, threads = NULL, recompute = NULL, progress = TRUE,
   if (failed) {
     reasons <- read_results(out, "failures")$reason
     warn("failed", length(reasons), ' outcomes failed; read_results(out, "failures") lists them. ',
-         "The first: ", reasons[1])
+         "The first reason: ", reasons[1])
   }
   read_results(out)
 }

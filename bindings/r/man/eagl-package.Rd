@@ -4,24 +4,30 @@
 \docType{package}
 \title{Sparse Precision Matrices and Their Networks}
 \description{
-Start with \code{\link{fit}}, which goes from data to a tested network. \code{\link{path}} keeps the
-estimate at every penalty. \code{\link{glasso}}, \code{\link{glassoFast}} and
-\code{\link{EBICglasso}} stand in for the functions of those names in other packages.
-\code{\link{read_results}} reads what the \command{eagl} command has stored.
+Estimates sparse precision matrices, which are the networks of Gaussian graphical models.
 
-\code{vignette("network-paper", "eagl")} goes from a questionnaire to a paper's figures and methods.
+Start with \code{\link{fit}}, which estimates a network from your data and tests its edges.
+\code{\link{path}} gives the estimates at several penalties. \code{\link{glasso}},
+\code{\link{glassoFast}} and \code{\link{EBICglasso}} replace the functions of those names in other
+packages. \code{\link{run}} runs a simulation study, and \code{\link{read_results}} reads the results
+of one.
+
+\code{vignette("network-paper", "eagl")} analyses a questionnaire, and makes the figures and the
+methods paragraph for a paper.
 }
-\section{Conditions}{
-Bad input is an error of class \code{eagl_input_error}, whose field \code{option} names the argument
-at fault, or is empty. Warnings have the class \code{eagl_warning} and a field \code{code}. Those
-that say the answer may mislead also have the class \code{eagl_caution}.
+\section{Errors and warnings}{
+Bad input raises an error of class \code{eagl_input_error}. Its field \code{option} names the
+argument at fault, or is empty if no single argument is. Warnings have the class \code{eagl_warning},
+and a field \code{code} that names the problem. A warning that the network may be misleading is
+called a caution, and also has the class \code{eagl_caution}.
 }
 \section{Threads, forks and random numbers}{
-Every function uses all cores, unless \code{options(eagl.threads = )} allows fewer, and one core in
-a forked process, as under \code{parallel::mclapply}. Results do not depend on the threads.
-Long work can be interrupted.
+The functions use all cores by default. To use fewer, set the option \code{eagl.threads}, as in
+\code{options(eagl.threads = 2)}; for \code{run}, use its argument \code{threads}. A fit in a forked
+process, such as a worker of \code{parallel::mclapply}, uses one core. The results do not depend on
+the number of threads. You can interrupt a long computation.
 
-Folds and resamples follow from the argument \code{seed}. R's random state is neither read nor
-changed, so \code{set.seed} has no effect on them.
+The argument \code{seed} determines the folds of cross-validation and the resamples. The package
+neither reads nor changes R's random state, so \code{set.seed} has no effect on them.
 }
 \keyword{package}

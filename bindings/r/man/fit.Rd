@@ -3,8 +3,9 @@
 \encoding{UTF-8}
 \title{Estimate a Sparse Precision Matrix and Test Its Edges}
 \description{
-Cleans the data, selects the penalty, fits the estimate and tests its edges. It is the fit that the
-command \command{eagl fit} makes.
+Estimates a sparse precision matrix, which is the network of a Gaussian graphical model. It cleans
+the data, selects the penalty, computes the estimate and tests which edges are significant. It gives
+the same result as the command \command{eagl fit}.
 }
 % generated usage
 \usage{
@@ -25,9 +26,11 @@ fit(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor =
 % end of usage
 \arguments{
   \item{x}{A data frame or a matrix with a row for each observation, and \code{NA} for a missing
-    value. With \code{n}, a covariance or correlation matrix.}
-  \item{...}{Nothing. The arguments after it need their full names.}
-  \item{n}{The number of rows that a covariance matrix came from.}
+    value. If \code{n} is given, a covariance or correlation matrix. It may also be a list of tables
+    with the same columns: one for each group, or with \code{lags} one for each subject.}
+  \item{...}{Must be empty. The arguments after it must be given by their full names.}
+  \item{n}{The number of observations from which a covariance or correlation matrix was computed.
+    Leave it out for rows of data.}
 % generated options
   \item{method}{The estimator. Values: glasso, eagl, gen, t-gen, gridge, t-gridge, scad, mcp,
     adaptive, t-eagl, ea-gridge, eagl-plus, fdr, bayes, ledoit-wolf or naive.}
@@ -120,84 +123,110 @@ fit(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor =
   \item{stability}{Resamples that drop 5\% to 75\% of the rows, for the stability of
     centralities. Values: from 0 to 1000000.}
 % end of options
-  \item{groups}{The group of each variable, which \code{plot}, \code{report} and \code{as_igraph}
-    then use. Bridges are counted between these groups. \code{\link{plot.eagl_fit}} lists its
-    forms.}
-  \item{threads}{The most threads to use. \code{NULL} or 0 means all cores.}
-  \item{progress}{Whether work that takes over half a second shows how far it is.}
-  \item{input}{\code{"data"} or \code{"covariance"}. It is needed only for rows of data that are
-    square and symmetric.}
-  \item{verbose}{\code{FALSE} turns off the progress, and the messages and warnings about the data.
-    They are still in the field \code{notes}.}
+  \item{groups}{The group of each variable, such as the scale that an item belongs to, in any of the
+    forms that \code{\link{plot.eagl_fit}} lists. Groups colour the nodes, and bridge centralities
+    count the edges between them. To compare groups of rows, use \code{by}.}
+  \item{threads}{The largest number of threads to use. \code{NULL} or 0 means one for each core. The
+    results do not depend on it.}
+  \item{progress}{Whether to show progress once the call has taken half a second.}
+  \item{input}{What \code{x} holds: \code{"data"} or \code{"covariance"}. You need this only if your
+    rows of data happen to form a square, symmetric matrix, which looks like a covariance matrix.}
+  \item{verbose}{\code{FALSE} turns off the progress line, and the messages and warnings about the
+    data. You can still read them in the field \code{notes}.}
 }
 \details{
-\code{NULL} leaves an option at its default. An option that the fit would not use is an error, such
-as \code{folds} with a given \code{gamma}.
+An option that is \code{NULL} takes its default. Giving an option that the fit would not use is an
+error. For example, \code{folds} cannot be combined with a fixed \code{gamma}.
 
-Logical columns count as 0 and 1, a \code{difftime} as a number in its units, and an ordered factor
-as the rank of its level. For ordinal items, \code{correlation = "polychoric"} is more accurate, and
-a caution says so. Labelled numbers from \pkg{haven} count as their numbers, and are a factor in
-\code{adjust}. The values that SPSS declares missing are missing.
+Numeric columns are the variables. Logical columns count as 0 and 1, a \code{difftime} as a number
+in its units, and an ordered factor as the rank of its level. For ordinal items,
+\code{correlation = "polychoric"} is more accurate than the default. Labelled numbers from
+\pkg{haven} count as their numbers, and values that SPSS declares missing are treated as missing. In
+\code{adjust}, labelled numbers are a factor if most of their values have labels.
 
-Factors, text and dates can serve in \code{adjust} and \code{fold_by}, and words are fitted if
-\code{levels} gives their order. Otherwise these columns are left out with a warning. So are the
-numbers of a data frame that identify or date its rows, unless \code{columns} names them in full.
+Unordered factors, text and dates are left out with a warning, unless an option such as
+\code{adjust} or \code{fold_by} names them. Answers in words become variables if \code{levels} gives
+their order. A numeric column of a data frame that identifies or dates the rows, such as
+\code{subject_id}, is also left out with a warning. To keep it, give its full name in
+\code{columns}.
 
-\code{weights} with column names are matched to the variables by name.
+If the matrix \code{weights} has column names, it is matched to the variables by name.
 
-\code{qgraph::getWmat} and \code{qgraph::centralityTable} take a fit. As the \code{fun} of
-\code{bootnet::estimateNetwork}, use \code{select = "ebic"} and \code{tests = FALSE}. That package's
-resamples have copies of rows, with which cross-validation keeps too many edges.
+You can pass a fit to \code{qgraph::getWmat} and \code{qgraph::centralityTable}. You can also pass
+\code{fit} itself as the argument \code{fun} of \code{bootnet::estimateNetwork}, with
+\code{select = "ebic"} and \code{tests = FALSE}. Avoid cross-validation there: a bootstrap resample
+repeats rows, and cross-validation keeps too many edges when copies of a row fall into different
+folds.
 }
 \value{
-A list of class \code{eagl_fit}, which \code{saveRDS} can store.
-  \item{precision}{The estimate, without the variables that are constant. Above 1,000 variables it
-    is a sparse matrix of the package \pkg{Matrix}.}
-  \item{partial_correlations}{Its partial correlations in the same form, with 1 on the diagonal.}
-  \item{graph}{Those of the edges, with 0 elsewhere and on the diagonal, as \pkg{qgraph} and
-    \pkg{bootnet} take a network.}
-  \item{gamma, alpha}{The penalty and the share of its first term; \code{NaN} if the method has
-    none.}
-  \item{converged, kkt}{Whether every solve met \code{tol}, and the estimate's violation of the
-    optimality conditions. Not converging is a warning, and having no estimate is an error.}
+A list of class \code{eagl_fit}, which you can store with \code{saveRDS}. Its tables are data
+frames. A table that the fit does not have is \code{NULL}.
+  \item{precision}{The estimated precision matrix. Constant variables are left out. With more than
+    1,000 variables it is a sparse matrix of the package \pkg{Matrix}.}
+  \item{partial_correlations}{The matrix of partial correlations that the estimate implies, with 1
+    on the diagonal.}
+  \item{graph}{The network in the form that \pkg{qgraph} and \pkg{bootnet} expect: the partial
+    correlation of each edge, and 0 everywhere else, including the diagonal.}
+  \item{gamma}{The weight of the penalty, as given or as selected. \code{NaN} if the method has no
+    penalty.}
+  \item{alpha}{The share of the first term in a penalty that has two terms. \code{NaN} for other
+    methods.}
+  \item{converged}{Whether the solver reached the tolerance \code{tol}, both for the estimate and in
+    selecting \code{gamma}. If it did not, there is a warning. If no estimate was found at all,
+    there is an error.}
+  \item{kkt}{The certificate of the estimate: its largest violation of the optimality (KKT)
+    conditions.}
   \item{n}{The number of rows that were used.}
-  \item{edges}{\code{from}, \code{to}, \code{precision} and \code{partial_correlation}, the strongest
-    first.}
-  \item{tests}{For each edge and each other significant pair, the \code{partial_correlation} without
-    a penalty, its 95\% interval, \code{p}, \code{q}, whether it was \code{selected}, and the
-    estimate's \code{penalised_partial_correlation}. \code{NULL} if nothing was tested.}
-  \item{posterior}{With \code{method = "bayes"}, each pair's \code{probability} of being an edge
-    with the sign of its mean \code{partial_correlation}, whether it was \code{selected}, and if so
-    its 95\% interval. The estimate is then dense, and \code{edges} lists the selected pairs.}
-  \item{diagnostics}{With that method, the \code{rhat} and \code{ess} of each selected pair, and by
-    how much the chains disagree on it. Poor values give a caution.}
-  \item{nodes}{Each variable's centralities, community, predictability, bridge strength and bridge
-    expected influence. Above 500 variables they are computed each time that they are asked for.}
-  \item{bootstrap}{If asked for, each pair's range and \code{frequency} over the resamples.}
-  \item{bootstrap_nodes}{With the bootstrap, each centrality's \code{value} and the middle 95\% of
-    its resamples.}
-  \item{bootstrap_differences}{With the bootstrap, the middle 95\% of \code{first} minus
-    \code{second}, for each two edges and for each two variables' centralities. There is no
-    correction for the many comparisons. Above 50 variables it is computed each time that it is
-    asked for.}
-  \item{stability}{If asked for, the correlation stability \code{cs} of the edges and centralities.}
-  \item{networks}{With \code{by}, or a list of tables, the fit of each group by its name. The whole
-    then has no \code{precision} or \code{edges} of its own.}
-  \item{differences, comparison}{With groups, the test of each pair's difference between two of
-    them, and the tests of their structure and total strength.}
-  \item{temporal, between}{With \code{lags}, the lagged effects and their tests, and with
-    \code{subject} also the fit of the network between subjects.}
-  \item{gamma_joint, gamma_lag}{The second penalty of a joint or a temporal fit.}
-  \item{methods_text}{A paragraph for a paper that says what was done, and its references. Show it
-    with \code{cat}.}
-  \item{notes}{All that the fit has to say: \code{level}, \code{code} and \code{text}.}
-  \item{cautions}{The notes that say the answer may mislead. Each is also a warning.}
+  \item{edges}{A row for each edge, strongest first, with the columns \code{from}, \code{to},
+    \code{precision} and \code{partial_correlation}.}
+  \item{tests}{A row for each edge, and for each other pair that is significant. It has the
+    \code{partial_correlation} estimated without a penalty, its 95\% interval, the p-value \code{p},
+    and \code{q}, the lowest false discovery rate at which the pair is significant. \code{selected}
+    says whether the pair is an edge of the estimate, and \code{penalised_partial_correlation} is
+    its value there.}
+  \item{posterior}{With \code{method = "bayes"}, a row for each pair. \code{partial_correlation} is
+    the posterior mean, and \code{probability} is the probability that the pair is an edge with that
+    sign. A pair that is \code{selected} also has a 95\% interval. The estimate of this method is
+    dense, so \code{edges} lists only the selected pairs.}
+  \item{diagnostics}{With \code{method = "bayes"}, how well the chains mixed for each selected pair:
+    \code{rhat}, the effective sample size \code{ess}, and the \code{disagreement} between chains.
+    Poor values give a caution.}
+  \item{nodes}{A row for each variable, with its centralities, community, predictability, bridge
+    strength and bridge expected influence. With more than 500 variables, this table is computed
+    each time you ask for it.}
+  \item{bootstrap}{With \code{bootstrap}, the range of each pair's partial correlation over the
+    resamples, and the \code{frequency} with which the pair is an edge.}
+  \item{bootstrap_nodes}{With \code{bootstrap}, the \code{value} of each centrality, and the range
+    that holds the middle 95\% of its resampled values.}
+  \item{bootstrap_differences}{With \code{bootstrap}, a comparison of every two edges, and of every
+    two variables' centralities. It gives the middle 95\% of the resampled values of \code{first}
+    minus \code{second}, without a correction for multiple comparisons. With more than 50 variables,
+    this table is computed each time you ask for it.}
+  \item{stability}{With \code{stability}, the correlation stability coefficient \code{cs} of the
+    edges and of each centrality.}
+  \item{networks}{With \code{by}, or a list of tables, a named list with the fit of each group. Only
+    these fits then have a \code{precision} and \code{edges}.}
+  \item{differences}{With \code{by}, a test of whether each partial correlation differs between two
+    groups.}
+  \item{comparison}{With \code{by}, overall tests of whether two groups' networks differ in
+    structure and in total strength.}
+  \item{temporal}{With \code{lags}, the effects of earlier values on later ones, and their tests.}
+  \item{between}{With \code{lags} and \code{subject}, the fit of the network between subjects.}
+  \item{gamma_joint}{In a joint fit of groups, the penalty on the differences between them.}
+  \item{gamma_lag}{With \code{lags}, the penalty on the temporal network.}
+  \item{methods_text}{A paragraph for a paper's methods section that describes this fit, with
+    references. Show it with \code{cat}.}
+  \item{notes}{All remarks, warnings and cautions about the data and the estimate, with the columns
+    \code{level}, \code{code} and \code{text}.}
+  \item{cautions}{The notes which warn that the network may be misleading. Each is also raised as a
+    warning.}
   \item{groups}{The group of each variable, or \code{NULL}.}
-  \item{record}{What the methods work from. Its form may change.}
+  \item{record}{Internal data for \code{print}, \code{plot} and \code{report}. Its form may change.}
 }
 \seealso{
 \code{\link{plot.eagl_fit}}, \code{\link{summary.eagl_fit}}, \code{\link{report}},
-\code{\link{as_igraph}}, \code{\link{path}}, and \link{eagl-package} for conditions and threads.
+\code{\link{as_igraph}} and \code{\link{path}}. \link{eagl-package} describes errors, warnings and
+threads.
 }
 \examples{
 network <- fit(attitude, select = "ebic")

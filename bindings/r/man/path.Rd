@@ -2,10 +2,12 @@
 \alias{path}
 \alias{print.eagl_path}
 \encoding{UTF-8}
-\title{Estimates Along a Path of Penalties}
+\title{Estimate the Precision Matrix at Several Penalties}
 \description{
-Gives the estimate at each value of \code{grid}, in its order. Without a grid, it gives those that
-\code{\link{fit}} would select among, from the sparsest on.
+Computes the estimate at each value of \code{grid}, and returns the estimates in that order. Without
+a grid, it uses the penalties that \code{\link{fit}} would select among, from the largest to the
+smallest. Each solve starts from the previous solution, so this is faster than calling \code{fit}
+for each value. The edges are not tested.
 }
 % generated usage
 \usage{
@@ -83,9 +85,11 @@ path(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor 
 }
 \value{
 A list of class \code{eagl_path}.
-  \item{gamma}{The penalties.}
-  \item{precision}{A list of the estimates, with \code{NULL} where there is none.}
-  \item{edges, converged, kkt}{The number of edges and the certificate of each.}
+  \item{gamma}{The penalty of each estimate.}
+  \item{precision}{A list of the precision matrices, with \code{NULL} where no estimate was found.}
+  \item{edges}{The number of edges of each estimate.}
+  \item{converged}{Whether each estimate reached the tolerance \code{tol}.}
+  \item{kkt}{The certificate of each estimate: its largest violation of the optimality conditions.}
   \item{n, notes, cautions}{As for \code{\link{fit}}.}
 }
 \examples{

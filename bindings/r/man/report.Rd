@@ -3,8 +3,8 @@
 \alias{report.eagl_fit}
 \title{Write the Report of a Fit}
 \description{
-Writes one web page with the cautions, the network, the edge tests, the centralities and any
-resamples. It needs no other file.
+Writes one HTML page with the fit's cautions, network, edge tests and centralities, and the results
+of any resampling. The page needs no other file and no internet connection.
 }
 \usage{
 report(x, ...)
@@ -12,9 +12,9 @@ report(x, ...)
 }
 \arguments{
   \item{x}{A result of \code{\link{fit}}.}
-  \item{file}{The page to write. An existing file is replaced.}
-  \item{groups}{As for \code{\link{plot.eagl_fit}}.}
-  \item{...}{Nothing.}
+  \item{file}{The HTML file to write. An existing file is replaced.}
+  \item{groups}{The group of each variable, as for \code{\link{plot.eagl_fit}}.}
+  \item{...}{Must be empty.}
 }
 \value{\code{file}, invisibly.}
 \examples{

@@ -4,8 +4,8 @@
 \alias{print.summary.eagl_fit}
 \title{Print and Summarise a Fit}
 \description{
-A fit prints its penalty, certificate, cautions and strongest edges. Its summary adds the
-centralities, and notes on how the data were understood.
+Printing a fit shows its penalty, whether it converged, any cautions and its strongest edges. The
+summary also shows the centralities of the variables, and notes on how the data were read.
 }
 \usage{
 \method{print}{eagl_fit}(x, ...)
@@ -14,11 +14,14 @@ centralities, and notes on how the data were understood.
 }
 \arguments{
   \item{x, object}{A result of \code{\link{fit}}, or its summary.}
-  \item{digits, rows}{How many digits and variables to show.}
-  \item{...}{For a summary, passed to the printing of the centralities.}
+  \item{digits}{The number of significant digits to show for the centralities.}
+  \item{rows}{The largest number of variables to list.}
+  \item{...}{When a summary is printed, further arguments for printing the table of centralities.}
 }
-\value{\code{summary} gives a list of \code{text}, \code{nodes} in order of strength, and
-\code{notes}.}
+\value{
+\code{summary} returns a list. \code{text} is what the fit prints, \code{nodes} is the table of
+centralities in order of decreasing strength, and \code{notes} has the notes on the data.
+}
 \examples{
 summary(fit(attitude))
 }
