@@ -1,9 +1,10 @@
 #pragma once
 
-// The short interface, on dense matrices; eagl/fit.hpp has the whole fit.
-// Bad arguments throw std::invalid_argument; a fit that does
-// not converge says so in its Summary. Every function may be called from several threads at once.
-// Each works in the caller's TBB arena, and its result does not depend on the number of threads.
+// The short interface: a few options, and results as dense matrices. eagl/fit.hpp has all options.
+//
+// Bad arguments throw std::invalid_argument. A fit that does not converge does not throw, so check
+// Summary::converged. Every function may be called from several threads at once. Each works in the
+// caller's TBB arena, and its result does not depend on the number of threads.
 
 #include <cstdint>
 #include <span>
@@ -12,36 +13,67 @@
 
 namespace eagl {
 
+// The options of the short interface.
 struct Options {
-  std::string method = "eagl";  // a type in docs/methods.md; see below
-  double alpha = 0.5;           // in (0, 1], for the methods that have one
-  bool auto_alpha = false;      // cross_validate() chooses the α of "eagl"
+  // The name of the estimator, such as "glasso". docs/methods.md lists them.
+  std::string method = "eagl";
+
+  // The share of the first term in a penalty that has two terms, in (0, 1].
+  double alpha = 0.5;
+
+  // Whether cross_validate() also chooses α. This is for the method "eagl".
+  bool auto_alpha = false;
+
+  // Whether the diagonal of the precision matrix is penalised too.
   bool penalize_diagonal = true;
-  bool standardize = true;  // fit the correlations, and return the estimate in the data's units
-  double tol = 1e-4;        // bound on the KKT certificate
-  int folds = 5;            // of cross_validate()
-  std::uint64_t seed = 1;   // deals the rows to the folds
+
+  // Whether to fit the correlations. The estimate is then scaled back to the units of the data.
+  bool standardize = true;
+
+  // The tolerance: the largest violation of the optimality conditions that counts as converged.
+  double tol = 1e-4;
+
+  // The number of folds in cross_validate().
+  int folds = 5;
+
+  // The seed from which cross_validate() assigns the rows to folds.
+  std::uint64_t seed = 1;
 };
 
+// One estimate, as the short interface returns it.
 struct Summary {
-  std::vector<double> precision;  // p × p and symmetric; empty if there is no estimate
+  // The p × p values of the symmetric precision matrix. Empty if no estimate was found.
+  std::vector<double> precision;
+
+  // The weight of the penalty, γ, as given or as selected.
   double gamma = 0;
-  double alpha = 0;  // NaN for a method without one
+
+  // The share of the penalty's first term, α. NaN if the method's penalty does not have two terms.
+  double alpha = 0;
+
+  // Whether the solver reached Options::tol.
   bool converged = false;
-  double kkt = 0;  // the certificate, on the scale that was fitted
+
+  // The certificate: the largest violation of the optimality (KKT) conditions.
+  double kkt = 0;
+
+  // The number of edges, which are the non-zero entries above the diagonal.
   std::int64_t edges = 0;
 };
 
-// The estimate at one γ, from a p × p covariance matrix, which must be positive semidefinite. It
-// takes the methods whose γ can be given: not "eagl-plus", "ledoit-wolf" or "naive".
+// Estimates the precision matrix at the penalty `gamma`, from a p × p covariance matrix. That
+// matrix must be positive semidefinite. The method must be one whose γ can be given, which excludes
+// "eagl-plus", "fdr", "bayes", "ledoit-wolf" and "naive".
 Summary fit(std::span<const double> covariance, int p, double gamma, const Options& options = {});
 
-// The estimates at several γ, in the order given. Much faster than a fit() for each.
+// Estimates the precision matrix at each of `gammas`, and returns the estimates in that order. Each
+// solve starts from the previous solution, so this is faster than calling fit() for each value.
 std::vector<Summary> fit_path(std::span<const double> covariance, int p,
                               std::span<const double> gammas, const Options& options = {});
 
-// The estimate at the γ with the least held-out loss, from rows of p values, one row after another.
-// That is row-major order: transpose a matrix of R or Eigen first, or use eagl/fit.hpp.
+// Selects γ by cross-validation, and returns the estimate from all rows at that γ. `rows` holds the
+// observations one after another (row-major order), each with p finite values. The function cannot
+// detect the wrong order, so transpose a matrix of R or Eigen first, or use eagl/fit.hpp.
 Summary cross_validate(std::span<const double> rows, int p, const Options& options = {});
 
 }  // namespace eagl
