@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""The figures of docs/cluster.md. Build bench_runner and bench_scale first.
+"""The figures of docs/performance.md. Build bench_runner and bench_scale first.
 
 ranks   2 ranks against 1 on the paper study, and the CPU share of scheduling and storage
 memory  the master's peak memory at ten times the paper study (needs 4 GB of disk)

@@ -257,7 +257,7 @@ def loss_ratios(scenario, runs, seed=1):
                       for (method, joint), loss in total.items() if joint != "none"})
 
 
-def main(runs=400, *names):
+def main(runs=1000, *names):
     tables = {"differences": (DIFFERENCES, difference_rates, 1), "lags": (LAGS, lag_rates, 1),
               "losses": (LOSSES, loss_ratios, 40)}
     for name in names or tables:

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""One cross-validated fit of model 1 on several ranks, for docs/cluster.md.
+"""One cross-validated fit of model 1 on several ranks, for docs/performance.md.
 
 speed   p = 2,000 on two ranks against one, a thread each; also the bits on 3 and 7
 saving  the share of that fit's time, on a finer grid, that goes to saving its paths at will

@@ -12,7 +12,7 @@ from pathlib import Path
 import h5py
 import pytest
 
-from conftest import BUILD, EAGL, SANITIZED, run_eagl
+from conftest import BUILD, EAGL, SANITIZED, cmake_setting, run_eagl
 
 # Long enough to interrupt after its first checkpoints.
 STUDY = ["quick", "--set", "replications=40", "--set", "p=30"]
@@ -62,9 +62,7 @@ def built_with(library):
 
 def mpiexec():
     """The launcher of the MPI library that the build found."""
-    cache = (BUILD / "CMakeCache.txt").read_text()
-    found = re.search("^MPIEXEC_EXECUTABLE:[A-Z]+=(.+)", cache, re.MULTILINE)
-    return Path(found[1] if found else "mpiexec")
+    return Path(cmake_setting("MPIEXEC_EXECUTABLE") or "mpiexec")
 
 
 def has_mpi():

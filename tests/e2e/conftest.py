@@ -1,6 +1,7 @@
 """Fixtures for tests that run the real program. EAGL_BUILD_DIR names the build to test."""
 import importlib.util
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -22,6 +23,19 @@ def run_eagl(*arguments, status=0, launcher=(), timeout=600, **options):
     done = subprocess.run(command, capture_output=True, text=True, timeout=timeout, **options)
     assert done.returncode == status, f"{command}\n{done.stdout}\n{done.stderr}"
     return done
+
+
+def cmake_setting(name):
+    """Its value in the build, or an empty text."""
+    found = re.search(rf"^{name}:\w+=(.*)", (BUILD / "CMakeCache.txt").read_text(), re.MULTILINE)
+    return found[1] if found else ""
+
+
+def package_python():
+    """The Python for which the build has made the package in BUILD/python."""
+    if cmake_setting("EAGL_BUILD_PYTHON") != "ON":
+        pytest.skip("this build has no Python package")
+    return cmake_setting("Python_EXECUTABLE")
 
 
 @pytest.fixture

@@ -1,11 +1,9 @@
 """export and the Python and R readers, against other programs' readers."""
 import io
 import json
-import os
 import re
 import shutil
 import subprocess
-import sys
 from xml.etree import ElementTree
 
 import numpy as np
@@ -14,7 +12,7 @@ import pytest
 import scipy.io
 
 from analysed import NAMES, csv_of, runs_fixture  # noqa: F401
-from conftest import EAGL, ROOT, run_eagl
+from conftest import ROOT, run_eagl
 from results_file import read_table, stored_matrix
 
 ONE = {"model": "1", "n": 40, "method": "eagl", "selector": "cv", "replication": 2}
@@ -184,21 +182,3 @@ def test_r_recomputes_a_loss_and_the_table(runs):
     both = table.merge(pd.read_csv(io.StringIO(cells), dtype={"model": str}))
     assert len(both) == len(table)
     np.testing.assert_allclose(both[["mean", "mcse"]], both[["kll.mean", "kll.mcse"]], atol=1e-12)
-
-
-def test_the_examples_in_the_manual_run(tmp_path):
-    run_eagl("run", "quick", "--out", tmp_path / "out")
-    for name in ("eagl_results.py", "eagl_results.R"):
-        shutil.copy(ROOT / "analysis" / name, tmp_path)
-    (tmp_path / "eagl").symlink_to(EAGL)
-    programs = {"sh": ["sh", "-e"], "python": [sys.executable]}
-    if has_hdf5r():
-        programs["r"] = ["Rscript", "-"]
-
-    pages = ("analysis.md", "results-format.md")
-    text = "".join((ROOT / "docs" / page).read_text() for page in pages)
-    for language, program in programs.items():
-        examples = "".join(re.findall(f"```{language}\n(.*?)```", text, re.DOTALL))
-        done = subprocess.run(program, input=examples, cwd=tmp_path, capture_output=True, text=True,
-                              env={**os.environ, "PATH": f"{tmp_path}:{os.environ['PATH']}"})
-        assert done.returncode == 0 and "glasso" in done.stdout, done.stderr

@@ -12,6 +12,7 @@ def main() -> None:
     except OSError as error:
         sys.exit(f"error: {error}")
     program = os.path.join(os.path.dirname(__file__), "bin", "eagl")
+    os.environ.setdefault("EAGL_PARQUET_PYTHON", sys.executable)
 
     # Python ignores these, and the program would inherit that.
     for number in (signal.SIGPIPE, signal.SIGXFSZ):
