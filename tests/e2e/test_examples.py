@@ -9,6 +9,7 @@ A comment on the line above a block changes what is done with it:
     <!-- file: study.toml -->      it is saved under that name, for the blocks after it
     <!-- quoted from: PATH -->     it must be part of that file of the project
     <!-- tested by: PATH -->       it needs a cluster, an installation or hours; that file tests it
+    <!-- run by hand -->           it builds or measures eagl in a way that no test can afford
     <!-- form -->                  it is a formula or a pattern, and no example
 """
 import importlib.util
@@ -107,6 +108,8 @@ def test_no_example_goes_unchecked(page):
             assert " ".join(block.code.split()) in source, block
         elif block.mark == "tested by":
             assert (ROOT / block.name).is_file(), block
+        elif block.mark == "run by hand":
+            assert page.name in ("installing.md", "performance.md"), block
         elif block.mark:
             assert block.mark == "form" and block.language in ("", "text"), block
         else:
