@@ -10,6 +10,7 @@ default_role = "code"
 autodoc_member_order = "groupwise"
 autodoc_typehints = "none"
 autodoc_inherit_docstrings = False
+napoleon_use_ivar = True  # a compact list of attributes
 breathe_default_project = "eagl"
 breathe_default_members = ("members", "undoc-members")
 

@@ -6,6 +6,8 @@ import re
 import subprocess
 from pathlib import Path
 
+import eagl
+
 HEADERS_IN_ORDER_OF_USE = ("fit.hpp", "notes.hpp", "sparse.hpp", "tests.hpp")
 DOXYGEN_SETTINGS = """
     INPUT = headers
@@ -25,12 +27,18 @@ def directive(name: str, argument: str, *options: str) -> str:
 
 
 def python_reference(root: Path, scratch: Path) -> str:
+    # Users do not construct the classes, so their arguments are left out.
+    names = sorted(eagl.__all__, key=lambda name: (name.lower() != "fit", "Warning" in name))
+    functions = [name for name in names if name.islower()]
+    classes = [name for name in names if not name.islower()]
     return "\n".join([
         "# Python reference\n",
         "This page describes every function and class of the Python package, as `help()` does.",
         "If you are new to the package, start with [the guide](python.md).\n",
-        "## eagl\n", directive("automodule", "eagl", "members"),
-        "## eagl.sklearn\n", directive("automodule", "eagl.sklearn", "members")])
+        "## Functions\n", *(directive("autofunction", f"eagl.{name}") for name in functions),
+        "## Results and warnings\n",
+        *(directive("autoclass", f"eagl.{name}()", "members") for name in classes),
+        "## Estimators for scikit-learn\n", directive("automodule", "eagl.sklearn", "members")])
 
 
 def r_topic(page: Path) -> str:
