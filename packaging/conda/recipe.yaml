@@ -1,5 +1,4 @@
-# A conda package of the command and the library, for each MPI in variants.yaml. Its requirements
-# have been solved, but it has not been built. The command is:
+# A conda package of the command and the library, for each MPI in variants.yaml. The command is:
 #   rattler-build build --recipe packaging/conda --channel conda-forge
 package:
   name: eagl
@@ -11,6 +10,8 @@ source:
 build:
   string: ${{ mpi }}_h${{ hash }}_0
   skip: win
+  dynamic_linking:
+    overlinking_behavior: error
   script:
     - cmake -S . -B conda-build -G Ninja $CMAKE_ARGS -DMPI_HOME="$PREFIX"
     - cmake --build conda-build --parallel "$CPU_COUNT"
@@ -29,8 +30,7 @@ requirements:
     - tbb-devel
     - libhwy
     - libboost-headers
-    - liblapack
-    - libblas
+    - openblas
     - fmt
     - spdlog >=1.12
     - cli11
@@ -38,12 +38,14 @@ requirements:
     - fast_float
     - xxhash
     - zlib
+    - libiconv
     - hdf5 * nompi_*
     - libarchive
     - expat
     - readstat
   run:
     - librsvg
+    - readstat  # its package does not declare this itself
 
 tests:
   - script:

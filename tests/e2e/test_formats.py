@@ -238,7 +238,8 @@ def test_an_infinite_value_in_an_array_is_settled_by_the_flag_named(tmp_path):
 
 
 def test_text_in_a_wrongly_declared_encoding_is_settled_by_the_flag_named(files, tmp_path):
-    (tmp_path / "x.sav").write_bytes((files / "data.sav").read_bytes().replace(b"a\tb", b"a\xe9b"))
+    # Near the end of a text, libiconv would take the byte for a character that SPSS has cut short.
+    (tmp_path / "x.sav").write_bytes((files / "data.sav").read_bytes().replace(b"a\tb", b"\xe9ab"))
     assert "try --encoding LATIN1" in refusal(tmp_path / "x.sav")
     check_fit(tmp_path / "x.sav", DATA, "--encoding", "LATIN1")
 
