@@ -95,7 +95,7 @@ Split stratified_split(const Sample& sample, std::int64_t train, RandomStream st
       std::min(counts[0] - wanted[0], counts[1] - wanted[1]) < kLeastTraining) {
     refuse_input("fold_by", "the ", groups.size(), " groups of ",
                  Mention{"fold_by", sample.grouped_by},
-                 " cannot be split into training rows of both classes and rows to test");
+                 " cannot be split into a training set that has both classes and a test set");
   }
   if (sample.consecutive) {
     std::ranges::sort(split.training);

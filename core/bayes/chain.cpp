@@ -21,9 +21,10 @@ constexpr int kSweepsPerInversion = 50;
 }  // namespace
 
 void refuse_collinear() {
-  refuse_input("", "some variables are too nearly collinear for the sampler; leave out those ",
-               "that the cautions name with ", Mention{"ignore"}, ", or use ",
-               Mention{"method", "eagl"});
+  refuse_input(
+      "", "some variables are too nearly collinear for the sampler; use ", Mention{"ignore"},
+      " to leave out the redundant ones, such as any that the caution [collinear] names, or use ",
+      Mention{"method", "eagl"});
 }
 
 void Draws::transfer(StateStream& stream) {

@@ -83,8 +83,8 @@ std::shared_ptr<const Estimator> supplied_estimator(const std::string& name,
     FoldMoments& moments = data.only();
     if (!raw && !moments.has_plain_rows()) {
       throw std::invalid_argument(
-          "a variable is constant in the rows of a fold, so they cannot be "
-          "given to a function; leave that variable out");
+          "a variable is constant in the training rows of a fold, so these rows cannot be passed "
+          "to your function; leave that variable out");
     }
     const auto estimate = [&, function, raw, given = has_gamma(method)](double gamma) {
       const Matrix as_drawn = raw ? raw_training_rows(data.only()) : Matrix();

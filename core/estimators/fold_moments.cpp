@@ -177,7 +177,8 @@ PathData::PathData(Strata all, int number, Workspace& workspace)
 
 FoldMoments& PathData::only() {
   if (strata.size() > 1) {
-    refuse_input("method", "this method fits one network, and there are ", strata.size());
+    refuse_input("method", "this method fits a single network, but the data have ", strata.size(),
+                 " groups");
   }
   return strata.front();
 }

@@ -27,7 +27,7 @@ void require_taken(const Method& method, const Mention& option, const Takes& tak
     }
   }
   refuse_input(option.option, "method ", method.type, " does not take ", option,
-               "; leave it out, or use ", takers);
+               "; leave that option out, or use a method that takes it: ", takers);
 }
 
 void validate_weights(const PairWeights& given, std::int64_t p) {
@@ -51,8 +51,9 @@ void validate_weights(const PairWeights& given, std::int64_t p) {
     for (std::int64_t i = 0; i < j; ++i) {
       const double weight = weights[j * p + i];
       if (!(weight >= 0) || weight != weights[i * p + j]) {
-        refuse_input(option.option, option, " has ", weight, " for variables ", i + 1, " and ",
-                     j + 1, ", but each must be 0 or more, and equal to its mirror image");
+        refuse_input(
+            option.option, option, " has ", weight, " for variables ", i + 1, " and ", j + 1,
+            ", but the matrix of weights must be symmetric, with no negative or missing entries");
       }
     }
   }
@@ -62,7 +63,7 @@ void validate_second_penalty(const Method& method) {
   const std::string second = second_penalty(method);
   const auto require = [](bool given, const char* option, bool met, const Message& condition) {
     if (given && !met) {
-      refuse_input(option, Mention{option}, " goes with ", condition);
+      refuse_input(option, Mention{option}, " applies only with ", condition);
     }
   };
   const Message joint =
@@ -81,10 +82,13 @@ void validate_second_penalty(const Method& method) {
   const Message apart =
       is_joint(method) ? compose(", or use ", Mention{"joint", "none"}) : Message();
   if (!takes_option(method, "joint")) {
-    refuse_input("joint", "method ", method.type, " has no joint form; use glasso or eagl", apart);
+    refuse_input(
+        "joint", "method ", method.type,
+        is_joint(method) ? " cannot fit several groups jointly" : " cannot fit a temporal network",
+        "; use glasso or eagl", apart);
   }
   if (is_joint(method) && lag_count(method) > 0) {
-    refuse_input("lags", Mention{"lags"}, " does not go with ", Mention{"joint"},
+    refuse_input("lags", Mention{"lags"}, " cannot be combined with ", Mention{"joint"},
                  "; leave one of them out");
   }
   if ((method.gamma_joint || method.gamma_lag) && !method.second_grid.empty()) {
@@ -94,7 +98,8 @@ void validate_second_penalty(const Method& method) {
   if (method.auto_alpha || method.solver == SolverChoice::sparse) {
     const Mention other =
         method.auto_alpha ? Mention{"alpha", "auto"} : Mention{"solver", "sparse"};
-    refuse_input(other.option, other, " does not go with ", cause, "; leave out ", other, apart);
+    refuse_input(other.option, other, " cannot be combined with ", cause, "; leave out ", other,
+                 apart);
   }
 }
 
@@ -170,8 +175,9 @@ void validate(const Method& method) {
                  Mention{"gamma"}, ", ", Mention{"gamma_factor"}, " and ", Mention{"grid"});
   }
   if (method.auto_alpha && !method.grid.empty()) {
-    refuse_input("alpha", Mention{"alpha", "auto"}, " lays out its own grid: give a number for ",
-                 Mention{"alpha"}, ", or leave out ", Mention{"grid"});
+    refuse_input("alpha", Mention{"alpha", "auto"},
+                 " chooses its own grid of gammas; give a number for ", Mention{"alpha"},
+                 ", or leave out ", Mention{"grid"});
   }
 }
 

@@ -68,7 +68,7 @@ double adaptive_weight(const Method& method, double gamma, double magnitude) {
 
 void validate_scad(const Method& method) {
   if (method.a && *method.a <= 2) {
-    refuse_input("a", Mention{"a"}, " is ", *method.a, ", but SCAD's must be over 2");
+    refuse_input("a", Mention{"a"}, " is ", *method.a, ", but must be greater than 2 for SCAD");
   }
 }
 
@@ -192,20 +192,22 @@ void require_data(const Method& method, const Sample& sample, const Notes& notes
   const Needs needs = estimator_of(method).needs;
   if (needs == Needs::complete_rows && (sample.rows.size() == 0 || sample.whole)) {
     refuse_input("method", "method ", method.type,
-                 " needs complete rows, so it works with no covariance matrix, and with neither ",
-                 Mention{"missing", sample.missing == Missing::em ? "em" : "pairwise"}, " nor ",
-                 Mention{"correlation"}, "; try another method");
+                 " needs complete rows and their Pearson correlations, so it cannot be used with a "
+                 "covariance matrix as input, with ",
+                 Mention{"missing", sample.missing == Missing::em ? "em" : "pairwise"},
+                 " or with another ", Mention{"correlation"}, "; try another method");
   }
   if (needs == Needs::rows && sample.rows.size() == 0) {
     refuse_input("method", "method ", method.type,
-                 " models the rows themselves, and a covariance matrix has none; give the rows of "
-                 "data, or use ",
+                 " needs the raw data, and cannot be fitted to a covariance matrix; give the rows "
+                 "of data, or use ",
                  Mention{"method", "eagl"});
   }
   if (const auto reason =
           needs == Needs::edge_tests ? why_untestable(sample, notes) : std::nullopt) {
     refuse_input("method", "method ", method.type, " needs edge tests, but ", *reason,
-                 ". Any other method fits these data, and gives the cautions");
+                 ". Other methods, such as eagl, can fit these data without tests, and will show "
+                 "any cautions about them");
   }
 }
 
@@ -216,9 +218,9 @@ void suit_data_to(const Method& method, DataOptions& options) {
 
 void require_data(const Method& method, const DataOptions& options) {
   if (lag_count(method) > 0 && options.transform == Transform::clr) {
-    refuse_input("transform", "there is no temporal network of the compositions that ",
-                 Mention{"transform", "clr"}, " asks for; leave out ", Mention{"lags"},
-                 ", or fit the amounts with ", Mention{"transform", "log"});
+    refuse_input("transform", "a temporal network cannot be fitted to compositional data (",
+                 Mention{"transform", "clr"}, "); leave out ", Mention{"lags"},
+                 ", or fit the absolute amounts with ", Mention{"transform", "log"});
   }
   if (lag_count(method) > 0 && options.correlation != Correlation::pearson &&
       (options.subject || !options.adjust.empty())) {
@@ -231,17 +233,17 @@ void require_data(const Method& method, const DataOptions& options) {
   }
   const Mention correlation{"correlation", text_of_option(options, "correlation")};
   if (options.correlation == Correlation::spearman || options.correlation == Correlation::kendall) {
-    refuse_input("correlation", "method ", method.type, " models the rows, and cannot use ",
-                 correlation, "; to fit ranks, leave that out and use ",
-                 Mention{"transform", "nonparanormal"});
+    refuse_input("correlation", "method ", method.type,
+                 " is fitted to the raw data, so it cannot use ", correlation,
+                 "; to fit ranks, replace that option by ", Mention{"transform", "nonparanormal"});
   }
   if (options.transform == Transform::clr) {
-    refuse_input("transform", "method ", method.type, " has no model of compositions, which ",
-                 Mention{"transform", "clr"}, " asks for; use ", Mention{"method", "eagl"});
+    refuse_input("transform", "method ", method.type, " cannot fit compositional data (",
+                 Mention{"transform", "clr"}, "); use ", Mention{"method", "eagl"});
   }
   if (options.correlation == Correlation::polychoric && options.subject) {
     refuse_input("correlation", "method ", method.type,
-                 " cannot tell each subject's level from a few ordinal answers; with ",
+                 " cannot estimate each subject's latent mean from a few ordinal answers; with ",
                  Mention{"subject"}, ", use ", Mention{"correlation", "pearson"});
   }
   if (options.test != TestChoice::automatic) {

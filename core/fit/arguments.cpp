@@ -27,17 +27,26 @@ Message without_folds(const Method& method) {
              : compose("try another method, since ", method.type, " always cross-validates");
 }
 
-Message condition_of(Use use) {
-  switch (use) {
-    case Use::with_folds:
-      return compose(Mention{"select", "cv"}, " or ", Mention{"alpha", "auto"},
-                     "; this fit uses no folds");
-    case Use::with_ebic:
-      return compose(Mention{"select", "ebic"});
-    default:
-      return compose("a gamma that is to be selected, and so neither with ", Mention{"gamma"},
-                     " nor with a method that has none");
+Message why_unused(const Option& option, const Method& method) {
+  const Mention given{std::string(option.name)};
+  if (option.use == Use::with_folds) {
+    return compose(given, " applies only to cross-validation (", Mention{"select", "cv"}, " or ",
+                   Mention{"alpha", "auto"}, "), which this fit does not use; leave it out");
   }
+  if (option.use == Use::with_ebic) {
+    return compose(given, " applies only when the penalty is selected with ",
+                   Mention{"select", "ebic"});
+  }
+  if (!method.gamma && !method.gamma_factor) {
+    return compose("method ", method.type, " has no penalty to select, so ", given,
+                   " has no effect; leave it out");
+  }
+  const bool is_select = option.name == "select";
+  return compose(
+      Mention{method.gamma ? "gamma" : "gamma_factor"}, " fixes the penalty, so ", given,
+      is_select ? " has nothing to choose" : " has no effect", "; leave out one of the two",
+      is_select && method.gamma ? compose(". For qgraph's EBIC gamma, use ", Mention{"ebic_xi"})
+                                : Message());
 }
 
 void validate_networks(const Method& method, const DataOptions& data, bool covariance) {
@@ -53,9 +62,9 @@ void validate_networks(const Method& method, const DataOptions& data, bool covar
     refuse_input(option, Mention{option}, " is for a temporal network; add ", Mention{"lags", "1"});
   }
   if (data.lags > 0 && data.by) {
-    refuse_input("lags", Mention{"lags"}, " does not go with ", Mention{"by"},
+    refuse_input("lags", Mention{"lags"}, " cannot be combined with ", Mention{"by"},
                  ". For one temporal network of many subjects, use ", Mention{"subject", *data.by},
-                 " in its place; otherwise fit each group's rows apart");
+                 " in its place; otherwise fit each group's rows separately");
   }
   if (data.lags > 0 && covariance) {
     refuse_input("lags", Mention{"lags"}, " works on rows of data, and not on a covariance matrix");
@@ -106,7 +115,7 @@ void validate(const FitOptions& options, bool covariance) {
   require_data(method, data);
   if (selection.selectors.size() != 1) {
     refuse_input("select", Mention{"select"}, " has ", selection.selectors.size(),
-                 " values, but one fit takes one");
+                 " values, but a single fit takes only one; a study can compare several");
   }
 
   Notes later;  // prepare_fit() gives them
@@ -116,7 +125,8 @@ void validate(const FitOptions& options, bool covariance) {
     if (data.nearest_psd && data.missing == Missing::drop &&
         data.correlation == Correlation::pearson) {
       refuse_input("nearest_psd", Mention{"nearest_psd"},
-                   " is for a covariance matrix; complete rows never need it");
+                   " has no effect here, because the Pearson correlations of complete rows are "
+                   "always positive semidefinite; leave it out");
     }
     return;
   }
@@ -129,29 +139,32 @@ void validate(const FitOptions& options, bool covariance) {
   }
   if (needs_subsamples(method, selection.selectors)) {
     refuse_input("select", Mention{"select", "stars"},
-                 " needs rows, and a covariance matrix has none; try ", Mention{"select", "ebic"});
+                 " draws subsamples of the rows of data, so it cannot be used with a covariance "
+                 "matrix; try ",
+                 Mention{"select", "ebic"});
   }
   if (needs_folds(method, selection.selectors)) {
-    refuse_input("select", "this fit needs folds, and a covariance matrix has no rows to split; ",
+    refuse_input("select",
+                 "this fit uses cross-validation, which needs the rows of data and not a "
+                 "covariance matrix; ",
                  without_folds(method));
   }
 }
 
 void refuse_unused(const FitOptions& options, const std::vector<std::string>& given) {
   if (options.method.fdr && !options.data.tests && !takes_option(options.method, "fdr")) {
-    refuse_input("fdr", Mention{"fdr"}, " is the level of the tests that ",
-                 Mention{"tests", "false"}, " turns off");
+    refuse_input("fdr", Mention{"fdr"}, " sets the false discovery rate of the edge tests, but ",
+                 Mention{"tests", "false"}, " turns them off; leave out one of the two");
   }
   if (options.data.test != TestChoice::automatic && !options.data.tests &&
       !takes_option(options.method, "fdr")) {
-    refuse_input("test", Mention{"test"}, " chooses among the tests that ",
-                 Mention{"tests", "false"}, " turns off");
+    refuse_input("test", Mention{"test"}, " chooses the kind of edge test, but ",
+                 Mention{"tests", "false"}, " turns the tests off; leave out one of the two");
   }
   for (const BoundOption<SelectionOptions>& option : selection_options()) {
     if (std::ranges::count(given, option.name) > 0 &&
         !is_used(option, options.method, options.selection.selectors)) {
-      refuse_input(option.name, Mention{std::string(option.name)}, " goes with ",
-                   condition_of(option.use));
+      refuse_input(option.name, why_unused(option, options.method));
     }
   }
 }

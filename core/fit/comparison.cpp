@@ -96,7 +96,7 @@ void compare_strata(const PreparedFit& fit, std::vector<EdgeTests> tests, Select
   }
   if (count > kMostComparedUnasked && !method.fdr) {
     return note(Note::Level::remark, ", since that takes ", with_commas(count),
-                " tests; to make them all the same, give ", Mention{"fdr", "0.05"});
+                " tests; to run them anyway, give ", Mention{"fdr", "0.05"});
   }
 
   for_each_index(tests.size(), true, [&](std::size_t k) {
@@ -110,18 +110,18 @@ void compare_strata(const PreparedFit& fit, std::vector<EdgeTests> tests, Select
   });
   const Comparisons found = compare_networks(fit.strata, tests, fdr_level(method), stop);
   if (found.tested == 0) {
-    return note(
-        Note::Level::warning,
-        found.paired
-            ? ", since that needs edge tests in two of them, and at least 8 subjects in each"
-            : ", since that needs edge tests in two of them",
-        ". Their estimates differ by chance alone, too");
+    return note(Note::Level::warning,
+                found.paired ? ", since that needs edge tests in at least two groups, and at least "
+                               "8 subjects in each"
+                             : ", since that needs edge tests in at least two groups",
+                ". Differences between the estimated networks may be due to chance alone");
   }
   selection.comparisons = tables_of_comparisons(found, selection.selector, fdr_level(method));
   if (found.tested < count) {
-    add_note(selection.notes, Note::Level::remark, "uncompared-pairs", "there is no test for ",
-             with_commas(count - found.tested), " of the ", with_commas(count),
-             " differences, since one of the two groups has none for that pair");
+    add_note(
+        selection.notes, Note::Level::remark, "uncompared-pairs", "there is no test for ",
+        with_commas(count - found.tested), " of the ", with_commas(count),
+        " differences, since the pair of variables could not be tested in one of the two groups");
   }
   if (count > kMostListedDifferences) {
     add_note(selection.notes, Note::Level::remark, "listed-differences", "with over ",

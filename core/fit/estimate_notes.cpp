@@ -23,8 +23,8 @@ Message way_to_free_diagonal(const Method& method, Selector selector) {
     return {};
   }
   return compose("the penalty on the diagonal weakens every edge, which can make ",
-                 to_string(selector), " prefer none: use ", Mention{"method", "glasso"}, " with ",
-                 Mention{"penalize_diagonal", "false"}, ". Otherwise ");
+                 to_string(selector), " prefer the empty graph: use ", Mention{"method", "glasso"},
+                 " with ", Mention{"penalize_diagonal", "false"}, ". Otherwise ");
 }
 
 Message ways_to_more_edges(const Sample& sample, const Method& method, const Selection& selection) {
@@ -34,10 +34,11 @@ Message ways_to_more_edges(const Sample& sample, const Method& method, const Sel
   }
   if (selection.selector == Selector::fixed) {
     return compose("try a smaller ", Mention{"gamma"}, " than ", number_text(selection.gamma, 3),
-                   ", or leave it to be selected");
+                   ", or leave the option out so that gamma is selected from the data");
   }
   if (!method.grid.empty()) {
-    return compose("try smaller values in ", Mention{"grid"}, ", or leave it out");
+    return compose("try smaller values in ", Mention{"grid"},
+                   ", or leave it out to use the automatic grid");
   }
 
   Message ways = compose(way_to_free_diagonal(method, selection.selector), "try ");
@@ -50,11 +51,11 @@ Message ways_to_more_edges(const Sample& sample, const Method& method, const Sel
   constexpr double kShareOfTop = 0.6;
   if (!second_penalty(method).empty()) {
     ways += compose(". A ", Mention{"gamma"}, " well under ", number_text(selection.gamma, 2),
-                    " shows the strongest candidates");
+                    " shows which edges would enter first");
   } else if (takes_option(method, "gamma") && !selection.curve.empty()) {
-    ways += compose(". In place of a selected gamma, ",
+    ways += compose(". Fixing the penalty with ",
                     Mention{"gamma", number_text(kShareOfTop * selection.curve.front().gamma, 2)},
-                    " shows the strongest candidates");
+                    " shows which edges would enter first");
   }
   return ways;
 }
@@ -88,9 +89,8 @@ void note_separate_parts(const SparseSymmetric& graph, Selection& selection) {
   Components parts;
   parts.find(graph);
   if (parts.count() > 1) {
-    add_note(selection.notes, Note::Level::remark, "disconnected", "the graph falls into ",
-             parts.count(),
-             " parts with no edge between them, so every variable's closeness is 0; compare "
+    add_note(selection.notes, Note::Level::remark, "disconnected", "the graph has ", parts.count(),
+             " components with no edge between them, so every variable's closeness is 0; compare "
              "their harmonic_closeness instead");
   }
 }
@@ -122,8 +122,9 @@ void note_estimate(const Sample& sample, const Method& method, const SelectionOp
   }
   if (!selection.positive_definite) {
     add_note(selection.notes, Note::Level::warning, "indefinite",
-             "the sparsified estimate is not positive definite; that of ",
-             Mention{"sparsify", "false"}, " is");
+             "the estimate is not positive definite after its weak edges were set to zero; ",
+             Mention{"sparsify", "false"},
+             " keeps all edges, and gives a positive definite estimate");
   }
   if (edge_count(selection.precision) > 0) {
     note_end_of_grid(method, options, selection);
@@ -141,15 +142,16 @@ void note_posterior(const Sample& sample, const Method& method, Selection& selec
   const bool grouped = sample.consecutive || (!sample.groups.empty() && sample.subjects.empty());
   if (grouped || (rows != nullptr && (rows->serial || !rows->clusters.empty()))) {
     add_note(selection.notes, Note::Level::caution, "assumes-independence", "method ", method.type,
-             " takes the rows to be independent, and these are not, so its probabilities are too "
-             "high and many edges may be false. The edge tests of ",
-             Mention{"method", "eagl"}, " allow for that");
+             " assumes independent rows, but these rows are dependent, so its edge probabilities "
+             "are too high and many edges may be false. The edge tests of ",
+             Mention{"method", "eagl"}, " allow for dependent rows");
   }
   if (const SparseSymmetric graph = on_graph(selection); edge_count(graph) > 0) {
-    add_note(selection.notes, Note::Level::remark, "approximate",
-             "the probabilities come from a prior that is learned from the data, by an approximate "
-             "sampler. The intervals are not confidence intervals: where many true edges are too "
-             "weak to find, fewer than half of them may hold the true value");
+    add_note(
+        selection.notes, Note::Level::remark, "approximate",
+        "the edge probabilities come from an approximate sampler, with a prior that is learned "
+        "from the data. The credible intervals are not confidence intervals: if many true edges "
+        "are too weak to detect, fewer than half of the intervals may contain the true value");
     note_separate_parts(graph, selection);
   } else if (graph.size > 1) {
     add_note(selection.notes, Note::Level::remark, "empty",

@@ -38,7 +38,8 @@ void check_spreads(const CleanData& data) {
                                     sample.rows.col(j).minCoeff<Eigen::PropagateNumbers>();
     if (spread < 1e-140 || spread > 1e140) {
       refuse_input("", quote(data.names[j]), " has a spread of ", number_text(spread, 2),
-                   ", so its precision is past the range of double precision; try ",
+                   ", so its entries in the precision matrix are too large or too small to be "
+                   "stored as floating-point numbers; rescale it, or try ",
                    Mention{"scale", "correlation"});
     }
   }
@@ -102,9 +103,9 @@ void note_coupling(PreparedFit& fit) {
       is_joint(method)
           ? compose("the groups are fitted together, with the ",
                     option.choices.at(static_cast<std::size_t>(*method.joint)), " penalty")
-      : method.joint
-          ? compose("each group is fitted alone")
-          : compose("each group is fitted alone, since method ", method.type, " has no joint form"),
+      : method.joint ? compose("each group is fitted alone")
+                     : compose("each group is fitted alone, since method ", method.type,
+                               " cannot fit groups jointly"),
       method.joint == Joint::chain ? ", in the order " + list_names(stratum_names(fit.data)) : "");
 }
 
@@ -235,8 +236,10 @@ PreparedFit prepare_fit(CleanData clean, FitOptions given, const std::atomic<boo
   }
 
   if (takes_option(method, "sparsify") && method.sparsify && sample.p() < kFewestToSparsify) {
-    add_note(data.notes, Note::Level::warning, "few-variables", "with under ", kFewestToSparsify,
-             " variables, the local FDR may drop even strong edges; try ",
+    add_note(data.notes, Note::Level::warning, "few-variables",
+             "this method keeps only the edges that pass a local false discovery rate threshold, "
+             "which with fewer than ",
+             kFewestToSparsify, " variables may drop even strong edges; try ",
              Mention{"sparsify", "false"}, ", or a sparse method such as ",
              Mention{"method", "eagl"});
   }

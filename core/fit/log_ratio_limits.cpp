@@ -11,15 +11,16 @@ void note_log_ratio_limits(const Sample& sample, const Method& method, Notes& no
   }
   if (sample.p() < kFewestPartsToTest) {
     add_note(notes, Note::Level::warning, "few-parts", "with only ", sample.p(),
-             " parts, quite different networks give the same log-ratios, and this is only the "
-             "sparsest of them; fit more of the parts, or their amounts if you have those");
+             " parts in the composition, quite different networks give the same log-ratios, and "
+             "the estimate is only the sparsest of these networks; include more parts, or fit the "
+             "absolute amounts if you have them");
   }
   const Estimator& estimator = estimator_of(method);
   if (has_trait(estimator, "ridge") || estimator.needs == Needs::complete_rows) {
     add_note(notes, Note::Level::warning, "unsuited-method", "method ", method.type,
-             " is not sparse, so it cannot tell from log-ratios what all parts have in common. It "
-             "takes that to be nothing, which gives false negative edges if most true ones are "
-             "positive; use a sparse method such as ",
+             " is not sparse, and without sparsity log-ratios do not identify the variation that "
+             "all parts share. The method assumes that there is none, which gives spurious edges "
+             "of negative sign if most true edges are positive; use a sparse method such as ",
              Mention{"method", "eagl"});
   }
 }

@@ -92,7 +92,7 @@ void describe_gaps(const PreparedFit& fit, Paragraph& out) {
     out.say("Missing values (",
             percent_text(static_cast<double>(gaps) / static_cast<double>(rows.size())),
             ") were handled by ",
-            !reads_covariance(fit.options.method)     ? "drawing them within the sampler"
+            !reads_covariance(fit.options.method)     ? "imputing them within the sampler"
             : fit.options.data.missing == Missing::em ? "maximum likelihood, with the EM algorithm "
                                                         "(Dempster et al., 1977)"
                                                       : "pairwise deletion",
@@ -114,14 +114,17 @@ void describe_preparation(const PreparedFit& fit, Paragraph& out) {
     out.say("The values were replaced by ", kTransformed[static_cast<int>(options.transform)],
             has_note(fit.data.notes, "transform") ? ", after 1 was added to each count" : "",
             has_note(fit.data.notes, "zero-shares")
-                ? ", after each zero was replaced by half of a small share"
+                ? ", after each zero was replaced by half of a small non-zero proportion from its "
+                  "row or column"
                 : "",
             ".");
   } else if (fit.data.sample.log_ratios) {
     out.say("The values were taken to be centred log-ratios (Aitchison, 1982).");
   }
   if (count_subjects(fit) > 0) {
-    out.say("Each subject's own level was removed, which gives the network within subjects.");
+    out.say(
+        "Each subject's own mean level was removed, so that the network describes associations "
+        "within subjects.");
   }
   if (fit.data.sample.covariates.size() > 0 ||
       std::ranges::any_of(strata, [](const Sample& one) { return one.covariates.size() > 0; })) {
@@ -174,7 +177,9 @@ void describe_estimator(const PreparedFit& fit, const Selection& selection, Para
               : "",
           method.weights ? ", with given weights on the penalties of the edges" : "", ".");
   if (has_note(fit.data.notes, "repaired")) {
-    out.say("The matrix was not positive definite, and was replaced by a valid one near it.");
+    out.say(
+        "The matrix was not positive definite, and was replaced by a nearby positive semidefinite "
+        "matrix.");
   }
   if (takes_option(method, "sparsify") && method.sparsify) {
     out.say("Only edges with a local false discovery rate under 0.1 were kept (Strimmer, 2008).");
@@ -215,9 +220,8 @@ void describe_coupling(const PreparedFit& fit, const Selection& selection, Parag
       "This is the contemporaneous network. It was estimated together with a temporal one, in a "
       "vector ",
       "autoregression of order ", lags, " with a lasso penalty on its coefficients (Rothman ",
-      "et al., 2010). The earlier values that this needs were at hand for ",
-      with_commas(fit.strata.front().n()), " observations",
-      borders.empty() ? "" : "; no lag spanned " + list_words(borders, "or"), ".");
+      "et al., 2010). The lagged values were available for ", with_commas(fit.strata.front().n()),
+      " observations", borders.empty() ? "" : "; no lag spanned " + list_words(borders, "or"), ".");
   if (!selection.between.empty()) {
     out.say("A network between subjects was estimated from their means by the same method.");
   }

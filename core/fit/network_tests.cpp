@@ -98,9 +98,9 @@ EdgeTests test_network(const Sample& sample, const Notes& data_notes, const FitO
     }
     reason = why_none_was_made(sample, notes);
   }
-  note("the edges have no tests, and many may be false: ", *reason,
+  note("the edges could not be tested, so many of them may be false: ", *reason,
        sample.rows.size() > 0 && options.data.bootstrap == 0
-           ? compose(". ", Mention{"bootstrap", "1000"}, " shows how stable they are")
+           ? compose(". ", Mention{"bootstrap", "1000"}, " shows how stable the edges are")
            : Message());
   std::vector<PairTest> untested;
   for (const auto& [row, column, value] : partial_correlations(selection.precision)) {
@@ -143,7 +143,7 @@ void test_temporal_network(const Sample& sample, const FitOptions& options, Sele
     if (tests = reason ? std::nullopt : test_lags(tested, p, stop); !tests) {
       add_note(
           selection.notes, Note::Level::warning, "untested-lags",
-          "the lagged effects have no tests, and many may be false: ",
+          "the lagged effects could not be tested, so many of them may be false: ",
           reason.value_or(compose(
               "a regression on ", q, " lagged values needs at least ", q + kFewestRowsToTest,
               " rows, and no collinear variables. Try fewer variables with ", Mention{"columns"})));

@@ -32,7 +32,7 @@ Message remedy_for_repair(const Sample& sample, const DataOptions& options) {
   }
   return sample.correlation == Correlation::pearson && em_suits(sample.rows, sample.subjects)
              ? compose("use ", Mention{"missing", "em"})
-             : compose("try ", Mention{"ignore"}, " on the columns with the most gaps");
+             : compose("try ", Mention{"ignore"}, " on the columns with the most missing values");
 }
 
 // The rows less their covariates and the means of their classes or subjects. Empty without any.
@@ -83,9 +83,9 @@ bool review_rows(CleanData& data, const DataOptions& options, bool in_fit,
   data.notes.insert(data.notes.end(), found.notes.begin(), found.notes.end());
   if (found.irregularities.serial && !sample.subjects.empty() && allows_lags && options.lags == 0) {
     add_note(data.notes, Note::Level::remark, "series-within",
-             "each subject's rows are a series, so this network mixes links at one time with links "
-             "over time; ",
-             Mention{"lags", "1"}, " tells them apart");
+             "each subject's rows are a time series, so this network mixes contemporaneous and "
+             "lagged associations; ",
+             Mention{"lags", "1"}, " estimates them separately");
   }
   data.untransformed = Matrix();
   sample.irregularities = std::make_shared<Irregularities>(std::move(found.irregularities));
@@ -97,7 +97,9 @@ bool review_rows(CleanData& data, const DataOptions& options, bool in_fit,
 void repair_covariance(CleanData& data, bool allowed) {
   Matrix& covariance = data.sample.covariance;
   if (!correlations_of(covariance).allFinite()) {
-    refuse_input("", "this is not a covariance matrix: its entries dwarf its diagonal");
+    refuse_input("",
+                 "this is not a covariance matrix: some covariances are far too large for the "
+                 "variances on its diagonal");
   }
   const double eigenvalue = negative_eigenvalue(covariance);
   if (eigenvalue == 0) {
@@ -107,17 +109,17 @@ void repair_covariance(CleanData& data, bool allowed) {
   // Rounding each entry to 4 decimals moves an eigenvalue by about 0.6e-4 √p.
   const bool rounded = eigenvalue > -1e-4 * std::sqrt(covariance.rows());
   if (!allowed && !rounded) {
-    refuse_input("", "no data can have these correlations: their matrix has the eigenvalue ",
-                 number_text(eigenvalue, 3),
-                 ", and none may be negative; check the entries, or add ",
+    refuse_input("",
+                 "the correlation matrix is not positive semidefinite: its smallest eigenvalue is ",
+                 number_text(eigenvalue, 3), "; check the entries, or add ",
                  Mention{"nearest_psd", "true"}, " to fit the nearest valid matrix");
   }
   covariance = nearest_psd(covariance);
   add_note(data.notes, level_of_repair(eigenvalue), "repaired",
-           "the correlations have the eigenvalue ", number_text(eigenvalue, 3),
+           "the correlation matrix has the negative eigenvalue ", number_text(eigenvalue, 3),
            rounded ? ", as rounding can cause" : "",
-           ", so the nearest positive semidefinite matrix was fitted. That is singular, and makes "
-           "edges too strong at a small gamma; give the rows of data if you have them");
+           ", so the nearest positive semidefinite matrix was fitted. That matrix is singular, "
+           "which makes edges too strong at a small gamma; give the rows of data if you have them");
 }
 
 void note_repair(const Sample& sample, const DataOptions& options, Notes& notes) {
@@ -125,12 +127,13 @@ void note_repair(const Sample& sample, const DataOptions& options, Notes& notes)
     return;
   }
   const double eigenvalue = sample.whole->negative_eigenvalue;
-  add_note(notes, level_of_repair(eigenvalue), "repaired",
-           "the correlations were estimated pair by pair, and together have the eigenvalue ",
-           number_text(eigenvalue, 3),
-           ", so the nearest positive semidefinite matrix was fitted. That is singular, and makes "
-           "edges too strong at a small gamma; ",
-           remedy_for_repair(sample, options));
+  add_note(
+      notes, level_of_repair(eigenvalue), "repaired",
+      "the correlations were estimated pair by pair, and their matrix has the negative eigenvalue ",
+      number_text(eigenvalue, 3),
+      ", so the nearest positive semidefinite matrix was fitted. That matrix is singular, which "
+      "makes edges too strong at a small gamma; ",
+      remedy_for_repair(sample, options));
 }
 
 void review_fit(CleanData& data, DataOptions& options, const std::atomic<bool>* stop) {

@@ -95,11 +95,12 @@ Sample without_biases(const Sample& given, const std::atomic<bool>* stop, Notes&
     sample.correlation = Correlation::pearson;
     sample.whole.reset();
     if (given.covariates.size() > 0) {
-      add_note(notes, Note::Level::warning, "broken-ties",
-               "many values are tied, and the covariates break the ties of all variables alike, "
-               "which gives the estimate false edges. The tests rank the values first. To do so "
-               "for the estimate too, use ",
-               Mention{"transform", "nonparanormal"}, " in place of ", Mention{"correlation"});
+      add_note(
+          notes, Note::Level::warning, "broken-ties",
+          "many values are tied, and regressing out the covariates breaks the ties in the same way "
+          "in every variable, which gives the estimate false edges. The tests avoid this by "
+          "ranking the values before the regression. To do so for the estimate too, use ",
+          Mention{"transform", "nonparanormal"}, " in place of ", Mention{"correlation"});
     }
   }
 
@@ -113,8 +114,8 @@ Sample without_biases(const Sample& given, const std::atomic<bool>* stop, Notes&
     if (by_em.whole->em->end == EmEstimate::End::converged) {
       add_note(notes, Note::Level::warning, "uneven-gaps",
                "whether a value is missing depends on other values, which biases the pairwise "
-               "estimate. The tests allow for that, and with ",
-               Mention{"missing", "em"}, " the estimate does too");
+               "estimate. The tests correct for this bias; to correct the estimate too, use ",
+               Mention{"missing", "em"});
       return by_em;
     }
   }

@@ -215,8 +215,9 @@ void note_dense_log_ratios(std::span<const PairTest> pairs, Notes& notes) {
       std::ranges::count_if(pairs, [](const PairTest& pair) { return pair.q <= 0.05; });
   if (static_cast<double>(found) > kMostShareOfEdges * static_cast<double>(pairs.size())) {
     add_note(notes, Note::Level::warning, "dense-composition", found, " of the ", pairs.size(),
-             " pairs have q under 0.05, but log-ratios tell the network only if most pairs have no "
-             "edge. The weaker edges may well be false; fit more of the parts if you have them");
+             " pairs have q under 0.05, but log-ratios identify the network only if most pairs "
+             "have no edge. The weaker edges may well be false; include more parts of the "
+             "composition if you have them");
   }
 }
 

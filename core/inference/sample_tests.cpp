@@ -19,7 +19,7 @@ std::optional<Message> why_not_pearson(const Sample& sample) {
     return compose("the correlations are not Pearson's");
   }
   if (sample.rows.hasNaN()) {
-    return compose("the rows have gaps");
+    return compose("some values are missing");
   }
   if (sample.log_ratios) {
     return compose("the variables are log-ratios");
@@ -34,10 +34,10 @@ std::optional<Message> why_not_pearson(const Sample& sample) {
 std::optional<Message> why_not_gaussian(const Sample& sample) {
   const Irregularities& found = irregularities_of(sample);
   if (sample.consecutive || found.serial || found.period > 0) {
-    return compose("the rows are a series");
+    return compose("the rows are a time series");
   }
   if (!sample.groups.empty() || !found.clusters.empty()) {
-    return compose("some rows belong together");
+    return compose("the rows are clustered");
   }
   if (found.outliers || !found.coded.empty()) {
     return compose("some values are outliers");
@@ -76,7 +76,8 @@ std::optional<Message> why_no_jackknife(const Sample& sample, const RowGroups& g
         " independent groups of rows, and there are only ", units_text(sample, groups),
         column.empty()
             ? Message()
-            : compose(". For tests that hold for just these, and not for others like them, use ",
+            : compose(". To treat these groups as fixed effects, so that the tests apply to them "
+                      "but do not generalise to other groups, use ",
                       Mention{"adjust", column}, " with ", Mention{"factor", column},
                       " in place of ", Mention{sample.subjects.empty() ? "fold_by" : "subject"}));
   }
@@ -84,7 +85,8 @@ std::optional<Message> why_no_jackknife(const Sample& sample, const RowGroups& g
   // Where most variables drift, the others probably do so too, and only chance hides it.
   if (2 * std::ranges::count(groups.drifts, true) > std::max<Index>(sample.p(), 2)) {
     return compose(
-        "the rows are a series that changes so slowly that it has too few independent stretches. ",
+        "the rows are a time series whose autocorrelation is so strong that it cannot be split "
+        "into enough independent blocks. ",
         remedy_for_drift());
   }
   return std::nullopt;
@@ -115,7 +117,7 @@ void withhold_pairs(std::vector<PairTest>& pairs, const Applies& applies, const 
     }
   }
   if (count > 0 && notes.back().code == "untested-pairs") {
-    notes.back().message += compose(". Nor is there one for ", counted(count, "pair"), reason);
+    notes.back().message += compose(". There is also no test for ", counted(count, "pair"), reason);
   } else if (count > 0) {
     add_note(notes, Note::Level::remark, "untested-pairs", "there is no test for ",
              counted(count, "pair"), reason);
@@ -133,9 +135,9 @@ EdgeTests jackknife_tests(const Sample& given, const std::atomic<bool>* stop, No
   add_note(notes, Note::Level::remark, "jackknife",
            reason ? compose("since ", *reason, ", ") : Message(),
            "the edges are tested by a jackknife over ", describe_groups(sample, groups),
-           found.period > 0
-               ? compose(", without the pattern that repeats every ", found.period, " rows")
-               : Message());
+           found.period > 0 ? compose(", after removing the seasonal pattern that repeats every ",
+                                      found.period, " rows")
+                            : Message());
 
   const auto coded = [&](const PairTest& pair) {
     return std::ranges::any_of(found.coded,
@@ -153,15 +155,16 @@ EdgeTests jackknife_tests(const Sample& given, const std::atomic<bool>* stop, No
       compose(" with a variable that seems to hold a code for missing values; declare it with ",
               Mention{"na"}),
       notes);
-  withhold_pairs(tests.pairs, drifting,
-                 compose(" in which both variables change too slowly to be told from chance. ",
-                         remedy_for_drift()),
-                 notes);
+  withhold_pairs(
+      tests.pairs, drifting,
+      compose(" in which both variables drift so slowly that they could be correlated by chance. ",
+              remedy_for_drift()),
+      notes);
   withhold_pairs(
       tests.pairs, failed,
       compose(", since the variables or their neighbours share under ", kFewestRowsToTest,
-              " rows, have answers too rare to leave out, or are nearly collinear. Leave such "
-              "variables out with ",
+              " rows, have a category that is too rare for the jackknife, or are nearly collinear. "
+              "Leave such variables out with ",
               Mention{"ignore"}),
       notes);
   fill_q_values(tests.pairs);
@@ -192,10 +195,11 @@ bool uses_jackknife(const Sample& sample) {
 void check_test_choice(const Sample& sample) {
   if (sample.test == TestChoice::jackknife && sample.rows.size() == 0) {
     refuse_input("test", Mention{"test", "jackknife"},
-                 " needs rows to leave out, and a covariance matrix has none; give the rows");
+                 " needs the rows of data, and cannot be used with a covariance matrix; give the "
+                 "rows, or leave the option out");
   }
   if (const auto reason = uses_jackknife(sample) ? std::nullopt : why_not_pearson(sample)) {
-    refuse_input("test", "this ", Mention{"test"},
+    refuse_input("test", "the chosen ", Mention{"test"},
                  " is for the Pearson correlations of complete, independent rows, but ", *reason,
                  "; use ", Mention{"test", "auto"});
   }
@@ -203,12 +207,14 @@ void check_test_choice(const Sample& sample) {
 
 std::optional<Message> why_untestable(const Sample& sample, const Notes& notes) {
   if (irregularities_of(sample).closed) {
-    return compose("the rows are shares of a total, which links every pair. Use ",
-                   Mention{"transform", "clr"});
+    return compose(
+        "the data are compositional (each row has the same total), which makes every pair of "
+        "variables dependent. Use ",
+        Mention{"transform", "clr"});
   }
   if (sample.log_ratios && sample.p() < kFewestPartsToTest) {
-    return compose("the log-ratios of under ", kFewestPartsToTest,
-                   " parts cannot tell one network from another; fit more of the parts");
+    return compose("the log-ratios of fewer than ", kFewestPartsToTest,
+                   " parts do not identify the network; include more parts of the composition");
   }
 
   // Counts and ordinal items only depart from the Gaussian in ways that the tests allow for, and
@@ -231,8 +237,9 @@ EdgeTests test_sample(const Sample& sample, const std::atomic<bool>* stop, Notes
     return jackknife_tests(sample, stop, notes);
   }
   if (const auto reason = why_not_gaussian(sample)) {
-    add_note(notes, Note::Level::warning, "unsuited-test", *reason, ", so this ", Mention{"test"},
-             " may find many false edges; ", Mention{"test", "auto"}, " allows for that");
+    add_note(notes, Note::Level::warning, "unsuited-test", *reason, ", so the chosen ",
+             Mention{"test"}, " may find many false edges; ", Mention{"test", "auto"},
+             " chooses a test that suits such data");
   }
 
   const Fold whole = make_fold(sample, 0, stop);

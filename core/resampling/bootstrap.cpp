@@ -92,9 +92,12 @@ std::vector<BootstrappedPair> summarise_bootstrap(std::span<const Entry> estimat
 
 void check_bootstrap(const FitOptions& options, Notes& /*notes*/) {
   if (estimator_of(options.method).needs == Needs::edge_tests) {
-    refuse_input("bootstrap", "a resample has copies of rows, which the tests of method ",
-                 options.method.type, " do not allow; their own intervals serve in place of ",
-                 Mention{"bootstrap"});
+    refuse_input(
+        "bootstrap",
+        "bootstrap resamples contain repeated rows, which invalidate the tests by which method ",
+        options.method.type,
+        " selects its edges; use the confidence intervals of those tests, and leave out ",
+        Mention{"bootstrap"});
   }
 }
 

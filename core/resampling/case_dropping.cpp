@@ -106,12 +106,13 @@ void check_case_dropping(const FitOptions& options, Notes& notes) {
   constexpr int kFewestToTrust = 20 * kDropLevels;
   if (options.data.stability < kDropLevels) {
     refuse_input("stability", Mention{"stability"}, " is ", options.data.stability,
-                 ", but must be at least ", kDropLevels, ", one for each share of rows to drop");
+                 ", but must be at least ", kDropLevels,
+                 ": one resample for each proportion of rows that is dropped");
   }
   if (options.data.stability < kFewestToTrust) {
     add_note(notes, Note::Level::warning, "few-resamples",
-             "CS needs 20 resamples at each of its 10 levels to tell 95% from all, and with fewer "
-             "is too high; try ",
+             "the correlation stability (CS) coefficient tends to be too high with fewer than 200 "
+             "resamples, which is 20 for each of the 10 proportions of rows that are dropped; try ",
              Mention{"stability", "1000"});
   }
 }

@@ -32,7 +32,7 @@ std::vector<Sample> draw_strata(const Resampler& resampler, Strata strata, std::
   }
   for (std::size_t k = 0; k < strata.size(); ++k) {
     if (rows[k].size() < 2) {
-      throw std::runtime_error("it has under two rows of some group");
+      throw std::runtime_error("the resample has fewer than two rows in one of the groups");
     }
     Sample& sample = drawn.emplace_back(subsample(strata[k], rows[k]));
     sample.groups = sample.shared_groups;  // so copies share a fold

@@ -85,9 +85,10 @@ class Cleaner {
     }
     side_ = SideColumns(data_, roles_);
     if (const auto absent = MissingCodes(roles_.na).absent_from(data_); !absent.empty()) {
-      add_note(out_.notes, Note::Level::warning, "absent-code", Mention{"na"}, ": no cell holds ",
-               list_names(absent),
-               "; a code is written with a decimal point, whatever the file uses");
+      add_note(
+          out_.notes, Note::Level::warning, "absent-code", Mention{"na"},
+          ": no value in the data equals ", list_names(absent),
+          "; check the code, and write any decimals with a point, even if the file uses commas");
     }
 
     // A constant column's gaps should cost no rows, and dropping rows can make a column constant.
@@ -195,7 +196,7 @@ class Cleaner {
     if (!out_.name.empty()) {
       refuse_input("by", list_names(others), others.size() == 1 ? " does" : " do", " not vary",
                    side_.subjects.name.empty() ? "" : " within subjects",
-                   ", and every network needs the same variables; try ",
+                   ", but the networks of all groups must have the same variables; try ",
                    Mention{"ignore", others.front()}, ", or leave out the rows of this group");
     }
     keep_items(out_.kept, kept);
@@ -271,7 +272,7 @@ class Cleaner {
     keep_rows(repeated);
     if (lone > 0) {
       add_note(out_.notes, Note::Level::warning, "lone-rows", "left out ", lone, " of ",
-               sizes.size(), " subjects, for having only one row that can be used");
+               sizes.size(), " subjects, because each has only one usable row");
     }
   }
 
@@ -356,7 +357,8 @@ class Cleaner {
 
     Places usable = first_places(n);
     std::erase_if(usable, [&](int i) { return gaps[i] >= too_many; });
-    const Message where = compose(quote(worst.second), " lacks the most, ", worst.first);
+    const Message where =
+        compose(quote(worst.second), " has the most missing values: ", worst.first);
     note_lost_rows(n, n - std::ssize(usable), where);
     keep_rows(usable);
     if (out_.sample.rows.hasNaN()) {
@@ -395,17 +397,17 @@ class Cleaner {
     const Mention em{"missing", "em"};
     if (options_.draws_gaps) {
       add_note(out_.notes, Note::Level::remark, "drawn", "values are missing (", where,
-               "), so the sampler draws them from what the other values tell");
+               "), so the sampler imputes them from the observed values");
     } else if (options_.missing == Missing::pairwise) {
       add_note(out_.notes, Note::Level::warning, "pairwise", "values are missing (", where,
                "), so each covariance comes from the rows that have both variables: ",
-               number_text(out_.sample.rows_per_pair(), 4), " on average",
+               number_text(out_.sample.rows_per_pair(), 4), " rows on average",
                advises_em() ? compose("; ", em, " is more accurate") : Message());
     } else if (options_.correlation == Correlation::pearson) {
       add_note(out_.notes, Note::Level::remark, "em", "values are missing (", where,
                "), so the covariances are estimated from all the rows by maximum likelihood");
     } else {
-      refuse_input("missing", em, " estimates Pearson's correlations, and does not go with ",
+      refuse_input("missing", em, " estimates Pearson's correlations, and cannot be combined with ",
                    Mention{"correlation", text_of_option(options_, "correlation")}, "; use ",
                    Mention{"missing", "pairwise"});
     }
@@ -429,9 +431,10 @@ class Cleaner {
     }
     if (!continuous.empty()) {
       add_note(out_.notes, Note::Level::warning, "continuous",
-               "taken as continuous, since an ordinal item has at most 7 distinct whole numbers: ",
-               list_names(continuous), "; one that is named in ", Mention{"ordinal"},
-               " may have up to ", kMostDeclaredLevels, " levels");
+               "treated as continuous: ", list_names(continuous),
+               ". A column counts as ordinal if it has at most 7 distinct whole numbers, or if it "
+               "is named in ",
+               Mention{"ordinal"}, " and has at most ", kMostDeclaredLevels, " levels");
     }
   }
 

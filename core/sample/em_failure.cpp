@@ -62,12 +62,12 @@ Message cause_of_failure(const Sample& sample, const EmEstimate& estimate,
   if (2 * fewest < values.cast<double>().mean() &&
       fewest < kSharedRowsPerVariable * static_cast<double>(sample.p())) {
     return compose(quote(names[rarest]), " has only ", fewest,
-                   " values, too few to tell its links with ",
+                   " observed values, too few to estimate its covariances with ",
                    counted(sample.p() - 1, "other variable"), "; try ",
                    Mention{"ignore", names[rarest]}, ", or ", pairs_instead());
   }
   if (singular && 2 * size <= sample.p()) {
-    return compose(list_names(involved_names), " are seen together in only ",
+    return compose(list_names(involved_names), " are observed together in only ",
                    counted(together, "row"), "; try ", pairs_instead(), ", or ",
                    Mention{"ignore", names[worst]});
   }
@@ -92,11 +92,12 @@ void require_rows_for_em(const Sample& sample) {
     return;
   }
   if (const Index spent = rows_spent(sample); sample.n() - spent < sample.dimension()) {
-    refuse_input(
-        "missing", Mention{"missing", "em"}, " needs more rows than variables",
-        spent > 1 ? compose(", besides the ", spent, " that means and slopes take") : Message(),
-        ", and there are ", sample.n(), " rows and ", sample.p(), " variables; try ",
-        pairs_instead(), ", or fewer variables with ", Mention{"columns"});
+    refuse_input("missing", Mention{"missing", "em"}, " needs more rows than variables",
+                 spent > 1 ? compose(", after subtracting ", spent,
+                                     " for the estimated means and regression coefficients")
+                           : Message(),
+                 ", and there are ", sample.n(), " rows and ", sample.p(), " variables; try ",
+                 pairs_instead(), ", or fewer variables with ", Mention{"columns"});
   }
 }
 
@@ -110,7 +111,7 @@ void require_em_estimate(const Sample& sample, std::span<const std::string> name
                               : compose("EM did not converge in ", estimate->steps, " steps");
   if (std::ssize(names) != estimate->precisions.size()) {
     refuse_input("missing", failure, ", since the resample has too few different rows for ",
-                 sample.p(), " variables with gaps; try ", pairs_instead());
+                 sample.p(), " variables with missing values; try ", pairs_instead());
   }
   refuse_input("missing", failure, ": ", cause_of_failure(sample, *estimate, names));
 }

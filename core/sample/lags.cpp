@@ -65,15 +65,17 @@ std::vector<int> rows_with_lags(const CleanData& data, int lags) {
   }
 
   const Message needs = compose(
-      lags == 1 ? "the row" : "the " + std::to_string(lags) + " rows", " before them",
+      lags == 1 ? "a preceding row" : std::to_string(lags) + " preceding rows",
+      " to be predicted from",
       subjects.empty()
           ? Message()
           : compose(", in subjects with at least ", kFewestLaggedRowsOfSubject, " such rows"));
   if (rows.size() < kFewestLaggedRows) {
-    refuse_input("lags", "only ", rows.size(), " of the ", depths.size(), " rows have ", needs,
-                 ", and a temporal network needs ", kFewestLaggedRows,
-                 ". No lag crosses a subject, a day, a gap in time or a dropped row; check ",
-                 Mention{"time"}, " and ", Mention{"day"}, lags > 1 ? ", or use fewer lags" : "");
+    refuse_input(
+        "lags", "only ", rows.size(), " of the ", depths.size(), " rows have ", needs,
+        ", and a temporal network needs ", kFewestLaggedRows,
+        ". Rows are not paired across subjects, days, gaps in time or dropped rows; check ",
+        Mention{"time"}, " and ", Mention{"day"}, lags > 1 ? ", or use fewer lags" : "");
   }
   return rows;
 }
@@ -86,9 +88,9 @@ void note_short_series(const Sample& lagged, Notes& notes) {
   if (std::pow(length, 3) < kCubesPerSubject * subjects) {
     add_note(notes, Note::Level::caution, "short-series", "Each subject has only about ",
              std::lround(length),
-             " rows with lags, too few to tell a subject's level from its course. The effect of a "
-             "variable on itself comes out too low, and some arrows may be false. Fit only the "
-             "subjects with the longest series, or leave out ",
+             " rows with lagged values, too few to separate a subject's mean from the changes over "
+             "time. Autoregressive effects are therefore underestimated, and some lagged effects "
+             "may be false. Fit only the subjects with the longest series, or leave out ",
              Mention{"lags"}, " for the network within subjects.");
   }
 }
@@ -115,7 +117,8 @@ void note_clocks(const Sample& lagged, CleanData& data) {
          (usual > 0 && equal >= kShareOfEqualSteps * static_cast<double>(steps.size())))) {
       const std::string& name = data.names[j];
       add_note(data.notes, Note::Level::warning, "clock", quote(name),
-               " rises like a clock, but is fitted as a variable. If it is the rows' ",
+               " increases from row to row like a time index, but is fitted as a variable. If it "
+               "gives each row's ",
                usual > 0 ? "time" : "day", ", use ", Mention{usual > 0 ? "time" : "day", name},
                "; to take out a trend, use ", Mention{"adjust", name});
     }
@@ -190,8 +193,9 @@ std::optional<CleanData> between_subjects(CleanData& data) {
     return std::nullopt;
   };
   if (count < kFewestSubjectsAsUnits + data.subject_covariates.cols()) {
-    return none("it needs ", kFewestSubjectsAsUnits + data.subject_covariates.cols(),
-                " subjects. The tests hold for these ", count, ", and not for others like them");
+    return none("that needs at least ", kFewestSubjectsAsUnits + data.subject_covariates.cols(),
+                " subjects. The tests apply to these ", count,
+                " subjects, and do not generalise to others");
   }
 
   const Matrix values = all.covariates.size() > 0 ? adjusted_rows(all, all.all_rows()) : all.rows;
@@ -227,13 +231,13 @@ std::optional<CleanData> between_subjects(CleanData& data) {
   const Eigen::ArrayXd spreads = centred.square().colwise().mean();
   for (Index j = 0; j < all.p(); ++j) {
     if (spreads[j] <= kNegligibleSpread * noise[j]) {
-      return none("all have the same mean of ", quote(data.names[j]));
+      return none("all subjects have the same mean of ", quote(data.names[j]));
     }
   }
   if (const double share = std::min((noise / spreads).mean(), 1.0); share > kMostNoise) {
     add_note(means.notes, Note::Level::warning, "noisy-means", "about ", std::lround(100 * share),
-             "% of the differences between the subjects' means come from their changes over time, "
-             "so this network partly repeats the one within subjects");
+             "% of the variance of the subjects' means is due to fluctuation within subjects, so "
+             "the network between subjects partly reflects the network within subjects");
   }
   return means;
 }

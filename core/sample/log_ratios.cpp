@@ -63,10 +63,10 @@ void replace_zero_shares(Matrix& rows, Notes& notes) {
       column = (column.array() == 0).select(least.cwiseMin(low) / 2, column);
     }
   }
-  add_note(notes, Note::Level::warning, "zero-shares", "a share of 0 has no logarithm, so ",
+  add_note(notes, Note::Level::warning, "zero-shares", "a proportion of 0 has no logarithm, so ",
            Mention{"transform", "clr"}, " replaced ", counted(zeros, "zero"), " (",
            number_text(100.0 * static_cast<double>(zeros) / static_cast<double>(rows.size()), 2),
-           "% of the values), each by half of a small share from its row or column");
+           "% of the values), each by half of a small non-zero proportion from its row or column");
 }
 
 // A part that is 0 in a third of the rows has a mean count of about 1, so its logarithm is mostly
@@ -81,8 +81,8 @@ void note_rare_parts(const Matrix& rows, std::span<const std::string> names, Not
   if (!rare.empty()) {
     add_note(notes, Note::Level::warning, "rare-parts", "over a third of the rows have 0 for ",
              list_names(rare),
-             ". Such parts are measured poorly, so their edges, and edges between their "
-             "neighbours, may be false even where they are significant");
+             ". Such rare parts of a composition are measured poorly, so their edges, and edges "
+             "between their neighbours, may be false even where they are significant");
   }
 }
 

@@ -106,8 +106,9 @@ class RoleAssigner {
 
   void check_factor(int j, const char* option) const {
     if (repeats(j) == false) {
-      refuse_input(option, Mention{option}, ": ", quote(names_[j]),
-                   " has another value in every row, too many levels for a factor; leave it out");
+      refuse_input(
+          option, Mention{option}, ": ", quote(names_[j]),
+          " has a different value in every row, so it cannot be used as a factor; leave it out");
     }
   }
 
@@ -262,12 +263,12 @@ class RoleAssigner {
     }
     if (!options_.ordinal.empty() && options_.correlation == Correlation::pearson) {
       add_note(out_.notes, Note::Level::remark, "ordinal-as-numbers",
-               "Pearson's correlations take the columns in ", Mention{"ordinal"}, " as numbers; ",
+               "Pearson's correlations treat the columns in ", Mention{"ordinal"}, " as numbers; ",
                Mention{"correlation", "polychoric"}, " uses only their order");
     }
     if (!labelled_scales_.empty()) {
       add_note(out_.notes, Note::Level::remark, "labelled-scale",
-               "read the numbers, and not the labels beside them, in ",
+               "some answers combine a number with a label; only the number was used in ",
                list_names(labelled_scales_));
     }
   }
@@ -275,14 +276,15 @@ class RoleAssigner {
   Message remedy_for(ColumnType type) const {
     const bool guessed = guessed_from_numbers_.contains(type);
     return compose(
-        "; name such columns in ", Mention{"ignore"}, ", ", Mention{"adjust"}, " or ",
-        Mention{"fold_by"},
-        guessed ? compose(", or in ", Mention{"columns"}, " to fit those of numbers") : Message());
+        "; to avoid this warning, name such columns in ", Mention{"ignore"}, ", ",
+        Mention{"adjust"}, " or ", Mention{"fold_by"},
+        guessed ? compose(". To fit a numeric one as a variable, name it in ", Mention{"columns"})
+                : Message());
   }
 
   [[noreturn]] void refuse_no_variable(const std::optional<Message>& advice) const {
     Message message = compose(left_out_.empty() ? "the options leave" : "there is",
-                              " no column of numbers to be a variable");
+                              " no numeric column to use as a variable");
     for (const auto& [type, names] : left_out_) {
       message += compose("; ", left_out_text(type, names));
     }

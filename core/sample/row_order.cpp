@@ -88,7 +88,8 @@ Vector times_of(const Dataset& data, const ColumnRoles& roles) {
 
 void refuse_backward_dates(const std::string& first, const std::string& last) {
   refuse_input("lags", "the dates run backwards, from ", quote(first), " to ", quote(last),
-               ", which would reverse every arrow. Sort the rows by date, the oldest first");
+               ", which would reverse the direction of every lagged effect. Sort the rows by date, "
+               "the oldest first");
 }
 
 void check_direction_of_dates(const Dataset& data) {
@@ -156,7 +157,8 @@ std::vector<int> previous_rows(const SideColumns& side, Index rows, Notes& notes
   }
   if (gaps > 0) {
     add_note(notes, Note::Level::remark, "gaps-in-time", quote(side.time.name), " has ",
-             counted(gaps, "gap"), " of over ", kLongestWait, " times its usual step");
+             counted(gaps, "gap"), " of over ", kLongestWait,
+             " times its usual step; rows are not paired across such a gap");
   }
   return previous;
 }

@@ -77,9 +77,9 @@ void add_covariate(const SideColumn& column, const std::vector<int>& rows, Clean
   const int subjects = subject_count(sample.subjects);
   if (first + width > n - std::max(subjects, 1) - 2) {
     refuse_input("adjust", Mention{"adjust"}, ": with ", quote(column.name), " there are ",
-                 first + width, " slopes to estimate, too many for ", n, " rows",
+                 first + width, " regression coefficients to estimate, too many for ", n, " rows",
                  subjects > 0 ? compose(" of ", subjects, " subjects") : Message(),
-                 "; each level of a factor takes one");
+                 "; a factor needs a coefficient for each level but the first");
   }
   sample.covariates.conservativeResize(n, first + width);
   sample.covariates.rightCols(width) = design;
@@ -92,8 +92,9 @@ void require_residuals(const CleanData& data) {
   const Matrix left = adjusted_rows(sample, sample.all_rows());
   for (Index j = 0; j < left.cols(); ++j) {
     if (!varies(left.col(j)) && varies(sample.rows.col(j))) {
-      refuse_input("adjust", Mention{"adjust"}, " leaves nothing of ", quote(data.names[j]),
-                   "; try ", Mention{"ignore", data.names[j]});
+      refuse_input("adjust", "the covariates in ", Mention{"adjust"},
+                   " explain all the variance of ", quote(data.names[j]), "; try ",
+                   Mention{"ignore", data.names[j]});
     }
   }
 }

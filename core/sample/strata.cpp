@@ -106,7 +106,8 @@ std::vector<int> share_groups(SideColumns& side, Notes& notes) {
     add_note(notes, Note::Level::warning, "unpaired", "some values of ",
              quote(side.identifier.name),
              " are in several groups. If these are the same subjects, ",
-             Mention{"subject", side.identifier.name}, " compares the groups in pairs");
+             Mention{"subject", side.identifier.name},
+             " gives paired tests of the differences between groups");
   }
 
   if (spans_strata(side.strata, side.subjects)) {
@@ -229,8 +230,10 @@ Notes merged_notes(std::span<const std::string> names, std::span<const Notes> no
       merged.push_back({note->level, note->code,
                         compose(holders.size() < names.size() ? where : Message(), note->message)});
     } else if (count == kMostOfOneKind + 1) {
-      merged.push_back({note->level, note->code,
-                        compose("more groups have such a note; each network has its own")});
+      merged.push_back(
+          {note->level, note->code,
+           compose(
+               "further groups have a similar message; see the notes of each group's network")});
     }
   }
   return merged;

@@ -22,8 +22,9 @@ void take_logarithms(Matrix& rows, Transform transform, std::span<const std::str
         Message advice =
             compose("correct it, or declare it missing with ", Mention{"na", number_text(value)});
         if (value < 0 && (values < 0).count() > 10 * (values == value).count()) {
-          advice =
-              compose("so many are negative that they look like changes or logarithms already");
+          advice = compose(
+              "so many values are negative that the data may already be changes or logarithms; if "
+              "so, leave the transform out");
         } else if (value == 0 && transform != Transform::log_return) {
           advice = compose("give the counts, or replace each 0 by a small value");
         }

@@ -151,8 +151,9 @@ bool leads_clearly(const Scan& scan) {
 FastScan given_up(const Message& why) {
   FastScan result;
   add_note(result.notes, Note::Level::remark, "exact-scan",
-           "gamma was selected by the exact scan, in which every solve is certified, because ", why,
-           ". ", Mention{"scan", "exact"}, " goes straight to that");
+           "gamma was selected by exact cross-validation (the exact scan) instead of the fast "
+           "approximation, because ",
+           why, ". ", Mention{"scan", "exact"}, " saves the time of trying the fast scan first");
   return result;
 }
 
@@ -167,10 +168,10 @@ FastScan given_up(const PointFit& failed) {
 std::optional<Message> why_no_fast_scan(const Method& method, const SelectionOptions& options,
                                         std::int64_t p, bool log_ratios) {
   if (estimator_of(method).make_fast_path == nullptr) {
-    return compose("is for the methods glasso and eagl, and this is ", method.type);
+    return compose("works only with the methods glasso and eagl, and not with ", method.type);
   }
   if (const std::string second = second_penalty(method); !second.empty()) {
-    return compose("selects one penalty, and this fit also has ", Mention{second});
+    return compose("can select only one penalty, but this fit also has ", Mention{second});
   }
   if (selectors_of(method, options.selectors) != std::vector{Selector::cv}) {
     return compose("needs gamma to be selected by ", Mention{"select", "cv"}, " and nothing else");
@@ -183,13 +184,14 @@ std::optional<Message> why_no_fast_scan(const Method& method, const SelectionOpt
     return compose("has an estimate only at the selected gamma, and so cannot keep a path");
   }
   if (method.solver == SolverChoice::sparse) {
-    return compose("holds dense matrices, which ", Mention{"solver", "sparse"}, " rules out");
+    return compose("needs dense matrices, so it cannot be combined with ",
+                   Mention{"solver", "sparse"});
   }
   if (p > kLargestDense) {
-    return compose("holds dense matrices, which may have at most ", kLargestDense, " variables");
+    return compose("needs dense matrices, which may have at most ", kLargestDense, " variables");
   }
   if (log_ratios) {
-    return compose("cannot fit the compositions of ", Mention{"transform", "clr"});
+    return compose("cannot fit compositional data (", Mention{"transform", "clr"}, ")");
   }
   return std::nullopt;
 }
@@ -250,7 +252,7 @@ FastScan run_fast_scan(Strata strata, const Method& method, const SelectionOptio
     const std::vector<int> wanted = anchors.unchecked_around(scan.best());
     const int count = static_cast<int>(wanted.size());
     if (anchors.count() + count > kMostChecks || (count == 0 && anchors.in_doubt(scan))) {
-      return given_up(compose("certified solves disagreed with the fast scan"));
+      return given_up(compose("exact fits that were made as a check disagreed with the fast scan"));
     }
     const std::optional<int> whole =
         count == 0 || leads_clearly(scan) ? std::optional(scan.best()) : std::nullopt;
@@ -266,10 +268,11 @@ FastScan run_fast_scan(Strata strata, const Method& method, const SelectionOptio
     }
     if (count == 0) {
       add_note(result.notes, Note::Level::remark, "fast-scan",
-               "gamma was selected by the fast scan, which approximates the folds. \"converged\" "
-               "covers the estimate, and the ",
-               anchors.count(), " solves of one fold that confirmed the choice. ",
-               Mention{"scan", "exact"}, " certifies every solve, and takes several times as long");
+               "gamma was selected by the fast scan, a cross-validation in which the folds are "
+               "fitted approximately. \"converged\" refers to the final estimate, and to the ",
+               anchors.count(), " exact fits of one fold that confirmed the choice of gamma. ",
+               Mention{"scan", "exact"},
+               " fits every fold exactly, and takes several times as long");
       return result;
     }
   }

@@ -114,7 +114,7 @@ void require_memory(const std::string& name, const Method& method, const SampleS
                     const MemoryBudget& budget) {
   const bool dense = is_dense_by_nature(method);
   const Message sparser = is_joint(method)        ? compose(Mention{"joint", "none"})
-                          : lag_count(method) > 0 ? compose("no ", Mention{"lags"})
+                          : lag_count(method) > 0 ? compose("a fit without ", Mention{"lags"})
                                                   : compose("a sparse method such as eagl");
   const Message work =
       compose(name, " on ", sample.n, " rows of ", sample.p, " variables",
@@ -125,12 +125,13 @@ void require_memory(const std::string& name, const Method& method, const SampleS
                  kLargestDense, " variables; use ", sparser);
   }
   if (sample.needs_matrix && sample.p > kLargestDense) {
-    refuse_input("", work, " would need ", needed, "; more than ", kLargestDense,
-                 " variables need complete rows, and Pearson correlations");
+    refuse_input("", work, " would need ", needed, "; with more than ", kLargestDense,
+                 " variables, only Pearson correlations of complete rows can be fitted");
   }
   if (budget.needed > budget.free) {
-    refuse_input("", work, " needs ", needed, budget.shared, ", and ", format_bytes(budget.free),
-                 " are ", budget.source, "; use fewer variables or rows, ",
+    refuse_input("", work, " needs ", needed, budget.shared, ", but only ",
+                 format_bytes(budget.free), " are ", budget.source,
+                 "; use fewer variables or rows, ",
                  dense ? compose(sparser, ", ")
                        : compose(method.fdr            ? "no edge tests, "
                                  : sample.needs_matrix ? "complete rows and Pearson correlations, "

@@ -267,7 +267,7 @@ class PenaltySearch {
       }
       add_note(selection.notes, Note::Level::remark, "grid-end", "the ",
                smallest ? "smallest " : "largest ", axis == 0 ? "gamma" : selection.second_name,
-               " that was tried was selected, and one beyond it may be better; ",
+               " that was tried was selected, and a value beyond the grid may be better; ",
                own.given ? compose("add values to ", Mention{axis == 0 ? "grid" : "second_grid"},
                                    ", or leave it out")
                          : compose("try more ", Mention{"grid_points"}));
@@ -337,14 +337,15 @@ void refuse_without_bound(const Method& method, const Selection& selection) {
                                : compose(", or leave out ", Mention{"penalize_diagonal", "false"});
   if (lag_count(method) > 0) {
     refuse_input("gamma_lag",
-                 "the objective has no lower bound: with so few rows for so many lagged values, "
-                 "these predict some variable exactly. Use a larger ",
+                 "the objective has no lower bound: there are so few rows that the lagged values "
+                 "predict some variable exactly. Use a larger ",
                  Mention{"gamma_lag"}, " or a larger ", Mention{"gamma"}, diagonal);
   }
-  refuse_input("gamma",
-               "the objective has no lower bound: in some group there are no more rows than "
-               "variables, or variables are collinear, and no penalty makes up for that. Use a ",
-               Mention{"gamma"}, " above 0", method.weights ? ", and weights above 0" : "");
+  refuse_input(
+      "gamma",
+      "the objective has no lower bound: in some group there are no more rows than variables, or "
+      "variables are collinear, and the penalty is too weak to give a solution. Use a ",
+      Mention{"gamma"}, " above 0", method.weights ? ", and weights above 0" : "");
 }
 
 }  // namespace

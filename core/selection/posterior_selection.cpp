@@ -51,9 +51,10 @@ void note_poor_mixing(const Diagnostics& found, std::int64_t checked, const Meth
   if (found.disagreements == 0 && found.poor <= kPoorShare * static_cast<double>(checked)) {
     return;
   }
-  add_note(notes, Note::Level::caution, "poor-mixing", "the chains have not settled: ", found.poor,
-           " of ", counted(checked, "likely edge"), found.poor == 1 ? " has" : " have",
-           " an R-hat over ", kLargestRhat, " or under ", kLeastEss, " effective draws",
+  add_note(notes, Note::Level::caution, "poor-mixing",
+           "the chains have not converged: ", found.poor, " of ", counted(checked, "likely edge"),
+           found.poor == 1 ? " has" : " have", " an R-hat over ", kLargestRhat, " or under ",
+           kLeastEss, " effective draws",
            found.disagreements == 0
                ? Message()
                : compose(", and the chains disagree on ", counted(found.disagreements, "pair")),

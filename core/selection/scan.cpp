@@ -257,33 +257,36 @@ Message Scan::shortage_at_end(const GridSolves& solves) const {
                    Mention{"solver", "sparse"}, "; try ", Mention{"solver", "auto"},
                    ", which needs ", needed, " of memory");
   }
-  return compose("gamma = ", gamma, " needs ", needed, " of memory, and ",
+  return compose("gamma = ", gamma, " needs ", needed, " of memory, but only ",
                  format_bytes(shortage_.free), " are free");
 }
 
 Notes Scan::notes(const GridSolves& solves) const {
   Notes notes;
   if (shortage_.needed > 0) {
-    add_note(notes, rule_.idle() ? Note::Level::remark : Note::Level::warning, "too-dense",
-             "the path reached gamma = ", number_text(curve_.back().gamma, 4), ", ",
-             rule_.idle() ? "past the best one" : "and a smaller one may be better", ": ",
-             shortage_at_end(solves));
+    add_note(
+        notes, rule_.idle() ? Note::Level::remark : Note::Level::warning, "too-dense",
+        "the search for gamma stopped early, at gamma = ", number_text(curve_.back().gamma, 4),
+        ", ",
+        rule_.idle() ? "after it had passed the best value" : "and a smaller one may be better",
+        ": ", shortage_at_end(solves));
   }
   const Message why_unbounded = compose("the covariance matrix is singular, so ",
                                         Mention{"select", std::string(to_string(selector_))},
-                                        " favours smaller gammas without bound");
+                                        " keeps improving as gamma approaches 0");
   if (unbounded_ && turned_from_.point < 0 && shortage_.needed == 0) {
     add_note(notes, Note::Level::warning, "unbounded", why_unbounded,
-             ", and found no minimum before that; try ", ways_to_a_minimum(method_, strata_));
+             ", and has no local minimum on the grid; try ", ways_to_a_minimum(method_, strata_));
   } else if (shortage_.needed == 0 && !method_.grid.empty() && selector_ != Selector::stars &&
              std::ssize(curve_) < solves.size()) {
     add_note(notes, Note::Level::warning, "short-grid", "only the largest ", curve_.size(),
              " of the grid's ", solves.size(), " gammas were considered, down to ",
              number_text(curve_.back().gamma, 4), ": ",
-             unbounded_ ? why_unbounded
-             : rule_.turned()
-                 ? compose(Mention{"patience", std::to_string(options_.patience)}, " ran out")
-                 : compose("the next has no estimate"));
+             unbounded_       ? why_unbounded
+             : rule_.turned() ? compose("the criterion had stopped improving, and ",
+                                        Mention{"patience", std::to_string(options_.patience)},
+                                        " ended the search")
+                              : compose("there is no estimate at the next smaller gamma"));
   }
   return notes;
 }
@@ -291,7 +294,7 @@ Notes Scan::notes(const GridSolves& solves) const {
 Selection Scan::selection(const GridSolves& solves) const {
   if (best_.point < 0 && shortage_.needed > 0) {
     refuse_input("gamma", shortage_at_end(solves), "; a larger ", Mention{"gamma"},
-                 " or fewer variables need less");
+                 " or fewer variables need less memory");
   }
   const Tuning tuning = tuning_at(method_, solves, best(), p_);
   Selection selection;

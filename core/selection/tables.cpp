@@ -139,11 +139,12 @@ Message why_not_converged(const std::vector<Task>& tasks) {
     worst = task.status == Status::not_converged ? std::max(worst, task.kkt) : worst;
   }
   if (worst < find_option("tol")->range.most) {
-    return compose("its KKT residual stopped at ", number_text(worst, 2), "; try a larger tol");
+    return compose("the KKT residual, which measures the distance from optimality, stopped at ",
+                   number_text(worst, 2), "; try a larger tol");
   }
   return compose(
-      "it is beyond double precision; standardise the variables if they are not, or try a larger "
-      "gamma");
+      "the problem is too ill-conditioned for double precision; standardise the variables if they "
+      "are not, or try a larger gamma");
 }
 
 }  // namespace
@@ -207,7 +208,7 @@ std::string failure_of(const MethodResult& result) {
     failure += failure.empty() ? "" : "; ";
     failure += (selection.status == Status::diverged
                     ? compose("the objective is unbounded below at ", place, "; try a larger gamma")
-                    : compose("a solve behind ", place,
+                    : compose("a fit that is needed for ", place,
                               " did not converge: ", why_not_converged(result.tasks)))
                    .text();
   }

@@ -60,7 +60,8 @@ void require_small(const Model& model, const std::string& option, int p) {
 void require_few_entries(const std::string& option, int p, double per_variable) {
   if (p > kLargestDense && per_variable > 100) {
     refuse_input(option, option, " gives a variable ", per_variable,
-                 " neighbours, and past p = ", kLargestDense, " it may have at most 100");
+                 " neighbours, but with p above ", kLargestDense,
+                 " a variable may have at most 100");
   }
 }
 

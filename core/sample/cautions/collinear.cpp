@@ -9,7 +9,7 @@ Message describe_relation(std::span<const std::string> names, const Table* given
                           const Relation& relation) {
   const std::size_t parts = relation.parts.size();
   if (given != nullptr && parts > 1 && are_dummies(*given, relation)) {
-    return compose(list_columns(names, relation.columns()), " are a full set of dummies");
+    return compose(list_columns(names, relation.columns()), " are a full set of dummy variables");
   }
   const char* kind = "a linear combination of ";
   if (parts == 1) {
@@ -51,9 +51,9 @@ Finding describe_collinear(std::span<const std::string> names, const Table* give
     message += compose("; and there ", relations.size() == kDescribed + 1 ? "is" : "are",
                        " at least ", relations.size() - kDescribed, " more like these");
   }
-  message += compose(". A column that adds nothing new distorts the edges of those it comes from: ",
-                     relations.size() > kMostIgnored ? "start with " : "use ",
-                     Mention{"ignore", ignored}, ".");
+  message += compose(
+      ". A redundant column distorts the edges among the columns that determine it: ",
+      relations.size() > kMostIgnored ? "start with " : "use ", Mention{"ignore", ignored}, ".");
   return message;
 }
 

@@ -114,8 +114,10 @@ Message describe_shares(const CautionInput& input, const Table& given, const Ind
   const Message advice = compose(whole_table ? "Use " : "Fit these columns alone, with ",
                                  Mention{"transform", "clr"}, ".");
   if (std::ranges::any_of(shares, [&](Index j) { return given.column(j).least < 0; })) {
-    return compose(subject, " add up to 0 in each row, like centred log-ratios, which links them ",
-                   "negatively even when the amounts are independent. ", advice);
+    return compose(subject,
+                   " add up to 0 in each row, like centred log-ratios, which makes them negatively "
+                   "correlated even when the absolute amounts are independent. ",
+                   advice);
   }
 
   const Indices all = first_indices(given.n());
@@ -132,8 +134,9 @@ Message describe_shares(const CautionInput& input, const Table& given, const Ind
                  number_text(shown, exact         ? 7
                                     : shown < 1e3 ? 3
                                                   : 7),
-                 " in each row, and shares of a whole are linked negatively even when the amounts ",
-                 "are independent. ", advice);
+                 " in each row, and proportions of a total are negatively correlated even when the "
+                 "absolute amounts are independent. ",
+                 advice);
 }
 
 bool has_constant_sum(const Matrix& covariance) {
@@ -148,10 +151,11 @@ bool has_constant_sum(const Matrix& covariance) {
 }
 
 Message describe_constant_sum(std::span<const std::string> names, const Indices& columns) {
-  return compose(list_columns(names, columns),
-                 " have a constant sum, like shares of a whole, which links them negatively even ",
-                 "when the amounts are independent. Fit the rows themselves, with ",
-                 Mention{"transform", "clr"}, ".");
+  return compose(
+      list_columns(names, columns),
+      " have a constant sum, like proportions of a total, which makes them negatively correlated "
+      "even when the absolute amounts are independent. Fit the raw data instead, with ",
+      Mention{"transform", "clr"}, ".");
 }
 
 }  // namespace eagl::cautions

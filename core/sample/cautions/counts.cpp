@@ -51,11 +51,13 @@ Finding check_counts(const CautionInput& input, const Table& given, const Indice
     const Vector totals = given.values().array().isNaN().select(0, given.values()).rowwise().sum();
     const Message range = compose(subject, ", with row totals from ", totals.minCoeff(), " to ",
                                   totals.maxCoeff(), ". ");
-    const Message depth = compose("If the totals reflect effort, such as sequencing depth, they ",
-                                  "link every pair: use ", Mention{"transform", "clr"});
+    const Message depth = compose(
+        "If the totals reflect sampling effort, such as sequencing depth, they make all variables "
+        "correlated: use ",
+        Mention{"transform", "clr"});
     if (!uses_ranks(input)) {
       return compose(range, depth, "; otherwise ", Mention{"transform", "log"},
-                     " keeps the largest counts from deciding the edges.");
+                     " keeps the largest counts from dominating the correlations.");
     }
     // Ranks undo the skew, but not the depth.
     return totals.maxCoeff() > 3 * totals.minCoeff() ? Finding(compose(range, depth, "."))
@@ -64,7 +66,8 @@ Finding check_counts(const CautionInput& input, const Table& given, const Indice
   if (uses_ranks(input)) {
     return {};
   }
-  return compose(subject, ", whose few largest values decide the edges. Take their logarithms, or ",
+  return compose(subject,
+                 ", so a few large values dominate the correlations. Take their logarithms, or ",
                  "fit ranks with ", way_to_fit_ranks(input), ".");
 }
 

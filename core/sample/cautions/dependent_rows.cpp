@@ -21,24 +21,27 @@ Message advise_on_grouping(const CautionInput& input, const Grouping& grouping,
                            const RowPairs& pairs) {
   const std::string& name = grouping.name;
   if (grouping.is_slope) {
-    return compose(" after its one slope is regressed out, which lets in false edges. If its ",
-                   "numbers stand for categories, such as subjects or batches, add ",
-                   Mention{"factor", name}, ".");
+    return compose(
+        " even after that column is regressed out as a numeric covariate, which can produce false "
+        "edges. If its numbers stand for categories, such as subjects or batches, add ",
+        Mention{"factor", name}, ".");
   }
   const bool together = folds_keep_together(input, pairs);
   if (!input.in_fit) {
-    return together ? compose(". The folds respect this, but the rows carry less information ",
-                              "than their number suggests.")
-                    : compose(", which lets in false edges. Keep them in one fold with ",
+    return together ? compose(
+                          ". Cross-validation keeps such rows in one fold, but the effective "
+                          "sample size is smaller than the number of rows.")
+                    : compose(", which can produce false edges. Keep such rows in one fold with ",
                               Mention{"fold_by", name}, ".");
   }
   const bool few = std::ranges::max(grouping.labels) + 1 < kFewestSubjects;
-  return compose(together ? ". The folds respect this, but the" : ". The",
-                 " network mixes the differences between these groups with the links within them, ",
-                 "which can even have opposite signs. For the network within them, use ",
-                 few ? compose(Mention{"adjust", name}, " with ", Mention{"factor", name})
-                     : compose(Mention{"subject", name}),
-                 ".");
+  return compose(
+      together ? ". Cross-validation keeps such rows in one fold, but the" : ". The",
+      " network mixes the differences between these groups with the associations within them, and "
+      "the two can even have opposite signs. For the network within groups, use ",
+      few ? compose(Mention{"adjust", name}, " with ", Mention{"factor", name})
+          : compose(Mention{"subject", name}),
+      ".");
 }
 
 // In groups of k rows, a correlation r inflates the variance of an edge by (k - 1) r².

@@ -104,10 +104,10 @@ RowFinding describe_copies(const CautionInput& input, const Indices& first, bool
   }
   examples += copies > kShown ? ", and so on" : "";
   if (exact) {
-    found.message = compose(
-        copies, " of the ", n, " rows ", copies == 1 ? "is a copy" : "are copies", " of another (",
-        examples,
-        "). Copies count as new evidence, which lets in false edges: remove them from the data.");
+    found.message = compose(copies, " of the ", n, " rows ",
+                            copies == 1 ? "is a copy" : "are copies", " of another (", examples,
+                            "). Copies are counted as independent observations, which can produce "
+                            "false edges: remove them from the data.");
     return found;
   }
   Indices cases = first_indices(n);
@@ -115,7 +115,8 @@ RowFinding describe_copies(const CautionInput& input, const Indices& first, bool
   found.message = compose(
       copies, " of the ", n, " rows agree with another in most of their values (", examples,
       "), so there seem to be only ", n - copies,
-      " cases. Such near copies count as new evidence, ", "which lets in false edges. ",
+      " cases. Such near copies are counted as independent observations, which can produce false "
+      "edges. ",
       input.in_fit ? compose("If they are imputations, fit the original rows with ",
                              way_to_keep_gaps(input, input.given(cases, Eigen::indexing::all), {}),
                              "; otherwise keep one row of each case.")

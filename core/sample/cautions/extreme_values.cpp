@@ -80,10 +80,10 @@ Message describe_extremes(const CautionInput& input, std::vector<Extreme>& extre
   constexpr std::size_t kShown = 3;
   std::ranges::stable_sort(extremes, std::greater{}, &Extreme::distance);
   const bool one = extremes.size() == 1;
-  Message message = one ? compose("One cell lies far from the rest of its column")
-                        : compose(extremes.size(), " cells lie far from the rest of their columns");
-  message += extremes.size() > kShown ? " and can make or hide edges, above all "
-                                      : " and can make or hide edges: ";
+  Message message =
+      one ? compose("One value is an outlier") : compose(extremes.size(), " values are outliers");
+  message += extremes.size() > kShown ? " and can create or hide edges. The most extreme are "
+                                      : " and can create or hide edges: ";
   for (std::size_t k = 0; k < std::min(kShown, extremes.size()); ++k) {
     const auto [row, column] = extremes[k].cell;
     message += compose(k == 0 ? "" : ", ", "row ", row_number(input, row), " of ",

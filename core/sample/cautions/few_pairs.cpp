@@ -25,8 +25,9 @@ struct PairList {
   }
 
   Message sharing(Index rows) const {
-    return compose(count, count == 1 ? " pair of columns shares" : " pairs of columns share",
-                   " fewer than ", rows, " rows (", count > kShown ? "such as " : "", names, ")");
+    return compose(count, count == 1 ? " pair of columns is" : " pairs of columns are",
+                   " observed together in fewer than ", rows, " rows (",
+                   count > kShown ? "such as " : "", names, ")");
   }
 };
 
@@ -88,8 +89,8 @@ Finding check_few_pairs(const CautionInput& input, const Table& given) {
   Message message;
   if (unknown.count > 0) {
     message += compose(unknown.sharing(kLeastKnown), ", so ",
-                       unknown.count == 1 ? "its link is unknown and it gets no edge"
-                                          : "their links are unknown and they get no edge",
+                       unknown.count == 1 ? "its correlation is unknown and it gets no edge"
+                                          : "their correlations are unknown and they get no edge",
                        thin.count > 0 ? "; another " : "");
   }
   if (thin.count > 0) {
@@ -98,8 +99,9 @@ Finding check_few_pairs(const CautionInput& input, const Table& given) {
   const Index worst = std::ranges::max(first_indices(given.p()), {},
                                        [&](Index j) { return std::pair(faults[j], -counts[j]); });
   const bool enough_alone = faults[worst] == unknown.count + thin.count;
-  message += compose(". To fit only columns that overlap, ", enough_alone ? "use " : "start with ",
-                     Mention{"ignore", input.names[worst]}, ".");
+  message +=
+      compose(". To fit only columns with enough rows in common, ",
+              enough_alone ? "use " : "start with ", Mention{"ignore", input.names[worst]}, ".");
   return message;
 }
 

@@ -68,7 +68,7 @@ Message describe_rare_items(const CautionInput& input, const Table& given, const
   const bool one = rare.size() == 1;
   const Message fault =
       compose("In ", list_columns(input.names, rare), ", nearly all rows have the same value, so ",
-              one ? "its" : "their", " links rest on a few rows",
+              one ? "its" : "their", " correlations depend on just a few rows",
               input.correlation == "polychoric"
                   ? compose(", and a polychoric correlation can be near 1 or -1 by chance. Use ",
                             Mention{"correlation", "pearson"}, ", or ")
@@ -104,18 +104,19 @@ ItemFindings check_items(const CautionInput& input, const Table& given,
     most = std::max(most, given.column(j).levels);
   }
   const Index needed = kRowsPerVariable * given.p();
-  return {.ordinal = compose(
-              list_columns(input.names, items),
-              items.size() == 1 ? " takes only " : " take at most ", most,
-              " different values, and Pearson correlations understate the links of such items. ",
-              input.has_lags && (!input.subjects.empty() || input.regressed > 0)
-                  ? compose("A temporal network with subjects or covariates cannot allow for that, "
-                            "so its edges are somewhat too weak.")
-              : given.n() >= needed
-                  ? compose("If the values are ordered categories, use ",
-                            Mention{"correlation", "polychoric"}, ".")
-                  : compose("Polychoric correlations would do no better, since ", given.p(),
-                            " variables need about ", needed, " rows for them."))};
+  return {.ordinal =
+              compose(list_columns(input.names, items),
+                      items.size() == 1 ? " takes only " : " take at most ", most,
+                      " different values, and Pearson correlations understate the associations "
+                      "between such items. ",
+                      input.has_lags && (!input.subjects.empty() || input.regressed > 0)
+                          ? compose("A temporal network with subjects or covariates cannot use "
+                                    "polychoric correlations, so its edges are somewhat too weak.")
+                      : given.n() >= needed
+                          ? compose("If the values are ordered categories, use ",
+                                    Mention{"correlation", "polychoric"}, ".")
+                          : compose("Polychoric correlations would do no better here, since with ",
+                                    given.p(), " variables they need about ", needed, " rows."))};
 }
 
 }  // namespace eagl::cautions

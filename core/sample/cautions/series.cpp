@@ -190,37 +190,38 @@ class SeriesCheck {
   }
 
   static Message describe_blocks() {
-    return compose(", so consecutive rows are kept together, as with ",
+    return compose(", so cross-validation keeps consecutive rows together, as with ",
                    Mention{"fold_by", "blocks"});
   }
 
   Message describe_folds() const {
     const Message caveat =
-        compose("rows carry less information than their number suggests",
+        compose("effective sample size is smaller than the number of rows",
                 input_.in_fit ? ", so rely on the edges that are significant." : ".");
     const Message subjects =
         near_.correlation > 0 && input_.groups.empty()
-            ? compose(" If they are repeated measures, name the column of subjects in ",
+            ? compose(" If the rows are repeated measures, name the column of subjects in ",
                       Mention{input_.in_fit ? "subject" : "fold_by"}, ".")
             : Message();
     if (found_.chose_blocks) {
       return compose(describe_blocks(), ". The ", caveat, subjects);
     }
     if (input_.fold_by == "blocks" || folds_keep_together(input_, neighbours_)) {
-      return compose(". The folds respect this, but the ", caveat);
+      return compose(". Cross-validation keeps neighbouring rows together, but the ", caveat);
     }
-    return compose(". Unless the table is merely sorted, this lets in false edges: use ",
-                   Mention{"fold_by", "blocks"}, " for a time series.", subjects);
+    return compose(
+        ". Unless the table is merely sorted, this dependence can produce false edges: use ",
+        Mention{"fold_by", "blocks"}, " for a time series.", subjects);
   }
 
   Message describe_seasons() const {
     const int period = found_.irregularities.period;
     return compose("The means follow a pattern that repeats every ", period,
                    input_.subjects.empty() ? " rows" : " rows of a subject",
-                   ", as with seasons or weekdays, and it links the variables that share it. Add a "
-                   "column that counts from 1 to ",
-                   period, " over and over, and name it in both ", Mention{"adjust"}, " and ",
-                   Mention{"factor"}, ".");
+                   ", as with seasons or weekdays, and variables that share this pattern get false "
+                   "edges. Add a column for the season, which cycles from 1 to ",
+                   period, ", and name it in both ", Mention{"adjust"}, " and ", Mention{"factor"},
+                   ".");
   }
 
   const CautionInput& input_;

@@ -46,7 +46,8 @@ std::vector<double> score_listed(const DataColumn& column, const Answers& answer
     if (!place) {
       refuse_input("levels", Mention{"levels"}, " does not list ", quote(word), ", which ",
                    quote(column.name), " has in row ", answers.first_rows[k] + 1,
-                   "; add it in its place, or try ", Mention{"na", word}, " if it means missing");
+                   "; add it to the list at its position in the order, or try ",
+                   Mention{"na", word}, " if it means missing");
     }
     scores.push_back(ranks[*place]);
   }
