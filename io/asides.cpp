@@ -156,7 +156,7 @@ bool Asides::take(const Row& row, const std::string& label) {
   } else if (!options_.square && names_total(label)) {
     skip(row, label, "as totals");
   } else if (date_column_ && is_undated(row)) {
-    skip(row, row[*date_column_], "for having no date");
+    skip(row, row[*date_column_], "without a date");
   } else if (row.annotation) {
     skip(row, row[0], "as annotations");
   } else if (!options_.square && (label.starts_with("__") || is_listed(kUnassigned, label) ||

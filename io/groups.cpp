@@ -26,7 +26,7 @@ std::vector<std::string> groups_in(RowStream& stream, const std::vector<std::str
   }
   if (rows.empty()) {
     throw std::invalid_argument(
-        fmt::format("{} has one column at most, but {} needs two: a variable and its {}",
+        fmt::format("{} has fewer than two columns, but {} needs two: a variable and its {}",
                     stream.source(), noun == "group" ? "--groups" : "it", noun));
   }
 
@@ -78,7 +78,8 @@ std::vector<std::string> groups_in(RowStream& stream, const std::vector<std::str
 
   if (std::ranges::all_of(groups, &std::string::empty)) {
     throw std::invalid_argument(fmt::format(
-        "{0} gives no variable a {2}; it needs a column of names such as {1}, then one of {2}s",
+        "{0} does not assign a {2} to any of the variables; it needs a column of variable names, "
+        "such as {1}, and then a column of {2}s",
         stream.source(),
         fmt::join(std::span(names).first(std::min<std::size_t>(3, names.size())), ", "), noun));
   }

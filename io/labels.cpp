@@ -122,7 +122,8 @@ void make_distinct(std::vector<std::string>& names, std::vector<std::string>& no
     renamed.push_back(names[j]);
   }
   if (!renamed.empty()) {
-    notes.push_back("numbered names that occur more than once: " + list_names(renamed));
+    notes.push_back("some names occur more than once, so the repeats were renamed: " +
+                    list_names(renamed));
   }
 }
 

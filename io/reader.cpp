@@ -278,11 +278,11 @@ class DataReader {
     if (const auto worded = advise_levels(text, places, missing); worded && options_.spelling) {
       refuse_table(lack, ". " + worded->text(options_.spelling));
     }
-    refuse_table(
-        lack + (places.empty() ? "" : ", only text in " + list_names(text.names())),
-        options_.format.separator != 0
-            ? ""
-            : advice(options_.spelling, {{"separator"}, {"skip"}}, "if the layout was misjudged"));
+    refuse_table(lack + (places.empty() ? "" : ", only text in " + list_names(text.names())),
+                 options_.format.separator != 0
+                     ? ""
+                     : advice(options_.spelling, {{"separator"}, {"skip"}},
+                              "if the separator or the table's first line was detected wrongly"));
   }
 
   // Where the file's columns are not the variables, those left out are a matter of its layout.

@@ -181,7 +181,8 @@ void Rows::finish(std::vector<std::string>& notes, std::vector<std::string>& war
   if (tables > 1) {
     const Mention next{"table", std::to_string(chosen + 1)};
     const std::string how =
-        advice(options_.spelling, {next}, fmt::format("for the next, on line {}", first_line));
+        advice(options_.spelling, {next},
+               fmt::format("for the next table, which starts on line {}", first_line));
     (options_.format.table ? notes : warnings)
         .push_back(
             fmt::format("read table {} of {}{}", chosen, tables, chosen < tables ? how : ""));
@@ -189,14 +190,15 @@ void Rows::finish(std::vector<std::string>& notes, std::vector<std::string>& war
   if (const std::int64_t line = stream_.lines().first_legacy_line(); line > 0) {
     notes.push_back(fmt::format(
         "line {} is not UTF-8, and was read as Windows-1252{}", line,
-        options_.spelling ? " (" + options_.spelling({"encoding"}) + " sets another)" : ""));
+        options_.spelling ? " (" + options_.spelling({"encoding"}) + " sets another encoding)"
+                          : ""));
   }
 }
 
 void Rows::refuse_doubt(const Row& row) const {
   refuse(row.line,
-         fmt::format("{} is not like the rows above it, and may be a fault or the table's end. "
-                     "Correct or delete the line{}",
+         fmt::format("{} does not look like the rows above it: it may be an error, or text that "
+                     "follows the table. Correct or delete the line{}",
                      quote(row.opening()),
                      advice(options_.spelling, {{"table", "1"}}, "to read only the rows above")));
 }
@@ -215,9 +217,9 @@ void Rows::check_width(const Row& row, std::size_t width, bool first) const {
                     : fmt::format("Every row needs a cell for each column, and quotes around "
                                   "text that holds the separator ({})",
                                   separator() == '\t' ? "tab" : quote(std::string(1, separator()))),
-          first
-              ? advice(options_.spelling, {{"separator"}, {"skip"}}, "if the layout was misjudged")
-              : ""));
+          first ? advice(options_.spelling, {{"separator"}, {"skip"}},
+                         "if the separator or the table's first line was detected wrongly")
+                : ""));
 }
 
 Notation detect_notation(Rows& rows) {
@@ -250,11 +252,11 @@ Notation detect_notation(Rows& rows) {
   }
 
   if (points + commas == 0 && doubtful.first > 0) {
-    rows.refuse(
-        doubtful.first,
-        fmt::format("{} is ambiguous: its mark may set off decimals or thousands{}",
-                    quote(doubtful.second),
-                    advice(rows.options().spelling, {{"decimal", "point"}, {"decimal", "comma"}})));
+    rows.refuse(doubtful.first, fmt::format("{} is ambiguous: its point or comma could be a "
+                                            "decimal mark or a thousands separator{}",
+                                            quote(doubtful.second),
+                                            advice(rows.options().spelling,
+                                                   {{"decimal", "point"}, {"decimal", "comma"}})));
   }
   const bool comma = commas > points;
   return {comma ? ',' : '.', grouped || (!comma && points > 0 && rows.separator() == ',')};

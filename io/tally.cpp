@@ -44,9 +44,9 @@ std::string advise_leaving_out(const std::vector<FaultyColumn>& columns,
     return advise_list("ignore", {first.first_word_label}, "if the row is not data", options);
   }
   if (columns.size() > kMostListed && !options.square) {
-    return advice(
-        options.spelling, {{"columns"}},
-        fmt::format("with the columns that are data, since {} have words", columns.size()));
+    return advice(options.spelling, {{"columns"}},
+                  fmt::format("to name the columns that are data, since {} columns contain words",
+                              columns.size()));
   }
   std::vector<std::string> names;
   names.reserve(columns.size());
@@ -95,12 +95,12 @@ void refuse_number(const Place& place, std::int64_t line, std::string_view cell,
   const bool grouped = parse_number(cell, {notation.decimal, true}).has_value();
   refuse_cell(
       place, line, cell,
-      fmt::format(
-          "is ambiguous in a file read with decimal {}. Write all numbers with one "
-          "mark{}",
-          point ? "points" : "commas",
-          advice(options.spelling, {{"decimal", point == grouped ? "point" : "comma"}},
-                 grouped ? "if this one sets off thousands" : "if all are written like this one")));
+      fmt::format("is ambiguous in a file read with decimal {}. Write all numbers with the same "
+                  "decimal mark{}",
+                  point ? "points" : "commas",
+                  advice(options.spelling, {{"decimal", point == grouped ? "point" : "comma"}},
+                         grouped ? "if the mark in this number is a thousands separator"
+                                 : "if all are written like this one")));
 }
 
 void refuse_words(const std::vector<FaultyColumn>& columns, std::int64_t top_line,
@@ -120,7 +120,7 @@ void refuse_words(const std::vector<FaultyColumn>& columns, std::int64_t top_lin
   std::string problem =
       "is not a number, in a column of numbers. Correct it, or write NA for a missing value";
   if (starred != columns.end()) {
-    problem = "is not a number. Remove the mark" +
+    problem = "is not a number. Remove the significance stars" +
               advice(options.spelling, {{"input", "covariance"}}, "if these are correlations");
   } else if (tally->has_units()) {
     problem = "is not a number. Move the unit to the column's name" +

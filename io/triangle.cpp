@@ -109,7 +109,8 @@ Data read_triangle(Rows& rows, const Triangle& triangle) {
       continue;
     }
     if (!triangle.lower && entries.size() == tip) {
-      rows.refuse(row.line, "a row below the triangle's last; delete the line");
+      rows.refuse(row.line,
+                  "this row comes after the last row of the triangular matrix; delete the line");
     }
     const std::size_t length = triangle.lower ? tip + entries.size() : tip - entries.size();
     if (row.filled_size() != length + labels) {
@@ -127,7 +128,7 @@ Data read_triangle(Rows& rows, const Triangle& triangle) {
     data.row_labels.insert(data.row_labels.end(), labels, to_label(row[0]));
   }
   if (!triangle.lower && entries.size() < tip) {
-    throw std::invalid_argument(fmt::format("{} has {} rows of a triangle that needs {}",
+    throw std::invalid_argument(fmt::format("{} has {} rows of a triangular matrix that needs {}",
                                             data.source, entries.size(), tip));
   }
 

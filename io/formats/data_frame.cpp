@@ -134,7 +134,8 @@ Data columns_of(DataFrame& frame, Opening& opening) {
   choice.require_all(names);
 
   if (!coded.empty()) {
-    data.notes.push_back("read the codes, and not their labels, of " + list_names(coded));
+    data.notes.push_back("used the numeric codes, and not the value labels, of " +
+                         list_names(coded));
   }
   if (!data.named) {
     data.notes.push_back(fmt::format("the variables have no names, and are called {} to {}",

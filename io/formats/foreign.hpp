@@ -69,8 +69,8 @@ inline constexpr Foreign kMatlab73 = {
     R"(max(h5py.File(<IN>).values(), key=lambda x: getattr(x, "size", 0))[:].T, delimiter=","))"};
 inline constexpr Foreign kPickle = {
     "a Python pickle",
-    "If you trust it, for loading one runs its code, convert it in Python: import pandas; "
-    "pandas.DataFrame(pandas.read_pickle(<IN>)).to_csv(<OUT>)"};
+    "Loading such a file can run code that it contains. If you trust it, convert it in Python: "
+    "import pandas; pandas.DataFrame(pandas.read_pickle(<IN>)).to_csv(<OUT>)"};
 inline constexpr Foreign kSqlite = {
     "an SQLite database",
     "Convert its first table in Python: import pandas, sqlite3; db = sqlite3.connect(<IN>); "
@@ -99,12 +99,12 @@ inline constexpr Foreign kNpyRecords = {
     "Convert it in Python: import numpy, pandas; pandas.DataFrame(numpy.load(<IN>)).to_csv(<OUT>)"};
 inline constexpr Foreign kNpyObjects = {
     "a NumPy array of Python objects",
-    "If you trust it, for loading one runs its code, convert it in Python: import numpy, pandas; "
-    "pandas.DataFrame(numpy.load(<IN>, allow_pickle=True)).to_csv(<OUT>)"};
+    "Loading such a file can run code that it contains. If you trust it, convert it in Python: "
+    "import numpy, pandas; pandas.DataFrame(numpy.load(<IN>, allow_pickle=True)).to_csv(<OUT>)"};
 inline constexpr Foreign kHtml = {
     "a web page",
-    "If the download did not fail, convert its first table in Python: import pandas; "
-    "pandas.read_html(<IN>)[0].to_csv(<OUT>)"};
+    "A failed download often gives one. If it is the right file, convert its first table in "
+    "Python: import pandas; pandas.read_html(<IN>)[0].to_csv(<OUT>)"};
 inline constexpr Foreign kXml = {
     "an XML document",
     "If it has an element for each row, convert it in Python: import pandas; "

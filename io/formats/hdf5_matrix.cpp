@@ -258,7 +258,7 @@ void describe_sparse(const Node& file, Hdf5Matrix& matrix, const Opening& openin
   const std::vector<std::int64_t> starts = {1 + (matrix.by_rows ? array.rows : array.columns)};
   if (data.shape().size() != 1 || group.at("indices").shape() != data.shape() ||
       group.at("indptr").shape() != starts) {
-    throw std::runtime_error("the parts of the sparse matrix do not fit each other");
+    throw std::runtime_error("the arrays that make up the sparse matrix have inconsistent sizes");
   }
   array.entries = data.shape()[0];
   array.single = data.is_single();

@@ -87,7 +87,8 @@ class Child {
         if (!unstarted_.empty()) {
           throw std::invalid_argument(unstarted_);
         }
-        opening_.refuse_broken(format_, "damaged", "its library crashed or stalled on them");
+        opening_.refuse_broken(format_, "damaged",
+                               "the library that reads this format crashed or stalled");
       }
       done += std::max<ssize_t>(count, 0);
     }

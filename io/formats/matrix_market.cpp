@@ -44,7 +44,9 @@ class MarketReader {
     }
 
     if (!line_ended_) {
-      opening_.notes.emplace_back("the last line has no end, so its number may be cut short");
+      opening_.notes.emplace_back(
+          "the last line does not end with a newline, so the file may be cut short within its last "
+          "number");
     }
     if (next_words()) {
       refuse_line(fmt::format("more entries than the {} that the file declares", entries_));
@@ -126,7 +128,7 @@ class MarketReader {
     const std::string symmetry = choice(4, {"general", "symmetric", "skew-symmetric", "hermitian"});
     mirror_ = symmetry == "general" ? 0 : (symmetry == "skew-symmetric" ? -1 : 1);
     if (pattern_ && !sparse_) {
-      refuse_line("a pattern must be given by coordinates");
+      refuse_line("a 'pattern' matrix must be in the 'coordinate' format");
     }
   }
 
@@ -182,8 +184,8 @@ class MarketReader {
     (row > column ? has_lower_ : has_upper_) = true;
     if (has_lower_ && has_upper_) {
       refuse_line(
-          "a symmetric matrix gives one triangle, and this has entries in both; if it is "
-          "complete, write 'general' in its first line");
+          "a matrix that is declared symmetric must list only one triangle, but this file has "
+          "entries in both; if it lists the whole matrix, write 'general' in its first line");
     }
     placement.add(column, row, mirror_ * number);
   }

@@ -78,7 +78,7 @@ class NpyReader {
                         opening_);
     placement.fill(order.starts_with("False"), [&](std::span<double> out) { read_values(out); });
     if (char more = 0; bytes_.read(&more, 1) > 0) {
-      opening_.notes.emplace_back("read the first array, and left what follows it");
+      opening_.notes.emplace_back("read the first array, and ignored the rest of the file");
     }
     return placement.finish();
   }

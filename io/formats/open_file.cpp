@@ -20,12 +20,13 @@ OpenFile::OpenFile(const std::string& path, const ReadOptions& options, Wanted w
   opening_.file_size = file.size();
   while (unpack()) {
     if (layers_.size() > kMostLayers) {
-      opening_.refuse("it is packed too many times over; unpack it first");
+      opening_.refuse("it has too many nested layers of compression or archives; unpack it first");
     }
   }
   if (!opening_.options.format.sheet.empty() && kind_ != Kind::hdf5) {
-    opening_.refuse(fmt::format("there is no sheet {}, nor any other; leave {} out",
-                                quote(opening_.options.format.sheet), opening_.spell("sheet")));
+    opening_.refuse(
+        fmt::format("there is no sheet {}, because this kind of file has no sheets; leave {} out",
+                    quote(opening_.options.format.sheet), opening_.spell("sheet")));
   }
   if (is_array() && opening_.wants_labels) {
     opening_.refuse("an array has only numbers, and this table needs names; save it as CSV");

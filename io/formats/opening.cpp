@@ -28,11 +28,12 @@ void Opening::refuse_broken(std::string_view format, std::string_view state,
 void Opening::check_expansion(std::string_view format, double unpacked, double packed) const {
   const Limits& limits = options.limits;
   if (unpacked > limits.line_bytes && unpacked >= packed * limits.expansion) {
-    refuse(fmt::format("the {} data expand more than {} times, the limit; {}", format,
-                       limits.expansion,
-                       format == "workbook" || format == "SPSS" || format == "SAS" || format == "R"
-                           ? "save the table as CSV"
-                           : "decompress the file first"));
+    refuse(fmt::format(
+        "the {} data expand to more than {} times their compressed size, which is the limit; {}",
+        format, limits.expansion,
+        format == "workbook" || format == "SPSS" || format == "SAS" || format == "R"
+            ? "save the table as CSV"
+            : "decompress the file first"));
   }
 }
 
@@ -80,8 +81,8 @@ std::string Opening::spell(const std::string& option) const {
 void Opening::note_choice(std::string_view kind, const std::string& chosen,
                           const std::vector<std::string>& others) {
   if (!others.empty()) {
-    choice = fmt::format("read the {} {}, and left {}{}", kind, quote(chosen), list_names(others),
-                         advice(options.spelling, {{"sheet", "NAME"}}, "for another"));
+    choice = fmt::format("read the {} {}, and not {}{}", kind, quote(chosen), list_names(others),
+                         advice(options.spelling, {{"sheet", "NAME"}}, "to read another"));
     notes.push_back(choice);
   }
 }
@@ -89,7 +90,7 @@ void Opening::note_choice(std::string_view kind, const std::string& chosen,
 void Opening::refuse_choice(std::string_view kind, const std::vector<std::string>& names) const {
   const std::string& sheet = options.format.sheet;
   if (sheet.empty()) {
-    refuse(fmt::format("the table may be in the {}s {}{}", kind, list_names(names),
+    refuse(fmt::format("it is unclear which to read of the {}s {}{}", kind, list_names(names),
                        options.spelling ? advice(options.spelling, {{"sheet", "NAME"}})
                                         : "; save it as a file of its own"));
   }

@@ -170,9 +170,9 @@ std::shared_ptr<Seekable> without_deleted_rows(std::shared_ptr<Seekable> file, O
   auto copy = std::make_shared<Seekable>(pulled, opening);
   if (!SasPages(*copy, std::ios::in | std::ios::out).remove_deleted()) {
     opening.refuse(
-        fmt::format("the SAS file counts {} as deleted, but marks another number. Unless the file "
-                    "is damaged, copy the "
-                    "data set in SAS with a DATA step, which drops such rows",
+        fmt::format("the SAS file's header counts {} as deleted, but a different number of rows "
+                    "are marked as deleted. Unless the file is damaged, copy the data set in SAS "
+                    "with a DATA step, which drops such rows",
                     rows));
   }
   opening.notes.push_back(fmt::format("left out {} that the file marks as deleted", rows));

@@ -290,7 +290,9 @@ char settle(Sheet& sheet, const std::string& name, Opening& opening) {
   char decimal = opening.options.format.decimal;
   if (decimal == 0 && sheet.points + sheet.commas == 0 && !sheet.doubtful.empty()) {
     opening.refuse(fmt::format(
-        "the text {} is ambiguous: its mark may set off decimals or thousands{}", sheet.doubtful,
+        "the text {} is ambiguous: its point or comma could be a decimal mark or a thousands "
+        "separator{}",
+        sheet.doubtful,
         advice(opening.options.spelling, {{"decimal", "point"}, {"decimal", "comma"}})));
   }
   decimal = decimal != 0 ? decimal : (sheet.commas > sheet.points ? ',' : '.');

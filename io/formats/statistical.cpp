@@ -135,13 +135,14 @@ class CaseWriter {
     parse(*parser);
 
     if (column_ != 0 || cases_ < declared_cases_) {
-      throw std::runtime_error(fmt::format("they end in case {}", cases_ + 1));
+      throw std::runtime_error(fmt::format("the file ends within case {}", cases_ + 1));
     }
     if (cases_ == 0) {
       opening_.refuse("the file has no cases");
     }
-    note_columns("read as missing, as the file declares, some values of ", &Variable::has_declared);
-    note_columns("read the codes, and not their labels, of ", &Variable::has_codes);
+    note_columns("values that the file declares as missing were treated as missing in ",
+                 &Variable::has_declared);
+    note_columns("used the numeric codes, and not the value labels, of ", &Variable::has_codes);
   }
 
  private:
@@ -179,7 +180,7 @@ class CaseWriter {
           fmt::format("its text cannot be read {}{}",
                       given.empty() ? "in the encoding that it declares" : "as " + given,
                       advice(opening_.options.spelling, {{"encoding", "LATIN1"}},
-                             "or another, unless the file is damaged")));
+                             "or another encoding; otherwise the file may be damaged")));
     }
     if (error != READSTAT_OK) {
       throw std::runtime_error(readstat_error_message(error));
