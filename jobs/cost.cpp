@@ -147,7 +147,7 @@ MemoryBudget budget_of(const Cost& cost, const Venue& venue) {
                          venue.job_bytes ? *venue.job_bytes : host::available_memory(),
                          members > 1 ? fmt::format(" in each of {} ranks", members) : ""};
   if (venue.job_bytes) {
-    budget.source = "asked for";
+    budget.source = "requested for the job";
     budget.remedy = "a larger --mem";
   }
   if (const double least = cost.member_bytes(cost.folds + 1);

@@ -19,7 +19,8 @@ std::ostream& FunctionLog::stream() {
     std::filesystem::create_directories(std::filesystem::path(path_).parent_path(), ignored);
     file_.open(path_, std::ios::app);
     if (!file_.is_open()) {
-      spdlog::warn("cannot write to {}, so what the functions print follows here", path_);
+      spdlog::warn("cannot write to {}, so the output of your functions is printed here instead",
+                   path_);
       path_.clear();
     }
   }
@@ -40,7 +41,7 @@ void FunctionLog::write(const std::string& heading, std::string_view text) {
   line_is_open_ = !text.ends_with('\n');
   written_ += std::ssize(passage);
   if (written_ > kMostLogBytes) {
-    passage += "\n== that makes 100 MB, and the rest is left out\n";
+    passage += "\n== this log has reached its limit of 100 MB, so further output is left out\n";
   }
   stream() << passage << std::flush;
 }

@@ -164,7 +164,8 @@ std::int32_t Interpreter::receive_count(std::int64_t most) {
   std::int32_t count = 0;
   receive(&count, sizeof count);
   if (count < 0 || count > most) {
-    throw FunctionError("wrote to descriptor 4, which carries its results");
+    throw FunctionError(
+        "wrote to file descriptor 4, which eagl reserves for receiving the function's results");
   }
   return count;
 }

@@ -47,7 +47,8 @@ std::vector<Layer> read_layers(const Answer& answer) {
     layers.push_back({name, role, answer.pair_values(name)});
     for (const double value : layers.back().values) {
       if (value < least || value > most || (lists_only_edges(role) && !std::isfinite(value))) {
-        answer.reject(fmt::format("returned {} in \"{}\", which cannot hold that", value, name));
+        answer.reject(fmt::format(
+            "returned {} in \"{}\", which is outside the valid range of that field", value, name));
       }
     }
   }
@@ -141,7 +142,7 @@ void warn_of_likely_mistakes(Selection& selection) {
     warn("indefinite", "the function's estimate is not positive definite, so it has no likelihood");
   } else if (passed_over > 0) {
     warn("passed-over", passed_over, " of ", selection.curve.size(),
-         " gammas were passed over, where the function's estimate was missing or not positive "
+         " gammas were skipped, because the function's estimate there was missing or not positive "
          "definite");
   }
 }
@@ -243,8 +244,8 @@ void finish_returned(Selection& selection, std::span<const Task> tasks) {
     add_note(selection.notes, Note::Level::warning, kFunctionWarning,
              !selection.warning.empty()
                  ? selection.warning
-                 : "the function warned in a fold or at another gamma; the log "
-                   "of the functions has its words");
+                 : "the function gave a warning in a fold or at a gamma that was not selected; its "
+                   "text is in logs/functions*.log in the output directory");
   }
 }
 
@@ -315,7 +316,7 @@ std::optional<std::string> why_no_column(const std::string& name) {
   const auto is_plain = [](unsigned char letter) { return std::isalnum(letter) || letter == '_'; };
   if (name.empty() || name.size() > kMostNameBytes || !std::ranges::all_of(name, is_plain) ||
       std::isalpha(static_cast<unsigned char>(name[0])) == 0) {
-    return "such a name is a letter, and then letters, digits or _";
+    return "the name of a value must start with a letter, and contain only letters, digits and _";
   }
   if (std::ranges::count(taken, name) + std::ranges::count(usual_metrics(), name) > 0) {
     return "the results already have a column of this name; give it another";

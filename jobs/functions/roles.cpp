@@ -63,7 +63,7 @@ std::shared_ptr<const Estimator> as_estimator(const Function& function, const Fu
     if (found.precision.entries.empty() && !use.has_grid) {
       answer.reject(
           fmt::format("returned nothing, not a {0} x {0} matrix; only a method with a grid may "
-                      "pass over a gamma",
+                      "return nothing, to skip one of its gammas",
                       rows.cols()));
     }
     found.warning = warning;

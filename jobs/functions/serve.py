@@ -166,7 +166,8 @@ def check(file: str, name: str, arguments: list[str], options: list[Any],
         signature.bind(*arguments, **dict.fromkeys(options[::2] + further))
     except TypeError as error:
         given = ", ".join(arguments + [f"{key}=..." for key in options[::2]])
-        hint = ". It gets a gamma only with grid or gamma" if "'gamma'" in str(error) else ""
+        hint = (". A gamma is passed only if the method sets grid or gamma"
+                if "'gamma'" in str(error) else "")
         raise Complaint(f"has {name}({', '.join(signature.parameters)}), which cannot be called as "
                         f"{name}({given}): {error}{hint}")
     return [Item("parameter", optional)] if optional in further else []

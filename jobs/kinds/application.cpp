@@ -19,7 +19,8 @@ StudyData ApplicationJob::read_table(const DataOptions& options, const std::stri
                                      const std::vector<std::string>& models) {
   if (options.transform == Transform::nonparanormal) {
     refuse_input("transform", Mention{"transform", "nonparanormal"},
-                 " would learn from the rows that judge an estimate; try ",
+                 " would be computed from all rows, and so leak information from the test rows "
+                 "into the estimate; try ",
                  Mention{"correlation", "spearman"});
   }
   StudyData data = read_data_set(study_, options, label);
@@ -27,7 +28,7 @@ StudyData ApplicationJob::read_table(const DataOptions& options, const std::stri
   name_ = as_name(study_.section.get("name", text_value(stem_of(path_))));
   selected({name_}, models, "model");
   if (data.clean.sample.p() < 2) {
-    reject(data.file, "has 1 numeric column that varies, and needs 2");
+    reject(data.file, "has only 1 numeric column that varies, but needs at least 2");
   }
 
   definitions_["name"] = name_;

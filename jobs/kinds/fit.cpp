@@ -167,8 +167,8 @@ class FitJob final : public StudyJob {
                    ", the number of rows that the matrix was computed from");
     }
     if (!is_covariance() && study_.reading.n) {
-      refuse_input("n", Mention{"n"}, " goes with ", Mention{"input", "covariance"},
-                   "; for data, n is the number of rows");
+      refuse_input("n", Mention{"n"}, " applies only with ", Mention{"input", "covariance"},
+                   "; for raw data, n is the number of rows");
     }
 
     FitOptions options = study_.options;

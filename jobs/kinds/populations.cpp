@@ -62,9 +62,10 @@ void check_sampling(const StudyModel& model, std::int64_t least_n, std::int64_t 
            fmt::format("allows at most {} variables", kMostLaggedVariables));
   }
   if (model.sampling.needs_deviations() && p > kLargestDense) {
-    reject(*table.find(model.sampling.categories > 0 ? "categories" : "skew"),
-           fmt::format("needs the variance of every variable, and so at most {} of them",
-                       kLargestDense));
+    reject(
+        *table.find(model.sampling.categories > 0 ? "categories" : "skew"),
+        fmt::format("works with at most {} variables, because it needs the true variance of each",
+                    kLargestDense));
   }
 }
 
@@ -156,7 +157,7 @@ void Populations::require_room_for_truths() const {
                   size_of(shape).bytes() * static_cast<double>(model.sampling.networks);
               needed > budget.free) {
             refuse_input("", "its true matrix at p = ", shape.p, " needs about ",
-                         format_bytes(needed), " of memory, and ", format_bytes(budget.free),
+                         format_bytes(needed), " of memory, but only ", format_bytes(budget.free),
                          " are ", budget.source,
                          "; use fewer variables, a model such as band, scale-free or hubs, or ",
                          budget.remedy);

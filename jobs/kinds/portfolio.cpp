@@ -44,8 +44,9 @@ void check_order(StudyData& data) {
   }
   if (order.calendar && order.back > 0) {
     add_note(data.clean.notes, Note::Level::warning, "reading",
-             fmt::format("the period {} is dated before the one above it, so some windows may be "
-                         "fitted on the future; sort the rows by date, the oldest first",
+             fmt::format("the period {} is dated before the one above it, so some portfolios may "
+                         "be estimated from data later than the period that they are tested on; "
+                         "sort the rows by date, the oldest first",
                          quote(data.row_labels[order.first_back])));
   }
 }
@@ -110,16 +111,17 @@ class PortfolioJob final : public ApplicationJob {
     data_ = std::move(data.clean);
     if (data_.sample.rows.minCoeff() > 0) {
       add_note(data_.notes, Note::Level::warning, "prices",
-               "every value is positive, as prices are; a portfolio needs returns, which ",
-               Mention{"transform", "log-return"}, " makes of them");
+               "every value is positive, as prices are; a portfolio needs returns, so if these are "
+               "prices, use ",
+               Mention{"transform", "log-return"});
     }
 
     if (data_.sample.covariates.size() > 0) {
       definitions_["portfolio"] = "factor model";  // stores that lack this left the factors out
       add_note(data_.notes, Note::Level::remark, "factor-model", "the columns of ",
-               Mention{"adjust"}, " are the factors of a factor model: each method estimates the ",
-               "precision of what they leave, and their risk is added back before the weights are ",
-               "chosen");
+               Mention{"adjust"},
+               " are the factors of a factor model: each method estimates the precision matrix of "
+               "the residuals, and the factors' risk is added back before the weights are chosen");
     }
 
     const Value window = section.require("window", "150");

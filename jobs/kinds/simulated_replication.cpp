@@ -83,15 +83,18 @@ std::optional<Message> why_unsuited(const StudyMethod& method, bool has_gaps) {
   const bool keeps_gaps = has_gaps && data.missing != Missing::drop;
   const Mention drop{"missing", "drop"};
   if (method.function && keeps_gaps && !method.use.raw) {
-    return compose("centred rows cannot have gaps; give it ", Mention{"rows", "raw"},
-                   " to see them as NaN, or ", drop);
+    return compose(
+        "the model has missing values, which a function cannot receive in centred rows; give the "
+        "method ",
+        Mention{"rows", "raw"}, " to receive them as NaN, or ", drop);
   }
   if (estimator_of(method.options).needs == Needs::complete_rows && (keeps_gaps || !pearson)) {
-    return compose("it needs complete rows and their Pearson correlations; give it ",
+    return compose("it needs complete rows and their Pearson correlations; give the method ",
                    pearson ? drop : Mention{"correlation", "pearson"});
   }
   if (keeps_gaps && !pearson && data.missing == Missing::em && reads_covariance(method.options)) {
-    return compose(Mention{"missing", "em"}, " estimates only Pearson's correlations; give it ",
+    return compose(Mention{"missing", "em"},
+                   " estimates only Pearson's correlations; give the method ",
                    Mention{"missing", "pairwise"});
   }
   return std::nullopt;
@@ -299,8 +302,10 @@ void SimulatedReplication::add_warnings(Selection& selection) const {
       cause != nullptr ? diagonal(networks_of(selection).front().precision) : Doubles();
   if (options.scale != Scale::correlation && !own.empty() && own.front() != 0) {
     add_note(selection.notes, Note::Level::warning, "units", "the estimate is in the units of ",
-             cause, ", which are not those of the true matrix, so KLL and the norms mislead; ",
-             Mention{"scale", "correlation"}, " compares the two without units");
+             cause,
+             ", which are not those of the true matrix, so the Kullback-Leibler loss and the error "
+             "norms are misleading; ",
+             Mention{"scale", "correlation"}, " compares both matrices on the correlation scale");
   }
 }
 

@@ -113,9 +113,9 @@ class SimulationJob final : public StudyJob {
     }
     if (sizes.size() != 1) {
       throw std::invalid_argument(
-          sizes.empty()
-              ? R"(--validation: no method of this study has select = "validation")"
-              : "--validation: the methods differ in validation_n; give them one with --set");
+          sizes.empty() ? R"(--validation: no method of this study has select = "validation")"
+                        : "--validation: the methods differ in validation_n; give them all the "
+                          "same value with --set");
     }
     return *sizes.begin();
   }
@@ -124,7 +124,9 @@ class SimulationJob final : public StudyJob {
   void read_targets() {
     const std::optional<Value> targets = study_.section.get("target_mcse");
     if (targets && (targets->type != Value::Type::table || targets->items.empty())) {
-      reject(*targets, "must be a table of metrics and their errors, such as { kll = 0.05 }");
+      reject(*targets,
+             "must be a table of metrics and their target Monte Carlo standard errors, such as { "
+             "kll = 0.05 }");
     }
     Strings known = usual_metrics();
     known.insert(known.end(), scoring_.names().begin(), scoring_.names().end());

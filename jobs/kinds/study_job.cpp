@@ -113,8 +113,8 @@ void StudyJob::check(const Setting& setting) const {
         "method " + method.name);
     if (method.function && study_.options.data.correlation != Correlation::pearson) {
       reject(*study_.section.table().find("correlation"),
-             fmt::format("method {} is given rows, and would not use these correlations; leave one "
-                         "of the two out",
+             fmt::format("method {} is a function that receives the rows of data, and would not "
+                         "use these correlations; remove this key or that method",
                          method.name));
     }
     if (needs_folds(method.options, selection.selectors)) {
@@ -156,8 +156,9 @@ void StudyJob::log_notes() {
     const MemoryBudget budget = budget_of(first, study_.venue);
     if (first.most_bytes() > budget.free) {
       spdlog::warn(
-          "the fast scan needs {} of memory, and {} are {}, so the exact scan may have to run. "
-          "That takes many times as long; use fewer variables or folds, or {}",
+          "the fast scan (approximate cross-validation) needs {} of memory, but only {} are {}, so "
+          "the exact scan may have to run. That takes many times as long; use fewer variables or "
+          "folds, or {}",
           format_bytes(first.most_bytes()), format_bytes(budget.free), budget.source,
           budget_of({}, study_.venue).remedy);
     }

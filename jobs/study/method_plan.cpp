@@ -26,7 +26,7 @@ void read_preparation(Section& method, MethodPlan& plan) {
 
   if (plan.data.subject.value_or(kSubjectColumn) != kSubjectColumn) {
     reject(*method.table().find("subject"),
-           R"(must be "subject", as simulated rows call that column)");
+           R"(must be "subject", which is the name of that column in simulated data)");
   }
   const Strings folds = {"random", "blocks", kSubjectColumn};
   if (std::ranges::count(folds, plan.data.fold_by.value_or("random")) == 0) {
@@ -49,7 +49,9 @@ void read_selection(Section& method, MethodPlan& plan) {
   if (const std::optional<Value> metric = method.get("oracle_metric")) {
     plan.oracle_metric = as_text(*metric);
     if (plan.oracle_metric == "coverage") {
-      reject(*metric, "is neither best when least nor when greatest; choose another");
+      reject(*metric,
+             "the oracle needs a metric to minimise or maximise, and coverage is neither; choose "
+             "another");
     }
     require_metric(*metric, "oracle_metric: ");
   }

@@ -70,9 +70,11 @@ Value with_simulation_keys(const Section& method, const Section& study, Strings&
     if (std::ranges::count(own, key) > 0 && study.has(key) && !method.has(key)) {
       table.set(key, *study.table().find(key));
     } else if (std::ranges::count(own, key) == 0 && method.has(key)) {
-      reject(*table.find(key), key == "correlation"
-                                   ? "a function is given rows, and computes its own correlations"
-                                   : R"(does not go with rows = "raw", which are left as drawn)");
+      reject(
+          *table.find(key),
+          key == "correlation"
+              ? "a function is given rows, and computes its own correlations"
+              : R"(cannot be combined with rows = "raw", which passes the rows to the function unchanged)");
     }
   }
   return table;
@@ -186,10 +188,12 @@ void check_tuned_key(const StudyMethod& method, const Value& item) {
   const Value* holder =
       method.function ? method.section.table().find("options") : &method.section.table();
   if (item.key == "gamma") {
-    reject(item, "gamma is always selected with the options of tune; give its values as grid");
+    reject(item,
+           "gamma cannot be listed in tune, because it is always selected along with the tuned "
+           "options; give its values as grid");
   }
   if (holder != nullptr && holder->find(item.key) != nullptr) {
-    reject(item, "is tuned, and also has a value of its own; leave one of the two out");
+    reject(item, "is listed in tune, and is also set to a fixed value; remove one of the two");
   }
   Strings tunable;
   for (const Option& option : method_options()) {
@@ -207,7 +211,7 @@ void check_tuned_key(const StudyMethod& method, const Value& item) {
 void give_a_grid(StudyMethod& method, const Value& tune) {
   Method& options = method.options;
   if (options.gamma_factor || !(method.function || has_gamma(options))) {
-    reject(tune, options.gamma_factor ? "does not go with gamma_factor; give gamma or grid"
+    reject(tune, options.gamma_factor ? "cannot be combined with gamma_factor; give gamma or grid"
                                       : "needs a method that has a gamma");
   }
   if (options.gamma || !has_gamma(options)) {
@@ -227,7 +231,7 @@ void read_candidates(StudyMethod& method, const std::string& suffix, const Study
   if (std::ranges::count(method.plan.selection.selectors, Selector::stars) > 0) {
     reject(
         *tune,
-        R"(StARS has no criterion to compare these by; give this method its own select, such as "cv")");
+        R"(StARS cannot choose among tuned options; give this method its own select, such as "cv")");
   }
   Strings keys;
   for (const Value& item : tune->items) {

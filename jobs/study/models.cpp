@@ -78,13 +78,14 @@ std::pair<std::string, std::int64_t> read_matrix(StudyModel& model, const Value&
   const std::string path = as_path(file);
   const io::Data data = checked_at(file, [&] { return io::read_symmetric(path); });
   if (data.rows < 2 || data.rows > kLargestDense) {
-    reject(file, fmt::format("has {} variables; a model has 2 to {}", data.rows, kLargestDense));
+    reject(file, fmt::format("has {} variables, but a model must have 2 to {}", data.rows,
+                             kLargestDense));
   }
 
   const auto [place, added] = model.files.try_emplace(data.rows, MatrixFile{.path = file});
   if (!added) {
-    reject(file, fmt::format("has {} variables, as {} has. A list holds one file for each p; give "
-                             "this one a [[model]] of its own",
+    reject(file, fmt::format("has {} variables, the same as {}. A list of files may have only one "
+                             "for each p; give this file a [[model]] of its own",
                              data.rows, place->second.path.text));
   }
   SparseSymmetric& matrix = place->second.precision;

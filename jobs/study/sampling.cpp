@@ -19,8 +19,8 @@ std::optional<double> read_df(Section& model) {
   }
   if (!(df->number > 2 && df->number <= 1e6)) {
     reject(*df,
-           "must be a number above 2, so that the rows have a covariance, and at most 1e6; or inf "
-           "for Gaussian rows");
+           "must be a number above 2, so that the t distribution has a finite covariance, and at "
+           "most 1e6; or inf for Gaussian rows");
   }
   return df->number;
 }
@@ -95,7 +95,7 @@ void read_lags(Section& model, Sampling& sampling) {
   read_between(model, "lagged_strength", 0.001, 1, sampling.lags.strength);
   if (sampling.lags.any() && (sampling.networks > 1 || sampling.autocorrelation != 0)) {
     reject(*model.table().find(sampling.networks > 1 ? "networks" : "autocorrelation"),
-           "does not go with lagged_self or lagged_edges; give it a [[model]] of its own");
+           "cannot be combined with lagged_self or lagged_edges; give it a [[model]] of its own");
   }
 }
 
@@ -113,7 +113,7 @@ Contamination read_contamination(Section& model) {
   const Contamination contamination{
       .share = as_number(*share), .by_cell = as_text(unit) == "cells", .scale = as_number(scale)};
   if (contamination.share < 0 || contamination.share >= 1) {
-    reject(*share, "must be a share, at least 0 and below 1");
+    reject(*share, "must be a proportion, at least 0 and below 1");
   }
   if (!contamination.by_cell && unit.text != "rows") {
     reject(unit, R"(must be "rows" or "cells")");

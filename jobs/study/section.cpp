@@ -70,7 +70,7 @@ std::string as_name(const Value& value) {
   std::string name = as_text(value);
   const bool control = std::ranges::any_of(name, [](unsigned char c) { return std::iscntrl(c); });
   if (name.empty() || name.size() > kMostNameBytes || control) {
-    reject(value, fmt::format("a name is one line of 1 to {} bytes", kMostNameBytes));
+    reject(value, fmt::format("a name must be one line of 1 to {} bytes", kMostNameBytes));
   }
   return name;
 }
@@ -79,7 +79,9 @@ std::string as_path(const Value& value) {
   const std::string path = as_text(value);
   if (path.empty() || (path == "-" && !value.origin.empty()) ||
       path.find('\0') != std::string::npos) {
-    reject(value, "must name a file, since every rank of a run reads it");
+    reject(value,
+           "must name a file; a study cannot read standard input, since every process of a run "
+           "reads the data");
   }
   if (path.starts_with(kDataFolder)) {
     const char* folder = std::getenv("EAGL_DATA_DIR");

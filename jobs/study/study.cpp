@@ -39,7 +39,7 @@ void read_study_options(Study& study, const Kind& kind) {
     const Option* option = find_option(item.key);
     if (kind.name == "simulation" && item.type == Value::Type::list && option != nullptr &&
         item.key != "select" && (item.key == "scale" || option->use != Use::always)) {
-      reject(item, "takes one value here; to sweep it, move it into a [[method]]");
+      reject(item, "takes one value here; to compare several values, move it into a [[method]]");
     }
   }
   read_options(section, reading_options(), kind.name, study.reading);

@@ -46,7 +46,7 @@ class WeightList {
       refuse(unknown_.empty() ? "no pair of variables" : no_such_column(unknown_, data_->names));
     }
     if (!unknown_.empty()) {
-      spdlog::warn("{}: left out the pairs of variables that are not fitted, such as {}",
+      spdlog::warn("{}: ignored the weights for variables that are not in the fit, such as {}",
                    table_.source, quote(unknown_));
     }
     drop_repeats(list.entries);
