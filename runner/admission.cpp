@@ -30,8 +30,9 @@ constexpr std::size_t kChangesShown = 6;
   if (!to_recompute.empty() && !options.command.empty()) {
     const std::string names = fmt::format("{}", fmt::join(to_recompute, ","));
     const bool plain = names.find_first_of(" []*?$;&|<>()") == std::string::npos;
-    remedy += fmt::format(", or add --recompute {0}{1}{0} to compute just that again",
-                          plain ? "" : "'", names);
+    remedy +=
+        fmt::format(", or add --recompute {0}{1}{0} to compute only the affected results again",
+                    plain ? "" : "'", names);
   }
   throw std::invalid_argument(
       fmt::format("{} {}. Nothing was changed. {}", options.directory.string(), problem, remedy));
@@ -130,12 +131,12 @@ void require_estimates_to_score(const jobs::Job& job, const Catalog& catalog, Ow
     }
   }
   if (!metrics.empty()) {
-    refuse(
-        options,
-        fmt::format("lacks the metric {}, and has not stored all the estimates to compute it from "
-                    "(see the key estimates), so the methods must run again",
-                    fmt::join(metrics, " and ")),
-        names_for(to_recompute, job.plan()));
+    refuse(options,
+           fmt::format(
+               "lacks the metric {}, which cannot be added because not all the estimated matrices "
+               "were stored (see the study key estimates), so the methods must run again",
+               fmt::join(metrics, " and ")),
+           names_for(to_recompute, job.plan()));
   }
 }
 
@@ -169,15 +170,16 @@ store::Discards check(const jobs::Job& job, const store::Manifest& wanted, const
                       const Options& options) {
   if (options.shard && wanted.stops) {
     throw std::invalid_argument(
-        "target_mcse needs all replications in one run, which --shard and --array split; use more "
-        "ranks in one job, or leave the target out");
+        "target_mcse needs all replications in one run, so it cannot be combined with --shard or "
+        "--array; use more ranks in one job, or leave the target out");
   }
   const Catalog& catalog = contents.catalog;
   for (const store::Path& stray : catalog.strays) {
     if (store::read_shard_header(stray).origin.manifest != wanted.id()) {
       refuse(options,
-             fmt::format("holds the shard {}, whose manifest is missing or damaged, so its study "
-                         "cannot be compared with this one. The command that wrote it can resume",
+             fmt::format("holds the result file {}, whose manifest (the record of its study) is "
+                         "missing or damaged, so eagl cannot check that it belongs to this study. "
+                         "The command that wrote that file can still be run again to resume",
                          stray.filename().string()));
     }
   }

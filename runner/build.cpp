@@ -25,8 +25,9 @@ std::string kernels() {
 void warn_of_mixed_kernels(const std::string& who, const std::vector<std::string>& kinds) {
   if (kinds.size() > 1) {
     spdlog::warn(
-        "{} have different kernels: {}. Results are within tol, but their last digits depend on "
-        "where each was computed. For the same bits, keep to one kind of CPU",
+        "{} use numerical routines for different kinds of CPU: {}. Results agree to within tol, "
+        "but their last digits depend on where each was computed. For exactly reproducible "
+        "results, use one kind of CPU",
         who, fmt::join(kinds, "; "));
   }
 }

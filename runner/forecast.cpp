@@ -38,8 +38,9 @@ std::string remarks_on(const Backlog& backlog, const jobs::Plan& plan) {
               : "          at most, since target_mcse may be reached sooner\n") +
          (unscored == 0
               ? ""
-              : fmt::format("          {} of the stored gain a metric, whose time is not counted\n",
-                            unscored));
+              : fmt::format(
+                    "          {} stored outcomes need a new metric, whose time is not counted\n",
+                    unscored));
 }
 
 std::string optional_memory_text(const jobs::Cost& total) {
@@ -50,8 +51,8 @@ std::string optional_memory_text(const jobs::Cost& total) {
       total.scans_fast
           ? fmt::runtime("          and {} more for the fast scan; without that, the slower exact "
                          "scan runs\n")
-          : fmt::runtime("          and up to {} more where a graph is dense; a path stops where "
-                         "that is not free\n"),
+          : fmt::runtime("          and up to {} more where a graph is dense; without that, the "
+                         "search for gamma stops early\n"),
       format_bytes(total.optional_bytes));
 }
 
@@ -128,8 +129,8 @@ Forecast forecast(const jobs::Job& job, const Options& options) {
           : fmt::format("          or as little as {} if the variables are weakly linked\n",
                         duration_text(result.core_seconds - spared_if_weak)),
       untimed == 0 ? ""
-                   : fmt::format("          without the {} batches of your own methods; store a "
-                                 "replication in --out to have them counted\n",
+                   : fmt::format("          not counting the {} batches of your own methods; to "
+                                 "time them, first run one replication into --out\n",
                                  untimed),
       format_bytes(total.memory_bytes), optional_memory_text(total),
       format_bytes(2 * total.stored_bytes));

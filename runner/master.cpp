@@ -287,8 +287,8 @@ void Master::tell_of(const Fault& fault) {
   }
   if (fault.set_aside) {
     spdlog::warn(
-        "{} is set aside, since work fails there that succeeds on other ranks. They do its work "
-        "again",
+        "{} gets no more work, because tasks that failed there succeeded on other ranks. The other "
+        "ranks will redo its work",
         name(rank));
     take_out(rank);
   }
@@ -318,7 +318,7 @@ void Master::obey(const Orders& orders) {
       give(worker, work, {ticket});
     }
     if (watched && workers.size() > 1) {
-      spdlog::info("its folds are shared among {} ranks", workers.size());
+      spdlog::info("the folds or chains of this batch are shared among {} ranks", workers.size());
     }
   }
   for (const auto& [worker, tickets] : orders.hands) {

@@ -35,20 +35,22 @@ store::Merged::Result merge_catalog(const store::Directory& directory, const std
   set_aside(directory, merged.damaged);
 
   if (merged.result == store::Merged::kKept) {
-    throw std::runtime_error(fmt::format(
-        "{} holds more outcomes than the shards do, so it is kept as it is. Run the whole study "
-        "again to restore the shards, or move that file away",
-        directory.results().string()));
+    throw std::runtime_error(
+        fmt::format("{} holds more outcomes than the shards (the partial result files) from which "
+                    "it would be rebuilt, so it was not replaced. Run the whole study again to "
+                    "restore the shards, or move that file away",
+                    directory.results().string()));
   }
   if (merged.resumed_after > 0) {
-    spdlog::info("the merge went on after the {} outcomes that it had written",
+    spdlog::info("resumed an interrupted merge, which had already written {} outcomes",
                  merged.resumed_after);
   }
   if (merged.result == store::Merged::kWritten && catalog.done_count() == catalog.planned_count()) {
     remove_saved_paths(directory);
   } else if (merged.result == store::Merged::kWritten) {
-    spdlog::warn("the results are partial: {} of the {} outcomes that runs here have asked for",
-                 catalog.done_count(), catalog.planned_count());
+    spdlog::warn(
+        "the results are partial: {} of the {} outcomes planned for this directory are done",
+        catalog.done_count(), catalog.planned_count());
   }
   return merged.result;
 }

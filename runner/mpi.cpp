@@ -249,7 +249,7 @@ std::shared_ptr<Transport> connect_mpi(Seconds timeout) {
   own.network = std::make_shared<Network>(*own.wire, timeout);
   connection = std::move(own);
   if (connection->wire->size() == 1) {
-    throw std::invalid_argument("the launcher does not belong to " + mpi_version() +
+    throw std::invalid_argument("the launcher (mpirun or srun) does not match " + mpi_version() +
                                 ", which eagl was built with. Use that library's mpirun");
   }
   return connection->network;
@@ -282,8 +282,8 @@ void disconnect_mpi(int status) {
 
   if (leader && !together) {
     spdlog::info(
-        "MPI cannot end normally while a rank is silent, so eagl ends it with MPI_Abort. "
-        "That changes nothing above, whatever the launcher reports");
+        "MPI cannot end normally while a rank is silent, so eagl ends it with MPI_Abort. The "
+        "results and messages above still hold, even if the launcher reports an error");
   }
   std::this_thread::sleep_for(kOutputTime);
   MPI_Abort(MPI_COMM_WORLD, own_status);

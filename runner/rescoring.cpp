@@ -112,10 +112,10 @@ bool rescore(const jobs::Job& job, const store::Catalog& catalog, const Backlog&
   master.save(std::move(finished));
   set_aside(directory, reader.damaged());
   if (failed > 0 && !stop_flag()) {
-    throw std::runtime_error(fmt::format(
-        "the metrics of {} outcomes could not be computed, and the same command tries those again. "
-        "The first is {}",
-        failed, first_failure));
+    throw std::runtime_error(
+        fmt::format("the metrics of {} outcomes could not be computed; run the same command to try "
+                    "them again. The first failure is {}",
+                    failed, first_failure));
   }
   return true;
 }

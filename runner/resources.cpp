@@ -97,7 +97,7 @@ Shares share_out(const std::vector<Placement>& ranks, std::optional<std::int64_t
         1, threads.value_or(default_threads(rank, host, allocation, std::ssize(ranks))));
     if (count > std::ssize(rank.cpus) && shares.warning.empty()) {
       shares.warning = fmt::format(
-          "rank {} on {} has {} threads but is bound to {} of the cores. Lower --threads, or bind "
+          "rank {} on {} has {} threads but may use only {} of the cores. Lower --threads, or bind "
           "it to more: mpirun --bind-to none, or srun --cpus-per-task={}",
           shares.capacities.size(), rank.host, count, rank.cpus.size(), count);
     }

@@ -150,7 +150,7 @@ Summary lead(Master& master, std::shared_ptr<const jobs::Job> job, const Options
     throw std::runtime_error(error);
   }
   if (!failed) {
-    spdlog::warn("interrupted. Finished work is saved; the same command resumes");
+    spdlog::warn("interrupted. Finished work is saved; run the same command again to resume");
     return {.leader = true, .job = std::move(job), .interrupted = true};
   }
 
@@ -232,7 +232,7 @@ Summary run(const JobFactory& make_job, const Options& options) {
       environment_number("SLURM_STEP_NUM_TASKS") > 1) {
     spdlog::warn(
         "srun started its tasks without MPI, so each runs alone. Try srun --mpi=pmix for Open MPI "
-        "or --mpi=pmi2 for MPICH, or add --no-mpi if they are meant to");
+        "or --mpi=pmi2 for MPICH, or add --no-mpi if they are meant to run separately");
   }
 
   Worker worker(*transport, options, job, reason, placement);

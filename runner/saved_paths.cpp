@@ -77,7 +77,7 @@ bool SavedPaths::load(int fold, const Transfer& transfer) {
   has_files_ = true;
   const bool loaded = store::read_path_file(file_of(fold), pieces_of(transfer));
   if (loaded && !has_loaded_.exchange(true)) {
-    spdlog::info("going on with a batch from where it was saved");
+    spdlog::info("resuming a batch from its saved progress");
   }
   return loaded;
 }
@@ -110,7 +110,8 @@ bool SavedPaths::save(int fold, double seconds, const Transfer& transfer) {
     has_files_ = true;
   } catch (const std::runtime_error& error) {
     if (!folder_.warned.exchange(true)) {
-      spdlog::warn("a batch goes on without saving its progress: {}", error.what());
+      spdlog::warn("a batch cannot save its progress, and continues without doing so: {}",
+                   error.what());
     }
   }
   ++folder_.saves;

@@ -133,7 +133,8 @@ std::optional<Status::Counts> merge_directory(const std::filesystem::path& root)
     const store::Catalog catalog = read_sound_catalog(directory);
     if (catalog.manifests.empty()) {
       throw std::runtime_error(
-          "no manifest is left to merge by. Run the study again to restore it");
+          "the results cannot be merged, because their manifest (the record of the study) is "
+          "missing or damaged. Run the study again to restore it");
     }
     const store::Merged::Result merged = merge_catalog(directory, claim.token(), catalog);
     if (merged == store::Merged::kStopped) {

@@ -70,7 +70,8 @@ void Targets::judge(std::size_t setting) {
     const auto& [metric, method, selector] = key;
     const double error = std::sqrt(spread.squares / (spread.count - 1) / spread.count);
     if (missed.empty() && !(error <= plan_.target_mcse.at(metric))) {
-      missed = fmt::format("{} of {} has the error {:.3g}", metric, method, error);
+      missed =
+          fmt::format("{} of {} has a Monte Carlo standard error of {:.3g}", metric, method, error);
     }
   }
 
@@ -78,8 +79,10 @@ void Targets::judge(std::size_t setting) {
   const std::string name = fmt::format("model {}, n = {}, p = {}", model, n, p);
   judged_[setting] = ends_[setting];
   if (spreads_[setting].empty()) {
-    spdlog::warn("{} stops at {} replications, since no target has a value there", name,
-                 ends_[setting]);
+    spdlog::warn(
+        "{} stops at {} replications, since none of the metrics in target_mcse has a value in this "
+        "setting",
+        name, ends_[setting]);
   } else if (missed.empty()) {
     spdlog::info("{} reaches target_mcse at {} replications", name, ends_[setting]);
   } else if (ends_[setting] == plan_.replications[setting]) {

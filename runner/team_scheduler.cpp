@@ -110,8 +110,8 @@ std::vector<std::size_t> TeamScheduler::choose_team(const Ticket& ticket) const 
   }
   if (team.empty() && busy_ == 0) {
     throw std::invalid_argument(fmt::format(
-        "a batch needs {} of memory in one rank, or {} in each of {}, and their nodes have too "
-        "little for either. Use more nodes, with one rank on each",
+        "a batch needs {} of memory in one rank, or {} in each of {} ranks, but the nodes have too "
+        "little memory for either. Use more nodes, with one rank on each",
         format_bytes(group.cost.memory_bytes), format_bytes(group.cost.member_bytes(least)),
         least));
   }

@@ -145,8 +145,8 @@ bool Worker::follow() {
     record_sick_host({options_.directory}, token_, host);
   }
   spdlog::error(
-      "rank 0{} has been silent for {:g} s (--rank-timeout), so rank {} has saved its work and "
-      "leaves. The same command resumes",
+      "rank 0{} has been silent for {:g} s (--rank-timeout), so rank {} has saved its work and is "
+      "exiting. Run the same command again to resume",
       host.empty() ? "" : " on " + host, options_.rank_timeout_seconds, transport_.rank());
   std::this_thread::sleep_for(2 * beat);  // others may have heard the master a little later
   return renewed.has_value();
