@@ -85,7 +85,7 @@ explain() {
     local first
     first=$(grep -viE '^([0-9: -]*(info|warning): |[^[:alpha:]]*$)' <<<"$said" | head -n 1)
     if [[ -n $silent ]]; then
-        echo "eagl did not answer the warning within $grace seconds, so it was killed."
+        echo "eagl did not stop within $grace seconds of the signal to stop, so it was killed."
     elif [[ -n $signalled ]]; then
         return
     elif grep -qiE 'oom.kill|out of memory' <<<"$said"; then
@@ -167,7 +167,7 @@ attempt() {
     nodes=$(scontrol show hostnames "$SLURM_JOB_NODELIST")
     sick=$(sick_nodes)
     if [[ -n $sick ]] && ! excluded=$(exclusions_with "$sick"); then
-        echo "The job cannot do without $sick, so that is not excluded." >&2
+        echo "Not excluding $sick, since the job could not run on the remaining nodes." >&2
     fi
 
     # When Slurm does not answer, only SIGTERM tells that the job was cancelled.
