@@ -33,7 +33,7 @@
 .eagl_matrix <- function(file, group, key) {
   index <- .eagl_table(file, paste0(group, "/index"))
   for (column in names(key)) index <- index[which(index[[column]] == key[[column]]), ]
-  if (nrow(index) != 1) stop(nrow(index), " rows of /", group, "/index match, and one must")
+  if (nrow(index) != 1) stop(nrow(index), " rows of /", group, "/index match, but exactly one must")
 
   entries <- .eagl_table(file, paste0(group, "/entries"), index$start + seq_len(index$count))
   kept <- sort(union(entries$i, entries$j))

@@ -49,7 +49,7 @@ def _matrix(file: h5py.File, group: str, key: dict[str, object]) -> Any:
         if not index.empty:
             index = index[index[column].astype(str) == str(value)]
     if len(index) != 1:
-        raise ValueError(f"{len(index)} rows of /{group}/index match {key}, and one must")
+        raise ValueError(f"{len(index)} rows of /{group}/index match {key}, but exactly one must")
 
     start, count = index["start"].iloc[0], index["count"].iloc[0]
     entries = _table(file, f"{group}/entries", slice(start, start + count))

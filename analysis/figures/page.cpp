@@ -83,7 +83,8 @@ std::string state_html(const Results& results) {
   const char* state = results.kind() != Kind::fit
                           ? "The run is complete. Nothing failed, and every estimate converged."
                       : results.reader().has("posterior/index")
-                          ? "The chains passed their checks. A sampler has no certificate."
+                          ? "The chains passed the convergence diagnostics. Unlike an optimiser, a "
+                            "sampler cannot prove that it has converged."
                           : "The fit converged.";
   return fmt::format(R"(<div class="state"><p>{}</p></div>)", state);
 }

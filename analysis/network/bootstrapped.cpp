@@ -121,12 +121,12 @@ Figure differences_figure(const StoredFit& fit, const std::string& name, const s
   return {
       .name = name,
       .title = title,
-      .caption = fmt::format(
-          "{} A dark cell means that the middle 95% of the difference over {} leaves out zero. "
-          "There is no correction for the many comparisons, so some dark cells are chance. The "
-          "diagonal shows each estimate, in blue if it is positive and in orange if it is "
-          "negative.",
-          which, counted(fit.results.reader().rows("bootstrap/index"), "resample")),
+      .caption =
+          fmt::format("{} A dark cell means that the 95% percentile interval of the difference, "
+                      "from {}, excludes zero. There is no correction for multiple comparisons, so "
+                      "some dark cells are due to chance. The diagonal shows each estimate, in "
+                      "blue if it is positive and in orange if it is negative.",
+                      which, counted(fit.results.reader().rows("bootstrap/index"), "resample")),
       .legend = {square("differ", kDifferentColour), square("no clear difference", kAlikeColour)}};
 }
 
@@ -221,9 +221,9 @@ std::string bootstrap_differences_limit(const StoredFit& fit) {
                                 counted(edges, "edge")));
   }
   if (fit.names.size() > kMostComparedNodes) {
-    parts.push_back(fmt::format("the {} variables with the most strength", kMostComparedNodes));
+    parts.push_back(fmt::format("the {} variables with the highest strength", kMostComparedNodes));
   }
-  return parts.empty() ? "" : "the differences cover only " + list_words(parts);
+  return parts.empty() ? "" : "the bootstrapped differences cover only " + list_words(parts);
 }
 
 Figures edge_difference_figures(const StoredFit& fit) {
@@ -253,7 +253,8 @@ Figures centrality_difference_figures(const StoredFit& fit) {
 }
 
 Figures bridge_difference_figures(const StoredFit& fit) {
-  return node_difference_figures(fit, "bridge-differences", "Which variables differ as bridges",
+  return node_difference_figures(fit, "bridge-differences",
+                                 "Which variables differ in their bridge centrality",
                                  {"bridge_strength", "bridge_expected_influence"});
 }
 

@@ -205,8 +205,9 @@ Canvas::Canvas(const Network& network, const std::vector<Entry>& edges, const St
   if (const std::size_t given = options.layout.names.size();
       given > 0 && layout_.names.size() > given) {
     const std::vector added(layout_.names.begin() + given, layout_.names.end());
-    warnings_.push_back(compose(Mention{"layout"}, " has no place for ", some_of(added, 5),
-                                "; the nodes that it does place stay there"));
+    warnings_.push_back(compose(
+        Mention{"layout"}, " gives no position for ", some_of(added, 5),
+        "; these were placed automatically, and the other nodes keep their given positions"));
   }
   for (const int variable : part_.variables) {
     labels_.push_back(options_.labels == NodeLabels::numbers ? std::to_string(variable + 1)

@@ -118,13 +118,14 @@ Sheet StoredComparison::overall() const {
   Sheet sheet{.title = pairs.size() > kListedComparisons
                            ? fmt::format("The {} clearest of {} overall comparisons",
                                          kListedComparisons, with_commas(std::ssize(pairs)))
-                           : "The networks as wholes",
+                           : "Overall comparison of the networks",
               .header = {{"groups"}, {"structure, p"}, {"difference in strength"}, {"strength, p"}},
               .legend =
-                  "The test of structure asks whether any partial correlation differs. That of "
-                  "strength compares their total size, over the edges that the pooled rows show."};
+                  "The test of structure asks whether any partial correlation differs. The test of "
+                  "strength compares the total size of the partial correlations, over the edges "
+                  "found in the pooled data."};
   if (pairs.size() > 1) {
-    sheet.legend += " These p are not adjusted for the number of pairs of groups.";
+    sheet.legend += " These p-values are not adjusted for the number of pairs of groups.";
   }
   pairs.resize(std::min(pairs.size(), kListedComparisons));
   for (const std::size_t k : pairs) {
@@ -159,8 +160,8 @@ Table comparison_table(const StoredFit& fit) {
 
 std::string why_compare_by_tests(const StoredFit& fit) {
   return fmt::format(
-      "A larger group gets more edges{}, so judge their differences by the tests, which use no "
-      "penalty.",
+      "A larger group gets more edges{}, so judge the differences between groups by the tests, "
+      "which use no penalty.",
       fit.results.rows().has("gamma_joint") ? ", and a joint fit makes the networks more alike"
                                             : " than a smaller one");
 }

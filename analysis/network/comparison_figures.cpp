@@ -102,7 +102,7 @@ Drawing draw_networks(const StoredFit& fit, const DrawingOptions& options) {
 
   Figure figure{.name = "networks",
                 .title = "The network of each group, and their differences",
-                .caption = "All panels have one layout and one scale.",
+                .caption = "All panels have the same layout and the same scale.",
                 .legend = evidence_keys(parts[drawn.front()].fit, scale, options)};
   for (const int k : drawn) {
     figure.panels.push_back(
@@ -123,9 +123,10 @@ Drawing draw_networks(const StoredFit& fit, const DrawingOptions& options) {
   }
   if (!contrasts.empty()) {
     figure.caption += fmt::format(
-        " A panel of differences has those that are significant at {}{}. Blue means that the "
-        "partial correlation is higher in the first group, and orange that it is lower.",
-        comparison.level(), count > 3 ? ", for a pair of groups that has the most" : "");
+        " A panel of differences shows the differences that are significant at {}{}. Blue means "
+        "that the partial correlation is higher in the first group, and orange that it is lower.",
+        comparison.level(),
+        count > 3 ? ", for a pair of groups with the most such differences" : "");
   }
   return canvas.finish(std::move(figure));
 }
@@ -151,8 +152,9 @@ Figures differences_figures(const StoredFit& fit) {
   figure.name = "differences";
   figure.title = "The clearest differences, with their intervals";
   figure.caption = fmt::format(
-      "The {} with the smallest p{}. Each interval is for one pair, so about one in twenty leaves "
-      "out zero by chance alone.",
+      "The {} with the smallest p-values{}. The intervals are not adjusted for multiple "
+      "comparisons, so where there is no true difference, about one in twenty excludes zero by "
+      "chance.",
       counted(std::ssize(intervals), "difference"),
       comparison.paired() ? ", from paired tests" : "");
   figure.legend = {estimate_key("significant at " + comparison.level(), true),

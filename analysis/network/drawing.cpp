@@ -26,7 +26,7 @@ std::string network_caption(const StoredFit& fit, const Subgraph& part,
                         : fit.tests().has_q ? "significant and then the "
                                             : "");
   if (options.threshold > 0) {
-    caption += fmt::format(", with none up to {:g} in size", options.threshold);
+    caption += fmt::format(", omitting those of absolute size {:g} or less", options.threshold);
   }
   if (std::ssize(part.variables) < fit.network().size) {
     caption += fmt::format(", among {} of the {}", part.variables.size(),
@@ -35,7 +35,7 @@ std::string network_caption(const StoredFit& fit, const Subgraph& part,
   if (!part.edges.empty()) {
     caption += fmt::format(
         ". Width and depth of colour grow with the size of the partial correlation, here from "
-        "{:.2g} to {:.2g}. An edge curves only to pass a node",
+        "{:.2g} to {:.2g}. Edges are curved only to avoid nodes",
         std::abs(part.edges.back().value), std::abs(part.edges.front().value));
   }
   if (unlabelled > 0) {
@@ -172,8 +172,8 @@ Drawing draw_significant(const StoredFit& fit, DrawingOptions options) {
                   drawing.figure.caption);
   if (fit.has_networks()) {
     drawing.figure.caption +=
-        " A larger group has more significant edges, so only a panel of differences shows that the "
-        "networks differ.";
+        " A larger group tends to have more significant edges, so use the panels of differences to "
+        "judge whether the networks differ.";
   }
   return drawing;
 }
@@ -185,7 +185,9 @@ Drawing draw_predictability(const StoredFit& fit, DrawingOptions options) {
         "an earlier version stored this fit, without its predictability; fit the data again");
   }
   if (std::isnan(fit.predictability.front())) {
-    refuse_input("figure", "log-ratios have no predictability, since each follows from the others");
+    refuse_input("figure",
+                 "predictability is not defined for log-ratios, since each is determined exactly "
+                 "by the others");
   }
   options.rings = true;
   Drawing drawing =

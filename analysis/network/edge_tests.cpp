@@ -214,8 +214,9 @@ Figures intervals_figures(const StoredTests& tests, const std::vector<Entry>& ed
   Figure figure = strongest_intervals(intervals, "95% intervals");
   figure.caption = fmt::format(
       "The {} with the largest unpenalised partial correlations, which the tests use. The "
-      "estimate's penalised values are nearer to zero, and may lie outside the intervals. Each "
-      "interval is for one pair, and does not allow for choosing the largest.",
+      "estimate's penalised values are nearer to zero, and may lie outside the intervals. The "
+      "intervals are not adjusted for multiple comparisons, or for the selection of the largest "
+      "values.",
       counted(std::ssize(pairs), "pair"));
   if (tests.has_q) {
     figure.legend = {estimate_key("unpenalised, significant at " + tests.level(), true),

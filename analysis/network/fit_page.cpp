@@ -73,9 +73,11 @@ void state_tests(Page& page, const StoredFit& fit) {
   const StoredTests& tests = fit.tests();
   if (!tests.has_q) {
     if (!fit.network().edges.empty()) {
-      page.findings.push_back(fmt::format(
-          "{}, so any edge may be chance: an estimate often keeps many false ones.",
-          tests.pairs.empty() ? "The edges were not tested" : "The tests give no q on these data"));
+      page.findings.push_back(
+          fmt::format("{}, so any edge may be due to chance: a penalised estimate often keeps many "
+                      "false edges.",
+                      tests.pairs.empty() ? "The edges were not tested"
+                                          : "The tests give no q-values on these data"));
     }
     return;
   }
@@ -87,7 +89,8 @@ void state_tests(Page& page, const StoredFit& fit) {
   state_remark(page, fit, "assumes-pearson");
   if (tests.count_significant(true) < fit.network().edge_count) {
     page.findings.emplace_back(
-        "An edge that is not significant may be chance, or too weak for this many rows to show.");
+        "An edge that is not significant may be due to chance, or may be real but too weak to "
+        "confirm at this sample size.");
   }
   std::vector<TestedPair> lacking = tests.pairs;
   std::erase_if(lacking,
@@ -97,9 +100,10 @@ void state_tests(Page& page, const StoredFit& fit) {
     return fit.names[pair.row] + " – " + fit.names[pair.column];
   });
   if (!labels.empty()) {
-    page.findings.push_back(fmt::format(
-        "The estimate lacks {} that {} significant at {}: {}.", counted(std::ssize(labels), "pair"),
-        labels.size() == 1 ? "is" : "are", tests.level(), some_of(labels, kListedPairs)));
+    page.findings.push_back(
+        fmt::format("The estimate has no edge for {} that {} significant at {}: {}.",
+                    counted(std::ssize(labels), "pair"), labels.size() == 1 ? "is" : "are",
+                    tests.level(), some_of(labels, kListedPairs)));
   }
 }
 
@@ -254,12 +258,13 @@ Page fit_page(const StoredFit& fit) {
     }
     if (const auto missing = std::ranges::count(fit.groups().group, -1);
         fit.has_groups() && missing > 0) {
-      page.findings.push_back(
-          fmt::format("The table of groups gives no group to {}.", counted(missing, "variable")));
+      page.findings.push_back(fmt::format("The table of groups does not assign a group to {}.",
+                                          counted(missing, "variable")));
     }
     if (const ResampleSummary& summary = fit.resampled("stability"); summary.fitted > 0) {
       page.findings.push_back(
-          "The share of rows that can be dropped before a statistic changes much (CS): " +
+          "Correlation stability (CS), the share of rows that can be dropped before a statistic "
+          "changes much: " +
           all_coefficients(summary) + ".");
     }
     add_figures(page, fit);

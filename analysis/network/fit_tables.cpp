@@ -68,22 +68,22 @@ std::vector<FitTable> list_tables() {
   }
   tables.push_back({.name = "bootstrap_nodes",
                     .header = "name,statistic,value,lower,upper",
-                    .help = "Each centrality, and the middle 95% of it in the bootstrap.",
+                    .help = "Each centrality, with its 95% bootstrap percentile range.",
                     .build = bootstrap_nodes_table,
                     .slow = true,
                     .needs = needs_resamples("bootstrap"),
                     .warns = true});
-  tables.push_back(
-      {.name = "bootstrap_differences",
-       .header = "statistic,first,second,lower,upper",
-       .help = "For two edges or two nodes, the middle 95% of the first less the second.",
-       .build = bootstrap_differences_table,
-       .slow = true,
-       .most_unasked = kMostVariablesComparedUnasked,
-       .needs = needs_resamples("bootstrap"),
-       .warns = true,
-       .labels = bootstrap_differences_labels,
-       .limit = bootstrap_differences_limit});
+  tables.push_back({.name = "bootstrap_differences",
+                    .header = "statistic,first,second,lower,upper",
+                    .help = "For two edges or two nodes, the 95% bootstrap percentile range of the "
+                            "first minus the second.",
+                    .build = bootstrap_differences_table,
+                    .slow = true,
+                    .most_unasked = kMostVariablesComparedUnasked,
+                    .needs = needs_resamples("bootstrap"),
+                    .warns = true,
+                    .labels = bootstrap_differences_labels,
+                    .limit = bootstrap_differences_limit});
   for (const Estimator& estimator : estimators()) {
     for (const LayerTable& declared : estimator.layers) {
       tables.push_back(layers_output(declared, "Values that method " + estimator.name + " gives.",
@@ -102,7 +102,8 @@ std::vector<FitTable> list_tables() {
   tables.push_back(
       {.name = "differences",
        .header = "first,second,from,to,difference,lower,upper,p,q",
-       .help = "With groups, the first one's partial correlations less the second one's.",
+       .help =
+           "With groups, the partial correlations of the first group minus those of the second.",
        .build = differences_table,
        .of_networks = true,
        .needs = needs_option({"by"})});

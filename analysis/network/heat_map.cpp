@@ -111,8 +111,8 @@ Figure heat_map_figure(const Network& network, const std::vector<std::string>& n
   }
 
   std::string caption = fmt::format(
-      "Rows and columns are the {} with an edge{}, ordered so that each block is a square on the "
-      "diagonal. White is zero, or the diagonal.",
+      "Rows and columns are the {} with an edge{}, ordered so that each block (a community of "
+      "variables) is a square on the diagonal. Zeros and the diagonal itself are white.",
       counted(count, "variable"),
       std::ssize(network.edges) < network.edge_count
           ? " among the strongest " + with_commas(std::ssize(network.edges))

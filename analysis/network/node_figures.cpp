@@ -115,7 +115,7 @@ Figure NodeChart::figure(const std::string& name, const std::string& title,
   Figure figure{.name = name,
                 .title = title,
                 .caption = order_.size() < fit_.names.size()
-                               ? fmt::format("The {} of {} with the most {}.", order_.size(),
+                               ? fmt::format("The {} of {} with the highest {}.", order_.size(),
                                              counted(std::ssize(fit_.names), "variable"), leading)
                                : fmt::format("Variables are in order of {}.", leading)};
   if (fit_.has_bootstrap()) {
@@ -127,7 +127,9 @@ Figure NodeChart::figure(const std::string& name, const std::string& title,
     figure.legend.push_back(key(networks_[k].name, pen(k), Swatch::marker));
   }
   if (fit_.has_networks()) {
-    figure.caption += " This is no test of a difference: a larger group tends to get more edges";
+    figure.caption +=
+        " This figure does not test for differences between groups: a larger group tends to get "
+        "more edges";
     if (fit_.results.rows().has("gamma_joint")) {
       figure.caption += ", and fitting the groups together has made them more alike";
     }
@@ -176,7 +178,7 @@ Figures centrality_figures(const StoredFit& fit) {
     return {};
   }
   Figure figure = chart.figure("centrality", "How central each variable is", "strength");
-  figure.caption += " Every edge of the estimate counts.";
+  figure.caption += " All edges of the estimate are included, whether or not they are significant.";
   figure.panels = {chart.panel("strength", "sum of |partial correlation|", &Centralities::strength),
                    chart.panel("expected_influence", "sum of partial correlations",
                                &Centralities::expected_influence)};
@@ -184,7 +186,7 @@ Figures centrality_figures(const StoredFit& fit) {
     return {figure};
   }
 
-  figure.caption += " On a path, an edge has the length 1 / |partial correlation|.";
+  figure.caption += " For shortest paths, the length of an edge is 1 / |partial correlation|.";
   if (chart.has(&Centralities::closeness)) {
     figure.panels.push_back(
         chart.panel("closeness", "1 / sum of distances", &Centralities::closeness));
@@ -208,9 +210,9 @@ Figures bridge_figures(const StoredFit& fit) {
   }
   Figure figure = chart.figure("bridges", "How strongly each variable links to other groups",
                                "bridge strength");
-  figure.caption += fit.has_groups()
-                        ? " Only the edges between the given groups count."
-                        : " Only the edges between blocks count, since no groups were given.";
+  figure.caption += fit.has_groups() ? " Only the edges between the given groups count."
+                                     : " No groups were given, so only the edges between blocks "
+                                       "(the communities found in the network) count.";
   figure.panels = {chart.panel("bridge_strength", "sum of |partial correlation|",
                                &Centralities::bridge_strength),
                    chart.panel("bridge_expected_influence", "sum of partial correlations",

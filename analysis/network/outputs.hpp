@@ -102,7 +102,7 @@ inline Message needs_resamples(const std::string& resampler) {
   return compose("resamples; fit again with ", Mention{resampler, "1000"});
 }
 inline Message belongs_to_one_network(const std::string& output) {
-  return compose("each group has its own ", output, "; take one of the networks first, as with ",
+  return compose("each group has its own ", output, "; choose one group's network first, as with ",
                  Mention{"network", "1"});
 }
 

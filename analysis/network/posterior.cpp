@@ -51,7 +51,8 @@ std::string StoredPosterior::effort() const {
 
 std::string StoredPosterior::diagnostics() const {
   if (std::isnan(facts.number("rhat", 0))) {
-    return "no pair is likely enough for R-hat and the effective sample size to be checked";
+    return "no pair has a high enough edge probability for R-hat and the effective sample size to "
+           "be checked";
   }
   const std::int64_t disputed = facts.integers("disagreements")[0];
   return fmt::format(
@@ -59,7 +60,7 @@ std::string StoredPosterior::diagnostics() const {
       "{:.0f}; {}",
       facts.number("rhat", 0), facts.number("ess", 0), facts.number("median_ess", 0),
       facts.integers("chains")[0] == 1
-          ? "one chain cannot show a disagreement"
+          ? "agreement between chains cannot be checked with only one chain"
           : "the chains disagree on " + (disputed == 0 ? "no pair" : counted(disputed, "pair")));
 }
 
@@ -123,18 +124,18 @@ Figure probabilities_figure(const StoredPosterior& posterior, const Strings& nam
                             probability_text(pair.probability)),
                 2.6);
   }
-  return {
-      .name = "probabilities",
-      .title = "How probable each edge is",
-      .caption = fmt::format("The {} with the highest probabilities{}. Each is the probability of "
-                             "an edge with the sign that is estimated. A sharp fall means that the "
-                             "graph is clear, and a slow one that many pairs are in doubt.",
-                             counted(std::ssize(pairs), "pair"),
-                             step > 1 ? fmt::format(", of which one in {} is drawn", step) : ""),
-      .legend = {key("selected at " + fdr_text(posterior.facts.number("fdr", 0)), chosen,
-                     Swatch::marker),
-                 key("not selected", others, Swatch::marker)},
-      .panels = {plot.panel()}};
+  return {.name = "probabilities",
+          .title = "How probable each edge is",
+          .caption = fmt::format(
+              "The {} with the highest probabilities{}. Each is the posterior probability that the "
+              "pair has an edge with the estimated sign. A sharp drop means that the graph is well "
+              "determined, and a gradual one that many pairs are uncertain.",
+              counted(std::ssize(pairs), "pair"),
+              step > 1 ? fmt::format(", of which one in {} is drawn", step) : ""),
+          .legend = {key("selected at " + fdr_text(posterior.facts.number("fdr", 0)), chosen,
+                         Swatch::marker),
+                     key("not selected", others, Swatch::marker)},
+          .panels = {plot.panel()}};
 }
 
 Figures credible_figures(const StoredPosterior& posterior, const Strings& names) {
@@ -151,7 +152,8 @@ Figures credible_figures(const StoredPosterior& posterior, const Strings& names)
   Figure figure = strongest_intervals(intervals, "95% credible intervals");
   figure.caption = fmt::format(
       "The {} with the largest posterior mean partial correlations. Where many true edges are too "
-      "weak to find, these intervals hold the true value much less often than 95% of the time.",
+      "weak to detect, these intervals contain the true value much less often than 95% of the "
+      "time.",
       counted(std::ssize(intervals), "edge"));
   figure.legend = {estimate_key(fmt::format("probability of at least {}", kSureProbability), true),
                    estimate_key("lower probability", false)};

@@ -59,19 +59,17 @@ Figure bootstrap_figure(ResampledPairs pairs, const ResampleSummary& summary,
   std::copy_if(rest, pairs.end(), std::back_inserter(doubtful), is_doubtful);
   doubtful.resize(std::min(doubtful.size(), kMostIntervals));
 
-  Figure figure{
-      .name = figure_name(summary.name),
-      .title = "The strongest and the doubtful edges in the " + summary.name,
-      .caption = fmt::format(
-          "From {}. A dot is the estimate from all rows, a line covers the middle 95% of the "
-          "resamples, and a percentage says how often the pair was an edge. The ranges show how "
-          "stable the penalised estimate is, and are no test against zero. A pair is doubtful if "
-          "it "
-          "is an edge whose range reaches zero, or if it is no edge but was one in at least half "
-          "of "
-          "the resamples. That holds for {}.",
-          summary.count(), counted(count, "pair")),
-      .panels = {ranges_panel("The strongest", {pairs.begin(), rest}, names)}};
+  Figure figure{.name = figure_name(summary.name),
+                .title = "The strongest and the doubtful edges in the " + summary.name,
+                .caption = fmt::format(
+                    "From {}. A dot is the estimate from all rows, a line covers the middle 95% of "
+                    "the resamples, and a percentage says how often the pair was an edge. The "
+                    "ranges show how stable the penalised estimate is, and should not be used to "
+                    "test whether an edge is zero. A pair is called doubtful if it is an edge "
+                    "whose range reaches zero, or if it is not an edge of the estimate but was an "
+                    "edge in at least half of the resamples. That holds for {}.",
+                    summary.count(), counted(count, "pair")),
+                .panels = {ranges_panel("The strongest", {pairs.begin(), rest}, names)}};
   if (!doubtful.empty()) {
     figure.panels.push_back(
         ranges_panel("The strongest of the other doubtful pairs", doubtful, names));
@@ -81,12 +79,13 @@ Figure bootstrap_figure(ResampledPairs pairs, const ResampleSummary& summary,
 
 Figure case_dropping_figure(const CaseDropping& dropping, const std::string& count) {
   Figure figure{.name = "case-dropping",
-                .title = "What survives the loss of rows",
+                .title = "Stability when rows are dropped",
                 .caption = fmt::format(
-                    "From {}: the correlation of each statistic with that of all rows. The line is "
-                    "the median, and each bar runs from the 5% to the 95% quantile. CS is the "
-                    "largest share that can be dropped while over 95% stay above 0.7; under 0.25, "
-                    "do not interpret the order of that statistic.",
+                    "From {}: the correlation between each statistic in a subsample and in the "
+                    "full sample. The line is the median, and each bar runs from the 5% to the 95% "
+                    "quantile. The correlation stability (CS) coefficient is the largest share of "
+                    "rows that can be dropped while over 95% of these correlations stay above 0.7. "
+                    "If CS is under 0.25, do not interpret the ranking by that statistic.",
                     count)};
 
   const std::vector<Stability> coefficients = dropping.coefficients();
@@ -171,8 +170,8 @@ Figures accuracy_figures(const StoredFit& fit) {
   return {{.name = "edge-accuracy",
            .title = "How much every edge varies in the bootstrap",
            .caption = fmt::format(
-               "From {}. It covers the {} that were an edge in any of them{}.", summary.count(),
-               counted(std::ssize(pairs), "pair"),
+               "From {}. The figure covers the {} that were an edge in any resample{}.",
+               summary.count(), counted(std::ssize(pairs), "pair"),
                drawn < pairs.size() ? fmt::format(", and draws {} of those", drawn) : ""),
            .legend = {key("estimate from all rows", {.colour = kPositiveColour}, Swatch::line),
                       key("middle 95% of the resamples", {.colour = kRangeColour, .width = 6},

@@ -22,18 +22,17 @@ SavedLayout layout_of(const Frame& places, const std::function<std::string(std::
   std::set<std::string> seen;
   for (std::size_t row = 0; row < places.size(); ++row) {
     if (row == kMostSavedPlaces) {
-      throw std::invalid_argument(
-          fmt::format("{}: there are {} places, but a drawing holds at most {}; keep the rows to "
-                      "be drawn",
-                      where(row), places.size(), kMostSavedPlaces));
+      throw std::invalid_argument(fmt::format(
+          "{}: there are {} positions, but a drawing holds at most {}; keep the rows to be drawn",
+          where(row), places.size(), kMostSavedPlaces));
     }
     const std::string& label = layout.names.emplace_back(places.text("name")[row]);
     const Point& at =
         layout.points.emplace_back(Point{places.number("x", row), 1 - places.number("y", row)});
     const bool placed = std::abs(at.x) < 1e100 && std::abs(at.y) < 1e100;
     if (!placed || !seen.insert(label).second) {
-      throw std::invalid_argument(fmt::format(
-          "{}: '{}' {}", where(row), label, placed ? "has a second place" : "needs an x and a y"));
+      throw std::invalid_argument(fmt::format("{}: '{}' {}", where(row), label,
+                                              placed ? "is listed twice" : "needs an x and a y"));
     }
   }
   if (layout.points.empty()) {

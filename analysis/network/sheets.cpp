@@ -63,8 +63,7 @@ Sheet edges_sheet(const StoredFit& fit) {
     sheet.legend += fmt::format(
         " The penalised value is the estimate's, which is shrunk towards zero. The interval and q "
         "belong to the unpenalised value. q is the lowest false discovery rate at which the edge "
-        "is significant, and is bold up to "
-        "{:g}.",
+        "is significant, and is in bold if it is at most {:g}.",
         tests.fdr);
   }
   return sheet;
@@ -85,8 +84,9 @@ Sheet blocks_sheet(const StoredFit& fit) {
                   : counted(count, "block"),
               {{"block"}, {"size"}, {"members"}}};
   sheet.legend =
-      "A block is more strongly joined within than to the rest (Louvain modularity), and its most "
-      "strongly tied members come first. Blocks describe this estimate, and are not a test.";
+      "A block is a community of variables that are more strongly connected to each other than to "
+      "the rest (Louvain method). Its most strongly connected members are listed first. Blocks "
+      "describe this estimate, and are not a test.";
   for (std::size_t k = 0; k < count; ++k) {
     std::vector<int> members = network.communities[k];
     std::ranges::stable_sort(members, std::greater(), [&](int member) { return strength[member]; });

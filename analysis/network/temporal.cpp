@@ -92,7 +92,7 @@ Sheet temporal_sheet(const StoredFit& fit) {
               .header = {{"from"}, {"to"}, {"lag"}, {"partial directed correlation"}, {"q"}},
               .legend =
                   "How well the first variable predicts the later value of the second, given all "
-                  "other earlier values. That need not be a cause.",
+                  "other earlier values. Prediction does not imply causation.",
               .left_columns = 2};
   for (const StoredTemporal::Effect& effect : temporal.effects) {
     const auto& [from, to, value] = effect.arrow;
@@ -133,9 +133,9 @@ Drawing draw_temporal(const StoredFit& fit, const DrawingOptions& options) {
       .title = "The networks over time",
       .caption =
           "An arrow shows how a variable predicts the later value of another, given all earlier "
-          "values, and a loop how it predicts its own. Their size is the partial directed "
-          "correlation, and loops are drawn half as wide. The contemporaneous network joins what "
-          "is left after those predictions.",
+          "values, and a loop how it predicts its own. Their width shows the partial directed "
+          "correlation, with loops drawn half as wide. The contemporaneous network shows the "
+          "partial correlations of the residuals from those predictions.",
       .legend = evidence_keys(fit, scale, options)};
   for (int lag = 1; lag <= lags; ++lag) {
     figure.panels.push_back(lag_panel(canvas, temporal, lag, scale));
@@ -143,7 +143,8 @@ Drawing draw_temporal(const StoredFit& fit, const DrawingOptions& options) {
   figure.panels.push_back(network_panel(canvas, "Contemporaneous", fit, scale));
   if (between != nullptr) {
     figure.panels.push_back(network_panel(canvas, "Between subjects", between->fit, scale));
-    figure.caption += " The network between subjects joins their means.";
+    figure.caption +=
+        " The network between subjects shows the partial correlations of the subjects' means.";
   }
   if (lags < temporal.lags) {
     figure.caption += fmt::format(" Only the first {} lags are drawn.", lags);

@@ -227,8 +227,9 @@ std::string Results::uncertified(const std::vector<std::string>& methods) const 
   }
   return fmt::format(
       names.size() == 1
-          ? fmt::runtime("Method {} is a user's function, and has no certificate of optimality.")
-          : fmt::runtime("Methods {} are users' functions, and have no certificate of optimality."),
+          ? fmt::runtime("Method {} is a user's function, so eagl cannot check that it converged.")
+          : fmt::runtime(
+                "Methods {} are users' functions, so eagl cannot check that they converged."),
       some_of(names, kMostListed));
 }
 

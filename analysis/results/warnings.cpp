@@ -22,7 +22,9 @@ void add_corrections(const std::string& study, std::vector<std::string>& warning
                     fault));
   };
   if (has("\nmissing = \"pairwise\"")) {
-    warn("with pairwise values counted all rows in BIC, and joined pairs that never meet");
+    warn(
+        "under pairwise deletion used the full number of rows in BIC, and could give edges to "
+        "pairs that are never observed together");
   }
   if (has("\ngrid = ") && !has("\ngrid = \"automatic\"") && has("\npatience = 0\n")) {
     warn("could stop before it reached the best gamma of a given grid");
@@ -110,7 +112,7 @@ std::vector<std::string> Warnings::about(const std::vector<Filter>& shown) const
   }
   if (const auto [count, whose] = total(unconverged_, shown); count.rows > 0) {
     lines.push_back(fmt::format("{} did not converge{}{}.", counted(count.rows, "estimate"), whose,
-                                fit ? "" : "; no mean includes such an estimate"));
+                                fit ? "" : "; such estimates are left out of all means"));
   }
   if (results_.attribute("version").starts_with("1.0.")) {
     add_corrections(results_.attribute("study"), lines);
@@ -118,8 +120,8 @@ std::vector<std::string> Warnings::about(const std::vector<Filter>& shown) const
   for (const auto& [kind, counts] : notes_) {
     if (const auto [count, whose] = total(counts, shown); count.rows > 0) {
       lines.push_back(fit ? capitalized(count.first_text) + "."
-                          : fmt::format("In {}{}, as in this one, {}.",
-                                        counted(count.rows, "selection"), whose, count.first_text));
+                          : fmt::format("A warning was raised for {}{}. The first was: {}.",
+                                        counted(count.rows, "estimate"), whose, count.first_text));
     }
   }
   return lines;

@@ -230,7 +230,7 @@ NamedMatrix choose_matrix(const Results& results, const std::string& group, cons
         : estimate
             ? "no stored estimate matches; `--what estimates` lists those that the study kept"
             : "no stored true matrix matches the filters; `eagl sample STUDY --truth FILE` writes "
-              "any");
+              "the true matrix of any model");
   }
 
   const auto on_path = [&](std::size_t row) { return index.text("selector")[row] == "path"; };

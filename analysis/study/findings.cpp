@@ -33,8 +33,9 @@ SheetCell winner_cell(const Contest& contest) {
 Sheet winners_sheet(const Results& results, const std::vector<Lineup>& lineups) {
   Sheet sheet{"The best method" + selector_suffix(lineups.front().selector), {{}}};
   sheet.legend =
-      "Bold: it beats every other method by a paired 95% interval. ≈ marks rivals within noise, "
-      "and = those with the same mean.";
+      "Bold: the method beats every other, judged by 95% intervals of the paired differences. ≈ "
+      "marks methods that are within Monte Carlo noise of the best, and = those with the same "
+      "mean.";
   for (const Lineup& lineup : lineups) {
     sheet.header.push_back({capitalized(results.label(lineup.setting))});
   }
@@ -154,7 +155,7 @@ void state_other_metrics(Page& page, const Results& results, const std::vector<L
     parts.push_back(fmt::format("{} in {}", leaders[place], joined(own)));
   }
   page.findings.push_back(fmt::format(
-      "Metrics move together, so the headline rests on {} alone{}. {} in the others{}: {}.",
+      "The metrics are correlated, so the headline uses only {}{}. {} in the other metrics{}: {}.",
       noun_of(loss), loss.name == "kll" ? "" : ", as some estimates have no KLL to compare",
       lineups.size() > 1 ? "Most often best" : "Best", under, joined(parts, "; ")));
 }
@@ -170,7 +171,9 @@ void state_winners(Page& page, const Results& results, const std::vector<Lineup>
   };
   if (std::ranges::all_of(lineups, single)) {
     page.headline = "One replication cannot show which method is best";
-    page.findings.emplace_back("With one replication, no lead can be told from noise.");
+    page.findings.emplace_back(
+        "With one replication, differences between methods cannot be distinguished from Monte "
+        "Carlo noise.");
     return;
   }
 
@@ -207,9 +210,10 @@ void state_application(Page& page, const Results& results, const std::vector<Lin
       page.findings.push_back(fmt::format(
           "{}{} is {} for {}, at {}{}.", where, measure.label,
           measure.better == Better::lower ? "lowest" : "highest", best, value,
-          contest.clear()         ? ", beyond noise"
-          : contest.close.empty() ? ""
-                                  : "; within noise of it: " + some_of(contest.close, kMostNamed)));
+          contest.clear() ? ", by more than sampling noise"
+          : contest.close.empty()
+              ? ""
+              : "; within sampling noise of it: " + some_of(contest.close, kMostNamed)));
       if (measure.name == aim && page.headline.empty()) {
         page.headline =
             fmt::format("{} {} the lowest {}, {}{}", best, contest.best.size() > 1 ? "have" : "has",
@@ -260,9 +264,10 @@ void state_caveats(Page& page, const Results& results) {
     }
   }
   if (undefined > 0) {
-    page.findings.push_back(fmt::format(
-        "Left out as NaN: {} of {}. Square brackets give the count behind each mean affected.",
-        counted(undefined, "value"), joined(labels)));
+    page.findings.push_back(
+        fmt::format("Left out as NaN: {} of {}. Beside each mean that is affected, square brackets "
+                    "give the number of values used.",
+                    counted(undefined, "value"), joined(labels)));
   }
 
   if (const auto dense = std::ranges::count(results.rows().text("grid_end"), "dense"); dense > 0) {

@@ -83,11 +83,11 @@ std::vector<Measure> built_in_metrics(const Results& results) {
               stored("umcc", "Matthews correlation, rescaled to [0, 1]", Better::higher),
               stored("ba", "balanced accuracy", Better::higher)};
     case Kind::portfolio:
-      return {
-          {"mean", "Mean", "", "mean return out of sample", "return", Better::higher},
-          {"risk", "Risk", "", "standard deviation of those returns", "return", Better::lower,
-           Functional::deviation},
-          {"sharpe", "Sharpe", "", "mean over risk", "return", Better::higher, Functional::sharpe}};
+      return {{"mean", "Mean", "", "mean return out of sample", "return", Better::higher},
+              {"risk", "Risk", "", "standard deviation of those returns", "return", Better::lower,
+               Functional::deviation},
+              {"sharpe", "Sharpe", "", "mean return divided by risk", "return", Better::higher,
+               Functional::sharpe}};
     case Kind::fit:
       return {stored("gamma", "", Better::neither), stored("edges", "", Better::neither),
               stored("kkt", "", Better::neither)};

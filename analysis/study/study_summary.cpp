@@ -57,7 +57,9 @@ Sheet standings_sheet(const Results& results, const std::vector<Lineup>& lineups
                                    selector_suffix(lineups.front().selector, " with "),
                                    counted(std::ssize(lineups), "setting")),
               .header = {{}, {"best in"}, {"beyond noise"}, {"ratio to the best"}},
-              .legend = "The ratio of the means is a geometric mean over the settings."};
+              .legend =
+                  "The ratio is a method's mean divided by the best method's, as a geometric mean "
+                  "over the settings."};
 
   const auto ratios = typical_losses(results, lineups, loss, true);
   const auto ratio_of = [&](const Standing& standing) {

@@ -43,8 +43,8 @@ std::vector<Measure> measures_asked(const Results& results, const TableOptions& 
   }
   if (options.median && (!options.against.empty() || results.kind() == Kind::portfolio)) {
     throw std::invalid_argument(
-        "--median does not go with --against or a portfolio, whose figures rest on means; leave it "
-        "out");
+        "--median cannot be used with --against or for a portfolio study, since those tables are "
+        "based on means; leave it out");
   }
   std::vector<Measure> measures = measures_of(results, options.metrics);
   for (Measure& measure : measures) {
@@ -193,7 +193,8 @@ std::vector<std::string> write_comparison(std::ostream& out, const Results& resu
     const Series& example = *lineups.front().series.front();
     throw std::invalid_argument(fmt::format(
         "{} has no figure for these results. {}Its model, selector, method and metric must be "
-        "spelled as here, {},{},{},{}, and any n and p be ours, such as {} and {}",
+        "spelled as in these results, such as {},{},{},{}. If it gives n and p, they must match "
+        "too, such as {} and {}",
         source, notes.empty() ? "" : notes.front() + " ", example.setting.model, example.selector,
         example.method, measures_of(results, options.metrics).front().name, example.setting.n,
         example.setting.p));

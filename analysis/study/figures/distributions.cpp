@@ -40,7 +40,8 @@ void draw_box(Plot& plot, const std::vector<double>& sorted, double row, const P
 std::string box_caption(const Results& results, const Lineup& lineup, const std::string& subject) {
   return fmt::format(
       "{} over {}. A box spans the quartiles and marks the median; whiskers reach the last value "
-      "within 1.5 boxes. [k] counts the values where some are missing.",
+      "within 1.5 times the interquartile range. Where some values are missing, [k] gives the "
+      "number that remain.",
       subject, counted(results.replications(lineup.setting), replication_noun(results)));
 }
 

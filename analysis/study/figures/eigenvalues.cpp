@@ -70,11 +70,12 @@ std::vector<double> true_range(const Results& results, const Setting& setting) {
 
 Figure eigenvalue_figure(const Results& results, const Frame& index, const Setting& setting,
                          const std::vector<Path>& paths) {
-  Figure figure{figure_name("eigenvalues " + results.label(setting)),
-                "Eigenvalues against γ, " + results.label(setting),
-                fmt::format("One sample with n = {} and p = {}. The lines follow {} evenly spaced "
-                            "ranks, from the estimate's smallest eigenvalue to its largest.",
-                            setting.n, setting.p, std::min<Index>(setting.p, kMostLines))};
+  Figure figure{
+      figure_name("eigenvalues " + results.label(setting)),
+      "Eigenvalues against γ, " + results.label(setting),
+      fmt::format("One sample with n = {} and p = {}. The lines show {} of the estimate's "
+                  "eigenvalues, evenly spaced in rank from the smallest to the largest.",
+                  setting.n, setting.p, std::min<Index>(setting.p, kMostLines))};
 
   figure.shows = {.models = {setting.model}, .n = {setting.n}, .p = {setting.p}};
 
@@ -121,7 +122,8 @@ Figures eigenvalue_figures(const Results& results, const std::vector<Lineup>& li
       work += path.rows.size() * std::pow(lineup.setting.p, 3);
     }
     if (work > kMostWork && !figures.empty()) {
-      figures.back().caption += " Later settings are left out, as too large to decompose here.";
+      figures.back().caption +=
+          " Later settings are left out, because their eigenvalues would take too long to compute.";
     }
     if (work > kMostWork) {
       break;

@@ -44,10 +44,10 @@ class Overview {
   Figure figure(std::vector<Panel> panels) {
     return {.title = noun_of(loss_) + (relative_ ? ", as a multiple of the best method's" : ""),
             .caption = fmt::format(
-                "{}A point is the geometric mean over the settings that have its model or value. "
-                "The tables give the means and their errors.",
-                relative_ ? "In each setting, a method's mean is divided by the best there, so 1 "
-                            "is best. "
+                "{}A point is the geometric mean over all settings with the model or value on its "
+                "axis. The tables give the means and their standard errors.",
+                relative_ ? "In each setting, a method's mean is divided by the best method's "
+                            "mean, so 1 is best. "
                           : ""),
             .legend = pens_.legend(),
             .panels = std::move(panels)};

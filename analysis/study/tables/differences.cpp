@@ -114,7 +114,7 @@ std::vector<Sheet> overview_sheets(const Results& results, const std::vector<Lin
     Sheet& sheet =
         sheets.emplace_back(pair_sheet(results, pairs, measures, one_setting, verdict_cell));
     sheet.title = titles[place];
-    sheet.legend.insert(0, "A tie: the paired 95% interval of the difference holds zero.");
+    sheet.legend.insert(0, "A tie: the paired 95% interval of the difference contains zero.");
   }
   return sheets;
 }

@@ -52,9 +52,11 @@ std::string truth_legend(const Results& results, const std::vector<Lineup>& line
     return " Each replication has a new graph.";
   }
   return fmt::format(
-      " Errors are for one graph{}{}.",
-      each != models.end() ? ", but for " + joined(each->second) : "",
-      models.contains(TruthKind::drawn_once) ? R"(; truth = "each" would vary it)" : "");
+      " All replications use the same true graph{}, so the errors exclude variation between "
+      "graphs{}.",
+      each != models.end() ? " (except in " + joined(each->second) + ")" : "",
+      models.contains(TruthKind::drawn_once) ? R"(; truth = "each" draws a new graph each time)"
+                                             : "");
 }
 
 }  // namespace
@@ -166,7 +168,7 @@ std::string shortfall_legend(const Results& results, const Sheet& sheet) {
   for (const auto& row : sheet.rows) {
     for (std::size_t k = sheet.left_columns; k < row.size(); ++k) {
       if (row[k].text.ends_with(']') || row[k].detail.ends_with(']')) {
-        return fmt::format(" [k]: rests on k {}s; the rest are NaN, unconverged or missing.",
+        return fmt::format(" [k]: based on only k {}s; the rest are NaN, unconverged or missing.",
                            replication_noun(results));
       }
     }
@@ -209,8 +211,8 @@ Sheet time_sheet(const Results& results, const std::vector<Lineup>& lineups) {
 
   Sheet sheet{"Mean seconds per " + replication_noun(results), {{}}};
   sheet.legend =
-      "Alone: every solve that the method needs. Shared: each solve split among all the methods "
-      "and selectors that used it.";
+      "Alone: the time that the method would take if run by itself. Shared: the time of each fit "
+      "is split among all the methods and selectors that used it.";
   const std::vector<std::string> methods = methods_in(lineups);
   sheet.add_columns(methods);
 

@@ -171,12 +171,13 @@ std::vector<std::string> mismatches(const Results& results, const std::vector<Li
                                     with_commas(unmatched), counted(std::ssize(published), "row"),
                                     other_size == 0
                                         ? ""
-                                        : fmt::format("; {} would, but for the size ({})",
+                                        : fmt::format("; {} of them differ only in n or p ({})",
                                                       with_commas(other_size), some_of(sizes, 3))));
   }
   if (repeated > 0) {
     sentences.push_back(
-        fmt::format("For want of n or p, {} of the reference {} set beside several sizes.",
+        fmt::format("Because n or p is not given, {} of the reference {} compared with results of "
+                    "several sizes.",
                     counted(repeated, "row"), repeated == 1 ? "is" : "are"));
   }
   return sentences;
