@@ -93,8 +93,8 @@ void settle_input(Dataset& data, std::string_view input, std::optional<std::int6
   if (n) {
     const Index variables = std::ssize(data.number_columns());
     if (input == "data" || data.rows != variables) {
-      refuse_input("n", "n goes with a covariance matrix, and not with ", data.rows, " rows of ",
-                   variables, " variables; leave it out");
+      refuse_input("n", "n applies only to a covariance matrix, and these data are ", data.rows,
+                   " rows of ", variables, " variables; leave it out");
     }
     take_as_covariance(data, *n);
   } else if (input == "covariance") {

@@ -44,7 +44,7 @@ void record_resamples(const Resampler& resampler, const PreparedFit& fit, Work& 
   if (!reasons.empty()) {
     add_note(notes, Note::Level::warning, "failed-resamples", reasons.size(), " of the ", count,
              " resamples of ", Mention{resampler.name},
-             " failed and are left out; the first because ", reasons.front());
+             " failed and are left out; the first failed because ", reasons.front());
   }
 }
 

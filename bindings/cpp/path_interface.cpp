@@ -20,7 +20,8 @@ FitOptions path_options(const Arguments& arguments, bool covariance) {
   for (const auto& [name, value] : arguments) {
     if (std::ranges::count(kOfOneFit, name) > 0 ||
         (find_option(name) && std::ranges::count(resamplers(), name, &Resampler::name) > 0)) {
-      refuse_input(name, Mention{name}, " goes with one fit, and not with a path");
+      refuse_input(name, Mention{name},
+                   " applies only to a single fit, and not to a path; leave it out");
     }
   }
   FitOptions options = options_of(arguments, covariance);
@@ -28,7 +29,8 @@ FitOptions path_options(const Arguments& arguments, bool covariance) {
     refuse_input("method", "method ", options.method.type, " has no gamma, and so no path");
   }
   if (arguments.contains("fdr")) {
-    refuse_input("fdr", Mention{"fdr"}, " goes with one fit, and not with a path");
+    refuse_input("fdr", Mention{"fdr"},
+                 " applies only to a single fit, and not to a path; leave it out");
   }
   options.selection.keep_path = true;
 
@@ -36,8 +38,8 @@ FitOptions path_options(const Arguments& arguments, bool covariance) {
   if (!options.method.grid.empty()) {
     for (const char* name : {"select", "patience", "ebic_xi"}) {
       if (arguments.contains(name)) {
-        refuse_input(name, "a path has every gamma of ", Mention{"grid"}, "; leave out ",
-                     Mention{name});
+        refuse_input(name, "a path fits every gamma of ", Mention{"grid"},
+                     " and selects none; leave out ", Mention{name});
       }
     }
     options.selection.selectors = {Selector::bic};

@@ -31,8 +31,9 @@ void check_lasso(const Lasso& lasso) {
     for (Index i = 0; i <= j; ++i) {
       const double weight = lasso.weights[j * p + i];
       if (!(weight >= 0) || weight != lasso.weights[i * p + j]) {
-        refuse_input("weights", "the penalty of variables ", i + 1, " and ", j + 1, " is ", weight,
-                     ", but must be 0 or more, and equal to its mirror image");
+        refuse_input(
+            "weights", "the penalty of variables ", i + 1, " and ", j + 1, " is ", weight,
+            ", but the matrix of penalties must be symmetric, with no negative or missing entries");
       }
     }
   }
@@ -64,8 +65,9 @@ LassoFit describe_lasso(const LassoPath& path, const Solution& solution, const W
   const double eigenvalue =
       negative_eigenvalue(Matrix::Map(lasso.covariance.data(), lasso.p, lasso.p));
   if (eigenvalue < 0) {
-    refuse_input("", "no estimate was found: the correlations have the eigenvalue ",
-                 number_text(eigenvalue, 3), ", which no data can have; try a larger penalty");
+    refuse_input("", "no estimate was found: the correlation matrix has the negative eigenvalue ",
+                 number_text(eigenvalue, 3),
+                 ", so it is not positive semidefinite; try a larger penalty");
   }
   refuse_input("", "there is no estimate: the matrix is singular; try a larger penalty");
 }
@@ -98,7 +100,9 @@ void refit_graph(Lasso lasso, EbicFit& fit, const Work& work) {
   LassoPath path = path_of(lasso);
   const Solution& solution = path.solve(0, solve_options_of(lasso, work));
   if (solution.precision.entries.empty()) {
-    refuse_input("refit", "the selected graph has no estimate without a penalty");
+    refuse_input("refit",
+                 "the selected graph cannot be refitted without a penalty, because its maximum "
+                 "likelihood estimate was not found");
   }
   fit.unconverged += solution.status != Status::converged;
   fit.precision = solution.precision;
