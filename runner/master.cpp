@@ -287,8 +287,8 @@ void Master::tell_of(const Fault& fault) {
   }
   if (fault.set_aside) {
     spdlog::warn(
-        "{} gets no more work, because tasks that failed there succeeded on other ranks. The other "
-        "ranks will redo its work",
+        "{} is set aside and gets no more work, because tasks that failed there succeeded on other "
+        "ranks. The other ranks will redo its work",
         name(rank));
     take_out(rank);
   }

@@ -118,7 +118,7 @@ Sheet StoredComparison::overall() const {
   Sheet sheet{.title = pairs.size() > kListedComparisons
                            ? fmt::format("The {} clearest of {} overall comparisons",
                                          kListedComparisons, with_commas(std::ssize(pairs)))
-                           : "Overall comparison of the networks",
+                           : "The networks as wholes",
               .header = {{"groups"}, {"structure, p"}, {"difference in strength"}, {"strength, p"}},
               .legend =
                   "The test of structure asks whether any partial correlation differs. The test of "
