@@ -47,7 +47,7 @@ TEST_CASE("a record gives the summary, the report and the drawing") {
   CHECK(fit_summary(record).find("of which 4 are significant") != std::string::npos);
 
   const std::string page = report_html(record, {"one", "one", "two", "two", ""});
-  CHECK(page.find("gives no group to 1 variable") != std::string::npos);
+  CHECK(page.find("does not assign a group to 1 variable") != std::string::npos);
   CHECK(page.find("Selected γ") != std::string::npos);
   CHECK(page.find("<c>") == std::string::npos);
 

@@ -182,9 +182,9 @@ def test_the_built_in_tests_are_scored_by_their_intervals(tmp_path):
 
 @pytest.mark.parametrize("top, keys, words", [
     ("", "tune = { alhpa = [0.5, 1] }", 'did you mean "alpha"'),
-    ("", "alpha = 0.3\ntune = { alpha = [0.5, 1] }", "also has a value"),
+    ("", "alpha = 0.3\ntune = { alpha = [0.5, 1] }", "also set to a fixed value"),
     ("", "tune = { gamma = [0.5, 1] }", "as grid"),
-    ('select = "stars"', "tune = { alpha = [0.5, 1] }", "StARS has no criterion"),
+    ('select = "stars"', "tune = { alpha = [0.5, 1] }", "StARS cannot choose among"),
     ("", 'oracle_metric = "kl"', 'did you mean "kll"'),
     ('metrics = ["specifity"]', "", 'did you mean "specificity"'),
     ("target_mcse = { f1 = 0.1 }", "", 'add metrics = ["f1"]'),
@@ -205,7 +205,7 @@ def test_a_long_batch_has_the_same_choice_and_warnings_in_a_team_and_after_a_sto
             if "SLOW" in os.environ: time.sleep(0.05 if gamma > 0.1 else 60)
             if gamma == 0.14 and len(x) == 40: pathlib.Path("reached").touch()
             return np.linalg.inv(x.T @ x / len(x) + gamma * np.eye(5))""")
-    assert "warned in a fold" in printed
+    assert "gave a warning in a fold" in printed
     with private_network() as network:
         run_eagl("run", study, "--out", tmp_path / "team", launcher=mpirun(network, 3))
     assert_same_bits(tmp_path / "team", bits(tmp_path / "out"))

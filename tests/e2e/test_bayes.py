@@ -121,7 +121,7 @@ def test_gaps_are_drawn_and_em_and_pairwise_both_keep_them(tmp_path):
     half = np.random.default_rng(1).random((2000, 9)) < 0.5
     rows.iloc[:, 1:] = rows.iloc[:, 1:].mask(half & (rows.x1.to_numpy()[:, None] > -0.5))
     fit = Fit(tmp_path, rows, f"{BAYES} --missing em")
-    assert "the sampler draws them" in fit.log and mistakes(fit, 10) <= 1
+    assert "the sampler imputes them" in fit.log and mistakes(fit, 10) <= 1
     assert mean_on_chain(fit, 10) == pytest.approx(0.4, abs=0.02)
     assert fit.precision.equals(Fit(tmp_path, rows, f"{BAYES} --missing pairwise").precision)
 
@@ -184,12 +184,12 @@ def test_the_fewest_rows_give_an_estimate_and_fewer_are_refused(tmp_path):
 
 @pytest.mark.parametrize("options, reason", [
     ("--gamma 0.1", "does not take --gamma"),
-    ("--select bic", "--select goes with"),
+    ("--select bic", "no penalty to select, so --select has no effect"),
     ("--correlation kendall", "--transform nonparanormal"),
-    ("--transform clr", "no model of compositions"),
+    ("--transform clr", "cannot fit compositional data"),
     ("--test exact", "a probability in place of a test"),
     ("--sweeps 2", "--sweeps"),
-    ("--input covariance --n 50", "a covariance matrix has none")])
+    ("--input covariance --n 50", "cannot be fitted to a covariance matrix")])
 def test_what_it_cannot_honour_is_refused(tmp_path, options, reason):
     rows = chain_rows(50, 5, 9).abs()
     data = rows.cov() if "covariance" in options else rows
@@ -226,7 +226,7 @@ def test_stopped_chains_go_on_with_other_ranks_to_the_same_bits(tmp_path):
         assert run.wait(120) == 75
     with private_network() as network:
         done = run_eagl("run", study, "--out", out, launcher=mpirun(network, 2))
-    assert "from where it was saved" in done.stderr and not saved_paths(out)
+    assert "from its saved progress" in done.stderr and not saved_paths(out)
     assert_same_bits(out, bits(tmp_path / "unbroken"))
 
 

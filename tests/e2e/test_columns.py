@@ -201,8 +201,8 @@ def test_a_long_scale_that_is_called_ordinal_gives_lavaans_correlations(tmp_path
 @pytest.mark.parametrize("flags, message", [
     ("--factor sight", "no column 'sight'"),
     ("--ordinal y*", "no column 'y*'"),
-    ("--factor number", "'number' has another value in every row"),
-    ("--adjust name", "'name' has another value in every row"),
+    ("--factor number", "'number' has a different value in every row"),
+    ("--adjust name", "'name' has a different value in every row"),
     ("--factor site --ordinal s*", "'site' is in both --factor and --ordinal"),
     ("--ordinal answer", "'answer' holds words; give their order with --levels"),
     ("--levels no,yes", "--levels does not list 'maybe', which 'answer' has in row 2"),

@@ -104,16 +104,16 @@ def few_subjects():
 
 @pytest.mark.parametrize("data, options, reason, remedy", [
     (few_subjects(), "--subject id", "only 5 values of 'id'", r"--adjust id with --factor id"),
-    (chain_rows(300, 6, 7).cumsum(), "", "changes so slowly", "--transform difference"),
+    (chain_rows(300, 6, 7).cumsum(), "", "autocorrelation is so strong", "--transform difference"),
     (np.exp(chain_rows(300, 12, 8)).apply(lambda row: row / row.sum(), axis=1), "",
-     "shares of a total", "--transform clr")])
+     "the data are compositional", "--transform clr")])
 def test_where_no_test_is_valid_the_note_says_what_gives_one(tmp_path, data, options, reason,
                                                              remedy):
     fit = Fit(tmp_path, data, options)
     assert len(fit.csv("tests")) == len(fit.edges) > 0 and fit.csv("tests").q.isna().all()
-    note = fit.summary.split("have no tests")[1]
+    note = fit.summary.split("edges could not be tested")[1]
     assert reason in note and remedy in note and "are significant at" not in fit.summary
-    assert "have no tests" in (fit.out / "report.html").read_text()
+    assert "edges could not be tested" in (fit.out / "report.html").read_text()
     assert reason in Fit(tmp_path, data, options + " --method fdr", status=2).log
 
     found = significant_pairs(Fit(tmp_path, data, remedy.replace(" with", "")))
@@ -136,7 +136,7 @@ def test_pairwise_tests_allow_for_gaps_that_depend_on_other_values(tmp_path):
     fit = Fit(tmp_path, data, "--missing pairwise")
     tests = fit.csv("tests", index_col=["from", "to"]).loc[sorted(chain_edges(6))]
     assert list(tests.partial_correlation) == pytest.approx([0.4] * 5, abs=0.06)
-    assert "with --missing em the estimate" in fit.summary
+    assert "correct the estimate too, use --missing em" in fit.summary
     errors = [abs(Fit(tmp_path, data, f"--gamma 0 --missing {missing}").edges["x2", "x3"] - 0.4)
               for missing in ["pairwise", "em"]]
     assert errors[1] < errors[0] / 2
@@ -154,7 +154,7 @@ def test_covariates_that_break_ties_give_no_false_discoveries(tmp_path):
 
 @pytest.mark.parametrize("options, message", [
     ("--test exact --correlation spearman", "not Pearson's; use --test auto"),
-    ("--test jackknife --no-tests", "turns off")])
+    ("--test jackknife --no-tests", "turns the tests off")])
 def test_a_test_that_cannot_be_made_is_refused(tmp_path, options, message):
     assert message in Fit(tmp_path, MISLEADING / "chain.csv", options, status=2).log
 

@@ -68,7 +68,7 @@ def test_the_advice_on_an_empty_graph_names_only_what_applies(tmp_path):
 
 
 @pytest.mark.parametrize("options, words, followed", [
-    ("--gamma 3", "leave it to be selected", ""),
+    ("--gamma 3", "leave the option out so that gamma is selected", ""),
     ("--grid 3,4", "smaller values in --grid", "--grid 0.3,0.6,3,4"),
     ("--method gridge --gamma 1", "--method eagl", "--method eagl --gamma 0.3")])
 def test_an_empty_graph_that_the_options_caused_is_mended(tmp_path, options, words, followed):
@@ -100,7 +100,7 @@ def test_a_graph_in_parts_has_a_note_and_the_harmonic_closeness_of_networkx(tmp_
 
     data["alone"] = np.random.default_rng(2).normal(size=300)
     fit = Fit(tmp_path, data, "--method glasso --gamma 0.25")
-    assert "falls into 2 parts" in fit.summary and "Harmonic closeness" in report(fit)
+    assert "has 2 components" in fit.summary and "Harmonic closeness" in report(fit)
     graph = networkx.empty_graph(data.columns)
     graph.add_weighted_edges_from((*pair, 1 / abs(value)) for pair, value in fit.edges.items())
     nodes = fit.csv("nodes", index_col="name")
@@ -143,7 +143,7 @@ def test_a_ridge_on_few_variables_is_told_how_to_keep_the_true_edges(tmp_path):
     data = chain_rows(300, 4, 1)
     truth = np.eye(4) - 0.4 * (np.eye(4, k=1) + np.eye(4, k=-1))
     ridge = Fit(tmp_path, data, "--method gridge")
-    assert "under 20 variables" in ridge.log and "--no-sparsify" in ridge.log
+    assert "fewer than 20 variables" in ridge.log and "--no-sparsify" in ridge.log
     for options in [advised(ridge.log, "--method"), "--method gridge --no-sparsify"]:
         followed = Fit(tmp_path, data, options)
         assert set(followed.edges) >= chain_edges(4)

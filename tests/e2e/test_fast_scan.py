@@ -50,7 +50,7 @@ def test_threads_ranks_and_a_stop_change_no_bit(tmp_path, genes, fast):
         assert run.wait(120) == 75
     with private_network() as network:
         done = run_eagl(*fit, out, launcher=mpirun(network, 2))
-    assert "from where it was saved" in done.stderr and "by the fast scan" in done.stdout
+    assert "from its saved progress" in done.stderr and "by the fast scan" in done.stdout
     assert_same_bits(out, bits(tmp_path / "whole"))
 
 
@@ -79,9 +79,9 @@ def test_a_study_is_exact_unless_it_asks(tmp_path):
 
 
 @pytest.mark.parametrize("options, reason", [
-    ("--method scad", "is for the methods glasso and eagl"),
-    ("--solver sparse", "--solver sparse rules out"),
-    ("--select ebic", "this fit uses no folds")])
+    ("--method scad", "only with the methods glasso and eagl"),
+    ("--solver sparse", "cannot be combined with --solver sparse"),
+    ("--select ebic", "applies only to cross-validation")])
 def test_a_fast_scan_that_cannot_be_is_refused(tmp_path, options, reason):
     assert reason in Fit(tmp_path, SMALL, f"--scan fast {options}", status=2).log
 

@@ -117,7 +117,7 @@ def test_two_networks_share_a_layout_and_a_scale(survey, tmp_path):
     other = questionnaire(tmp_path / "b", ["new"] + [f"Q{k}" for k in range(22, 0, -1)], seed=2)
     before = pd.read_csv(layout)
     second = Drawing(other, "--layout", layout, "--save-layout", layout, "--edge-scale", 0.8)
-    assert "no place for new" in second.messages
+    assert "no position for new" in second.messages
     pd.testing.assert_frame_equal(pd.read_csv(layout).iloc[:-1], before)
 
     first = Drawing(survey, "--layout", layout, "--edge-scale", 0.8)

@@ -91,7 +91,7 @@ def test_a_merge_goes_on_after_each_signal(tmp_path):
     faults = with_faults(files="/shards/", signal=int(signal.SIGTERM))
     for _ in range(2):
         assert "interrupted" in run_eagl("merge", tmp_path, launcher=faults, status=75).stderr
-    assert "went on after" in run_eagl("run", *study).stderr
+    assert "resumed an interrupted merge" in run_eagl("run", *study).stderr
     assert_same_bits(tmp_path, expected)
     assert not (tmp_path / "progress").exists()
 
@@ -101,9 +101,9 @@ def test_results_from_other_kernels_are_warned_of_and_recorded(tmp_path):
         return run_eagl("run", *SMALL, "--set", f"replications={replications}", "--out", tmp_path,
                         launcher=["env", f"OPENBLAS_CORETYPE={kernels}"]).stderr
 
-    assert "different kernels" not in run("Nehalem", 1) + run("Nehalem", 2)
-    assert "different kernels" in run("Sandybridge", 3)
-    assert "different kernels" in run_eagl("merge", tmp_path).stderr
+    assert "different kinds of CPU" not in run("Nehalem", 1) + run("Nehalem", 2)
+    assert "different kinds of CPU" in run("Sandybridge", 3)
+    assert "different kinds of CPU" in run_eagl("merge", tmp_path).stderr
     with h5py.File(tmp_path / "results.h5") as file:
         kinds = file.attrs["kernels"].splitlines()
     assert [kind.split()[-1] for kind in kinds] == ["Nehalem", "Sandybridge"]

@@ -86,8 +86,8 @@ def test_awkward_files_give_the_reference_network(tmp_path, file, options, edges
     ("wide.csv", "--gamma 0", ["singular"]),
     ("duplicate_column.csv", "--gamma 0", ["singular"]),
     ("correlations.csv", "--input covariance", ["--n"]),
-    ("correlations.csv", "--select cv" + COVARIANCE, ["needs folds"]),
-    ("correlations.csv", "--alpha auto" + COVARIANCE, ["needs folds"]),
+    ("correlations.csv", "--select cv" + COVARIANCE, ["uses cross-validation"]),
+    ("correlations.csv", "--alpha auto" + COVARIANCE, ["uses cross-validation"]),
     ("correlations.csv", "--method ledoit-wolf" + COVARIANCE, ["complete rows"]),
     ("clean.csv", COVARIANCE, ["square"]),
     ("clean.csv", "--method glaso", ["did you mean", "glasso"]),
@@ -207,9 +207,9 @@ def test_a_given_graph_is_fitted_without_a_penalty_even_if_s_is_singular(tmp_pat
 
 
 def test_sparsifying_few_variables_is_warned_of(tmp_path):
-    assert "local FDR" in fit(CLEAN, tmp_path / "a", "--method gridge").stderr
-    assert "local FDR" not in fit(CLEAN, tmp_path / "b", "--method gridge --no-sparsify").stderr
-    assert "local FDR" not in fit(INPUTS / "wide.csv", tmp_path / "c", "--method gridge").stderr
+    assert "local false" in fit(CLEAN, tmp_path / "a", "--method gridge").stderr
+    assert "local false" not in fit(CLEAN, tmp_path / "b", "--method gridge --no-sparsify").stderr
+    assert "local false" not in fit(INPUTS / "wide.csv", tmp_path / "c", "--method gridge").stderr
 
 
 def test_an_option_is_suggested_only_if_its_name_is_near(tmp_path):

@@ -103,7 +103,7 @@ def test_a_format_is_known_by_its_content_and_refused_when_cut_short(files, tmp_
     file = renamed(files / name, tmp_path)
     log = check_fit(file, named=name not in UNNAMED)
     if name in STATISTICAL:
-        assert "as dates: 'when'" in log and "as the file declares, some values of 'x1'" in log
+        assert "as dates: 'when'" in log and "were treated as missing in 'x1'" in log
     file.write_bytes(file.read_bytes()[:file.stat().st_size * 7 // 10 + 1])
     assert "cut short" in refusal(file)
 

@@ -44,7 +44,7 @@ MODEL = '[[model]]\ntype = "python"\nfile = "mine.py"\nfunction = "truth"'
 @pytest.mark.parametrize("language, code, keys, message", [
     ("python", "import absent_package", "", "No module named 'absent_package'"),
     in_r("library(absentpackage)", "", "absentpackage"),
-    ("python", "def estimate(x, gamma): pass", "", "only with grid or gamma"),
+    ("python", "def estimate(x, gamma): pass", "", "only if the method sets grid or gamma"),
     ("python", GOOD["python"], "options = { shrnk = 1 }", "shrnk"),
     in_r(GOOD["r"], "grid = [1, 2]", "cannot be called as estimate(x, gamma)"),
     ("python", GOOD["python"] + "\ndef truth(p, rng): return -np.eye(p)", MODEL,

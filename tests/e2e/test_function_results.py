@@ -103,7 +103,7 @@ def test_a_graph_has_one_score_for_any_diagonal_and_a_bare_one_is_warned_of(tmp_
     assert results.edges["graph"] == pairs(chosen).sum()
     assert np.isnan(results.loc["graph", ["kll", "frobenius"]].astype(float)).all()
     assert set(read_table(tmp_path / "out", "estimates/index").method) == {"edges"}
-    assert '(method edges), as in this one, the function\'s matrix holds only 0' in done.stdout
+    assert '(method edges). The first was: the function\'s matrix holds only 0' in done.stdout
 
 
 def test_partial_correlations_that_differ_by_rounding_are_averaged(tmp_path):
@@ -174,7 +174,7 @@ def test_a_gamma_without_an_estimate_is_passed_over(tmp_path, language):
     results = results_of(tmp_path)
     assert list(results.kll["infeasible"]) == list(results.kll["ridge"])
     assert set(results.gamma["only_folds"]) == {0.4} and results.gamma["ridge"].min() < 0.4
-    assert "gammas were passed over" in done.stdout
+    assert "gammas were skipped" in done.stdout
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
@@ -187,7 +187,7 @@ def test_warnings_are_counted_for_their_method_wherever_it_is_shown(tmp_path, la
     run_eagl("report", out)
     figure = ["export", out, "--figure", "distributions-model-band-cv"]
     for text in (done.stdout, (out / "report.html").read_text(), run_eagl(*figure).stderr):
-        assert "In 4 selections (method warns)" in text and "did not converge" in text
+        assert "for 4 estimates (method warns)" in text and "did not converge" in text
     assert (out / "logs/functions.log").read_text().count("did not converge") >= 4
 
     for words in (["table", out, "--methods", "glasso"], [*figure, "--methods", "glasso"],
@@ -202,7 +202,7 @@ def test_an_error_in_a_metric_costs_only_that_metric(tmp_path):
     results = results_of(tmp_path)
     assert results.fragile["naive"].isna().all() and (results.fragile["glasso"] == 1).all()
     assert results.kll.notna().all()
-    assert "4 selections (method naive), as in this one, the metric fragile is NaN" in done.stdout
+    assert "4 estimates (method naive). The first was: the metric fragile is NaN" in done.stdout
     assert [one["warned"] for one in status(tmp_path / "out")["methods"]] == [4, 0]
     assert "Traceback" in (tmp_path / "out/logs/functions.log").read_text()
 

@@ -262,7 +262,7 @@ def test_tables_show_the_metric_and_say_which_method_has_no_certificate(tmp_path
     (row,) = [line for line in run_eagl("table", out).stdout.splitlines() if "largest_e" in line]
     assert f"*{means.max():.3f}" in row and f" {means.min():.3f}" in row
 
-    note = "function, and has no certificate"
+    note = "function, so eagl cannot check that it converged"
     for flags in [[], ["--against", "glasso"], ["--rows", "n"], ["--format", "markdown"]]:
         assert note in run_eagl("table", out, *flags).stdout
     latex = run_eagl("table", out, "--format", "latex").stdout

@@ -179,7 +179,7 @@ def test_the_same_subjects_in_two_groups_are_compared_in_pairs(tmp_path):
     after["x4"] += 0.15 * before.x1
     data = stacked([before.assign(id=before.index + 1), after.assign(id=before.index + 1)[::-1]])
     apart = Fit(tmp_path, data, "--by g")
-    assert "--subject id compares the groups in pairs" in apart.log
+    assert "--subject id gives paired tests" in apart.log
     assert not significant(apart.csv("differences"))
 
     paired = Fit(tmp_path, data, "--by g --subject id")
@@ -373,7 +373,7 @@ def test_a_number_that_names_one_group_and_counts_another_is_not_taken_silently(
     (DATA.assign(g=DATA.index), "", "'g' has 750 values"),
     (DATA.rename(columns={"g": "G"}), "", "did you mean 'G'"),
     (DATA, "--subject g", "leave out --subject"),
-    (DATA, "--method scad --joint fused", "no joint form.*--joint none"),
+    (DATA, "--method scad --joint fused", "several groups jointly.*--joint none"),
     (DATA, "--select stars", "--select cv"),
     (DATA, "--lags 1", "--subject g")])
 def test_bad_input_is_named(tmp_path, data, options, said):

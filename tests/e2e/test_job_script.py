@@ -77,7 +77,7 @@ def test_a_step_that_ignores_its_warning_is_killed_and_the_job_requeued(tmp_path
     with frozen(tmp_path, 0):
         slurm.warn(job)
         assert slurm.await_end(job) == 0, log_of(out)
-    assert "did not answer the warning within 7 seconds" in log_of(out)
+    assert "did not stop within 7 seconds of the signal" in log_of(out)
     assert slurm.field(job, "Restarts") == "1"
     assert_same_bits(out, expected)
 
@@ -88,7 +88,7 @@ def test_a_sick_node_is_excluded_unless_the_job_needs_it(tmp_path, slurm, needed
     settings = f'launcher = "{launcher}"\n' + ('directives = ["--exclude=n3"]' if needed else "")
     (job,) = slurm.submit(*TINY, "--out", tmp_path, "--nodes", 2, *profile(tmp_path, settings))
     if needed:
-        assert slurm.await_end(job) == 75 and "cannot do without n2" in log_of(tmp_path)
+        assert slurm.await_end(job) == 75 and "Not excluding n2" in log_of(tmp_path)
         assert slurm.field(job, "ExcNodeList") == "n3"
     else:
         wait_for(lambda: slurm.field(job, "ExcNodeList") == "n2", seconds=30, pause=0.1)

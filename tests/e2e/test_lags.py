@@ -269,7 +269,7 @@ def test_an_unbounded_objective_is_named_and_each_remedy_gives_an_estimate(tmp_p
     for remedy in [f"--gamma-lag 1 {free}", "--gamma-lag 0.05", free]:
         fit = Fit(tmp_path, data, f"{common} {remedy}")
         assert fit.table("results").status[0] == "converged"
-        assert "lagged effects have no tests" in fit.log
+        assert "lagged effects could not be tested" in fit.log
 
 
 def test_the_caution_on_dependent_rows_advises_lags_which_remove_the_false_edges(tmp_path):

@@ -30,7 +30,7 @@ def saved(folder, text, name="data.txt", encoding="utf-8"):
 
 @pytest.mark.parametrize("file, twin, flags, noted", [
     ("fredmd.csv", "fredmd", "", "'Transform:'"),
-    ("yfinance.csv", "yfinance", "", "for having no date"),
+    ("yfinance.csv", "yfinance", "", "without a date"),
     ("featurecounts_one_exon.txt", "featurecounts", "--transpose", "'Start', 'End'"),
     ("htseq.txt", "htseq", "--transpose", "'__no_feature'"),
     ("gct13.gct", "gct13", "--transpose", "'pert_dose'"),

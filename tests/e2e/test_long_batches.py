@@ -84,7 +84,7 @@ def test_a_stopped_batch_goes_on_with_any_number_of_ranks(tmp_path, unbroken, ne
     stop_in_mid_path(tmp_path)
     stop_in_mid_path(tmp_path, mpirun(network, 3))
     done = run_eagl("run", *LONG_BATCH, "--out", tmp_path, launcher=mpirun(network, 2))
-    assert "from where it was saved" in done.stderr
+    assert "from its saved progress" in done.stderr
     assert_same_bits(tmp_path, unbroken)
     assert not (tmp_path / "progress").exists()
 
@@ -95,14 +95,14 @@ def test_a_damaged_path_is_solved_again(tmp_path, unbroken):
         content = bytearray(file.read_bytes())
         content[len(content) // 2] ^= 1
         file.write_bytes(content[:100] if number % 2 else content)
-    assert "from where it was saved" not in run_eagl("run", *LONG_BATCH, "--out", tmp_path).stderr
+    assert "from its saved progress" not in run_eagl("run", *LONG_BATCH, "--out", tmp_path).stderr
     assert_same_bits(tmp_path, unbroken)
 
 
 def test_another_study_does_not_take_over_saved_paths(tmp_path):
     stop_in_mid_path(tmp_path)
     done = run_eagl("run", *LONG_BATCH, "--set", "seed=7", "--out", tmp_path)
-    assert "from where it was saved" not in done.stderr
+    assert "from its saved progress" not in done.stderr
 
 
 def test_a_terminal_shows_the_gamma_the_folds_and_the_time_left(tmp_path):
@@ -125,7 +125,7 @@ def test_the_forecast_counts_a_function_only_once_it_has_stored_timings(tmp_path
     study.write_text('n = 9\np = 3\nreplications = 10001\nmodel = [{type = "band"}]\n'
                      'method = [{type = "python", file = "mine.py", function = "estimate"}]\n')
     flags = [study, *PYTHON, "--out", tmp_path / "out"]
-    assert "without the 10001 batches of your own methods" in forecast_seconds(*flags)[1]
+    assert "not counting the 10001 batches of your own methods" in forecast_seconds(*flags)[1]
     run_eagl("run", *flags, "--set", "replications=1")
     seconds, printed = forecast_seconds(*flags)
     assert seconds >= 0.3 * 10000 - 18 and "your own methods" not in printed

@@ -117,7 +117,7 @@ def test_what_is_dense_by_nature_is_refused_with_its_need(data, tmp_path, option
 def test_a_path_that_turns_too_dense_keeps_its_gammas(tmp_path):
     fit = ["fit", saved(tmp_path, chain(100, 15_000)), *GLASSO.split(), "--threads", 2]
     done = run_eagl(*fit, "--grid", "0.7,0.5,0.1", "--out", tmp_path / "path", **capped(1000))
-    assert re.search(r"reached gamma = 0.5, .* gamma = 0.1 needs [\d.]+ GB", done.stderr)
+    assert re.search(r"early, at gamma = 0.5, .* gamma = 0.1 needs [\d.]+ GB", done.stderr)
     result = read_table(tmp_path / "path", "results")
     assert (result.gamma[0], result.status[0]) == (0.5, "converged")
 

@@ -24,7 +24,7 @@ def test_a_fine_grid_is_tried_whole(tmp_path):
 
     hasty = Fit(tmp_path, MISLEADING / "fine_grid.csv", options + " --patience 8")
     assert "of the grid's 60 gammas were considered" in hasty.summary
-    assert "--patience 8 ran out" in hasty.log
+    assert "--patience 8 ended the search" in hasty.log
 
 
 def test_the_automatic_grid_is_as_patient_however_fine_it_is(tmp_path):
@@ -39,7 +39,7 @@ def test_a_study_says_when_it_cut_a_grid_short(tmp_path):
     sets = ["replications=2", "p=10", "patience=1", "method.glasso.grid=[0.3,0.1,0.01,0.001,1e-4]"]
     flags = [word for assignment in sets for word in ("--set", assignment)]
     done = run_eagl("run", "quick", *flags, "--methods", "glasso", "--out", tmp_path)
-    assert "patience = 1 ran out" in done.stdout
+    assert "patience = 1 ended the search" in done.stdout
     assert set(read_table(tmp_path, "result_notes").code) == {"short-grid"}
 
 
@@ -47,11 +47,11 @@ def test_with_more_variables_than_rows_bic_is_not_followed_without_bound(tmp_pat
     data = chain_rows(25, 40, 1, strength=0.48)
     options = GLASSO + " --select bic"
     fit = Fit(tmp_path, data, options + grid(np.geomspace(1, 1e-3, 50)))
-    assert "without bound" in fit.summary
+    assert "keeps improving as gamma approaches 0" in fit.summary
     assert fit.gamma == Fit(tmp_path, data, options + grid(np.geomspace(1, 1e-3, 50)[:20])).gamma
     assert fit.gamma > 0.1
 
-    assert "found no minimum" in Fit(tmp_path, data, options + grid([0.01, 0.003, 0.001])).summary
+    assert "no local minimum" in Fit(tmp_path, data, options + grid([0.01, 0.003, 0.001])).summary
 
 
 def test_pairwise_bic_counts_the_rows_that_a_pair_shares(tmp_path):
@@ -122,7 +122,7 @@ def test_a_series_gets_blocks_unless_the_folds_were_chosen(tmp_path):
     series = MISLEADING / "fmri.csv"
     unasked, blocks, random = (Fit(tmp_path, series, options)
                                for options in ("", "--fold-by blocks", "--fold-by random"))
-    assert "kept together, as with --fold-by blocks" in unasked.cautions["dependent-rows"]
+    assert "rows together, as with --fold-by blocks" in unasked.cautions["dependent-rows"]
     assert "use --fold-by blocks" in random.cautions["dependent-rows"]
     assert unasked.precision.equals(blocks.precision)
     assert len(blocks.edges) <= 12 and len(random.edges) > 25

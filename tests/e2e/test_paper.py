@@ -233,7 +233,8 @@ def test_above_50_variables_the_printed_command_gives_the_differences(tmp_path, 
 # A paragraph has each of these words only where its case expects them.
 CLAIMS = """left out|Missing values|EM algorithm|pairwise|Pearson|Spearman|Kendall|polychoric|\
 cross-validation|Bayesian information|StARS|We fixed|jointly|autoregression|sampler|adjusted for|\
-own level|bootstrap|selecting the penalty again|CS coefficient|not tested|log-ratios""".split("|")
+own mean level|bootstrap|selecting the penalty again|CS coefficient|not tested|\
+log-ratios""".split("|")
 USUAL = "Pearson|cross-validation|"
 
 
@@ -253,11 +254,11 @@ USUAL = "Pearson|cross-validation|"
     (SIDES, "--adjust g --ignore s", USUAL + "adjusted for g"),
     (SIDES, "--by g --ignore s", USUAL + "a (n = 75) and b (n = 75)|jointly"),
     (SIDES, "--by g --ignore s --joint none", USUAL + "the penalty of each group"),
-    (SIDES, "--subject s --ignore g", USUAL + "from 15 subjects|own level"),
+    (SIDES, "--subject s --ignore g", USUAL + "from 15 subjects|own mean level"),
     (SIDES.assign(g=SIDES.s % 2), "--subject s --by g --joint none --no-tests",
-     USUAL + "15 subjects|own level|not tested"),
+     USUAL + "15 subjects|own mean level|not tested"),
     (SIDES, "--subject s --ignore g --lags 1",
-     USUAL + "own level|autoregression of order 1|for 135 observations"),
+     USUAL + "own mean level|autoregression of order 1|for 135 observations"),
     (ROWS, "--lags 2", USUAL + "autoregression of order 2|for 148 observations"),
     (ROWS, "--method bayes --sweeps 40 --chains 3", "sampler ran 3 chains of 40 sweeps"),
 ], ids=lambda value: value if isinstance(value, str) and value.startswith("--") else "")

@@ -46,7 +46,7 @@ def test_each_type_of_column_has_its_role_and_its_missing_value(files, name):
     log = check_fit(files / name, MIXED)
     for note in ["as unordered categories: 'arm' and 'site'", "as dates: 'when', 'at' and 'local'",
                  "as identifiers: 'number' and 'name'", "no values: 'nothing'",
-                 "not real numbers: 'nested' and 'complex'", "not their labels, of 'coded'"]:
+                 "not real numbers: 'nested' and 'complex'", "not the value labels, of 'coded'"]:
         assert note in log
 
 

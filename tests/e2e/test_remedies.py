@@ -72,7 +72,7 @@ def test_codes_for_missing_may_be_numbers_or_words(tmp_path):
 
 
 def test_a_code_that_no_cell_holds_is_warned_of(tmp_path):
-    assert "no cell holds '-99' and '99'" in Fit(tmp_path, DATA, FIXED + "--na=-99,99").log
+    assert "data equals '-99' and '99'" in Fit(tmp_path, DATA, FIXED + "--na=-99,99").log
 
 
 def test_columns_keeps_what_fits_a_pattern_whatever_the_others_hold(tmp_path):
@@ -203,7 +203,7 @@ def test_each_remedy_finds_a_chain_with_each_selector_and_gaps(tmp_path, options
 @pytest.mark.parametrize("data, options, said", [
     (AMOUNTS.assign(x3=[1.5] * 6 + [-2] + [2.5] * 113), "--transform log", ["row 7 of 'x3' is -2"]),
     (AMOUNTS.assign(x3=[0.5, 0] * 60), "--transform clr", ["row 2 of 'x3' is 0"]),
-    (DATA, "--transform log-return", ["look like changes"]),
+    (DATA, "--transform log-return", ["may already be changes"]),
     (DATA, "--adjust x11", ["no column 'x11'", "did you mean 'x1'"]),
     (DATA, "--fold-by site", ["no column 'site'"]),
     (DATA, "--columns y*", ["no column 'y*'"]),
@@ -211,8 +211,8 @@ def test_each_remedy_finds_a_chain_with_each_selector_and_gaps(tmp_path, options
     (ITEMS.assign(x2=3), "--correlation polychoric", ["one level", "'x2'"]),
     (DATA.assign(site="a"), "--adjust site", ["'site' has one value"]),
     (DATA.assign(age=[*range(119), "4o"]), "--adjust age", ["'4o'", "'age'"]),
-    (DATA.assign(who=[f"w{k}" for k in range(120)]), "--adjust who", ["'who'", "too many"]),
-    (DATA.assign(twice=2 * DATA.x1), "--adjust twice", ["leaves nothing of 'x1'"]),
+    (DATA.assign(who=[f"w{k}" for k in range(120)]), "--adjust who", ["'who'", "in every row"]),
+    (DATA.assign(twice=2 * DATA.x1), "--adjust twice", ["all the variance of 'x1'"]),
     (DATA.corr(), "--input covariance --n 120 --correlation kendall", ["rows of data"]),
     (DATA, "--method ledoit-wolf --correlation kendall", ["--correlation"])])
 def test_bad_input_is_refused_with_its_place(tmp_path, data, options, said):

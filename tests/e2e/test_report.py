@@ -131,7 +131,7 @@ def test_the_report_leads_with_the_significant_edges(runs, browser, tmp_path):
     browser.open(report_of(with_tests(runs / "fit", tmp_path / "tested")))
     assert browser.evaluate("document.querySelector('h1').textContent") == (
         f"{edges} edges, of which 3 are significant at a 5% false discovery rate")
-    assert "lacks 1 pair that is significant" in browser.evaluate("document.body.innerText")
+    assert "no edge for 1 pair that is significant" in browser.evaluate("document.body.innerText")
     assert browser.evaluate("""[...document.querySelectorAll("[data-edge]")]
         .map(edge => edge.hasAttribute("stroke-dasharray"))""") == (
         [True] * (edges - 3) + [False] * 3)
@@ -152,7 +152,7 @@ def test_without_q_no_edge_is_called_significant_or_not(runs, tmp_path, test, fi
 def test_groups_that_match_nothing_are_refused(runs, tmp_path):
     (tmp_path / "groups.csv").write_text("gene,pathway\nTP53,repair\n")
     done = run_eagl("report", runs / "fit", "--groups", tmp_path / "groups.csv", status=2)
-    assert "no variable" in done.stderr
+    assert "not assign a group to any of the variables" in done.stderr
 
 
 def test_an_empty_network_and_a_method_without_gamma_get_a_report(runs, tmp_path):

@@ -146,7 +146,7 @@ def test_stars_in_a_study_changes_no_other_selector(tmp_path):
 
 @pytest.mark.parametrize("options, said", [
     ("--bootstrap 10 --input covariance --n 300", "rows of data"),
-    ("--select stars --input covariance --n 300", "needs rows"),
+    ("--select stars --input covariance --n 300", "draws subsamples of the rows"),
     ("--stability 5", "at least 10"), ("--bootstrap -1", "from 0")])
 def test_resampling_that_cannot_be_done_is_refused(tmp_path, options, said):
     assert said in Fit(tmp_path, CHAIN, options, status=2).log

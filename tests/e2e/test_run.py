@@ -144,7 +144,7 @@ def test_a_merge_does_not_replace_results_by_fewer(tmp_path):
     run_eagl("run", *TINY, "--out", tmp_path)
     shutil.rmtree(tmp_path / "shards")
     before = snapshot(tmp_path)
-    assert "is kept" in run_eagl("merge", tmp_path, status=1).stderr
+    assert "was not replaced" in run_eagl("merge", tmp_path, status=1).stderr
     assert snapshot(tmp_path) == before
 
 
@@ -263,7 +263,7 @@ def test_threads_follow_the_mask_and_slurm(tmp_path):
     assert "on 1 thread" in run_eagl("run", *TINY, "--out", tmp_path, launcher=bound).stderr
     done = run_eagl("run", *TINY, "--out", tmp_path,
                     launcher=["env", "SLURM_CPUS_PER_TASK=3", *bound])
-    assert "on 3 threads" in done.stderr and "bound to 1" in done.stderr
+    assert "on 3 threads" in done.stderr and "may use only 1" in done.stderr
 
 
 def test_a_terminal_gets_a_bar(tmp_path):

@@ -112,7 +112,7 @@ def test_a_team_goes_on_from_its_saved_paths_without_a_frozen_member(hosts, out,
     hosts.signal("h2", signal.SIGSTOP)
     assert hosts.await_end(NAMES) == 0
     assert re.search(f"(?s)among 3 ranks.*{SILENT}.*among 2 ranks", hosts.log())
-    assert "from where it was saved" in hosts.log()
+    assert "from its saved progress" in hosts.log()
     assert_same_bits(out, unbroken[True])
 
 

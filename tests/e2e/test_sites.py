@@ -51,7 +51,8 @@ def test_the_merge_job_requeues_itself_and_goes_on(tmp_path, slurm):
     job = slurm(*with_faults(files="/shards/", signal=int(signal.SIGUSR1)), "sbatch", "--parsable",
                 "merge.sbatch", cwd=tmp_path).strip()
     slurm.await_end(job)
-    assert slurm.field(job, "Restarts") != "0" and "went on after" in log_of(tmp_path)
+    assert slurm.field(job, "Restarts") != "0"
+    assert "resumed an interrupted merge" in log_of(tmp_path)
     assert status(tmp_path)["complete"]
 
 
@@ -147,7 +148,7 @@ def test_ranks_with_different_kernels_are_warned_of(tmp_path):
     with private_network() as network:
         done = run_eagl("run", *TINY, "--out", tmp_path,
                         launcher=[*mpirun(network, 2), "sh", "-c", kernels, "-"])
-    assert re.search("the ranks have different kernels: .*Nehalem", done.stderr)
+    assert re.search("the ranks use .* different kinds of CPU: .*Nehalem", done.stderr)
 
 
 def test_a_federated_job_keeps_its_cluster(tmp_path):

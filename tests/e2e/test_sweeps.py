@@ -289,7 +289,7 @@ def test_the_papers_tables_are_not_set_beside_another_size(tmp_path):
 
     # 7 models, 2 selectors, 7 methods and 8 metrics, of which the study has 3, 2, 2 and 8.
     for text in (error, html.unescape(page)):
-        assert "784 of the reference's 784 rows; 96 would, but for the size" in text
+        assert "784 of the reference's 784 rows; 96 of them differ only in n or p" in text
         assert "n = 100 and p = 200" in text and "distance from the published" not in text
 
 
@@ -301,8 +301,8 @@ def test_a_reference_row_meets_the_sizes_that_it_names(study, tmp_path):
     table = csv_of(*command, "--format", "csv")
     assert set(zip(table.n, table.p, table.published)) == {(20, 6, 1), (40, 6, 2), (80, 6, 1)}
     for text in (run_eagl(*command).stdout, run_eagl(*command, "--format", "csv").stderr):
-        assert "No result matches 2 of the reference's 4 rows; 1 would" in text
-        assert "1 row of the reference is set beside several sizes" in text
+        assert "No result matches 2 of the reference's 4 rows; 1 of them differ" in text
+        assert "1 row of the reference is compared with results of several sizes" in text
 
     (tmp_path / "theirs.csv").write_text("model,selector,method,metric,mean,p\n1,cv,a,kll,1,2.5\n")
     assert "line 2 has p = 2.5" in run_eagl(*command, status=2).stderr

@@ -130,7 +130,7 @@ def test_the_first_sheet_with_numbers_is_read_unless_another_is_named(tmp_path):
     other = named(DATA.to_numpy() ** 3)
     file = workbook(tmp_path / "book.xlsx", About=[["Our survey"]], First=ROWS,
                     Second=[list(other), *other.to_numpy().tolist()])
-    assert "sheet 'First', and left 'About' and 'Second'; try --sheet" in check_fit(file)
+    assert "sheet 'First', and not 'About' and 'Second'; try --sheet" in check_fit(file)
     check_fit(file, other, "--sheet", "Second")
     assert "did you mean 'Second'" in refusal(file, "--sheet", "second")
 

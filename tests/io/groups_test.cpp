@@ -34,8 +34,8 @@ TEST_CASE("a table of groups that is of no use is refused with its fault") {
     CHECK_THROWS_WITH_AS(eagl::io::read_groups(SavedFile(text).path(), {"A1", "C1"}),
                          doctest::Contains(fault), std::invalid_argument);
   };
-  refused("A1\nC1\n", "one column");
-  refused("\"\",\"x\"\n\"1\",\"warm\"\n\"2\",\"neat\"\n", "names such as A1, C1");
+  refused("A1\nC1\n", "fewer than two columns");
+  refused("\"\",\"x\"\n\"1\",\"warm\"\n\"2\",\"neat\"\n", "names, such as A1, C1");
   refused("A1,warm\nC1,neat\nA1,cold\n", "line 3");
   refused("A1,warm\nC1,neat, tidy\n", "line 2: 3 cells");
 }

@@ -39,14 +39,14 @@ void check_clean(const std::string& file, const char* note, const ReadOptions& o
 
 TEST_CASE("a row whose date cell is no date is no observation") {
   const Names days = {"1/1/2000", "2/1/2000", "3/1/2000"};
-  check_clean(labelled("sasdate", days, "Transform:,5,5,2\n"), "line 2 for having no date");
+  check_clean(labelled("sasdate", days, "Transform:,5,5,2\n"), "line 2 without a date");
   check_clean(labelled("when", days, "factors,0,1,1\ntransform,5,5,2\n"),
               "'factors' and 'transform'");
   check_clean(labelled("", {"199001", "199002", "199003"}, "code 2,5,5,2\n"), "'code 2'");
   check_clean(labelled("year", {"1990", "1991", "1992"}) + "1990-92 average,1,2,3\n", "line 5");
   check_clean("Price,Close,Close,Close\n" + labelled("Ticker", days, "Date,,,\n"), "'Date'");
   check_clean(labelled(",date", {"1,2000Q1", "2,2000Q2", "3,2000Q3"}, "0,code,5,5,2\n"), "'code'");
-  check_clean(labelled("date", days, ",5,5,2\n"), "line 2 for having no date");
+  check_clean(labelled("date", days, ",5,5,2\n"), "line 2 without a date");
   check_clean(labelled("who,date", {"x,1/1/2000", "y,2/1/2000", "z,3/1/2000"}, ",code,5,5,2\n"),
               "'code'");
 }
@@ -271,7 +271,7 @@ TEST_CASE("a triangle's rows may stop at the diagonal, or start there") {
   check_refusal("a b c\n4\n1 5\n", "is missing", {}, read_symmetric);
   check_refusal("a b c\na 4\nb 1 5\n", "3 names, but the triangle below has 2 rows", {},
                 read_symmetric);
-  check_refusal("a,b,c,d\n4,1,2,7\n5,3,8\n6,9\n", "3 rows of a triangle that needs 4", {},
+  check_refusal("a,b,c,d\n4,1,2,7\n5,3,8\n6,9\n", "3 rows of a triangular matrix that needs 4", {},
                 read_symmetric);
   check_refusal("a,b\n4,1\n1", "1 cell", {}, read_symmetric);
   check_refusal("a b\nb 1\nc 2 3\n", "is missing", {}, read_symmetric);

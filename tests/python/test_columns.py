@@ -172,7 +172,7 @@ def test_weights_are_matched_to_the_columns_that_are_variables():
     (CODES, {"factor": "e"}, "factor: there is no column.*'e'"),
     (CODES, {"ordinal": "e*"}, r"ordinal: there is no column.*'e\*'"),
     (ANSWERS, {"levels": WORDS[:3]}, "levels does not list 'always', which 'd' has"),
-    (np.arange(N) / 7, {"factor": "d", "adjust": "d"}, "'d' has another value in every row"),
+    (np.arange(N) / 7, {"factor": "d", "adjust": "d"}, "'d' has a different value in every row"),
     (with_gaps(AMOUNT, "refused"), {}, "'d' has 'refused' in row 1.*na=.refused")])
 def test_bad_input_names_its_cause(column, options, message):
     with pytest.raises(ValueError, match=message):

@@ -106,10 +106,11 @@ def test_weights_are_matched_by_name(frame):
     ({"gamma": -1}, "gamma is -1"), ({"gamma": np.nan}, "gamma is nan"),
     ({"gamma": [0.1, 0.2]}, "gamma is a list"), ({"gamma": 1j}, "gamma is a complex"),
     ({"folds": 2.5}, "whole number"), ({"seed": 10**30}, "seed"), ({"tests": "no"}, "tests"),
-    ({"select": "bic", "folds": 3}, 'folds goes with select="cv" or alpha="auto"'),
+    ({"select": "bic", "folds": 3},
+     r'folds applies only to cross-validation \(select="cv" or alpha="auto"'),
     ({"fdr": 0.1, "tests": False}, "tests=False"), ({"grid": ["a"]}, "grid must hold numbers"),
     ({"grid": []}, "grid has the shape"), ({"weights": np.ones((4, 16))}, "weights has the shape"),
-    ({"ignore": "z"}, "ignore: there is no column"), ({"n": 200}, "n goes with a covariance"),
+    ({"ignore": "z"}, "ignore: there is no column"), ({"n": 200}, "n applies only to a covariance"),
     ({"input": "covariance"}, "needs n"), ({"names": ["a"]}, "1 values for 8 columns"),
     ({"threads": -1}, "threads is -1")])
 def test_a_bad_option(frame, options, message):

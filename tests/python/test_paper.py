@@ -103,7 +103,7 @@ def test_a_table_that_a_fit_lacks_says_how_to_get_it(table):
     with pytest.warns(UserWarning, match="bootstrap=1000"):
         assert getattr(eagl.fit(DATA), table) is None
     fit = eagl.fit(DATA, by=SEX, gamma=0.1, gamma_joint=0.1, bootstrap=3)
-    with pytest.warns(UserWarning, match="take one of the networks"):
+    with pytest.warns(UserWarning, match="choose one group's network"):
         assert getattr(fit, table) is None
     assert len(getattr(fit.networks["f"], table)) > 0
 

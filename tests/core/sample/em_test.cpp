@@ -224,7 +224,7 @@ TEST_CASE("EM that fails names the cause") {
 
   changed = rows;
   changed.col(7).tail(192).setConstant(NAN);
-  says(changed, "'h' has only 8 values");
+  says(changed, "'h' has only 8 observed values");
 }
 
 TEST_CASE("EM's left-out matrices are those of fitting again") {

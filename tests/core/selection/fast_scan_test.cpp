@@ -124,8 +124,8 @@ TEST_CASE("approximations that mislead are corrected or given up, and never foll
   }
   CHECK(notes[0].starts_with("fast-scan"));
   CHECK(notes[1].starts_with("fast-scan"));
-  CHECK(notes[2].find("certified solves disagreed") != std::string::npos);
-  CHECK(notes[3].find("certified solves disagreed") != std::string::npos);
+  CHECK(notes[2].find("made as a check disagreed") != std::string::npos);
+  CHECK(notes[3].find("made as a check disagreed") != std::string::npos);
 }
 
 TEST_CASE("a fast scan that cannot go on ends in the exact scan's bits, and says why") {
@@ -174,7 +174,7 @@ TEST_CASE("auto is fast from 1000 variables, for the methods and selectors that 
   CHECK(settle_scan({.solver = SolverChoice::sparse}, {}, wide) == ScanChoice::exact);
   CHECK(settle_scan({.type = "scad"}, {}, wide) == ScanChoice::exact);
   CHECK_THROWS_WITH(settle_scan({.type = "scad"}, {.scan = ScanChoice::fast}, wide),
-                    doctest::Contains("is for the methods glasso and eagl"));
+                    doctest::Contains("only with the methods glasso and eagl"));
 }
 
 }  // namespace

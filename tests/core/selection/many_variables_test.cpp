@@ -120,7 +120,7 @@ TEST_CASE("a path that turns too dense for the memory keeps its gammas, and says
   set_free_memory([] { return 40e6; });
   const Selection found = select_on(sample, {.type = "glasso", .grid = {0.9, 0.6, 0.05}});
   CHECK_THROWS_WITH(select_on(sample, {.type = "glasso", .gamma = 0.05}),
-                    doctest::Contains("MB of memory, and 40 MB are free"));
+                    doctest::Contains("MB of memory, but only 40 MB are free"));
   set_free_memory(nullptr);
 
   CHECK(found.status == Status::converged);

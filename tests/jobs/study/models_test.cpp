@@ -65,7 +65,7 @@ TEST_CASE("a file model runs at each of its sizes that p allows, and is frozen w
   CHECK(folder.refusal(study, {"p=9"}).find("has 2 or 3 variables") != std::string::npos);
 
   folder.write("three.csv", "1,0\n0,1\n");
-  CHECK(folder.refusal(study).find("one file for each p") != std::string::npos);
+  CHECK(folder.refusal(study).find("only one for each p") != std::string::npos);
   CHECK(load_job({.study = frozen}, false)->definitions() == job->definitions());
 }
 

@@ -54,7 +54,8 @@ test_that("levels orders words, and ordinal reads the numbers in a factor", {
 test_that("a bad option on columns names its cause", {
   expect_refusal(estimate(codes, factor = "e"), "no column.*'e'")
   expect_refusal(estimate(words[codes], levels = words[-4]), "does not list 'always'")
-  expect_refusal(estimate(amount, factor = "d", adjust = "d"), "'d' has another value in every row")
+  expect_refusal(estimate(amount, factor = "d", adjust = "d"),
+                 "'d' has a different value in every row")
 })
 
 test_that("input says that a symmetric table holds rows", {

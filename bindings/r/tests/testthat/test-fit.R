@@ -134,5 +134,5 @@ test_that("a path has a solution for each gamma, in the order given", {
   }
   expect_true(fit(x)$gamma %in% path(x)$gamma)
   expect_output(print(found), "3 estimates from 300 rows")
-  expect_refusal(path(x, bootstrap = 10), "not with a path")
+  expect_refusal(path(x, bootstrap = 10), "not to a path")
 })

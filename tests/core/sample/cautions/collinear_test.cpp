@@ -101,7 +101,7 @@ TEST_CASE("a full set of dummies is collinear and nothing else") {
     }
     const Checked found = checked(table);
     CHECK(found.codes == "collinear");
-    CHECK(found.says("are a full set of dummies"));
+    CHECK(found.says("are a full set of dummy variables"));
     CHECK(found.says("--ignore x" + std::to_string(others + 3) + "."));
   }
 }

@@ -26,7 +26,7 @@ TEST_CASE("repeated measures are found in runs, or by their identifier in any or
 
   const Checked folded =
       checked_with({.given = waves, .fitted = waves, .fold_by = "id", .groups = identifiers});
-  CHECK(folded.says("The folds respect this"));
+  CHECK(folded.says("Cross-validation keeps such rows in one fold"));
   CHECK(folded.says("--subject id."));
   CHECK(checked_with({.given = noise,
                       .fitted = noise,

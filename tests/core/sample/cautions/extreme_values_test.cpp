@@ -24,7 +24,7 @@ TEST_CASE("wild cells do not hide each other, and a wild row does not make colum
   table.row(40) *= 1000;
   table(7, 0) = table(60, 0) = table(80, 0) = 25;
   CHECK(checked(table).codes == "extreme-values");
-  CHECK(checked(table).says("9 cells"));
+  CHECK(checked(table).says("9 values are outliers"));
 }
 
 TEST_CASE("a slip of the finger in an item is extreme, but a rare answer is not") {

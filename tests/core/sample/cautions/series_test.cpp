@@ -39,7 +39,7 @@ TEST_CASE("autocorrelated series point to blocks, and keep their caution with th
   CHECK(checked(table).says("--fold_by blocks"));
   const Checked blocked = checked_with({.given = table, .fitted = table, .fold_by = "blocks"});
   CHECK(blocked.codes == "dependent-rows");
-  CHECK(blocked.says("The folds respect this"));
+  CHECK(blocked.says("Cross-validation keeps neighbouring rows together"));
 
   for (const auto& [n, p, memory] : {std::tuple{200, 5, 0.35}, {40, 300, 0.5}, {3000, 10, 0.3}}) {
     CHECK(checked(series_table(n, p, memory, 1)).codes == "dependent-rows");
@@ -118,7 +118,7 @@ TEST_CASE("fixed seasons are found with their shortest period, and are not seria
     const Irregularities found = irregularities_of(table);
     CHECK(found.period == period);
     CHECK(!found.serial);
-    CHECK(checked(table).says("counts from 1 to " + std::to_string(period)));
+    CHECK(checked(table).says("cycles from 1 to " + std::to_string(period)));
   }
   const Irregularities both =
       irregularities_of(seasonal_table(300, 10, 7, 0.5, 15) + series_table(300, 10, 0.8, 16));
