@@ -157,7 +157,7 @@ def test_the_reported_error_covers_the_choice_of_graph_only_with_a_new_one_each_
 
     low, high = stats.chi(19).ppf([0.001, 0.999]) / np.sqrt(19)
     assert low < ratios["each"] < high < ratios["fixed"]
-    assert 'graph, so the errors exclude variation between graphs; truth = "each"' in tables["fixed"]
+    assert 'so the errors exclude variation between graphs; truth = "each"' in tables["fixed"]
     assert "Each replication has a new graph" in tables["each"]
 
 
