@@ -82,10 +82,8 @@ void validate_second_penalty(const Method& method) {
   const Message apart =
       is_joint(method) ? compose(", or use ", Mention{"joint", "none"}) : Message();
   if (!takes_option(method, "joint")) {
-    refuse_input(
-        "joint", "method ", method.type,
-        is_joint(method) ? " cannot fit several groups jointly" : " cannot fit a temporal network",
-        "; use glasso or eagl", apart);
+    refuse_input("joint", "method ", method.type,
+                 " cannot fit several groups jointly; use glasso or eagl", apart);
   }
   if (is_joint(method) && lag_count(method) > 0) {
     refuse_input("lags", Mention{"lags"}, " cannot be combined with ", Mention{"joint"},
