@@ -14,14 +14,18 @@ namespace {
 // With more, the table of differences can have over a million rows.
 constexpr int kMostVariablesComparedUnasked = 50;
 
-FitTable layers_output(const LayerTable& declared, const std::string& help, Message needs) {
-  std::string header = "from,to";
+std::string header_of(const LayerTable& declared, const std::string& separator) {
+  std::string header = "from" + separator + "to";
   for (const Layer& layer : declared.layers) {
-    header += ',' + layer.name;
+    header += separator + layer.name;
   }
+  return header;
+}
+
+FitTable layers_output(const LayerTable& declared, const std::string& help, Message needs) {
   return {
       .name = declared.name,
-      .header = header,
+      .header = header_of(declared, ","),
       .help = help,
       .build = [&declared](const StoredFit& fit) { return layers_table(fit.results, declared); },
       .needs = std::move(needs)};
@@ -39,14 +43,16 @@ std::vector<FitTable> list_tables() {
        .any_thread = true},
       {.name = "tests",
        .header = tests_header + ",penalised_partial_correlation",
-       .help = "The tests of each edge and of each other significant pair, which use no penalty.",
+       .help = "The unpenalised partial correlation, interval and p-value of each edge, and of "
+               "each other significant pair.",
        .build = tests_table,
        .earlier_headers = {tests_header},
        .needs = compose("edge tests, and its summary says why it has none")},
       {.name = "nodes",
        .header = nodes_header +
                  ",predictability,bridge_strength,bridge_expected_influence,harmonic_closeness",
-       .help = "The centralities, the block and the predictability of each variable.",
+       .help = "The centralities, the community (in the column block) and the predictability of "
+               "each variable.",
        .build =
            [](const StoredFit& fit) {
              return nodes_table(fit.graph(), fit.names, fit.predictability, fit.given_groups());
@@ -86,16 +92,19 @@ std::vector<FitTable> list_tables() {
                     .limit = bootstrap_differences_limit});
   for (const Estimator& estimator : estimators()) {
     for (const LayerTable& declared : estimator.layers) {
-      tables.push_back(layers_output(declared, "Values that method " + estimator.name + " gives.",
-                                     needs_option({"method", estimator.name})));
+      const std::string help = "With method " + estimator.name +
+                               ", a table of pairs of variables, with the columns " +
+                               header_of(declared, ", ") + '.';
+      tables.push_back(layers_output(declared, help, needs_option({"method", estimator.name})));
     }
   }
-  tables.push_back(layers_output(
-      kTemporalLayers, "With lags, each estimated or significant effect of an earlier value.",
-      needs_option({"lags", "1"})));
+  tables.push_back(layers_output(kTemporalLayers,
+                                 "With lags, the temporal network: each estimated or significant "
+                                 "effect of an earlier value on a later one.",
+                                 needs_option({"lags", "1"})));
   tables.push_back({.name = "networks",
                     .header = "network,name,n,edges",
-                    .help = "With groups, the size of each.",
+                    .help = "With groups, each group's name and its numbers of rows and edges.",
                     .build = networks_table,
                     .of_networks = true,
                     .needs = needs_option({"by"})});
@@ -107,12 +116,14 @@ std::vector<FitTable> list_tables() {
        .build = differences_table,
        .of_networks = true,
        .needs = needs_option({"by"})});
-  tables.push_back({.name = "comparison",
-                    .header = "first,second,statistic,value,p",
-                    .help = "With groups, the tests of structure and of total strength.",
-                    .build = comparison_table,
-                    .of_networks = true,
-                    .needs = needs_option({"by"})});
+  tables.push_back(
+      {.name = "comparison",
+       .header = "first,second,statistic,value,p",
+       .help =
+           "With groups, tests of whether their networks differ anywhere, and in total strength.",
+       .build = comparison_table,
+       .of_networks = true,
+       .needs = needs_option({"by"})});
   return tables;
 }
 

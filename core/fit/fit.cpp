@@ -61,9 +61,11 @@ void refuse_unsolvable(const Sample& sample, const Method& method) {
                            (sample.whole && !sample.whole->unknown.empty());
   if (method.gamma == 0.0 && !constrained && (sample.log_ratios || lacks_rank(sample))) {
     refuse_input("gamma", Mention{"gamma", "0"},
-                 " asks for the inverse of the covariance matrix, but that of these ", sample.n(),
-                 " rows and ", sample.p(), " variables is singular; try a positive ",
-                 Mention{"gamma"});
+                 " asks for the inverse of the covariance matrix, but that of ",
+                 sample.log_ratios
+                     ? compose("centred log-ratios")
+                     : compose("these ", sample.n(), " rows and ", sample.p(), " variables"),
+                 " is singular; try a positive ", Mention{"gamma"});
   }
 }
 

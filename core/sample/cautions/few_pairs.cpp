@@ -88,10 +88,12 @@ Finding check_few_pairs(const CautionInput& input, const Table& given) {
 
   Message message;
   if (unknown.count > 0) {
-    message += compose(unknown.sharing(kLeastKnown), ", so ",
-                       unknown.count == 1 ? "its correlation is unknown and it gets no edge"
-                                          : "their correlations are unknown and they get no edge",
-                       thin.count > 0 ? "; another " : "");
+    message +=
+        compose(unknown.sharing(kLeastKnown), ", so ",
+                unknown.count == 1
+                    ? "its correlation is unknown, and a penalised method gives it no edge"
+                    : "their correlations are unknown, and a penalised method gives them no edge",
+                thin.count > 0 ? "; another " : "");
   }
   if (thin.count > 0) {
     message += compose(thin.sharing(enough), ", too few to trust an edge or its absence");

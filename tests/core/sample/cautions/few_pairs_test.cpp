@@ -5,7 +5,8 @@ namespace eagl::test {
 TEST_CASE("a pair that is never seen together is named as unknown") {
   const Checked found = checked(misleading_table("nevermeet.csv"));
   CHECK(found.codes == "few-pairs");
-  CHECK(found.says("('x1' with 'x2'), so its correlation is unknown and it gets no edge"));
+  CHECK(found.says(
+      "('x1' with 'x2'), so its correlation is unknown, and a penalised method gives it no edge"));
 }
 
 TEST_CASE("a pair is unknown below 3 shared rows, and thin below 10") {
