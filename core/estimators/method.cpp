@@ -102,7 +102,12 @@ void validate_second_penalty(const Method& method) {
 
 const std::vector<const Option*>& fit_options() {
   static const Option type = [] {
-    Option option{.help = "The estimator", .name = "method", .fallback = Method().type};
+    Option option{.help =
+                      "Choose the estimator. The method eagl is the entropy adjusted graphical "
+                      "lasso, and glasso is the graphical lasso",
+                  .name = "method",
+                  .topic = Topic::method,
+                  .fallback = Method().type};
     for (const Estimator& estimator : estimators()) {
       option.choices.push_back(estimator.name);
     }

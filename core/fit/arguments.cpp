@@ -185,6 +185,9 @@ std::vector<OptionInfo> fit_arguments() {
                                                     .type = kTypes[static_cast<int>(option->type)],
                                                     .help = option->help,
                                                     .rule = rule_of(*option)});
+    if (!option->by_default.empty()) {
+      info.help.append(". Default: ").append(option->by_default);
+    }
     std::visit(
         [&]<class Value>(const Value& value) {
           if constexpr (std::is_constructible_v<Argument, Value>) {

@@ -155,6 +155,13 @@ std::string to_text(const Option& option, const FieldValue& value) {
   return std::visit(text_of, value);
 }
 
+std::string default_of(const Option& option) {
+  if (!option.by_default.empty() || std::holds_alternative<std::monostate>(option.fallback)) {
+    return std::string(option.by_default);
+  }
+  return to_text(option, option.fallback);
+}
+
 bool taken_in(const Option& option, std::string_view kind) {
   return option.kinds.empty() || std::ranges::count(option.kinds, kind) > 0;
 }

@@ -5,7 +5,7 @@
 //   EAGL_OPTION(type, name, default, .help = "...", ...)
 //
 // with further fields of Option. The file is included twice: to make a field of a struct, and to
-// make the row of a table. Flags, study keys, validation, definitions, path keys and
+// make the row of a table. Flags, their help, study keys, validation, definitions, path keys and
 // docs/options.md all follow from the tables.
 
 #include <cmath>
@@ -50,16 +50,30 @@ enum class Effect {
 // The fits in which an option does anything.
 enum class Use { always, with_selection, with_grid, with_folds, with_ebic };
 
+// The heading under which the help lists an option, if not with the rest of its .def file.
+enum class Topic { of_its_file, method, penalty, columns, inference, groups, time };
+
 using Words = std::vector<std::string_view>;
 
 struct Option {
+  // Whole sentences without the last full stop. Every front end shows them, so they hold no flags.
   std::string help;
-  std::string_view name;   // that of its field, unless given
-  Range range;             // of a number, or of each in a list
-  Words choices;           // the words that it can be; for an enum, in the enum's order
-  std::string_view unset;  // what having no value means, if it can have none
-  Words methods;           // the types or traits of the methods that take it; empty for all
-  Words kinds;             // the kinds of study that take it; empty for all
+  std::string_view if_false;  // the help for turning off an option that is true by default
+
+  std::string_view name;  // that of its field, unless given
+  Range range;            // of a number, or of each in a list
+  Words choices;          // the words that it can be; for an enum, in the enum's order
+
+  // Stands for "no value" in stored definitions, so a released one must never change.
+  std::string_view unset;
+
+  // These three are only for the help, and are never stored.
+  std::string_view by_default;   // the default in words, where its value does not tell it
+  std::string_view placeholder;  // what a text names, such as COLUMN or FILE
+  Topic topic = Topic::of_its_file;
+
+  Words methods;  // the types or traits of the methods that take it; empty for all
+  Words kinds;    // the kinds of study that take it; empty for all
   Effect effect = Effect::result;
   Use use = Use::always;
   bool harmless = false;    // other methods accept it, to no effect
@@ -78,6 +92,9 @@ std::string rule_of(const Option& option);
 
 // Equal only for equal values. A matrix is known by its address.
 std::string to_text(const Option& option, const FieldValue& value);
+
+// The default as the help gives it. Empty if the option is simply absent unless it is given.
+std::string default_of(const Option& option);
 
 bool taken_in(const Option& option, std::string_view kind);
 
