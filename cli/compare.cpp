@@ -3,6 +3,7 @@
 #include "analysis/study/table.hpp"
 #include "cli/results_input.hpp"
 #include "jobs/study/reference.hpp"
+#include "jobs/study/source.hpp"
 
 namespace eagl::cli {
 
@@ -12,11 +13,17 @@ Action define_compare(Command& command) {
   };
   auto flags = std::make_shared<Flags>();
   add_directory(command, flags->directory);
-  command.option("REFERENCE", flags->reference,
-                 "A file with model, selector, method, metric and mean, or a bundled table",
-                 {.required = true});
-  flags->declare(command);
-  command.example("eagl compare out published_simulation");
+  command.add(&flags->reference,
+              {.name = "REFERENCE",
+               .value = "FILE",
+               .help = "Give a CSV file with the columns model, selector, method, metric and mean, "
+                       "or the name of a table that comes with eagl, such as published_simulation",
+               .suggestions = jobs::bundled_names(".csv")});
+  flags->declare(command, Shown::in_full_help);
+  command.examples = {{"Run a small part of the simulation in the paper on EAGL",
+                       "eagl run paper --models 1 --methods eagl --set replications=2 --out trial"},
+                      {"Compare its results with those that the paper reports",
+                       "eagl compare trial published_simulation"}};
 
   return [flags] {
     flags->settle_format();

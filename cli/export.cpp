@@ -5,46 +5,18 @@
 #include <charconv>
 #include <memory>
 
-#include "analysis/figures/render.hpp"
 #include "analysis/network/methods_text.hpp"
 #include "analysis/network/outputs.hpp"
-#include "analysis/results/warnings.hpp"
 #include "analysis/results/wording.hpp"
-#include "analysis/study/figures/figures.hpp"
-#include "analysis/study/standings.hpp"
-#include "cli/fit_flags.hpp"
-#include "cli/results_input.hpp"
+#include "cli/export_figure.hpp"
+#include "cli/export_flags.hpp"
 #include "core/linalg/matrix.hpp"
 #include "core/notes/suggestion.hpp"
 #include "core/notes/wording.hpp"
-#include "io/groups.hpp"
-#include "io/reader.hpp"
 #include "io/writer.hpp"
 
 namespace eagl::cli {
 namespace {
-
-struct ExportFlags : ResultsFlags {
-  std::string what;
-  std::string figure;
-  std::string axis;
-  std::vector<std::string> metrics;
-  std::string format;
-  std::string network;
-  analysis::Choice choice;
-  std::optional<double> width;
-
-  // For the network alone.
-  std::optional<double> threshold;
-  std::optional<double> edge_scale;
-  std::string labels;
-  std::string layout;
-  std::string save_layout;
-  std::string key;
-
-  bool draws_network() const { return !figure.empty() && analysis::draws_nodes(figure); }
-  bool draws() const { return !figure.empty() || !axis.empty(); }
-};
 
 // These are for any results, and the other choices of --what are a fit's files.
 const Strings kStoredExports = {"results",  "paths",     "curves",    "weights",
@@ -66,29 +38,6 @@ Strings choices_of_what() {
 
 bool is_image_format(const std::string& format) {
   return format == "svg" || format == "pdf" || format == "png";
-}
-
-void check_drawing_flags(const ExportFlags& flags) {
-  if (!flags.draws_network() &&
-      (flags.threshold || flags.edge_scale || !flags.labels.empty() || !flags.layout.empty() ||
-       !flags.save_layout.empty() || !flags.key.empty())) {
-    throw std::invalid_argument(
-        "--threshold, --edge-scale, --labels, --key, --layout and --save-layout are for --figure "
-        "network and the other drawings of nodes");
-  }
-  const auto require = [](const char* flag, std::optional<double> value, double low, double high) {
-    if (value && !(*value >= low && *value <= high)) {
-      throw std::invalid_argument(
-          fmt::format("{} is {:g}, but must be from {:g} to {:g}", flag, *value, low, high));
-    }
-  };
-  require("--width, in millimetres,", flags.width, 20, 1000);
-  require("--threshold", flags.threshold, 0, 1);
-  require("--edge-scale", flags.edge_scale, 0.001, 1);
-
-  if (same_file(flags.out, flags.save_layout) || same_file(flags.out, flags.layout)) {
-    throw std::invalid_argument("--out is " + flags.out + ", as is the layout; name another file");
-  }
 }
 
 // --format follows the extension of --out, and --what follows --format.
@@ -113,7 +62,8 @@ void settle(ExportFlags& flags) {
     flags.format = flags.format.empty() ? "svg" : flags.format;
     if (!flags.what.empty() || !is_image_format(flags.format)) {
       throw std::invalid_argument(
-          "a figure is SVG, PDF or PNG; leave out --what and any other --format");
+          "a figure can only be written as SVG, PDF or PNG; leave out --what, and any other "
+          "--format");
     }
     if (flags.choice.replication || flags.choice.gamma) {
       throw std::invalid_argument("a figure takes neither --replication nor --gamma");
@@ -124,8 +74,8 @@ void settle(ExportFlags& flags) {
   if (is_image_format(flags.format) || (!flags.groups.empty() && !takes_groups) || flags.width ||
       !flags.metrics.empty()) {
     throw std::invalid_argument(
-        "SVG, PDF, PNG, --width, --metrics and --groups are for figures; add --figure NAME, which "
-        "`--what figures` lists, or --axis n");
+        "SVG, PDF, PNG, --width, --metrics and --groups are for figures; add --figure NAME or "
+        "--axis n. `--what figures` lists the names");
   }
 
   const bool matrix_format = flags.format == "mtx" || flags.format == "graphml";
@@ -134,7 +84,8 @@ void settle(ExportFlags& flags) {
   }
   if (matrix_format && flags.what != "estimate" && flags.what != "truth") {
     throw std::invalid_argument(
-        fmt::format("--what {} is written as CSV, and {} is for an estimate or the truth",
+        fmt::format("--what {} can only be written as CSV; the format {} is for --what estimate "
+                    "and --what truth",
                     flags.what, flags.format));
   }
 }
@@ -161,134 +112,11 @@ void write_matrix(std::ostream& out, const analysis::Results& results, const Exp
   }
 }
 
-// Without a column `name`, the first has the names.
-analysis::SavedLayout read_layout(const std::string& path) {
-  const io::TextTable table = io::read_text_table(path);
-  const int name = std::max(table.find("name"), 0);
-  const int x = table.find("x");
-  const int y = table.find("y");
-  if (x < 0 || y < 0 || x == name || y == name || table.rows.empty()) {
-    throw std::invalid_argument(
-        table.source + " is not a layout, which has the columns name,x,y and a row for each node");
-  }
-
-  Table places;
-  for (std::size_t row = 0; row < table.rows.size(); ++row) {
-    append(places, "name", table.rows[row][name]);
-    append(places, "x", table.number(row, x));
-    append(places, "y", table.number(row, y));
-  }
-  return analysis::layout_of({table.source, std::move(places)}, [&](std::size_t row) {
-    return fmt::format("{}, line {}", table.source, table.lines[row]);
-  });
-}
-
-analysis::Figures figures_of(analysis::Page page) {
-  analysis::Figures all = std::move(page.opening);
-  for (analysis::Section& section : page.sections) {
-    std::ranges::move(section.figures, std::back_inserter(all));
-    std::ranges::move(section.folded_figures, std::back_inserter(all));
-  }
-  return all;
-}
-
-analysis::Figure figure_along(const analysis::Results& results, const std::string& axis,
-                              const ExportFlags& flags) {
-  const auto lineups = require_lineups(results, flags.choice.filter);
-  const analysis::Quantity quantity = quantities_named(results, {axis}, "--axis").front();
-  const Strings swept = mapped(swept_in(results, lineups), &analysis::Quantity::name);
-  if (std::ranges::count(swept, axis) == 0) {
-    throw std::invalid_argument(fmt::format(
-        "--axis {}: an axis is n, p or an option that has several values after any filters; {}",
-        axis, swept.empty() ? "here none has" : "choose from " + analysis::joined(swept)));
-  }
-
-  analysis::Figure figure =
-      sweep_figure(results, lineups, quantity,
-                   flags.metrics.empty() ? std::vector{lead_measure(results, lineups)}
-                                         : measures_of(results, flags.metrics));
-  if (figure.panels.empty()) {
-    throw std::invalid_argument(fmt::format(
-        "--axis {0}: no model has several values of {0} at which the metric is a number", axis));
-  }
-  return figure;
-}
-
-analysis::Drawing figure_of_fit(const analysis::Results& results, const ExportFlags& flags) {
-  if (flags.choice.filter != analysis::Filter() || !flags.metrics.empty() || !flags.axis.empty()) {
-    throw std::invalid_argument(
-        "the figures of a fit take no filters, --metrics or --axis; `--what figures` lists them");
-  }
-  using enum analysis::NodeLabels;
-  const analysis::StoredFit fit = open_fit(results, flags.groups);
-  const bool circle = flags.layout == "circle" && !std::filesystem::is_regular_file(flags.layout);
-  return draw_fit(
-      fit, flags.figure,
-      {.threshold = flags.threshold.value_or(0),
-       .edge_scale = flags.edge_scale,
-       .labels = flags.labels == "numbers" ? numbers
-                 : flags.labels == "none"  ? none
-                                           : names,
-       .layout =
-           flags.layout.empty() || circle ? analysis::SavedLayout{} : read_layout(flags.layout),
-       .circle = circle,
-       .key = flags.key.empty() ? Strings() : io::read_groups(flags.key, fit.names, "label")});
-}
-
-// A figure of the report by its name, or else that of the metrics against --axis.
-analysis::Drawing figure_of_study(const analysis::Results& results, const ExportFlags& flags) {
-  const std::string& name = flags.figure;
-  const analysis::Filter& filter = flags.choice.filter;
-  const bool narrowed = filter != analysis::Filter() || !flags.metrics.empty();
-  if (!flags.axis.empty() || (name == "error-against-n" && !flags.metrics.empty())) {
-    return {.figure = figure_along(results, flags.axis.empty() ? "n" : flags.axis, flags)};
-  }
-  if (narrowed) {
-    require_lineups(results, filter);
-  }
-
-  Strings names;
-  for (auto& figure : figures_of(page_of(results, flags.groups, filter, flags.metrics))) {
-    if (figure.name != name) {
-      names.push_back(figure.name);
-    } else if (flags.metrics.empty() || name.starts_with("sweep-") ||
-               name.starts_with("distributions-") || name == "published") {
-      return {.figure = std::move(figure)};
-    } else {
-      throw std::invalid_argument(fmt::format(
-          "--figure {} takes no --metrics; they are for --axis, and for the figures sweep-, "
-          "distributions- and published",
-          name));
-    }
-  }
-  throw std::invalid_argument((narrowed ? "with these filters, " : "") +
-                              unknown_name("figure", name, names));
-}
-
-void write_figure(std::ostream& out, const analysis::Results& results, const ExportFlags& flags) {
-  const analysis::Drawing drawing = results.kind() == analysis::Kind::fit
-                                        ? figure_of_fit(results, flags)
-                                        : figure_of_study(results, flags);
-  const Strings warnings =
-      analysis::Warnings(results).about({flags.choice.filter, drawing.figure.shows});
-  out << analysis::render(drawing.figure, warnings, flags.format, flags.width);
-  if (!flags.save_layout.empty()) {
-    io::write_file(flags.save_layout,
-                   [&](std::ostream& file) { io::write_csv(file, layout_table(drawing.layout)); });
-  }
-
-  log_warnings(analysis::mapped(
-      drawing.warnings, [](const Message& warning) { return warning.text(spell_as_flag); }));
-  log_warnings(warnings);
-  spdlog::info("caption: {}. {}", analysis::escape_terminal(drawing.figure.title),
-               analysis::escape_terminal(drawing.figure.caption));
-}
-
 void write_fit_output(std::ostream& out, const analysis::Results& results,
                       const ExportFlags& flags) {
   if (results.kind() != analysis::Kind::fit) {
     throw std::invalid_argument(
-        fmt::format("--what {} is for a fit, but these results are a {} study's", flags.what,
+        fmt::format("--what {} is for a fit, but these results come from a {} study", flags.what,
                     results.attribute("kind")));
   }
   const analysis::StoredFit fit = open_fit(results, flags.groups);
@@ -317,9 +145,7 @@ void write(std::ostream& out, const analysis::Results& results, const ExportFlag
   } else if (is_fit_output(flags.what)) {
     write_fit_output(out, results, flags);
   } else if (flags.what == "figures") {
-    for (const analysis::Figure& figure : figures_of(page_of(results, "", flags.choice.filter))) {
-      out << fmt::format("{:<30}  {}\n", figure.name, analysis::escape_terminal(figure.title));
-    }
+    list_figures(out, results, flags.choice.filter);
   } else if (flags.what == "estimate" || flags.what == "truth") {
     write_matrix(out, results, flags);
   } else {
@@ -347,7 +173,7 @@ const analysis::Results& chosen_network(const analysis::Results& all,
   if (all.kind() != analysis::Kind::fit) {
     if (number < 1 || flags.draws()) {
       throw std::invalid_argument(
-          "in a study, --network takes a number from 1, and chooses rows or a matrix");
+          "in a study, --network must be a number from 1, and cannot be used with a figure");
     }
     flags.choice.network = number;
     return all;
@@ -379,40 +205,46 @@ const analysis::Results& chosen_network(const analysis::Results& all,
 Action define_export(Command& command) {
   auto flags = std::make_shared<ExportFlags>();
   add_directory(command, flags->directory);
-  command.option("--what", flags->what,
-                 "A table (by default results), one matrix, a fit's methods paragraph, or the list "
-                 "of estimates or figures",
-                 {.choices = choices_of_what()});
-  command.option("--figure", flags->figure, "One figure of the report, by name", {});
-  command.option("--axis", flags->axis, "Draw the metrics against n, p or a swept option", {});
-  command.option("--metrics", flags->metrics, "The metrics that a figure shows",
-                 {.comma_separated = true});
-  command.option("--format", flags->format, "By default, as the extension of --out says, or csv",
-                 {.choices = {"csv", "mtx", "graphml", "svg", "pdf", "png"}});
-  command.option("--out", flags->out, "Write to this file, not to standard output", {});
-  add_filter(command, flags->choice.filter);
-  command.option("--replication", flags->choice.replication, "Only this replication, from 1");
-  command.option("--gamma", flags->choice.gamma, "Only this gamma, to four digits");
-  command.option("--network", flags->network,
-                 "Only this one of several networks, by its number or name; or between", {});
+  command.heading = "Output";
+  command.add(&flags->what,
+              {.name = "--what",
+               .help = "Write this table or matrix. With estimates or figures, list those that are "
+                       "stored or can be drawn. With methods, write a fit's methods paragraph",
+               .by_default = "results, or estimate for the formats mtx and graphml",
+               .choices = choices_of_what(),
+               .shown = Shown::common});
+  add_out_file(command, flags->out, Shown::common);
+  command.add(&flags->format,
+              {.name = "--format",
+               .help = "Write in this format. Tables are csv, a matrix may also be mtx (Matrix "
+                       "Market) or graphml, and figures are svg, pdf or png",
+               .by_default = "as the extension of --out says, or else csv or svg",
+               .choices = {"csv", "mtx", "graphml", "svg", "pdf", "png"},
+               .shown = Shown::common});
   add_groups(command, flags->groups);
-  command.option("--width", flags->width, "The figure's width, in millimetres");
-  command.option("--threshold", flags->threshold,
-                 "Leave out the network's edges up to this size of partial correlation");
-  command.option("--edge-scale", flags->edge_scale,
-                 "The size of partial correlation that is drawn widest; by default the largest");
-  command.option("--labels", flags->labels, "What marks the network's nodes; by default names",
-                 {.choices = {"names", "numbers", "none"}});
-  command.option("--layout", flags->layout,
-                 "Put the nodes in a circle, or where this table of name,x,y says", {});
-  command.option("--key", flags->key,
-                 "A table of variable and long label, to list below the network", {});
-  command.option("--save-layout", flags->save_layout, "Write the nodes' places, for --layout", {});
-  command.example("eagl export out --out results.csv");
-  command.example(
-      "eagl export out --models 1 --methods eagl --selectors cv --replication 1 --out omega.mtx");
-  command.example("eagl export out --axis n --metrics kll --selectors cv --out kll.pdf");
-  command.example("eagl export network --figure network --width 170 --out network.pdf");
+  add_filter(command, flags->choice.filter, Shown::in_full_help);
+  command.add(&flags->choice.replication, {.name = "--replication",
+                                           .value = "N",
+                                           .help = "Use only this replication, counting from 1"});
+  command.add(&flags->choice.gamma,
+              {.name = "--gamma",
+               .value = "NUMBER",
+               .help = "Use only this value of gamma, which must match to four digits"});
+  command.add(&flags->network,
+              {.name = "--network",
+               .value = "NAME",
+               .help = "Use only one of several networks. Give its number, or in a fit the name of "
+                       "its group. With between, use the network between subjects"});
+  add_figure_flags(command, *flags);
+  command.examples = {
+      {"Draw the network of a fit, 170 mm wide",
+       "eagl export network --figure network --width 170 --out network.pdf"},
+      {"Write a study's results for each replication", "eagl export results --out results.csv"},
+      {"Write one estimated matrix of a study",
+       "eagl export results --models 1 --methods eagl --selectors cv --replication 1 --out "
+       "omega.mtx"},
+      {"Plot the Kullback-Leibler loss against the sample size",
+       "eagl export sizes --axis n --metrics kll --selectors cv --out kll.pdf"}};
 
   return [flags] {
     settle(*flags);

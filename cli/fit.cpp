@@ -33,8 +33,8 @@ int fit(const FitCommand& flags) {
     }
     if (piped > 0 && !leader) {
       throw std::invalid_argument(
-          "standard input reaches only one of the MPI ranks; name a file, or run without the "
-          "launcher");
+          "standard input reaches only one of the MPI ranks; name a file, or run without mpirun or "
+          "srun");
     }
     jobs::StudyRequest request = flags.options.request(flags.data);
     if (!flags.overwrite && !flags.out.empty()) {
@@ -78,18 +78,31 @@ int fit(const FitCommand& flags) {
 
 Action define_fit(Command& command) {
   const auto flags = std::make_shared<FitCommand>();
-  command.option("DATA", flags->data,
-                 "A table: text, xlsx, sav, dta, rds, parquet...; - is standard input",
-                 {.required = true});
-  command.option("--out", flags->out, "Directory for the results", {});
-  command.flag("--overwrite", flags->overwrite, "Replace another fit in that directory");
-  command.flag("--dry-run", flags->dry_run, "Estimate the time, memory and disk, and stop");
-  command.option("--threads", flags->threads, "Threads (default: all cores available)");
+  command.add(&flags->data, {.name = "DATA",
+                             .value = "FILE",
+                             .help = std::string(kDataHelp) + ". A dash (-) reads standard input"});
+  command.heading = "Results";
+  add_out_directory(command, flags->out);
+  command.add(&flags->overwrite,
+              {.name = "--overwrite",
+               .help = "Replace a different fit that is already in that directory",
+               .shown = Shown::common});
+  command.add(&flags->dry_run, {.name = "--dry-run",
+                                .help = "Only estimate the time, memory and disk space that the "
+                                        "fit needs. This needs no --out"});
+  flags->options.declare(command);
+  command.heading = kRunningHeading;
+  add_threads(command, flags->threads);
   add_rank_timeout(command, flags->rank_timeout);
   add_no_mpi(command);
-  flags->options.declare(command);
-  command.example("eagl fit survey.csv --ignore age,site --out network");
-  command.example("eagl fit correlations.csv --input covariance --n 250 --out network");
+  command.examples = {{"Estimate a network, and write its tables and report.html to network/",
+                       "eagl fit survey.csv --out network"},
+                      {"Treat the answers as ordinal items, and select gamma by the extended BIC",
+                       "eagl fit survey.csv --correlation polychoric --select ebic --out ordinal"},
+                      {"Compare the networks of the groups that a column defines",
+                       "eagl fit clinic.csv --by group --out groups"},
+                      {"Start from the correlation matrix of 250 observations",
+                       "eagl fit correlations.csv --input covariance --n 250 --out matrix"}};
   return [flags] { return fit(*flags); };
 }
 

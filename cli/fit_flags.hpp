@@ -9,11 +9,15 @@
 
 namespace eagl::cli {
 
+inline constexpr const char* kDataHelp =
+    "Give a table with a row for each observation and a column for each variable. It may be CSV or "
+    "other text, or a file of Excel, SPSS, Stata, R, Parquet and more";
+
 // A flag for each declared option of a fit.
 class FitFlags {
  public:
-  // `eagl submit fit` has Slurm's --time, so the column of times needs another flag there.
-  void declare(Command& command, const std::string& time_flag = "--time,--time-column");
+  // The column of times is --time-column, and also --time unless the command already has that flag.
+  void declare(Command& command);
 
   // The study of kind "fit" that the flags make for this file. Its messages name the flags.
   jobs::StudyRequest request(const std::string& data) const;

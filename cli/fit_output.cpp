@@ -182,7 +182,7 @@ void protect_users_files(const fs::path& directory, const std::vector<std::strin
     const auto kind = manifest.attributes.find("kind");
     if (catalog.has_shards() && kind != manifest.attributes.end() && kind->second != "fit") {
       throw std::invalid_argument(
-          fmt::format("{} holds a {} study, which no fit replaces; choose another --out",
+          fmt::format("{} holds a {} study, and a fit never replaces a study; choose another --out",
                       directory.string(), kind->second));
     }
   }
@@ -263,7 +263,9 @@ void publish_fit(const fs::path& results, std::int64_t threads) {
   Strings written = write_fit_files(fit, directory, threads, [&] {
     log_warnings(stored.warnings());
     if (fit.predictability.empty()) {
-      spdlog::info("this stored fit has no predictability; --overwrite fits again with it");
+      spdlog::info(
+          "this fit was saved without the predictability of its nodes; to get it, fit again with "
+          "--overwrite");
     }
     fmt::print("{}", summary_of_fit(fit));
   });
@@ -279,8 +281,8 @@ void publish_fit(const fs::path& results, std::int64_t threads) {
     const bool taken = !is_free_for_part(part.first);
     if (taken) {
       spdlog::warn(
-          "{} is not from this fit, and is left as it is; `eagl export --network` gives "
-          "that network",
+          "{} is not from this fit, and is left as it is; to get the network that belongs there, "
+          "use `eagl export` with --network",
           part.first.string());
     }
     return taken || !part.second->has_estimate();

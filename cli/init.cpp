@@ -20,6 +20,12 @@ struct InitFlags {
   std::string from;
 };
 
+std::vector<std::string> starting_points() {
+  std::vector<std::string> names = jobs::bundled_names(".toml");
+  names.insert(names.end(), {"python", "r"});
+  return names;
+}
+
 std::string_view study_text(const std::string& from) {
   if (from.empty()) {
     return jobs::study_template();
@@ -27,9 +33,7 @@ std::string_view study_text(const std::string& from) {
   if (const auto text = jobs::bundled_file(from + ".toml")) {
     return *text;
   }
-  std::vector<std::string> names = jobs::bundled_names(".toml");
-  names.insert(names.end(), {"python", "r"});
-  throw std::invalid_argument("--from: " + unknown_name("bundled study", from, names));
+  throw std::invalid_argument("--from: " + unknown_name("bundled study", from, starting_points()));
 }
 
 void create_file(const std::string& path, std::string_view text) {
@@ -78,12 +82,20 @@ int init(const InitFlags& flags) {
 
 Action define_init(Command& command) {
   auto flags = std::make_shared<InitFlags>();
-  command.option("FILE", flags->file, "The new study file (default study.toml)", {});
-  command.option("--from", flags->from,
-                 "python or r, for an estimator of your own; or a bundled study, such as paper",
-                 {});
-  command.example("eagl init study.toml");
-  command.example("eagl init mine.toml --from python");
+  command.add(&flags->file, {.name = "FILE",
+                             .value = "FILE",
+                             .help = "Name the new study file. An existing file is never replaced",
+                             .by_default = flags->file});
+  command.add(
+      &flags->from,
+      {.name = "--from",
+       .value = "NAME",
+       .help = "Copy a study that comes with eagl, such as paper. With python or r, write a study "
+               "of your own estimator instead, and beside it a file of functions in that language",
+       .suggestions = starting_points()});
+  command.examples = {{"Start a simulation study", "eagl init study.toml"},
+                      {"Start a study of your own estimator, in mine.toml and mine.py",
+                       "eagl init mine.toml --from python"}};
   return [flags] { return init(*flags); };
 }
 

@@ -15,8 +15,8 @@ void limit_array(slurm::Array& array, const jobs::Plan& plan) {
   const std::int64_t units = std::reduce(plan.replications.begin(), plan.replications.end());
   if (array.tasks > units) {
     spdlog::warn(
-        "--array is {}, but the study has only {} (model, n, p, replication) to deal out. "
-        "The array has that many tasks",
+        "--array is {0}, but the work can be split into only {1} parts, one for each replication "
+        "of each model and size. The array will have {1} tasks",
         array.tasks, units);
     array.tasks = units;
   }
@@ -42,7 +42,7 @@ void warn_of_short_limit(const slurm::Submission& submission, const runner::Fore
         "Raise --time, or ask for more cores",
         site.time, runner::duration_text(seconds), attempts,
         attempts > static_cast<double>(site.requeues + 1)
-            ? fmt::format(", of which it gets {}", site.requeues + 1)
+            ? fmt::format(", of which it gets {} before it gives up", site.requeues + 1)
             : ", each after a wait in the queue");
   }
 }

@@ -1,3 +1,4 @@
+#include <fmt/ranges.h>
 #include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
 #include <CLI/CLI.hpp>
@@ -10,6 +11,8 @@
 
 #include "cli/command.hpp"
 #include "cli/fit_flags.hpp"
+#include "cli/help/phrases.hpp"
+#include "cli/help/terminal.hpp"
 #include "cli/study_flags.hpp"
 #include "core/linalg/blas_permit.hpp"
 #include "core/linalg/buffer.hpp"
@@ -25,33 +28,8 @@
 namespace eagl::cli {
 namespace {
 
-struct ListedCommand {
-  const char* name;
-  const char* summary;
-  Action (*define)(Command&);
-};
-
-std::vector<ListedCommand> commands() {
-  // clang-format off
-  return {
-      {"run", "Run a study, or resume it", define_run},
-      {"fit", "Estimate a network from one table", define_fit},
-      {"submit", "Run a study as a Slurm job", define_submit},
-      {"submit-fit", "Run a fit as a Slurm job; also written `submit fit`", define_submit_fit},
-      {"status", "Show what is done, pending and failed", define_status},
-      {"merge", "Build results.h5 from the work that is finished", define_merge},
-      {"table", "Print the means of a study as text, CSV, Markdown or LaTeX", define_table},
-      {"compare", "Set the means beside published ones", define_compare},
-      {"report", "Write a page of findings, tables and figures", define_report},
-      {"export", "Write stored rows, one matrix or one figure", define_export},
-      {"sample", "Write the rows and the true matrix of one replication", define_sample},
-      {"init", "Write a commented study to edit", define_init},
-  };
-  // clang-format on
-}
-
 template <typename Number>
-Number parse_number(const std::string& name, const std::string& text, const char* rule) {
+Number parse_number(const std::string& name, const std::string& text) {
   const std::string_view digits = std::string_view(text).substr(text.starts_with('+') ? 1 : 0);
   if constexpr (std::is_integral_v<Number>) {
     Number value{};
@@ -63,115 +41,147 @@ Number parse_number(const std::string& name, const std::string& text, const char
   } else if (const std::optional<double> value = read_double(digits)) {
     return *value;
   }
-  throw std::invalid_argument(name + " is '" + text + "', but must be " + rule);
+  throw std::invalid_argument(name + " is '" + text + "', but must be " +
+                              (std::is_integral_v<Number> ? "a whole number" : "a number"));
 }
 
-class Subcommand final : public Command {
- public:
-  explicit Subcommand(CLI::App* app) : app_(app) {}
-
-  void option(const std::string& name, std::string& value, const std::string& help,
-              const Rules& rules) override {
-    apply(rules, app_->add_option(name, value, help));
+void store_value(const Flag& flag, const std::string& text, std::string& target) {
+  if (!flag.is_option && !flag.choices.empty() && std::ranges::count(flag.choices, text) == 0) {
+    throw std::invalid_argument(flag.name + " has the " +
+                                unknown_name("value", text, flag.choices));
   }
+  target = text;
+}
 
-  void option(const std::string& name, std::vector<std::string>& values, const std::string& help,
-              const Rules& rules) override {
-    CLI::Option* added = app_->add_option_function<std::vector<std::string>>(
-        name, [&values](const std::vector<std::string>& given) { values = given; }, help);
-    if (name.starts_with('-')) {
-      added->allow_extra_args(false);  // or it would swallow a positional argument after it
+void store_value(const Flag& flag, const std::string& text, std::int64_t& target) {
+  target = parse_number<std::int64_t>(flag.name, text);
+}
+
+void store_value(const Flag& flag, const std::string& text, double& target) {
+  target = parse_number<double>(flag.name, text);
+}
+
+template <typename Number>
+void store_value(const Flag& flag, const std::string& text, std::optional<Number>& target) {
+  store_value(flag, text, target.emplace());
+}
+
+// The parser gets no descriptions, since cli/help/ writes the help.
+void add_to_parser(CLI::App& parser, const Flag& flag) {
+  const std::string names = fmt::format("{}", fmt::join(flag.names(), ","));
+  const auto add = [&]<typename Value>(Value* target) {
+    if constexpr (std::is_same_v<Value, bool>) {
+      parser.add_flag(names, *target);
+    } else if constexpr (std::is_same_v<Value, std::vector<std::string>> ||
+                         std::is_same_v<Value, std::vector<std::int64_t>>) {
+      const auto store = [&flag, target](const std::vector<std::string>& texts) {
+        for (const std::string& text : texts) {
+          store_value(flag, text, target->emplace_back());
+        }
+      };
+      parser.add_option_function<std::vector<std::string>>(names, store)
+          ->allow_extra_args(false)  // or it would swallow an argument after it
+          ->delimiter(flag.splits_at_commas() ? ',' : '\0');
+    } else {
+      const auto store = [&flag, target](const std::string& text) {
+        store_value(flag, text, *target);
+      };
+      parser.add_option_function<std::string>(names, store)
+          ->required(flag.is_argument() && flag.by_default.empty());
     }
-    if (rules.comma_separated) {
-      added->delimiter(',');
-    }
-    apply(rules, added);
-  }
-
-  void option(const std::string& name, std::optional<std::int64_t>& value,
-              const std::string& help) override {
-    number(name, value, help, "a whole number")->type_name("INT");
-  }
-
-  void option(const std::string& name, std::vector<std::int64_t>& values,
-              const std::string& help) override {
-    const auto store = [name, &values](const std::vector<std::string>& texts) {
-      for (const std::string& text : texts) {
-        values.push_back(parse_number<std::int64_t>(name, text, "a whole number"));
-      }
-    };
-    app_->add_option_function<std::vector<std::string>>(name, store, help)
-        ->allow_extra_args(false)
-        ->delimiter(',')
-        ->type_name("INT");
-  }
-
-  void option(const std::string& name, std::optional<double>& value,
-              const std::string& help) override {
-    number(name, value, help, "a number")->type_name("NUMBER");
-  }
-
-  void flag(const std::string& name, bool& value, const std::string& help) override {
-    app_->add_flag(name, value, help);
-  }
-
-  void example(const std::string& text) override {
-    examples_ += "\n  " + text;
-    app_->footer("Example:" + examples_);
-  }
-
- private:
-  static void apply(const Rules& rules, CLI::Option* option) {
-    option->required(rules.required);
-    if (!rules.choices.empty()) {
-      option->check(CLI::IsMember(rules.choices));
-    }
-  }
-
-  template <typename Number>
-  CLI::Option* number(const std::string& name, std::optional<Number>& value,
-                      const std::string& help, const char* rule) {
-    const auto store = [name, rule, &value](const std::string& text) {
-      value = parse_number<Number>(name, text, rule);
-    };
-    return app_->add_option_function<std::string>(name, store, help);
-  }
-
-  CLI::App* app_;
-  std::string examples_;
-};
+  };
+  std::visit(add, flag.target);
+}
 
 std::string version_text() {
   return fmt::format("eagl {}\ncommit: {}\nlibraries: {}\nSIMD target: {}", runner::kStamp.version,
                      runner::kStamp.commit, runner::libraries(), simd_target());
 }
 
-// CLI11 would complain of a missing argument first, which hides a misspelling.
-std::string usage_error(const CLI::App& app, const CLI::ParseError& error) {
+// Null if none was named.
+const Command* chosen_command(const CLI::App& app, const std::vector<Command>& all) {
   const std::vector<CLI::App*> chosen = app.get_subcommands();
-  const CLI::App& command = chosen.empty() ? app : *chosen.front();
-  const std::string help =
-      fmt::format("See `eagl {}--help`", chosen.empty() ? "" : command.get_name() + " ");
+  return chosen.empty() ? nullptr
+                        : &*std::ranges::find(all, chosen.front()->get_name(), &Command::name);
+}
 
-  for (const std::string& extra : command.remaining()) {
-    std::vector<std::string> known;
+std::string unknown_flag(const CLI::App& parser, const std::string& word) {
+  std::vector<std::string> known;
+  for (const CLI::Option* option : parser.get_options()) {
+    known.insert(known.end(), option->get_lnames().begin(), option->get_lnames().end());
+  }
+  const std::string name = word.substr(0, word.find('='));
+  const std::string nearest = nearest_name(name.substr(name.starts_with("--") ? 2 : 1), known);
+  return fmt::format("unknown option {}{}", name,
+                     nearest.empty() ? "." : "; did you mean --" + nearest + "?");
+}
+
+// For a line that names no command.
+std::string program_error(const CLI::App& app, const std::vector<Command>& all) {
+  const std::vector<std::string> extras = app.remaining();
+  if (extras.empty() || extras.front().starts_with('-')) {
+    return (extras.empty() ? "a command is required." : unknown_flag(app, extras.front())) +
+           " See `eagl --help`";
+  }
+  std::vector<std::string> known;
+  std::ranges::transform(all, std::back_inserter(known), &Command::name);
+  return unknown_name("command", extras.front(), known);
+}
+
+// CLI11 would complain of a missing argument first, which hides a misspelling.
+std::string command_error(const CLI::App& parser, const Command& command,
+                          const CLI::ParseError& error) {
+  const std::vector<std::string> extras = parser.remaining();
+  for (const std::string& extra : extras) {
     if (extra.starts_with('-')) {
-      for (const CLI::Option* option : command.get_options()) {
-        known.insert(known.end(), option->get_lnames().begin(), option->get_lnames().end());
-      }
-      const std::string name = extra.substr(0, extra.find('='));
-      const std::string nearest = nearest_name(name.substr(name.starts_with("--") ? 2 : 1), known);
-      return fmt::format("unknown option {}{} {}", name,
-                         nearest.empty() ? "." : "; did you mean --" + nearest + "?", help);
-    }
-    if (chosen.empty()) {
-      for (const ListedCommand& entry : commands()) {
-        known.emplace_back(entry.name);
-      }
-      return unknown_name("command", extra, known);
+      return unknown_flag(parser, extra);
     }
   }
-  return fmt::format("{}. {}", chosen.empty() ? "a command is required" : error.what(), help);
+  if (!extras.empty()) {
+    return fmt::format("unexpected argument '{}'; the usage is `{}`.", extras.front(),
+                       usage_of(command));
+  }
+
+  // Its own message begins with the name of the flag.
+  const std::string message = error.what();
+  const bool miscounted = dynamic_cast<const CLI::ArgumentMismatch*>(&error) != nullptr;
+  for (const Flag& flag : command.flags) {
+    if (flag.is_argument() && message.starts_with(flag.name + " is required")) {
+      return fmt::format("{} is required; the usage is `{}`.", flag.name, usage_of(command));
+    }
+    if (miscounted && message.starts_with(flag.name + ':')) {
+      return parser.count(flag.name) > 1 && !flag.is_repeatable()
+                 ? flag.name + " may be given only once."
+                 : fmt::format("{} needs a value, as in `{}`.", flag.name, term_of(flag));
+    }
+  }
+  return message + '.';
+}
+
+// Returns the command to run, or null if the line asked only for the help or the version.
+const Command* parse(CLI::App& app, const std::vector<Command>& all, std::vector<std::string> words,
+                     bool silent) {
+  std::string answer;
+  try {
+    app.parse(words);
+    return chosen_command(app, all);
+  } catch (const CLI::CallForVersion&) {
+    answer = version_text() + '\n';
+  } catch (const CLI::Success& request) {
+    const Command* command = chosen_command(app, all);
+    const bool in_full = dynamic_cast<const CLI::CallForAllHelp*>(&request) != nullptr;
+    answer = command == nullptr ? program_help(all) : command_help(*command, in_full);
+  } catch (const CLI::ParseError& error) {
+    const Command* command = chosen_command(app, all);
+    throw std::invalid_argument(
+        command == nullptr
+            ? program_error(app, all)
+            : fmt::format("{} See `eagl {} --help`",
+                          command_error(*app.get_subcommands().front(), *command, error),
+                          command->title()));
+  }
+  fmt::print("{}", silent ? "" : answer);
+  return nullptr;
 }
 
 // The last first, as CLI11 takes them. A study file that is called "fit" keeps its meaning.
@@ -187,17 +197,17 @@ std::vector<std::string> words_to_parse(int argc, char** argv) {
 }
 
 int dispatch(int argc, char** argv) {
-  CLI::App app("Sparse precision matrix estimation and experiment runner", "eagl");
+  CLI::App app("", "eagl");
   app.require_subcommand(1);
-  app.set_version_flag("--version", version_text, "Print the version, commit and libraries");
-  app.footer("Example:\n  eagl run quick --out results\n  eagl fit data.csv --out network");
+  app.set_version_flag("--version", version_text);
+  app.set_help_all_flag("--help-all");
 
-  std::map<const CLI::App*, Action> actions;
-  for (const ListedCommand& entry : commands()) {
-    CLI::App* added = app.add_subcommand(entry.name, entry.summary);
-    added->footer("");
-    Subcommand command(added);
-    actions[added] = entry.define(command);
+  const std::vector<Command> all = commands();
+  for (const Command& command : all) {
+    CLI::App* parser = app.add_subcommand(command.name);
+    for (const Flag& flag : command.flags) {
+      add_to_parser(*parser, flag);
+    }
   }
 
   if (std::count(argv, argv + argc, std::string_view(kNoMpi)) > 0) {
@@ -208,15 +218,12 @@ int dispatch(int argc, char** argv) {
   // exit with 0, or the launcher would kill it before it has.
   bool silent = runner::launch().rank > 0;
   try {
-    try {
-      app.parse(words_to_parse(argc, argv));
-    } catch (const CLI::Success& request) {
-      return silent ? kComplete : app.exit(request);
-    } catch (const CLI::ParseError& error) {
-      throw std::invalid_argument(usage_error(app, error));
+    const Command* command = parse(app, all, words_to_parse(argc, argv), silent);
+    if (command == nullptr) {
+      return kComplete;
     }
-    silent = silent && (app.got_subcommand("run") || app.got_subcommand("fit"));
-    return actions.at(app.get_subcommands().front())();
+    silent = silent && (command->name == "run" || command->name == "fit");
+    return command->action();
   } catch (const std::invalid_argument& error) {
     if (silent) {
       return kComplete;

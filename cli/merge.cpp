@@ -6,6 +6,7 @@
 #include "cli/command.hpp"
 #include "cli/fit_output.hpp"
 #include "cli/results_input.hpp"
+#include "cli/study_flags.hpp"
 #include "runner/resources.hpp"
 #include "runner/signals.hpp"
 #include "runner/status.hpp"
@@ -15,15 +16,16 @@ namespace eagl::cli {
 
 Action define_merge(Command& command) {
   const auto directory = std::make_shared<std::string>();
-  command.option("DIR", *directory, "The directory of a run", {.required = true});
-  command.example("eagl merge results");
+  command.add(directory.get(), run_directory_argument());
+  command.examples = {{"Collect the parts of a run, or what an unfinished run has saved so far",
+                       "eagl merge results"}};
 
   return [directory] {
     runner::handle_signals(runner::OnSignal::stop);
     const auto merged = runner::merge_directory(*directory);
     runner::handle_signals(runner::OnSignal::exit);
     if (!merged) {
-      spdlog::warn("interrupted. The same command goes on from here");
+      spdlog::warn("interrupted. Run the same command again to resume");
       return kInterrupted;
     }
     const runner::Status::Counts& counts = *merged;

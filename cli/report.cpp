@@ -9,10 +9,14 @@ namespace eagl::cli {
 Action define_report(Command& command) {
   auto flags = std::make_shared<ResultsFlags>();
   add_directory(command, flags->directory);
+  command.add(&flags->out, {.name = "--out",
+                            .value = "FILE",
+                            .help = "Write the page to this file",
+                            .by_default = "DIR/report.html"});
   add_groups(command, flags->groups);
-  command.option("--out", flags->out, "Write the page here, not to DIR/report.html", {});
-  command.example("eagl report out");
-  command.example("eagl report network --groups sectors.csv");
+  command.examples = {{"Write results/report.html", "eagl report results"},
+                      {"Colour the nodes of a fit by the scale of each item",
+                       "eagl report network --groups scales.csv"}};
 
   return [flags] {
     const std::filesystem::path file = results_file(flags->directory, flags->out);

@@ -10,6 +10,7 @@
 
 #include "analysis/results/warnings.hpp"
 #include "analysis/study/study_page.hpp"
+#include "core/estimators/method.hpp"
 #include "io/groups.hpp"
 #include "io/writer.hpp"
 #include "jobs/study/source.hpp"
@@ -22,10 +23,10 @@ namespace eagl::cli {
 namespace {
 
 [[noreturn]] void refuse_study(const std::string& study) {
-  throw std::invalid_argument(fmt::format(
-      "{0} is a study, and this command reads its results. Make them with `eagl run {0} "
-      "--out DIR`, and then give DIR",
-      slurm::shell_word(study)));
+  throw std::invalid_argument(
+      fmt::format("{0} is a study, but this command needs the results of one. First run `eagl run "
+                  "{0} --out DIR`, and then give DIR to this command",
+                  slurm::shell_word(study)));
 }
 
 bool is_study_file(const std::filesystem::path& file) {
@@ -42,7 +43,7 @@ bool is_study_file(const std::filesystem::path& file) {
   const std::string name = slurm::shell_word(directory.root);
   if (!store::files_in(directory.manifests(), ".h5").empty()) {
     throw std::invalid_argument(fmt::format(
-        "{0} holds no result yet: its run has saved none. `eagl status {0}` shows how it stands",
+        "{0} holds no result yet: its run has not saved any. `eagl status {0}` shows its progress",
         name));
   }
   const bool exists = std::filesystem::exists(directory.root);
@@ -89,8 +90,8 @@ std::filesystem::path merged_results(const std::string& directory) {
       merge_for_reading(stored);
     }
   } catch (const std::exception& error) {
-    spdlog::warn("{} may be out of date, and is used as it is: {}", stored.results().string(),
-                 error.what());
+    spdlog::warn("{} may be out of date, but is used because it cannot be updated: {}",
+                 stored.results().string(), error.what());
   }
   return stored.results();
 }
@@ -98,28 +99,60 @@ std::filesystem::path merged_results(const std::string& directory) {
 }  // namespace
 
 void add_directory(Command& command, std::string& directory) {
-  command.option("DIR", directory, "The directory of a run or a fit, or its results.h5",
-                 {.required = true});
+  command.add(
+      &directory,
+      {.name = "DIR",
+       .value = "FILE",
+       .help =
+           "Give the directory that was the --out of a study or a fit, or the results.h5 in it"});
 }
 
-void add_filter(Command& command, analysis::Filter& filter) {
-  const Command::Rules list{.comma_separated = true};
-  command.option("--models", filter.models, "Only these models", list);
-  command.option("--methods", filter.methods, "Only these methods", list);
-  command.option("--selectors", filter.selectors,
-                 "Only these selectors, such as cv, ebic, fixed or none", list);
-  command.option("--n", filter.n, "Only these sample sizes");
-  command.option("--p", filter.p, "Only these numbers of variables");
+void add_out_file(Command& command, std::string& out, Shown shown) {
+  command.add(&out, {.name = "--out",
+                     .value = "FILE",
+                     .help = "Write to this file",
+                     .by_default = "standard output",
+                     .shown = shown});
 }
 
-void TableFlags::declare(Command& command) {
-  command.option("--format", options.format, "By default, as the extension of --out says, or text",
-                 {.choices = {"text", "csv", "markdown", "latex"}});
-  command.option("--out", out, "Write to this file, not to standard output", {});
-  add_filter(command, options.filter);
-  command.option("--metrics", options.metrics,
-                 "Only these metrics, or gamma, alpha, edges, kkt, seconds, shared_seconds",
-                 {.comma_separated = true});
+void add_filter(Command& command, analysis::Filter& filter, Shown shown) {
+  Strings selectors;
+  for (int selector = 0; selector <= static_cast<int>(Selector::none); ++selector) {
+    selectors.emplace_back(to_string(static_cast<Selector>(selector)));
+  }
+  command.heading = "Choosing the results";
+  command.add(
+      &filter.models,
+      {.name = "--models", .value = "NAME,...", .help = "Use only these models", .shown = shown});
+  command.add(
+      &filter.methods,
+      {.name = "--methods", .value = "NAME,...", .help = "Use only these methods", .shown = shown});
+  command.add(&filter.selectors,
+              {.name = "--selectors",
+               .value = "NAME,...",
+               .help = "Use only these ways of selecting gamma, such as cv or ebic. A method with "
+                       "a given gamma has the selector fixed, and a method without gamma has none",
+               .suggestions = selectors,
+               .shown = shown});
+  command.add(&filter.n, {.name = "--n", .value = "N,...", .help = "Use only these sample sizes"});
+  command.add(&filter.p,
+              {.name = "--p", .value = "N,...", .help = "Use only these numbers of variables"});
+}
+
+void TableFlags::declare(Command& command, Shown shown) {
+  command.heading = "Output";
+  add_out_file(command, out, shown);
+  command.add(&options.format, {.name = "--format",
+                                .help = "Write the table in this format",
+                                .by_default = "as the extension of --out says, or else text",
+                                .choices = {"text", "csv", "markdown", "latex"},
+                                .shown = shown});
+  add_filter(command, options.filter, shown);
+  command.add(&options.metrics, {.name = "--metrics",
+                                 .value = "NAME,...",
+                                 .help = "Show only these metrics. Besides the study's own, there "
+                                         "are gamma, alpha, edges, kkt, seconds and shared_seconds",
+                                 .shown = shown});
 }
 
 void TableFlags::settle_format() {
@@ -155,8 +188,11 @@ void write_output(const std::string& out, const std::function<void(std::ostream&
 }
 
 void add_groups(Command& command, std::string& groups) {
-  command.option("--groups", groups,
-                 "A table of variable and group, for the colours and the bridges of a fit", {});
+  command.add(&groups, {.name = "--groups",
+                        .value = "FILE",
+                        .help = "For a fit, read a table that assigns each variable to a group. "
+                                "The groups colour the nodes, and define the bridge centralities",
+                        .by_default = "the groups that the fit was given"});
 }
 
 analysis::Results open_results(const std::filesystem::path& file) {
@@ -177,8 +213,9 @@ analysis::Page page_of(const analysis::Results& results, const std::string& grou
     return fit_page(open_fit(results, groups));
   }
   if (!groups.empty()) {
-    throw std::invalid_argument("--groups colours the network of a fit, but these results are a " +
-                                results.attribute("kind") + " study's; leave it out");
+    throw std::invalid_argument(
+        "--groups colours the network of a fit, but these results come from a " +
+        results.attribute("kind") + " study; leave it out");
   }
   return study_page(results, filter, metrics);
 }
@@ -198,7 +235,7 @@ void refresh_report(const std::filesystem::path& results) {
     if (const analysis::Results stored = open_results(results);
         stored.kind() != analysis::Kind::fit) {
       io::write_file(page, to_html(study_page(stored), stored));
-      spdlog::info("{} is brought up to date", page.string());
+      spdlog::info("{} was brought up to date", page.string());
     }
   } catch (const std::exception& error) {
     spdlog::warn("{} may be out of date: {}", page.string(), error.what());

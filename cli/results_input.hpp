@@ -19,15 +19,17 @@ struct ResultsFlags {
 
 void add_directory(Command& command, std::string& directory);
 
-// --models, --methods, --selectors, --n and --p.
-void add_filter(Command& command, analysis::Filter& filter);
+void add_out_file(Command& command, std::string& out, Shown shown);
+
+// --models, --methods and --selectors, which are shown so, and --n and --p.
+void add_filter(Command& command, analysis::Filter& filter, Shown shown);
 
 // Of table and compare.
 struct TableFlags : ResultsFlags {
   analysis::TableOptions options;
 
   // The filter, --metrics, --format and --out.
-  void declare(Command& command);
+  void declare(Command& command, Shown shown);
 
   // Without --format, the extension of --out decides.
   void settle_format();

@@ -40,7 +40,8 @@ int rerun_task(const jobs::Job& job, const RunFlags& flags) {
   }
   if (std::error_code absent;
       !flags.save_input.empty() && !std::filesystem::exists(flags.save_input, absent)) {
-    spdlog::warn("no failing call of a function was saved, so there is no {}", flags.save_input);
+    spdlog::warn("{} was not written, because no failing call of your functions was found",
+                 flags.save_input);
   }
   if (!outcome.failure.empty()) {
     spdlog::error("{} failed: {}", flags.task, outcome.failure);
@@ -60,7 +61,8 @@ std::string function_log(const runner::Options& options) {
 // What needs neither a directory nor a second rank.
 int run_without_storing(const RunFlags& flags, const runner::Options& options) {
   if (flags.dry_run && !flags.task.empty()) {
-    throw std::invalid_argument("--dry-run and --task exclude each other; give one of them");
+    throw std::invalid_argument(
+        "--dry-run and --task cannot be used together; leave one of them out");
   }
   if (runner::launch().rank > 0) {
     return kComplete;
@@ -101,7 +103,7 @@ int run(const RunFlags& flags) {
   const runner::Options options = flags.options();
   if (!flags.save_input.empty() && flags.task.empty()) {
     throw std::invalid_argument(
-        "--save-input goes with --task; `eagl status DIR` lists the failed tasks");
+        "--save-input needs --task; `eagl status DIR` lists the failed tasks");
   }
   if (std::error_code absent; std::filesystem::exists(flags.save_input, absent)) {
     throw std::invalid_argument("--save-input: " + flags.save_input + " exists; name a new file");
@@ -151,16 +153,29 @@ int run(const RunFlags& flags) {
 Action define_run(Command& command) {
   const auto flags = std::make_shared<RunFlags>();
   flags->declare(command);
+  command.add(&flags->dry_run, {.name = "--dry-run",
+                                .help = "Only estimate the time, memory and disk space that the "
+                                        "remaining work needs. This needs no --out",
+                                .shown = Shown::common});
+  flags->declare_running(command);
   add_no_mpi(command);
-  command.flag("--dry-run", flags->dry_run, "Estimate the tasks, time, memory and disk, and stop");
-  command.option("--task", flags->task,
-                 "MODEL/N/P/REPLICATION/METHOD: compute only this, log every solve, store nothing",
-                 {});
-  command.option("--save-input", flags->save_input,
-                 "With --task: write the input of a failing call of your function to this file",
-                 {});
-  command.example("eagl run quick --out results");
-  command.example("mpirun -np 8 --bind-to none eagl run paper --models 1,2 --out results");
+  command.heading = "Investigating a failure";
+  command.add(
+      &flags->task,
+      {.name = "--task",
+       .value = "MODEL/N/P/REPLICATION/METHOD",
+       .help = "Run only this method on this replication, log every solve, and print the results "
+               "without saving them. `eagl status` lists the failed tasks in this form"});
+  command.add(&flags->save_input,
+              {.name = "--save-input",
+               .value = "FILE",
+               .help = "With --task, if your own Python or R function fails, save its input in "
+                       "this file, and print how to repeat the call"});
+  command.examples = {
+      {"Run a small study that comes with eagl", "eagl run quick --out results"},
+      {"Run it at two sample sizes", "eagl run quick --set 'n=[50,100]' --out sizes"},
+      {"Share the work among four MPI processes",
+       "mpirun -np 4 --bind-to none eagl run quick --out parallel"}};
   return [flags] { return run(*flags); };
 }
 

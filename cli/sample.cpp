@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "cli/results_input.hpp"
+#include "cli/study_flags.hpp"
 #include "io/writer.hpp"
 #include "jobs/kinds/simulation.hpp"
 
@@ -73,19 +74,32 @@ int sample(SampleFlags& flags) {
 
 Action define_sample(Command& command) {
   auto flags = std::make_shared<SampleFlags>();
-  command.option("STUDY", flags->request.study, "A study file, or a bundled study by name",
-                 {.required = true});
-  command.option("--model", flags->model, "The model's name, if the study has several", {});
-  command.option("--replication", flags->replication, "Which sample, from 1 (default 1)");
-  command.option("--out", flags->out,
-                 "CSV file for the rows; without --out and --truth they are printed", {});
-  command.option(
-      "--truth", flags->truth,
-      "CSV file for the true precision matrix; of the first network, if there are several", {});
-  command.flag("--validation", flags->validation,
-               "Write the replication's validation rows in place of its own");
-  command.option("--set", flags->request.sets, "Override a key of the study: KEY=VALUE", {});
-  command.example("eagl sample paper --model 1 --replication 3 --out x.csv --truth omega.csv");
+  command.add(&flags->request.study, study_argument());
+  command.add(&flags->model,
+              {.name = "--model",
+               .value = "NAME",
+               .help = "Draw from this model. It is needed if the study has several"});
+  command.add(&flags->replication,
+              {.name = "--replication",
+               .value = "N",
+               .help = "Draw the data of this replication. It may be beyond the study's last one",
+               .by_default = "1"});
+  command.add(&flags->out, {.name = "--out",
+                            .value = "FILE",
+                            .help = "Write the data to this CSV file",
+                            .by_default = "standard output, unless --truth is given"});
+  command.add(&flags->truth, {.name = "--truth",
+                              .value = "FILE",
+                              .help = "Write the true precision matrix to this CSV file. If the "
+                                      "model has several networks, it is that of the first"});
+  command.add(&flags->validation,
+              {.name = "--validation",
+               .help = "Write the extra rows on which the selector `validation` chooses gamma, "
+                       "instead of the rows that are fitted"});
+  command.add(&flags->request.sets, set_flag());
+  command.examples = {
+      {"Write the third data set of model 1, and its true matrix",
+       "eagl sample paper --model 1 --replication 3 --out x.csv --truth omega.csv"}};
   return [flags] { return sample(*flags); };
 }
 

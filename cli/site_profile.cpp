@@ -60,8 +60,9 @@ Value read_document(const std::string& file) {
     stream.open(file);
   }
   if (!stream.is_open()) {
-    throw std::invalid_argument(fmt::format("cannot read the profile {}: {}", file,
-                                            error ? error.message() : "unreadable, or over 1 MB"));
+    throw std::invalid_argument(
+        fmt::format("cannot read the profile {}: {}", file,
+                    error ? error.message() : "it cannot be opened, or is larger than 1 MB"));
   }
   std::ostringstream content;
   content << stream.rdbuf();

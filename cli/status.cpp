@@ -10,7 +10,7 @@
 #include <set>
 #include <sstream>
 
-#include "cli/command.hpp"
+#include "cli/study_flags.hpp"
 #include "jobs/study/document.hpp"
 #include "runner/progress.hpp"
 #include "slurm/shell.hpp"
@@ -232,9 +232,12 @@ Action define_status(Command& command) {
     bool json = false;
   };
   const auto flags = std::make_shared<Flags>();
-  command.option("DIR", flags->directory, "The directory of a run", {.required = true});
-  command.flag("--json", flags->json, "Print JSON, with every failure");
-  command.example("eagl status results");
+  command.add(&flags->directory, run_directory_argument());
+  command.add(&flags->json,
+              {.name = "--json",
+               .help = "Print one JSON object for a script to read, with every failure in it"});
+  command.examples = {
+      {"See how far a run has come, even while it is running", "eagl status results"}};
 
   return [flags] {
     const Status status = runner::read_status(flags->directory);

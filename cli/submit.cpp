@@ -123,7 +123,8 @@ int submit(const SubmitFlags& flags) {
   const runner::Options options = flags.options();
   runner::require_directory(options);
   if (!flags.array.empty() && options.shard) {
-    throw std::invalid_argument("--array and --shard exclude each other; --array runs every shard");
+    throw std::invalid_argument(
+        "--array and --shard cannot be used together, because --array runs every shard");
   }
   slurm::Submission submission{
       .site = site_of(flags),
@@ -144,7 +145,9 @@ int submit(const SubmitFlags& flags) {
   submission.study = jobs::freeze_study(request, new_study_folder(submission.directory));
   const std::string script = write_scripts(submission);
   if (submission.directory.starts_with("/tmp/")) {
-    spdlog::warn("{} must be visible from every node, and /tmp seldom is", submission.directory);
+    spdlog::warn(
+        "every node must be able to reach {}, but on most clusters each node has its own /tmp",
+        submission.directory);
   }
   if (flags.dry_run) {
     fmt::print("{}", script);
@@ -160,17 +163,49 @@ int submit(const SubmitFlags& flags) {
 }
 
 void declare_site(Command& command, SubmitFlags* flags) {
-  command.option("--profile", flags->profile, "A TOML file with the site's settings", {});
-  command.option("--nodes", flags->site.nodes, "Nodes");
-  command.option("--ntasks", flags->site.ntasks, "Ranks in all (default: one on each node)");
-  command.option("--cpus-per-task", flags->site.cpus_per_task, "Cores, and so threads, for a rank");
-  command.option("--time", flags->site.time, "The time limit of one attempt, such as 04:00:00", {});
-  command.option("--partition", flags->site.partition, "The partition", {});
-  command.option("--account", flags->site.account, "The account to charge", {});
-  command.option("--mem", flags->site.memory, "The memory of each node, such as 16G", {});
-  command.option("--array", flags->array,
-                 "Run this many shards as separate jobs, then merge them; 20%5 runs 5 at once", {});
-  command.flag("--dry-run", flags->dry_run, "Write and print the script, but do not submit it");
+  command.add(&flags->dry_run, {.name = "--dry-run",
+                                .help = "Write and print the job script, but do not submit it",
+                                .shown = Shown::common});
+  command.heading = "The Slurm job";
+  command.add(
+      &flags->site.nodes,
+      {.name = "--nodes", .value = "N", .help = "Ask for this many nodes", .shown = Shown::common});
+  command.add(&flags->site.ntasks, {.name = "--ntasks",
+                                    .value = "N",
+                                    .help = "Start this many MPI processes in all",
+                                    .by_default = "one on each node"});
+  command.add(&flags->site.cpus_per_task,
+              {.name = "--cpus-per-task",
+               .value = "N",
+               .help = "Give each process this many cores, and so this many threads",
+               .shown = Shown::common});
+  command.add(
+      &flags->site.time,
+      {.name = "--time",
+       .value = "LIMIT",
+       .help = "Set the job's time limit as sbatch takes it, such as 30 (minutes), 04:00:00 or "
+               "2-00 (days). A job that reaches it saves its work and is queued again",
+       .shown = Shown::common});
+  command.add(&flags->site.partition, {.name = "--partition",
+                                       .value = "NAME",
+                                       .help = "Submit the job to this partition",
+                                       .shown = Shown::common});
+  command.add(&flags->site.account,
+              {.name = "--account", .value = "NAME", .help = "Charge the job to this account"});
+  command.add(&flags->site.memory, {.name = "--mem",
+                                    .value = "SIZE",
+                                    .help = "Ask for this much memory on each node, such as 16G"});
+  command.add(&flags->array, {.name = "--array",
+                              .value = "K[%M]",
+                              .help = "Split the work among K separate jobs, and merge their "
+                                      "results in a last job. With %M, at most M run at once"});
+  command.add(&flags->profile,
+              {.name = "--profile",
+               .value = "FILE",
+               .help = "Read your cluster's settings, such as its partition and modules, from this "
+                       "TOML file. Flags take precedence over it",
+               .shown = Shown::common});
+  flags->declare_running(command);
 }
 
 }  // namespace
@@ -178,10 +213,14 @@ void declare_site(Command& command, SubmitFlags* flags) {
 Action define_submit(Command& command) {
   const auto flags = std::make_shared<SubmitFlags>();
   flags->declare(command);
+  command.flags.front().suggestions.emplace_back("fit");
   declare_site(command, flags.get());
-  command.example("eagl submit paper --out results --nodes 4 --cpus-per-task 32 --time 30");
-  command.example("eagl submit paper --out results --array 20 --profile site.toml");
-  command.example("eagl submit fit survey.csv --bootstrap 5000 --out network --ntasks 8");
+  command.examples = {{"Run a study on four nodes, for up to 30 minutes at a time",
+                       "eagl submit quick --out study --nodes 4 --cpus-per-task 32 --time 30"},
+                      {"Split it among 20 small jobs, which may start sooner than one large job",
+                       "eagl submit quick --out parts --array 20"},
+                      {"Submit a fit instead; see `eagl submit fit --help`",
+                       "eagl submit fit survey.csv --out queued"}};
   return [flags] { return submit(*flags); };
 }
 
@@ -191,16 +230,18 @@ Action define_submit_fit(Command& command) {
     FitFlags fit;
   };
   const auto flags = std::make_shared<Flags>();
-  command.option("DATA", flags->data, "A table: text, xlsx, sav, dta, npy, h5ad...",
-                 {.required = true});
-  flags->declare_running(command);
+  command.add(&flags->data, {.name = "DATA", .value = "FILE", .help = kDataHelp});
+  command.heading = "Results";
+  add_out_directory(command, flags->out);
   declare_site(command, flags.get());
-  flags->fit.declare(command, "--time-column");
-  command.example("eagl submit fit survey.csv --bootstrap 5000 --out network --ntasks 8");
+  flags->fit.declare(command);
+  command.examples = {{"Share the resamples of a bootstrap among eight processes",
+                       "eagl submit fit survey.csv --bootstrap 1000 --out resampled --ntasks 8"}};
   return [flags] {
     if (flags->data == "-" || flags->fit.text("weights") == "-" ||
         flags->fit.text("groups") == "-") {
-      throw std::invalid_argument("a job cannot read this standard input; name a file");
+      throw std::invalid_argument(
+          "a Slurm job cannot read your standard input; name a file instead of -");
     }
     const std::string& limit = flags->site.time;
     if (!flags->fit.text("lags").empty() && !limit.empty() && !slurm::limit_seconds(limit)) {

@@ -29,6 +29,15 @@ install(FILES analysis/eagl_results.py analysis/eagl_results.R
   DESTINATION ${CMAKE_INSTALL_DATADIR}/eagl)
 install(DIRECTORY jobs/studies examples/studies slurm/examples DESTINATION ${CMAKE_INSTALL_DATADIR}/eagl)
 
+if(TARGET eagl_manual)
+  set(manual ${PROJECT_BINARY_DIR}/manual)
+  install(FILES ${manual}/eagl.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+  install(FILES ${manual}/eagl.bash RENAME eagl
+    DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+  install(FILES ${manual}/_eagl DESTINATION ${CMAKE_INSTALL_DATADIR}/zsh/site-functions)
+  set(CPACK_PRE_BUILD_SCRIPTS ${CMAKE_CURRENT_LIST_DIR}/debian.cmake)
+endif()
+
 set(CPACK_GENERATOR DEB)
 set(CPACK_STRIP_FILES ON)
 set(CPACK_PACKAGE_CONTACT "The eagl contributors")

@@ -81,16 +81,12 @@ endif()
 
 # Where each file is compiled by itself, most of the time would go into reading the same libraries.
 if(NOT EAGL_UNITY_BUILD)
-  foreach(target eagl_core eagl_cpp eagl_io eagl_jobs eagl_runner eagl_store eagl_analysis eagl
-      test_core)
+  foreach(target eagl_core eagl_cpp eagl_io eagl_jobs eagl_runner eagl_store eagl_analysis
+      eagl_cli test_core)
     if(TARGET ${target})
       target_precompile_headers(${target} PRIVATE precompiled.hpp)
     endif()
   endforeach()
-  if(TARGET eagl)  # this file is optimised differently
-    set_source_files_properties(${PROJECT_SOURCE_DIR}/cli/main.cpp TARGET_DIRECTORY eagl
-      PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
-  endif()
 endif()
 
 # The C++ tests spend their time in core. Optimising the rest would double a sanitized build.

@@ -123,7 +123,8 @@ def test_a_released_fit_that_may_be_wrong_says_so_and_spares_the_users_matrix(tm
                          ids=lambda line: line.split()[0])
 def test_each_command_of_1_1_has_all_its_flags(line):
     command, *flags = line.split()
-    assert set(flags) <= set(re.findall(r"(?m)^ +(--[\w-]+)", run_eagl(command, "--help").stdout))
+    listed = run_eagl(command, "--help-all").stdout
+    assert set(flags) <= set(re.findall(r"(?m)^  (--[\w-]+)", listed))
 
 
 def assert_same_files(old, new):
