@@ -41,7 +41,7 @@ Flag set_flag(Shown shown) {
   return {
       .name = "--set",
       .value = "KEY=VALUE",
-      .help = "Change one key of the study, as in --set n=100. Repeat the flag to change several",
+      .help = "Change one key of the study, as in `--set n=100`. Repeat the flag to change several",
       .shown = shown};
 }
 

@@ -7,6 +7,7 @@
 #include <cstdio>
 #include <filesystem>
 #include <map>
+#include <regex>
 
 #include "cli/help/phrases.hpp"
 #include "cli/help/shells.hpp"
@@ -68,6 +69,12 @@ std::string manual_page(const std::vector<Command>& commands) {
                          {{"@VERSION@", runner::kStamp.version}, {"@COMMANDS@\n", sections}});
 }
 
+// Outside code, Markdown may set the two hyphens of a flag as a dash.
+std::string with_flags_as_code(const std::string& text) {
+  static const std::regex code_or_flag("`([^`]*)`|(--[a-z-]+)");
+  return std::regex_replace(text, code_or_flag, "`$1$2`");
+}
+
 // A table for each command, with an empty line after it. docs/options.md has the options of a fit.
 std::string markdown_tables(const std::vector<Command>& commands) {
   std::string text;
@@ -76,8 +83,9 @@ std::string markdown_tables(const std::vector<Command>& commands) {
         fmt::format("| `eagl {}` takes | meaning | default |\n|---|---|---|\n", command.title());
     for (const Flag& flag : command.flags) {
       if (!flag.is_option) {
-        text += fmt::format("| `{}` | {} | {} |\n", with_escapes(term_of(flag), {{'|', "\\|"}}),
-                            meaning_of(flag), flag.by_default);
+        text +=
+            fmt::format("| `{}` | {} | {} |\n", with_escapes(term_of(flag), {{'|', "\\|"}}),
+                        with_flags_as_code(meaning_of(flag)), with_flags_as_code(flag.by_default));
       }
     }
     text += '\n';

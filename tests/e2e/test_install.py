@@ -57,7 +57,10 @@ def test_the_package_holds_the_program_and_names_its_libraries(tmp_path):
         pytest.skip("dpkg-dev is not installed")
     call("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path)
     (package,) = tmp_path.glob("*.deb")
-    assert "./usr/bin/eagl" in call("dpkg-deb", "--contents", package)
+    contents = call("dpkg-deb", "--contents", package).split()
+    assert {"./usr/bin/eagl", "./usr/share/man/man1/eagl.1.gz",
+            "./usr/share/bash-completion/completions/eagl",
+            "./usr/share/zsh/vendor-completions/_eagl"} <= set(contents)
     depends = call("dpkg-deb", "--field", package, "Depends")
     assert all(name in depends for name in ("libtbb", "libhdf5", "libhwy", "openblas"))
 

@@ -8,6 +8,7 @@
 
 #include "../study_folder.hpp"
 #include "core/estimators/registry.hpp"
+#include "jobs/definitions.hpp"
 #include "jobs/study/option_keys.hpp"
 
 namespace eagl::jobs {
@@ -28,8 +29,6 @@ std::string row_of(const Option& option) {
                                     "numbers",       "a list",         "a file"};
   const std::string rule = rule_of(option);
   const bool words = option.type == OptionType::text || option.type == OptionType::texts;
-  std::string fallback = to_text(option, option.fallback);
-  std::erase_if(fallback, [](char letter) { return letter == '[' || letter == ']'; });
 
   std::string takers =
       option.kinds.empty() ? "all" : fmt::format("{}", fmt::join(option.kinds, ", "));
@@ -37,16 +36,17 @@ std::string row_of(const Option& option) {
     takers = fmt::format("{}{}", fmt::join(takers_of(option), ", "),
                          option.harmless ? "; others accept it" : "");
   }
-  return fmt::format("| `{}` | {} | {} | {} | {} |\n", option.name, option.help,
+  return fmt::format("| `{}` | {}. | {} | {} | {} |\n", option.name, option.help,
                      words && !rule.empty()
                          ? rule
                          : kTypes[static_cast<int>(option.type)] + (rule.empty() ? "" : " " + rule),
-                     fallback, takers);
+                     default_of(option), takers);
 }
 
 template <class Options>
 std::string table_of(const Options& options) {
-  std::string table = "| option | meaning | takes | default | taken by |\n|---|---|---|---|---|\n";
+  std::string table =
+      "| option | meaning | takes | default | applies to |\n|---|---|---|---|---|\n";
   for (const Option& option : options) {
     table += row_of(option);
   }
@@ -103,6 +103,31 @@ TEST_CASE("no two options share a name, and each names only methods or traits th
         return estimator.name == word || has_trait(estimator, word);
       }));
     }
+  }
+}
+
+// The words are those that released versions wrote into stores.
+TEST_CASE("an option without a value is stored by its released word, whatever its help says") {
+  const std::map<std::string, std::string> released = {{"method.m.gamma", "selected"},
+                                                       {"method.m.grid", "automatic"},
+                                                       {"method.m.a", "default"},
+                                                       {"method.m.target", "default"},
+                                                       {"method.m.fdr", "0.05"},
+                                                       {"method.m.weights", "none"},
+                                                       {"adjust", "none"},
+                                                       {"fold_by", "random"}};
+  const Definitions defaults = default_definitions(std::vector<std::string>{"m"});
+  for (const auto& [name, word] : released) {
+    CHECK(defaults.at(name) == word);
+  }
+}
+
+TEST_CASE("the help of an option suits every front end") {
+  for (const Option* option : all_options()) {
+    CAPTURE(option->name);
+    CHECK(option->help.find("--") == std::string::npos);
+    CHECK_FALSE(option->help.ends_with('.'));
+    CHECK(option->if_false.empty() == (option->fallback != FieldValue(true)));
   }
 }
 
