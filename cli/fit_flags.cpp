@@ -134,7 +134,8 @@ jobs::Value typed_value(const Option& option, const std::string& text) {
 void FitFlags::declare(Command& command) {
   const bool time_is_taken = std::ranges::count(command.flags, "--time", &Flag::name) > 0;
   std::vector<const Option*> options = jobs::all_options();
-  std::ranges::stable_partition(options, [](const Option* option) { return is_common(*option); });
+  std::stable_partition(options.begin(), options.end(),
+                        [](const Option* option) { return is_common(*option); });
   for (const std::string_view heading : kOptionHeadings) {
     command.heading = heading;
     for (const Option* option : options) {

@@ -15,7 +15,7 @@ void limit_array(slurm::Array& array, const jobs::Plan& plan) {
   const std::int64_t units = std::reduce(plan.replications.begin(), plan.replications.end());
   if (array.tasks > units) {
     spdlog::warn(
-        "--array is {0}, but the work can be split into only {1} parts, one for each replication "
+        "--array is {0}, but the study has only {1} parts to share out, one for each replication "
         "of each model and size. The array will have {1} tasks",
         array.tasks, units);
     array.tasks = units;
