@@ -32,96 +32,128 @@ fit(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor =
   \item{n}{The number of observations from which a covariance or correlation matrix was computed.
     Leave it out for rows of data.}
 % generated options
-  \item{method}{The estimator. Values: glasso, eagl, gen, t-gen, gridge, t-gridge, scad, mcp,
-    adaptive, t-eagl, ea-gridge, eagl-plus, fdr, bayes, ledoit-wolf or naive.}
-  \item{alpha}{Share of the penalty's first term; auto lets cross-validation choose EAGL's.
-    Values: in (0, 1] or auto.}
-  \item{gamma}{Fit at this penalty, and select nothing. Values: from 0 to 1e+100.}
-  \item{gamma_factor}{Fit at gamma = this times sqrt(log p / n). Values: above 0.}
-  \item{grid}{Select among these gammas. Values: from 0 to 1e+100.}
-  \item{penalize_diagonal}{Whether the penalty covers the diagonal.}
-  \item{sparsify}{Whether a ridge estimate keeps only the edges that pass the local FDR.}
-  \item{target}{Diagonal target on the fitted scale, one value or one for each variable; by
-    default p / tr S. Values: from 0.}
-  \item{a}{Concavity: over 2 for SCAD, by default 3.7; for MCP by default 3. Values: above 1.}
-  \item{initial}{Where reweighting starts. Values: glasso or identity.}
-  \item{steps}{Reweighting steps; 0 goes on to a stationary point. Values: from 0 to 1000000.}
+  \item{method}{Choose the estimator. The method eagl is the entropy adjusted graphical lasso,
+    and glasso is the graphical lasso. Values: glasso, eagl, gen, t-gen, gridge, t-gridge,
+    scad, mcp, adaptive, t-eagl, ea-gridge, eagl-plus, fdr, bayes, ledoit-wolf or naive.}
+  \item{alpha}{Set the weight of the first of the penalty's two terms. With auto, which only
+    the method eagl takes, cross-validation chooses it. Values: in (0, 1] or auto.}
+  \item{gamma}{Fix the strength of the penalty at this value. A larger gamma gives fewer edges.
+    Default: selected from the data. Values: from 0 to 1e+100.}
+  \item{gamma_factor}{Fix gamma at this number times sqrt(log(p) / n), for n rows and p
+    variables. Values: above 0.}
+  \item{grid}{Select gamma among these values. Default: a grid that starts where the graph is
+    empty. Values: from 0 to 1e+100.}
+  \item{penalize_diagonal}{Penalise the diagonal of the precision matrix as well as the edges.}
+  \item{sparsify}{Keep only those edges of a ridge estimate that pass a threshold on the local
+    false discovery rate.}
+  \item{target}{Set the diagonal matrix towards which a targeted method shrinks the estimate.
+    Give one value, or one for each variable, on the scale that is fitted. Default: 1 divided
+    by the mean variance. Values: from 0.}
+  \item{a}{Set the concavity parameter of the SCAD or MCP penalty. For SCAD it must be above 2.
+    Default: 3.7 for scad, and 3 for mcp. Values: above 1.}
+  \item{initial}{Choose the estimate from which SCAD and MCP start to reweight the penalty.
+    Values: glasso or identity.}
+  \item{steps}{Stop SCAD and MCP after this many reweighting steps. With 0, they go on until
+    they converge. Values: from 0 to 1000000.}
   \item{power}{The adaptive lasso divides each penalty by GLasso's entry to this power. Values:
     in (0, 10].}
-  \item{fdr}{False discovery rate of a fit's edge tests, and of the graphs of the methods fdr
-    and bayes. Values: in (0, 1].}
-  \item{tol}{Bound on the KKT certificate. Values: from 1e-12 to 0.1.}
-  \item{solver}{sparse forms no p x p matrix, and suits weakly linked variables; auto chooses
-    for each part of the graph. Values: auto, dense or sparse.}
-  \item{weights}{A matrix that multiplies each edge's penalty: 0 frees it, inf forbids it.}
-  \item{sweeps}{Sweeps of each chain of the sampler, of which the first half is discarded.
-    Values: from 8 to 100000000.}
-  \item{chains}{Chains of the sampler, which run side by side on threads and ranks. Values:
-    from 1 to 1000.}
-  \item{joint}{How the networks of several groups borrow from each other: fused makes their
-    edges alike in value, group only in place, and chain links each to the next. fused-all also
-    fuses the diagonals, and none fits each alone. A fit with glasso or eagl is fused unless
-    this is given. Values: fused, group, chain, fused-all or none.}
-  \item{gamma_joint}{The penalty on the differences between the groups' networks. Values: from
-    0 to 1000000.}
-  \item{by_weights}{Each group's weight in a joint fit: the square root of its size, its size,
-    or equal. Values: sqrt, size or equal.}
-  \item{lags}{Also estimate a temporal network: the effects of so many earlier rows on each
-    row. Values: from 0 to 100.}
-  \item{gamma_lag}{The penalty on the temporal network. Values: from 0 to 1e+100.}
-  \item{second_grid}{Select the joint or the temporal penalty among these values. Values: from
-    0 to 1000000.}
-  \item{select}{How gamma is chosen; a study may list several, and a covariance matrix has ebic
-    by default. Values: cv, bic, ebic or stars.}
-  \item{folds}{Folds of cross-validation. Values: from 2 to 10000.}
-  \item{grid_ratio}{Ratio of neighbouring gammas in the automatic grid. Values: in (1, 10].}
-  \item{grid_points}{Length to which the automatic grid may extend itself. Values: from 2 to
-    1000.}
-  \item{patience}{Points without improvement that end a scan; 0 leaves it to the selector.
-    Values: from 0 to 1000.}
-  \item{ebic_xi}{The extended BIC's xi. Values: from 0 to 1.}
-  \item{scan}{How cross-validation solves its folds: fast approximates most of them, and auto
-    is fast in a fit of 1000 variables or more. Values: auto, fast or exact.}
-  \item{seed}{Decides folds, resamples, splits, and a simulation's models and samples.}
-  \item{scale}{none fits the covariances, as a simulation does by default; standardize fits the
-    correlations and returns to the data's units; correlation does not return. Values: none,
-    standardize or correlation.}
-  \item{ignore}{Columns to leave out.}
-  \item{columns}{Keep only these columns; * matches anything.}
-  \item{na}{More values that mean missing, such as 99 or refused.}
-  \item{factor}{Columns that are unordered categories, though they hold numbers; * matches
-    anything.}
-  \item{ordinal}{Columns that are ordered categories, however many levels they have; * matches
-    anything.}
-  \item{levels}{Worded answers from lowest to highest, such as never, sometimes and often.}
-  \item{missing}{What to do about missing values: drop their rows, use the rows that each pair
-    shares, or estimate the covariances from all rows by maximum likelihood (em). Values: drop,
-    pairwise or em.}
-  \item{transform}{Replace the values by normal scores, logarithms, centred log-ratios, changes
-    from row to row, or changes of the logarithm. Values: none, nonparanormal, log, clr,
-    difference or log-return.}
-  \item{correlation}{How correlations are estimated; ranks resist wild values, and polychoric
-    is for ordinal items. Values: pearson, spearman, kendall or polychoric.}
-  \item{adjust}{Covariates to regress out; a column of text or categories is a factor.}
-  \item{subject}{The column that tells whose repeated measures each row holds. The network is
-    then the one within subjects.}
-  \item{by}{A column of groups. Each group gets a network, and the networks are compared.}
-  \item{time}{For a temporal network, the column with each row's time, as a number or a date.
-    No lag crosses a gap in it.}
-  \item{day}{For a temporal network, the column with each row's day or sitting. No lag goes
-    from one to the next.}
-  \item{fold_by}{Which rows stay together in folds: random for none, blocks for consecutive
-    ones, or a column's name for those with one value of it. Unless this is given, a fit uses
-    blocks if its rows turn out to be a time series.}
-  \item{nearest_psd}{Fit the nearest valid matrix to a covariance with negative eigenvalues.}
-  \item{tests}{Whether the edges are tested; above 1,000 variables only if fdr is given.}
-  \item{test}{Which edge test to use. exact and neighbours are for the Pearson correlations of
-    complete, independent rows, jackknife is for any rows, and auto chooses. Values: auto,
-    exact, neighbours or jackknife.}
-  \item{bootstrap}{Resamples with replacement, for each edge's range and frequency. Values:
-    from 0 to 1000000.}
-  \item{stability}{Resamples that drop 5\% to 75\% of the rows, for the stability of
-    centralities. Values: from 0 to 1000000.}
+  \item{fdr}{Set the false discovery rate of a fit's edge tests. The methods fdr and bayes also
+    choose their edges at this rate. Default: 0.05. Values: in (0, 1].}
+  \item{tol}{Set the tolerance of the solver. A fit has converged when no optimality (KKT)
+    condition is violated by more than this. Values: from 1e-12 to 0.1.}
+  \item{solver}{Choose the solver. The sparse one never stores a full p x p matrix, and suits
+    many weakly linked variables. With auto, eagl chooses for each connected part of the graph.
+    Values: auto, dense or sparse.}
+  \item{weights}{Multiply each edge's penalty by its entry in this matrix. A weight of 0 leaves
+    the edge unpenalised, and inf forbids it.}
+  \item{sweeps}{Run each chain of the Bayesian sampler for this many sweeps. The first half is
+    discarded as burn-in. Values: from 8 to 100000000.}
+  \item{chains}{Run this many chains of the Bayesian sampler, in parallel where there are cores
+    for them. Values: from 1 to 1000.}
+  \item{joint}{Choose how the networks of several groups share information. With fused, their
+    edges are drawn towards the same values, and fused-all does so for the diagonals too. With
+    chain, each group is fused only with the next. With group, the networks tend to have the
+    same edges, whatever their values. With none, each group is fitted alone. Default: fused in
+    a fit with glasso or eagl, and otherwise none. Values: fused, group, chain, fused-all or
+    none.}
+  \item{gamma_joint}{Fix the penalty on the differences between the groups' networks at this
+    value. Default: selected from the data. Values: from 0 to 1000000.}
+  \item{by_weights}{Weight each group in a joint fit by the square root of its size (sqrt), by
+    its size (size), or equally (equal). Default: sqrt. Values: sqrt, size or equal.}
+  \item{lags}{Also estimate a temporal network, in which each row is predicted from this many
+    rows before it. Values: from 0 to 100.}
+  \item{gamma_lag}{Fix the penalty on the temporal network at this value. Default: selected
+    from the data. Values: from 0 to 1e+100.}
+  \item{second_grid}{Select the second penalty among these values. That is the penalty on
+    differences between groups, or on the temporal network. Default: a grid that follows from
+    the data. Values: from 0 to 1000000.}
+  \item{select}{Choose how gamma is selected: by cross-validation (cv), BIC (bic), the extended
+    BIC (ebic), or the stability of the graph in subsamples (stars). Default: cv, or ebic for a
+    covariance matrix. Values: cv, bic, ebic or stars.}
+  \item{folds}{Split the rows into this many folds for cross-validation. Values: from 2 to
+    10000.}
+  \item{grid_ratio}{Divide gamma by this ratio from one value of the automatic grid to the
+    next. Values: in (1, 10].}
+  \item{grid_points}{Try at most this many values of gamma in the automatic grid. Values: from
+    2 to 1000.}
+  \item{patience}{Stop the search for gamma after this many values without an improvement. With
+    0, the number depends on how gamma is selected. Values: from 0 to 1000.}
+  \item{ebic_xi}{Set the parameter of the extended BIC, which qgraph calls gamma. A larger
+    value gives fewer edges, and 0 gives the ordinary BIC. Values: from 0 to 1.}
+  \item{scan}{Choose how the folds of cross-validation are solved. With exact, each is solved
+    in full. With fast, most are approximated. With auto, a fit of 1,000 variables or more uses
+    fast. Values: auto, fast or exact.}
+  \item{seed}{Seed the random numbers behind folds, resamples and splits, and behind a
+    simulation's models and samples.}
+  \item{scale}{Choose the scale of the fit. With standardize, the correlations are fitted and
+    the estimate is converted back to the data's units. With correlation, it is not converted
+    back. With none, the covariances are fitted. Default: standardize, or none in a simulation.
+    Values: none, standardize or correlation.}
+  \item{ignore}{Leave out these columns.}
+  \item{columns}{Use only these columns as variables. In a name, * stands for any text.
+    Default: all columns.}
+  \item{na}{Also read these values as missing, such as 99 or refused.}
+  \item{factor}{Treat these columns as unordered categories, even if they hold numbers. In a
+    name, * stands for any text.}
+  \item{ordinal}{Treat these columns as ordered categories, however many levels they have. In a
+    name, * stands for any text.}
+  \item{levels}{List the answers that are written as words, from lowest to highest, such as
+    never, sometimes and often.}
+  \item{missing}{Choose how to handle missing values. With drop, incomplete rows are left out.
+    With pairwise, each covariance comes from the rows that have both variables. With em, the
+    covariances are estimated from all rows by maximum likelihood. Values: drop, pairwise or
+    em.}
+  \item{transform}{Transform the values first: to normal scores (nonparanormal), logarithms
+    (log), centred log-ratios (clr), changes from row to row (difference), or changes of the
+    logarithm (log-return). Values: none, nonparanormal, log, clr, difference or log-return.}
+  \item{correlation}{Choose how correlations are estimated. The rank correlations spearman and
+    kendall resist outliers, and polychoric is for ordinal items. Values: pearson, spearman,
+    kendall or polychoric.}
+  \item{adjust}{Regress these covariates out of every variable. A column of text or categories
+    is treated as a factor.}
+  \item{subject}{Name the column that identifies the subject of each row, in repeated measures.
+    The network is then estimated within subjects.}
+  \item{by}{Estimate a network for each group of rows that this column defines, and test how
+    the networks differ.}
+  \item{time}{Name the column that holds each row's time, as a number or a date. A temporal
+    network then predicts no row across a gap in time. Default: the order of the rows.}
+  \item{day}{Name the column that holds each row's day or session. A temporal network then
+    predicts no row from another day.}
+  \item{fold_by}{Choose how rows are assigned to folds. With random, each row is assigned on
+    its own. With blocks, each fold is a run of consecutive rows. With the name of a column,
+    rows that share a value in it stay together. Default: random, or blocks in a fit whose rows
+    are found to be a time series.}
+  \item{nearest_psd}{If a covariance matrix has negative eigenvalues, fit the nearest positive
+    semidefinite matrix instead of refusing it.}
+  \item{tests}{Test the edges for significance. With more than 1,000 variables, they are tested
+    only if fdr is also given.}
+  \item{test}{Choose the test of the edges. The tests exact and neighbours need Pearson
+    correlations of complete, independent rows, and jackknife works for any rows. With auto,
+    eagl picks one that suits the data. Values: auto, exact, neighbours or jackknife.}
+  \item{bootstrap}{Bootstrap resamples of the rows give each edge a 95\% range, and show how
+    often it is selected. Values: from 0 to 1000000.}
+  \item{stability}{Resamples that drop 5\% to 75\% of the rows show how stable the centralities
+    are. Values: from 0 to 1000000.}
 % end of options
   \item{groups}{The group of each variable, such as the scale that an item belongs to, in any of the
     forms that \code{\link{plot.eagl_fit}} lists. Groups colour the nodes, and bridge centralities

@@ -25,62 +25,87 @@ path(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor 
 \arguments{
   \item{x, n, ..., threads, progress, input}{As for \code{\link{fit}}.}
 % generated options
-  \item{method}{The estimator. Values: glasso, eagl, gen, t-gen, gridge, t-gridge, scad, mcp,
-    adaptive, t-eagl, ea-gridge, eagl-plus, fdr, bayes, ledoit-wolf or naive.}
-  \item{alpha}{Share of the penalty's first term; auto lets cross-validation choose EAGL's.
-    Values: in (0, 1] or auto.}
-  \item{gamma}{Fit at this penalty, and select nothing. Values: from 0 to 1e+100.}
-  \item{gamma_factor}{Fit at gamma = this times sqrt(log p / n). Values: above 0.}
-  \item{grid}{Select among these gammas. Values: from 0 to 1e+100.}
-  \item{penalize_diagonal}{Whether the penalty covers the diagonal.}
-  \item{sparsify}{Whether a ridge estimate keeps only the edges that pass the local FDR.}
-  \item{target}{Diagonal target on the fitted scale, one value or one for each variable; by
-    default p / tr S. Values: from 0.}
-  \item{a}{Concavity: over 2 for SCAD, by default 3.7; for MCP by default 3. Values: above 1.}
-  \item{initial}{Where reweighting starts. Values: glasso or identity.}
-  \item{steps}{Reweighting steps; 0 goes on to a stationary point. Values: from 0 to 1000000.}
+  \item{method}{Choose the estimator. The method eagl is the entropy adjusted graphical lasso,
+    and glasso is the graphical lasso. Values: glasso, eagl, gen, t-gen, gridge, t-gridge,
+    scad, mcp, adaptive, t-eagl, ea-gridge, eagl-plus, fdr, bayes, ledoit-wolf or naive.}
+  \item{alpha}{Set the weight of the first of the penalty's two terms. With auto, which only
+    the method eagl takes, cross-validation chooses it. Values: in (0, 1] or auto.}
+  \item{gamma}{Fix the strength of the penalty at this value. A larger gamma gives fewer edges.
+    Default: selected from the data. Values: from 0 to 1e+100.}
+  \item{gamma_factor}{Fix gamma at this number times sqrt(log(p) / n), for n rows and p
+    variables. Values: above 0.}
+  \item{grid}{Select gamma among these values. Default: a grid that starts where the graph is
+    empty. Values: from 0 to 1e+100.}
+  \item{penalize_diagonal}{Penalise the diagonal of the precision matrix as well as the edges.}
+  \item{sparsify}{Keep only those edges of a ridge estimate that pass a threshold on the local
+    false discovery rate.}
+  \item{target}{Set the diagonal matrix towards which a targeted method shrinks the estimate.
+    Give one value, or one for each variable, on the scale that is fitted. Default: 1 divided
+    by the mean variance. Values: from 0.}
+  \item{a}{Set the concavity parameter of the SCAD or MCP penalty. For SCAD it must be above 2.
+    Default: 3.7 for scad, and 3 for mcp. Values: above 1.}
+  \item{initial}{Choose the estimate from which SCAD and MCP start to reweight the penalty.
+    Values: glasso or identity.}
+  \item{steps}{Stop SCAD and MCP after this many reweighting steps. With 0, they go on until
+    they converge. Values: from 0 to 1000000.}
   \item{power}{The adaptive lasso divides each penalty by GLasso's entry to this power. Values:
     in (0, 10].}
-  \item{tol}{Bound on the KKT certificate. Values: from 1e-12 to 0.1.}
-  \item{solver}{sparse forms no p x p matrix, and suits weakly linked variables; auto chooses
-    for each part of the graph. Values: auto, dense or sparse.}
-  \item{weights}{A matrix that multiplies each edge's penalty: 0 frees it, inf forbids it.}
-  \item{select}{How gamma is chosen; a study may list several, and a covariance matrix has ebic
-    by default. Values: cv, bic, ebic or stars.}
-  \item{folds}{Folds of cross-validation. Values: from 2 to 10000.}
-  \item{grid_ratio}{Ratio of neighbouring gammas in the automatic grid. Values: in (1, 10].}
-  \item{grid_points}{Length to which the automatic grid may extend itself. Values: from 2 to
-    1000.}
-  \item{patience}{Points without improvement that end a scan; 0 leaves it to the selector.
-    Values: from 0 to 1000.}
-  \item{ebic_xi}{The extended BIC's xi. Values: from 0 to 1.}
-  \item{seed}{Decides folds, resamples, splits, and a simulation's models and samples.}
-  \item{scale}{none fits the covariances, as a simulation does by default; standardize fits the
-    correlations and returns to the data's units; correlation does not return. Values: none,
-    standardize or correlation.}
-  \item{ignore}{Columns to leave out.}
-  \item{columns}{Keep only these columns; * matches anything.}
-  \item{na}{More values that mean missing, such as 99 or refused.}
-  \item{factor}{Columns that are unordered categories, though they hold numbers; * matches
-    anything.}
-  \item{ordinal}{Columns that are ordered categories, however many levels they have; * matches
-    anything.}
-  \item{levels}{Worded answers from lowest to highest, such as never, sometimes and often.}
-  \item{missing}{What to do about missing values: drop their rows, use the rows that each pair
-    shares, or estimate the covariances from all rows by maximum likelihood (em). Values: drop,
-    pairwise or em.}
-  \item{transform}{Replace the values by normal scores, logarithms, centred log-ratios, changes
-    from row to row, or changes of the logarithm. Values: none, nonparanormal, log, clr,
-    difference or log-return.}
-  \item{correlation}{How correlations are estimated; ranks resist wild values, and polychoric
-    is for ordinal items. Values: pearson, spearman, kendall or polychoric.}
-  \item{adjust}{Covariates to regress out; a column of text or categories is a factor.}
-  \item{subject}{The column that tells whose repeated measures each row holds. The network is
-    then the one within subjects.}
-  \item{fold_by}{Which rows stay together in folds: random for none, blocks for consecutive
-    ones, or a column's name for those with one value of it. Unless this is given, a fit uses
-    blocks if its rows turn out to be a time series.}
-  \item{nearest_psd}{Fit the nearest valid matrix to a covariance with negative eigenvalues.}
+  \item{tol}{Set the tolerance of the solver. A fit has converged when no optimality (KKT)
+    condition is violated by more than this. Values: from 1e-12 to 0.1.}
+  \item{solver}{Choose the solver. The sparse one never stores a full p x p matrix, and suits
+    many weakly linked variables. With auto, eagl chooses for each connected part of the graph.
+    Values: auto, dense or sparse.}
+  \item{weights}{Multiply each edge's penalty by its entry in this matrix. A weight of 0 leaves
+    the edge unpenalised, and inf forbids it.}
+  \item{select}{Choose how gamma is selected: by cross-validation (cv), BIC (bic), the extended
+    BIC (ebic), or the stability of the graph in subsamples (stars). Default: cv, or ebic for a
+    covariance matrix. Values: cv, bic, ebic or stars.}
+  \item{folds}{Split the rows into this many folds for cross-validation. Values: from 2 to
+    10000.}
+  \item{grid_ratio}{Divide gamma by this ratio from one value of the automatic grid to the
+    next. Values: in (1, 10].}
+  \item{grid_points}{Try at most this many values of gamma in the automatic grid. Values: from
+    2 to 1000.}
+  \item{patience}{Stop the search for gamma after this many values without an improvement. With
+    0, the number depends on how gamma is selected. Values: from 0 to 1000.}
+  \item{ebic_xi}{Set the parameter of the extended BIC, which qgraph calls gamma. A larger
+    value gives fewer edges, and 0 gives the ordinary BIC. Values: from 0 to 1.}
+  \item{seed}{Seed the random numbers behind folds, resamples and splits, and behind a
+    simulation's models and samples.}
+  \item{scale}{Choose the scale of the fit. With standardize, the correlations are fitted and
+    the estimate is converted back to the data's units. With correlation, it is not converted
+    back. With none, the covariances are fitted. Default: standardize, or none in a simulation.
+    Values: none, standardize or correlation.}
+  \item{ignore}{Leave out these columns.}
+  \item{columns}{Use only these columns as variables. In a name, * stands for any text.
+    Default: all columns.}
+  \item{na}{Also read these values as missing, such as 99 or refused.}
+  \item{factor}{Treat these columns as unordered categories, even if they hold numbers. In a
+    name, * stands for any text.}
+  \item{ordinal}{Treat these columns as ordered categories, however many levels they have. In a
+    name, * stands for any text.}
+  \item{levels}{List the answers that are written as words, from lowest to highest, such as
+    never, sometimes and often.}
+  \item{missing}{Choose how to handle missing values. With drop, incomplete rows are left out.
+    With pairwise, each covariance comes from the rows that have both variables. With em, the
+    covariances are estimated from all rows by maximum likelihood. Values: drop, pairwise or
+    em.}
+  \item{transform}{Transform the values first: to normal scores (nonparanormal), logarithms
+    (log), centred log-ratios (clr), changes from row to row (difference), or changes of the
+    logarithm (log-return). Values: none, nonparanormal, log, clr, difference or log-return.}
+  \item{correlation}{Choose how correlations are estimated. The rank correlations spearman and
+    kendall resist outliers, and polychoric is for ordinal items. Values: pearson, spearman,
+    kendall or polychoric.}
+  \item{adjust}{Regress these covariates out of every variable. A column of text or categories
+    is treated as a factor.}
+  \item{subject}{Name the column that identifies the subject of each row, in repeated measures.
+    The network is then estimated within subjects.}
+  \item{fold_by}{Choose how rows are assigned to folds. With random, each row is assigned on
+    its own. With blocks, each fold is a run of consecutive rows. With the name of a column,
+    rows that share a value in it stay together. Default: random, or blocks in a fit whose rows
+    are found to be a time series.}
+  \item{nearest_psd}{If a covariance matrix has negative eigenvalues, fit the nearest positive
+    semidefinite matrix instead of refusing it.}
 % end of options
 }
 \value{
