@@ -32,8 +32,15 @@
 
 .eagl_matrix <- function(file, group, key) {
   index <- .eagl_table(file, paste0(group, "/index"))
-  for (column in names(key)) index <- index[which(index[[column]] == key[[column]]), ]
-  if (nrow(index) != 1) stop(nrow(index), " rows of /", group, "/index match, but exactly one must")
+  for (column in names(key)) {
+    # Replication 0 stands for the one true matrix of all replications.
+    shared <- group == "truth" & column == "replication" & index[[column]] == 0
+    index <- index[which(index[[column]] == key[[column]] | shared), ]
+  }
+  if (nrow(index) != 1) {
+    stop(nrow(index), " stored matrices match, but exactly one must. read_results(path, \"", group,
+         "/index\") lists them all")
+  }
 
   entries <- .eagl_table(file, paste0(group, "/entries"), index$start + seq_len(index$count))
   kept <- sort(union(entries$i, entries$j))

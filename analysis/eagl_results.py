@@ -47,9 +47,13 @@ def _matrix(file: h5py.File, group: str, key: dict[str, object]) -> Any:
     index = _table(file, f"{group}/index")
     for column, value in key.items():
         if not index.empty:
-            index = index[index[column].astype(str) == str(value)]
+            matches = index[column].astype(str) == str(value)
+            if group == "truth" and column == "replication":
+                matches |= index[column] == 0  # the one matrix of all replications
+            index = index[matches]
     if len(index) != 1:
-        raise ValueError(f"{len(index)} rows of /{group}/index match {key}, but exactly one must")
+        raise ValueError(f"{len(index)} stored matrices match {key}, but exactly one must. "
+                         f'read_results(path, "{group}/index") lists them all')
 
     start, count = index["start"].iloc[0], index["count"].iloc[0]
     entries = _table(file, f"{group}/entries", slice(start, start + count))

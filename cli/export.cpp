@@ -208,8 +208,9 @@ Action define_export(Command& command) {
   command.heading = "Output";
   command.add(&flags->what,
               {.name = "--what",
-               .help = "Write this table or matrix. With estimates or figures, list those that are "
-                       "stored or can be drawn. With methods, write a fit's methods paragraph",
+               .help = "Choose the table or matrix to write. Three values are special: estimates "
+                       "lists the stored estimates, figures lists the figures that can be drawn, "
+                       "and methods writes a fit's methods paragraph",
                .by_default = "results, or estimate for the formats mtx and graphml",
                .choices = choices_of_what(),
                .shown = Shown::common});

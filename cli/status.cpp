@@ -58,7 +58,7 @@ void print_counts(const Status& status) {
   }
 
   fmt::print("\n");
-  row("method", "done", "pending", "failed", "each", "warned");
+  row("method", "done", "pending", "failed", "mean time", "warned");
   for (const auto& [name, counts, seconds, warned] : status.methods) {
     row(name, counts.done, counts.planned - counts.done, counts.failed,
         counts.done > 0 ? fmt::format("{:.3g} s", seconds / counts.done) : "", warned);

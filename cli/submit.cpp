@@ -151,6 +151,7 @@ int submit(const SubmitFlags& flags) {
   }
   if (flags.dry_run) {
     fmt::print("{}", script);
+    std::fflush(stdout);  // or the next line would land inside the script
     spdlog::info("nothing was submitted. The script is {}/job.sbatch", flags.out);
     return kComplete;
   }

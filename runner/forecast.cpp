@@ -113,13 +113,13 @@ Forecast forecast(const jobs::Job& job, const Options& options) {
       "methods   {}\n"
       "outcomes  {} to compute, {} stored\n"
       "{}"
-      "batches   {}, so more than {} ranks gain nothing\n"
-      "tasks     about {:.0f} solves\n"
+      "batches   {} (the units of work); at most {} MPI ranks can be kept busy\n"
+      "tasks     about {:.0f} estimates, counting each fold and penalty\n"
       "time      about {:.2f} core-hours ({} on one core; the longest batch {})\n"
       "{}{}"
       "memory    about {} for each thread\n"
       "{}"
-      "disk      about {}, shards and results.h5 together\n",
+      "disk      about {}, for all files of the results directory\n",
       plan.settings.size(), plan.methods.size(), tally.missing, tally.planned - tally.missing,
       remarks_on(backlog, plan), all_batches, all_batches * (most_folds + 1), total.tasks,
       result.core_seconds / 3600, duration_text(result.core_seconds),
@@ -128,10 +128,12 @@ Forecast forecast(const jobs::Job& job, const Options& options) {
           ? ""
           : fmt::format("          or as little as {} if the variables are weakly linked\n",
                         duration_text(result.core_seconds - spared_if_weak)),
-      untimed == 0 ? ""
-                   : fmt::format("          not counting the {} batches of your own methods; to "
-                                 "time them, first run one replication into --out\n",
-                                 untimed),
+      untimed == 0
+          ? ""
+          : fmt::format(
+                "          not counting the {} batches of your own methods; to "
+                "time them, first run the study with --set replications=1 and the same --out\n",
+                untimed),
       format_bytes(total.memory_bytes), optional_memory_text(total),
       format_bytes(2 * total.stored_bytes));
   return result;

@@ -115,15 +115,16 @@ Sheet StoredComparison::overall() const {
   std::ranges::stable_sort(
       pairs, {}, [&](std::size_t k) { return std::fmin(std::fmin(p[2 * k], p[2 * k + 1]), 2); });
 
-  Sheet sheet{.title = pairs.size() > kListedComparisons
-                           ? fmt::format("The {} clearest of {} overall comparisons",
-                                         kListedComparisons, with_commas(std::ssize(pairs)))
-                           : "The networks as wholes",
-              .header = {{"groups"}, {"structure, p"}, {"difference in strength"}, {"strength, p"}},
-              .legend =
-                  "The test of structure asks whether any partial correlation differs. The test of "
-                  "strength compares the total size of the partial correlations, over the edges "
-                  "found in the pooled data."};
+  Sheet sheet{
+      .title = pairs.size() > kListedComparisons
+                   ? fmt::format("The {} clearest of {} overall comparisons", kListedComparisons,
+                                 with_commas(std::ssize(pairs)))
+                   : "Overall comparison of the networks",
+      .header = {{"groups"}, {"p (structure)"}, {"difference in strength"}, {"p (strength)"}},
+      .legend =
+          "The test of structure asks whether any partial correlation differs. The test of "
+          "strength compares the total size of the partial correlations, over the edges "
+          "found in the pooled data."};
   if (pairs.size() > 1) {
     sheet.legend += " These p-values are not adjusted for the number of pairs of groups.";
   }

@@ -58,7 +58,8 @@ std::string evidence_text(const StoredFit& fit, const Entry& edge) {
 }
 
 void print_unpenalised(Text out, const StoredFit& fit, const std::vector<Entry>& edges) {
-  const char* heading = "\nThe penalty shrinks those values. Each q is for the unpenalised one:\n";
+  const char* heading =
+      "\nThe same edges without the penalty's shrinkage. Each q tests this unpenalised value:\n";
   for (const Entry& edge : edges) {
     const TestedPair test = fit.tests().of(edge.row, edge.column);
     if (!std::isnan(test.lower)) {
@@ -131,7 +132,7 @@ void print_significant(Text out, const StoredFit& fit, std::int64_t edges) {
     fmt::format_to(out, "{}, of which {} {} significant at {}\n", counted(edges, "edge"),
                    with_commas(among_edges), among_edges == 1 ? "is" : "are", tests.level());
     if (others > 0) {
-      fmt::format_to(out, "{} in all, counting {} that the estimate lacks\n",
+      fmt::format_to(out, "{} in all, including {} without an edge in the estimate\n",
                      significant_pairs(among_edges + others), with_commas(others));
     }
   }

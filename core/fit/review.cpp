@@ -77,6 +77,7 @@ bool review_rows(CleanData& data, const DataOptions& options, bool in_fit,
                      .regressed = sample.covariates.cols() + sample.class_count() - 1,
                      .in_fit = in_fit,
                      .drops_gaps = options.missing == Missing::drop,
+                     .uses_em = options.missing == Missing::em,
                      .has_lags = options.lags > 0,
                      .allows_lags = allows_lags,
                      .stop = stop});

@@ -98,7 +98,7 @@ Message describe_groups(const Sample& sample, const RowGroups& groups) {
                    " consecutive rows");
   }
   if (groups.unit == RowGroups::Unit::row) {
-    return compose(groups.count, " random groups of rows");
+    return compose(groups.count, " random subsets of the rows");
   }
   return groups.count == groups.units
              ? units_text(sample, groups)

@@ -131,6 +131,13 @@ def test_wild_cells_are_tamed_by_ranks(tmp_path):
     follow(tmp_path, data, "extreme-values")
 
 
+def test_wild_cells_among_gaps_get_advice_that_works_with_em(tmp_path):
+    data = chain_rows(400, P, 20)
+    data = data.mask(cells(data, 0.2, 34))
+    data.iloc[5, [0, 4]] = data.iloc[90, [2, 7]] = 60
+    follow(tmp_path, data, "extreme-values", "--missing em")
+
+
 def test_ranks_of_a_wide_table_need_no_repair(tmp_path):
     data = chain_rows(50, 60, 33, strength=0.48)
     data.iloc[5, ::4] = data.iloc[9, 2::4] = 200

@@ -62,11 +62,11 @@ def with_one_gap(data):
 
 
 @pytest.mark.parametrize("change, options, groups", [
-    (with_one_gap, "--missing pairwise", "50 random groups of rows"),
-    (with_one_gap, "--missing em", "50 random groups of rows"),
-    (np.exp, "--correlation kendall", "50 random groups of rows"),
-    (np.round, "--correlation polychoric --ordinal x*", "50 random groups of rows"),
-    (lambda data: data.mask(data == data.x1[0], 40), "", "50 random groups of rows"),
+    (with_one_gap, "--missing pairwise", "50 random subsets of the rows"),
+    (with_one_gap, "--missing em", "50 random subsets of the rows"),
+    (np.exp, "--correlation kendall", "50 random subsets of the rows"),
+    (np.round, "--correlation polychoric --ordinal x*", "50 random subsets of the rows"),
+    (lambda data: data.mask(data == data.x1[0], 40), "", "50 random subsets of the rows"),
     (lambda data: data, "--fold-by blocks", "50 blocks of about 12 consecutive rows"),
     (lambda data: data.assign(id=data.index // 20), "--subject id", "30 values of 'id'")])
 def test_rows_that_do_not_suit_the_exact_test_get_the_jackknife(tmp_path, change, options, groups):

@@ -88,7 +88,7 @@ def test_the_summary_and_the_report_count_significant_pairs_that_are_not_edges(t
     few = Fit(tmp_path, data, "--gamma 0.98")
     lacking = significant - len(few.edges)
     assert 0 < lacking < significant
-    assert f"{significant} pairs are significant in all, counting {lacking} that" in few.summary
+    assert f"{significant} pairs are significant in all, including {lacking} with" in few.summary
     assert few.table("tests/index").significant[0] == len(few.edges)
 
 

@@ -141,6 +141,7 @@ def test_python_recomputes_a_loss_and_the_table(runs, reader):
     ratio = (reader.read_estimate(runs / "simulation", **ONE).to_numpy()
              @ np.linalg.inv(reader.read_truth(runs / "simulation", model="1", n=40)))
     assert np.trace(ratio) - np.linalg.slogdet(ratio)[1] - 12 == pytest.approx(kll_of_one(runs))
+    assert reader.read_truth(runs / "simulation", model="1", n=40, replication=2).shape == (12, 12)
 
     means = reader.read_results(runs / "classification").groupby("method").error.mean()
     table = csv_of("table", runs / "classification", "--format", "csv", "--metrics", "error")
@@ -160,7 +161,7 @@ def test_r_recomputes_a_loss_and_the_table(runs):
         source({json.dumps(str(ROOT / "analysis/eagl_results.R"))})
         omega <- read_estimate("simulation", model = "1", n = 40, p = 12, method = "eagl",
                                selector = "cv", replication = 2)
-        ratio <- omega %*% solve(read_truth("simulation", model = "1", n = 40))
+        ratio <- omega %*% solve(read_truth("simulation", model = "1", n = 40, replication = 2))
         cat(format(sum(diag(ratio)) - log(det(ratio)) - 12, digits = 15), "\\n")
         cat(colnames(read_estimate("fit")), "\\n")
         rows <- subset(read_results("troubled"), status == "converged")

@@ -114,7 +114,8 @@ std::vector<Sheet> overview_sheets(const Results& results, const std::vector<Lin
     Sheet& sheet =
         sheets.emplace_back(pair_sheet(results, pairs, measures, one_setting, verdict_cell));
     sheet.title = titles[place];
-    sheet.legend.insert(0, "A tie: the paired 95% interval of the difference contains zero.");
+    sheet.legend.insert(
+        0, "Two methods tie if the 95% interval of their paired difference contains zero.");
   }
   return sheets;
 }

@@ -33,7 +33,7 @@ std::string selectors_legend(const std::vector<Lineup>& lineups) {
       }
     }
   }
-  return parts.empty() ? "" : " Selected: " + joined(parts) + ".";
+  return parts.empty() ? "" : " The penalty is selected for " + joined(parts) + ".";
 }
 
 std::string truth_legend(const Results& results, const std::vector<Lineup>& lineups) {
@@ -54,7 +54,10 @@ std::string truth_legend(const Results& results, const std::vector<Lineup>& line
   return fmt::format(
       " All replications use the same true graph{}, so the errors exclude variation between "
       "graphs{}.",
-      each != models.end() ? " (except in " + joined(each->second) + ")" : "",
+      each != models.end()
+          ? (each->second.size() > 1 ? " (except in the models " : " (except in the model ") +
+                joined(each->second) + ")"
+          : "",
       models.contains(TruthKind::drawn_once) ? R"(; truth = "each" draws a new graph each time)"
                                              : "");
 }

@@ -103,10 +103,10 @@ inline Mention way_to_keep_gaps(const CautionInput& input, const Matrix& rows,
 }
 
 // With few rows, Spearman's correlations fit no data and need a repair, which is slow and makes
-// edges too strong. Normal scores never do, but would take the place of another transform.
+// edges too strong. Normal scores never do, and work with EM, but would replace another transform.
 inline Mention way_to_fit_ranks(const CautionInput& input) {
   const bool wide = 2 * input.given.cols() > input.given.rows();
-  return wide && input.transform == "none" && input.correlation == "pearson"
+  return (wide || input.uses_em) && input.transform == "none" && input.correlation == "pearson"
              ? Mention{"transform", "nonparanormal"}
              : Mention{"correlation", "spearman"};
 }
