@@ -178,7 +178,7 @@ Figures centrality_figures(const StoredFit& fit) {
     return {};
   }
   Figure figure = chart.figure("centrality", "How central each variable is", "strength");
-  figure.caption += " All edges of the estimate are included, whether or not they are significant.";
+  figure.caption += " All edges of the estimate are included, however weak.";
   figure.panels = {chart.panel("strength", "sum of |partial correlation|", &Centralities::strength),
                    chart.panel("expected_influence", "sum of partial correlations",
                                &Centralities::expected_influence)};

@@ -100,7 +100,7 @@ def test_a_smooth_series_is_given_blocks(tmp_path):
 def test_weekly_means_are_regressed_out(tmp_path):
     data = chain_rows(420, P, 10) + 1.5 * np.tile(noise(7, 11), (60, 1))
     before = Fit(tmp_path, data)
-    period = int(re.search(r"cycles from 1 to (\d+) .* --adjust and --factor",
+    period = int(re.search(r"cycles from 1 to (\d+), .* --adjust and --factor",
                            before.cautions["dependent-rows"])[1])
     after = Fit(tmp_path, data.assign(place=np.arange(420) % period + 1),
                 "--adjust place --factor place")

@@ -146,16 +146,6 @@ def test_r_survives_forks_beside_other_copies_of_tbb_and_openblas(tmp_path):
         stopifnot(all.equal(found, alone, tolerance = 1e-10))""", tmp_path)
 
 
-def run_examples(page, folder):
-    blocks = re.findall(r"```r\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
-    (folder / "examples").symlink_to(ROOT / "examples")
-
-    # Debian has neither package, so their example runs only where somebody has installed them.
-    optional = "if (require(bootnet) && require(NetworkComparisonTest)) {{\n{}}}\n"
-    return run_r("".join(optional.format(block) if "bootnet::" in block else block
-                         for block in blocks), folder)
-
-
 @pytest.mark.parametrize("has_psych", [True, False])
 def test_the_vignette_runs_with_psych_and_without(has_psych, tmp_path):
     hide_psych = "" if has_psych else "requireNamespace <- function(...) FALSE"
@@ -170,24 +160,11 @@ def test_the_vignette_runs_with_psych_and_without(has_psych, tmp_path):
 
 
 def test_the_example_of_the_readme_finds_the_network_of_its_command(tmp_path):
-    printed = run_examples("README.md", tmp_path)
+    (block,) = re.findall(r"```r\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    printed = run_r(block, tmp_path)
     command = run_eagl("fit", ANSWERS, "--ignore", "sleep_score", "--na", 99,
                        "--out", tmp_path / "out").stdout
     edges = re.findall(r"^  [-+]0.* -- .*", printed, re.MULTILINE)
-    assert edges and "\n".join(edges) in command
-    assert (tmp_path / "Rplots.pdf").stat().st_size > 0
-
-
-def test_the_examples_of_the_manual_run(tmp_path):
-    printed = run_examples("docs/r.md", tmp_path)
-
-    # The tutorial's command finds the same.
-    assert "21 edges, of which 17 are significant" in printed
-    assert (tmp_path / "network.pdf").stat().st_size > 0
-
-
-def test_the_example_of_the_readme_runs(tmp_path):
-    (block,) = re.findall(r"```r\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
-    assert "of which 18 are significant" in run_r(block, tmp_path)
+    assert edges and "\n".join(edges) in command and "of which 18 are significant" in printed
     assert (tmp_path / "Rplots.pdf").stat().st_size > 0

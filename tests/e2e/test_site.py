@@ -56,8 +56,9 @@ def test_the_references_have_what_the_packages_export(site):
 
     names = python("-c", "import eagl; print(*eagl.__all__)").stdout.split()
     assert names and all(f"eagl.{name}" in text_of("python-reference.html") for name in names)
-    names = re.findall(r"^export\((\w+)\)", (ROOT / "bindings/r/NAMESPACE").read_text(), re.M)
-    assert names and all(f"{name}(" in text_of("r-reference.html") for name in names)
+    exports = re.findall(r"^export\((.*)\)", (ROOT / "bindings/r/NAMESPACE").read_text(), re.M)
+    names = ", ".join(exports).split(", ")
+    assert exports and all(f"{name}(" in text_of("r-reference.html") for name in names)
 
 
 def test_a_broken_link_fails_the_build(tmp_path):

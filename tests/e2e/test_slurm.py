@@ -133,7 +133,8 @@ def test_a_dry_run_writes_the_script_and_flags_override_the_profile(tmp_path, ex
 
 @pytest.mark.parametrize("options, settings, words", [
     (["--time", "2h"], "", "HH:MM:SS"), (["--array", 0], "", "--array is '0'"),
-    (["--array", 2, "--shard", "1/2"], "", "exclude"), (["--methods", "glaso"], "", "glasso"),
+    (["--array", 2, "--shard", "1/2"], "", "cannot be used together"),
+    (["--methods", "glaso"], "", "glasso"),
     ([], 'partiton = "a"', '"partition"'), ([], 'modules = "gcc"', "site.toml:1")])
 def test_a_bad_submission_writes_nothing(tmp_path, options, settings, words):
     done = run_eagl("submit", "quick", "--out", tmp_path / "out", "--dry-run", *options,
