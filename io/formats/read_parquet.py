@@ -192,7 +192,6 @@ def write_table(out: Outlet, file: pq.ParquetFile) -> None:
 def main(path: str, memory: str, descriptor: str, patience: str) -> None:
     out = Outlet(int(descriptor), int(patience))
     out.send("s")
-    sys.modules["pandas"] = None  # type: ignore[assignment]  # pyarrow would import it, slowly
     try:
         file = pq.ParquetFile(pa.OSFile(path), pre_buffer=False, page_checksum_verification=True)
         check_counts(file, float(memory))
