@@ -113,7 +113,7 @@ Forecast forecast(const jobs::Job& job, const Options& options) {
       "methods   {}\n"
       "outcomes  {} to compute, {} stored\n"
       "{}"
-      "batches   {} (the units of work); at most {} MPI ranks can be kept busy\n"
+      "batches   {} (the units of work); by sharing their folds, up to {} MPI ranks can work\n"
       "tasks     about {:.0f} estimates, counting each fold and penalty\n"
       "time      about {:.2f} core-hours ({} on one core; the longest batch {})\n"
       "{}{}"
@@ -132,7 +132,7 @@ Forecast forecast(const jobs::Job& job, const Options& options) {
           ? ""
           : fmt::format(
                 "          not counting the {} batches of your own methods; to "
-                "time them, first run the study with --set replications=1 and the same --out\n",
+                "time them, first run the study with --set replications=10 and the same --out\n",
                 untimed),
       format_bytes(total.memory_bytes), optional_memory_text(total),
       format_bytes(2 * total.stored_bytes));

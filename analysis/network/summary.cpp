@@ -59,7 +59,7 @@ std::string evidence_text(const StoredFit& fit, const Entry& edge) {
 
 void print_unpenalised(Text out, const StoredFit& fit, const std::vector<Entry>& edges) {
   const char* heading =
-      "\nThe same edges without the penalty's shrinkage. Each q tests this unpenalised value:\n";
+      "\nThe same edges without shrinkage, with 95% intervals. Each q above refers to these:\n";
   for (const Entry& edge : edges) {
     const TestedPair test = fit.tests().of(edge.row, edge.column);
     if (!std::isnan(test.lower)) {
