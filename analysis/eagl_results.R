@@ -33,9 +33,12 @@
 .eagl_matrix <- function(file, group, key) {
   index <- .eagl_table(file, paste0(group, "/index"))
   for (column in names(key)) {
-    # Replication 0 stands for the one true matrix of all replications.
-    shared <- group == "truth" & column == "replication" & index[[column]] == 0
-    index <- index[which(index[[column]] == key[[column]] | shared), ]
+    if (group != "truth" || column != "replication") {
+      index <- index[which(index[[column]] == key[[column]]), ]
+    } else if (column %in% names(index)) {
+      # A matrix that all replications share has the replication 0, or none.
+      index <- index[index[[column]] %in% c(0, key[[column]]), ]
+    }
   }
   if (nrow(index) != 1) {
     stop(nrow(index), " stored matrices match, but exactly one must. read_results(path, \"", group,

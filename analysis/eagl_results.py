@@ -46,11 +46,12 @@ def _table(file: h5py.File, table: str, rows: slice = slice(None)) -> pd.DataFra
 def _matrix(file: h5py.File, group: str, key: dict[str, object]) -> Any:
     index = _table(file, f"{group}/index")
     for column, value in key.items():
-        if not index.empty:
-            matches = index[column].astype(str) == str(value)
-            if group == "truth" and column == "replication":
-                matches |= index[column] == 0  # the one matrix of all replications
-            index = index[matches]
+        if group == "truth" and column == "replication":
+            # A matrix that all replications share has the replication 0, or none.
+            if column in index:
+                index = index[index[column].astype(str).isin(["0", str(value)])]
+        elif not index.empty:
+            index = index[index[column].astype(str) == str(value)]
     if len(index) != 1:
         raise ValueError(f"{len(index)} stored matrices match {key}, but exactly one must. "
                          f'read_results(path, "{group}/index") lists them all')

@@ -137,6 +137,14 @@ def test_the_results_are_never_overwritten(runs):
         run_eagl(command, runs / "fit", "--out", runs / "fit" / "results.h5", status=2)
 
 
+def test_a_fixed_truth_is_found_by_any_replication_beside_a_new_one_each_time(tmp_path, reader):
+    run_eagl("run", "quick", "--out", tmp_path, "--set", "replications=2", "--set", "truth=each",
+             "--set", 'model=[{type="hubs"}, {type="erdos-renyi"}]')
+    for model, same in [("hubs", True), ("erdos-renyi", False)]:
+        first, second = (reader.read_truth(tmp_path, model=model, replication=k) for k in (1, 2))
+        assert first.equals(second) == same
+
+
 def test_python_recomputes_a_loss_and_the_table(runs, reader):
     ratio = (reader.read_estimate(runs / "simulation", **ONE).to_numpy()
              @ np.linalg.inv(reader.read_truth(runs / "simulation", model="1", n=40)))
