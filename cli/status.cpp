@@ -73,7 +73,7 @@ void print_ranks(const std::vector<store::Activity>& ranks) {
     const std::string& state = ranks[rank].state;
     return std::tuple(state != "working" && state != "idle", state != "idle", ranks[rank].seconds);
   });
-  shown.resize(std::min(shown.size(), kRanksShown));
+  shown.erase(std::ranges::next(shown.begin(), kRanksShown, shown.end()), shown.end());
   std::ranges::sort(shown);
 
   for (const std::size_t rank : shown) {

@@ -31,6 +31,7 @@ requirements:
     - libhwy
     - libboost-headers
     - openblas
+    - libopenblas
     - fmt
     - spdlog >=1.12
     - cli11
