@@ -31,6 +31,11 @@ MPI_SETTINGS += ["LSAN_OPTIONS=detect_leaks=0"]  # OpenMPI does not free all tha
 if os.geteuid() == 0:
     MPI_SETTINGS += ["OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1"]
 
+# For examples, which call eagl and mpirun by name.
+EXAMPLE_VARIABLES = dict(setting.split("=", 1) for setting in MPI_SETTINGS) | {
+    "PATH": f"{EAGL.parent}{os.pathsep}{os.environ['PATH']}",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1"}
+
 # For a shell: the number of its rank, under any launcher.
 RANK = "${OMPI_COMM_WORLD_RANK:-$PMI_RANK}"
 

@@ -23,7 +23,7 @@ from collections import namedtuple
 
 import pytest
 
-from cluster import has_mpi
+from cluster import EXAMPLE_VARIABLES, has_mpi
 from conftest import BUILD, PAGES, ROOT, package_python
 from r_package import run_r
 
@@ -31,10 +31,7 @@ Block = namedtuple("Block", "mark name language code")
 BLOCK = re.compile(r"^(?: *<!-- ([a-z ]+?)(?:: (\S+))? -->\n)? *```(\w*)\n(.*?)^ *```$",
                    re.DOTALL | re.MULTILINE)
 RUN_LANGUAGES = ("sh", "python", "r")
-ENVIRONMENT = {
-    "PATH": f"{BUILD / 'bin'}{os.pathsep}{os.environ['PATH']}", "PYTHONPATH": str(BUILD / "python"),
-    "MPLBACKEND": "Agg", "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    "OMPI_MCA_rmaps_base_oversubscribe": "1"}
+ENVIRONMENT = EXAMPLE_VARIABLES | {"PYTHONPATH": str(BUILD / "python"), "MPLBACKEND": "Agg"}
 
 
 def blocks_of(page):

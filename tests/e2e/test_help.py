@@ -11,7 +11,8 @@ import termios
 import pandas as pd
 import pytest
 
-from conftest import BUILD, EAGL, ROOT, run_eagl
+from cluster import EXAMPLE_VARIABLES
+from conftest import BUILD, EAGL, ROOT, cmake_setting, run_eagl
 
 # Each after those whose results its examples read.
 COMMANDS = ["fit", "init", "run", "sample", "table", "compare", "report", "export", "submit",
@@ -99,13 +100,11 @@ def test_the_examples_of_the_help_run(tmp_path):
     shutil.copy(ROOT / "examples/questionnaire/scales.csv", tmp_path)
     shutil.copy(ROOT / "examples/symptoms/clinic.csv", tmp_path)
 
-    has_mpi = "\nEAGL_WITH_MPI:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text()
-    environment = os.environ | {
-        "PATH": f"{EAGL.parent}{os.pathsep}{os.environ['PATH']}", "OMPI_ALLOW_RUN_AS_ROOT": "1",
-        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1", "OMPI_MCA_rmaps_base_oversubscribe": "1"}
+    with_mpi = cmake_setting("EAGL_WITH_MPI") == "ON"
+    environment = os.environ | EXAMPLE_VARIABLES
     for command in COMMANDS[:COMMANDS.index("completion")]:
         for line in examples_in(help_of(command)):
-            if has_mpi or not line.startswith(("mpirun", "eagl submit")):
+            if with_mpi or not line.startswith(("mpirun", "eagl submit")):
                 line += " --dry-run" if command.startswith("submit") else ""
                 done = subprocess.run(["bash", "-c", line], cwd=tmp_path, env=environment,
                                       capture_output=True, text=True, timeout=600)
