@@ -166,7 +166,7 @@ void finish_strata(const PreparedFit& fit, const SelectionOptions& options, Sele
     if (is_sampled(method)) {
       note_posterior(fit.strata[k], method, own);
     } else {
-      tests[k] = test_network(fit.strata[k], data.notes, fit.options, own, options.stop);
+      tests[k] = test_network(fit.strata[k], data, fit.options, own, options.stop);
       note_estimate(fit.strata[k], method, options, own);
     }
     add_predictability(fit.strata[k], own, options.stop);
@@ -272,7 +272,7 @@ MethodResult finish_fit(const PreparedFit& fit, const SelectionOptions& control,
   } else if (is_sampled(method)) {
     note_posterior(sample, method, selection);
   } else {
-    test_network(sample, fit.data.notes, fit.options, selection, control.stop);
+    test_network(sample, fit.data, fit.options, selection, control.stop);
     test_temporal_network(sample, fit.options, selection, control.stop);
     note_estimate(sample, method, options, selection);
   }

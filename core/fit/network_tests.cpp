@@ -7,6 +7,7 @@
 #include "core/inference/lag_tests.hpp"
 #include "core/inference/pair_estimates.hpp"
 #include "core/inference/predictability.hpp"
+#include "core/notes/wording.hpp"
 #include "records/table.hpp"
 
 namespace eagl {
@@ -53,6 +54,32 @@ Message why_none_was_made(const Sample& sample, const Notes& notes) {
                      : compose(Mention{"test", "auto"}));
 }
 
+// Ends the note on untested pairs with the variables that most of them include.
+void name_untested(const std::vector<PairTest>& pairs, const Strings& names, Notes& notes) {
+  const auto note = std::ranges::find(notes, "untested-pairs", &Note::code);
+  if (note == notes.end()) {
+    return;
+  }
+  std::vector<int> counts(names.size());
+  for (const PairTest& pair : pairs) {
+    if (std::isnan(pair.p)) {
+      ++counts[pair.row];
+      ++counts[pair.column];
+    }
+  }
+  const int most = std::ranges::max(counts);
+  Strings worst;
+  for (std::size_t j = 0; j < names.size(); ++j) {
+    if (counts[j] == most) {
+      worst.push_back(names[j]);
+    }
+  }
+  if (most > 0) {  // with lags, only lagged effects may lack a test
+    note->message += compose(". ", list_names(worst), worst.size() == 1 ? " is" : " are each",
+                             " in ", most, " of the untested pairs");
+  }
+}
+
 }  // namespace
 
 std::optional<Message> why_not_asked(const FitOptions& options, Index p) {
@@ -66,7 +93,7 @@ std::optional<Message> why_not_asked(const FitOptions& options, Index p) {
   return std::nullopt;
 }
 
-EdgeTests test_network(const Sample& sample, const Notes& data_notes, const FitOptions& options,
+EdgeTests test_network(const Sample& sample, const CleanData& data, const FitOptions& options,
                        Selection& selection, const std::atomic<bool>* stop) {
   const Method& method = options.method;
   const auto note = [&](const auto&... parts) {
@@ -82,7 +109,7 @@ EdgeTests test_network(const Sample& sample, const Notes& data_notes, const FitO
 
   const Sample with_lags = sample.lagged.size() > 0 ? sample_for_lag_tests(sample) : Sample();
   const Sample& tested = sample.lagged.size() > 0 ? with_lags : sample;
-  std::optional<Message> reason = why_untestable(tested, data_notes);
+  std::optional<Message> reason = why_untestable(tested, data.notes);
   if (!reason) {
     Notes notes;
     EdgeTests all = test_sample(tested, stop, notes);
@@ -92,6 +119,7 @@ EdgeTests test_network(const Sample& sample, const Notes& data_notes, const FitO
     }
     if (all.pairs.empty() ||
         std::ranges::any_of(all.pairs, [](const PairTest& pair) { return !std::isnan(pair.q); })) {
+      name_untested(all.pairs, data.names, notes);
       selection.notes.insert(selection.notes.end(), notes.begin(), notes.end());
       add_test_layers(selection, all.pairs, stored_name(all.test), fdr_level(method));
       return all;

@@ -12,8 +12,9 @@ std::optional<Message> why_not_asked(const FitOptions& options, Index p);
 
 // Adds the tests of the selection's edges and of the other significant pairs, as its table of
 // layers `tests`, unless they are not wanted. Adds a note if there are none, or if they give no q.
-// `data_notes` are those on the sample. Returns the tests of all pairs, if there are any.
-EdgeTests test_network(const Sample& sample, const Notes& data_notes, const FitOptions& options,
+// `data` has the names and the notes of the sample. Returns the tests of all pairs, if there are
+// any.
+EdgeTests test_network(const Sample& sample, const CleanData& data, const FitOptions& options,
                        Selection& selection, const std::atomic<bool>* stop);
 
 // For a sample with lags, adds p and q to the selection's table `temporal`, with any significant

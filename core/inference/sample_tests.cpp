@@ -162,8 +162,10 @@ EdgeTests jackknife_tests(const Sample& given, const std::atomic<bool>* stop, No
       notes);
   withhold_pairs(
       tests.pairs, failed,
-      compose(", since the variables or their neighbours share under ", kFewestRowsToTest,
-              " rows, have a category that is too rare for the jackknife, or are nearly collinear. "
+      compose(". A pair has none if its variables and their best predictors are observed together "
+              "in fewer than ",
+              kFewestRowsToTest,
+              " rows, if one has a very rare category, or if they are nearly collinear. "
               "Leave such variables out with ",
               Mention{"ignore"}),
       notes);
@@ -177,10 +179,11 @@ EdgeTests jackknife_tests(const Sample& given, const std::atomic<bool>* stop, No
 }  // namespace
 
 std::string describe_test(const std::string& stored) {
-  return stored == "exact"         ? "exact t tests, given all other variables"
-         : stored == "approximate" ? "approximate t tests, given each variable's neighbours"
-         : stored == "jackknife"   ? "t tests with standard errors from a jackknife"
-                                   : stored;
+  return stored == "exact" ? "exact t tests, controlling for all other variables"
+         : stored == "approximate"
+             ? "approximate t tests, controlling for each pair's best predictors"
+         : stored == "jackknife" ? "t tests with standard errors from a jackknife"
+                                 : stored;
 }
 
 double fdr_level(const Method& method) {

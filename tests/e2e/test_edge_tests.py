@@ -130,6 +130,15 @@ def test_a_pair_that_is_never_seen_together_costs_only_the_tests_that_need_it(tm
     assert chain_edges(12) <= significant_pairs(fit)
 
 
+def test_leaving_out_the_variable_that_the_note_names_gives_every_pair_a_test(tmp_path):
+    data = chain_rows(300, 6, 9)
+    data.loc[8:, "x6"] = np.nan
+    note = Fit(tmp_path, data, "--missing pairwise").summary.split("there is no test for")[1]
+    (name,) = re.findall(r"'(\w+)' is in \d+ of the untested pairs", note)
+    assert name == "x6" and "--ignore" in note
+    assert "no test" not in Fit(tmp_path, data, f"--missing pairwise --ignore {name}").summary
+
+
 def test_pairwise_tests_allow_for_gaps_that_depend_on_other_values(tmp_path):
     data = chain_rows(4000, 6, 10)
     data.loc[data.x2 > 0, "x3"] = np.nan
