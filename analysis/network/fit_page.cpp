@@ -131,6 +131,7 @@ void state_network(Page& page, const Frame& rows, const StoredFit& fit) {
     page.headline = headline_of(network, fit.tests());
     state_tests(page, fit);
     page.findings.push_back(describe_choice(fit));
+    state_remark(page, fit, "few-edges");
     state_remark(page, fit, "fast-scan");
     state_remark(page, fit, "exact-scan");
   }

@@ -23,7 +23,7 @@ Message way_to_free_diagonal(const Method& method, Selector selector) {
     return {};
   }
   return compose("the penalty on the diagonal weakens every edge, which can make ",
-                 to_string(selector), " prefer the empty graph: use ", Mention{"method", "glasso"},
+                 to_string(selector), " select too few edges: use ", Mention{"method", "glasso"},
                  " with ", Mention{"penalize_diagonal", "false"}, ". Otherwise ");
 }
 
@@ -53,11 +53,22 @@ Message ways_to_more_edges(const Sample& sample, const Method& method, const Sel
     ways += compose(". A ", Mention{"gamma"}, " well under ", number_text(selection.gamma, 2),
                     " shows which edges would enter first");
   } else if (takes_option(method, "gamma") && !selection.curve.empty()) {
-    ways += compose(". Fixing the penalty with ",
+    ways += compose(". Giving ",
                     Mention{"gamma", number_text(kShareOfTop * selection.curve.front().gamma, 2)},
-                    " shows which edges would enter first");
+                    " in place of a selector shows which edges would enter first");
   }
   return ways;
+}
+
+// With fewer edges than half the variables, some variables must have none.
+void note_few_edges(const Sample& sample, const Method& method, Selection& selection) {
+  const Message way = way_to_free_diagonal(method, selection.selector);
+  if (!way.parts.empty() && 2 * edge_count(selection.precision) < selection.precision.size) {
+    add_note(selection.notes, Note::Level::remark, "few-edges",
+             "the graph has few edges, and may lack real ones; ", way, "try ",
+             sample.rows.size() > 0 ? compose(Mention{"select", "cv"})
+                                    : compose("a smaller ", Mention{"gamma"}));
+  }
 }
 
 // The best γ of a grid may lie beyond it. The automatic grid starts at the empty graph, and a
@@ -127,6 +138,7 @@ void note_estimate(const Sample& sample, const Method& method, const SelectionOp
              " keeps all edges, and gives a positive definite estimate");
   }
   if (edge_count(selection.precision) > 0) {
+    note_few_edges(sample, method, selection);
     note_end_of_grid(method, options, selection);
     note_separate_parts(selection.precision, selection);
   } else if (selection.selector != Selector::none && selection.precision.size > 1) {

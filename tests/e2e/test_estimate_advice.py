@@ -59,6 +59,18 @@ def test_each_way_out_of_an_empty_graph_gets_nearer_the_truth(tmp_path):
         assert distance(Fit(tmp_path, data, options), truth) < 0.85 * distance(empty, truth)
 
 
+def test_each_way_out_of_a_nearly_empty_graph_gets_nearer_the_truth(tmp_path):
+    data, truth = scales(300, 1)
+    few = Fit(tmp_path, data, "--select ebic")
+    text = note(few, "few-edges")
+    assert few.edges and text[1:] in report(few)
+    assert "--method glasso with --no-penalize-diagonal" in text
+    for options in [RECIPE, advised(text, "--select")]:
+        better = Fit(tmp_path, data, options)
+        assert distance(better, truth) < 0.85 * distance(few, truth)
+        assert "few edges" not in better.summary
+
+
 def test_the_advice_on_an_empty_graph_names_only_what_applies(tmp_path):
     noise = named(np.random.default_rng(1).normal(size=(200, 6)))
     assert "diagonal" not in note(Fit(tmp_path, noise, RECIPE), "empty")
