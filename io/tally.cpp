@@ -8,6 +8,7 @@
 #include <set>
 
 #include "io/advice.hpp"
+#include "io/asides.hpp"
 
 namespace eagl::io {
 namespace {
@@ -125,6 +126,8 @@ void refuse_words(const std::vector<FaultyColumn>& columns, std::int64_t top_lin
   } else if (tally->has_units()) {
     problem = "is not a number. Move the unit to the column's name" +
               advise_leaving_out(columns, options);
+  } else if (names_total(tally->kinds[0].word) && tally->kinds[0].line != top_line) {
+    problem = "is not a number. If that line holds totals, delete it";
   } else if (tally->kinds[0].line == top_line && tally->words == 1) {
     problem += advice(options.spelling, {{"header", "yes"}}, "if that line names the columns");
   } else if (place.column == 0 && (options.transpose || options.square)) {

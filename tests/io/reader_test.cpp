@@ -162,6 +162,10 @@ TEST_CASE("bad cells and rows are refused with their place") {
   check_refusal(kClean, "no column 'B'; did you mean 'b'", {.ignore = {"B"}});
 }
 
+TEST_CASE("a line of totals that is named in a column of numbers is to be deleted") {
+  check_refusal("a,b\n1,2\n2,4\n4,1\n5,3\n7,2\nTotal,12\n", "holds totals, delete it");
+}
+
 TEST_CASE("files that are not tables are refused by name") {
   check_refusal("", "is empty");
   check_refusal("\xef\xbb\xbf\n,,\n", "is empty");

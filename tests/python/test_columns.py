@@ -161,6 +161,14 @@ def test_a_column_that_cannot_be_a_variable_is_left_out_with_a_warning(column, r
     assert eagl.fit(table(column), gamma=0.1, ignore="d").notes == []
 
 
+@pytest.mark.parametrize("row, advice", [(N - 1, "last row holds totals"), (3, "number; try")])
+def test_a_word_among_numbers_is_taken_for_a_total_only_in_the_last_row(row, advice):
+    cells = [str(value) for value in AMOUNT]
+    cells[row] = "Total"
+    with pytest.raises(ValueError, match=advice):
+        eagl.fit(table(cells), gamma=0.1)
+
+
 def test_weights_are_matched_to_the_columns_that_are_variables():
     weights = pd.DataFrame(1.0, list("dcba"), list("dcba"))
     weights.loc["a", "b"] = weights.loc["b", "a"] = np.inf

@@ -58,7 +58,10 @@ void refuse_word_among_numbers(const DataColumn& column, const Answers& answers)
   for (std::size_t k = 0; k < answers.words.size(); ++k) {
     if (const std::string& word = answers.words[k]; std::isnan(number_in(word))) {
       refuse_input("", "column ", quote(column.name), " has ", quote(word), " in row ",
-                   answers.first_rows[k] + 1, ", which is not a real number; try ",
+                   answers.first_rows[k] + 1, ", which is not a real number; ",
+                   answers.first_rows[k] == answers.last_row
+                       ? "if that last row holds totals or a footnote, delete it. Otherwise try "
+                       : "try ",
                    Mention{"ignore", column.name}, ", ", Mention{"adjust", column.name}, ", or ",
                    Mention{"na", word}, " if it means missing");
     }
@@ -67,7 +70,8 @@ void refuse_word_among_numbers(const DataColumn& column, const Answers& answers)
 
 }  // namespace
 
-Answers::Answers(const DataColumn& column, Index rows, const MissingCodes& missing) {
+Answers::Answers(const DataColumn& column, Index rows, const MissingCodes& missing)
+    : last_row(rows - 1) {
   if (column.levels.empty()) {
     return;
   }

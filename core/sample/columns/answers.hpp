@@ -19,6 +19,7 @@ struct Answers {
   std::vector<std::string> words;
   std::vector<int> places;        // of each among the column's levels
   std::vector<Index> first_rows;  // likewise
+  Index last_row;
   Index numeral_cells = 0;
   Index word_cells = 0;
 };
