@@ -171,10 +171,6 @@ Strings write_fit_files(const analysis::StoredFit& fit, const fs::path& director
 
 }  // namespace
 
-bool is_fit(const jobs::Job& job) {
-  return job.attributes().at("kind") == "fit";
-}
-
 void protect_users_files(const fs::path& directory, const std::vector<std::string>& inputs,
                          bool overwrite) {
   const store::Catalog catalog = store::read_manifests({directory});

@@ -11,8 +11,6 @@
 // The files that `fit` derives from results.h5, and its summary.
 namespace eagl::cli {
 
-bool is_fit(const jobs::Job& job);
-
 // Throws if the directory holds a study, or if one of those files would replace an input or, unless
 // `overwrite`, a file that no earlier fit can have written.
 void protect_users_files(const std::filesystem::path& directory,

@@ -149,6 +149,10 @@ class Job {
   }
 };
 
+inline bool is_fit(const Job& job) {
+  return job.attributes().at("kind") == "fit";
+}
+
 // Where a study is to run.
 struct Venue {
   std::int64_t ranks = 1;  // that can share a batch

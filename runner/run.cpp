@@ -42,10 +42,12 @@ void put_times_in_log(const Options& options) {
   }
 }
 
-void report_start(const Backlog::Tally& tally, const Master& master, bool in_stages) {
+void report_start(const jobs::Job& job, const Backlog::Tally& tally, const Master& master,
+                  bool in_stages) {
   const std::int64_t stored = tally.planned - tally.missing;
-  spdlog::info("{} outcome{} to compute on {}{}{}", tally.missing, tally.missing == 1 ? "" : "s",
-               master.team(), stored > 0 ? fmt::format("; {} already stored", stored) : "",
+  spdlog::info("{} {}{} to compute on {}{}{}", tally.missing, is_fit(job) ? "fit" : "outcome",
+               tally.missing == 1 ? "" : "s", master.team(),
+               stored > 0 ? fmt::format("; {} already stored", stored) : "",
                in_stages ? ". More follow until target_mcse is reached" : "");
 }
 
@@ -83,7 +85,7 @@ std::optional<std::int64_t> complete(const jobs::Job& job, Master& master, store
     Backlog::Tally tally = backlog.tally();
     if (round == 0) {
       put_times_in_log(options);
-      report_start(tally, master, in_stages);
+      report_start(job, tally, master, in_stages);
     }
 
     const bool rescored = rescore(job, catalog, backlog, options, master);
