@@ -150,9 +150,11 @@ std::string command_error(const CLI::App& parser, const Command& command,
       return fmt::format("{} is required; the usage is `{}`.", flag.name, usage_of(command));
     }
     if (miscounted && message.starts_with(flag.name + ':')) {
+      Flag plain = flag;
+      plain.alias.clear();
       return parser.count(flag.name) > 1 && !flag.is_repeatable()
                  ? flag.name + " may be given only once."
-                 : fmt::format("{} needs a value, as in `{}`.", flag.name, term_of(flag));
+                 : fmt::format("{} needs a value, as in `{}`.", flag.name, term_of(plain));
     }
   }
   return message + '.';

@@ -152,7 +152,10 @@ int submit(const SubmitFlags& flags) {
   if (flags.dry_run) {
     fmt::print("{}", script);
     std::fflush(stdout);  // or the next line would land inside the script
-    spdlog::info("nothing was submitted. The script is {}/job.sbatch", flags.out);
+    spdlog::info("nothing was submitted. The script is {}/job.sbatch{}", flags.out,
+                 slurm::merges_apart(submission)
+                     ? ". A second job, merge.sbatch, will merge its results"
+                     : "");
     return kComplete;
   }
 

@@ -128,12 +128,11 @@ Forecast forecast(const jobs::Job& job, const Options& options) {
           ? ""
           : fmt::format("          or as little as {} if the variables are weakly linked\n",
                         duration_text(result.core_seconds - spared_if_weak)),
-      untimed == 0
-          ? ""
-          : fmt::format(
-                "          not counting the {} batches of your own methods; to "
-                "time them, first run the study with --set replications=10 and the same --out\n",
-                untimed),
+      untimed == 0 ? ""
+                   : fmt::format("          not counting the {} batches of your own methods; to "
+                                 "time them, first run a few replications (--set replications=N) "
+                                 "with the same --out\n",
+                                 untimed),
       format_bytes(total.memory_bytes), optional_memory_text(total),
       format_bytes(2 * total.stored_bytes));
   return result;

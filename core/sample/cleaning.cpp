@@ -405,7 +405,7 @@ class Cleaner {
                advises_em() ? compose("; ", em, " is more accurate") : Message());
     } else if (options_.correlation == Correlation::pearson) {
       add_note(out_.notes, Note::Level::remark, "em", "values are missing (", where,
-               "), so the covariances are estimated from all the rows by maximum likelihood");
+               "). No row is dropped: the covariances are estimated by maximum likelihood (EM)");
     } else {
       refuse_input("missing", em, " estimates Pearson's correlations, and cannot be combined with ",
                    Mention{"correlation", text_of_option(options_, "correlation")}, "; use ",

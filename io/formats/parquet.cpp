@@ -21,12 +21,12 @@ DataFrame read_parquet(Bytes& bytes, Opening& opening) {
   constexpr const char* kRunScript =
       "import sys; sys.path[:] = filter(None, sys.path); exec(sys.argv.pop(1))";
   const char* chosen = std::getenv("EAGL_PARQUET_PYTHON");
-  const std::string python = chosen != nullptr ? chosen : "python3";
+  const std::string python = chosen != nullptr && *chosen != '\0' ? chosen : "python3";
   const std::string script(embedded_files().at("read_parquet.py"));
   const std::string refusal = fmt::format(
       "{} is a Parquet file. To read it, eagl needs the Python package pyarrow, version 16 or "
-      "later, which {} does not have. Install it there with pip, or set EAGL_PARQUET_PYTHON to a "
-      "Python that has it",
+      "later, but {} could not be run or does not have it. Install pyarrow with pip, or set "
+      "EAGL_PARQUET_PYTHON to a Python that has it",
       opening.source, python);
 
   const auto file = std::make_shared<Seekable>(bytes, opening);

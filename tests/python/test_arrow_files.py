@@ -59,7 +59,7 @@ def test_without_pyarrow_parquet_is_refused_with_advice_that_helps(frame, tmp_pa
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", tmp_path / "bare"], check=True)
     for python in [f"{tmp_path}/bare/bin/python", "no-such-python"]:
         _, message = fit(file, status=2, env={**os.environ, "EAGL_PARQUET_PYTHON": python})
-        assert f"pyarrow, version 16 or later, which {python} does not have" in message
+        assert f"pyarrow, version 16 or later, but {python} could not be run" in message
     check_fit(file, frame, env={**os.environ, "EAGL_PARQUET_PYTHON": sys.executable})
 
 

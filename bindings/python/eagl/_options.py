@@ -40,7 +40,7 @@ class Option(NamedTuple):
     def description(self) -> str:
         default = self.default[0] if isinstance(self.default, list) else self.default
         takes = [self.rule] if self.rule else []
-        takes += [] if default is None else [f"default {default!r}"]
+        takes += [] if default is None or ". Default: " in self.help else [f"default {default!r}"]
         text = textwrap.fill(self.help + ".", 84, initial_indent="    ", subsequent_indent="    ")
         return f"{self.name} : {', '.join([_KINDS[self.kind], *takes])}\n{text}"
 

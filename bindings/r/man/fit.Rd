@@ -137,8 +137,8 @@ fit(x, method = "eagl", ..., n = NULL, alpha = 0.5, gamma = NULL, gamma_factor =
     the networks differ.}
   \item{time}{Name the column that holds each row's time, as a number or a date. A temporal
     network then predicts no row across a gap in time. Default: the order of the rows.}
-  \item{day}{Name the column that holds each row's day or session. A temporal network then
-    predicts no row from another day.}
+  \item{day}{Name the column that holds each row's day or visit. A temporal network then
+    predicts no row from a row of another day.}
   \item{fold_by}{Choose how rows are assigned to folds. With random, each row is assigned on
     its own. With blocks, each fold is a run of consecutive rows. With the name of a column,
     rows that share a value in it stay together. Default: random, or blocks in a fit whose rows
