@@ -124,6 +124,17 @@ def test_the_advice_on_units_makes_the_loss_of_ordinal_items_vanish(tmp_path):
     assert "Warning" not in printed and read_table(tmp_path / "better", "results").kll.max() < 0.01
 
 
+def test_a_table_names_the_method_whose_penalty_is_at_the_end_of_its_grid(tmp_path):
+    """EBIC charges the same for every estimate without zeros, and so takes the closest fit."""
+    text = ('replications = 5\nn = 20\np = 15\nselect = "ebic"\n' + MODEL + '[[method]]\n'
+            'type = "gridge"\nsparsify = false\ngrid = [10, 3, 1, 0.1, 0.01, 0.001]\n')
+    study, by_ebic, printed = run(tmp_path, text)
+    assert "smallest one tried for gridge by EBIC" in " ".join(printed.split())
+    printed = run_eagl("run", study, "--set", "select=cv", "--out", tmp_path / "cv").stdout
+    assert "smallest" not in printed
+    assert read_table(tmp_path / "cv", "results").kll.mean() < by_ebic.kll.mean() / 2
+
+
 def test_methods_with_selectors_of_their_own_are_compared_in_one_table(tmp_path):
     text = ("replications = 3\nn = 50\np = 8\n" + MODEL + '[[method]]\ntype = "mcp"\n'
             '[[method]]\ntype = "glasso"\nselect = "ebic"\nebic_xi = [0, 1]\n')

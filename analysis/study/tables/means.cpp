@@ -36,6 +36,26 @@ std::string selectors_legend(const std::vector<Lineup>& lineups) {
   return parts.empty() ? "" : " The penalty is selected for " + joined(parts) + ".";
 }
 
+// Such a mean depends on where the grid ends, as when BIC judges an estimate without zeros.
+std::string grid_legend(const Results& results, const std::vector<Lineup>& lineups) {
+  if (!results.rows().has("grid_end")) {
+    return "";
+  }
+  const Strings& ends = results.rows().text("grid_end");
+  Strings parts;
+  for (const Series* series : series_in(lineups)) {
+    const auto at_end = [&](std::size_t row) { return ends[row] == "dense"; };
+    if (selects(series->selector) &&
+        2 * std::ranges::count_if(series->rows, at_end) > std::ssize(series->rows)) {
+      place_in(parts, parts_of(series->method).base + " by " + selector_label(series->selector));
+    }
+  }
+  return parts.empty()
+             ? ""
+             : " The selected penalty is usually the smallest one tried for " + joined(parts) +
+                   ", so a smaller one or another selector may do better.";
+}
+
 std::string truth_legend(const Results& results, const std::vector<Lineup>& lineups) {
   std::map<TruthKind, Strings> models;
   for (const Lineup& lineup : lineups) {
@@ -131,8 +151,8 @@ std::string means_legend(const Results& results, const std::vector<Measure>& mea
 
 void describe_rows(Sheet& sheet, const Results& results, const std::vector<Lineup>& lineups) {
   sheet.shows = filter_of(lineups);
-  sheet.legend +=
-      shortfall_legend(results, sheet) + selectors_legend(lineups) + truth_legend(results, lineups);
+  sheet.legend += shortfall_legend(results, sheet) + selectors_legend(lineups) +
+                  grid_legend(results, lineups) + truth_legend(results, lineups);
 }
 
 std::vector<std::size_t> ranking(const std::vector<Statistic>& statistics, Better better) {
