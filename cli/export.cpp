@@ -18,7 +18,8 @@
 namespace eagl::cli {
 namespace {
 
-// These are for any results, and the other choices of --what are a fit's files.
+// These are for any results, and the other choices of --what are a fit's files. Where a fit has a
+// file of the same name, such as temporal.csv, that is what a fit exports.
 const Strings kStoredExports = {"results",  "paths",     "curves",    "weights",
                                 "returned", "posterior", "temporal",  "failures",
                                 "estimate", "truth",     "estimates", "figures"};
@@ -142,7 +143,9 @@ void write_fit_output(std::ostream& out, const analysis::Results& results,
 void write(std::ostream& out, const analysis::Results& results, const ExportFlags& flags) {
   if (flags.draws()) {
     write_figure(out, results, flags);
-  } else if (is_fit_output(flags.what)) {
+  } else if (is_fit_output(flags.what) || (results.kind() == analysis::Kind::fit &&
+                                           std::ranges::count(analysis::fit_tables(), flags.what,
+                                                              &analysis::FitTable::name) > 0)) {
     write_fit_output(out, results, flags);
   } else if (flags.what == "figures") {
     list_figures(out, results, flags.choice.filter);

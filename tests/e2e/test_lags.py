@@ -1,5 +1,4 @@
 """`eagl fit --lags`: temporal networks, checked with NumPy and SciPy."""
-import io
 import re
 from xml.etree import ElementTree
 
@@ -316,5 +315,5 @@ def test_the_report_the_store_and_export_hold_the_arrows(tmp_path, browser):
 
     stored = fit.table("temporal/entries")
     assert (effects(fit)[stored.j - 1, stored.i - 1] == stored.coefficient).all()
-    exported = pd.read_csv(io.StringIO(run_eagl("export", fit.out, "--what", "temporal").stdout))
-    assert exported.coefficient.to_numpy() == pytest.approx(stored.coefficient.to_numpy())
+    exported = run_eagl("export", fit.out, "--what", "temporal").stdout
+    assert exported == (fit.out / "temporal.csv").read_text()
