@@ -77,7 +77,7 @@ bool review_rows(CleanData& data, const DataOptions& options, bool in_fit,
                      .regressed = sample.covariates.cols() + sample.class_count() - 1,
                      .in_fit = in_fit,
                      .drops_gaps = options.missing == Missing::drop,
-                     .uses_em = options.missing == Missing::em,
+                     .may_use_em = options.missing == Missing::em || data.incomplete_rows > 0,
                      .has_lags = options.lags > 0,
                      .allows_lags = allows_lags,
                      .stop = stop});

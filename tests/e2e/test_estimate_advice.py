@@ -26,11 +26,13 @@ def report(fit):
     return html.unescape((fit.out / "report.html").read_text())
 
 
-def scales(n, seed):
+def scales(n, seed, synonyms=False):
     """Rows of five scales of five items, and their precision matrix. No edge joins two scales."""
     loadings = np.kron(np.eye(5), [0.4, 0.5, 0.6, 0.65, 0.75])
     covariance = loadings.T @ loadings
     np.fill_diagonal(covariance, 1)
+    if synonyms:
+        covariance[0, 1] = covariance[1, 0] = 0.75
     rows = np.random.default_rng(seed).normal(size=(n, 25)) @ np.linalg.cholesky(covariance).T
     return named(rows), np.linalg.inv(covariance)
 
@@ -60,7 +62,7 @@ def test_each_way_out_of_an_empty_graph_gets_nearer_the_truth(tmp_path):
 
 
 def test_each_way_out_of_a_nearly_empty_graph_gets_nearer_the_truth(tmp_path):
-    data, truth = scales(300, 1)
+    data, truth = scales(120, 1, synonyms=True)
     few = Fit(tmp_path, data, "--select ebic")
     text = note(few, "few-edges")
     assert few.edges and text[1:] in report(few)
@@ -69,6 +71,21 @@ def test_each_way_out_of_a_nearly_empty_graph_gets_nearer_the_truth(tmp_path):
         better = Fit(tmp_path, data, options)
         assert distance(better, truth) < 0.85 * distance(few, truth)
         assert "few edges" not in better.summary
+
+
+@pytest.mark.parametrize("gap", [np.nan, -99.99])
+def test_the_advice_on_gaps_and_on_outliers_can_be_followed_together(tmp_path, gap):
+    data = chain_rows(400, 6, 1)
+    data.loc[:59, "x3"] = gap
+    data.loc[[100, 200], ["x1", "x5"]] = [[40, 50], [45, 35]]
+    before = Fit(tmp_path, data)
+    flags = dict.fromkeys(re.findall(r"--na=\S*\d|--missing em|--(?:transform|correlation) \w+",
+                                     before.log))
+    assert "--missing em" in flags and len(flags) == 2 + (gap == -99.99)
+    after = Fit(tmp_path, data, " ".join(flags))
+    found = after.csv("tests").query("q <= 0.05")
+    assert set(zip(found["from"], found["to"])) == chain_edges(6)
+    assert "caution" not in after.summary
 
 
 def test_the_advice_on_an_empty_graph_names_only_what_applies(tmp_path):
@@ -100,7 +117,8 @@ def test_the_summary_and_the_report_count_significant_pairs_that_are_not_edges(t
     few = Fit(tmp_path, data, "--gamma 0.98")
     lacking = significant - len(few.edges)
     assert 0 < lacking < significant
-    assert f"{significant} pairs are significant in all, including {lacking} with" in few.summary
+    assert (f"{significant} pairs are significant in all: those {len(few.edges)}, and {lacking} "
+            "that the estimate left out") in few.summary
     assert few.table("tests/index").significant[0] == len(few.edges)
 
 

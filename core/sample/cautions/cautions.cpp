@@ -104,7 +104,7 @@ Indices separate_shares(const Table& given, std::vector<Relation>& relations, In
   return shares;
 }
 
-Cautions check_table(const CautionInput& input) {
+Cautions check_table(CautionInput input) {
   Table given(input.given);
   std::optional<Table> transformed;
   Table& fitted = &input.fitted == &input.given ? given : transformed.emplace(input.fitted);
@@ -112,6 +112,7 @@ Cautions check_table(const CautionInput& input) {
   const Finding few_pairs = check_few_pairs(input, given);
   RowFinding copies = check_duplicate_rows(input);
   const CellFinding codes = check_missing_codes(input, given);
+  input.may_use_em = input.may_use_em || (input.drops_gaps && !codes.cells.empty());
   given.blank(codes.cells);
   if (transformed) {
     fitted.blank(uses_changes(input) ? with_next_rows(codes.cells, given.n()) : codes.cells);

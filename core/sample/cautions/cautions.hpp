@@ -40,7 +40,7 @@ struct CautionInput {
   Index regressed = 0;       // how many other slopes and means were taken out of `fitted`
   bool in_fit = true;        // if not, the options `subject` and `missing` cannot be advised
   bool drops_gaps = false;   // a row with a missing value is left out
-  bool uses_em = false;      // for the missing values, which rules out rank correlations
+  bool may_use_em = false;   // it is used, or may be advised, which rules out rank correlations
   bool has_lags = false;     // a temporal network accounts for a series
   bool allows_lags = false;  // one could
   const std::atomic<bool>* stop = nullptr;

@@ -106,7 +106,7 @@ inline Mention way_to_keep_gaps(const CautionInput& input, const Matrix& rows,
 // edges too strong. Normal scores never do, and work with EM, but would replace another transform.
 inline Mention way_to_fit_ranks(const CautionInput& input) {
   const bool wide = 2 * input.given.cols() > input.given.rows();
-  return (wide || input.uses_em) && input.transform == "none" && input.correlation == "pearson"
+  return (wide || input.may_use_em) && input.transform == "none" && input.correlation == "pearson"
              ? Mention{"transform", "nonparanormal"}
              : Mention{"correlation", "spearman"};
 }
