@@ -128,7 +128,11 @@ void describe_preparation(const PreparedFit& fit, Paragraph& out) {
   }
   if (fit.data.sample.covariates.size() > 0 ||
       std::ranges::any_of(strata, [](const Sample& one) { return one.covariates.size() > 0; })) {
-    out.say("The variables were adjusted for ", list_words(options.adjust), " by linear regression",
+    const bool has_items = strata[0].correlation == Correlation::polychoric &&
+                           std::ranges::count(strata[0].ordinal, true) > 0;
+    out.say("The variables were adjusted for ", list_words(options.adjust),
+            has_items ? " by regression (ordered probit for ordinal items, and otherwise linear)"
+                      : " by linear regression",
             strata.size() > 1 ? " within each group." : ".");
   }
 }
