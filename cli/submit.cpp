@@ -177,7 +177,8 @@ void declare_site(Command& command, SubmitFlags* flags) {
   command.add(&flags->site.ntasks, {.name = "--ntasks",
                                     .value = "N",
                                     .help = "Start this many MPI processes in all",
-                                    .by_default = "one on each node"});
+                                    .by_default = "one on each node",
+                                    .shown = Shown::common});
   command.add(&flags->site.cpus_per_task,
               {.name = "--cpus-per-task",
                .value = "N",

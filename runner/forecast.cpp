@@ -108,21 +108,22 @@ Forecast forecast(const jobs::Job& job, const Options& options) {
   }
 
   const std::int64_t all_batches = std::reduce(batches.begin(), batches.end());
+  const double core_hours = result.core_seconds / 3600;
   result.text = fmt::format(
       "settings  {} (model, n, p)\n"
       "methods   {}\n"
       "outcomes  {} to compute, {} stored\n"
       "{}"
-      "batches   {} (the units of work); by sharing their folds, up to {} MPI ranks can work\n"
-      "tasks     about {:.0f} estimates, counting each fold and penalty\n"
-      "time      about {:.2f} core-hours ({} on one core; the longest batch {})\n"
+      "batches   {} (independent pieces of work); at most {} MPI ranks can be used\n"
+      "tasks     about {:.0f} estimates, one for each fold and penalty\n"
+      "time      about {:.{}f} core-hours ({} on one core; the longest batch {})\n"
       "{}{}"
       "memory    about {} for each thread\n"
       "{}"
       "disk      about {}, for all files of the results directory\n",
       plan.settings.size(), plan.methods.size(), tally.missing, tally.planned - tally.missing,
       remarks_on(backlog, plan), all_batches, all_batches * (most_folds + 1), total.tasks,
-      result.core_seconds / 3600, duration_text(result.core_seconds),
+      core_hours, core_hours < 0.1 ? 4 : 2, duration_text(result.core_seconds),
       duration_text(result.longest_batch_seconds),
       spared_if_weak < result.core_seconds / 2
           ? ""

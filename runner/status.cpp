@@ -19,7 +19,8 @@ namespace {
 void require_store(const store::Directory& directory) {
   if (store::files_in(directory.manifests(), ".h5").empty()) {
     throw std::invalid_argument(fmt::format(
-        "{} holds no study. Name the directory that was given to --out", directory.root.string()));
+        "{} holds no study. Name the --out of a run that has started; a dry run stores none",
+        directory.root.string()));
   }
 }
 

@@ -34,7 +34,7 @@ std::string network_caption(const StoredFit& fit, const Subgraph& part,
   }
   if (!part.edges.empty()) {
     caption += fmt::format(
-        ". Width and depth of colour grow with the size of the partial correlation, here from "
+        ". Stronger partial correlations have wider and darker lines; their sizes run from "
         "{:.2g} to {:.2g}. Edges are curved only to avoid nodes",
         std::abs(part.edges.back().value), std::abs(part.edges.front().value));
   }

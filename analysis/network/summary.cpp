@@ -59,12 +59,15 @@ std::string evidence_text(const StoredFit& fit, const Entry& edge) {
 
 void print_unpenalised(Text out, const StoredFit& fit, const std::vector<Entry>& edges) {
   const char* heading =
-      "\nThe same edges without shrinkage, with 95% intervals. Each q above refers to these:\n";
+      "\nThe tests' own estimates of these pairs, with 95% confidence intervals. Each q above "
+      "tests one of them:\n";
+  const bool penalised = fit.results.rows().text("selector")[0] != "none";
   for (const Entry& edge : edges) {
     const TestedPair test = fit.tests().of(edge.row, edge.column);
     if (!std::isnan(test.lower)) {
-      fmt::format_to(out, "{}  penalised {:+.3f}, unpenalised {:+.3f} ({:.3f} to {:.3f}): {}, {}\n",
-                     std::exchange(heading, ""), edge.value, test.partial_correlation, test.lower,
+      fmt::format_to(out, "{}  {} {:+.3f}, {} {:+.3f} ({:.3f} to {:.3f}): {}, {}\n",
+                     std::exchange(heading, ""), penalised ? "penalised" : "network", edge.value,
+                     penalised ? "unpenalised" : "tested", test.partial_correlation, test.lower,
                      test.upper, fit.names[edge.row], fit.names[edge.column]);
     }
   }
@@ -132,8 +135,9 @@ void print_significant(Text out, const StoredFit& fit, std::int64_t edges) {
     fmt::format_to(out, "{}, of which {} {} significant at {}\n", counted(edges, "edge"),
                    with_commas(among_edges), among_edges == 1 ? "is" : "are", tests.level());
     if (others > 0) {
-      fmt::format_to(out, "{} in all, including {} without an edge in the estimate\n",
-                     significant_pairs(among_edges + others), with_commas(others));
+      fmt::format_to(out, "{} in all: those {}, and {} that the estimate left out\n",
+                     significant_pairs(among_edges + others), with_commas(among_edges),
+                     with_commas(others));
     }
   }
   if (const std::string assumption = fit.remark("assumes-pearson"); !assumption.empty()) {
@@ -166,6 +170,11 @@ void print_networks(Text out, const StoredFit& fit) {
   const Frame& result = fit.results.rows();
   fmt::format_to(out, "{}\n", comparison.headline());
   const std::span<const StoredComparison::Row> significant = comparison.significant();
+  if (!significant.empty()) {
+    fmt::format_to(
+        out,
+        "Each number is the partial correlation in the first group minus that in the second:\n");
+  }
   for (const StoredComparison::Row& row :
        significant.first(std::min(significant.size(), kEdgesShown))) {
     fmt::format_to(out, "  {:+.3f}  {} -- {}, {}{}\n", row.edge.value, fit.names[row.edge.row],

@@ -81,9 +81,11 @@ std::string StoredTemporal::headline() const {
   }
   if (others > 0) {
     text += fmt::format("; the estimate lacks {}", counted(others, "significant one"));
+  } else if (!test.empty() && estimated == 0) {
+    text += ", and the tests find none at " + fdr_text(fdr);
   }
   return text + fmt::format("; {} {}", counted(loops, "variable"),
-                            loops == 1 ? "predicts itself" : "predict themselves");
+                            loops == 1 ? "depends on its own past" : "depend on their own past");
 }
 
 Sheet temporal_sheet(const StoredFit& fit) {

@@ -135,6 +135,7 @@ EdgeTests jackknife_tests(const Sample& given, const std::atomic<bool>* stop, No
   add_note(notes, Note::Level::remark, "jackknife",
            reason ? compose("since ", *reason, ", ") : Message(),
            "the edges are tested by a jackknife over ", describe_groups(sample, groups),
+           ", leaving out one at a time",
            found.period > 0 ? compose(", after removing the seasonal pattern that repeats every ",
                                       found.period, " rows")
                             : Message());
