@@ -288,9 +288,12 @@ void describe_tests(const PreparedFit& fit, const Selection& selection, Paragrap
   } else if (!is_sampled(fit.options.method)) {
     out.say("The edges were not tested.");
   }
-  if (!facts_about(selection, kTemporalLayers, "test").empty()) {
-    out.say("The lagged effects were tested without a penalty, at a false discovery rate of ",
-            level, ".");
+  if (const Strings lagged = facts_about(selection, kTemporalLayers, "test"); !lagged.empty()) {
+    out.say(
+        "The lagged effects were tested without a penalty, by t tests of the regression "
+        "coefficients",
+        lagged.front() == "jackknife" ? " with standard errors from a jackknife" : "",
+        ", at a false discovery rate of ", level, ".");
   }
   if (const auto found = selection.comparisons.find("differences/index");
       found != selection.comparisons.end()) {

@@ -260,7 +260,9 @@ USUAL = "Pearson|cross-validation|"
     (SIDES.assign(g=SIDES.s % 2), "--subject s --by g --joint none --no-tests",
      USUAL + "15 subjects|own mean level|not tested"),
     (SIDES, "--subject s --ignore g --lags 1",
-     USUAL + "own mean level|autoregression of order 1|for 135 observations"),
+     USUAL + "own mean level|autoregression of order 1|for 135 observations|"
+     "coefficients with standard errors from a jackknife"),
+    (ROWS[:50], "--lags 1", USUAL + "autoregression|regression coefficients, at a false"),
     (ROWS, "--lags 2", USUAL + "autoregression of order 2|for 148 observations"),
     (ROWS, "--method bayes --sweeps 40 --chains 3", "sampler ran 3 chains of 40 sweeps"),
 ], ids=lambda value: value if isinstance(value, str) and value.startswith("--") else "")
