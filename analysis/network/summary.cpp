@@ -59,16 +59,16 @@ std::string evidence_text(const StoredFit& fit, const Entry& edge) {
 
 void print_unpenalised(Text out, const StoredFit& fit, const std::vector<Entry>& edges) {
   const char* heading =
-      "\nThe tests' own estimates of these pairs, with 95% confidence intervals. Each q above "
-      "tests one of them:\n";
+      "\nThe q-values above refer to these estimates, shown with 95% confidence intervals:\n";
   const bool penalised = fit.results.rows().text("selector")[0] != "none";
   for (const Entry& edge : edges) {
     const TestedPair test = fit.tests().of(edge.row, edge.column);
     if (!std::isnan(test.lower)) {
       fmt::format_to(out, "{}  {} {:+.3f}, {} {:+.3f} ({:.3f} to {:.3f}): {}, {}\n",
-                     std::exchange(heading, ""), penalised ? "penalised" : "network", edge.value,
-                     penalised ? "unpenalised" : "tested", test.partial_correlation, test.lower,
-                     test.upper, fit.names[edge.row], fit.names[edge.column]);
+                     std::exchange(heading, ""), penalised ? "penalised" : "in the network",
+                     edge.value, penalised ? "unpenalised" : "in its test",
+                     test.partial_correlation, test.lower, test.upper, fit.names[edge.row],
+                     fit.names[edge.column]);
     }
   }
 }
@@ -135,9 +135,9 @@ void print_significant(Text out, const StoredFit& fit, std::int64_t edges) {
     fmt::format_to(out, "{}, of which {} {} significant at {}\n", counted(edges, "edge"),
                    with_commas(among_edges), among_edges == 1 ? "is" : "are", tests.level());
     if (others > 0) {
-      fmt::format_to(out, "{} in all: those {}, and {} that the estimate left out\n",
-                     significant_pairs(among_edges + others), with_commas(among_edges),
-                     with_commas(others));
+      fmt::format_to(out, "{} without an edge {} significant too, which makes {} in total\n",
+                     counted(others, "pair"), others == 1 ? "is" : "are",
+                     with_commas(among_edges + others));
     }
   }
   if (const std::string assumption = fit.remark("assumes-pearson"); !assumption.empty()) {

@@ -84,8 +84,8 @@ std::string StoredTemporal::headline() const {
   } else if (!test.empty() && estimated == 0) {
     text += ", and the tests find none at " + fdr_text(fdr);
   }
-  return text + fmt::format("; {} {}", counted(loops, "variable"),
-                            loops == 1 ? "depends on its own past" : "depend on their own past");
+  return text + fmt::format("; {} {} {} autoregressive effect", counted(loops, "variable"),
+                            loops == 1 ? "has" : "have", test.empty() ? "an" : "a significant");
 }
 
 Sheet temporal_sheet(const StoredFit& fit) {

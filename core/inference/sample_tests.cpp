@@ -134,8 +134,8 @@ EdgeTests jackknife_tests(const Sample& given, const std::atomic<bool>* stop, No
   reason = reason ? reason : why_not_gaussian(sample);
   add_note(notes, Note::Level::remark, "jackknife",
            reason ? compose("since ", *reason, ", ") : Message(),
-           "the edges are tested by a jackknife over ", describe_groups(sample, groups),
-           ", leaving out one at a time",
+           "the edges are tested by a jackknife, which leaves out each of ",
+           describe_groups(sample, groups), " in turn",
            found.period > 0 ? compose(", after removing the seasonal pattern that repeats every ",
                                       found.period, " rows")
                             : Message());

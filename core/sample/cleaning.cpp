@@ -85,10 +85,10 @@ class Cleaner {
     }
     side_ = SideColumns(data_, roles_);
     if (const auto absent = MissingCodes(roles_.na).absent_from(data_); !absent.empty()) {
-      add_note(
-          out_.notes, Note::Level::warning, "absent-code", Mention{"na"},
-          ": no value in the data equals ", list_names(absent),
-          "; check the code, and write any decimals with a point, even if the file uses commas");
+      add_note(out_.notes, Note::Level::warning, "absent-code", Mention{"na"},
+               ": no value in the columns that are used equals ", list_names(absent),
+               ". If you expected some, check the code, and write any decimals with a point, even "
+               "if the file uses commas");
     }
 
     // A constant column's gaps should cost no rows, and dropping rows can make a column constant.

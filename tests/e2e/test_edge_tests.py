@@ -76,8 +76,8 @@ def test_rows_that_do_not_suit_the_exact_test_get_the_jackknife(tmp_path, change
     assert set(pairs_of(tests[tests.q <= 0.001])) | {("x1", "x2")} == chain_edges(8)
     assert fit.table("tests/index").test[0] == "jackknife"
     assert re.search("^tests .*jackknife", fit.summary, re.MULTILINE)
-    assert f"a jackknife over {groups}" in fit.summary
-    assert "a jackknife over" in (fit.out / "report.html").read_text()
+    assert f"a jackknife, which leaves out each of {groups}" in fit.summary
+    assert "a jackknife, which leaves out" in (fit.out / "report.html").read_text()
 
 
 def test_on_gaussian_rows_the_three_tests_agree(tmp_path):

@@ -117,8 +117,8 @@ def test_the_summary_and_the_report_count_significant_pairs_that_are_not_edges(t
     few = Fit(tmp_path, data, "--gamma 0.98")
     lacking = significant - len(few.edges)
     assert 0 < lacking < significant
-    assert (f"{significant} pairs are significant in all: those {len(few.edges)}, and {lacking} "
-            "that the estimate left out") in few.summary
+    assert (f"{lacking} pairs without an edge are significant too, which makes {significant} in "
+            "total") in few.summary
     assert few.table("tests/index").significant[0] == len(few.edges)
 
 

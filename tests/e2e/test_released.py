@@ -90,7 +90,8 @@ def test_a_released_store_is_reused_unless_a_newer_option_is_set(tmp_path, line)
     refusal = run_eagl(*words, *newer, cwd=folder, status=2).stderr
     assert "correlation was pearson and is now kendall" in refusal
 
-    assert "0 outcomes to compute" in run_eagl(*words, cwd=folder).stderr
+    unit = "fits" if words[0] == "fit" else "outcomes"
+    assert f" 0 {unit} to compute" in run_eagl(*words, cwd=folder).stderr
     assert read_table(out, "results").equals(before)
 
     # The same command gives the same answer afresh.
@@ -167,7 +168,7 @@ def test_a_store_of_1_1_opens_and_exports(stored, tmp_path):
 def test_a_store_of_1_1_resumes_with_nothing_to_compute(stored, merged, tmp_path):
     if not merged:
         (tmp_path / stored[3] / "results.h5").unlink()
-    assert " 0 outcomes to compute" in run_eagl(*stored, cwd=tmp_path).stderr
+    assert " 0 fits to compute" in run_eagl(*stored, cwd=tmp_path).stderr
     assert_same_files(RESAMPLED / stored[3], tmp_path / stored[3])
 
 
@@ -181,7 +182,7 @@ def test_a_store_of_1_1_grows_into_what_a_new_one_would_hold(stored, tmp_path):
         grown = " ".join(stored).replace("strap 4", "strap 5").replace("ity 10", "ity 11").split()
     else:
         grown = [*stored, "--bootstrap", "2"]
-    assert " 2 outcomes to compute" in run_eagl(*grown, cwd=tmp_path).stderr
+    assert " 2 fits to compute" in run_eagl(*grown, cwd=tmp_path).stderr
     run_eagl(*grown[:3], "new", *grown[4:], cwd=tmp_path)
     assert_same_files(tmp_path / "new", tmp_path / stored[3])
 

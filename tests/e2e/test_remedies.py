@@ -72,7 +72,7 @@ def test_codes_for_missing_may_be_numbers_or_words(tmp_path):
 
 
 def test_a_code_that_no_cell_holds_is_warned_of(tmp_path):
-    assert "data equals '-99' and '99'" in Fit(tmp_path, DATA, FIXED + "--na=-99,99").log
+    assert "used equals '-99' and '99'" in Fit(tmp_path, DATA, FIXED + "--na=-99,99").log
 
 
 def test_columns_keeps_what_fits_a_pattern_whatever_the_others_hold(tmp_path):
