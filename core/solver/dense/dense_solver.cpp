@@ -83,14 +83,16 @@ constexpr double kSampleMargin = 2;
 
 // Slabs gain once W has outgrown a core's caches, unless most columns could be skipped, and they
 // share better between threads. A slab admits every violation at once, so it needs a start whose
-// penalty was not much larger, or else a small error. Its lassos miss some changes, so it bears
-// less over-relaxation, and is given up if it makes no progress.
+// penalty was not much larger, or else a small error and working sets that have stopped growing.
+// Its lassos miss some changes, so it bears less over-relaxation, and is given up if it makes no
+// progress.
 constexpr int kFewestForSlabs = 1500;
 constexpr double kLeastSlabProducts = 3.4e8;  // in a sweep: 85 members each at 2,000 variables
 constexpr double kLeastSlabShare = 0.3;
 constexpr double kLeastNearShrink = 0.8;
 constexpr double kMostSlabRelaxation = 1.3;
-constexpr double kMostSlabError = 0.5;  // as a share of λ
+constexpr double kMostSlabError = 0.5;   // as a share of λ
+constexpr double kMostSlabGrowth = 1.1;  // of the mean working set, in the sweep before
 constexpr int kSlabPatience = 3;
 
 template <class Real>
@@ -202,10 +204,11 @@ struct Ascent {
     double smallest = std::numeric_limits<double>::infinity();
     double rate = kFirstRate;
     double theta = 0;  // the largest Θ_jj
+    double members_each = 0;
     bool may_use_slabs = kSingle && summary.stage == Stage::first && component.ridge == 0;
 
     for (int count = 0, without_progress = 0;; ++count) {
-      const double members_each = component.mean_set_size();
+      const double members_before = std::exchange(members_each, component.mean_set_size());
       SweepSettings settings{.accuracy = (plain ? kPlainLassoShare : kLassoShare) * rate * error,
                              .slack = shortcuts ? kUsualSlack : kCarefulSlack,
                              .plain = plain};
@@ -214,7 +217,9 @@ struct Ascent {
         settings.relaxation =
             error * theta < kMostRelaxedError ? relaxation_for(members_each, count) : 1;
       }
-      if (may_use_slabs && (is_near || (count > 0 && error < kMostSlabError * component.lambda)) &&
+      const bool has_settled = count > 0 && error < kMostSlabError * component.lambda &&
+                               members_each <= kMostSlabGrowth * members_before;
+      if (may_use_slabs && (is_near || has_settled) &&
           suits_slabs(component, members_each, settings.skip_below)) {
         settings.in_slabs = true;
         settings.relaxation = std::min(settings.relaxation, kMostSlabRelaxation);
